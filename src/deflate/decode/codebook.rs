@@ -1,0 +1,99 @@
+//! One Huffman code, checked and ready to decode a symbol at a time. It is cheap to build.
+
+use super::{Alphabet, DamageKind};
+use crate::deflate::alphabet::MAX_CODE_BITS;
+use crate::deflate::huffman::{count_lengths, reverse};
+
+/// Codes this short are looked up. It covers the whole precode.
+const LOOKUP_BITS: usize = 7;
+
+/// A symbol and its code, first bit lowest.
+#[derive(Clone, Copy, Default)]
+pub struct Word {
+    pub symbol: u16,
+    pub code: u16,
+}
+
+pub struct Codebook {
+    /// The symbol times 16 plus the code's length, or zero for a longer code.
+    lookup: [u16; 1 << LOOKUP_BITS],
+    /// In order of code length, then of symbol.
+    words: [Word; 288],
+    /// Where the words of each length start.
+    starts: [u16; MAX_CODE_BITS + 2],
+    /// Read first bit highest and padded to 15 bits, codes of a length or shorter lie below its limit.
+    limits: [u16; MAX_CODE_BITS + 1],
+}
+
+impl Codebook {
+    pub fn empty() -> Codebook {
+        Codebook { lookup: [0; _], words: [Word::default(); _], starts: [0; _], limits: [0; _] }
+    }
+
+    /// Accepts what zlib does: a complete code or, except for the precode, one code of one bit or none.
+    pub fn build(&mut self, lengths: &[u8], alphabet: Alphabet) -> Result<(), DamageKind> {
+        let counts = count_lengths(lengths);
+        let mut limit = 0;
+        for length in 1..=MAX_CODE_BITS {
+            limit += u32::from(counts[length]) << (MAX_CODE_BITS - length);
+            self.limits[length] = limit as u16;
+            self.starts[length + 1] = self.starts[length] + counts[length];
+        }
+        let used = self.starts[MAX_CODE_BITS + 1];
+        if limit > 1 << MAX_CODE_BITS {
+            return Err(DamageKind::Oversubscribed(alphabet));
+        }
+        if limit < 1 << MAX_CODE_BITS && (alphabet == Alphabet::Precode || used != counts[1]) {
+            return Err(DamageKind::Incomplete(alphabet));
+        }
+        // Unused symbols are sorted after the others, which saves a branch.
+        let mut next = self.starts;
+        next[0] = used;
+        for (symbol, &length) in lengths.iter().enumerate() {
+            let index = &mut next[usize::from(length) & MAX_CODE_BITS];
+            self.words[usize::from(*index)].symbol = symbol as u16;
+            *index += 1;
+        }
+        self.assign_codes();
+        Ok(())
+    }
+
+    fn assign_codes(&mut self) {
+        self.lookup[0] = 0;
+        for length in 1..=MAX_CODE_BITS {
+            let first = u32::from(self.limits[length - 1]) >> (MAX_CODE_BITS - length);
+            let words = &mut self.words[self.starts[length].into()..self.starts[length + 1].into()];
+            for (word, code) in words.iter_mut().zip(first..) {
+                word.code = reverse(code, length as u32) as u16;
+            }
+            if length <= LOOKUP_BITS {
+                // Doubling the table repeats each shorter code for both values of one more bit.
+                self.lookup.copy_within(..1 << (length - 1), 1 << (length - 1));
+                for word in words {
+                    self.lookup[usize::from(word.code)] = word.symbol << 4 | length as u16;
+                }
+            }
+        }
+    }
+
+    pub fn words_of_length(&self, length: usize) -> &[Word] {
+        &self.words[self.starts[length].into()..self.starts[length + 1].into()]
+    }
+
+    /// The symbol whose code starts `bits`, and the code's length.
+    #[inline(always)]
+    pub fn decode(&self, bits: u32) -> Option<(usize, u32)> {
+        let entry = self.lookup[bits as usize % (1 << LOOKUP_BITS)];
+        if entry != 0 {
+            return Some((usize::from(entry >> 4), u32::from(entry & 15)));
+        }
+        let code = reverse(bits, MAX_CODE_BITS as u32) as u16;
+        let passed: usize = self.limits[LOOKUP_BITS + 1..].iter().map(|&limit| usize::from(code >= limit)).sum();
+        let length = LOOKUP_BITS + 1 + passed;
+        if length > MAX_CODE_BITS {
+            return None;
+        }
+        let rank = (code - self.limits[length - 1]) >> (MAX_CODE_BITS - length);
+        Some((self.words[usize::from(self.starts[length] + rank)].symbol.into(), length as u32))
+    }
+}

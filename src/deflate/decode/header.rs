@@ -1,0 +1,143 @@
+//! Block headers, and the codes that they describe.
+
+use super::codebook::Codebook;
+use super::reader::BitReader;
+use super::{Alphabet, DamageKind, Event, Observer, Outcome, show};
+use crate::deflate::alphabet::*;
+
+/// The longest header: 17 bits of counts, the precode, and 320 code lengths of 7 bits, with room to spare.
+pub const MAX_HEADER_BYTES: usize = 320;
+
+pub struct Header {
+    pub is_final: bool,
+    pub kind: BlockKind,
+    pub stored_length: usize,
+}
+
+/// The current block's two codes.
+pub struct Codes {
+    pub litlen: Codebook,
+    pub distance: Codebook,
+    /// A run of fixed blocks builds its codes once.
+    pub are_fixed: bool,
+}
+
+impl Codes {
+    pub fn read_header(
+        &mut self,
+        reader: &mut BitReader,
+        dialect: Dialect,
+        observer: &mut impl Observer,
+    ) -> Outcome<Header> {
+        let is_final = reader.take(1, "a block header")?;
+        show(observer, Event::Final(is_final))?;
+        let kind_bits = reader.take(2, "a block type")?;
+        let kind = match kind_bits.value {
+            0 => BlockKind::Stored,
+            1 => BlockKind::Fixed,
+            2 => BlockKind::Dynamic,
+            _ => return Err(DamageKind::ReservedBlockType.at(kind_bits.offset)),
+        };
+        show(observer, Event::Kind(kind_bits, kind))?;
+        let mut stored_length = 0;
+        match kind {
+            BlockKind::Stored => stored_length = read_stored_length(reader, observer)?,
+            BlockKind::Fixed if self.are_fixed => {}
+            BlockKind::Fixed => {
+                self.build(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, reader.offset(), &mut ())?;
+                self.are_fixed = true;
+            }
+            BlockKind::Dynamic => self.read_dynamic(reader, dialect, observer)?,
+        }
+        Ok(Header { is_final: is_final.value == 1, kind, stored_length })
+    }
+
+    fn read_dynamic(
+        &mut self,
+        reader: &mut BitReader,
+        dialect: Dialect,
+        observer: &mut impl Observer,
+    ) -> Outcome<()> {
+        self.are_fixed = false;
+        let mut count = |alphabet, width, least, most| {
+            let bits = reader.take(width, "the sizes of a dynamic block's codes")?;
+            let found = least + bits.value as usize;
+            if found > most {
+                return Err(DamageKind::TooManyCodes { alphabet, most, found }.at(bits.offset));
+            }
+            show(observer, Event::CodeCount(alphabet, bits, found)).map(|()| found)
+        };
+        let litlens = count(Alphabet::Litlen, 5, FIRST_LENGTH, LITLEN_SYMBOLS)?;
+        let distances = count(Alphabet::Distance, 5, 1, dialect.distance_symbols())?;
+        let precodes = count(Alphabet::Precode, 4, 4, PRECODE_SYMBOLS)?;
+
+        let start = reader.offset();
+        let mut precode_lengths = [0; PRECODE_SYMBOLS];
+        for &symbol in &PRECODE_ORDER[..precodes] {
+            let bits = reader.take(3, "a length of the code-length code")?;
+            precode_lengths[symbol] = bits.value as u8;
+            show(observer, Event::PrecodeLength { symbol, bits })?;
+        }
+        // The distance codebook is free until the lengths are read.
+        let precode = &mut self.distance;
+        precode.build(&precode_lengths, Alphabet::Precode).map_err(|kind| kind.at(start))?;
+        show(observer, Event::Code(Alphabet::Precode, &precode_lengths))?;
+
+        let start = reader.offset();
+        let mut lengths = [0; LITLEN_SYMBOLS + DISTANCE_SLOTS.len()];
+        let lengths = &mut lengths[..litlens + distances];
+        read_code_lengths(reader, precode, lengths, observer)?;
+        if lengths[END_OF_BLOCK] == 0 {
+            return Err(DamageKind::NoEndOfBlock.at(start));
+        }
+        self.build(&lengths[..litlens], &lengths[litlens..], start, observer)
+    }
+
+    fn build(&mut self, litlen: &[u8], distance: &[u8], at: u64, observer: &mut impl Observer) -> Outcome<()> {
+        self.litlen.build(litlen, Alphabet::Litlen).map_err(|kind| kind.at(at))?;
+        show(observer, Event::Code(Alphabet::Litlen, litlen))?;
+        self.distance.build(distance, Alphabet::Distance).map_err(|kind| kind.at(at))?;
+        show(observer, Event::Code(Alphabet::Distance, distance))
+    }
+}
+
+fn read_stored_length(reader: &mut BitReader, observer: &mut impl Observer) -> Outcome<usize> {
+    show(observer, Event::Padding(reader.align()?))?;
+    let length = reader.take(16, "a stored block's length")?;
+    show(observer, Event::StoredLength(length))?;
+    let complement = reader.take(16, "a stored block's length")?;
+    if length.value ^ complement.value != 0xffff {
+        let kind = DamageKind::StoredLength { length: length.value, complement: complement.value };
+        return Err(kind.at(complement.offset));
+    }
+    show(observer, Event::StoredComplement(complement))?;
+    Ok(length.value as usize)
+}
+
+/// Fills `lengths`, which starts as zeros.
+fn read_code_lengths(
+    reader: &mut BitReader,
+    precode: &Codebook,
+    lengths: &mut [u8],
+    observer: &mut impl Observer,
+) -> Outcome<()> {
+    let mut first = 0;
+    while first < lengths.len() {
+        let (symbol, code) = reader.symbol(precode, Alphabet::Precode)?;
+        let run = reader.finish((symbol, code), run_slot(symbol))?;
+        let left = lengths.len() - first;
+        match symbol {
+            ..REPEAT_PREVIOUS => lengths[first] = symbol as u8,
+            REPEAT_PREVIOUS if first == 0 => return Err(DamageKind::NothingToRepeat.at(code.offset)),
+            _ if run.value > left => return Err(DamageKind::RunTooLong { run: run.value, left }.at(code.offset)),
+            REPEAT_PREVIOUS => {
+                let previous = lengths[first - 1];
+                lengths[first..first + run.value].fill(previous);
+            }
+            _ => {}
+        }
+        show(observer, Event::CodeLengths { run, first, length: lengths[first] })?;
+        first += run.value;
+    }
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! A view of everything the careful loop reads.
+
+use std::io;
+
+use super::Alphabet;
+use crate::deflate::alphabet::BlockKind;
+
+/// A run of bits in the stream. The first bit is the lowest of `value`.
+#[derive(Clone, Copy, Debug)]
+pub struct Bits {
+    pub offset: u64,
+    pub width: u32,
+    pub value: u32,
+}
+
+/// A Huffman code, the extra bits after it, and the number that they stand for together.
+#[derive(Clone, Copy, Debug)]
+pub struct Coded {
+    pub symbol: usize,
+    pub code: Bits,
+    pub extra: Bits,
+    pub value: usize,
+}
+
+/// Events come in stream order and cover every bit once.
+pub enum Event<'a> {
+    Final(Bits),
+    Kind(Bits, BlockKind),
+    /// Up to the next byte boundary.
+    Padding(Bits),
+    StoredLength(Bits),
+    StoredComplement(Bits),
+    StoredBytes { offset: u64, bytes: &'a [u8] },
+    /// HLIT, HDIST or HCLEN, and the number of code lengths that it announces.
+    CodeCount(Alphabet, Bits, usize),
+    PrecodeLength { symbol: usize, bits: Bits },
+    /// `run.value` symbols from `first` get `length`. Distance symbols are numbered after the others.
+    CodeLengths { run: Coded, first: usize, length: u8 },
+    /// A dynamic code is complete. This event covers no bits.
+    Code(Alphabet, &'a [u8]),
+    Literal(Bits, u8),
+    Match { length: Coded, distance: Coded, text: &'a [u8] },
+    EndOfBlock(Bits),
+}
+
+pub trait Observer {
+    /// Whether every symbol must be shown, which rules out the fast loop.
+    const WATCHING: bool = true;
+
+    fn see(&mut self, event: Event) -> io::Result<()>;
+}
+
+/// No observer. The compiler removes every event.
+impl Observer for () {
+    const WATCHING: bool = false;
+
+    #[inline(always)]
+    fn see(&mut self, _: Event) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! Reading bits with every check, for headers and the careful loop.
+
+use super::codebook::Codebook;
+use super::{Alphabet, Bits, Coded, DamageKind, Outcome};
+use crate::deflate::alphabet::Slot;
+
+/// A cursor over the part of the stream that is in view.
+pub struct BitReader<'a> {
+    pub bytes: &'a [u8],
+    /// In bits, from the start of `bytes`.
+    pub position: usize,
+    /// The bit offset of `bytes` in the file.
+    pub origin: u64,
+}
+
+impl BitReader<'_> {
+    pub fn offset(&self) -> u64 {
+        self.origin + self.position as u64
+    }
+
+    pub fn bytes_left(&self) -> usize {
+        self.bytes.len() - self.position.div_ceil(8)
+    }
+
+    /// At least 56 bits, padded with zeros past the end.
+    #[inline(always)]
+    fn peek(&self) -> u64 {
+        let rest = &self.bytes[self.position / 8..];
+        let word = match rest.first_chunk() {
+            Some(word) => u64::from_le_bytes(*word),
+            None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
+        word >> (self.position % 8)
+    }
+
+    /// Reads `width` bits. `what` names them if the data ends first.
+    #[inline(always)]
+    pub fn take(&mut self, width: u32, what: &'static str) -> Outcome<Bits> {
+        self.advance(self.peek(), width, what)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, peeked: u64, width: u32, what: &'static str) -> Outcome<Bits> {
+        let offset = self.offset();
+        if self.position + width as usize > self.bytes.len() * 8 {
+            return Err(DamageKind::EarlyEnd(what).at(offset));
+        }
+        self.position += width as usize;
+        Ok(Bits { offset, width, value: peeked as u32 & ((1 << width) - 1) })
+    }
+
+    pub fn align(&mut self) -> Outcome<Bits> {
+        self.take(self.position.wrapping_neg() as u32 % 8, "padding")
+    }
+
+    #[inline(always)]
+    pub fn symbol(&mut self, code: &Codebook, alphabet: Alphabet) -> Outcome<(usize, Bits)> {
+        let peeked = self.peek();
+        let what = match alphabet {
+            Alphabet::Precode => "a code length",
+            Alphabet::Litlen => "a literal, a length or the end of the block",
+            Alphabet::Distance => "a distance",
+        };
+        match code.decode(peeked as u32) {
+            Some((symbol, width)) => Ok((symbol, self.advance(peeked, width, what)?)),
+            None => Err(DamageKind::UnknownCode(alphabet).at(self.take(1, what)?.offset)),
+        }
+    }
+
+    /// Reads the extra bits that follow a symbol.
+    #[inline(always)]
+    pub fn finish(&mut self, (symbol, code): (usize, Bits), slot: Slot) -> Outcome<Coded> {
+        let extra = self.take(slot.extra_bits, "extra bits")?;
+        Ok(Coded { symbol, code, extra, value: (slot.base + extra.value) as usize })
+    }
+}

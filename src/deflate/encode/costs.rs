@@ -1,0 +1,111 @@
+//! What symbols cost, for parsers to choose by and for blocks to be split by.
+//!
+//! The arithmetic is plain IEEE in a fixed order, with no library function, so every CPU agrees on it.
+
+use super::block::Lengths;
+use super::tokens::Counts;
+use crate::deflate::alphabet::*;
+
+/// Costs are in bits times this.
+pub const BIT: i32 = 32;
+
+/// Within 0.00002 for numbers from 1. The polynomial is Abramowitz and Stegun's 4.1.43.
+#[inline(always)]
+fn log2(number: f32) -> f32 {
+    let exponent = (number.to_bits() >> 23) as i32 - 127;
+    let x = f32::from_bits(number.to_bits() & 0x007f_ffff | 0x3f80_0000) - 1.0;
+    let ln = x * (0.999_495_56 + x * (-0.491_908_96 + x * (0.289_474_78 + x * (-0.136_062_75 + x * 0.032_158_45))));
+    exponent as f32 + ln * std::f32::consts::LOG2_E
+}
+
+/// About how many bits symbols with these counts take in a code of their own, with their part of its header.
+#[inline(always)]
+fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
+    const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
+    let mut savings = [0.0f32; 8];
+    for chunk in counts.as_chunks::<8>().0 {
+        for (saving, &count) in savings.iter_mut().zip(chunk) {
+            let count = count as i32 as f32;
+            *saving += count * log2(count) - if count > 0.0 { HEADER_BITS_PER_SYMBOL } else { 0.0 };
+        }
+    }
+    let total = counts.iter().sum::<u32>() as f32;
+    total * log2(total) - savings.iter().sum::<f32>()
+}
+
+/// About the size of a dynamic block, less the extra bits, which no choice of blocks changes.
+#[inline(always)]
+pub fn estimate_bits(counts: &Counts) -> f32 {
+    const HEADER_BITS: f32 = 130.0;
+    HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance)
+}
+
+/// The cost of each symbol, with the extra bits that follow it.
+#[derive(Clone)]
+pub struct Costs {
+    litlen: [i32; 288],
+    distance: [i32; 32],
+}
+
+impl Costs {
+    /// The costs in a code that fits `counts`.
+    #[inline(always)]
+    pub fn fitting(counts: &Counts) -> Costs {
+        #[inline(always)]
+        fn costs<const N: usize>(counts: &[u32; N]) -> [i32; N] {
+            let total = log2(counts.iter().sum::<u32>().max(N as u32 / 8) as f32);
+            let mut costs = [0; N];
+            for (cost, &count) in costs.iter_mut().zip(counts) {
+                // A symbol not seen yet is priced as if seen half a time. No code is shorter than a bit.
+                let bits = total - log2((count as i32 as f32).max(0.5));
+                *cost = (bits.clamp(1.0, MAX_CODE_BITS as f32) * BIT as f32) as i32;
+            }
+            costs
+        }
+        Costs { litlen: costs(&counts.litlen), distance: costs(&counts.distance) }.with_extra_bits()
+    }
+
+    /// The costs in exactly this code.
+    pub fn of_code(lengths: &Lengths) -> Costs {
+        const UNUSED_BITS: u8 = 13;
+        let cost = |length: u8| BIT * i32::from(if length == 0 { UNUSED_BITS } else { length });
+        Costs { litlen: lengths.litlen.map(cost), distance: lengths.distance.map(cost) }.with_extra_bits()
+    }
+
+    #[inline(always)]
+    fn with_extra_bits(mut self) -> Costs {
+        let add = |(cost, slot): (&mut i32, &Slot)| *cost += BIT * slot.extra_bits as i32;
+        self.litlen[FIRST_LENGTH..].iter_mut().zip(&LENGTH_SLOTS).for_each(add);
+        self.distance.iter_mut().zip(&DISTANCE_SLOTS).for_each(add);
+        self
+    }
+
+    /// The cost of all the symbols in `counts`.
+    #[inline(always)]
+    pub fn total(&self, counts: &Counts) -> i32 {
+        let sum = |costs: &[i32], counts: &[u32]| -> i32 {
+            costs.iter().zip(counts).map(|(cost, &count)| cost * count as i32).sum()
+        };
+        sum(&self.litlen, &counts.litlen) + sum(&self.distance, &counts.distance)
+    }
+
+    #[inline(always)]
+    pub fn literal(&self, byte: u8) -> i32 {
+        self.litlen[usize::from(byte)]
+    }
+
+    #[inline(always)]
+    pub fn length(&self, length: usize) -> i32 {
+        self.litlen[(FIRST_LENGTH + length_slot(length)).min(287)]
+    }
+
+    #[inline(always)]
+    pub fn distance_slot(&self, slot: usize) -> i32 {
+        self.distance[slot % 32]
+    }
+
+    #[inline(always)]
+    pub fn repeat(&self, length: usize, distance: usize) -> i32 {
+        self.length(length) + self.distance_slot(distance_slot(distance))
+    }
+}

@@ -1,0 +1,77 @@
+//! The thorough match finder: a binary tree of the window's positions for each 3-byte hash.
+//!
+//! A tree is sorted by the bytes at each position, and every node is newer than those below it. So the
+//! path to a new position passes the closest match of every length, which is what both `lz77` and the
+//! minimum-cost parse ask for. Inserting makes the position the root and hangs that path on its two sides.
+
+use super::{Heads, Match};
+use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
+use crate::deflate::encode::piece::Piece;
+use crate::deflate::kernel::Kernel;
+use crate::stream::zeroed;
+
+/// Nodes are positions plus this, so that zero is a node outside every window.
+const BIAS: usize = WINDOW + 1;
+const NODES: usize = 2 * WINDOW;
+
+pub struct Tree {
+    roots: Heads<u32, 3>,
+    /// Each node's lesser child, then its greater.
+    children: Box<[u32; 2 * NODES]>,
+}
+
+impl Default for Tree {
+    fn default() -> Tree {
+        Tree { roots: Heads::default(), children: zeroed() }
+    }
+}
+
+impl Tree {
+    /// Starts on a piece by inserting its history.
+    #[inline(always)]
+    pub fn prime(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
+        self.roots.reset(piece, 16);
+        for position in 0..piece.start {
+            self.insert(kernel, piece, position, depth, |_| ());
+        }
+    }
+
+    /// Inserts the next position, and shows `found` ever longer and farther matches from `depth` candidates.
+    #[inline(always)]
+    pub fn insert(&mut self, kernel: impl Kernel, piece: &Piece, position: usize, depth: usize, mut found: impl FnMut(Match)) {
+        let room = piece.room(position);
+        if room < MIN_MATCH {
+            return;
+        }
+        let slot_of = |node: usize, side: usize| 2 * (node % NODES) + side;
+        let own = position + BIAS;
+        let mut node = self.roots.swap(piece.word(position), own as u32) as usize;
+        // For each side: where its next node hangs, and how many bytes its last node shared.
+        let mut open = [slot_of(own, 0), slot_of(own, 1)];
+        let mut shared = [0, 0];
+        let mut longest = MIN_MATCH - 1;
+        let mut rest = [0, 0];
+        for _ in 0..depth {
+            let distance = own - node;
+            if distance > WINDOW {
+                break;
+            }
+            let length = piece.extend(kernel, position, position - distance, shared[0].min(shared[1]), room);
+            if length > longest {
+                longest = length;
+                found(Match { length, distance });
+            }
+            if length == room {
+                // No later search could tell the two apart, so the newer takes the older's place.
+                rest = [self.children[slot_of(node, 0)], self.children[slot_of(node, 1)]];
+                break;
+            }
+            let side = usize::from(piece.byte(position - distance + length) > piece.byte(position + length));
+            self.children[open[side] % (2 * NODES)] = node as u32;
+            (open[side], shared[side]) = (slot_of(node, 1 - side), length);
+            node = self.children[slot_of(node, 1 - side)] as usize;
+        }
+        self.children[open[0] % (2 * NODES)] = rest[0];
+        self.children[open[1] % (2 * NODES)] = rest[1];
+    }
+}

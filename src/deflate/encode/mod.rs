@@ -1,0 +1,189 @@
+//! The encoder. Input is cut into pieces; a parser turns each into tokens; the tokens become blocks.
+
+mod bits;
+mod block;
+mod costs;
+mod find;
+mod header;
+mod level;
+mod parse;
+mod piece;
+mod split;
+mod tokens;
+
+pub use level::Level;
+pub use piece::{Cuts, Cutter, Piece};
+pub use tokens::Symbol;
+
+use std::io::Write;
+
+use super::kernel::with_kernel;
+use crate::stream::pipeline::{self, Footprint, Next};
+use crate::stream::{Checksum, IoFault, Source, Threads};
+use bits::{BitWriter, Joiner};
+use block::{Codes, Effort};
+use level::Strategy;
+use parse::{Fast, Lazy, Optimal, Pricing};
+use tokens::Tokens;
+
+/// What kind of stream to write.
+#[derive(Clone, Copy, Debug)]
+pub enum Style {
+    /// Whatever blocks are smallest.
+    Blocks(Level),
+    /// One block of fixed codes.
+    Fixed,
+    /// One block of fixed codes, with no matches.
+    FixedLiterals,
+}
+
+/// A piece, compressed. It fills whole bytes, unless it is part of a single fixed block.
+pub struct Packed {
+    pub bytes: Vec<u8>,
+    bits: usize,
+}
+
+impl Footprint for Packed {
+    fn heap_bytes(&self) -> usize {
+        self.bytes.len()
+    }
+}
+
+/// One thread's working memory. A parser's tables are made when it is first used.
+#[derive(Default)]
+pub struct Encoder {
+    pub piece: Piece,
+    tokens: Tokens,
+    out: BitWriter,
+    fast: Option<Fast>,
+    lazy: Option<Lazy>,
+    optimal: Option<Optimal>,
+}
+
+impl Encoder {
+    /// Compresses `self.piece`. The result depends on nothing else.
+    pub fn encode(&mut self, style: Style) -> Packed {
+        self.tokens.reset(self.piece.start);
+        match style {
+            Style::Blocks(level) => self.write_blocks(level),
+            Style::Fixed => {
+                self.lazy.get_or_insert_default().parse(&self.piece, level::FIXED, Pricing::Fixed, &mut self.tokens);
+                self.write_fixed();
+            }
+            Style::FixedLiterals => {
+                self.tokens.record(|recorder| recorder.literals(self.piece.content()));
+                self.write_fixed();
+            }
+        }
+        self.out.take()
+    }
+
+    fn write_blocks(&mut self, level: Level) {
+        let Encoder { piece, tokens, out, .. } = self;
+        let mut effort = Effort::Quick;
+        let blocks = match level.strategy() {
+            Strategy::Store => return block::write_stored(out, piece.content(), piece.is_last),
+            Strategy::Fast => {
+                self.fast.get_or_insert_default().parse(piece, tokens);
+                split::merge(tokens.spans())
+            }
+            Strategy::Lazy(search) => {
+                self.lazy.get_or_insert_default().parse(piece, search, Pricing::Adaptive, tokens);
+                split::merge(tokens.spans())
+            }
+            Strategy::Optimal(passes) => {
+                effort = Effort::Thorough;
+                self.lazy.get_or_insert_default().parse(piece, level::SKETCH, Pricing::Adaptive, tokens);
+                self.optimal.get_or_insert_default().parse(piece, passes, tokens)
+            }
+        };
+        for (index, span) in blocks.iter().enumerate() {
+            let is_final = piece.is_last && index + 1 == blocks.len();
+            block::write(out, span, tokens.of(span), piece.slice(span.bytes.clone()), effort, is_final);
+        }
+        if !piece.is_last && !out.is_aligned() {
+            // An empty stored block ends on a byte boundary, so pieces join without shifting.
+            block::write_stored(out, &[], false);
+        }
+        out.align();
+        if out.bit_len() > block::stored_bits(piece.content().len(), 0) {
+            out.clear();
+            block::write_stored(out, piece.content(), piece.is_last);
+        }
+    }
+
+    fn write_fixed(&mut self) {
+        if self.piece.start == 0 {
+            block::write_start(&mut self.out, super::alphabet::BlockKind::Fixed, true);
+        }
+        Codes::fixed().write(&mut self.out, self.tokens.all(), self.piece.is_last);
+    }
+}
+
+/// Compresses all of `source` to `out`, and returns the sizes before and after.
+pub fn compress(
+    source: &mut (impl Source + Send),
+    out: &mut (dyn Write + Send),
+    checksum: &mut (impl Checksum + Send),
+    (style, cuts): (Style, Cuts),
+    threads: Threads,
+    encoders: &mut Vec<Encoder>,
+) -> Result<Sizes, IoFault> {
+    let mut cutter = Cutter::new(cuts, style);
+    let mut joiner = Joiner::new(out);
+    let mut original = 0;
+    let take = |Encoder { piece, .. }: &mut Encoder| {
+        cutter.load(source, piece)?;
+        checksum.update(piece.content());
+        original += piece.content().len() as u64;
+        Ok(if piece.is_last { Next::Last(()) } else { Next::More(()) })
+    };
+    let encode = |encoder: &mut Encoder, ()| encoder.encode(style);
+    pipeline::run(threads, encoders, Encoder::default, take, encode, |packed| joiner.append(packed))?;
+    Ok(Sizes { original, compressed: joiner.finish()? })
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sizes {
+    pub original: u64,
+    pub compressed: u64,
+}
+
+/// Shows `visit` the tokens that `lz77` is defined by, a piece at a time.
+fn exact_pieces(
+    source: &mut impl Source,
+    mut visit: impl FnMut(&mut Encoder) -> Result<(), IoFault>,
+) -> Result<(), IoFault> {
+    let mut encoder = Encoder::default();
+    let mut cutter = Cutter::new(Cuts::Even, Style::Fixed);
+    let mut tree = find::Tree::default();
+    loop {
+        cutter.load(source, &mut encoder.piece)?;
+        let parsed = with_kernel!(|kernel| parse::exact(kernel, &mut tree, &encoder.piece, &mut encoder.tokens));
+        cutter.resume_at(parsed, &encoder.piece);
+        visit(&mut encoder)?;
+        if encoder.piece.is_last {
+            return Ok(());
+        }
+    }
+}
+
+/// At each position, the longest match and, among equals, the closest; else a literal.
+pub fn exact_symbols(
+    source: &mut impl Source,
+    mut visit: impl FnMut(Symbol) -> std::io::Result<()>,
+) -> Result<(), IoFault> {
+    exact_pieces(source, |encoder| {
+        encoder.tokens.all().iter().try_for_each(|token| visit(token.symbol())).map_err(IoFault::Write)
+    })
+}
+
+/// Writes `exact_symbols` as one block of fixed codes.
+pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoFault> {
+    let mut joiner = Joiner::new(out);
+    exact_pieces(source, |encoder| {
+        encoder.write_fixed();
+        joiner.append(encoder.out.take())
+    })?;
+    joiner.finish().map(drop)
+}

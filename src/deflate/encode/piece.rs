@@ -1,0 +1,166 @@
+//! Cutting a stream into pieces. Where the cuts fall depends on the content alone.
+//!
+//! A piece is a private copy, so a mapped file that changes cannot give tokens that disagree with the
+//! checksum. Its buffer has a fixed size, so masking an index proves it in bounds without a branch.
+
+use std::ops::Range;
+
+use super::Style;
+use super::level::Strategy;
+use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
+use crate::deflate::kernel::{Kernel, LANE};
+use crate::stream::{IoFault, Source, zeroed};
+
+/// The most that a piece and its history can hold.
+pub const SPAN: usize = 1 << 20;
+/// Searches read this far past the end, where the buffer is zeroed so that what they see is repeatable.
+const OVERREAD: usize = MAX_MATCH + 2 * LANE;
+/// Priming with the history costs 6% of a piece this long, and its working set still fits in L2.
+const EVEN: usize = 512 << 10;
+/// The top levels would rather have fewer cuts, each of which forces a new block.
+const LONGEST: usize = SPAN - 2 * WINDOW;
+/// Content-defined pieces are this long, plus about 2^`CUT_BITS`.
+const SHORTEST_BY_CONTENT: usize = 16 << 10;
+const CUT_BITS: u32 = 15;
+
+pub struct Piece {
+    bytes: Box<[u8; SPAN + LANE]>,
+    /// The content starts here, after its history.
+    pub(super) start: usize,
+    pub(super) end: usize,
+    /// Whether the stream ends with this piece.
+    pub is_last: bool,
+}
+
+impl Default for Piece {
+    fn default() -> Piece {
+        Piece { bytes: zeroed(), start: 0, end: 0, is_last: true }
+    }
+}
+
+impl Piece {
+    pub fn content(&self) -> &[u8] {
+        self.slice(self.start..self.end)
+    }
+
+    pub(super) fn slice(&self, range: Range<usize>) -> &[u8] {
+        &self.bytes[range]
+    }
+
+    #[inline(always)]
+    pub(super) fn byte(&self, position: usize) -> u8 {
+        self.bytes[position % SPAN]
+    }
+
+    #[inline(always)]
+    fn array<const N: usize>(&self, position: usize) -> &[u8; N] {
+        self.bytes[position % SPAN..].first_chunk().expect("a lane follows the span")
+    }
+
+    #[inline(always)]
+    pub(super) fn word(&self, position: usize) -> u64 {
+        u64::from_le_bytes(*self.array(position))
+    }
+
+    #[inline(always)]
+    pub(super) fn lane(&self, position: usize) -> &[u8; LANE] {
+        self.array(position)
+    }
+
+    /// The longest that a match at `position` may be.
+    #[inline(always)]
+    pub(super) fn room(&self, position: usize) -> usize {
+        (self.end - position).min(MAX_MATCH)
+    }
+
+    /// How many bytes at `position` repeat those at `source`, up to `limit`, given that `known` do.
+    #[inline(always)]
+    pub(super) fn extend(&self, kernel: impl Kernel, position: usize, source: usize, known: usize, limit: usize) -> usize {
+        let mut length = known;
+        loop {
+            let more = kernel.common_prefix(self.lane(position + length), self.lane(source + length));
+            length += more;
+            if more < LANE || length >= limit {
+                return length.min(limit);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cuts {
+    /// At fixed offsets.
+    Even,
+    /// Where the last few bytes say, so that a change to the input moves only the cuts near it.
+    ByContent,
+    /// Into whole streams of this many bytes, which share no history.
+    Separate(usize),
+}
+
+pub struct Cutter {
+    cuts: Cuts,
+    longest: usize,
+    /// What the next piece starts with: `history` bytes of history, then any content left over.
+    carried: Vec<u8>,
+    history: usize,
+}
+
+impl Cutter {
+    pub fn new(cuts: Cuts, style: Style) -> Cutter {
+        let longest = match (cuts, style) {
+            (Cuts::Separate(length), _) => length,
+            (_, Style::Blocks(level)) if matches!(level.strategy(), Strategy::Optimal(_)) => LONGEST,
+            _ => EVEN,
+        };
+        Cutter { cuts, longest, carried: Vec::new(), history: 0 }
+    }
+
+    pub fn load(&mut self, source: &mut impl Source, piece: &mut Piece) -> Result<(), IoFault> {
+        let (carried, free) = piece.bytes.split_at_mut(self.carried.len());
+        carried.copy_from_slice(&self.carried);
+        let free = &mut free[..self.longest];
+        let count = match self.cuts {
+            Cuts::ByContent => read_to_cut(source, free)?,
+            _ => source.read_into(free)?,
+        };
+        (piece.start, piece.end) = (self.history, self.carried.len() + count);
+        piece.bytes[piece.end..][..OVERREAD].fill(0);
+        piece.is_last = matches!(self.cuts, Cuts::Separate(_)) || source.peek(1)?.is_empty();
+        self.resume_at(piece.end, piece);
+        Ok(())
+    }
+
+    /// Makes the next piece's content start at `position` in this one.
+    pub(super) fn resume_at(&mut self, position: usize, piece: &Piece) {
+        self.carried.clear();
+        self.history = 0;
+        if !piece.is_last {
+            self.history = position.min(WINDOW);
+            self.carried.extend_from_slice(piece.slice(position - self.history..piece.end));
+        }
+    }
+}
+
+/// Reads until a rolling hash of the last 64 bytes has its top bits clear.
+fn read_to_cut(source: &mut impl Source, buffer: &mut [u8]) -> Result<usize, IoFault> {
+    let mut filled = source.read_into(&mut buffer[..SHORTEST_BY_CONTENT])?;
+    let mut hash = 0u64;
+    let mut is_cut = |byte: u8| {
+        let spread = (u64::from(byte) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        hash = (hash << 1).wrapping_add(spread ^ spread >> 29);
+        hash >> (u64::BITS - CUT_BITS) == 0
+    };
+    buffer[filled.saturating_sub(64)..filled].iter().for_each(|&byte| _ = is_cut(byte));
+    loop {
+        let next = source.peek(1)?;
+        let next = &next[..next.len().min(buffer.len() - filled)];
+        let cut = next.iter().position(|&byte| is_cut(byte));
+        let count = cut.map_or(next.len(), |index| index + 1);
+        buffer[filled..][..count].copy_from_slice(&next[..count]);
+        source.consume(count);
+        filled += count;
+        if cut.is_some() || count == 0 {
+            return Ok(filled);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The one token stream, and the symbol counts of stretches of it.
+
+use std::ops::{AddAssign, Range};
+
+use super::piece::SPAN;
+use crate::deflate::alphabet::*;
+use crate::stream::zeroed;
+
+/// A token's meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symbol {
+    Literal(u8),
+    Match { length: usize, distance: usize },
+}
+
+/// A literal or a match, laid out so that writing it takes no branch: the distance's extra bits, its slot
+/// (5 bits) and the head (9 bits), which is a byte, or 256 plus the length less 3.
+#[derive(Clone, Copy, Default)]
+#[repr(transparent)]
+pub struct Token(u32);
+
+/// A literal's distance slot. Its code is empty.
+pub const NO_DISTANCE: usize = 31;
+pub const HEADS: usize = 512;
+pub const FIRST_MATCH_HEAD: usize = 256;
+
+impl Token {
+    #[inline(always)]
+    pub fn head(self) -> usize {
+        self.0 as usize % HEADS
+    }
+
+    #[inline(always)]
+    pub fn distance_slot(self) -> usize {
+        self.0 as usize >> 9 & 31
+    }
+
+    #[inline(always)]
+    pub fn distance_extra(self) -> u32 {
+        self.0 >> 14
+    }
+
+    pub fn symbol(self) -> Symbol {
+        match u8::try_from(self.head()) {
+            Ok(byte) => Symbol::Literal(byte),
+            Err(_) => Symbol::Match {
+                length: self.head() - FIRST_MATCH_HEAD + MIN_MATCH,
+                distance: (DISTANCE_SLOTS[self.distance_slot()].base + self.distance_extra()) as usize,
+            },
+        }
+    }
+}
+
+/// How often each symbol occurs. Both arrays are padded to whole vectors.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Counts {
+    pub litlen: [u32; 288],
+    pub distance: [u32; 32],
+}
+
+impl Counts {
+    pub const ZERO: Counts = Counts { litlen: [0; _], distance: [0; _] };
+
+    /// The bits that follow length and distance codes.
+    #[inline(always)]
+    pub fn extra_bits(&self) -> u32 {
+        let sum = |counts: &[u32], slots: &[Slot]| -> u32 {
+            counts.iter().zip(slots).map(|(count, slot)| count * slot.extra_bits).sum()
+        };
+        sum(&self.litlen[FIRST_LENGTH..], &LENGTH_SLOTS) + sum(&self.distance, &DISTANCE_SLOTS)
+    }
+
+    #[inline(always)]
+    pub fn combine(&mut self, other: &Counts, with: impl Fn(u32, u32) -> u32) {
+        self.litlen.iter_mut().zip(&other.litlen).for_each(|(own, other)| *own = with(*own, *other));
+        self.distance.iter_mut().zip(&other.distance).for_each(|(own, other)| *own = with(*own, *other));
+    }
+}
+
+impl AddAssign<&Counts> for Counts {
+    #[inline(always)]
+    fn add_assign(&mut self, other: &Counts) {
+        self.combine(other, |own, other| own + other);
+    }
+}
+
+/// A stretch of tokens, the bytes of the piece that they stand for, and their counts.
+#[derive(Clone)]
+pub struct Span {
+    pub tokens: Range<usize>,
+    pub bytes: Range<usize>,
+    pub counts: Counts,
+}
+
+impl Span {
+    /// Grows to include the span that follows.
+    #[inline(always)]
+    pub fn absorb(&mut self, next: &Span) {
+        (self.tokens.end, self.bytes.end) = (next.tokens.end, next.bytes.end);
+        self.counts += &next.counts;
+    }
+}
+
+pub struct Tokens {
+    /// Plain numbers, which the system can hand over zeroed and untouched.
+    buffer: Box<[u32; SPAN]>,
+    len: usize,
+    position: usize,
+    spans: Vec<Span>,
+}
+
+impl Default for Tokens {
+    fn default() -> Tokens {
+        Tokens { buffer: zeroed(), len: 0, position: 0, spans: Vec::new() }
+    }
+}
+
+impl Tokens {
+    /// Starts again, at `position` in a piece.
+    pub fn reset(&mut self, position: usize) {
+        (self.len, self.position) = (0, position);
+        self.spans.clear();
+    }
+
+    /// The first byte that no token covers yet.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    pub fn all(&self) -> TokenSlice<'_> {
+        TokenSlice(&self.buffer[..self.len])
+    }
+
+    pub fn of(&self, span: &Span) -> TokenSlice<'_> {
+        TokenSlice(&self.buffer[span.tokens.clone()])
+    }
+
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    /// Adds the tokens that `parse` records, as one span.
+    #[inline(always)]
+    pub fn record(&mut self, parse: impl FnOnce(&mut Recorder)) -> &Span {
+        let mut counts = Counts::ZERO;
+        let mut recorder =
+            Recorder { buffer: &mut self.buffer, counts: &mut counts, len: self.len, position: self.position };
+        parse(&mut recorder);
+        let Recorder { len, position, .. } = recorder;
+        let span = self.spans.push_mut(Span { tokens: self.len..len, bytes: self.position..position, counts });
+        (self.len, self.position) = (len, position);
+        span
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct TokenSlice<'a>(&'a [u32]);
+
+impl TokenSlice<'_> {
+    #[inline(always)]
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = Token> {
+        self.0.iter().map(|&bits| Token(bits))
+    }
+}
+
+/// Where a parser puts its tokens. It is small enough to live in registers.
+pub struct Recorder<'a> {
+    buffer: &'a mut [u32; SPAN],
+    counts: &'a mut Counts,
+    len: usize,
+    /// The first byte that no token covers yet.
+    pub position: usize,
+}
+
+impl Recorder<'_> {
+    #[inline(always)]
+    pub fn literal(&mut self, byte: u8) {
+        self.counts.litlen[usize::from(byte)] += 1;
+        self.push(usize::from(byte) | NO_DISTANCE << 9, 1);
+    }
+
+    #[inline(always)]
+    pub fn literals(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.literal(byte));
+    }
+
+    #[inline(always)]
+    pub fn repeat(&mut self, length: usize, distance: usize) {
+        debug_assert!((MIN_MATCH..=MAX_MATCH).contains(&length) && (1..=WINDOW.min(self.position)).contains(&distance));
+        let slot = distance_slot(distance);
+        self.counts.litlen[(FIRST_LENGTH + length_slot(length)).min(287)] += 1;
+        self.counts.distance[slot] += 1;
+        let extra = distance - DISTANCE_SLOTS[slot].base as usize;
+        self.push((FIRST_MATCH_HEAD + length - MIN_MATCH) | slot << 9 | extra << 14, length);
+    }
+
+    #[inline(always)]
+    fn push(&mut self, token: usize, length: usize) {
+        self.buffer[self.len % SPAN] = token as u32;
+        self.len += 1;
+        self.position += length;
+    }
+}

@@ -1,0 +1,107 @@
+//! The instruction sets that hot loops are compiled for, chosen at run time behind one CPU check.
+//!
+//! A hot loop is written once, generic over `Kernel` and inlined whole into `with_kernel!`, so the compiler
+//! also gets to use that CPU's shifts, bit counts and wide moves. Every kernel gives the same results.
+#![allow(unsafe_code)]
+
+/// How many bytes one compare covers.
+pub const LANE: usize = 32;
+
+pub trait Kernel: Copy {
+    /// How many leading bytes are equal.
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize;
+}
+
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+impl Kernel for Portable {
+    #[inline(always)]
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+        for (index, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
+            let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+            if difference != 0 {
+                return index * 8 + difference.trailing_zeros() as usize / 8;
+            }
+        }
+        LANE
+    }
+}
+
+/// Proof that the CPU has AVX2, BMI1, BMI2 and LZCNT.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+
+#[cfg(target_arch = "x86_64")]
+impl Avx2 {
+    pub fn detect() -> Option<Avx2> {
+        static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            std::env::var_os("ZIPKIT_PORTABLE").is_none_or(|value| value.is_empty() || value == "0")
+                && is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("lzcnt")
+        });
+        FOUND.then_some(Avx2(()))
+    }
+
+    #[inline(always)]
+    pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` exists only if the CPU has these features.
+        unsafe { enabled(work) }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Kernel for Avx2 {
+    #[inline(always)]
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+        use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8};
+        // SAFETY: `self` exists only if the CPU has AVX2, and each load reads exactly its array.
+        let equal = unsafe {
+            let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b))
+        };
+        equal.trailing_ones() as usize
+    }
+}
+
+/// Evaluates the expression with the best kernel for this CPU. What it calls must be `#[inline(always)]`.
+macro_rules! with_kernel {
+    (|$kernel:pat_param| $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some(avx2) = $crate::deflate::kernel::Avx2::detect() {
+                let $kernel = avx2;
+                break 'chosen avx2.run(
+                    #[inline(always)]
+                    || $work,
+                );
+            }
+            let $kernel = $crate::deflate::kernel::Portable;
+            break 'chosen $work;
+        }
+    };
+}
+pub(super) use with_kernel;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_chosen_kernel_agrees_with_its_portable_twin() {
+        let a: [u8; LANE] = std::array::from_fn(|index| index as u8 * 7);
+        for (equal, bit) in (0..=LANE).flat_map(|equal| (0..8).map(move |bit| (equal, bit))) {
+            let mut b = a;
+            b.iter_mut().skip(equal).step_by(3).for_each(|byte| *byte ^= 1 << bit);
+            assert_eq!(Portable.common_prefix(&a, &b), equal);
+            assert_eq!(with_kernel!(|kernel| kernel.common_prefix(&a, &b)), equal);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! DEFLATE (RFC 1951).
+
+pub mod alphabet;
+pub mod decode;
+pub mod encode;
+pub mod huffman;
+mod kernel;
+
+#[cfg(test)]
+mod tests;

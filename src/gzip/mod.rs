@@ -1,0 +1,38 @@
+//! The gzip container (RFC 1952), its blocked form BGZF, and the zlib container (RFC 1950).
+
+mod header;
+mod read;
+mod write;
+
+pub use header::{Container, Header};
+pub use read::{Ending, Inspector, Part, Reader, Summary};
+pub use write::{Format, compress};
+
+use crate::deflate::decode;
+
+/// What can be wrong with a gzip or zlib file. Offsets are in bytes from its start.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Damage {
+    #[error("not in gzip format")]
+    NotGzip,
+    #[error("at byte {0}: expected {1}, but the data ends there")]
+    EarlyEnd(u64, &'static str),
+    #[error("at byte {0}: expected compression method 8, found {1}")]
+    Method(u64, u8),
+    #[error("at byte {0}: expected the reserved flags to be clear, found {1:#04x}")]
+    ReservedFlags(u64, u8),
+    #[error("at byte {0}: the stream needs a preset dictionary, which only the program that wrote it has")]
+    PresetDictionary(u64),
+    #[error("at byte {offset}: the {name} is recorded as {recorded:#x}, but the data gives {computed:#x}")]
+    Mismatch { offset: u64, name: &'static str, recorded: u32, computed: u32 },
+    #[error(transparent)]
+    Deflate(decode::Damage),
+}
+
+type Outcome<T> = Result<T, crate::stream::Fault<Damage>>;
+
+impl From<Damage> for crate::stream::Fault<Damage> {
+    fn from(damage: Damage) -> Self {
+        Self::Data(damage)
+    }
+}

@@ -1,0 +1,105 @@
+//! The decoder. A word is kept as its last few bytes and the code of the rest, so it is written eight
+//! bytes at a time, and most words take one store.
+
+use super::*;
+use crate::stream::{Fault, IoFault, Sink, Source};
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Damage {
+    #[error("not an LZ78 file: expected the magic number {MAGIC:#x}, found {0:#010x}")]
+    Magic(u32),
+    #[error("at byte {0}: expected {1}, but the data ends there")]
+    EarlyEnd(u64, &'static str),
+    #[error("at byte {}, bit {}: expected a code below {next}, found {code}, which is not yet defined", bit / 8, bit % 8)]
+    Undefined { bit: u64, code: usize, next: usize },
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+struct Word {
+    /// The bytes after the last multiple of eight, which is up to eight of them.
+    tail: u64,
+    /// The word that is everything before the tail.
+    stem: u16,
+    length: u16,
+}
+
+/// Returns the mode that the header records.
+pub fn read_header(source: &mut impl Source) -> Result<u16, Fault<Damage>> {
+    let cut = |offset| Fault::Data(Damage::EarlyEnd(offset, "the rest of the header"));
+    let magic = u32::from_le_bytes(source.read_array()?.ok_or(cut(0))?);
+    if magic != MAGIC && magic != OLDER_MAGIC {
+        return Err(Fault::Data(Damage::Magic(magic)));
+    }
+    let [low, high, _, _] = source.read_array()?.ok_or(cut(4))?;
+    Ok(u16::from_le_bytes([low, high]))
+}
+
+/// Decodes the body up to its stop code, and returns the length of the content.
+pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fault<Damage>> {
+    let mut words = vec![Word::default(); 1 << 16];
+    let mut out = vec![0; CHUNK + CODE_LIMIT + 8];
+    let (mut filled, mut total) = (0, 0);
+    let (mut next, mut bit) = (FIRST_CODE, 0);
+    loop {
+        let origin = source.position();
+        let view = source.peek(16)?;
+        let is_last_view = view.len() < 16;
+        let mut has_stopped = false;
+        while filled < CHUNK {
+            let width = code_width(next) as usize;
+            let rest = &view[bit / 8..];
+            let (bits, available) = match rest.first_chunk() {
+                Some(bytes) => (u32::from_le_bytes(*bytes), usize::MAX),
+                None if !is_last_view => break,
+                None => (rest.iter().rev().fold(0, |bits, &byte| bits << 8 | u32::from(byte)), rest.len() * 8 - bit % 8),
+            };
+            let pair = bits as usize >> (bit % 8);
+            let code = pair % (1 << width);
+            has_stopped = code == STOP && available >= width;
+            if has_stopped {
+                break;
+            } else if available < width + 8 {
+                return Err(Fault::Data(Damage::EarlyEnd(origin + view.len() as u64, "a pair or the stop code")));
+            } else if code >= next {
+                return Err(Fault::Data(Damage::Undefined { bit: origin * 8 + bit as u64, code, next }));
+            }
+            words[next] = words[code].followed_by((pair >> width) as u8, code);
+            filled += spell(&words, words[next], &mut out[filled..]);
+            next = if next + 1 == CODE_LIMIT { FIRST_CODE } else { next + 1 };
+            bit += width + 8;
+        }
+        source.consume(bit / 8);
+        bit %= 8;
+        if has_stopped || filled >= CHUNK {
+            sink.accept(&mut out, 0..filled).map_err(IoFault::Write)?;
+            total += std::mem::take(&mut filled) as u64;
+        }
+        if has_stopped {
+            return Ok(total);
+        }
+    }
+}
+
+impl Word {
+    #[inline(always)]
+    fn followed_by(self, symbol: u8, own_code: usize) -> Word {
+        let in_tail = self.length % 8;
+        let (tail, stem) = if in_tail == 0 { (0, own_code as u16) } else { (self.tail, self.stem) };
+        Word { tail: tail | u64::from(symbol) << (8 * in_tail), stem, length: self.length + 1 }
+    }
+}
+
+/// Writes a word from its end back, and returns its length.
+#[inline(always)]
+fn spell(words: &[Word], mut word: Word, out: &mut [u8]) -> usize {
+    let length = usize::from(word.length);
+    loop {
+        let start = (usize::from(word.length) - 1) / 8 * 8;
+        out[start..start + 8].copy_from_slice(&{ word.tail }.to_le_bytes());
+        if start == 0 {
+            return length;
+        }
+        word = words[usize::from(word.stem)];
+    }
+}

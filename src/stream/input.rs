@@ -1,0 +1,199 @@
+//! The one input: a large regular file is mapped, anything else is read.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use super::mapping::Mapping;
+use super::{Bytes, Fault, IoFault, Source, Stamp, meter};
+
+/// Below this, setting up and tearing down a map costs more than a copy.
+pub(super) const SMALLEST_MAPPED: u64 = 1 << 20;
+/// The most that one `peek` shows.
+pub(super) const VIEW: usize = 256 << 10;
+
+pub struct Input {
+    file: File,
+    metadata: Metadata,
+    position: u64,
+    access: Access,
+}
+
+enum Access {
+    Mapped(Mapping),
+    Read(Buffer),
+}
+
+#[derive(Default)]
+struct Buffer {
+    bytes: Vec<u8>,
+    start: usize,
+    end: usize,
+    at_end: bool,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> io::Result<Input> {
+        Input::from_file(File::open(path)?)
+    }
+
+    pub fn stdin() -> io::Result<Input> {
+        let mut file = File::from(io::stdin().as_fd().try_clone_to_owned()?);
+        let unread = file.stream_position().is_ok_and(|offset| offset == 0);
+        let mut input = Input::new(file, unread)?;
+        if let Access::Mapped(mapping) = &input.access {
+            // The next program to read the same descriptor must find it consumed.
+            input.file.seek(SeekFrom::Start(mapping.bytes().len() as u64))?;
+        }
+        Ok(input)
+    }
+
+    /// Takes a file that is open at its start.
+    pub fn from_file(file: File) -> io::Result<Input> {
+        Input::new(file, true)
+    }
+
+    fn new(file: File, may_map: bool) -> io::Result<Input> {
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(rustix::io::Errno::ISDIR.into());
+        }
+        let worth_mapping = may_map && metadata.is_file() && metadata.len() >= SMALLEST_MAPPED;
+        let mapping = worth_mapping.then(|| Mapping::new(&file, metadata.len())).flatten();
+        let access = mapping.map_or_else(|| Access::Read(Buffer::default()), Access::Mapped);
+        Ok(Input { file, metadata, position: 0, access })
+    }
+
+    /// The file as it was when opened.
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    /// The size, if it is known before reading.
+    pub fn size(&self) -> Option<u64> {
+        self.metadata.is_file().then_some(self.metadata.len())
+    }
+
+    /// Whether the file has been written to since it was opened.
+    pub fn changed(&self) -> bool {
+        let same = |now: Metadata| Stamp::from(&now) == Stamp::from(&self.metadata);
+        self.metadata.is_file() && !self.file.metadata().is_ok_and(same)
+    }
+
+    /// Runs a decoder. A file truncated under it looks like damaged data, so that cause is reported first.
+    pub fn decode<T, D>(
+        &mut self,
+        decoder: impl FnOnce(&mut Input) -> Result<T, Fault<D>>,
+    ) -> Result<T, Fault<D>> {
+        let result = decoder(self);
+        if let Access::Mapped(mapping) = &self.access {
+            check_whole(&self.file, mapping)?;
+        }
+        result
+    }
+
+    pub(super) fn into_mapping(self) -> Result<(File, Mapping), Box<Input>> {
+        match self.access {
+            Access::Mapped(mapping) => Ok((self.file, mapping)),
+            Access::Read(_) => Err(Box::new(self)),
+        }
+    }
+}
+
+/// Fails if part of a map has stopped being the file. A cut inside the last page raises no fault.
+pub(super) fn check_whole(file: &File, mapping: &Mapping) -> Result<(), IoFault> {
+    if mapping.faulted() || file.metadata().map_err(IoFault::Read)?.len() < mapping.bytes().len() as u64 {
+        return Err(truncated());
+    }
+    Ok(())
+}
+
+pub(super) fn truncated() -> IoFault {
+    IoFault::Read(io::Error::other(
+        "the file was truncated, or its disk failed, while it was being read; try again once it is at rest",
+    ))
+}
+
+fn read_some(mut file: &File, buffer: &mut [u8]) -> Result<usize, IoFault> {
+    loop {
+        match file.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result.map_err(IoFault::Read),
+        }
+    }
+}
+
+impl Buffer {
+    fn refill(&mut self, file: &File, wanted: usize) -> Result<(), IoFault> {
+        self.bytes.resize(VIEW, 0);
+        self.bytes.copy_within(self.start..self.end, 0);
+        (self.start, self.end) = (0, self.end - self.start);
+        while self.end < wanted && !self.at_end {
+            let count = read_some(file, &mut self.bytes[self.end..])?;
+            self.end += count;
+            self.at_end = count == 0;
+        }
+        Ok(())
+    }
+}
+
+impl Source for Input {
+    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoFault> {
+        match &mut self.access {
+            Access::Mapped(mapping) => {
+                let rest = &mapping.bytes()[self.position as usize..];
+                if rest.is_empty() || mapping.faulted() {
+                    check_whole(&self.file, mapping)?;
+                }
+                Ok(&rest[..rest.len().min(VIEW)])
+            }
+            Access::Read(buffer) => {
+                if buffer.end - buffer.start < wanted && !buffer.at_end {
+                    buffer.refill(&self.file, wanted)?;
+                }
+                Ok(&buffer.bytes[buffer.start..buffer.end])
+            }
+        }
+    }
+
+    fn consume(&mut self, count: usize) {
+        match &mut self.access {
+            Access::Mapped(mapping) => mapping.moved(self.position as usize, self.position as usize + count),
+            Access::Read(buffer) => buffer.start += count,
+        }
+        self.position += count as u64;
+        meter::advance(count);
+    }
+
+    fn position(&self) -> u64 {
+        self.position
+    }
+
+    fn read_into(&mut self, out: &mut [u8]) -> Result<usize, IoFault> {
+        let mut filled = 0;
+        while filled < out.len() {
+            let rest = &mut out[filled..];
+            let count = match &mut self.access {
+                // With nothing buffered, the bytes go straight to the caller.
+                Access::Read(buffer) if buffer.start == buffer.end && !buffer.at_end => {
+                    let count = read_some(&self.file, rest)?;
+                    buffer.at_end = count == 0;
+                    self.position += count as u64;
+                    meter::advance(count);
+                    count
+                }
+                _ => {
+                    let count = Bytes::new(self.peek(1)?).read_into(rest)?;
+                    self.consume(count);
+                    count
+                }
+            };
+            if count == 0 {
+                break;
+            }
+            filled += count;
+        }
+        Ok(filled)
+    }
+}

@@ -1,0 +1,61 @@
+//! Bytes in and bytes out: mapped or piped input, atomic output, and the ordered parallel pipeline.
+
+mod blob;
+mod checksum;
+mod input;
+mod mapping;
+pub mod meter;
+mod output;
+pub mod pipeline;
+pub mod process;
+mod sink;
+mod source;
+mod stamp;
+
+pub use blob::{Blob, Cursor};
+pub use checksum::{Adler32, Checksum, Crc32};
+pub use input::Input;
+pub use output::{Existing, Output, Spool, write_new_file};
+pub use pipeline::Threads;
+pub use sink::{Sink, WriteBehind, write_behind};
+pub use source::{Bytes, Source};
+pub use stamp::{FileId, Stamp, set_modified};
+
+use std::io;
+
+/// A system call failed. The side tells the caller which file to name.
+#[derive(Debug, thiserror::Error)]
+pub enum IoFault {
+    #[error("{0}")]
+    Read(io::Error),
+    #[error("{0}")]
+    Write(io::Error),
+}
+
+/// Why a reader of some format stopped: the system failed, or the data is damaged in the way `D` tells.
+#[derive(Debug)]
+pub enum Fault<D> {
+    Io(IoFault),
+    Data(D),
+}
+
+impl<D> From<IoFault> for Fault<D> {
+    fn from(fault: IoFault) -> Self {
+        Fault::Io(fault)
+    }
+}
+
+impl<D> Fault<D> {
+    /// Restates the damage in the terms of an enclosing format.
+    pub fn map<E>(self, restate: impl FnOnce(D) -> E) -> Fault<E> {
+        match self {
+            Fault::Io(fault) => Fault::Io(fault),
+            Fault::Data(damage) => Fault::Data(restate(damage)),
+        }
+    }
+}
+
+/// A zeroed array on the heap. The system hands over its pages only as they are touched.
+pub fn zeroed<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
+    vec![T::default(); N].try_into().unwrap_or_else(|_| unreachable!("the vector has N items"))
+}

@@ -1,0 +1,249 @@
+//! The one output: a file takes its name only when it is complete, and a failure leaves nothing behind.
+
+use std::ffi::CString;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+use rustix::io::Errno;
+
+use super::process::{self, uninterrupted};
+use super::{Input, IoFault, Source};
+
+const CREATE_NEW: OFlags = OFlags::RDWR.union(OFlags::CREATE).union(OFlags::EXCL).union(OFlags::CLOEXEC);
+
+/// What becomes of a file that already has the output's name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    Replace,
+    /// `commit` fails with `AlreadyExists`.
+    Keep,
+}
+
+pub struct Output<'folder> {
+    file: File,
+    /// Absent for a stream or a special file, which is written in place.
+    staged: Option<Staged<'folder>>,
+    mode: u32,
+}
+
+impl Output<'static> {
+    pub fn stdout() -> io::Result<Self> {
+        Ok(Output::in_place(io::stdout().as_fd().try_clone_to_owned()?.into()))
+    }
+
+    /// Opens a path that the user named. Links are followed, a special file is written to, and a regular
+    /// file is replaced by one with the same owner and mode.
+    pub fn create(path: &Path) -> io::Result<Self> {
+        match fs::metadata(path) {
+            Ok(old) if old.is_file() => {
+                let mut output = Output::stage(CWD, &fs::canonicalize(path)?, Existing::Replace)?;
+                output.take_ownership_of(&old, 0o777);
+                Ok(output)
+            }
+            Ok(_) => Ok(Output::in_place(File::options().write(true).open(path)?)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Output::stage(CWD, path, Existing::Replace),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn in_place(file: File) -> Self {
+        Output { file, staged: None, mode: 0 }
+    }
+}
+
+impl<'folder> Output<'folder> {
+    /// Starts a private temporary file beside `name`. A link at `name` is replaced, never followed.
+    pub fn stage(folder: BorrowedFd<'folder>, name: &Path, existing: Existing) -> io::Result<Self> {
+        let (file, temporary) = uninterrupted(|| create_temporary(folder, name))?;
+        let staged = Staged { folder, temporary: Some(temporary), name: name.to_owned(), existing };
+        Ok(Output { file, staged: Some(staged), mode: 0o666 & !process::umask() })
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// Whether this is a new file of our own, which can be sought in and truncated.
+    pub fn is_staged(&self) -> bool {
+        self.staged.is_some()
+    }
+
+    /// The mode that the file gets once it is complete.
+    pub fn set_mode(&mut self, mode: u32) {
+        self.mode = mode;
+    }
+
+    /// Takes the owner and group of `model`, as far as we may, and the bits of its mode within `mask`.
+    pub fn take_ownership_of(&mut self, model: &Metadata, mask: u32) {
+        self.mode = model.mode() & mask;
+        if std::os::unix::fs::fchown(&self.file, None, Some(model.gid())).is_err() {
+            // The group's rights were meant for another group: ours gets no more than everyone had.
+            self.mode &= !0o2070 | (self.mode & 0o7) << 3;
+        }
+        if std::os::unix::fs::fchown(&self.file, Some(model.uid()), None).is_err() {
+            self.mode &= !0o4000;
+        }
+    }
+
+    /// Gives the finished file its mode and its name.
+    pub fn commit(self) -> io::Result<()> {
+        let Output { file, staged, mode } = self;
+        let Some(staged) = staged else { return process::close(file) };
+        // A file system without modes, such as FAT, refuses this. The file is whole all the same.
+        let _ = rustix::fs::fchmod(&file, Mode::from_raw_mode(mode as _));
+        process::close(file)?;
+        staged.rename()
+    }
+
+    /// Like `commit`, and waits until the data and the name would survive a power cut.
+    pub fn commit_durably(self) -> io::Result<()> {
+        let Some(staged) = &self.staged else { return self.commit() };
+        let parent = staged.name.with_file_name(".");
+        let parent = rustix::fs::openat(staged.folder, parent, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty());
+        self.file.sync_all()?;
+        self.commit()?;
+        // Not every folder can be opened or synchronised.
+        match parent.and_then(rustix::fs::fsync) {
+            Err(error @ (Errno::IO | Errno::NOSPC)) => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A temporary file that is removed unless it is renamed.
+struct Staged<'folder> {
+    folder: BorrowedFd<'folder>,
+    temporary: Option<CString>,
+    name: PathBuf,
+    existing: Existing,
+}
+
+fn create_temporary(folder: BorrowedFd, beside: &Path) -> io::Result<(File, CString)> {
+    static SERIAL: AtomicU64 = AtomicU64::new(0);
+    loop {
+        let name = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
+        let path = CString::new(beside.with_file_name(name).into_os_string().into_vec())?;
+        match rustix::fs::openat(folder, &path, CREATE_NEW, Mode::RUSR | Mode::WUSR) {
+            Err(Errno::EXIST) => {}
+            Err(error) => return Err(error.into()),
+            Ok(file) => {
+                process::edit_temporaries(|list| list.push((folder.as_raw_fd(), path.clone())));
+                return Ok((file.into(), path));
+            }
+        }
+    }
+}
+
+impl Staged<'_> {
+    fn rename(mut self) -> io::Result<()> {
+        uninterrupted(|| {
+            let Some(temporary) = &self.temporary else { return Ok(()) };
+            match self.existing {
+                Existing::Replace => rustix::fs::renameat(self.folder, temporary, self.folder, &self.name)?,
+                Existing::Keep => rename_if_absent(self.folder, temporary, &self.name)?,
+            }
+            process::edit_temporaries(|list| list.retain(|(_, name)| name != temporary));
+            self.temporary = None;
+            Ok(())
+        })
+    }
+}
+
+fn rename_if_absent(folder: BorrowedFd, from: &CString, to: &Path) -> Result<(), Errno> {
+    #[cfg(target_os = "linux")]
+    match rustix::fs::renameat_with(folder, from, folder, to, rustix::fs::RenameFlags::NOREPLACE) {
+        Err(Errno::INVAL | Errno::NOSYS) => {}
+        result => return result,
+    }
+    match rustix::fs::statat(folder, to, AtFlags::SYMLINK_NOFOLLOW) {
+        Ok(_) => Err(Errno::EXIST),
+        Err(_) => rustix::fs::renameat(folder, from, folder, to),
+    }
+}
+
+impl Drop for Staged<'_> {
+    fn drop(&mut self) {
+        if let Some(temporary) = &self.temporary {
+            uninterrupted(|| {
+                let _ = rustix::fs::unlinkat(self.folder, temporary, AtFlags::empty());
+                process::edit_temporaries(|list| list.retain(|(_, name)| name != temporary));
+            });
+        }
+    }
+}
+
+/// Creates a small file that does not exist yet, straight under its name: half the work of staging it.
+/// Signals wait until it is whole, and a failure removes it.
+pub fn write_new_file(
+    folder: BorrowedFd,
+    name: &Path,
+    mode: u32,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    uninterrupted(|| {
+        let mut file = File::from(rustix::fs::openat(folder, name, CREATE_NEW, Mode::from_raw_mode(mode as _))?);
+        fill(&mut file).and_then(|()| process::close(file)).inspect_err(|_| {
+            let _ = rustix::fs::unlinkat(folder, name, AtFlags::empty());
+        })
+    })
+}
+
+/// A private file with no name, for data that must be sought in but comes from or goes to a pipe.
+pub struct Spool(File);
+
+impl Spool {
+    pub fn create() -> io::Result<Spool> {
+        uninterrupted(tempfile::tempfile).map(Spool).map_err(spool_error)
+    }
+
+    pub fn file(&self) -> &File {
+        &self.0
+    }
+
+    pub(super) fn into_file(self) -> File {
+        self.0
+    }
+
+    /// Sends everything written so far to `out`.
+    pub fn drain_to(mut self, out: &mut impl Write) -> io::Result<()> {
+        self.rewind()?;
+        let copied = Input::from_file(self.0)?.copy_to(out);
+        copied.map(drop).map_err(|(IoFault::Read(error) | IoFault::Write(error))| error)
+    }
+}
+
+fn spool_error(error: io::Error) -> io::Error {
+    io::Error::other(format!("no room for a temporary copy ({error}); set TMPDIR to a folder with space"))
+}
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(spool_error)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Spool {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}

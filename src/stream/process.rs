@@ -1,0 +1,112 @@
+//! Process-wide state: the signals that end a run, the temporary files they must remove, and the umask.
+//!
+//! A handler may not wait for a lock. So files are created, renamed and listed only inside `uninterrupted`
+//! sections, and a signal that arrives during one is acted on by the last thread to leave.
+#![allow(unsafe_code)]
+
+use std::ffi::CString;
+use std::fs::File;
+use std::io;
+use std::os::fd::{IntoRawFd, RawFd};
+use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use libc::c_int;
+use rustix::fs::Mode;
+
+/// The number of threads inside a section, plus `ENDING` once a signal has arrived.
+static SECTIONS: AtomicUsize = AtomicUsize::new(0);
+const ENDING: usize = 1 << (usize::BITS - 1);
+static SIGNAL: AtomicI32 = AtomicI32::new(0);
+static TEMPORARIES: Mutex<Vec<(RawFd, CString)>> = Mutex::new(Vec::new());
+
+/// Call once, before any thread starts.
+pub fn prepare() {
+    umask();
+    // SAFETY: all zeros is a valid `sigaction`, and the handler has the plain one-argument signature.
+    unsafe {
+        // A write past the file-size limit then fails like any other.
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = on_signal as *const () as usize;
+        action.sa_flags = libc::SA_RESTART;
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGXCPU, libc::SIGPIPE] {
+            let mut inherited: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut inherited);
+            // `nohup` is respected. SIGPIPE was ignored by Rust's runtime, not by the user.
+            if inherited.sa_sigaction != libc::SIG_IGN || signal == libc::SIGPIPE {
+                libc::sigaction(signal, &action, std::ptr::null_mut());
+            }
+        }
+    }
+}
+
+/// The permission bits that new files must not get.
+pub fn umask() -> u32 {
+    static UMASK: OnceLock<u32> = OnceLock::new();
+    *UMASK.get_or_init(|| {
+        let mask = rustix::process::umask(Mode::from_raw_mode(0o077));
+        rustix::process::umask(mask);
+        mask.bits() as _
+    })
+}
+
+/// Runs `step` to its end before any signal ends the process. It must not block, nor nest.
+pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
+    struct Section;
+    impl Drop for Section {
+        fn drop(&mut self) {
+            if SECTIONS.fetch_sub(1, SeqCst) == ENDING + 1 {
+                clean_up_and_die();
+            }
+        }
+    }
+    while SECTIONS.fetch_update(SeqCst, SeqCst, |count| (count < ENDING).then_some(count + 1)).is_err() {
+        // Another thread is ending the process.
+        std::thread::park();
+    }
+    let _section = Section;
+    step()
+}
+
+/// Edits the list of files, as folder and name, that a signal removes. Only inside `uninterrupted`.
+pub(super) fn edit_temporaries(edit: impl FnOnce(&mut Vec<(RawFd, CString)>)) {
+    debug_assert!(SECTIONS.load(SeqCst) & !ENDING > 0);
+    edit(&mut TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner));
+}
+
+extern "C" fn on_signal(signal: c_int) {
+    let _ = SIGNAL.compare_exchange(0, signal, SeqCst, SeqCst);
+    if SECTIONS.fetch_or(ENDING, SeqCst) == 0 {
+        clean_up_and_die();
+    }
+}
+
+fn clean_up_and_die() {
+    // No thread is inside a section, so the lock is free.
+    if let Ok(temporaries) = TEMPORARIES.try_lock() {
+        for (folder, name) in temporaries.iter() {
+            // SAFETY: `name` ends in NUL, and `unlinkat` may be called from a handler.
+            unsafe { libc::unlinkat(*folder, name.as_ptr(), 0) };
+        }
+    }
+    die_of(SIGNAL.load(SeqCst));
+}
+
+/// Ends the process as if `signal` had no handler, which is what shells and `tar` look for.
+pub(super) fn die_of(signal: c_int) {
+    // SAFETY: both may be called from a handler. There the signal is delivered as the handler returns.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}
+
+/// Closes a file and reports the error that dropping it would hide. Network file systems fail this late.
+pub(super) fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor was owned by `file` and is not used again.
+    match unsafe { libc::close(file.into_raw_fd()) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}

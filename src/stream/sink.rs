@@ -1,0 +1,103 @@
+//! Where decoders put their output, and a way to move the writing to another core.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Mutex, PoisonError};
+use std::thread::{self, Scope, ScopedJoinHandle};
+
+use super::{Fault, IoFault, Threads};
+
+pub trait Sink {
+    /// Takes `buffer[range]`. The sink may keep the buffer and leave another of the same length in its place.
+    fn accept(&mut self, buffer: &mut Vec<u8>, range: Range<usize>) -> io::Result<()>;
+}
+
+impl<W: Write> Sink for W {
+    fn accept(&mut self, buffer: &mut Vec<u8>, range: Range<usize>) -> io::Result<()> {
+        self.write_all(&buffer[range])
+    }
+}
+
+/// Buffers that the writing thread may hold while the decoder fills one more.
+const BUFFERS_BEHIND: usize = 3;
+/// Output shorter than this is written before a thread would have started.
+const WORTH_A_THREAD: usize = 128 << 10;
+
+/// Runs `decode` with a sink that writes to `out` on a second thread, once there is enough to write.
+pub fn write_behind<T, D>(
+    out: &mut (dyn Write + Send),
+    threads: Threads,
+    decode: impl FnOnce(&mut WriteBehind) -> Result<T, Fault<D>>,
+) -> Result<T, Fault<D>> {
+    let out = Mutex::new(out);
+    let write = |bytes: &[u8]| out.lock().unwrap_or_else(PoisonError::into_inner).write_all(bytes);
+    thread::scope(|scope| {
+        let mut sink = WriteBehind { scope, write: &write, may_start: threads.get() > 1, writer: None };
+        let result = decode(&mut sink);
+        sink.finish().map_err(IoFault::Write)?;
+        result
+    })
+}
+
+pub struct WriteBehind<'scope, 'env> {
+    scope: &'scope Scope<'scope, 'env>,
+    write: &'env (dyn Fn(&[u8]) -> io::Result<()> + Sync),
+    may_start: bool,
+    writer: Option<Writer<'scope>>,
+}
+
+struct Writer<'scope> {
+    full: Sender<(Vec<u8>, Range<usize>)>,
+    empty: Receiver<Vec<u8>>,
+    buffers_made: usize,
+    thread: ScopedJoinHandle<'scope, io::Result<()>>,
+}
+
+impl WriteBehind<'_, '_> {
+    fn start(&mut self) {
+        let (full, to_write) = channel::<(Vec<u8>, Range<usize>)>();
+        let (written, empty) = channel();
+        let write = self.write;
+        let work = move || {
+            for (buffer, range) in to_write {
+                write(&buffer[range])?;
+                let _ = written.send(buffer);
+            }
+            Ok(())
+        };
+        // If no thread can be had, this one goes on writing.
+        let thread = thread::Builder::new().spawn_scoped(self.scope, work).ok();
+        self.writer = thread.map(|thread| Writer { full, empty, buffers_made: 0, thread });
+        self.may_start = false;
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        let Some(Writer { full, thread, .. }) = self.writer.take() else { return Ok(()) };
+        drop(full);
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+impl Sink for WriteBehind<'_, '_> {
+    fn accept(&mut self, buffer: &mut Vec<u8>, range: Range<usize>) -> io::Result<()> {
+        if self.may_start && range.len() >= WORTH_A_THREAD {
+            self.start();
+        }
+        let Some(writer) = &mut self.writer else { return (self.write)(&buffer[range]) };
+        let spare = match writer.empty.try_recv() {
+            Ok(spare) => Ok(spare),
+            Err(_) if writer.buffers_made < BUFFERS_BEHIND => {
+                writer.buffers_made += 1;
+                Ok(vec![0; buffer.len()])
+            }
+            Err(_) => writer.empty.recv(),
+        };
+        let sent = spare.is_ok_and(|mut spare| {
+            spare.resize(buffer.len(), 0);
+            writer.full.send((std::mem::replace(buffer, spare), range)).is_ok()
+        });
+        // The thread hangs up only on an error, which joining it returns.
+        if sent { Ok(()) } else { self.finish() }
+    }
+}

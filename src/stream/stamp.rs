@@ -1,0 +1,52 @@
+//! Telling files apart, and telling whether one has changed.
+
+use std::fs::Metadata;
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+
+use rustix::fs::{Stat, Timespec, Timestamps, UTIME_OMIT};
+
+/// The same for every name of a file, hard and symbolic links included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+impl From<&Metadata> for FileId {
+    fn from(metadata: &Metadata) -> Self {
+        FileId { device: metadata.dev(), inode: metadata.ino() }
+    }
+}
+
+impl From<&Stat> for FileId {
+    #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between platforms")]
+    fn from(stat: &Stat) -> Self {
+        FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 }
+    }
+}
+
+/// Differs once a file has been written to or replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    id: FileId,
+    size: u64,
+    modified: (i64, i64),
+}
+
+impl From<&Metadata> for Stamp {
+    fn from(metadata: &Metadata) -> Self {
+        let modified = (metadata.mtime(), metadata.mtime_nsec());
+        Stamp { id: metadata.into(), size: metadata.len(), modified }
+    }
+}
+
+/// Sets a file's modification time, in seconds since 1970.
+pub fn set_modified(file: impl AsFd, seconds: i64) -> io::Result<()> {
+    let times = Timestamps {
+        last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
+        last_modification: Timespec { tv_sec: seconds, tv_nsec: 0 },
+    };
+    Ok(rustix::fs::futimens(file, &times)?)
+}

@@ -1,0 +1,78 @@
+//! Extra fields: each is an id, a length and that much data.
+
+use super::records::{IN_ZIP64, take};
+
+pub const ZIP64: u16 = 0x0001;
+pub const NTFS: u16 = 0x000a;
+pub const TIMESTAMP: u16 = 0x5455;
+pub const OLD_UNIX: u16 = 0x5855;
+pub const UNICODE_PATH: u16 = 0x7075;
+/// Android's id for bytes that only take up room.
+pub const PADDING: u16 = 0xd935;
+
+/// The fields as id and data, up to any that is cut short.
+pub fn fields(mut extra: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+    std::iter::from_fn(move || {
+        let id = u16::from_le_bytes(take(&mut extra)?);
+        let length = u16::from_le_bytes(take(&mut extra)?);
+        Some((id, extra.split_off(..usize::from(length))?))
+    })
+}
+
+pub fn find(extra: &[u8], wanted: u16) -> Option<&[u8]> {
+    fields(extra).find(|&(id, _)| id == wanted).map(|(_, data)| data)
+}
+
+pub fn write(id: u16, data: &[u8], out: &mut Vec<u8>) {
+    out.extend(id.to_le_bytes());
+    out.extend((data.len() as u16).to_le_bytes());
+    out.extend(data);
+}
+
+/// The true values of a header's uncompressed size, compressed size and offset, or the first of those.
+pub fn widen<const N: usize>(values: [u32; N], extra: &[u8]) -> [u64; N] {
+    let mut data = if values.contains(&IN_ZIP64) { find(extra, ZIP64).unwrap_or_default() } else { &[] };
+    values.map(|value| match value {
+        IN_ZIP64 => take(&mut data).map_or(value.into(), u64::from_le_bytes),
+        _ => value.into(),
+    })
+}
+
+/// What a 32-bit field holds for `value`.
+pub fn narrow(value: u64) -> u32 {
+    u32::try_from(value).unwrap_or(IN_ZIP64)
+}
+
+/// The name in a Unicode path field, unless the plain name has been changed since it was written.
+pub fn unicode_path<'a>(extra: &'a [u8], plain_name: &[u8]) -> Option<&'a str> {
+    let mut data = find(extra, UNICODE_PATH)?.strip_prefix(&[1])?;
+    let is_current = u32::from_le_bytes(take(&mut data)?) == crc32fast::hash(plain_name);
+    str::from_utf8(data).ok().filter(|name| is_current && !name.is_empty())
+}
+
+/// The modification time in seconds since 1970. A 32-bit time is signed unless `dos_year` says it is late.
+pub fn modified(extra: &[u8], dos_year: u16) -> Option<i64> {
+    let seconds = |bytes: [u8; 4]| match dos_year {
+        2038.. => i64::from(u32::from_le_bytes(bytes)),
+        _ => i64::from(i32::from_le_bytes(bytes)),
+    };
+    let timestamp = || match find(extra, TIMESTAMP)? {
+        [flags, time @ ..] if flags & 1 != 0 => time.first_chunk().copied().map(seconds),
+        _ => None,
+    };
+    let ntfs = || {
+        const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
+        let ticks = u64::from_le_bytes(*find(find(extra, NTFS)?.get(4..)?, 1)?.first_chunk()?);
+        (ticks != 0).then(|| (ticks / 10_000_000) as i64 - SECONDS_FROM_1601_TO_1970)
+    };
+    let old_unix = || find(extra, OLD_UNIX)?.get(4..)?.first_chunk().copied().map(seconds);
+    timestamp().or_else(ntfs).or_else(old_unix)
+}
+
+/// Writes an extended timestamp, if `modified` would read the time back.
+pub fn write_timestamp(seconds: i64, out: &mut Vec<u8>) {
+    if (i32::MIN.into()..=u32::MAX.into()).contains(&seconds) {
+        let [a, b, c, d] = (seconds as u32).to_le_bytes();
+        write(TIMESTAMP, &[1, a, b, c, d], out);
+    }
+}

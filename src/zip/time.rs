@@ -1,0 +1,53 @@
+//! MS-DOS times: local, from 1980 to 2107, in steps of two seconds.
+
+use std::sync::LazyLock;
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+
+pub static LOCAL: LazyLock<TimeZone> = LazyLock::new(TimeZone::system);
+
+/// The clock time in `zone` at `seconds` since 1970.
+pub fn clock(seconds: i64, zone: &TimeZone) -> DateTime {
+    let nearest = if seconds < 0 { Timestamp::MIN } else { Timestamp::MAX };
+    zone.to_datetime(Timestamp::from_second(seconds).unwrap_or(nearest))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct DosTime {
+    pub date: u16,
+    pub time: u16,
+}
+
+impl DosTime {
+    const EARLIEST: DosTime = DosTime { date: 1 << 5 | 1, time: 0 };
+    const LATEST: DosTime = DosTime { date: 127 << 9 | 12 << 5 | 31, time: 23 << 11 | 59 << 5 | 29 };
+
+    /// An odd second rounds up, as in Info-ZIP, so that an entry never looks older than its file.
+    pub fn at(seconds: i64, zone: &TimeZone) -> DosTime {
+        let clock = clock(seconds.saturating_add(1) & !1, zone);
+        match clock.year() - 1980 {
+            ..0 => DosTime::EARLIEST,
+            128.. => DosTime::LATEST,
+            year => DosTime {
+                date: (year as u16) << 9 | (clock.month() as u16) << 5 | clock.day() as u16,
+                time: (clock.hour() as u16) << 11 | (clock.minute() as u16) << 5 | (clock.second() as u16 / 2),
+            },
+        }
+    }
+
+    /// Year, month, day, hour, minute and second, as recorded: they may name no real time.
+    pub fn parts(self) -> [u16; 6] {
+        let DosTime { date, time } = self;
+        [1980 + (date >> 9), date >> 5 & 15, date & 31, time >> 11, time >> 5 & 63, 2 * (time & 31)]
+    }
+
+    /// Seconds since 1970, if this is a real time.
+    pub fn seconds(self) -> Option<i64> {
+        let [year, rest @ ..] = self.parts();
+        let [month, day, hour, minute, second] = rest.map(|part| part as i8);
+        let clock = DateTime::new(year as i16, month, day, hour, minute, second, 0).ok()?;
+        Some(LOCAL.to_timestamp(clock).ok()?.as_second())
+    }
+}
