@@ -132,14 +132,16 @@ mod tests {
     #[test]
     fn canonical_codes_are_the_handouts() {
         let lengths = [3, 3, 3, 3, 3, 2, 4, 4];
-        let codes = canonical_codes(&lengths).zip(lengths).map(|(code, bits)| reverse(code.into(), bits.into()));
+        let codes =
+            canonical_codes(&lengths).zip(lengths).map(|(code, bits)| reverse(code.into(), bits.into()));
         assert_eq!(codes.collect::<Vec<_>>(), [0b010, 0b011, 0b100, 0b101, 0b110, 0b00, 0b1110, 0b1111]);
     }
 
     /// The least cost over every way to give `counts` lengths of at most `limit` within `room`.
     fn cheapest(counts: &[u32], limit: u32, room: u32) -> Option<u32> {
         let Some((&count, rest)) = counts.split_first() else { return Some(0) };
-        let with = |bits: u32| Some(count * bits + cheapest(rest, limit, room.checked_sub(1 << (limit - bits))?)?);
+        let with =
+            |bits: u32| Some(count * bits + cheapest(rest, limit, room.checked_sub(1 << (limit - bits))?)?);
         (1..=limit).filter_map(with).min()
     }
 

@@ -109,7 +109,8 @@ pub(super) fn zlib_header(level: Level) -> Vec<u8> {
 /// The one header that BGZF allows: an extra field `BC` holds the size of the whole member, less one.
 pub(super) fn bgzf_header(stream_bytes: usize) -> Vec<u8> {
     let size = u16::try_from(18 + stream_bytes + 8 - 1).expect("even stored, a block fits");
-    [&MAGIC[..], &[DEFLATE, HAS_EXTRA, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0], &size.to_le_bytes()].concat()
+    [&MAGIC[..], &[DEFLATE, HAS_EXTRA, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0], &size.to_le_bytes()]
+        .concat()
 }
 
 /// Reads a header's fields, and sums them if the header has a CRC.

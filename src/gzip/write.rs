@@ -42,7 +42,9 @@ pub fn compress(
             let sizes = encode::compress(source, &mut out, &mut adler, (style, *cuts), threads, encoders)?;
             (sizes, adler.finish().to_be_bytes().into())
         }
-        Format::Bgzf => (write_blocks(source, &mut out, style, threads, encoders)?, bgzf_member(&[], &EMPTY_STREAM)),
+        Format::Bgzf => {
+            (write_blocks(source, &mut out, style, threads, encoders)?, bgzf_member(&[], &EMPTY_STREAM))
+        }
     };
     out.write_all(&end).and_then(|()| out.flush()).map_err(IoFault::Write)?;
     Ok(sizes)

@@ -52,7 +52,10 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fau
             let (bits, available) = match rest.first_chunk() {
                 Some(bytes) => (u32::from_le_bytes(*bytes), usize::MAX),
                 None if !is_last_view => break,
-                None => (rest.iter().rev().fold(0, |bits, &byte| bits << 8 | u32::from(byte)), rest.len() * 8 - bit % 8),
+                None => (
+                    rest.iter().rev().fold(0, |bits, &byte| bits << 8 | u32::from(byte)),
+                    rest.len() * 8 - bit % 8,
+                ),
             };
             let pair = bits as usize >> (bit % 8);
             let code = pair % (1 << width);
@@ -60,7 +63,10 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fau
             if has_stopped {
                 break;
             } else if available < width + 8 {
-                return Err(Fault::Data(Damage::EarlyEnd(origin + view.len() as u64, "a pair or the stop code")));
+                return Err(Fault::Data(Damage::EarlyEnd(
+                    origin + view.len() as u64,
+                    "a pair or the stop code",
+                )));
             } else if code >= next {
                 return Err(Fault::Data(Damage::Undefined { bit: origin * 8 + bit as u64, code, next }));
             }

@@ -49,7 +49,8 @@ impl Packer {
 
 /// Writes the header, with `mode`, and the body. Returns the number of bytes written.
 pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Result<u64, IoFault> {
-    let mut dictionary = Dictionary { slots: zeroed(), pairs: zeroed(), seed: RandomState::new().hash_one(0) };
+    let mut dictionary =
+        Dictionary { slots: zeroed(), pairs: zeroed(), seed: RandomState::new().hash_one(0) };
     let header = [&MAGIC.to_le_bytes()[..], &mode.to_le_bytes(), &[0, 0]].concat();
     let mut packer = Packer { bytes: header, word: 0, count: 0, next: FIRST_CODE };
     let mut word = (EMPTY_WORD as u16, dictionary.seed);

@@ -103,7 +103,8 @@ extern "C" fn on_bus_error(signal: libc::c_int, info: *mut libc::siginfo_t, _: *
             let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED;
             // SAFETY: the range is exactly a map of ours, which the faulting thread is borrowing, so it
             // stays alive. `mmap` is a bare system call that takes no lock of the C library.
-            if unsafe { libc::mmap(start as *mut _, len, libc::PROT_READ, flags, -1, 0) } != libc::MAP_FAILED {
+            if unsafe { libc::mmap(start as *mut _, len, libc::PROT_READ, flags, -1, 0) } != libc::MAP_FAILED
+            {
                 return;
             }
         }

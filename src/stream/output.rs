@@ -47,7 +47,9 @@ impl Output<'static> {
                 Ok(output)
             }
             Ok(_) => Ok(Output::in_place(File::options().write(true).open(path)?)),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Output::stage(CWD, path, Existing::Replace),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Output::stage(CWD, path, Existing::Replace)
+            }
             Err(error) => Err(error),
         }
     }
@@ -105,7 +107,8 @@ impl<'folder> Output<'folder> {
     pub fn commit_durably(self) -> io::Result<()> {
         let Some(staged) = &self.staged else { return self.commit() };
         let parent = staged.name.with_file_name(".");
-        let parent = rustix::fs::openat(staged.folder, parent, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty());
+        let parent =
+            rustix::fs::openat(staged.folder, parent, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty());
         self.file.sync_all()?;
         self.commit()?;
         // Not every folder can be opened or synchronised.
@@ -197,7 +200,8 @@ pub fn write_new_file(
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     uninterrupted(|| {
-        let mut file = File::from(rustix::fs::openat(folder, name, CREATE_NEW, Mode::from_raw_mode(mode as _))?);
+        let mut file =
+            File::from(rustix::fs::openat(folder, name, CREATE_NEW, Mode::from_raw_mode(mode as _))?);
         fill(&mut file).and_then(|()| process::close(file)).inspect_err(|_| {
             let _ = rustix::fs::unlinkat(folder, name, AtFlags::empty());
         })

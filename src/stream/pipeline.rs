@@ -29,7 +29,9 @@ impl Threads {
     pub fn get(self) -> usize {
         static CORES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
         match self {
-            Threads::AllCores => *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from)),
+            Threads::AllCores => {
+                *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
+            }
             Threads::Exactly(count) => count.get(),
         }
     }
@@ -182,7 +184,8 @@ impl<Worker: Send, Job, Done: Footprint + Send, Error: Send> Pipeline<'_, Worker
 
     fn wait_for_room(&self) -> Option<()> {
         let mut queue = lock(&self.queue);
-        while !queue.stopped && queue.backlog > 0 && queue.backlog / BACKLOG_PER_THREAD >= self.threads.get() {
+        while !queue.stopped && queue.backlog > 0 && queue.backlog / BACKLOG_PER_THREAD >= self.threads.get()
+        {
             queue.paused += 1;
             queue = self.room.wait(queue).unwrap_or_else(PoisonError::into_inner);
             queue.paused -= 1;
@@ -273,7 +276,8 @@ mod tests {
 
     #[test]
     fn results_arrive_in_order_when_some_jobs_are_slow() {
-        let dawdle = |job| thread::sleep(std::time::Duration::from_micros(if job % 50 == 0 { 2000 } else { 0 }));
+        let dawdle =
+            |job| thread::sleep(std::time::Duration::from_micros(if job % 50 == 0 { 2000 } else { 0 }));
         assert_eq!(count_to_500(dawdle, |_| Ok(())), ((0..500).collect(), Ok(())));
     }
 

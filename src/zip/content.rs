@@ -29,7 +29,12 @@ impl<'a> ContentReader<'a> {
     }
 
     /// Sends the content to `sink`, which never gets more than the declared size.
-    pub fn read(&mut self, entry: &Entry, sink: &mut impl Sink, observer: &mut impl Observer) -> Outcome<Verdict> {
+    pub fn read(
+        &mut self,
+        entry: &Entry,
+        sink: &mut impl Sink,
+        observer: &mut impl Observer,
+    ) -> Outcome<Verdict> {
         let mut sink = Limited { sink, left: Some(entry.size) };
         let verdict = self.read_unlimited(entry, &mut sink, observer);
         if !matches!(verdict, Ok(Verdict::Verified)) {
@@ -52,7 +57,12 @@ impl<'a> ContentReader<'a> {
         Ok(())
     }
 
-    fn read_unlimited(&mut self, entry: &Entry, sink: &mut impl Sink, observer: &mut impl Observer) -> Outcome<Verdict> {
+    fn read_unlimited(
+        &mut self,
+        entry: &Entry,
+        sink: &mut impl Sink,
+        observer: &mut impl Observer,
+    ) -> Outcome<Verdict> {
         let dialect = entry.dialect()?;
         self.select(entry)?;
         let (computed, found) = match dialect {

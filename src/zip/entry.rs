@@ -46,7 +46,8 @@ impl<'a> Entry<'a> {
     /// Parses the central header at the start of `bytes`. `shift` is the directory's.
     pub fn parse(bytes: &'a [u8], shift: u64) -> Option<Entry<'a>> {
         let header = CentralHeader::parse(bytes)?;
-        let length = [header.name_length, header.extra_length, header.comment_length].map(usize::from).iter().sum();
+        let length =
+            [header.name_length, header.extra_length, header.comment_length].map(usize::from).iter().sum();
         let variable = bytes[CentralHeader::SIZE..].get(..length)?;
         let entry = Entry { header, variable, size: 0, compressed_size: 0, room: 0..0 };
         let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
@@ -107,7 +108,8 @@ impl<'a> Entry<'a> {
     /// `name` is its decoded name.
     pub fn kind(&self, name: &[u8]) -> Kind {
         let file_type = self.unix_mode().map(|mode| mode & FILE_TYPE);
-        let marked_folder = file_type.map_or(self.header.external_attributes & DOS_FOLDER != 0, |bits| bits == Kind::Folder.mode());
+        let marked_folder = file_type
+            .map_or(self.header.external_attributes & DOS_FOLDER != 0, |bits| bits == Kind::Folder.mode());
         if self.size == 0 && marked_folder || name.ends_with(b"/") {
             Kind::Folder
         } else if file_type == Some(Kind::Link.mode()) {

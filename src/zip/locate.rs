@@ -42,7 +42,8 @@ impl Directory {
         // An archive stored inside a damaged or cut one must not pass for it.
         let is_nested = |found: &Directory| {
             found.shift > 0
-                && (first_damage.is_some() && found.comment.end < bytes.len() || lies_in_an_entry(bytes, found.end))
+                && (first_damage.is_some() && found.comment.end < bytes.len()
+                    || lies_in_an_entry(bytes, found.end))
         };
         best.filter(|found| !is_nested(found)).ok_or(first_damage.unwrap_or(Damage::NoEnd))
     }
@@ -51,13 +52,21 @@ impl Directory {
         let zip64 = zip64_end(bytes, at);
         let (disk, count, size, offset) = match zip64 {
             Some((_, end)) => (end.this_disk, end.total_entries, end.directory_size, end.directory_offset),
-            None => (end.this_disk.into(), end.total_entries.into(), end.directory_size.into(), end.directory_offset.into()),
+            None => (
+                end.this_disk.into(),
+                end.total_entries.into(),
+                end.directory_size.into(),
+                end.directory_offset.into(),
+            ),
         };
         let misplaced = if disk > 0 { Damage::Split } else { Damage::MisplacedDirectory(at as u64) };
         let limit = zip64.map_or(at, |(at, _)| at) as u64;
         let latest_start = limit.checked_sub(size).filter(|&start| start >= offset && disk == 0);
-        let is_directory = |&start: &u64| size == 0 || bytes[start as usize..].starts_with(&CentralHeader::SIGNATURE);
-        let start = latest_start.and_then(|latest| [latest, offset].into_iter().find(is_directory)).ok_or(misplaced)?;
+        let is_directory =
+            |&start: &u64| size == 0 || bytes[start as usize..].starts_with(&CentralHeader::SIGNATURE);
+        let start = latest_start
+            .and_then(|latest| [latest, offset].into_iter().find(is_directory))
+            .ok_or(misplaced)?;
         let comment = at + End::SIZE;
         Ok(Directory {
             headers: start as usize..(start + size) as usize,

@@ -34,10 +34,14 @@ impl Charset {
 
     /// `None` if the bytes are not text in this charset.
     pub fn decode(self, bytes: &[u8]) -> Option<String> {
-        let from_cp437 = |&byte: &u8| byte.checked_sub(0x80).map_or(Some(byte.into()), |high| CP437.chars().nth(high.into()));
+        let from_cp437 = |&byte: &u8| {
+            byte.checked_sub(0x80).map_or(Some(byte.into()), |high| CP437.chars().nth(high.into()))
+        };
         match self {
             Charset::Cp437 => bytes.iter().map(from_cp437).collect(),
-            Charset::Other(encoding) => encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into),
+            Charset::Other(encoding) => {
+                encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into)
+            }
             Charset::Raw => None,
         }
     }
@@ -58,7 +62,9 @@ impl std::str::FromStr for Charset {
             _ => Encoding::for_label_no_replacement(label.as_bytes()),
         };
         let encoding = encoding.filter(|encoding| encoding.is_ascii_compatible());
-        encoding.map(Charset::Other).ok_or("expected a charset such as CP437, CP866, CP1251, Shift-JIS, GBK, Big5, EUC-KR or raw")
+        encoding
+            .map(Charset::Other)
+            .ok_or("expected a charset such as CP437, CP866, CP1251, Shift-JIS, GBK, Big5, EUC-KR or raw")
     }
 }
 
@@ -96,7 +102,8 @@ fn guess(sample: &[u8]) -> Charset {
     let words = sample.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic());
     let is_western = |word: &[u8]| {
         let high = word.iter().filter(|byte| !byte.is_ascii()).count();
-        word.iter().all(|&byte| byte.is_ascii() || is_accented(byte)) && (high <= 1 && word.len() != 2 || 2 * high < word.len())
+        word.iter().all(|&byte| byte.is_ascii() || is_accented(byte))
+            && (high <= 1 && word.len() != 2 || 2 * high < word.len())
     };
     if words.filter(|word| !word.is_ascii()).all(is_western) {
         return Charset::Cp437;
@@ -104,9 +111,12 @@ fn guess(sample: &[u8]) -> Charset {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, true);
     // The detector also knows the web's code pages, which zip tools did not use. A country narrows its choice.
-    let countries: [Option<&[u8]>; 6] = [None, Some(b"ru"), Some(b"cn"), Some(b"jp"), Some(b"kr"), Some(b"tw")];
+    let countries: [Option<&[u8]>; 6] =
+        [None, Some(b"ru"), Some(b"cn"), Some(b"jp"), Some(b"kr"), Some(b"tw")];
     let mut guesses = countries.into_iter().map(|country| detector.guess(country, Utf8Detection::Deny));
-    guesses.find(|guess| [IBM866, SHIFT_JIS, GBK, BIG5, EUC_KR].contains(guess)).map_or(Charset::Cp437, Charset::Other)
+    guesses
+        .find(|guess| [IBM866, SHIFT_JIS, GBK, BIG5, EUC_KR].contains(guess))
+        .map_or(Charset::Cp437, Charset::Other)
 }
 
 pub fn decode<'a>(entry: &Entry<'a>, charset: Option<Charset>) -> Cow<'a, [u8]> {

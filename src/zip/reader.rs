@@ -33,7 +33,9 @@ impl<'a> Archive<'a> {
         }
         // Writers without Zip64 let the count wrap, or stick at its limit.
         let (recorded, found) = (directory.count, entries.len() as u64);
-        if recorded != found && (directory.zip64_end.is_some() || ![found % 65_536, found.min(65_535)].contains(&recorded)) {
+        if recorded != found
+            && (directory.zip64_end.is_some() || ![found % 65_536, found.min(65_535)].contains(&recorded))
+        {
             return Err(Damage::WrongCount { recorded, found });
         }
         let overlap = assign_room(&mut entries, directory.headers.start as u64);

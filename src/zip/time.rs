@@ -32,7 +32,9 @@ impl DosTime {
             128.. => DosTime::LATEST,
             year => DosTime {
                 date: (year as u16) << 9 | (clock.month() as u16) << 5 | clock.day() as u16,
-                time: (clock.hour() as u16) << 11 | (clock.minute() as u16) << 5 | (clock.second() as u16 / 2),
+                time: (clock.hour() as u16) << 11
+                    | (clock.minute() as u16) << 5
+                    | (clock.second() as u16 / 2),
             },
         }
     }

@@ -116,11 +116,16 @@ impl<'a> Writer<'a> {
         if self.target == Target::Stream {
             let is_wide = is_large || open.room == Zip64Room::Used;
             let mut bytes = Vec::new();
-            Descriptor { has_signature: true, is_wide, crc32: sums.crc32, compressed_size, size: sums.size }.write(&mut bytes);
+            Descriptor { has_signature: true, is_wide, crc32: sums.crc32, compressed_size, size: sums.size }
+                .write(&mut bytes);
             self.write_all(&bytes)?;
         } else {
             match open.room {
-                Zip64Room::None if is_large => return Err(io::Error::other("a file grew past 4 GiB while it was read; try again once it is at rest")),
+                Zip64Room::None if is_large => {
+                    return Err(io::Error::other(
+                        "a file grew past 4 GiB while it was read; try again once it is at rest",
+                    ));
+                }
                 Zip64Room::Reserved if is_large => open.room = Zip64Room::Used,
                 _ => {}
             }
@@ -149,7 +154,9 @@ impl<'a> Writer<'a> {
         for (id, data) in extra::fields(entry.extra()).filter(|&(id, _)| id != extra::ZIP64) {
             extra::write(id, data, &mut kept);
         }
-        Ok(self.push_central(entry.header, values, [entry.raw_name(), &kept, entry.comment()]).map_err(IoFault::Write)?)
+        Ok(self
+            .push_central(entry.header, values, [entry.raw_name(), &kept, entry.comment()])
+            .map_err(IoFault::Write)?)
     }
 
     pub fn copy_bytes(&mut self, range: Range<u64>, cursor: &mut Cursor) -> Result<(), IoFault> {
@@ -158,20 +165,30 @@ impl<'a> Writer<'a> {
     }
 
     fn list(&mut self, open: &OpenEntry, sums: Sums, compressed_size: u64) -> io::Result<()> {
-        let header = CentralHeader { crc32: sums.crc32, version_needed: open.version_needed(), ..open.header };
+        let header =
+            CentralHeader { crc32: sums.crc32, version_needed: open.version_needed(), ..open.header };
         self.push_central(header, [sums.size, compressed_size, open.offset], [&open.name, &open.extra, &[]])
     }
 
     /// `values` are the size, the compressed size and the offset.
-    fn push_central(&mut self, mut header: CentralHeader, values: [u64; 3], [name, extra, comment]: [&[u8]; 3]) -> io::Result<()> {
-        [header.uncompressed_size, header.compressed_size, header.local_header_offset] = values.map(extra::narrow);
-        let wide: Vec<u8> = values.into_iter().filter(|&value| needs_zip64(value)).flat_map(u64::to_le_bytes).collect();
+    fn push_central(
+        &mut self,
+        mut header: CentralHeader,
+        values: [u64; 3],
+        [name, extra, comment]: [&[u8]; 3],
+    ) -> io::Result<()> {
+        [header.uncompressed_size, header.compressed_size, header.local_header_offset] =
+            values.map(extra::narrow);
+        let wide: Vec<u8> =
+            values.into_iter().filter(|&value| needs_zip64(value)).flat_map(u64::to_le_bytes).collect();
         let mut zip64 = Vec::new();
         if !wide.is_empty() {
             extra::write(extra::ZIP64, &wide, &mut zip64);
             header.version_needed = header.version_needed.max(version::ZIP64);
         }
-        let too_long = |_| io::Error::other("an entry's extra fields leave no room for Zip64; extract it and add it again");
+        let too_long = |_| {
+            io::Error::other("an entry's extra fields leave no room for Zip64; extract it and add it again")
+        };
         header.extra_length = (zip64.len() + extra.len()).try_into().map_err(too_long)?;
         header.start_disk = 0;
         header.write(&mut self.directory);
@@ -229,11 +246,16 @@ impl Write for Writer<'_> {
 impl OpenEntry {
     fn new(entry: NewEntry, method: Method, offset: u64) -> OpenEntry {
         let is_folder = entry.kind == Kind::Folder;
-        let dos_attributes = if is_folder { DOS_FOLDER } else { 0 } | if entry.permissions & 0o200 == 0 { DOS_READ_ONLY } else { 0 };
+        let dos_attributes = if is_folder { DOS_FOLDER } else { 0 }
+            | if entry.permissions & 0o200 == 0 { DOS_READ_ONLY } else { 0 };
         let header = CentralHeader {
             version_made_by: version::UNICODE,
             host_system: host::UNIX,
-            version_needed: if is_folder || method == Method::DEFLATE { version::DEFLATE } else { version::STORED },
+            version_needed: if is_folder || method == Method::DEFLATE {
+                version::DEFLATE
+            } else {
+                version::STORED
+            },
             flags: name_flags(&entry.name),
             method: method.0,
             time: entry.dos_time.time,
@@ -252,7 +274,8 @@ impl OpenEntry {
     }
 
     fn local_header(&self, sums: Sums, compressed_size: u64) -> Vec<u8> {
-        let mut header = LocalHeader { crc32: sums.crc32, version_needed: self.version_needed(), ..self.header.local() };
+        let mut header =
+            LocalHeader { crc32: sums.crc32, version_needed: self.version_needed(), ..self.header.local() };
         let mut sizes = [sums.size, compressed_size];
         let mut extra = Vec::new();
         match self.room {

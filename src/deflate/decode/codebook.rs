@@ -88,7 +88,8 @@ impl Codebook {
             return Some((usize::from(entry >> 4), u32::from(entry & 15)));
         }
         let code = reverse(bits, MAX_CODE_BITS as u32) as u16;
-        let passed: usize = self.limits[LOOKUP_BITS + 1..].iter().map(|&limit| usize::from(code >= limit)).sum();
+        let passed: usize =
+            self.limits[LOOKUP_BITS + 1..].iter().map(|&limit| usize::from(code >= limit)).sum();
         let length = LOOKUP_BITS + 1 + passed;
         if length > MAX_CODE_BITS {
             return None;

@@ -93,7 +93,13 @@ impl Codes {
         self.build(&lengths[..litlens], &lengths[litlens..], start, observer)
     }
 
-    fn build(&mut self, litlen: &[u8], distance: &[u8], at: u64, observer: &mut impl Observer) -> Outcome<()> {
+    fn build(
+        &mut self,
+        litlen: &[u8],
+        distance: &[u8],
+        at: u64,
+        observer: &mut impl Observer,
+    ) -> Outcome<()> {
         self.litlen.build(litlen, Alphabet::Litlen).map_err(|kind| kind.at(at))?;
         show(observer, Event::Code(Alphabet::Litlen, litlen))?;
         self.distance.build(distance, Alphabet::Distance).map_err(|kind| kind.at(at))?;
@@ -129,7 +135,9 @@ fn read_code_lengths(
         match symbol {
             ..REPEAT_PREVIOUS => lengths[first] = symbol as u8,
             REPEAT_PREVIOUS if first == 0 => return Err(DamageKind::NothingToRepeat.at(code.offset)),
-            _ if run.value > left => return Err(DamageKind::RunTooLong { run: run.value, left }.at(code.offset)),
+            _ if run.value > left => {
+                return Err(DamageKind::RunTooLong { run: run.value, left }.at(code.offset));
+            }
             REPEAT_PREVIOUS => {
                 let previous = lengths[first - 1];
                 lengths[first..first + run.value].fill(previous);

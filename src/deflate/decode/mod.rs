@@ -92,7 +92,9 @@ impl Decoder {
             if header.kind == BlockKind::Stored {
                 self.copy_stored(source, header.stored_length, observer)?;
             } else {
-                while !self.with_reader(source, 4 * MAX_SYMBOL_BYTES, |this, reader| this.symbols(reader, observer))? {
+                while !self.with_reader(source, 4 * MAX_SYMBOL_BYTES, |this, reader| {
+                    this.symbols(reader, observer)
+                })? {
                     make_room(&mut self.window)?;
                 }
             }
@@ -128,7 +130,12 @@ impl Decoder {
         Ok(result)
     }
 
-    fn copy_stored(&mut self, source: &mut impl Source, mut left: usize, observer: &mut impl Observer) -> Outcome<()> {
+    fn copy_stored(
+        &mut self,
+        source: &mut impl Source,
+        mut left: usize,
+        observer: &mut impl Observer,
+    ) -> Outcome<()> {
         while left > 0 {
             let offset = source.position() * 8;
             let bytes = source.peek(1)?;

@@ -30,16 +30,30 @@ pub enum Event<'a> {
     Padding(Bits),
     StoredLength(Bits),
     StoredComplement(Bits),
-    StoredBytes { offset: u64, bytes: &'a [u8] },
+    StoredBytes {
+        offset: u64,
+        bytes: &'a [u8],
+    },
     /// HLIT, HDIST or HCLEN, and the number of code lengths that it announces.
     CodeCount(Alphabet, Bits, usize),
-    PrecodeLength { symbol: usize, bits: Bits },
+    PrecodeLength {
+        symbol: usize,
+        bits: Bits,
+    },
     /// `run.value` symbols from `first` get `length`. Distance symbols are numbered after the others.
-    CodeLengths { run: Coded, first: usize, length: u8 },
+    CodeLengths {
+        run: Coded,
+        first: usize,
+        length: u8,
+    },
     /// A dynamic code is complete. This event covers no bits.
     Code(Alphabet, &'a [u8]),
     Literal(Bits, u8),
-    Match { length: Coded, distance: Coded, text: &'a [u8] },
+    Match {
+        length: Coded,
+        distance: Coded,
+        text: &'a [u8],
+    },
     EndOfBlock(Bits),
 }
 

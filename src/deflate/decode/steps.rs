@@ -25,8 +25,14 @@ pub struct Step {
 
 impl Step {
     /// A long code, the end of the block, or damage. Its length sends the fast loop down its slow branch.
-    pub const UNUSUAL: Step =
-        Step { bits: 0, code_bits: 0, literals: [0; 2], literal_count: 0, has_match: 0, length_base: u16::MAX };
+    pub const UNUSUAL: Step = Step {
+        bits: 0,
+        code_bits: 0,
+        literals: [0; 2],
+        literal_count: 0,
+        has_match: 0,
+        length_base: u16::MAX,
+    };
 }
 
 #[derive(Clone, Copy)]
@@ -66,7 +72,8 @@ impl Tables {
             }
             for first_width in 1..width {
                 let words = codes.litlen.words_of_length(first_width);
-                let literals = &words[..words.partition_point(|word| usize::from(word.symbol) < END_OF_BLOCK)];
+                let literals =
+                    &words[..words.partition_point(|word| usize::from(word.symbol) < END_OF_BLOCK)];
                 if literals.is_empty() {
                     continue;
                 }
@@ -105,9 +112,12 @@ fn single(word: &Word, width: usize, dialect: Dialect) -> Step {
         return Step { literals: [byte, 0], literal_count: 1, ..step };
     }
     match dialect.length(word.symbol.into()) {
-        Some(slot) if slot.last() as usize <= MAX_MATCH => {
-            Step { bits: step.bits + slot.extra_bits as u8, has_match: 1, length_base: slot.base as u16, ..step }
-        }
+        Some(slot) if slot.last() as usize <= MAX_MATCH => Step {
+            bits: step.bits + slot.extra_bits as u8,
+            has_match: 1,
+            length_base: slot.base as u16,
+            ..step
+        },
         _ => Step::UNUSUAL,
     }
 }

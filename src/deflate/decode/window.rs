@@ -58,7 +58,11 @@ impl Window {
     pub fn flush(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
         let pending = self.flushed..self.end;
         self.clear();
-        if pending.is_empty() { Ok(()) } else { sink.accept(&mut self.bytes, pending).map_err(IoFault::Write) }
+        if pending.is_empty() {
+            Ok(())
+        } else {
+            sink.accept(&mut self.bytes, pending).map_err(IoFault::Write)
+        }
     }
 
     pub fn clear(&mut self) {

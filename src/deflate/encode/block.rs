@@ -29,7 +29,10 @@ impl Lengths {
     pub fn best_for(counts: &Counts) -> Lengths {
         let mut litlen = counts.litlen;
         litlen[END_OF_BLOCK] = 1;
-        Lengths { litlen: code_lengths(&litlen, MAX_CODE_BITS), distance: code_lengths(&counts.distance, MAX_CODE_BITS) }
+        Lengths {
+            litlen: code_lengths(&litlen, MAX_CODE_BITS),
+            distance: code_lengths(&counts.distance, MAX_CODE_BITS),
+        }
     }
 
     /// The size of a block's symbols in this code, with its end.
@@ -105,7 +108,14 @@ pub fn stored_bits(length: usize, offset: usize) -> usize {
     first_start - 8 + 40 * length.div_ceil(MAX_STORED).max(1) + 8 * length
 }
 
-pub fn write(out: &mut BitWriter, span: &Span, tokens: TokenSlice, bytes: &[u8], effort: Effort, is_final: bool) {
+pub fn write(
+    out: &mut BitWriter,
+    span: &Span,
+    tokens: TokenSlice,
+    bytes: &[u8],
+    effort: Effort,
+    is_final: bool,
+) {
     let dynamic = Dynamic::new(&span.counts, effort);
     let fixed = fixed_bits(&span.counts);
     if stored_bits(bytes.len(), out.bit_len()) < fixed.min(dynamic.bits) {
@@ -169,7 +179,8 @@ impl Codes {
             width: code_width + extra_bits as u8,
             code_width,
         };
-        let mut codes = Codes { heads: [Code::default(); _], distances: [Code::default(); _], end: Code::default() };
+        let mut codes =
+            Codes { heads: [Code::default(); _], distances: [Code::default(); _], end: Code::default() };
         for (symbol, (value, width)) in canonical_codes(&lengths.litlen).zip(lengths.litlen).enumerate() {
             match Dialect::Deflate.length(symbol) {
                 None if symbol < END_OF_BLOCK => codes.heads[symbol] = code(value, width, 0),

@@ -41,8 +41,10 @@ impl Header {
         let mut counts = [0; PRECODE_SYMBOLS];
         runs.iter().for_each(|run| counts[usize::from(run.symbol)] += 1);
         let precode = code_lengths(&counts, MAX_PRECODE_BITS);
-        let precodes = PRECODE_ORDER.iter().rposition(|&symbol| precode[symbol] > 0).map_or(4, |last| 4.max(last + 1));
-        let symbol_bits = |symbol: usize| counts[symbol] * (u32::from(precode[symbol]) + run_slot(symbol).extra_bits);
+        let precodes =
+            PRECODE_ORDER.iter().rposition(|&symbol| precode[symbol] > 0).map_or(4, |last| 4.max(last + 1));
+        let symbol_bits =
+            |symbol: usize| counts[symbol] * (u32::from(precode[symbol]) + run_slot(symbol).extra_bits);
         let bits = 5 + 5 + 4 + 3 * precodes + (0..PRECODE_SYMBOLS).map(symbol_bits).sum::<u32>() as usize;
         Header { litlens, distances, precodes, precode, runs, bits }
     }

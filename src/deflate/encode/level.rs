@@ -52,9 +52,16 @@ impl Level {
     }
 
     pub(super) fn strategy(self) -> Strategy {
-        if let Ok(v) = std::env::var("TUNE") { // TUNE
+        if let Ok(v) = std::env::var("TUNE") {
+            // TUNE
             let n: Vec<u16> = v.split(',').map(|x| x.parse().unwrap()).collect(); // TUNE
-            if n.len() == 3 { return Strategy::Optimal(Passes { depth: n[0].into(), rounds: n[1] as u8, per_round: n[2] as u8 }); } // TUNE
+            if n.len() == 3 {
+                return Strategy::Optimal(Passes {
+                    depth: n[0].into(),
+                    rounds: n[1] as u8,
+                    per_round: n[2] as u8,
+                });
+            } // TUNE
             return Strategy::Lazy(lazy(n[0] as u8, n[1] as u8, n[2], n[3] as u8)); // TUNE
         } // TUNE
         STRATEGIES[usize::from(self.0)]

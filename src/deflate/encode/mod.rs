@@ -67,7 +67,12 @@ impl Encoder {
         match style {
             Style::Blocks(level) => self.write_blocks(level),
             Style::Fixed => {
-                self.lazy.get_or_insert_default().parse(&self.piece, level::FIXED, Pricing::Fixed, &mut self.tokens);
+                self.lazy.get_or_insert_default().parse(
+                    &self.piece,
+                    level::FIXED,
+                    Pricing::Fixed,
+                    &mut self.tokens,
+                );
                 self.write_fixed();
             }
             Style::FixedLiterals => {
@@ -159,7 +164,8 @@ fn exact_pieces(
     let mut tree = find::Tree::default();
     loop {
         cutter.load(source, &mut encoder.piece)?;
-        let parsed = with_kernel!(|kernel| parse::exact(kernel, &mut tree, &encoder.piece, &mut encoder.tokens));
+        let parsed =
+            with_kernel!(|kernel| parse::exact(kernel, &mut tree, &encoder.piece, &mut encoder.tokens));
         cutter.resume_at(parsed, &encoder.piece);
         visit(&mut encoder)?;
         if encoder.piece.is_last {

@@ -75,7 +75,14 @@ impl Piece {
 
     /// How many bytes at `position` repeat those at `source`, up to `limit`, given that `known` do.
     #[inline(always)]
-    pub(super) fn extend(&self, kernel: impl Kernel, position: usize, source: usize, known: usize, limit: usize) -> usize {
+    pub(super) fn extend(
+        &self,
+        kernel: impl Kernel,
+        position: usize,
+        source: usize,
+        known: usize,
+        limit: usize,
+    ) -> usize {
         let mut length = known;
         loop {
             let more = kernel.common_prefix(self.lane(position + length), self.lane(source + length));

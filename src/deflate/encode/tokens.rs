@@ -143,11 +143,16 @@ impl Tokens {
     #[inline(always)]
     pub fn record(&mut self, parse: impl FnOnce(&mut Recorder)) -> &Span {
         let mut counts = Counts::ZERO;
-        let mut recorder =
-            Recorder { buffer: &mut self.buffer, counts: &mut counts, len: self.len, position: self.position };
+        let mut recorder = Recorder {
+            buffer: &mut self.buffer,
+            counts: &mut counts,
+            len: self.len,
+            position: self.position,
+        };
         parse(&mut recorder);
         let Recorder { len, position, .. } = recorder;
-        let span = self.spans.push_mut(Span { tokens: self.len..len, bytes: self.position..position, counts });
+        let span =
+            self.spans.push_mut(Span { tokens: self.len..len, bytes: self.position..position, counts });
         (self.len, self.position) = (len, position);
         span
     }
@@ -186,7 +191,9 @@ impl Recorder<'_> {
 
     #[inline(always)]
     pub fn repeat(&mut self, length: usize, distance: usize) {
-        debug_assert!((MIN_MATCH..=MAX_MATCH).contains(&length) && (1..=WINDOW.min(self.position)).contains(&distance));
+        debug_assert!(
+            (MIN_MATCH..=MAX_MATCH).contains(&length) && (1..=WINDOW.min(self.position)).contains(&distance)
+        );
         let slot = distance_slot(distance);
         self.counts.litlen[(FIRST_LENGTH + length_slot(length)).min(287)] += 1;
         self.counts.distance[slot] += 1;

@@ -55,7 +55,13 @@ impl<const BYTES: u32> Chain<BYTES> {
 
     /// The tables are arguments so that the compiler knows they do not overlap.
     #[inline(never)]
-    fn link(heads: &mut Heads<u16, BYTES>, links: &mut [u16; 1 << 16], piece: &Piece, start: usize, end: usize) {
+    fn link(
+        heads: &mut Heads<u16, BYTES>,
+        links: &mut [u16; 1 << 16],
+        piece: &Piece,
+        start: usize,
+        end: usize,
+    ) {
         const GROUP: usize = 8;
         for group in (start..end).step_by(GROUP) {
             let bytes = piece.lane(group);
@@ -101,7 +107,14 @@ impl Chains {
 
     /// The best of the first candidates for `position`, which is not 0. Its length may be anything from 0.
     #[inline(always)]
-    pub fn first(&self, kernel: impl Kernel, piece: &Piece, position: usize, search: Search, with_tiny: bool) -> Match {
+    pub fn first(
+        &self,
+        kernel: impl Kernel,
+        piece: &Piece,
+        position: usize,
+        search: Search,
+        with_tiny: bool,
+    ) -> Match {
         let here = piece.lane(position);
         let mut best = 0;
         let mut consider = |candidate: u16| {
@@ -124,7 +137,14 @@ impl Chains {
 
     /// Looks for a longer match than `best`.
     #[inline(always)]
-    pub fn improve(&self, kernel: impl Kernel, piece: &Piece, position: usize, mut best: Match, mut hops: u16) -> Match {
+    pub fn improve(
+        &self,
+        kernel: impl Kernel,
+        piece: &Piece,
+        position: usize,
+        mut best: Match,
+        mut hops: u16,
+    ) -> Match {
         let room = piece.room(position);
         'longer: while (LONG - 1..room).contains(&best.length) {
             let anchor = position + best.length + 1 - LONG;

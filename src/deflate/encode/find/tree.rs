@@ -38,7 +38,14 @@ impl Tree {
 
     /// Inserts the next position, and shows `found` ever longer and farther matches from `depth` candidates.
     #[inline(always)]
-    pub fn insert(&mut self, kernel: impl Kernel, piece: &Piece, position: usize, depth: usize, mut found: impl FnMut(Match)) {
+    pub fn insert(
+        &mut self,
+        kernel: impl Kernel,
+        piece: &Piece,
+        position: usize,
+        depth: usize,
+        mut found: impl FnMut(Match),
+    ) {
         let room = piece.room(position);
         if room < MIN_MATCH {
             return;

@@ -89,15 +89,21 @@ impl Prices {
             self.recent.combine(&span.counts, |old, new| old - old / 4 + new);
             self.costs = Costs::fitting(&self.recent);
             let literals: u32 = span.counts.litlen[..256].iter().sum();
-            let cost: i32 = (0..=255).map(|byte| self.costs.literal(byte) * span.counts.litlen[usize::from(byte)] as i32).sum();
+            let cost: i32 = (0..=255)
+                .map(|byte| self.costs.literal(byte) * span.counts.litlen[usize::from(byte)] as i32)
+                .sum();
             self.wants_tiny = cost > literals as i32 * tune(0, 180) && literals as i32 > tune(1, 100);
         }
-        self.per_byte = (self.costs.total(&span.counts) / span.bytes.len() as i32) * tune(2, 16) / 16 + tune(3, 32);
+        self.per_byte =
+            (self.costs.total(&span.counts) / span.bytes.len() as i32) * tune(2, 16) / 16 + tune(3, 32);
     }
 }
 
-pub fn tune(index: usize, default: i32) -> i32 { // TUNE
-    static T: std::sync::LazyLock<Vec<Option<i32>>> = std::sync::LazyLock::new(|| (0..10).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect()); // TUNE
+pub fn tune(index: usize, default: i32) -> i32 {
+    // TUNE
+    static T: std::sync::LazyLock<Vec<Option<i32>>> = std::sync::LazyLock::new(|| {
+        (0..10).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect()
+    }); // TUNE
     T[index].unwrap_or(default) // TUNE
 } // TUNE
 
@@ -129,7 +135,9 @@ impl<K: Kernel> Parser<'_, K> {
             }
             misses = 0;
             best = self.improve(out.position, best);
-            while out.position < end && let Some((skip, later)) = self.better_later(out.position, best) {
+            while out.position < end
+                && let Some((skip, later)) = self.better_later(out.position, best)
+            {
                 out.literal(piece.byte(out.position));
                 if skip == 2 {
                     out.literal(piece.byte(out.position));
@@ -160,7 +168,8 @@ impl<K: Kernel> Parser<'_, K> {
             return false;
         }
         let bytes = self.piece.word(position).to_le_bytes();
-        let cost = |index: usize| if index < found.length { self.prices.costs.literal(bytes[index]) } else { 0 };
+        let cost =
+            |index: usize| if index < found.length { self.prices.costs.literal(bytes[index]) } else { 0 };
         let literals: i32 = (0..ALWAYS - 1).map(cost).sum();
         (found.length >= ALWAYS) | (self.prices.costs.repeat(found.length, found.distance) < literals)
     }
@@ -178,7 +187,8 @@ impl<K: Kernel> Parser<'_, K> {
         for skip in 1..=usize::from(self.weighing.lookahead) {
             to_beat += self.prices.costs.literal(self.piece.byte(position + skip - 1)) - self.prices.per_byte;
             let later = self.improve(position + skip, self.first(position + skip));
-            if later.length >= MIN_MATCH && later.length + skip >= best.length && self.saving(later) > to_beat {
+            if later.length >= MIN_MATCH && later.length + skip >= best.length && self.saving(later) > to_beat
+            {
                 return Some((skip, later));
             }
         }

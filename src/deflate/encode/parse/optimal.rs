@@ -82,8 +82,13 @@ impl Optimal {
             let bits_of = |counts: &Counts| exact_bits(counts) as f32;
             let kept = regroup(tokens.spans(), &blocks);
             let fresh = split::merge_by(&split::merge(tokens.spans()), bits_of);
-            let total = |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
-            blocks = if round < passes.rounds && false { fresh } else { std::cmp::min_by_key(split::merge_by(&kept, bits_of), fresh, total) };
+            let total =
+                |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
+            blocks = if round < passes.rounds && false {
+                fresh
+            } else {
+                std::cmp::min_by_key(split::merge_by(&kept, bits_of), fresh, total)
+            };
         }
         blocks
     }
@@ -174,7 +179,8 @@ impl Optimal {
                     shortest = shortest.max(MAX_MATCH + 1 - LANES);
                 }
                 while shortest <= longest {
-                    let after: &[i32; LANES] = remaining[position + shortest..].first_chunk().expect("padded");
+                    let after: &[i32; LANES] =
+                        remaining[position + shortest..].first_chunk().expect("padded");
                     let own: &[i32; LANES] = length_steps[shortest..].first_chunk().expect("padded");
                     let spare = (longest - shortest) as i32;
                     for lane in 0..LANES {
