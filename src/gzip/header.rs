@@ -1,8 +1,8 @@
 //! What comes before a member's DEFLATE stream.
 
-use super::{Damage, Outcome};
+use super::{Damage, Inspector, Outcome, Part};
 use crate::deflate::encode::Level;
-use crate::stream::{Crc32, Source};
+use crate::stream::{Crc32, IoFault, Source};
 
 const MAGIC: [u8; 2] = [0x1f, 0x8b];
 const DEFLATE: u8 = 8;
@@ -40,6 +40,24 @@ impl Container {
     }
 }
 
+/// The fields of a gzip header in their order, then those of a zlib header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeaderField {
+    Magic,
+    Method,
+    Flags,
+    Modified,
+    Effort,
+    System,
+    ExtraLength,
+    Extra,
+    Name,
+    Comment,
+    Crc,
+    ZlibMethod,
+    ZlibFlags,
+}
+
 /// What a gzip header says about the original file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
@@ -49,41 +67,51 @@ pub struct Header {
 }
 
 impl Header {
-    pub(super) fn read(source: &mut impl Source, container: Container) -> Outcome<Header> {
+    pub(super) fn read(
+        source: &mut impl Source,
+        container: Container,
+        inspector: &mut impl Inspector,
+    ) -> Outcome<Header> {
         let start = source.position();
-        let mut fields = Fields { source, crc: None };
+        let mut fields = Fields { source, inspector, crc: None };
         if container == Container::Zlib {
-            let [_, flags] = fields.array()?;
+            fields.skip(HeaderField::ZlibMethod, 1)?;
+            let [flags] = fields.array(HeaderField::ZlibFlags)?;
             return match flags & ZLIB_HAS_DICTIONARY {
                 0 => Ok(Header::default()),
                 _ => Err(Damage::PresetDictionary(start + 1).into()),
             };
         }
-        let fixed @ [_, _, method, flags, t0, t1, t2, t3, _, _] = fields.array()?;
+        let [id1, id2] = fields.array(HeaderField::Magic)?;
+        let [method] = fields.array(HeaderField::Method)?;
         if method != DEFLATE {
             return Err(Damage::Method(start + 2, method).into());
         }
+        let [flags] = fields.array(HeaderField::Flags)?;
         if flags & RESERVED != 0 {
             return Err(Damage::ReservedFlags(start + 3, flags).into());
         }
         fields.crc = (flags & HAS_HEADER_CRC != 0).then(Crc32::new);
-        fields.crc.iter_mut().for_each(|crc| crc.update(&fixed));
+        fields.crc.iter_mut().for_each(|crc| crc.update(&[id1, id2, method, flags]));
+        let modified = u32::from_le_bytes(fields.array(HeaderField::Modified)?);
+        fields.skip(HeaderField::Effort, 1)?;
+        fields.skip(HeaderField::System, 1)?;
         if flags & HAS_EXTRA != 0 {
-            let length = u16::from_le_bytes(fields.array()?);
-            fields.skip(length.into())?;
+            let length = u16::from_le_bytes(fields.array(HeaderField::ExtraLength)?);
+            fields.skip(HeaderField::Extra, length.into())?;
         }
-        let name = if flags & HAS_NAME != 0 { fields.text()? } else { None };
+        let name = if flags & HAS_NAME != 0 { fields.text(HeaderField::Name)? } else { None };
         if flags & HAS_COMMENT != 0 {
-            fields.text()?;
+            fields.text(HeaderField::Comment)?;
         }
         if let Some(crc) = fields.crc.take() {
             let (offset, computed) = (fields.source.position(), crc.finalize() & 0xffff);
-            let recorded = u16::from_le_bytes(fields.array()?).into();
+            let recorded = u16::from_le_bytes(fields.array(HeaderField::Crc)?).into();
             if recorded != computed {
                 return Err(Damage::Mismatch { offset, name: "header's CRC", recorded, computed }.into());
             }
         }
-        Ok(Header { name, modified: u32::from_le_bytes([t0, t1, t2, t3]) })
+        Ok(Header { name, modified })
     }
 
     pub(super) fn to_gzip(&self, level: Level) -> Vec<u8> {
@@ -114,14 +142,15 @@ pub(super) fn bgzf_header(stream_bytes: usize) -> Vec<u8> {
 }
 
 /// Reads a header's fields, and sums them if the header has a CRC.
-struct Fields<'a, S> {
+struct Fields<'a, S, I> {
     source: &'a mut S,
+    inspector: &'a mut I,
     crc: Option<Crc32>,
 }
 
-impl<S: Source> Fields<'_, S> {
+impl<S: Source, I: Inspector> Fields<'_, S, I> {
     /// Shows `take` at least `wanted` bytes, and consumes as many as it says.
-    fn take(&mut self, wanted: usize, take: impl FnOnce(&[u8]) -> usize) -> Outcome<()> {
+    fn take(&mut self, field: HeaderField, wanted: usize, take: impl FnOnce(&[u8]) -> usize) -> Outcome<()> {
         let position = self.source.position();
         let next = self.source.peek(wanted)?;
         if next.len() < wanted {
@@ -129,17 +158,19 @@ impl<S: Source> Fields<'_, S> {
         }
         let count = take(next);
         self.crc.iter_mut().for_each(|crc| crc.update(&next[..count]));
+        let part = Part::Header(field, &next[..count]);
+        self.inspector.see_part(position..position + count as u64, part).map_err(IoFault::Write)?;
         self.source.consume(count);
         Ok(())
     }
 
-    fn skip(&mut self, count: usize) -> Outcome<()> {
-        self.take(count, |_| count)
+    fn skip(&mut self, field: HeaderField, count: usize) -> Outcome<()> {
+        self.take(field, count, |_| count)
     }
 
-    fn array<const N: usize>(&mut self) -> Outcome<[u8; N]> {
+    fn array<const N: usize>(&mut self, field: HeaderField) -> Outcome<[u8; N]> {
         let mut array = [0; N];
-        self.take(N, |next| {
+        self.take(field, N, |next| {
             array.copy_from_slice(&next[..N]);
             N
         })?;
@@ -147,10 +178,10 @@ impl<S: Source> Fields<'_, S> {
     }
 
     /// A field that ends with a zero byte, or `None` if it is too long to keep.
-    fn text(&mut self) -> Outcome<Option<Vec<u8>>> {
+    fn text(&mut self, field: HeaderField) -> Outcome<Option<Vec<u8>>> {
         let (mut text, mut end) = (Vec::new(), None);
         while end.is_none() {
-            self.take(1, |next| {
+            self.take(field, 1, |next| {
                 end = next.iter().position(|&byte| byte == 0);
                 text.extend(next[..end.unwrap_or(next.len())].iter().take(LONGEST_NAME + 1 - text.len()));
                 end.map_or(next.len(), |end| end + 1)

@@ -4,7 +4,7 @@ mod header;
 mod read;
 mod write;
 
-pub use header::{Container, Header};
+pub use header::{Container, Header, HeaderField};
 pub use read::{Ending, Inspector, Part, Reader, Summary};
 pub use write::{Format, compress};
 

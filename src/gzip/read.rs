@@ -3,14 +3,15 @@
 use std::io;
 use std::ops::Range;
 
-use super::{Container, Damage, Header, Outcome};
+use super::{Container, Damage, Header, HeaderField, Outcome};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{Decoder, Observer};
 use crate::stream::{Adler32, Checksum, Crc32, IoFault, Sink, Source};
 
 /// A stretch of the file outside its DEFLATE streams.
 pub enum Part<'a> {
-    Header(Container, &'a Header),
+    /// A field before it is checked. A long text may come in pieces.
+    Header(HeaderField, &'a [u8]),
     /// A field of a trailer that agrees with the data.
     Check(&'static str, u32),
     Zeros,
@@ -51,18 +52,21 @@ pub struct Summary {
 pub struct Reader {
     pub header: Header,
     container: Container,
-    start: u64,
 }
 
 impl Reader {
     pub fn open(source: &mut impl Source) -> Outcome<Reader> {
+        Reader::open_inspected(source, &mut ())
+    }
+
+    pub fn open_inspected(source: &mut impl Source, inspector: &mut impl Inspector) -> Outcome<Reader> {
         let start = source.position();
         let container = match source.peek(2)? {
             [] => return Err(Damage::EarlyEnd(start, "a gzip header").into()),
             next if Container::could_start_member(next) => Container::Gzip,
             next => Container::of(next).ok_or(Damage::NotGzip)?,
         };
-        Ok(Reader { header: Header::read(source, container)?, container, start })
+        Ok(Reader { header: Header::read(source, container, inspector)?, container })
     }
 
     /// Decodes every member. After damage, the sink has had everything before it.
@@ -89,7 +93,6 @@ struct Members<'a, S, K, I> {
 impl<S: Source, K: Sink, I: Inspector> Members<'_, S, K, I> {
     fn read_all(&mut self, first: &Reader) -> Outcome<Summary> {
         let mut summary = Summary { original: 0, streams: 0, checksum: 0, ending: Ending::Clean };
-        self.show(first.start, Part::Header(first.container, &first.header))?;
         loop {
             if first.container == Container::Zlib {
                 let mut adler = Adler32::new();
@@ -101,7 +104,6 @@ impl<S: Source, K: Sink, I: Inspector> Members<'_, S, K, I> {
                 summary.checksum = self.check("CRC-32", crc.finalize(), u32::from_le_bytes)?;
                 self.check("length", length as u32, u32::from_le_bytes)?;
             }
-            let start = self.source.position();
             let next = self.source.peek(2)?;
             let has_more = match first.container {
                 Container::Gzip => Container::could_start_member(next),
@@ -111,8 +113,7 @@ impl<S: Source, K: Sink, I: Inspector> Members<'_, S, K, I> {
                 summary.ending = self.skip_zeros()?;
                 return Ok(summary);
             }
-            let header = Header::read(self.source, first.container)?;
-            self.show(start, Part::Header(first.container, &header))?;
+            Header::read(self.source, first.container, self.inspector)?;
         }
     }
 

@@ -82,13 +82,7 @@ impl<'a> Entry<'a> {
 
     /// The dialect of its DEFLATE stream, or `None` if it is stored.
     pub fn dialect(&self) -> Result<Option<Dialect>, EntryDamage> {
-        match self.method() {
-            _ if self.is_encrypted() => Err(EntryDamage::Encrypted),
-            Method::STORED => Ok(None),
-            Method::DEFLATE => Ok(Some(Dialect::Deflate)),
-            Method::DEFLATE64 => Ok(Some(Dialect::Deflate64)),
-            other => Err(EntryDamage::Method(other)),
-        }
+        self.header.local().dialect()
     }
 
     pub(super) fn is_from_unix(&self) -> bool {
@@ -140,6 +134,19 @@ impl<'a> Entry<'a> {
         match start.checked_add(self.compressed_size) {
             Some(end) if end <= self.room.end => Ok(start..end),
             _ => Err(EntryDamage::Overlap(start)),
+        }
+    }
+}
+
+impl LocalHeader {
+    /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored.
+    pub fn dialect(&self) -> Result<Option<Dialect>, EntryDamage> {
+        match Method(self.method) {
+            _ if self.flags & flag::ENCRYPTED != 0 => Err(EntryDamage::Encrypted),
+            Method::STORED => Ok(None),
+            Method::DEFLATE => Ok(Some(Dialect::Deflate)),
+            Method::DEFLATE64 => Ok(Some(Dialect::Deflate64)),
+            other => Err(EntryDamage::Method(other)),
         }
     }
 }

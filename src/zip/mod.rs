@@ -6,7 +6,7 @@ mod damage;
 mod entry;
 pub mod extra;
 mod locate;
-mod names;
+pub mod names;
 mod reader;
 pub mod records;
 pub mod time;
