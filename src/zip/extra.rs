@@ -50,21 +50,25 @@ pub fn unicode_path<'a>(extra: &'a [u8], plain_name: &[u8]) -> Option<&'a str> {
     str::from_utf8(data).ok().filter(|name| is_current && !name.is_empty())
 }
 
-/// The modification time in seconds since 1970. A 32-bit time is signed unless `dos_year` says it is late.
+/// Seconds since 1970. A 32-bit time is signed unless `dos_year` says it is late.
+pub fn unix_seconds(recorded: u32, dos_year: u16) -> i64 {
+    if dos_year >= 2038 { recorded.into() } else { recorded.cast_signed().into() }
+}
+
+/// Seconds since 1970, from tenths of a microsecond since 1601. Zero is no time.
+pub fn ntfs_seconds(ticks: u64) -> Option<i64> {
+    const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
+    (ticks != 0).then(|| (ticks / 10_000_000) as i64 - SECONDS_FROM_1601_TO_1970)
+}
+
+/// The modification time in seconds since 1970.
 pub fn modified(extra: &[u8], dos_year: u16) -> Option<i64> {
-    let seconds = |bytes: [u8; 4]| match dos_year {
-        2038.. => i64::from(u32::from_le_bytes(bytes)),
-        _ => i64::from(i32::from_le_bytes(bytes)),
-    };
+    let seconds = |bytes| unix_seconds(u32::from_le_bytes(bytes), dos_year);
     let timestamp = || match find(extra, TIMESTAMP)? {
         [flags, time @ ..] if flags & 1 != 0 => time.first_chunk().copied().map(seconds),
         _ => None,
     };
-    let ntfs = || {
-        const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
-        let ticks = u64::from_le_bytes(*find(find(extra, NTFS)?.get(4..)?, 1)?.first_chunk()?);
-        (ticks != 0).then(|| (ticks / 10_000_000) as i64 - SECONDS_FROM_1601_TO_1970)
-    };
+    let ntfs = || ntfs_seconds(u64::from_le_bytes(*find(find(extra, NTFS)?.get(4..)?, 1)?.first_chunk()?));
     let old_unix = || find(extra, OLD_UNIX)?.get(4..)?.first_chunk().copied().map(seconds);
     timestamp().or_else(ntfs).or_else(old_unix)
 }

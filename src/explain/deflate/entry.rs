@@ -1,0 +1,106 @@
+//! One entry of a zip. It is found as `zipsplain` finds it, so a broken directory does not hide its stream.
+
+use super::narrator::Narrator;
+use super::{Failure, Outcome, Stop, stop, written};
+use crate::explain::value::Value;
+use crate::explain::zip::checks::{Claims, Severity};
+use crate::explain::zip::layout::{Layout, Member, Shape};
+use crate::stream::{Blob, Fault, printable};
+use crate::zip::EntryDamage;
+
+/// How many names a message offers.
+const NAMES_OFFERED: usize = 5;
+
+/// Why there is no one stream to explain.
+#[derive(Debug, thiserror::Error)]
+pub enum NoStream {
+    #[error("no entry is named {0}; zipsplain shows what the file holds")]
+    NoSuchEntry(String),
+    #[error("no entry holds a DEFLATE stream; zipsplain shows what the file holds")]
+    NoneDeflated,
+    #[error("several entries hold DEFLATE streams; choose one with --entry NAME: {0}")]
+    Several(String),
+    #[error("{0}: it is stored, so it has no DEFLATE stream; zipsplain shows its records")]
+    Stored(String),
+    #[error("{0}: {1}")]
+    Unreadable(String, EntryDamage),
+}
+
+pub struct Chosen<'a> {
+    blob: &'a Blob,
+    layout: Layout<'a>,
+    member: Member<'a>,
+}
+
+impl<'a> Chosen<'a> {
+    /// The entry called `name`, or else the only one with a stream.
+    pub fn find(blob: &'a Blob, name: Option<&[u8]>) -> Outcome<Chosen<'a>> {
+        let (mut layout, mut found) = (Layout::new(blob), Vec::new());
+        let enough = if name.is_some() { 1 } else { NAMES_OFFERED + 1 };
+        while found.len() < enough
+            && let Some(piece) = layout.next()?
+        {
+            let Shape::Local(member) = piece.shape else { continue };
+            let has_stream = matches!(member.local.header.dialect(), Ok(Some(_)));
+            if name.map_or(has_stream, |name| name == &*member.name || name == member.local.name) {
+                found.push(member);
+            }
+        }
+        let shown = |member: &Member| printable(&member.name).into_owned();
+        let why = match &found[..] {
+            [] => name.map_or(NoStream::NoneDeflated, |name| NoStream::NoSuchEntry(printable(name).into())),
+            [member] => match member.local.header.dialect() {
+                Ok(Some(_)) => return Ok(Chosen { blob, layout, member: found.remove(0) }),
+                Ok(None) => NoStream::Stored(shown(member)),
+                Err(damage) => NoStream::Unreadable(shown(member), damage),
+            },
+            several => {
+                let names: Vec<_> = several.iter().take(NAMES_OFFERED).map(shown).collect();
+                NoStream::Several(names.join(", ") + if several.len() > NAMES_OFFERED { ", ..." } else { "" })
+            }
+        };
+        Err(Fault::Data(Failure::NoStream(why)))
+    }
+
+    pub fn narrate(mut self, narrator: &mut Narrator) -> Outcome<()> {
+        let Member { local, listed, name, data } = &self.member;
+        if let Ok(Some(dialect)) = local.header.dialect() {
+            narrator.dialect = dialect;
+        }
+        written(narrator.section("zip records"))?;
+        written(narrator.bytes(
+            "zip",
+            data.range.start,
+            Value::Text(name),
+            "all that comes before this entry's data",
+        ))?;
+        let measured = self.layout.surveyor.measure(&local.header, data, narrator);
+        self.blob.check_whole()?;
+        let mut rest = self.blob.cursor();
+        rest.select(data.range.clone());
+        let facts = match measured {
+            Ok(facts) => facts,
+            Err(Fault::Data(damage)) => return stop(narrator, &mut rest, damage.into()),
+            Err(Fault::Io(fault)) => return Err(fault.into()),
+        };
+        let described = data.descriptor.map(|descriptor| Claims::of_descriptor(&descriptor, local.header));
+        let claims = listed.as_ref().map(Claims::of_central).or(Claims::of_local(local)).or(described);
+        for finding in claims.into_iter().flat_map(|claims| claims.against(facts)) {
+            if finding.severity == Severity::Problem {
+                let (byte, message) = (narrator.bit / 8, finding.message);
+                let message =
+                    format!("at byte {byte}, where the stream ends: in the zip's records, {message}");
+                return stop(narrator, &mut rest, Stop { bit: narrator.bit, message, hint: None });
+            }
+            written(narrator.note(&format!("{}: {}", finding.field, finding.message)))?;
+        }
+        let size = self.blob.bytes().len() as u64 - narrator.bit / 8;
+        written(narrator.section("zip records"))?;
+        written(narrator.bytes(
+            "zip",
+            size,
+            Value::Number(size),
+            "bytes that come after it, which zipsplain explains",
+        ))
+    }
+}

@@ -1,0 +1,156 @@
+//! `deflatesplain`: every bit of a DEFLATE stream, bare or inside gzip, zlib or a zip.
+
+mod chart;
+mod entry;
+mod glyphs;
+mod html;
+mod item;
+mod json;
+mod narrator;
+mod stop;
+mod text;
+mod wrapper;
+
+use std::io::{self, Write};
+
+use super::Format;
+use super::value::{Value, counted, little_endian};
+use crate::deflate::alphabet::Dialect;
+use crate::deflate::decode::{Bits, Decoder};
+use crate::gzip::{Container, Reader};
+use crate::stream::{Blob, Fault, IoFault, Source};
+use entry::{Chosen, NoStream};
+use item::{Problem, View};
+use narrator::Narrator;
+use stop::Stop;
+
+/// How many bits are shown from the place of damage.
+const UNREAD_BITS: u64 = 28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Symbols,
+    Blocks,
+}
+
+#[derive(Clone, Copy)]
+pub enum Style<'a> {
+    Lines(Format, Detail),
+    Page { title: &'a [u8] },
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// The output is complete, and explains everything up to the damage.
+    #[error(transparent)]
+    Damaged(Stop),
+    /// Nothing has been written.
+    #[error(transparent)]
+    NoStream(NoStream),
+}
+
+type Outcome<T> = Result<T, Fault<Failure>>;
+
+/// Whether `source` is for `explain_entry`. No encoder starts a bare stream with these bytes.
+pub fn is_zip(source: &mut impl Source) -> Result<bool, IoFault> {
+    Ok(source.peek(2)?.starts_with(b"PK"))
+}
+
+/// Explains gzip, zlib or, failing those, a bare stream.
+pub fn explain(source: &mut impl Source, style: Style, out: impl Write) -> Outcome<()> {
+    narrate(style, out, |narrator| {
+        let (mut decoder, sink) = (Decoder::new(), &mut io::sink());
+        let is_wrapped = Container::of(source.peek(2)?).is_some();
+        let decoded = if is_wrapped {
+            let reader = Reader::open_inspected(source, narrator);
+            let summary = reader.and_then(|reader| reader.decode(source, sink, &mut decoder, narrator));
+            summary.map(drop).map_err(|fault| fault.map(Stop::from))
+        } else {
+            decoder
+                .decode(Dialect::Deflate, source, sink, &mut (), narrator)
+                .map(drop)
+                .map_err(|fault| fault.map(Stop::from))
+        };
+        match decoded {
+            Ok(()) => trailing(narrator, source),
+            Err(Fault::Io(fault)) => Err(fault.into()),
+            Err(Fault::Data(mut damage)) => {
+                written(narrator.end_block())?;
+                if !is_wrapped && !narrator.has_content() {
+                    damage.message +=
+                        " (read as bare DEFLATE, since it does not start as gzip, zlib or a zip does)";
+                }
+                stop(narrator, source, damage)
+            }
+        }
+    })
+}
+
+/// Explains the zip's entry called `name`, or else its only one with a DEFLATE stream.
+pub fn explain_entry(blob: &Blob, name: Option<&[u8]>, style: Style, out: impl Write) -> Outcome<()> {
+    let chosen = Chosen::find(blob, name)?;
+    narrate(style, out, |narrator| chosen.narrate(narrator))
+}
+
+fn narrate(style: Style, out: impl Write, read: impl FnOnce(&mut Narrator) -> Outcome<()>) -> Outcome<()> {
+    let view: &mut dyn View = match style {
+        Style::Lines(Format::Json, detail) => &mut json::Lines { out, detail },
+        Style::Lines(Format::Text(palette), Detail::Symbols) => {
+            &mut written(text::Listing::start(out, palette))?
+        }
+        Style::Lines(Format::Text(palette), Detail::Blocks) => {
+            &mut written(text::Summary::start(out, palette))?
+        }
+        Style::Page { title } => &mut html::Page::new(out, title),
+    };
+    let mut narrator = Narrator::new(view);
+    read(&mut narrator)?;
+    written(narrator.finish())
+}
+
+fn written<T>(result: io::Result<T>) -> Outcome<T> {
+    result.map_err(|error| IoFault::Write(error).into())
+}
+
+/// Moves `source` up to `offset`, or to its end.
+fn skip_to(source: &mut impl Source, offset: u64) -> Result<(), IoFault> {
+    loop {
+        let left = offset.saturating_sub(source.position());
+        match left.min(source.peek(1)?.len() as u64) {
+            0 => return Ok(()),
+            count => source.consume(count as usize),
+        }
+    }
+}
+
+/// Accounts for whatever follows the last stream.
+fn trailing(narrator: &mut Narrator, source: &mut impl Source) -> Outcome<()> {
+    let start = source.position();
+    let first: Vec<u8> = source.peek(16)?.iter().copied().take(16).collect();
+    skip_to(source, u64::MAX)?;
+    let size = source.position() - start;
+    if size > 0 {
+        written(narrator.section("after the stream"))?;
+        written(narrator.bytes("trailing", size, Value::Bytes(&first), ""))?;
+        written(narrator.note(&format!("the stream ends {} before the file does", counted(size, "byte"))))?;
+    }
+    Ok(())
+}
+
+/// Ends the explanation with `damage`, and the bits at which the decoder gave up.
+fn stop(narrator: &mut Narrator, source: &mut impl Source, damage: Stop) -> Outcome<()> {
+    written(narrator.end_block())?;
+    let (offset, used) = (narrator.bit, narrator.bit % 8);
+    skip_to(source, offset / 8)?;
+    let next = source.peek(8)?;
+    let next = &next[..next.len().min(8)];
+    let width = (8 * next.len() as u64).saturating_sub(used).min(UNREAD_BITS) as u32;
+    let unread = Bits { offset, width, value: (little_endian(next) >> used) as u32 };
+    written(narrator.problem(Problem {
+        bit: damage.bit,
+        message: &damage.message,
+        hint: damage.hint,
+        unread,
+    }))?;
+    Err(Fault::Data(Failure::Damaged(damage)))
+}

@@ -1,0 +1,203 @@
+//! Turning what the decoder sees into items for a view, and keeping count.
+
+use std::io;
+
+use super::item::*;
+use crate::deflate::alphabet::*;
+use crate::deflate::decode::{Alphabet, Bits, Coded, Event, Observer};
+use crate::explain::value::{Value, counted};
+
+const STORED_BYTES_PER_SPAN: usize = 32;
+
+pub struct Narrator<'v> {
+    view: &'v mut dyn View,
+    pub dialect: Dialect,
+    /// The first bit that has not been explained.
+    pub bit: u64,
+    block: Option<Block>,
+    blocks: u64,
+    total: Tally,
+    litlen_symbols: usize,
+    has_shown_fixed_codes: bool,
+    /// Stored bytes wait for a whole span, so that the output does not depend on how the input arrives.
+    stored: Vec<u8>,
+    stored_left: usize,
+}
+
+impl<'v> Narrator<'v> {
+    pub fn new(view: &'v mut dyn View) -> Self {
+        Narrator {
+            view,
+            dialect: Dialect::Deflate,
+            bit: 0,
+            block: None,
+            blocks: 0,
+            total: Tally::default(),
+            litlen_symbols: 0,
+            has_shown_fixed_codes: false,
+            stored: Vec::new(),
+            stored_left: 0,
+        }
+    }
+
+    pub fn has_content(&self) -> bool {
+        self.total.content > 0
+    }
+
+    pub fn section(&mut self, title: &str) -> io::Result<()> {
+        self.view.show(Item::Section(self.bit, title))
+    }
+
+    pub fn note(&mut self, message: &str) -> io::Result<()> {
+        self.view.show(Item::Note(self.bit, message))
+    }
+
+    /// Whole bytes outside the DEFLATE stream.
+    pub fn bytes(&mut self, name: &str, size: u64, value: Value, meaning: &str) -> io::Result<()> {
+        self.span(8 * size, Role::Field { name, bits: None, value, meaning })
+    }
+
+    /// Ends the block that was being read, if any, after showing all that it held.
+    pub fn end_block(&mut self) -> io::Result<()> {
+        self.flush_stored()?;
+        self.block.take().map_or(Ok(()), |block| self.view.show(Item::BlockEnd(&block)))
+    }
+
+    pub fn problem(&mut self, problem: Problem) -> io::Result<()> {
+        self.view.show(Item::Problem(problem))
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        let other_bits = self.bit - self.total.bits();
+        self.view.show(Item::Total { blocks: self.blocks, tally: self.total, other_bits })
+    }
+
+    fn span(&mut self, width: u64, role: Role) -> io::Result<()> {
+        let span = Span { bit: self.bit, width, position: self.total.content, role };
+        if let Some(block) = &mut self.block {
+            block.tally.add(&span);
+            self.total.add(&span);
+        }
+        self.bit += width;
+        if width == 0 { Ok(()) } else { self.view.show(Item::Span(span)) }
+    }
+
+    fn field(&mut self, name: &str, bits: Bits, meaning: &str) -> io::Result<()> {
+        debug_assert_eq!(bits.offset, self.bit);
+        let value = Value::Number(bits.value.into());
+        self.span(bits.width.into(), Role::Field { name, bits: Some(bits), value, meaning })
+    }
+
+    fn code(&mut self, alphabet: Alphabet, lengths: &[u8], is_fixed: bool) -> io::Result<()> {
+        self.view.show(Item::Code(Code { alphabet, lengths, dialect: self.dialect, is_fixed }))
+    }
+
+    fn kind(&mut self, bits: Bits, kind: BlockKind) -> io::Result<()> {
+        self.block.iter_mut().for_each(|block| block.kind = Some(kind));
+        let meaning = match kind {
+            BlockKind::Stored => "stored, with no compression",
+            BlockKind::Fixed => "fixed Huffman codes",
+            BlockKind::Dynamic => "dynamic Huffman codes",
+        };
+        self.field("BTYPE", bits, meaning)?;
+        if kind == BlockKind::Fixed && !std::mem::replace(&mut self.has_shown_fixed_codes, true) {
+            self.code(Alphabet::Litlen, &FIXED_LITLEN_LENGTHS, true)?;
+            self.code(Alphabet::Distance, &FIXED_DISTANCE_LENGTHS, true)?;
+        }
+        Ok(())
+    }
+
+    fn code_count(&mut self, alphabet: Alphabet, bits: Bits, count: usize) -> io::Result<()> {
+        let name = match alphabet {
+            Alphabet::Litlen => {
+                self.litlen_symbols = count;
+                "HLIT"
+            }
+            Alphabet::Distance => "HDIST",
+            Alphabet::Precode => "HCLEN",
+        };
+        let least = count - bits.value as usize;
+        self.field(name, bits, &format!("{least}+{} = {count} lengths for the {alphabet} code", bits.value))
+    }
+
+    /// The symbol that a header's code length number `index` is for.
+    fn symbol_at(&self, index: usize) -> (Alphabet, usize) {
+        index
+            .checked_sub(self.litlen_symbols)
+            .map_or((Alphabet::Litlen, index), |symbol| (Alphabet::Distance, symbol))
+    }
+
+    fn store(&mut self, bytes: &[u8]) -> io::Result<()> {
+        for &byte in bytes {
+            self.stored.push(byte);
+            if self.stored.len() == STORED_BYTES_PER_SPAN {
+                self.flush_stored()?;
+            }
+        }
+        self.stored_left -= bytes.len();
+        if self.stored_left == 0 { self.end_block() } else { Ok(()) }
+    }
+
+    fn flush_stored(&mut self) -> io::Result<()> {
+        let mut stored = std::mem::take(&mut self.stored);
+        self.span(8 * stored.len() as u64, Role::Stored(&stored))?;
+        stored.clear();
+        self.stored = stored;
+        Ok(())
+    }
+}
+
+impl Observer for Narrator<'_> {
+    fn see(&mut self, event: Event) -> io::Result<()> {
+        let width = |coded: &Coded| u64::from(coded.code.width + coded.extra.width);
+        match event {
+            Event::Final(bits) => {
+                self.blocks += 1;
+                let block =
+                    self.block.insert(Block { number: self.blocks, bit: self.bit, ..Block::default() });
+                self.view.show(Item::Block(block))?;
+                self.field(
+                    "BFINAL",
+                    bits,
+                    if bits.value == 1 { "the last block" } else { "more blocks follow" },
+                )
+            }
+            Event::Kind(bits, kind) => self.kind(bits, kind),
+            Event::Padding(bits) => self.field("padding", bits, "up to the next byte"),
+            Event::StoredLength(bits) => {
+                self.stored_left = bits.value as usize;
+                self.field("LEN", bits, "the bytes in this block")
+            }
+            Event::StoredComplement(bits) => {
+                self.field("NLEN", bits, "LEN with every bit flipped")?;
+                self.store(&[])
+            }
+            Event::StoredBytes { offset, bytes } => {
+                debug_assert_eq!(offset, self.bit + 8 * self.stored.len() as u64);
+                self.store(bytes)
+            }
+            Event::CodeCount(alphabet, bits, count) => self.code_count(alphabet, bits, count),
+            Event::PrecodeLength { symbol, bits } => {
+                let length = if bits.value == 0 {
+                    "is unused".into()
+                } else {
+                    format!("has {}", counted(bits.value.into(), "bit"))
+                };
+                self.field("CLEN", bits, &format!("code-length symbol {symbol} {length}"))
+            }
+            Event::CodeLengths { run, first, length } => {
+                let (first, last) = (self.symbol_at(first), self.symbol_at(first + run.value - 1));
+                self.span(width(&run), Role::Lengths { run, length, first, last })
+            }
+            Event::Code(alphabet, lengths) => self.code(alphabet, lengths, false),
+            Event::Literal(bits, byte) => self.span(bits.width.into(), Role::Literal(bits, &[byte])),
+            Event::Match { length, distance, text } => {
+                self.span(width(&length) + width(&distance), Role::Match { length, distance, text })
+            }
+            Event::EndOfBlock(bits) => {
+                self.span(bits.width.into(), Role::EndOfBlock(bits))?;
+                self.end_block()
+            }
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Damage, and what an encoder's author is likely to have got wrong.
+
+use crate::deflate::decode::{Damage, DamageKind};
+use crate::gzip;
+
+/// Where an explanation has to end, and why.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Stop {
+    pub(super) bit: u64,
+    pub(super) message: String,
+    pub(super) hint: Option<&'static str>,
+}
+
+impl From<Damage> for Stop {
+    fn from(damage: Damage) -> Stop {
+        Stop { bit: damage.bit, message: damage.to_string(), hint: Some(hint(damage.kind)) }
+    }
+}
+
+impl From<gzip::Damage> for Stop {
+    fn from(damage: gzip::Damage) -> Stop {
+        use gzip::Damage::*;
+        let (byte, hint) = match damage {
+            Deflate(damage) => return damage.into(),
+            NotGzip => (0, None),
+            EarlyEnd(byte, _) | Method(byte, _) | ReservedFlags(byte, _) | PresetDictionary(byte) => {
+                (byte, None)
+            }
+            Mismatch { offset, recorded, computed, .. } => {
+                let hint = "the bytes are in the wrong order: gzip puts a number's lowest byte first, zlib its highest";
+                (offset, (recorded == computed.swap_bytes()).then_some(hint))
+            }
+        };
+        Stop { bit: 8 * byte, message: damage.to_string(), hint }
+    }
+}
+
+fn hint(kind: DamageKind) -> &'static str {
+    use DamageKind::*;
+    match kind {
+        EarlyEnd("a block header" | "a block type") => "the last block must have BFINAL set to 1",
+        EarlyEnd(_) => {
+            "if the file is whole, its encoder may have left out the end-of-block code or its last, partly filled byte"
+        }
+        ReservedBlockType => {
+            "in stream order, BTYPE is 00 for stored, 10 for fixed and 01 for dynamic; bits fill a byte from its lowest"
+        }
+        StoredLength { .. } => {
+            "LEN and NLEN start at a byte boundary, lowest byte first; if no stored block was meant, check the order of the bits"
+        }
+        TooManyCodes { .. } => {
+            "HLIT is the count less 257 and HDIST the count less 1, each written lowest bit first"
+        }
+        Oversubscribed(_) | Incomplete(_) => {
+            "over the symbols in use, 1/2^length must add up to exactly 1; cutting long codes to the limit breaks that"
+        }
+        NothingToRepeat => "symbol 16 repeats the length before it, so it cannot come first",
+        RunTooLong { .. } => {
+            "the lengths of both codes are one list of HLIT+257 and HDIST+1 items; extra bits count from 3, 3 and 11"
+        }
+        NoEndOfBlock => "count symbol 256 once when building the code",
+        UnknownCode(_) | ReservedSymbol(..) => {
+            "Huffman codes are written highest bit first, but their extra bits lowest bit first"
+        }
+        DistanceTooFar { .. } => {
+            "a distance's code is written highest bit first and its extra bits lowest bit first; symbol 0 is distance 1"
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The views for people: a line per symbol, or a row per block.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use super::item::*;
+use crate::explain::value::{counted, escaped};
+use crate::explain::{Ink, Palette};
+
+/// The width of the two columns of offsets, which lines without an offset leave blank.
+const MARGIN: usize = 19;
+
+pub struct Listing<W> {
+    out: W,
+    palette: Palette,
+}
+
+impl<W: Write> Listing<W> {
+    pub fn start(mut out: W, palette: Palette) -> io::Result<Self> {
+        let columns =
+            format!("{:>9} {:>9}  {:<28} {:<8} meaning", "bit", "byte.bit", "bits in stream order", "what");
+        writeln!(out, "{}", palette.paint(Ink::Faint, columns))?;
+        Ok(Listing { out, palette })
+    }
+
+    fn heading(&mut self, title: &str) -> io::Result<()> {
+        writeln!(self.out, "\n{}", self.palette.paint(Ink::Heading, title))
+    }
+
+    fn row(&mut self, bit: u64, pattern: &str, name: &str, meaning: &str) -> io::Result<()> {
+        let place = self.palette.paint(Ink::Faint, format!("{bit:>9} {:>7}.{}", bit / 8, bit % 8));
+        write!(self.out, "{place}  {:<28} {name:<8} {meaning}", self.palette.paint(Ink::Value, pattern))
+    }
+
+    fn span(&mut self, span: &Span) -> io::Result<()> {
+        self.row(span.bit, &span.pattern().unwrap_or_default(), span.name(), &span.meaning())?;
+        match span.content() {
+            [] => writeln!(self.out),
+            text => writeln!(self.out, "  \"{}\"", self.palette.paint(Ink::Content, escaped(text))),
+        }
+    }
+
+    fn code(&mut self, code: &Code) -> io::Result<()> {
+        let words: Vec<_> = code.words().collect();
+        let title = format!("the {}{} code", if code.is_fixed { "fixed " } else { "" }, code.alphabet);
+        let count = counted(words.len() as u64, "symbol");
+        writeln!(self.out, "{:MARGIN$}  {}: {count}", "", self.palette.paint(Ink::Heading, title))?;
+        // The fixed codes are a few ranges of consecutive numbers.
+        for group in words.chunk_by(|(_, a), (_, b)| code.is_fixed && a.len() == b.len()) {
+            let (pattern, meaning) = match group {
+                [(first, from), .., (last, to)] => {
+                    (format!("{from} to {to}"), format!("symbols {first} to {last}"))
+                }
+                _ => (group[0].1.clone(), format!("symbol {}: {}", group[0].0, code.meaning(group[0].0))),
+            };
+            let length = counted(group[0].1.len() as u64, "bit");
+            writeln!(
+                self.out,
+                "{:MARGIN$}    {:<26} {length:<8} {meaning}",
+                "",
+                self.palette.paint(Ink::Value, pattern)
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> View for Listing<W> {
+    fn show(&mut self, item: Item) -> io::Result<()> {
+        match item {
+            Item::Section(_, title) => self.heading(title),
+            Item::Block(block) => self.heading(&format!("block {}", block.number)),
+            Item::Span(span) => self.span(&span),
+            Item::Code(code) => self.code(&code),
+            Item::BlockEnd(block) => {
+                let line = format!("block {}: {}", block.number, block.tally.describe());
+                writeln!(self.out, "{:MARGIN$}  {}", "", self.palette.paint(Ink::Faint, line))
+            }
+            Item::Note(_, message) => {
+                writeln!(self.out, "{:>MARGIN$}  {message}", self.palette.paint(Ink::Note, "note"))
+            }
+            Item::Problem(problem) => {
+                if problem.unread.width > 0 {
+                    self.row(
+                        problem.unread.offset,
+                        &digits(problem.unread),
+                        "unread",
+                        "the bits that come next\n",
+                    )?;
+                }
+                write_problem(&mut self.out, self.palette, &problem)
+            }
+            Item::Total { blocks, tally, other_bits } => {
+                let (title, blocks) = (self.palette.paint(Ink::Heading, "total"), counted(blocks, "block"));
+                writeln!(self.out, "\n{title}: {blocks}, {}", tally.describe())?;
+                write_file_size(&mut self.out, tally, other_bits)
+            }
+        }
+    }
+}
+
+fn write_problem(out: &mut impl Write, palette: Palette, problem: &Problem) -> io::Result<()> {
+    writeln!(out, "\n{}: {}", palette.paint(Ink::Problem, "problem"), problem.message)?;
+    problem.hint.map_or(Ok(()), |hint| writeln!(out, "{}: {hint}", palette.paint(Ink::Note, "hint")))
+}
+
+fn write_file_size(out: &mut impl Write, tally: Tally, other_bits: u64) -> io::Result<()> {
+    let size = counted((tally.bits() + other_bits) / 8, "byte");
+    writeln!(out, "with {} outside the blocks, the file has {size}", counted(other_bits, "bit"))
+}
+
+pub struct Summary<W> {
+    out: W,
+    palette: Palette,
+}
+
+impl<W: Write> Summary<W> {
+    pub fn start(mut out: W, palette: Palette) -> io::Result<Self> {
+        let titles = ["at bit", "header bits", "literal bits", "match bits", "literals", "matches", "bytes"];
+        writeln!(out, "{}", palette.paint(Ink::Faint, Self::row("block", "type", titles, "ratio")))?;
+        Ok(Summary { out, palette })
+    }
+
+    fn row(block: &str, kind: &str, numbers: [impl Display; 7], ratio: &str) -> String {
+        let [bit, header, literal, matched, literals, matches, bytes] = numbers;
+        format!(
+            "{block:>6}  {kind:<7} {bit:>11} {header:>12} {literal:>13} {matched:>11} {literals:>10} {matches:>9} {bytes:>11} {ratio:>7}"
+        )
+    }
+
+    fn tally(&mut self, block: &str, kind: &str, bit: &str, tally: Tally) -> io::Result<()> {
+        let Tally { header_bits, literal_bits, match_bits, literals, matches, content } = tally;
+        let numbers: [&dyn Display; _] =
+            [&bit, &header_bits, &literal_bits, &match_bits, &literals, &matches, &content];
+        writeln!(self.out, "{}", Self::row(block, kind, numbers, &format!("{:.2}", tally.ratio())))
+    }
+}
+
+impl<W: Write> View for Summary<W> {
+    fn show(&mut self, item: Item) -> io::Result<()> {
+        match item {
+            Item::BlockEnd(block) => {
+                self.tally(&block.number.to_string(), block.kind_name(), &block.bit.to_string(), block.tally)
+            }
+            Item::Note(_, message) => {
+                writeln!(self.out, "{}: {message}", self.palette.paint(Ink::Note, "note"))
+            }
+            Item::Problem(problem) => write_problem(&mut self.out, self.palette, &problem),
+            Item::Total { tally, other_bits, .. } => {
+                self.tally("total", "", "", tally)?;
+                write_file_size(&mut self.out, tally, other_bits)
+            }
+            _ => Ok(()),
+        }
+    }
+}

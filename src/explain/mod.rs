@@ -1,0 +1,51 @@
+//! What `zipsplain` and `deflatesplain` show: the real parsers and decoder, watched as they work.
+
+pub mod deflate;
+mod value;
+pub mod zip;
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text(Palette),
+    /// One object per line.
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Palette {
+    Plain,
+    Colour,
+}
+
+/// What a piece of text is, as the number that gives it its look on a terminal.
+#[derive(Clone, Copy)]
+enum Ink {
+    Heading = 1,
+    Faint = 2,
+    Problem = 31,
+    Content = 32,
+    Note = 33,
+    Value = 36,
+}
+
+impl Palette {
+    /// A width in the format applies to `text` alone.
+    fn paint(self, ink: Ink, text: impl Display) -> impl Display {
+        fmt::from_fn(move |out| {
+            if self == Palette::Plain {
+                return text.fmt(out);
+            }
+            write!(out, "\x1b[{}m", ink as u8)?;
+            text.fmt(out)?;
+            out.write_str("\x1b[0m")
+        })
+    }
+}
+
+fn write_json(out: &mut impl Write, object: &serde_json::Value) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, object)?;
+    out.write_all(b"\n")
+}

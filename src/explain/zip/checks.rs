@@ -1,0 +1,138 @@
+//! Holding what each record claims against the data, and against the records before it.
+
+use std::fmt::Display;
+
+use super::extent::Facts;
+use crate::explain::value::Value;
+use crate::zip::records::*;
+use crate::zip::{Descriptor, Entry, Local};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    /// Worth knowing, though readers accept it.
+    Note,
+    Problem,
+}
+
+pub struct Finding {
+    /// The field that it is about, or none for the place where the record ends.
+    pub field: &'static str,
+    pub severity: Severity,
+    pub message: String,
+}
+
+impl Finding {
+    pub fn problem(field: &'static str, message: String) -> Finding {
+        Finding { field, severity: Severity::Problem, message }
+    }
+
+    pub fn note(field: &'static str, message: String) -> Finding {
+        Finding { field, severity: Severity::Note, message }
+    }
+}
+
+/// A problem unless `found` is what `witness` calls for.
+pub fn expect<T: PartialEq + Display>(
+    field: &'static str,
+    expected: T,
+    found: T,
+    witness: &str,
+) -> Option<Finding> {
+    (expected != found).then(|| {
+        Finding::problem(
+            field,
+            format!("expected the {} to be {expected} ({witness}), found {found}", field.replace('_', " ")),
+        )
+    })
+}
+
+fn crc(crc32: u32) -> Value<'static> {
+    Value::Hex(crc32.into(), 4)
+}
+
+/// What a header or a descriptor says about the data.
+#[derive(Clone, Copy)]
+pub struct Claims {
+    crc32: u32,
+    compressed_size: u64,
+    size: u64,
+    has_placeholder: bool,
+}
+
+impl Claims {
+    fn new(header: &LocalHeader, compressed_size: u64, size: u64) -> Claims {
+        Claims { crc32: header.crc32, compressed_size, size, has_placeholder: header.has_placeholder_crc() }
+    }
+
+    /// `None` if the header leaves them to a descriptor.
+    pub fn of_local(local: &Local) -> Option<Claims> {
+        let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
+        (!is_streamed).then(|| Claims::new(&local.header, local.compressed_size, local.size))
+    }
+
+    pub fn of_central(entry: &Entry) -> Claims {
+        Claims::new(&entry.header.local(), entry.compressed_size, entry.size)
+    }
+
+    pub fn of_descriptor(descriptor: &Descriptor, header: LocalHeader) -> Claims {
+        let header = LocalHeader { crc32: descriptor.crc32, ..header };
+        Claims::new(&header, descriptor.compressed_size, descriptor.size)
+    }
+
+    pub fn against(self, facts: Facts) -> impl Iterator<Item = Finding> {
+        let checksum = facts.content.and_then(|content| match crc(content.crc32) {
+            _ if content.crc32 == self.crc32 => None,
+            real if self.has_placeholder => Some(Finding::note(
+                "crc32",
+                format!("this is the coursework's placeholder, which other tools reject; the true CRC-32 is {real}"),
+            )),
+            real if self.crc32 == PLACEHOLDER_CRC => {
+                expect("crc32", real, crc(self.crc32), "the placeholder passes only with a zero time and date")
+            }
+            real => expect("crc32", real, crc(self.crc32), "computed from the content"),
+        });
+        let compressed_size = facts.compressed_size.and_then(|real| {
+            expect("compressed_size", real, self.compressed_size, "the bytes that the data takes up")
+        });
+        let size = facts
+            .content
+            .and_then(|real| expect("uncompressed_size", real.size, self.size, "the bytes of content"));
+        [checksum, compressed_size, size].into_iter().flatten()
+    }
+}
+
+/// Where a central header disagrees with its local header.
+pub fn disagreements(entry: &Entry, local: &Local) -> impl Iterator<Item = Finding> {
+    let differs =
+        |field, local: Value, central: Value| expect(field, local, central, "as in the local header");
+    let (ours, theirs) = (entry.header, local.header);
+    let number = |number: u16| Value::Number(number.into());
+    let word = |word: u16| Value::Hex(word.into(), 2);
+    let sums = Claims::of_local(local).map(|claims| {
+        [
+            differs("crc32", crc(claims.crc32), crc(ours.crc32)),
+            differs(
+                "compressed_size",
+                Value::Number(claims.compressed_size),
+                Value::Number(entry.compressed_size),
+            ),
+            differs("uncompressed_size", Value::Number(claims.size), Value::Number(entry.size)),
+        ]
+    });
+    let problems = [
+        differs("method", number(theirs.method), number(ours.method)),
+        differs("name", Value::Text(local.name), Value::Text(entry.raw_name())),
+    ];
+    let flags = differs("flags", word(theirs.flags), word(ours.flags));
+    let changes_reading =
+        (ours.flags ^ theirs.flags) & (flag::ENCRYPTED | flag::HAS_DESCRIPTOR | flag::UTF8) != 0;
+    let (grave_flags, mild_flags) = if changes_reading { (flags, None) } else { (None, flags) };
+    let notes = [
+        differs("version_needed", number(theirs.version_needed), number(ours.version_needed)),
+        mild_flags,
+        differs("time", word(theirs.time), word(ours.time)),
+        differs("date", word(theirs.date), word(ours.date)),
+    ];
+    let notes = notes.into_iter().flatten().map(|finding| Finding { severity: Severity::Note, ..finding });
+    problems.into_iter().chain([grave_flags]).chain(sums.into_iter().flatten()).flatten().chain(notes)
+}

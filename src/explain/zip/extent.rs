@@ -1,0 +1,194 @@
+//! Where an entry's data really ends, and what it really holds, whatever its headers say.
+
+use std::io;
+use std::ops::Range;
+
+use super::layout::Signature;
+use crate::deflate::alphabet::Dialect;
+use crate::deflate::decode::{Damage, Decoder, Observer};
+use crate::stream::{Blob, Crc32, Cursor, Fault, IoFault, Source};
+use crate::zip::records::*;
+use crate::zip::{Descriptor, Entry, Local, Sums};
+
+/// A search moves the cursor this often, so that pages are given back.
+const SEARCH_STEP: u64 = 1 << 20;
+/// A descriptor without a signature: a CRC and two sizes, narrow or wide.
+const BARE_DESCRIPTOR_SIZES: [u64; 2] = [12, 20];
+
+pub struct Data {
+    pub range: Range<u64>,
+    /// Whether the file ends before the data does.
+    pub is_cut: bool,
+    pub descriptor: Option<Descriptor>,
+}
+
+impl Data {
+    pub fn size(&self) -> u64 {
+        self.range.end - self.range.start
+    }
+
+    /// With its descriptor.
+    pub fn end(&self) -> u64 {
+        self.range.end + self.descriptor.map_or(0, |descriptor| descriptor.len() as u64)
+    }
+}
+
+/// What the data shows, as far as it can be read.
+#[derive(Clone, Copy, Default)]
+pub struct Facts {
+    pub compressed_size: Option<u64>,
+    pub content: Option<Sums>,
+}
+
+pub struct Surveyor<'a> {
+    pub cursor: Cursor<'a>,
+    decoder: Decoder,
+    file_size: u64,
+    /// Whether the file closes with an end record, and so has not been cut short.
+    is_finished: bool,
+}
+
+impl<'a> Surveyor<'a> {
+    pub fn new(blob: &'a Blob) -> Self {
+        let bytes = blob.bytes();
+        let is_finished = (0..=u16::MAX).any(|comment| {
+            let start = bytes.len().checked_sub(End::SIZE + usize::from(comment));
+            start.and_then(|at| End::parse(&bytes[at..])).is_some_and(|end| end.comment_length == comment)
+        });
+        Surveyor {
+            cursor: blob.cursor(),
+            decoder: Decoder::new(),
+            file_size: bytes.len() as u64,
+            is_finished,
+        }
+    }
+
+    /// The data that starts `room`. A recorded size is believed if a record follows it.
+    pub fn extent(
+        &mut self,
+        local: &Local,
+        listed: Option<&Entry>,
+        room: Range<u64>,
+    ) -> Result<Data, IoFault> {
+        let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
+        let declared = Some(local.compressed_size).filter(|&size| size > 0 || !is_streamed);
+        let claims = [listed.map(|entry| entry.compressed_size), declared];
+        let mut ends = claims.into_iter().flatten().map(|size| room.start.saturating_add(size));
+        let claimed_end = ends.clone().next();
+        let is_cut = !self.is_finished && room.end == self.file_size && ends.clone().min() > Some(room.end);
+        let end = match (ends.find(|&end| self.is_boundary(&room, end)), local.header.dialect()) {
+            (Some(end), _) => end,
+            _ if is_cut => room.end,
+            (None, Ok(Some(dialect))) => match self.inflate(dialect, room.clone(), &mut ()) {
+                Ok(_) => self.cursor.position(),
+                Err(Fault::Data(damage)) => self.next_boundary(&room, damage.bit / 8, is_streamed),
+                Err(Fault::Io(fault)) => return Err(fault),
+            },
+            (None, dialect) => match (listed, claimed_end.filter(|&end| end <= room.end)) {
+                // A gap may follow sound data. Only a listed entry is tried, as it has its room to itself.
+                (Some(entry), Some(end))
+                    if dialect.is_err() || self.sum(room.start..end)?.crc32 == entry.header.crc32 =>
+                {
+                    end
+                }
+                _ => self.next_boundary(&room, room.start, is_streamed),
+            },
+        };
+        let after = self.cursor.select(end..room.end);
+        let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
+        let is_expected = has_signature || is_streamed && Signature::of(after).is_none();
+        let descriptor = Descriptor::parse(after, end - room.start).filter(|found| {
+            is_expected && (found.has_signature == has_signature || found.compressed_size == end - room.start)
+        });
+        Ok(Data { range: room.start..end, is_cut, descriptor })
+    }
+
+    /// Reads the data. A damaged stream shows nothing but its damage.
+    pub fn measure(
+        &mut self,
+        header: &LocalHeader,
+        data: &Data,
+        observer: &mut impl Observer,
+    ) -> Result<Facts, Fault<Damage>> {
+        let (compressed_size, content) = match header.dialect() {
+            // Some writers mark an empty file as deflated and give it no stream.
+            Ok(Some(dialect)) if data.size() > 0 || data.is_cut => {
+                let content = self.inflate(dialect, data.range.clone(), observer)?;
+                (self.cursor.position() - data.range.start, Some(content))
+            }
+            _ if data.is_cut => return Ok(Facts::default()),
+            Ok(_) => (data.size(), Some(self.sum(data.range.clone())?)),
+            Err(_) => (data.size(), None),
+        };
+        Ok(Facts { compressed_size: Some(compressed_size), content })
+    }
+
+    fn inflate(
+        &mut self,
+        dialect: Dialect,
+        range: Range<u64>,
+        observer: &mut impl Observer,
+    ) -> Result<Sums, Fault<Damage>> {
+        let mut crc = Crc32::new();
+        self.cursor.select(range);
+        self.decoder.discard();
+        let size = self.decoder.decode(dialect, &mut self.cursor, &mut io::sink(), &mut crc, observer)?;
+        Ok(Sums { crc32: crc.finalize(), size })
+    }
+
+    fn sum(&mut self, range: Range<u64>) -> Result<Sums, IoFault> {
+        self.cursor.select(range);
+        self.cursor.copy_to(&mut io::sink()).map(|(crc32, size)| Sums { crc32, size })
+    }
+
+    /// Whether data that fills `room` up to `end` is followed by a record, or by its own descriptor.
+    fn is_boundary(&mut self, room: &Range<u64>, end: u64) -> bool {
+        end == room.end
+            || end < room.end && {
+                let after = self.cursor.select(end..room.end);
+                Signature::of(after).is_some() || describes(after, end - room.start)
+            }
+    }
+
+    /// Where data of unknown size ends, from `from` on.
+    fn next_boundary(&mut self, room: &Range<u64>, from: u64, is_streamed: bool) -> u64 {
+        if !is_streamed {
+            return self.next_record(from..room.end);
+        }
+        // The data may itself be a zip, so only a descriptor with the right size ends it.
+        let mut at = from;
+        loop {
+            at = self.find(at..room.end, |bytes| bytes.starts_with(b"PK"));
+            let before = BARE_DESCRIPTOR_SIZES.map(|size| at.checked_sub(size).filter(|&end| end >= from));
+            let mut ends = [Some(at)].into_iter().chain(before).flatten();
+            match ends.find(|&end| describes(self.cursor.select(end..room.end), end - room.start)) {
+                Some(end) => return end,
+                None if at == room.end => return at,
+                None => at += 1,
+            }
+        }
+    }
+
+    /// The first signature in `range`, or its end.
+    pub fn next_record(&mut self, range: Range<u64>) -> u64 {
+        self.find(range, |bytes| Signature::of(bytes).is_some())
+    }
+
+    fn find(&mut self, range: Range<u64>, is_wanted: impl Fn(&[u8]) -> bool) -> u64 {
+        let found = range.clone().step_by(SEARCH_STEP as usize).find_map(|start| {
+            let bytes = self.cursor.select(start..range.end);
+            (0..bytes.len().min(SEARCH_STEP as usize))
+                .find(|&at| is_wanted(&bytes[at..]))
+                .map(|at| start + at as u64)
+        });
+        found.unwrap_or(range.end)
+    }
+}
+
+/// Whether `bytes` starts with the descriptor of that much data. Zeros are too common to count as one.
+fn describes(bytes: &[u8], size: u64) -> bool {
+    Descriptor::parse(bytes, size).is_some_and(|found| {
+        found.compressed_size == size
+            && (size > 0 || found.has_signature || Signature::of(&bytes[found.len()..]).is_some())
+    })
+}

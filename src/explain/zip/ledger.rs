@@ -1,0 +1,165 @@
+//! What the walk has met so far, against which the directory and the end records are checked.
+
+use std::ops::Range;
+
+use super::checks::{Claims, Finding, disagreements, expect};
+use super::extent::Facts;
+use crate::explain::value::counted;
+use crate::stream::{Blob, Cursor};
+use crate::zip::records::*;
+use crate::zip::{Entry, Local};
+
+struct Seen {
+    offset: u64,
+    facts: Facts,
+    is_listed: bool,
+}
+
+pub struct Ledger<'a> {
+    cursor: Cursor<'a>,
+    /// What recorded offsets count from.
+    pub origin: u64,
+    locals: Vec<Seen>,
+    directory: Option<Range<u64>>,
+    centrals: usize,
+    zip64_end: Option<u64>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(blob: &'a Blob, origin: u64) -> Self {
+        Ledger {
+            cursor: blob.cursor(),
+            origin,
+            locals: Vec::new(),
+            directory: None,
+            centrals: 0,
+            zip64_end: None,
+        }
+    }
+
+    pub fn local(&mut self, offset: u64, facts: Facts) {
+        self.locals.push(Seen { offset, facts, is_listed: false });
+    }
+
+    fn relative(&self, offset: u64) -> u64 {
+        offset.saturating_sub(self.origin)
+    }
+
+    fn parse(&mut self, index: usize) -> Option<Local<'a>> {
+        let seen = self.locals.get(index).filter(|seen| !seen.is_listed)?;
+        Local::parse(self.cursor.select(seen.offset..u64::MAX))
+    }
+
+    pub fn central(&mut self, offset: u64, entry: &Entry) -> Vec<Finding> {
+        const FIELD: &str = "local_header_offset";
+        self.directory.get_or_insert(offset..offset).end = offset + entry.len() as u64;
+        let (in_turn, recorded) = (self.centrals, entry.room.start);
+        self.centrals += 1;
+        let target = recorded.saturating_add(self.origin);
+        let pointed_at = self.locals.binary_search_by_key(&target, |seen| seen.offset).ok();
+        let mut free = |index: usize| Some((index, self.parse(index)?));
+        let (by_offset, by_order) = (pointed_at.and_then(&mut free), free(in_turn));
+        // With a wrong offset, the local header that has the same name and rank is the one meant.
+        let is_namesake = |(_, local): &(usize, Local)| local.name == entry.raw_name();
+        let meant = match by_offset {
+            Some(found) if is_namesake(&found) => Some(found),
+            other => by_order.filter(is_namesake).or(other),
+        };
+        let Some((index, local)) = meant else {
+            let found = if pointed_at.is_some() { "one that an earlier entry has taken" } else { "none" };
+            return vec![Finding::problem(
+                FIELD,
+                format!("expected a local header at byte {target}, found {found}"),
+            )];
+        };
+        self.locals[index].is_listed = true;
+        let seen = &self.locals[index];
+        let misplaced = expect(FIELD, self.relative(seen.offset), recorded, "where its local header starts");
+        let claims = Claims::of_central(entry).against(seen.facts);
+        claims.chain(disagreements(entry, &local)).chain(misplaced).collect()
+    }
+
+    pub fn zip64_end(&mut self, place: Range<u64>, end: &Zip64End) -> Vec<Finding> {
+        let recorded = [
+            end.this_disk.into(),
+            end.directory_disk.into(),
+            end.entries_on_this_disk,
+            end.total_entries,
+            end.directory_size,
+            end.directory_offset,
+        ];
+        self.zip64_end = Some(place.start);
+        let size = expect(
+            "record_size",
+            place.end - place.start - 12,
+            end.record_size,
+            "the bytes after this field",
+        );
+        let checks = self.truths(place.start).into_iter().zip(recorded);
+        checks
+            .filter_map(|((field, real, witness), found)| expect(field, real, found, witness))
+            .chain(size)
+            .collect()
+    }
+
+    pub fn locator(&self, locator: &Zip64Locator) -> Option<Finding> {
+        const FIELD: &str = "end_record_offset";
+        match self.zip64_end {
+            Some(at) => {
+                expect(FIELD, self.relative(at), locator.end_record_offset, "where that record starts")
+            }
+            None => Some(Finding::problem(
+                FIELD,
+                format!("expected a {} before this, found none", Zip64End::TITLE),
+            )),
+        }
+    }
+
+    pub fn end(&self, offset: u64, end: &End) -> Vec<Finding> {
+        let short = |value: u16| (u64::from(value), u64::from(COUNT_IN_ZIP64));
+        let long = |value: u32| (u64::from(value), u64::from(IN_ZIP64));
+        let recorded = [
+            short(end.this_disk),
+            short(end.directory_disk),
+            short(end.entries_on_this_disk),
+            short(end.total_entries),
+            long(end.directory_size),
+            long(end.directory_offset),
+        ];
+        let mut findings = Vec::new();
+        for ((field, real, witness), (found, most)) in
+            self.truths(self.zip64_end.unwrap_or(offset)).into_iter().zip(recorded)
+        {
+            // Writers without Zip64 let a count wrap, or stick at its limit.
+            let has_overflowed =
+                real > most && most == u64::from(COUNT_IN_ZIP64) && [most, real & most].contains(&found);
+            if !(has_overflowed || found == most && self.zip64_end.is_some()) {
+                findings.extend(expect(field, real, found, witness));
+            }
+        }
+        let mut unlisted = self.locals.iter().filter(|seen| !seen.is_listed);
+        if let Some(first) = unlisted.next() {
+            let count = counted(1 + unlisted.count() as u64, "local header");
+            let message = format!(
+                "the directory leaves out {count}, from byte {} on, which readers will not see",
+                first.offset
+            );
+            findings.push(Finding::note("total_entries", message));
+        }
+        findings
+    }
+
+    /// The fields that both end records have, what they should hold, and why. An empty directory is at `end`.
+    fn truths(&self, end: u64) -> [(&'static str, u64, &'static str); 6] {
+        let directory = self.directory.clone().unwrap_or(end..end);
+        let (one_disk, count) = ("an archive in one file has only that disk", "the central headers above");
+        [
+            ("this_disk", 0, one_disk),
+            ("directory_disk", 0, one_disk),
+            ("entries_on_this_disk", self.centrals as u64, count),
+            ("total_entries", self.centrals as u64, count),
+            ("directory_size", directory.end - directory.start, "the bytes of the central headers"),
+            ("directory_offset", self.relative(directory.start), "where the first central header starts"),
+        ]
+    }
+}

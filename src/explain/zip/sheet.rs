@@ -1,0 +1,103 @@
+//! The lines of `zipsplain`, as text or JSON. Each field starts where the last one ended.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::Problems;
+use super::checks::{Finding, Severity};
+use crate::explain::value::{Value, counted};
+use crate::explain::{Format, Ink, write_json};
+use crate::stream::printable;
+
+pub struct Sheet<W> {
+    out: W,
+    format: Format,
+    offset: u64,
+    /// Each waits for its field, to be shown under it.
+    pub findings: Vec<Finding>,
+    pub problems: Option<Problems>,
+}
+
+impl<W: Write> Sheet<W> {
+    pub fn start(mut out: W, format: Format) -> io::Result<Self> {
+        if let Format::Text(palette) = format {
+            let columns = format!("{:>10} {:>9}  {:<22} {:<12} meaning", "offset", "size", "field", "value");
+            writeln!(out, "{}", palette.paint(Ink::Faint, columns))?;
+        }
+        Ok(Sheet { out, format, offset: 0, findings: Vec::new(), problems: None })
+    }
+
+    pub fn record(&mut self, title: &str, size: u64, entry: Option<&[u8]>) -> io::Result<()> {
+        let entry = entry.map(printable);
+        let Format::Text(palette) = self.format else {
+            let object =
+                json!({"type": "record", "offset": self.offset, "size": size, "name": title, "entry": entry});
+            return write_json(&mut self.out, &object);
+        };
+        let entry = entry.map_or(String::new(), |name| format!(": {name}"));
+        writeln!(self.out, "\n{}{entry}", palette.paint(Ink::Heading, title))
+    }
+
+    pub fn field(&mut self, name: &str, size: usize, value: Value, meaning: &str) -> io::Result<()> {
+        let offset = self.offset;
+        if let Format::Text(palette) = self.format {
+            let place = palette.paint(Ink::Faint, format!("{offset:>10} {size:>9}"));
+            let (label, value) = (name.replace('_', " "), palette.paint(Ink::Value, value));
+            match meaning {
+                "" => writeln!(self.out, "{place}  {label:<22} {value}")?,
+                _ => writeln!(self.out, "{place}  {label:<22} {value:<12} {meaning}")?,
+            }
+        } else {
+            let object = json!({
+                "type": "field", "offset": offset, "size": size, "name": name, "value": value.to_json(), "meaning": meaning,
+            });
+            write_json(&mut self.out, &object)?;
+        }
+        let due: Vec<_> = self.findings.extract_if(.., |finding| finding.field == name).collect();
+        due.into_iter().try_for_each(|finding| self.remark(finding.severity, finding.message))?;
+        self.offset += size as u64;
+        Ok(())
+    }
+
+    /// Bytes that are shown as they are. None make no line.
+    pub fn opaque(&mut self, name: &str, bytes: &[u8], meaning: &str) -> io::Result<()> {
+        if bytes.is_empty() { Ok(()) } else { self.field(name, bytes.len(), Value::Bytes(bytes), meaning) }
+    }
+
+    /// Shows the findings that belong to no field.
+    pub fn end_record(&mut self) -> io::Result<()> {
+        let left = std::mem::take(&mut self.findings);
+        left.into_iter().try_for_each(|finding| self.remark(finding.severity, finding.message))
+    }
+
+    fn remark(&mut self, severity: Severity, message: String) -> io::Result<()> {
+        let (label, ink) = match severity {
+            Severity::Note => ("note", Ink::Note),
+            Severity::Problem => ("problem", Ink::Problem),
+        };
+        match self.format {
+            Format::Text(palette) => writeln!(self.out, "{:>20}  {message}", palette.paint(ink, label))?,
+            Format::Json => {
+                write_json(&mut self.out, &json!({"type": label, "offset": self.offset, "message": message}))?
+            }
+        }
+        if severity == Severity::Problem {
+            self.problems.get_or_insert(Problems { offset: self.offset, first: message, count: 0 }).count +=
+                1;
+        }
+        Ok(())
+    }
+
+    pub fn total(&mut self, entries: u64) -> io::Result<()> {
+        let problems = self.problems.as_ref().map_or(0, |problems| problems.count);
+        let Format::Text(palette) = self.format else {
+            let object =
+                json!({"type": "total", "size": self.offset, "entries": entries, "problems": problems});
+            return write_json(&mut self.out, &object);
+        };
+        let counts = [(self.offset, "byte"), (entries, "local header"), (problems, "problem")];
+        let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
+        writeln!(self.out, "\n{}: {counts}", palette.paint(Ink::Heading, "total"))
+    }
+}
