@@ -105,7 +105,7 @@ pub fn fixed_bits(counts: &Counts) -> usize {
 /// The size of `length` bytes as stored blocks that start `offset` bits into the stream.
 pub fn stored_bits(length: usize, offset: usize) -> usize {
     let first_start = (offset + 3).next_multiple_of(8) - offset;
-    first_start - 8 + 40 * length.div_ceil(MAX_STORED).max(1) + 8 * length
+    first_start + 40 * length.div_ceil(MAX_STORED).max(1) + 8 * length - 8
 }
 
 pub fn write(
