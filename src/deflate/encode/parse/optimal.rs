@@ -66,7 +66,7 @@ impl Optimal {
     pub fn parse(&mut self, piece: &Piece, passes: Passes, tokens: &mut Tokens) -> Vec<Span> {
         let mut blocks = split::merge(tokens.spans());
         let is_noise = |block: &Span| exact_bits(&block.counts) >= stored_bits(block.bytes.len(), 0);
-        if blocks.iter().all(is_noise) {
+        if piece.content().is_empty() || blocks.iter().all(is_noise) {
             return blocks;
         }
         with_kernel!(|kernel| self.collect_offers(kernel, piece, passes.depth));
