@@ -2,11 +2,10 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::os::fd::AsFd;
 use std::path::Path;
 
 use super::mapping::Mapping;
-use super::{Bytes, Fault, IoFault, Source, Stamp, meter};
+use super::{Bytes, Fault, IoFault, Source, Stamp, meter, process};
 
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const SMALLEST_MAPPED: u64 = 1 << 20;
@@ -39,7 +38,7 @@ impl Input {
     }
 
     pub fn stdin() -> io::Result<Input> {
-        let mut file = File::from(io::stdin().as_fd().try_clone_to_owned()?);
+        let mut file = process::standard_stream(io::stdin())?;
         let unread = file.stream_position().is_ok_and(|offset| offset == 0);
         let mut input = Input::new(file, unread)?;
         if let Access::Mapped(mapping) = &input.access {

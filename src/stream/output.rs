@@ -3,7 +3,7 @@
 use std::ffi::CString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -34,7 +34,7 @@ pub struct Output<'folder> {
 
 impl Output<'static> {
     pub fn stdout() -> io::Result<Self> {
-        Ok(Output::in_place(io::stdout().as_fd().try_clone_to_owned()?.into()))
+        Ok(Output::in_place(process::standard_stream(io::stdout())?))
     }
 
     /// Opens a path that the user named. Links are followed, a special file is written to, and a regular
@@ -47,9 +47,11 @@ impl Output<'static> {
                 Ok(output)
             }
             Ok(_) => Ok(Output::in_place(File::options().write(true).open(path)?)),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Output::stage(CWD, path, Existing::Replace)
-            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => match fs::read_link(path) {
+                // A loop of links is a different error, so this ends.
+                Ok(target) => Output::create(&path.with_file_name(target)),
+                Err(_) => Output::stage(CWD, path, Existing::Replace),
+            },
             Err(error) => Err(error),
         }
     }
@@ -82,7 +84,11 @@ impl<'folder> Output<'folder> {
     }
 
     /// Takes the owner and group of `model`, as far as we may, and the bits of its mode within `mask`.
+    /// A stream or a special file is not ours to change.
     pub fn take_ownership_of(&mut self, model: &Metadata, mask: u32) {
+        if !self.is_staged() {
+            return;
+        }
         self.mode = model.mode() & mask;
         if std::os::unix::fs::fchown(&self.file, None, Some(model.gid())).is_err() {
             // The group's rights were meant for another group: ours gets no more than everyone had.

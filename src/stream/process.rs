@@ -7,12 +7,12 @@
 use std::ffi::CString;
 use std::fs::File;
 use std::io;
-use std::os::fd::{IntoRawFd, RawFd};
+use std::os::fd::{AsFd, IntoRawFd, RawFd};
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use libc::c_int;
-use rustix::fs::Mode;
+use rustix::fs::{Mode, OFlags};
 
 /// The number of threads inside a section, plus `ENDING` once a signal has arrived.
 static SECTIONS: AtomicUsize = AtomicUsize::new(0);
@@ -94,12 +94,29 @@ fn clean_up_and_die() {
 }
 
 /// Ends the process as if `signal` had no handler, which is what shells and `tar` look for.
-pub(super) fn die_of(signal: c_int) {
-    // SAFETY: both may be called from a handler. There the signal is delivered as the handler returns.
+pub(super) fn die_of(signal: c_int) -> ! {
+    // SAFETY: each of these may be called from a handler, and the set is initialised before it is used.
     unsafe {
+        let mut only: libc::sigset_t = std::mem::zeroed();
+        libc::sigemptyset(&mut only);
+        libc::sigaddset(&mut only, signal);
         libc::signal(signal, libc::SIG_DFL);
+        // A signal is blocked while its own handler runs.
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
         libc::raise(signal);
+        // The first process of a container is immune to signals that it does not handle.
+        libc::_exit(128 + signal)
     }
+}
+
+/// A private handle on standard input or output. A parent may have left it non-blocking, which would turn
+/// a slow pipe into an error.
+pub(super) fn standard_stream(stream: impl AsFd) -> io::Result<File> {
+    let flags = rustix::fs::fcntl_getfl(&stream)?;
+    if flags.contains(OFlags::NONBLOCK) {
+        rustix::fs::fcntl_setfl(&stream, flags - OFlags::NONBLOCK)?;
+    }
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
 /// Closes a file and reports the error that dropping it would hide. Network file systems fail this late.
