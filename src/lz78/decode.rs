@@ -26,16 +26,17 @@ struct Word {
 
 /// Returns the mode that the header records.
 pub fn read_header(source: &mut impl Source) -> Result<u16, Fault<Damage>> {
-    let cut = |offset| Fault::Data(Damage::EarlyEnd(offset, "the rest of the header"));
-    let magic = u32::from_le_bytes(source.read_array()?.ok_or(cut(0))?);
+    let end = source.position() + source.peek(8)?.len() as u64;
+    let cut = || Fault::Data(Damage::EarlyEnd(end, "the rest of the header"));
+    let magic = u32::from_le_bytes(source.read_array()?.ok_or_else(cut)?);
     if magic != MAGIC && magic != OLDER_MAGIC {
         return Err(Fault::Data(Damage::Magic(magic)));
     }
-    let [low, high, _, _] = source.read_array()?.ok_or(cut(4))?;
+    let [low, high, _, _] = source.read_array()?.ok_or_else(cut)?;
     Ok(u16::from_le_bytes([low, high]))
 }
 
-/// Decodes the body up to its stop code, and returns the length of the content.
+/// Decodes the body, leaves `source` past what there is of the last pair, and returns the length of the content.
 pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fault<Damage>> {
     let mut words = vec![Word::default(); 1 << 16];
     let mut out = vec![0; CHUNK + CODE_LIMIT + 8];
@@ -61,6 +62,7 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fau
             let code = pair % (1 << width);
             has_stopped = code == STOP && available >= width;
             if has_stopped {
+                bit = (bit + width + 8).next_multiple_of(8).min(8 * view.len());
                 break;
             } else if available < width + 8 {
                 return Err(Fault::Data(Damage::EarlyEnd(
