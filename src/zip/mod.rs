@@ -5,6 +5,7 @@ pub mod coursework;
 mod damage;
 mod entry;
 pub mod extra;
+mod guess;
 mod locate;
 pub mod names;
 mod reader;

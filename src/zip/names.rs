@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS};
 
+use super::guess::guess;
 use super::records::{flag, host, version};
 use super::{Entry, extra};
 
@@ -12,7 +12,7 @@ use super::{Entry, extra};
 const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
                      └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 /// More names than this tell the detector nothing new.
-const SAMPLE_BYTES: usize = 64 << 10;
+const SAMPLE_BYTES: usize = 4 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
@@ -96,36 +96,25 @@ pub fn detect(entries: &[Entry]) -> Option<Charset> {
     (!sample.is_empty()).then(|| guess(&sample))
 }
 
-fn guess(sample: &[u8]) -> Charset {
-    // Western names have a few accented letters among plain ones. Other scripts come in runs.
-    let is_accented = |byte: u8| matches!(byte, 0x80..=0x9a | 0xa0..=0xa5 | 0xe1);
-    let words = sample.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic());
-    let is_western = |word: &[u8]| {
-        let high = word.iter().filter(|byte| !byte.is_ascii()).count();
-        word.iter().all(|&byte| byte.is_ascii() || is_accented(byte))
-            && (high <= 1 && word.len() != 2 || 2 * high < word.len())
-    };
-    if words.filter(|word| !word.is_ascii()).all(is_western) {
-        return Charset::Cp437;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(sample, true);
-    // The detector also knows the web's code pages, which zip tools did not use. A country narrows its choice.
-    let countries: [Option<&[u8]>; 6] =
-        [None, Some(b"ru"), Some(b"cn"), Some(b"jp"), Some(b"kr"), Some(b"tw")];
-    let mut guesses = countries.into_iter().map(|country| detector.guess(country, Utf8Detection::Deny));
-    guesses
-        .find(|guess| [IBM866, SHIFT_JIS, GBK, BIG5, EUC_KR].contains(guess))
-        .map_or(Charset::Cp437, Charset::Other)
+/// Whether a name that is valid UTF-8 is more likely not to be. Pairs of bytes in the East Asian code pages
+/// often pass for UTF-8's two-byte letters, and Windows writes no UTF-8 without saying so.
+fn only_looks_like_utf8(entry: &Entry, charset: Charset) -> bool {
+    matches!(charset, Charset::Other(encoding) if [SHIFT_JIS, GBK, BIG5, EUC_KR].contains(&encoding))
+        && is_from_windows(entry)
+        && matches!(entry.raw_name().iter().max(), Some(0x80..0xe0))
+}
+
+fn is_from_windows(entry: &Entry) -> bool {
+    !entry.is_from_unix() && entry.header.host_system != host::COURSEWORK
 }
 
 pub fn decode<'a>(entry: &Entry<'a>, charset: Option<Charset>) -> Cow<'a, [u8]> {
     let raw = entry.raw_name();
-    let converted = || charset.filter(|_| is_legacy(entry))?.decode(raw).map(|name| name.into_bytes().into());
+    let charset = charset.filter(|&charset| is_legacy(entry) || only_looks_like_utf8(entry, charset));
+    let converted = || charset?.decode(raw).map(|name| name.into_bytes().into());
     let mut name = declared(entry).map(Cow::Borrowed).or_else(converted).unwrap_or(raw.into());
     // Only now, since 0x5C can be the second byte of a character. On Unix a backslash is part of a name.
-    let uses_backslashes = !entry.is_from_unix() && entry.header.host_system != host::COURSEWORK;
-    if uses_backslashes && name.contains(&b'\\') && str::from_utf8(&name).is_ok() {
+    if is_from_windows(entry) && name.contains(&b'\\') && str::from_utf8(&name).is_ok() {
         name.to_mut().iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
     }
     name
