@@ -165,7 +165,13 @@ impl<'a> Local<'a> {
         let header = LocalHeader::parse(bytes)?;
         let (name, rest) = bytes[LocalHeader::SIZE..].split_at_checked(header.name_length.into())?;
         let extra = rest.get(..header.extra_length.into())?;
-        let [size, compressed_size] = extra::widen([header.uncompressed_size, header.compressed_size], extra);
+        let mut narrow = [header.uncompressed_size, header.compressed_size];
+        // Unlike a central header, a local one puts both sizes in its Zip64 field if it puts either.
+        if narrow.contains(&IN_ZIP64) && extra::find(extra, extra::ZIP64).is_some_and(|data| data.len() >= 16)
+        {
+            narrow = [IN_ZIP64; 2];
+        }
+        let [size, compressed_size] = extra::widen(narrow, extra);
         Some(Local { header, name, extra, size, compressed_size })
     }
 

@@ -36,16 +36,16 @@ impl Directory {
                     best = Some(found);
                 }
                 Ok(_) => {}
-                Err(damage) => _ = first_damage.get_or_insert(damage),
+                Err(damage) => _ = first_damage.get_or_insert((at, damage)),
             }
         }
         // An archive stored inside a damaged or cut one must not pass for it.
         let is_nested = |found: &Directory| {
             found.shift > 0
-                && (first_damage.is_some() && found.comment.end < bytes.len()
+                && (first_damage.as_ref().is_some_and(|&(at, _)| at >= found.comment.end)
                     || lies_in_an_entry(bytes, found.end))
         };
-        best.filter(|found| !is_nested(found)).ok_or(first_damage.unwrap_or(Damage::NoEnd))
+        best.filter(|found| !is_nested(found)).ok_or(first_damage.map_or(Damage::NoEnd, |(_, damage)| damage))
     }
 
     fn from_end(bytes: &[u8], at: usize, end: End) -> Result<Directory, Damage> {
@@ -92,8 +92,10 @@ fn lies_in_an_entry(bytes: &[u8], offset: usize) -> bool {
     let mut at = 0;
     while let Some(local) = super::Local::parse(&bytes[at..]) {
         if local.header.flags & flag::HAS_DESCRIPTOR != 0 && local.compressed_size == 0 {
-            // Its size is not known. Only an archive that was finished would have a directory before `offset`.
-            return !bytes[at..offset].array_windows().any(|four| *four == End::SIGNATURE);
+            // Its size is not known. It is over if its own archive ends before `offset`, and that archive's
+            // offsets, unlike those of any stored inside it, count from the start of the file.
+            let directory_at = |at| Directory::from_end(bytes, at, End::parse(&bytes[at..])?).ok();
+            return !(at..offset).filter_map(directory_at).any(|directory| directory.shift == 0);
         }
         match (at as u64 + local.len() as u64).saturating_add(local.compressed_size) {
             next if next > offset as u64 => return true,
