@@ -2,6 +2,8 @@ mod deflate;
 mod gzip;
 mod lz78;
 mod stream;
+#[cfg(test)]
+mod testing;
 mod zip;
 use deflate::encode::*;
 use stream::*;

@@ -36,3 +36,6 @@ impl From<Damage> for crate::stream::Fault<Damage> {
         Self::Data(damage)
     }
 }
+
+#[cfg(test)]
+mod tests;

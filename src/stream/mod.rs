@@ -12,6 +12,8 @@ pub mod process;
 mod sink;
 mod source;
 mod stamp;
+#[cfg(test)]
+mod tests;
 
 pub use blob::{Blob, Cursor};
 pub use checksum::{Adler32, Checksum, Crc32};

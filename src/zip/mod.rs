@@ -20,3 +20,6 @@ pub use locate::Directory;
 pub use names::Charset;
 pub use reader::Archive;
 pub use writer::{NewEntry, OpenEntry, Sums, Target, Writer};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,196 @@
+//! What the encoder writes, as zlib-rs reads it.
+
+use fastrand::Rng;
+
+use crate::deflate::alphabet::{BlockKind, Dialect};
+use crate::deflate::decode::Decoder;
+use crate::deflate::encode::{Cuts, Level, Style};
+use crate::deflate::huffman::code_lengths;
+use crate::stream::Threads;
+use crate::testing::deflate::*;
+use crate::testing::streams::Stream;
+use crate::testing::*;
+
+/// Longer than two pieces at the usual levels, and than one at the top levels.
+const PIECES: usize = 1100 << 10;
+
+fn level(number: u8) -> Style {
+    Style::Blocks(Level::new(number).unwrap())
+}
+
+/// One style for each parser.
+fn parsers() -> [Style; 7] {
+    [level(0), level(1), level(3), level(6), level(10), Style::Fixed, Style::FixedLiterals]
+}
+
+fn watch(stream: &[u8]) -> Watcher {
+    let mut watcher = Watcher::default();
+    let source = Trickle::new(stream, WHOLE);
+    assert_eq!(inflate_with(&mut Decoder::new(), Dialect::Deflate, source, &mut watcher).1, Ok(stream.len()));
+    watcher
+}
+
+#[test]
+fn every_style_round_trips_and_a_used_encoder_gives_the_same_bytes() {
+    let mut used = Vec::new();
+    for (index, content) in samples(10, 40, 100_000).enumerate() {
+        for style in styles() {
+            let stream = deflate_with(&content, (style, Cuts::Even), 1 + index, Threads::ONE, &mut used);
+            assert_holds(&stream, &content, (index, style));
+            if index % 3 == 0 {
+                assert_same(&deflate(&content, style), &stream, (index, style));
+            }
+        }
+    }
+}
+
+#[test]
+fn runs_of_lengths_near_each_limit() {
+    let mut used = Vec::new();
+    let lengths = (0..12).chain(31..36).chain(257..263).chain(516..520).chain(65_534..65_538);
+    for content in lengths.flat_map(|length| [vec![0; length], vec![0xff; length]]) {
+        for style in styles().filter(|_| content.len() < 1000).chain(parsers()) {
+            let stream = deflate_with(&content, (style, Cuts::Even), WHOLE, Threads::ONE, &mut used);
+            assert_holds(&stream, &content, (content.len(), style));
+        }
+    }
+}
+
+#[test]
+fn nothing_and_one_byte_take_one_fixed_block() {
+    for content in [&b""[..], b"a", b"\xff"] {
+        let mut expected = Stream::default();
+        expected.fixed(true).literals(content).end();
+        styles().skip(1).for_each(|style| assert_eq!(deflate(content, style), expected.bytes, "{style:?}"));
+        assert_eq!(deflate(content, level(0)), Stream::default().stored(true, content).bytes);
+    }
+}
+
+#[test]
+fn literals_alone_are_the_fixed_code_bit_for_bit() {
+    let content = medley(&mut Rng::with_seed(11), PIECES);
+    let mut expected = Stream::default();
+    expected.fixed(true).literals(&content).end();
+    assert_same(&deflate(&content, Style::FixedLiterals), &expected.bytes, "literals");
+}
+
+#[test]
+fn the_bytes_depend_on_neither_threads_nor_chunks() {
+    let content = medley(&mut Rng::with_seed(12), PIECES);
+    let by_content = [level(1), level(6), Style::Fixed].map(|style| (style, Cuts::ByContent));
+    for how in parsers().map(|style| (style, Cuts::Even)).into_iter().chain(by_content) {
+        let mut used = Vec::new();
+        let stream = deflate_with(&content, how, WHOLE, Threads::ONE, &mut used);
+        assert_holds(&stream, &content, how);
+        for (count, chunk) in [(2, 4093), (5, 7)] {
+            assert_same(
+                &deflate_with(&content, how, chunk, threads(count), &mut used),
+                &stream,
+                (how, count),
+            );
+        }
+        if !matches!(how.0, Style::Blocks(_)) {
+            assert_eq!(watch(&stream).blocks, [BlockKind::Fixed]);
+        }
+    }
+}
+
+#[test]
+fn input_may_end_on_or_beside_a_cut() {
+    let content = prose(&mut Rng::with_seed(13), 5000).repeat(220);
+    let mut used = Vec::new();
+    for length in [256 << 10, 512 << 10, 1 << 20].into_iter().flat_map(|cut| [cut - 1, cut, cut + 1, cut + 3])
+    {
+        for style in [level(0), level(1), level(6), Style::Fixed] {
+            let stream = deflate_with(&content[..length], (style, Cuts::Even), WHOLE, threads(2), &mut used);
+            assert_holds(&stream, &content[..length], (length, style));
+        }
+    }
+}
+
+#[test]
+fn matches_reach_back_across_a_cut() {
+    let period = noise(&mut Rng::with_seed(14), 20_000);
+    let content = period.repeat(PIECES / period.len());
+    for style in [level(2), level(6), level(10), Style::Fixed] {
+        let stream = deflate(&content, style);
+        assert_holds(&stream, &content, style);
+        // A piece that could not see its history would spell the period out again.
+        assert!(stream.len() < 2 * period.len(), "{style:?} takes {} bytes", stream.len());
+    }
+}
+
+#[test]
+fn a_repeat_is_used_at_the_windows_edge_and_not_past_it() {
+    let phrase = noise(&mut Rng::with_seed(15), 2000);
+    for style in styles() {
+        let [within, past] = [32_768, 32_769].map(|distance| {
+            let content = [&phrase[..], &vec![0; distance - phrase.len()], &phrase].concat();
+            let stream = deflate(&content, style);
+            assert_holds(&stream, &content, (distance, style));
+            stream.len()
+        });
+        if matches!(style, Style::Blocks(level) if level >= Level::DEFAULT) {
+            assert!(within + 1500 < past, "{style:?}: {within} against {past}");
+        }
+    }
+}
+
+#[test]
+fn noise_grows_by_less_than_a_part_in_5000() {
+    let (content, mut used) = (noise(&mut Rng::with_seed(16), PIECES), Vec::new());
+    for how in (0..=12).map(|number| (level(number), Cuts::Even)).chain([(level(6), Cuts::ByContent)]) {
+        let stream = deflate_with(&content, how, WHOLE, Threads::ONE, &mut used);
+        assert_holds(&stream, &content, how);
+        assert!((stream.len() - content.len()) * 5000 < content.len(), "{how:?} gives {}", stream.len());
+    }
+}
+
+#[test]
+fn blocks_follow_the_data() {
+    let random = &mut Rng::with_seed(17);
+    let parts = [prose(random, 100_000), noise(random, 100_000), prose(random, 100_000).to_ascii_uppercase()];
+    for style in [level(6), level(10)] {
+        let apart: usize = parts.iter().map(|part| deflate(part, style).len()).sum();
+        let joined = deflate(&parts.concat(), style);
+        assert!(watch(&joined).blocks.len() >= 3 && joined.len() < apart + apart / 50, "{style:?}");
+    }
+}
+
+#[test]
+fn cuts_by_content_fall_in_step_again_after_an_insertion() {
+    let content = prose(&mut Rng::with_seed(18), PIECES);
+    let [before, after] = [&content[1..], &content].map(|content| {
+        deflate_with(content, (level(3), Cuts::ByContent), WHOLE, Threads::ONE, &mut Vec::new())
+    });
+    let shared = before.iter().rev().zip(after.iter().rev()).take_while(|(a, b)| a == b).count();
+    assert!(shared > before.len() * 2 / 3, "{shared} of {} bytes are shared", before.len());
+}
+
+/// Counts that make Huffman's tree as deep as it can be.
+fn fibonacci() -> impl Iterator<Item = u32> {
+    std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a)
+}
+
+#[test]
+fn a_tree_too_deep_is_limited_and_stays_complete() {
+    let mut counts = [1; 286];
+    counts.iter_mut().zip(fibonacci().take(30)).for_each(|(count, number)| *count = number);
+    let lengths = code_lengths(&counts, 15);
+    assert_eq!(lengths.iter().max(), Some(&15));
+    assert_eq!(lengths.iter().map(|bits| 1 << (15 - bits)).sum::<u32>(), 1 << 15);
+}
+
+#[test]
+fn rare_bytes_get_codes_of_fifteen_bits_and_no_more() {
+    let mut random = Rng::with_seed(19);
+    let mut content: Vec<u8> = (0..200_000).map(|_| random.u8(100..200)).collect();
+    for (byte, count) in (0..15).zip(fibonacci()) {
+        (0..count).for_each(|_| content[random.usize(..200_000)] = byte);
+    }
+    for style in [level(1), level(6), level(10)] {
+        let stream = deflate(&content, style);
+        assert_holds(&stream, &content, style);
+        assert_eq!(watch(&stream).longest_code, 15, "{style:?}");
+    }
+}

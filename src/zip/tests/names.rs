@@ -1,0 +1,146 @@
+//! Names, declared and guessed.
+
+use encoding_rs::{BIG5, EUC_KR, GBK, IBM866, SHIFT_JIS, WINDOWS_1251};
+
+use crate::stream::Blob;
+use crate::testing::zip::{Draft, build};
+use crate::zip::records::{flag, host, version};
+use crate::zip::{Archive, Charset, extra};
+
+fn read(drafts: &[Draft], charset: Option<Charset>) -> (Option<Charset>, Vec<Vec<u8>>) {
+    let blob = Blob::from(build(drafts));
+    let archive = Archive::open(&blob, charset).unwrap();
+    (archive.charset, archive.entries.iter().map(|entry| archive.name(entry).into()).collect())
+}
+
+fn name_of(draft: Draft) -> Vec<u8> {
+    read(&[draft], None).1.remove(0)
+}
+
+fn named(name: impl AsRef<[u8]>) -> Draft {
+    Draft::stored(name, b"")
+}
+
+fn encoded(name: &str, charset: Charset) -> Draft {
+    let Charset::Other(encoding) = charset else {
+        let byte = |letter: char| (0..=255).find(|&byte| charset.decode(&[byte]) == Some(letter.into()));
+        return named(name.chars().map(|letter| byte(letter).unwrap()).collect::<Vec<_>>());
+    };
+    let (bytes, _, is_lossy) = encoding.encode(name);
+    assert!(!is_lossy, "{name}");
+    named(bytes)
+}
+
+/// Names as people write them, between bars.
+const EVERYDAY: [(Charset, &str); 6] = [
+    (
+        Charset::Cp437,
+        "résumé.doc|Übersicht März.xls|Größe.txt|año/niño.jpg|été.txt|où.txt|Frais à payer.pdf|créée.txt|\
+         Grüße.txt|smörgåsbord.txt|Öl.txt|Hääyö.jpg|Facture n°12.pdf|price £5.txt",
+    ),
+    (
+        Charset::Other(IBM866),
+        "Документы/отчёт.doc|Новая папка/|Привет.txt|фото 1.jpg|Договор аренды.pdf|Счет.xls|Книга1.xlsx|\
+         план.txt|ИТОГИ.DOC|акт.pdf",
+    ),
+    (
+        Charset::Other(SHIFT_JIS),
+        "新しいフォルダー/|テスト.txt|見積書.xls|写真/東京.jpg|はじめに.txt|ソース表.txt|日本語.txt|\
+         Windowsメモ.txt|readmeです.txt|資料.pdf",
+    ),
+    (
+        Charset::Other(GBK),
+        "新建文件夹/|测试.txt|使用说明.doc|照片/北京.jpg|中文.txt|工作报告.pdf|新建文本文档.txt|数据.xls|简历.doc",
+    ),
+    (
+        Charset::Other(BIG5),
+        "新增資料夾/|測試.txt|使用說明.doc|照片/台北.jpg|許功蓋.txt|工作報告.pdf|中文.txt|會議記錄.doc",
+    ),
+    (
+        Charset::Other(EUC_KR),
+        "새 폴더/|테스트.txt|보고서.hwp|사진/서울.jpg|한글.txt|이력서.doc|사용 설명서.pdf|자료.xls",
+    ),
+];
+
+#[test]
+fn each_code_page_is_detected_from_three_names_or_from_many() {
+    for (charset, names) in EVERYDAY {
+        let names: Vec<_> = names.split('|').collect();
+        for names in names.windows(3).chain([&names[..]]) {
+            let drafts: Vec<_> = names.iter().map(|name| encoded(name, charset)).collect();
+            assert_eq!(read(&drafts, None), (Some(charset), names.iter().map(|&name| name.into()).collect()));
+        }
+    }
+}
+
+#[test]
+fn one_name_is_nearly_always_enough() {
+    for (charset, names) in EVERYDAY {
+        let is_wrong = |name: &&str| name_of(encoded(name, charset)) != name.as_bytes();
+        let wrong: Vec<_> = names.split('|').filter(is_wrong).collect();
+        // Two ideographs can be everyday characters in several code pages at once.
+        assert!(wrong.len() <= 1 && wrong.iter().all(|name| name.chars().count() <= 6), "{wrong:?}");
+    }
+}
+
+#[test]
+fn cp437_has_every_byte() {
+    assert_eq!(Charset::Cp437.decode(b"a\x80\x9b\xb0\xc0\xe1\xfe\xff").unwrap(), "aÇ¢░└ß■\u{a0}");
+}
+
+#[test]
+fn a_legacy_name_that_happens_to_be_utf8_follows_its_neighbours() {
+    let gbk = Charset::Other(GBK);
+    let names = ["目录/", "目录/使用说明.txt"];
+    let mut drafts = names.map(|name| encoded(name, gbk)).to_vec();
+    assert!(str::from_utf8(&drafts[0].name).is_ok());
+    drafts.extend([named("中文.txt"), named("café").with(|header| header.host_system = host::UNIX)]);
+    assert_eq!(read(&drafts, None).1, [names[0], names[1], "中文.txt", "café"].map(Vec::from));
+}
+
+#[test]
+fn utf8_needs_no_flag_and_no_code_page() {
+    let drafts = [named("naïve"), named("日本").with(|header| header.flags = flag::UTF8)];
+    assert_eq!(read(&drafts, None), (None, vec!["naïve".into(), "日本".into()]));
+    assert_eq!(read(&[named("naïve"), named(b"caf\x82")], None).1, ["naïve", "café"].map(Vec::from));
+    assert_eq!(name_of(named(b"caf\x82").with(|header| header.flags = flag::UTF8)), "café".as_bytes());
+}
+
+#[test]
+fn a_unicode_path_counts_while_its_crc_is_the_names() {
+    let with_path = |version: u8, of: &[u8]| {
+        let field = [&[version], &crc32fast::hash(of).to_le_bytes()[..], "日本".as_bytes()].concat();
+        name_of(named("__").with_extra(extra::UNICODE_PATH, &field))
+    };
+    assert_eq!(
+        [with_path(1, b"__"), with_path(1, b"old"), with_path(2, b"__")],
+        ["日本", "__", "__"].map(Vec::from)
+    );
+}
+
+#[test]
+fn backslashes_become_separators_after_decoding_and_not_from_unix() {
+    let draft = encoded("ソース\\予定表.txt", Charset::Other(SHIFT_JIS));
+    assert_eq!(draft.name.iter().filter(|&&byte| byte == b'\\').count(), 4);
+    assert_eq!(name_of(draft), "ソース/予定表.txt".as_bytes());
+    assert_eq!(name_of(named("a\\b").with(|header| header.host_system = host::UNIX)), b"a\\b");
+}
+
+#[test]
+fn our_own_names_that_are_not_text_keep_their_bytes() {
+    let ours = named(b"caf\xe9")
+        .with(|header| (header.host_system, header.version_made_by) = (host::UNIX, version::UNICODE));
+    assert_eq!(read(&[ours], None), (None, vec![b"caf\xe9".into()]));
+}
+
+#[test]
+fn a_named_charset_overrides_the_guess() {
+    let draft = [encoded("отчёт", Charset::Other(WINDOWS_1251))];
+    assert_eq!(read(&draft, "CP1251".parse().ok()).1, ["отчёт".as_bytes()]);
+    assert_eq!(read(&draft, "raw".parse().ok()).1, [&draft[0].name[..]]);
+    for (charset, _) in EVERYDAY {
+        assert_eq!(charset.name().parse(), Ok(charset));
+    }
+    assert_eq!(["Shift-JIS", "cp932"].map(str::parse), [Ok(Charset::Other(SHIFT_JIS)); 2]);
+    assert!(["utf-16", "klingon", ""].iter().all(|label| label.parse::<Charset>().is_err()));
+}
