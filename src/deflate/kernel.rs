@@ -84,7 +84,7 @@ macro_rules! with_kernel {
                 );
             }
             let $kernel = $crate::deflate::kernel::Portable;
-            break 'chosen $work;
+            $work
         }
     };
 }

@@ -5,7 +5,7 @@ mod read;
 mod write;
 
 pub use header::{Container, Header, HeaderField};
-pub use read::{Ending, Inspector, Part, Reader, Summary};
+pub use read::{Ending, Inspector, Part, Reader};
 pub use write::{Format, compress};
 
 use crate::deflate::decode;

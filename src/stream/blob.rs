@@ -74,7 +74,7 @@ impl From<Vec<u8>> for Blob {
 fn spool(start: &[u8], rest: &mut Input) -> Result<Content, IoFault> {
     let mut file = Spool::create().map_err(IoFault::Read)?;
     file.write_all(start).map_err(IoFault::Read)?;
-    rest.copy_to(&mut file).map_err(|(IoFault::Read(error) | IoFault::Write(error))| IoFault::Read(error))?;
+    rest.copy_to(&mut file).map_err(|fault| IoFault::Read(fault.into_error()))?;
     let len = file.stream_position().map_err(IoFault::Read)?;
     let file = file.into_file();
     let unmappable = || IoFault::Read(io::Error::other("too large to map into memory; raise `ulimit -v`"));

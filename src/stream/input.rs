@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::mapping::Mapping;
-use super::{Bytes, Fault, IoFault, Source, Stamp, meter, process};
+use super::{Bytes, Fault, IoFault, Source, meter, process};
 
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const SMALLEST_MAPPED: u64 = 1 << 20;
@@ -72,12 +72,6 @@ impl Input {
     /// The size, if it is known before reading.
     pub fn size(&self) -> Option<u64> {
         self.metadata.is_file().then_some(self.metadata.len())
-    }
-
-    /// Whether the file has been written to since it was opened.
-    pub fn changed(&self) -> bool {
-        let same = |now: Metadata| Stamp::from(&now) == Stamp::from(&self.metadata);
-        self.metadata.is_file() && !self.file.metadata().is_ok_and(same)
     }
 
     /// Runs a decoder. A file truncated under it looks like damaged data, so that cause is reported first.

@@ -18,10 +18,10 @@ mod tests;
 pub use blob::{Blob, Cursor};
 pub use checksum::{Adler32, Checksum, Crc32};
 pub use input::Input;
-pub use output::{Existing, Output, Spool, write_new_file};
+pub use output::{Existing, Output, Spool, write_link, write_new_file};
 pub use pipeline::Threads;
-pub use printable::printable;
-pub use sink::{Sink, WriteBehind, write_behind};
+pub use printable::{json_line, printable};
+pub use sink::{Sink, write_behind};
 pub use source::{Bytes, Source};
 pub use stamp::{FileId, Stamp, set_modified};
 
@@ -34,6 +34,13 @@ pub enum IoFault {
     Read(io::Error),
     #[error("{0}")]
     Write(io::Error),
+}
+
+impl IoFault {
+    pub fn into_error(self) -> io::Error {
+        let (IoFault::Read(error) | IoFault::Write(error)) = self;
+        error
+    }
 }
 
 /// Why a reader of some format stopped: the system failed, or the data is damaged in the way `D` tells.

@@ -13,6 +13,7 @@ use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use rustix::io::Errno;
 
 use super::process::{self, uninterrupted};
+use super::stamp::modified_at;
 use super::{Input, IoFault, Source};
 
 const CREATE_NEW: OFlags = OFlags::RDWR.union(OFlags::CREATE).union(OFlags::EXCL).union(OFlags::CLOEXEC);
@@ -64,9 +65,9 @@ impl Output<'static> {
 impl<'folder> Output<'folder> {
     /// Starts a private temporary file beside `name`. A link at `name` is replaced, never followed.
     pub fn stage(folder: BorrowedFd<'folder>, name: &Path, existing: Existing) -> io::Result<Self> {
-        let (file, temporary) = uninterrupted(|| create_temporary(folder, name))?;
-        let staged = Staged { folder, temporary: Some(temporary), name: name.to_owned(), existing };
-        Ok(Output { file, staged: Some(staged), mode: 0o666 & !process::umask() })
+        let create = |path: &CString| rustix::fs::openat(folder, path, CREATE_NEW, Mode::RUSR | Mode::WUSR);
+        let (staged, file) = Staged::create(folder, name, existing, create)?;
+        Ok(Output { file: file.into(), staged: Some(staged), mode: 0o666 & !process::umask() })
     }
 
     pub fn file(&self) -> &File {
@@ -143,23 +144,34 @@ struct Staged<'folder> {
     existing: Existing,
 }
 
-fn create_temporary(folder: BorrowedFd, beside: &Path) -> io::Result<(File, CString)> {
-    static SERIAL: AtomicU64 = AtomicU64::new(0);
-    loop {
-        let name = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
-        let path = CString::new(beside.with_file_name(name).into_os_string().into_vec())?;
-        match rustix::fs::openat(folder, &path, CREATE_NEW, Mode::RUSR | Mode::WUSR) {
-            Err(Errno::EXIST) => {}
-            Err(error) => return Err(error.into()),
-            Ok(file) => {
-                process::edit_temporaries(|list| list.push((folder.as_raw_fd(), path.clone())));
-                return Ok((file.into(), path));
+impl<'folder> Staged<'folder> {
+    /// Runs `make` on unused names beside `name` until it has made a file of one.
+    fn create<T>(
+        folder: BorrowedFd<'folder>,
+        name: &Path,
+        existing: Existing,
+        make: impl Fn(&CString) -> Result<T, Errno>,
+    ) -> io::Result<(Self, T)> {
+        static SERIAL: AtomicU64 = AtomicU64::new(0);
+        uninterrupted(|| {
+            loop {
+                let leaf = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
+                let path = CString::new(name.with_file_name(leaf).into_os_string().into_vec())?;
+                match make(&path) {
+                    Err(Errno::EXIST) => {}
+                    Err(error) => return Err(error.into()),
+                    Ok(made) => {
+                        process::edit_temporaries(|list| list.push((folder.as_raw_fd(), path.clone())));
+                        return Ok((
+                            Staged { folder, temporary: Some(path), name: name.into(), existing },
+                            made,
+                        ));
+                    }
+                }
             }
-        }
+        })
     }
-}
 
-impl Staged<'_> {
     fn rename(mut self) -> io::Result<()> {
         uninterrupted(|| {
             let Some(temporary) = &self.temporary else { return Ok(()) };
@@ -214,6 +226,24 @@ pub fn write_new_file(
     })
 }
 
+/// Makes a symbolic link. `modified` is in seconds since 1970.
+pub fn write_link(
+    folder: BorrowedFd,
+    name: &Path,
+    target: &[u8],
+    existing: Existing,
+    modified: Option<i64>,
+) -> io::Result<()> {
+    let (staged, ()) = Staged::create(folder, name, existing, |path| {
+        rustix::fs::symlinkat(target, folder, path)?;
+        let _ = modified.map(|seconds| {
+            rustix::fs::utimensat(folder, path, &modified_at(seconds), AtFlags::SYMLINK_NOFOLLOW)
+        });
+        Ok(())
+    })?;
+    staged.rename()
+}
+
 /// A private file with no name, for data that must be sought in but comes from or goes to a pipe.
 pub struct Spool(File);
 
@@ -234,7 +264,7 @@ impl Spool {
     pub fn drain_to(mut self, out: &mut impl Write) -> io::Result<()> {
         self.rewind()?;
         let copied = Input::from_file(self.0)?.copy_to(out);
-        copied.map(drop).map_err(|(IoFault::Read(error) | IoFault::Write(error))| error)
+        copied.map(drop).map_err(IoFault::into_error)
     }
 }
 

@@ -29,11 +29,24 @@ pub fn printable(bytes: &[u8]) -> Cow<'_, str> {
     text.into()
 }
 
+/// A value on one line. JSON itself escapes only some of what could act on a terminal.
+pub fn json_line(value: &serde_json::Value) -> String {
+    let text = value.to_string();
+    if !text.contains(is_unsafe) {
+        return text;
+    }
+    let escape = |character| {
+        if is_unsafe(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() }
+    };
+    text.chars().map(escape).collect()
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
     fn only_what_could_act_on_a_terminal_is_escaped() {
         assert_eq!(super::printable("naïve \\ 日本".as_bytes()), "naïve \\ 日本");
         assert_eq!(super::printable(b"\x1b[2J\n\xff\xc2\x9b\xe2\x80\xae"), r"\x1b[2J\n\xff\u{9b}\u{202e}");
+        assert_eq!(super::json_line(&"é\x1b\x7f\u{9b}".into()), r#""é\u001b\u007f\u009b""#);
     }
 }

@@ -4,6 +4,7 @@ use std::fs::Metadata;
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 
 use rustix::fs::{Stat, Timespec, Timestamps, UTIME_OMIT};
 
@@ -42,11 +43,25 @@ impl From<&Metadata> for Stamp {
     }
 }
 
-/// Sets a file's modification time, in seconds since 1970.
-pub fn set_modified(file: impl AsFd, seconds: i64) -> io::Result<()> {
-    let times = Timestamps {
+impl Stamp {
+    /// Removes `path` if it is still the file that was stamped, or a link to it. Returns whether it was.
+    pub fn remove_if_current(self, path: &Path) -> io::Result<bool> {
+        let is_current = |metadata: io::Result<Metadata>| metadata.is_ok_and(|now| Stamp::from(&now) == self);
+        if !is_current(path.symlink_metadata()) && !is_current(path.metadata()) {
+            return Ok(false);
+        }
+        std::fs::remove_file(path).map(|()| true)
+    }
+}
+
+pub(super) fn modified_at(seconds: i64) -> Timestamps {
+    Timestamps {
         last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
         last_modification: Timespec { tv_sec: seconds, tv_nsec: 0 },
-    };
-    Ok(rustix::fs::futimens(file, &times)?)
+    }
+}
+
+/// Sets a file's modification time, in seconds since 1970.
+pub fn set_modified(file: impl AsFd, seconds: i64) -> io::Result<()> {
+    Ok(rustix::fs::futimens(file, &modified_at(seconds))?)
 }

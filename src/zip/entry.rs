@@ -89,6 +89,11 @@ impl<'a> Entry<'a> {
         matches!(self.header.host_system, host::UNIX | host::MACOS)
     }
 
+    /// Whether its name may have backslashes and a drive letter.
+    pub fn is_from_windows(&self) -> bool {
+        !self.is_from_unix() && self.header.host_system != host::COURSEWORK
+    }
+
     /// Its type and permissions, if it was made on a system that has them.
     pub fn unix_mode(&self) -> Option<u32> {
         Some(self.header.external_attributes >> 16).filter(|&mode| self.is_from_unix() && mode != 0)

@@ -100,12 +100,8 @@ pub fn detect(entries: &[Entry]) -> Option<Charset> {
 /// often pass for UTF-8's two-byte letters, and Windows writes no UTF-8 without saying so.
 fn only_looks_like_utf8(entry: &Entry, charset: Charset) -> bool {
     matches!(charset, Charset::Other(encoding) if [SHIFT_JIS, GBK, BIG5, EUC_KR].contains(&encoding))
-        && is_from_windows(entry)
+        && entry.is_from_windows()
         && matches!(entry.raw_name().iter().max(), Some(0x80..0xe0))
-}
-
-fn is_from_windows(entry: &Entry) -> bool {
-    !entry.is_from_unix() && entry.header.host_system != host::COURSEWORK
 }
 
 pub fn decode<'a>(entry: &Entry<'a>, charset: Option<Charset>) -> Cow<'a, [u8]> {
@@ -114,7 +110,7 @@ pub fn decode<'a>(entry: &Entry<'a>, charset: Option<Charset>) -> Cow<'a, [u8]> 
     let converted = || charset?.decode(raw).map(|name| name.into_bytes().into());
     let mut name = declared(entry).map(Cow::Borrowed).or_else(converted).unwrap_or(raw.into());
     // Only now, since 0x5C can be the second byte of a character. On Unix a backslash is part of a name.
-    if is_from_windows(entry) && name.contains(&b'\\') && str::from_utf8(&name).is_ok() {
+    if entry.is_from_windows() && name.contains(&b'\\') && str::from_utf8(&name).is_ok() {
         name.to_mut().iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
     }
     name

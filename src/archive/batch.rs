@@ -1,0 +1,55 @@
+//! Sharing entries between threads so that the result is what going in order would give.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, Hasher, RandomState};
+
+use super::safe_path::SafePath;
+use crate::zip::{Entry, Kind};
+
+/// Enough small entries that handing out the job costs little beside doing it.
+const MOST_ENTRIES: usize = 32;
+const MOST_BYTES: u64 = 256 << 10;
+/// Forgetting the claims only makes the threads wait for each other once.
+const MOST_CLAIMS: usize = 1 << 18;
+
+/// How many of the next entries make one job. A large entry is a job of its own.
+pub fn batch_len(entries: &[&Entry]) -> usize {
+    let mut bytes = 0u64;
+    let fits = |entry: &&&Entry| {
+        bytes = bytes.saturating_add(entry.size);
+        bytes <= MOST_BYTES
+    };
+    entries.iter().take(MOST_ENTRIES).take_while(fits).count().max(1).min(entries.len())
+}
+
+/// The paths that entries now in progress may touch, as hashes. A collision only costs a wait.
+#[derive(Default)]
+pub struct Claims {
+    hasher: RandomState,
+    files: HashSet<u64>,
+    folders: HashSet<u64>,
+}
+
+impl Claims {
+    /// Returns false if the entry must wait until all before it are done.
+    pub fn claim(&mut self, path: &SafePath, kind: Kind) -> bool {
+        if self.files.len() + self.folders.len() > MOST_CLAIMS {
+            return false;
+        }
+        let mut hasher = self.hasher.build_hasher();
+        // Some file systems ignore case.
+        let folded = String::from_utf8_lossy(path.bytes()).to_lowercase();
+        let mut parts = folded.split('/').peekable();
+        while let Some(part) = parts.next() {
+            hasher.write(part.as_bytes());
+            hasher.write_u8(b'/');
+            let hash = hasher.finish();
+            if parts.peek().is_none() && kind != Kind::Folder {
+                return !self.folders.contains(&hash) && self.files.insert(hash);
+            } else if self.folders.insert(hash) && self.files.contains(&hash) {
+                return false;
+            }
+        }
+        true
+    }
+}

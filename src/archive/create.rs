@@ -1,0 +1,303 @@
+//! Writing an archive. Small files and the pieces of large ones go through one pipeline, in order.
+
+use std::io::{self, Write};
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+
+use jiff::tz::TimeZone;
+
+use super::{Item, Step};
+use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Sizes, Style};
+use crate::stream::pipeline::{self, Footprint, Next};
+use crate::stream::{Crc32, Cursor, Fault, Input, IoFault, Source, Stamp, Threads};
+use crate::zip::records::Method;
+use crate::zip::time::{DosTime, LOCAL};
+use crate::zip::{Archive, Entry, EntryDamage, Kind, NewEntry, OpenEntry, Sums, Target, Writer};
+
+#[derive(Clone, Copy)]
+pub enum Times {
+    /// Each file's own time and mode.
+    Own,
+    /// This time for every entry, in UTC, and modes that say only what is executable.
+    Reproducible(i64),
+}
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub level: Level,
+    pub threads: Threads,
+    pub times: Times,
+    pub extended_timestamps: bool,
+}
+
+pub struct Added<'a> {
+    pub item: &'a Item,
+    pub replaced: bool,
+    pub method: Method,
+    pub sizes: Sizes,
+    /// The file as it was when it was opened.
+    pub stamp: Option<Stamp>,
+}
+
+pub enum Progress<'a> {
+    Added(Added<'a>),
+    /// The file is left out. An old entry of its name is kept.
+    Unreadable(&'a Item, io::Error),
+}
+
+pub enum CreateFault {
+    /// A file failed part-way through.
+    Read(PathBuf, io::Error),
+    Write(io::Error),
+    /// An entry of the old archive, with this name, cannot be copied.
+    Old(Vec<u8>, Fault<EntryDamage>),
+}
+
+/// Writes the whole archive and returns its size. It keeps the comment of `old`, and what precedes its entries.
+pub fn create<'a>(
+    mut writer: Writer,
+    old: Option<&'a Archive<'a>>,
+    steps: &[Step<'a>],
+    settings: Settings,
+    report: impl FnMut(Progress<'a>) + Send,
+) -> Result<u64, CreateFault> {
+    let mut cursor = old.map(|old| old.blob.cursor());
+    if let Some((old, cursor)) = old.zip(cursor.as_mut()) {
+        writer.copy_bytes(0..old.preamble(), cursor).map_err(|fault| old_fault(&[], fault.into()))?;
+    }
+    let mut intake = Intake { steps: steps.iter(), settings, reading: None };
+    let mut delivery = Delivery { writer, cursor, settings, open: None, report };
+    pipeline::run(
+        settings.threads,
+        &mut Vec::new(),
+        Encoder::default,
+        |encoder| intake.take(encoder),
+        |encoder, job| compress(encoder, job, settings.level),
+        |job| delivery.write(job),
+    )?;
+    let comment = old.map(|old| old.comment().to_vec()).unwrap_or_default();
+    old.map_or(Ok(()), |old| old.blob.check_whole()).map_err(|fault| old_fault(&[], fault.into()))?;
+    delivery.writer.finish(&comment).map_err(CreateFault::Write)
+}
+
+fn old_fault(name: &[u8], fault: Fault<EntryDamage>) -> CreateFault {
+    match fault {
+        Fault::Io(IoFault::Write(error)) => CreateFault::Write(error),
+        fault => CreateFault::Old(name.into(), fault),
+    }
+}
+
+fn item_fault(item: &Item, fault: IoFault) -> CreateFault {
+    match fault {
+        IoFault::Read(error) => CreateFault::Read(item.path().into(), error),
+        IoFault::Write(error) => CreateFault::Write(error),
+    }
+}
+
+/// The file that a job belongs to.
+#[derive(Clone, Copy)]
+struct Origin<'a> {
+    item: &'a Item,
+    replaces: Option<&'a Entry<'a>>,
+    size: Option<u64>,
+    stamp: Option<Stamp>,
+}
+
+enum Job<'a> {
+    Copy(&'a Entry<'a>),
+    Unreadable(Origin<'a>, io::Error),
+    Part(Part<'a>),
+}
+
+/// Some or all of an entry's data.
+struct Part<'a> {
+    origin: Origin<'a>,
+    is_first: bool,
+    /// Comes with the last part.
+    sums: Option<Sums>,
+    method: Method,
+    data: Vec<u8>,
+}
+
+impl Footprint for Job<'_> {
+    fn heap_bytes(&self) -> usize {
+        if let Job::Part(part) = self { part.data.len() } else { 0 }
+    }
+}
+
+struct Reading<'a> {
+    origin: Origin<'a>,
+    input: Input,
+    cutter: Cutter,
+    crc: Crc32,
+}
+
+struct Intake<'a, 's> {
+    steps: std::slice::Iter<'s, Step<'a>>,
+    settings: Settings,
+    reading: Option<Reading<'a>>,
+}
+
+impl<'a> Intake<'a, '_> {
+    fn take(&mut self, encoder: &mut Encoder) -> Result<Next<Job<'a>>, CreateFault> {
+        let job = if let Some(reading) = self.reading.take() {
+            let item = reading.origin.item;
+            self.read_piece(reading, encoder).map_err(|fault| item_fault(item, fault))?
+        } else {
+            match self.steps.next() {
+                None => return Ok(Next::Done),
+                Some(&Step::Copy(entry)) => Job::Copy(entry),
+                Some(&Step::Add { item, replaces }) => {
+                    let origin = Origin { item, replaces, size: None, stamp: None };
+                    self.start(origin, encoder).unwrap_or_else(|error| Job::Unreadable(origin, error))
+                }
+            }
+        };
+        Ok(if self.reading.is_none() && self.steps.len() == 0 { Next::Last(job) } else { Next::More(job) })
+    }
+
+    fn start(&mut self, mut origin: Origin<'a>, encoder: &mut Encoder) -> io::Result<Job<'a>> {
+        let item = origin.item;
+        let data = match item.kind {
+            Kind::Folder => Vec::new(),
+            Kind::Link => {
+                origin.stamp = Some((&item.path().symlink_metadata()?).into());
+                item.path().read_link()?.into_os_string().into_vec()
+            }
+            Kind::File => {
+                let input = if item.is_stdin() { Input::stdin()? } else { Input::open(item.path())? };
+                if !item.is_stdin() {
+                    (origin.size, origin.stamp) = (input.size(), Some(input.metadata().into()));
+                }
+                let cutter = Cutter::new(Cuts::Even, Style::Blocks(self.settings.level));
+                let first = self.read_piece(Reading { origin, input, cutter, crc: Crc32::new() }, encoder);
+                return first.map_err(IoFault::into_error);
+            }
+        };
+        let sums = Some(Sums { crc32: crc32fast::hash(&data), size: data.len() as u64 });
+        Ok(Job::Part(Part { origin, is_first: true, sums, method: Method::STORED, data }))
+    }
+
+    fn read_piece(&mut self, mut reading: Reading<'a>, encoder: &mut Encoder) -> Result<Job<'a>, IoFault> {
+        let (origin, is_first) = (reading.origin, reading.input.position() == 0);
+        reading.cutter.load(&mut reading.input, &mut encoder.piece)?;
+        reading.crc.update(encoder.piece.content());
+        let mut sums = None;
+        if encoder.piece.is_last {
+            sums = Some(Sums { crc32: reading.crc.finalize(), size: reading.input.position() });
+        } else {
+            self.reading = Some(reading);
+        }
+        Ok(Job::Part(Part { origin, is_first, sums, method: Method::STORED, data: Vec::new() }))
+    }
+}
+
+/// Fills in the data of a file's part from the piece that the encoder was given.
+fn compress<'a>(encoder: &mut Encoder, mut job: Job<'a>, level: Level) -> Job<'a> {
+    if let Job::Part(part) = &mut job
+        && part.origin.item.kind == Kind::File
+    {
+        let is_whole = part.is_first && part.sums.is_some();
+        let packed = (level != Level::STORE).then(|| encoder.encode(Style::Blocks(level)).bytes);
+        (part.method, part.data) = match (packed, encoder.piece.content()) {
+            (Some(packed), content) if !is_whole || packed.len() < content.len() => (Method::DEFLATE, packed),
+            (_, content) => (Method::STORED, content.into()),
+        };
+    }
+    job
+}
+
+struct Delivery<'a, 'w, Report> {
+    writer: Writer<'w>,
+    cursor: Option<Cursor<'a>>,
+    settings: Settings,
+    open: Option<OpenEntry>,
+    report: Report,
+}
+
+impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
+    fn write(&mut self, job: Job<'a>) -> Result<(), CreateFault> {
+        match job {
+            Job::Copy(entry) => self.copy(entry),
+            Job::Unreadable(origin, error) => {
+                (self.report)(Progress::Unreadable(origin.item, error));
+                origin.replaces.map_or(Ok(()), |entry| self.copy(entry))
+            }
+            Job::Part(part) => self.write_part(&part).map_err(|fault| item_fault(part.origin.item, fault)),
+        }
+    }
+
+    fn copy(&mut self, entry: &Entry) -> Result<(), CreateFault> {
+        let cursor = self.cursor.as_mut().expect("old entries come with their archive");
+        self.writer.copy(entry, cursor).map_err(|fault| old_fault(entry.raw_name(), fault))
+    }
+
+    fn write_part(&mut self, part: &Part<'a>) -> Result<(), IoFault> {
+        let &Part { origin, method, ref data, .. } = part;
+        if let (true, Some(sums)) = (part.is_first, part.sums) {
+            self.writer.add(self.settings.entry(origin.item), method, sums, data).map_err(IoFault::Write)?;
+            self.announce(origin, method, Sizes { original: sums.size, compressed: data.len() as u64 });
+            return Ok(());
+        }
+        let open = self.open.take().map_or_else(|| self.begin(origin, method), Ok)?;
+        self.writer.write_all(data).map_err(IoFault::Write)?;
+        let Some(sums) = part.sums else {
+            self.open = Some(open);
+            return Ok(());
+        };
+        let can_redo = self.writer.target == Target::Seekable && !origin.item.is_stdin();
+        if method == Method::DEFLATE && self.writer.data_size(&open) >= sums.size && can_redo {
+            self.writer.abandon(open).map_err(IoFault::Write)?;
+            return self.store(origin);
+        }
+        self.end(origin, open, method, sums)
+    }
+
+    /// Reads a file again, now that it has turned out not to shrink.
+    fn store(&mut self, origin: Origin<'a>) -> Result<(), IoFault> {
+        let mut input = Input::open(origin.item.path()).map_err(IoFault::Read)?;
+        let origin = Origin { size: input.size(), stamp: Some(input.metadata().into()), ..origin };
+        let open = self.begin(origin, Method::STORED)?;
+        let (crc32, size) = input.copy_to(&mut self.writer)?;
+        self.end(origin, open, Method::STORED, Sums { crc32, size })
+    }
+
+    fn begin(&mut self, origin: Origin, method: Method) -> Result<OpenEntry, IoFault> {
+        self.writer.begin(self.settings.entry(origin.item), method, origin.size).map_err(IoFault::Write)
+    }
+
+    fn end(
+        &mut self,
+        origin: Origin<'a>,
+        open: OpenEntry,
+        method: Method,
+        sums: Sums,
+    ) -> Result<(), IoFault> {
+        let sizes = Sizes { original: sums.size, compressed: self.writer.data_size(&open) };
+        self.writer.end(open, sums).map_err(IoFault::Write)?;
+        self.announce(origin, method, sizes);
+        Ok(())
+    }
+
+    fn announce(&mut self, Origin { item, replaces, stamp, .. }: Origin<'a>, method: Method, sizes: Sizes) {
+        (self.report)(Progress::Added(Added { item, replaced: replaces.is_some(), method, sizes, stamp }));
+    }
+}
+
+impl Settings {
+    fn entry(&self, item: &Item) -> NewEntry {
+        let (modified, dos_time, permissions) = match self.times {
+            Times::Own => (item.modified, DosTime::at(item.modified, &LOCAL), item.permissions),
+            Times::Reproducible(seconds) => {
+                let permissions = match item.kind {
+                    Kind::Link => 0o777,
+                    Kind::File if item.permissions & 0o100 == 0 => 0o644,
+                    _ => 0o755,
+                };
+                (seconds, DosTime::at(seconds, &TimeZone::UTC), permissions)
+            }
+        };
+        let modified = self.extended_timestamps.then_some(modified);
+        NewEntry { name: item.name().into(), kind: item.kind, permissions, dos_time, modified }
+    }
+}

@@ -1,0 +1,210 @@
+//! Extracting entries on all cores. Two entries that touch one path never run together.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::Destination;
+use super::batch::{Claims, batch_len};
+use super::destination::Folders;
+use super::place::{Placer, Task, is_kept_deflated};
+use super::safe_path::{SafePath, UnusableName};
+use crate::stream::pipeline::{self, Next};
+use crate::stream::{Existing, Fault, IoFault, Threads};
+use crate::zip::{Archive, Entry, EntryDamage, Kind};
+
+/// A folder, the next one down, and the file being written.
+const FILES_PER_THREAD: u64 = 3;
+
+/// Why an entry was not extracted.
+pub enum Problem {
+    Name(UnusableName),
+    Damage(EntryDamage),
+    /// The archive could not be read.
+    Read(io::Error),
+    Write(io::Error),
+    /// This folder on its path is a link.
+    ThroughLink(Vec<u8>),
+    NotAFolder(Vec<u8>),
+    /// A folder or a special file has its name.
+    Irreplaceable,
+    IsTheArchive,
+    BadLink,
+}
+
+impl Problem {
+    /// Whether the entries after this one would fail too.
+    fn is_fatal(&self) -> bool {
+        use io::ErrorKind::{QuotaExceeded, StorageFull};
+        match self {
+            Problem::Write(error) => matches!(error.kind(), StorageFull | QuotaExceeded),
+            other => matches!(other, Problem::Read(_)),
+        }
+    }
+}
+
+impl From<Fault<EntryDamage>> for Problem {
+    fn from(fault: Fault<EntryDamage>) -> Problem {
+        match fault {
+            Fault::Data(damage) => Problem::Damage(damage),
+            Fault::Io(IoFault::Read(error)) => Problem::Read(error),
+            Fault::Io(IoFault::Write(error)) => Problem::Write(error),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extracted {
+    Written,
+    /// Something has its name, and was left alone.
+    Exists,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Answer {
+    Keep,
+    Replace,
+    ReplaceAll,
+}
+
+/// Hears of each entry in the archive's order.
+pub trait Listener: Send {
+    fn may_replace(&mut self, path: &[u8]) -> Answer;
+
+    fn extracted(&mut self, task: &Task, result: Result<Extracted, Problem>);
+
+    fn unusable(&mut self, entry: &Entry, problem: Problem);
+}
+
+pub struct Extraction<'a> {
+    pub archive: &'a Archive<'a>,
+    pub destination: &'a Destination,
+    pub junk_paths: bool,
+    pub replace_all: bool,
+    /// Writes a deflated entry's stream, once it has been checked, as `NAME.deflate`.
+    pub keep_deflated: bool,
+    pub threads: Threads,
+}
+
+enum Job<'a> {
+    Unusable(&'a Entry<'a>, UnusableName),
+    Pending(Task<'a>),
+    Done(Task<'a>, Result<Extracted, Problem>),
+}
+
+/// A fatal problem has been reported.
+struct Stopped;
+
+impl<'a> Extraction<'a> {
+    pub fn run(&self, mut entries: &[&'a Entry<'a>], listener: &mut impl Listener) {
+        let threads = self.threads.within_open_files(FILES_PER_THREAD);
+        let new_placer = || Placer::new(self.archive.blob, self.destination.folders(), threads);
+        let replace_all = AtomicBool::new(self.replace_all);
+        let work = |placer: &mut Placer, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
+            let existing = if replace_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
+            let place = |job| match job {
+                Job::Pending(task) => {
+                    let result = placer.place(&task, existing);
+                    Job::Done(task, result)
+                }
+                settled => settled,
+            };
+            batch.into_iter().map(place).collect()
+        };
+        let mut folders = Vec::new();
+        let mut deliver = |job| {
+            let (task, mut result) = match job {
+                Job::Unusable(entry, name) => return Ok(listener.unusable(entry, Problem::Name(name))),
+                Job::Pending(_) => unreachable!("a worker has done it"),
+                Job::Done(task, result) => (task, result),
+            };
+            if task.kind != Kind::Folder && matches!(result, Ok(Extracted::Exists)) {
+                let answer = if replace_all.load(Relaxed) {
+                    Answer::ReplaceAll
+                } else {
+                    listener.may_replace(task.path.bytes())
+                };
+                replace_all.store(answer == Answer::ReplaceAll, Relaxed);
+                if answer != Answer::Keep {
+                    result = new_placer().place(&task, Existing::Replace);
+                }
+            }
+            let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
+            listener.extracted(&task, result);
+            folders.extend((task.kind == Kind::Folder).then_some(task));
+            if is_fatal { Err(Stopped) } else { Ok(()) }
+        };
+        let mut placers = Vec::new();
+        while !entries.is_empty() {
+            let mut claims = Claims::default();
+            let take =
+                |placer: &mut Placer| Ok(self.next_batch(&mut entries, &mut claims, &mut placer.folders));
+            let deliver = |batch: Vec<Job<'a>>| batch.into_iter().try_for_each(&mut deliver);
+            if pipeline::run(threads, &mut placers, new_placer, take, work, deliver).is_err() {
+                break;
+            }
+        }
+        drop(placers);
+        self.finish_folders(folders, listener);
+    }
+
+    /// Ends the run of jobs before an entry that must wait for them.
+    fn next_batch(
+        &self,
+        entries: &mut &[&'a Entry<'a>],
+        claims: &mut Claims,
+        folders: &mut Folders,
+    ) -> Next<Vec<Job<'a>>> {
+        let mut batch = Vec::with_capacity(batch_len(entries));
+        for &entry in &entries[..batch_len(entries)] {
+            match self.task(entry) {
+                Ok(None) => {}
+                Err(name) => batch.push(Job::Unusable(entry, name)),
+                Ok(Some(task)) if !claims.claim(&task.path, task.kind) => return Next::Last(batch),
+                // Made here, in order, so that a private folder is never first made as some file's parent.
+                Ok(Some(task)) if task.kind == Kind::Folder => {
+                    let made =
+                        folders.make(&task.path, task.mode()).map(|()| self.destination.has_made(&task.path));
+                    batch.push(Job::Done(
+                        task,
+                        made.map(|made| if made { Extracted::Written } else { Extracted::Exists }),
+                    ));
+                }
+                Ok(Some(task)) => batch.push(Job::Pending(task)),
+            }
+            *entries = &entries[1..];
+        }
+        if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) }
+    }
+
+    /// `None` for an entry that leaves nothing to do.
+    fn task(&self, entry: &'a Entry<'a>) -> Result<Option<Task<'a>>, UnusableName> {
+        let name = self.archive.name(entry);
+        let kind = entry.kind(&name);
+        let mut path = SafePath::new(&name, entry.is_from_windows(), self.junk_paths)?;
+        match (kind, path.bytes().is_empty()) {
+            (Kind::Folder, is_root) if is_root || self.junk_paths => return Ok(None),
+            (_, true) => return Err(UnusableName::Malformed),
+            _ => {}
+        }
+        let is_raw = self.keep_deflated && kind == Kind::File && is_kept_deflated(entry);
+        if is_raw {
+            path.add_suffix(".deflate");
+        }
+        Ok(Some(Task { entry, path, kind, is_raw }))
+    }
+
+    /// Last, since making a file changes its folder's time and needs the right to write there.
+    fn finish_folders(&self, mut tasks: Vec<Task>, listener: &mut impl Listener) {
+        tasks.retain(|task| self.destination.has_made(&task.path));
+        // Children first, and of two entries for one folder only the later.
+        tasks.sort_by(|a, b| a.path.bytes().cmp(b.path.bytes()));
+        tasks.reverse();
+        tasks.dedup_by(|a, b| a.path.bytes() == b.path.bytes());
+        let mut folders = self.destination.folders();
+        for task in tasks {
+            if let Err(problem) = folders.finish(&task.path, task.mode(), task.entry.modified()) {
+                listener.unusable(task.entry, problem);
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Zips on a file system: choosing files, writing them, and extracting entries without doing harm.
+
+mod batch;
+mod create;
+mod destination;
+mod extract;
+mod filter;
+mod place;
+mod plan;
+mod safe_path;
+mod verify;
+mod walk;
+
+pub use create::{Added, CreateFault, Progress, Settings, Times, create};
+pub use destination::{Destination, free_space};
+pub use extract::{Answer, Extracted, Extraction, Listener, Problem};
+pub use filter::{Filter, Pattern};
+pub use place::Task;
+pub use plan::{Step, plan};
+pub use verify::verify;
+pub use walk::{Clash, Item, Omission, Walk};

@@ -1,0 +1,240 @@
+//! The one argument front. argh takes only UTF-8 and one flag per word; this step accepts what the old tools
+//! do (`-dc9`, `-ofile`, `--level=9`, `--std`, the last value winning) and rewrites it for argh.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::Path;
+
+use argh::{CommandInfoWithArgs, FlagInfo, FlagInfoKind, FromArgValue, Optionality};
+
+use super::failure::FAILED;
+
+/// How a command's arguments differ from the plain kind, because the tool that it replaces has them so.
+#[derive(Clone, Copy)]
+pub struct Habits {
+    /// The exit code for bad arguments.
+    pub usage_code: u8,
+    /// Whether `-h` and bad arguments both print the help and fail.
+    pub help_is_failure: bool,
+    /// Whether no arguments, typed at a terminal, ask for the help.
+    pub bare_is_help: bool,
+    /// Other spellings, each with the word it stands for.
+    pub aliases: &'static [(&'static str, &'static str)],
+    /// Options that take every word up to the next option.
+    pub lists: &'static [&'static str],
+    /// Pairs of switches of which the later cancels the earlier.
+    pub opposites: &'static [[&'static str; 2]],
+    /// The old tool's flags of two letters, which must not be read as two of ours.
+    pub lacking: &'static [&'static str],
+}
+
+impl Habits {
+    pub const PLAIN: Habits = Habits {
+        usage_code: FAILED,
+        help_is_failure: false,
+        bare_is_help: false,
+        aliases: &[],
+        lists: &[],
+        opposites: &[],
+        lacking: &[],
+    };
+}
+
+/// An argument, with its bytes as they were given.
+#[derive(Clone)]
+pub struct Word(pub OsString);
+
+/// No real argument has this character. It marks a word whose bytes follow, one to a character.
+const ESCAPED: char = '\0';
+
+impl Word {
+    pub fn path(&self) -> &Path {
+        Path::new(&self.0)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+}
+
+impl FromArgValue for Word {
+    fn from_arg_value(text: &str) -> Result<Word, String> {
+        let unescape = |escaped: &str| OsString::from_vec(escaped.chars().map(|byte| byte as u8).collect());
+        Ok(Word(text.strip_prefix(ESCAPED).map_or_else(|| text.into(), unescape)))
+    }
+}
+
+fn escape(word: &[u8]) -> String {
+    let escaped = |_| std::iter::once(ESCAPED).chain(word.iter().copied().map(char::from)).collect();
+    str::from_utf8(word).map_or_else(escaped, String::from)
+}
+
+pub enum Request {
+    Help,
+    Version,
+    /// Long flags, then `--`, then the operands.
+    Run(Vec<String>),
+}
+
+const HELP: &str = "--help";
+const VERSION: &str = "--version";
+/// A command with this option also takes `-0`, `-9` and so on.
+pub const LEVEL: &str = "--level";
+
+type Problem = String;
+
+struct Front<'a> {
+    flags: &'a [FlagInfo<'a>],
+    habits: &'a Habits,
+    rest: std::slice::Iter<'a, OsString>,
+    given: Vec<(&'a str, Option<&'a [u8]>)>,
+}
+
+pub fn normalise(
+    info: &CommandInfoWithArgs,
+    habits: &Habits,
+    arguments: &[OsString],
+) -> Result<Request, Problem> {
+    if arguments.is_empty() && habits.bare_is_help && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+        return Ok(Request::Help);
+    }
+    let mut front = Front { flags: info.flags, habits, rest: arguments.iter(), given: Vec::new() };
+    let mut operands = Vec::new();
+    while let Some(word) = front.rest.next() {
+        match front.unalias(word.as_bytes()) {
+            b"--" => operands.extend(front.rest.by_ref()),
+            long @ [b'-', b'-', ..] => front.long(long)?,
+            [b'-', letters @ ..] if !letters.is_empty() => front.cluster(letters)?,
+            _ => operands.push(word),
+        }
+        match front.given.last() {
+            Some((HELP, _)) => return Ok(Request::Help),
+            Some((VERSION, _)) => return Ok(Request::Version),
+            _ => {}
+        }
+    }
+    count_operands(info, &operands)?;
+    let flags =
+        front.given.iter().flat_map(|&(long, value)| std::iter::once(long.into()).chain(value.map(escape)));
+    let operands = operands.iter().map(|word| escape(word.as_bytes()));
+    Ok(Request::Run(flags.chain(["--".into()]).chain(operands).collect()))
+}
+
+fn count_operands(info: &CommandInfoWithArgs, operands: &[&OsString]) -> Result<(), Problem> {
+    let takes_any_number =
+        info.positionals.iter().any(|operand| operand.optionality == Optionality::Repeating);
+    match (info.positionals.get(operands.len()), operands.get(info.positionals.len())) {
+        (Some(missing), _) if missing.optionality == Optionality::Required => {
+            Err(format!("missing {}, {}", missing.name, missing.description))
+        }
+        (_, Some(extra)) if !takes_any_number => Err(format!("unexpected argument `{}`", extra.display())),
+        _ => Ok(()),
+    }
+}
+
+impl<'a> Front<'a> {
+    fn unalias(&self, word: &'a [u8]) -> &'a [u8] {
+        self.habits
+            .aliases
+            .iter()
+            .find(|(alias, _)| alias.as_bytes() == word)
+            .map_or(word, |(_, meant)| meant.as_bytes())
+    }
+
+    fn long(&mut self, word: &'a [u8]) -> Result<(), Problem> {
+        let mut halves = word.splitn(2, |&byte| byte == b'=');
+        let (name, value) = (String::from_utf8_lossy(halves.next().unwrap_or(word)), halves.next());
+        let names = self.flags.iter().map(|flag| flag.long).chain([VERSION]);
+        let mut fitting: Vec<&str> = names.clone().filter(|long| long.starts_with(&*name)).collect();
+        if fitting.contains(&&*name) {
+            fitting.retain(|&long| long == name);
+        }
+        match (&fitting[..], closest(&name, names)) {
+            (&[long], _) if value.is_some() && !self.takes_value(long) => {
+                Err(format!("{long} takes no value"))
+            }
+            (&[long], _) => self.give(long, value),
+            ([], Some(near)) => Err(format!("there is no option {name} (did you mean {near}?)")),
+            ([], None) => Err(format!("there is no option {name}")),
+            (several, _) => Err(format!("{name} could be {}", several.join(" or "))),
+        }
+    }
+
+    fn cluster(&mut self, mut letters: &'a [u8]) -> Result<(), Problem> {
+        while let [letter, after @ ..] = letters {
+            if let Some(lacking) =
+                self.habits.lacking.iter().find(|flag| letters.starts_with(&flag.as_bytes()[1..]))
+            {
+                return Err(format!("there is no option {lacking}"));
+            }
+            let digits = letters.iter().take_while(|letter| letter.is_ascii_digit()).count();
+            if digits > 0 && self.takes_value(LEVEL) {
+                self.give(LEVEL, Some(&letters[..digits]))?;
+                letters = &letters[digits..];
+                continue;
+            }
+            let long = match self.flags.iter().find(|flag| flag.short == Some(char::from(*letter))) {
+                Some(flag) => flag.long,
+                None if *letter == b'h' => return self.give(HELP, None),
+                None if *letter == b'V' => return self.give(VERSION, None),
+                None => {
+                    return Err(format!("there is no option -{}", OsStr::from_bytes(&[*letter]).display()));
+                }
+            };
+            if self.takes_value(long) {
+                return self.give(long, Some(after).filter(|value| !value.is_empty()));
+            }
+            self.give(long, None)?;
+            letters = after;
+        }
+        Ok(())
+    }
+
+    fn takes_value(&self, long: &str) -> bool {
+        self.flags.iter().any(|flag| flag.long == long && flag.kind != FlagInfoKind::Switch)
+    }
+
+    fn give(&mut self, long: &'a str, attached: Option<&'a [u8]>) -> Result<(), Problem> {
+        if !self.takes_value(long) {
+            let pairs = self.habits.opposites;
+            self.given.retain(|&(earlier, _)| {
+                !pairs.contains(&[earlier, long]) && !pairs.contains(&[long, earlier])
+            });
+            self.given.push((long, None));
+            return Ok(());
+        }
+        let value = attached.or_else(|| self.rest.next().map(|word| word.as_bytes()));
+        let is_list = self.habits.lists.contains(&long);
+        if !is_list {
+            self.given.retain(|&(earlier, _)| earlier != long);
+        }
+        self.given.push((long, Some(value.ok_or_else(|| format!("{long} needs a value"))?)));
+        while is_list
+            && attached.is_none()
+            && let Some(word) = self.rest.as_slice().first().filter(|word| !word.as_bytes().starts_with(b"-"))
+        {
+            self.given.push((long, Some(word.as_bytes())));
+            self.rest.next();
+        }
+        Ok(())
+    }
+}
+
+/// argh's complaint about a value, in the style of ours.
+pub fn reword(complaint: &str) -> String {
+    let parts =
+        complaint.strip_prefix("Error parsing option '").and_then(|rest| rest.split_once("' with value '"));
+    parts.map_or_else(
+        || complaint.into(),
+        |(option, rest)| format!("{option} `{}", rest.replacen("': ", "`: ", 1)),
+    )
+}
+
+/// The name that was probably meant.
+pub fn closest<'a>(typed: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let distances = names.map(|name| (strsim::damerau_levenshtein(typed, name), name));
+    distances
+        .filter(|&(distance, name)| distance <= 2 && 2 * distance < name.len())
+        .min_by_key(|near| near.0)
+        .map(|near| near.1)
+}

@@ -1,0 +1,54 @@
+//! `inflate`.
+
+use std::ffi::OsStr;
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+
+use argh::{ArgsInfo, FromArgs};
+
+use super::args::Word;
+use super::console;
+use super::failure::{Failure, Outcome, SUCCESS};
+use super::files::Ends;
+use super::table::Run;
+use crate::deflate::alphabet::Dialect;
+use crate::deflate::decode::{Damage, Decoder};
+use crate::stream::{Fault, Input, Threads, write_behind};
+
+/// Reads X.deflate and writes X. Stored, fixed and dynamic blocks are all read.
+#[derive(FromArgs, ArgsInfo)]
+#[argh(example = "zipkit inflate notes.txt.deflate")]
+pub struct Inflate {
+    /// the stream to read
+    #[argh(positional, arg_name = "X.deflate")]
+    file: Word,
+    /// threads to use (default: one per core)
+    #[argh(option, arg_name = "N", default = "Threads::AllCores")]
+    threads: Threads,
+}
+
+impl Run for Inflate {
+    fn run(self) -> Outcome {
+        let stem =
+            self.file.bytes().strip_suffix(b".deflate").filter(|stem| !matches!(stem, [] | [.., b'/']));
+        let unnamed = || {
+            Failure::about(
+                self.file.path(),
+                "the name must end in .deflate, to give the output its own; rename it",
+            )
+        };
+        let ends = Ends::files(self.file.path(), OsStr::from_bytes(stem.ok_or_else(unnamed)?).as_ref());
+        let describe = |damage| {
+            format!("{damage}; `deflatesplain {}` shows the bits before it", console::shown(self.file.path()))
+        };
+        ends.decode(|input, output| inflate(input, output, self.threads), describe).map(|()| SUCCESS)
+    }
+}
+
+fn inflate(input: &mut Input, out: &mut (dyn Write + Send), threads: Threads) -> Result<(), Fault<Damage>> {
+    write_behind(out, threads, |sink| {
+        let mut decoder = Decoder::new();
+        decoder.decode(Dialect::Deflate, input, sink, &mut (), &mut ())?;
+        Ok(decoder.flush(sink)?)
+    })
+}

@@ -1,0 +1,107 @@
+//! The one table of commands. Dispatch, help, links, man pages and completions all come from it.
+
+use std::ffi::{OsStr, OsString};
+
+use argh::{ArgsInfo, CommandInfoWithArgs, FromArgs};
+
+use super::args::{self, Habits, Request};
+use super::failure::{Failure, Outcome};
+use super::{console, gzip, help, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip};
+
+/// A command's arguments, and what it does with them.
+pub trait Run: FromArgs + ArgsInfo {
+    const HABITS: Habits = Habits::PLAIN;
+
+    fn run(self) -> Outcome;
+}
+
+/// When a command gets a link of its own name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Linked {
+    Always,
+    /// The link would hide one of the system's tools.
+    OnRequest,
+}
+
+pub struct Command {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub linked: Linked,
+    pub info: fn() -> CommandInfoWithArgs,
+    pub habits: Habits,
+    /// Flags that the name implies.
+    implied: &'static [&'static str],
+    parse_and_run: fn(&[&str]) -> Result<Outcome, argh::EarlyExit>,
+}
+
+const fn command<Arguments: Run>(name: &'static str, linked: Linked, summary: &'static str) -> Command {
+    let parse_and_run = |words: &[&str]| Arguments::from_args(&["zipkit"], words).map(Run::run);
+    Command {
+        name,
+        summary,
+        linked,
+        info: Arguments::get_args_info,
+        habits: Arguments::HABITS,
+        implied: &[],
+        parse_and_run,
+    }
+}
+
+use Linked::{Always, OnRequest};
+
+#[rustfmt::skip]
+pub static COMMANDS: &[Command] = &[
+    command::<zip::Zip>("zip", OnRequest, "Put files and folders in a zip archive"),
+    command::<unzip::Unzip>("unzip", OnRequest, "Extract, list or test a zip archive"),
+    command::<gzip::Gzip>("gzip", OnRequest, "Compress files to .gz"),
+    command::<gzip::Gzip>("gunzip", OnRequest, "Decompress .gz files: gzip -d").implying(&["--decompress"]),
+    command::<gzip::Gzip>("zcat", OnRequest, "Decompress to standard output: gzip -dc").implying(&["--decompress", "--stdout"]),
+    command::<myzip::Myzip0>("myzip0", Always, "Store one file in a zip, uncompressed"),
+    command::<myunzip::Myunzip0>("myunzip0", Always, "Extract a zip without inflating it"),
+    command::<inflate::Inflate>("inflate", Always, "Decompress a raw DEFLATE stream"),
+    command::<huffman::Huffman>("huffman", Always, "Compress a file to a raw DEFLATE stream"),
+    command::<lz77::Lz77>("lz77", Always, "Write a file's LZ77 tokens as text"),
+    command::<myzip::Myzip>("myzip", Always, "Compress one file into a zip"),
+    command::<myunzip::Myunzip>("myunzip", Always, "Extract a zip"),
+    command::<gzip::Gzcomp>("gzcomp", Always, "Compress standard input to gzip on standard output"),
+    command::<lz78::Encode>("encode", Always, "Compress with LZ78"),
+    command::<lz78::Decode>("decode", Always, "Decompress LZ78"),
+];
+
+impl Command {
+    const fn implying(self, implied: &'static [&'static str]) -> Command {
+        Command { implied, ..self }
+    }
+
+    pub fn named(name: &OsStr) -> Option<&'static Command> {
+        COMMANDS.iter().find(|command| name == command.name)
+    }
+
+    /// `typed` is the command as the user called it, for messages.
+    pub fn run(&self, typed: String, arguments: &[OsString]) -> Outcome {
+        let typed = console::set_program(typed);
+        let refuse = |problem: &str| {
+            let failure = Failure::usage(self.habits.usage_code, problem.trim_end());
+            if !self.habits.help_is_failure {
+                return Err(failure);
+            }
+            let code = failure.report();
+            console::print_to_stderr(&help::page(self, typed));
+            Ok(code)
+        };
+        match args::normalise(&(self.info)(), &self.habits, arguments) {
+            Ok(Request::Help) if self.habits.help_is_failure => {
+                console::print_to_stderr(&help::page(self, typed));
+                Ok(self.habits.usage_code)
+            }
+            Ok(Request::Help) => console::print(&help::page(self, typed)),
+            Ok(Request::Version) => console::print(help::VERSION),
+            Ok(Request::Run(words)) => {
+                let words: Vec<&str> =
+                    self.implied.iter().copied().chain(words.iter().map(|word| &**word)).collect();
+                (self.parse_and_run)(&words).unwrap_or_else(|exit| refuse(&args::reword(&exit.output)))
+            }
+            Err(problem) => refuse(&problem),
+        }
+    }
+}

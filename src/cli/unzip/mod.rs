@@ -1,0 +1,311 @@
+//! `unzip`: the flags, which are Info-ZIP's, and the choice of archive and entries.
+
+mod extract;
+mod list;
+mod read;
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use argh::{ArgsInfo, FromArgs};
+
+use super::args::{Habits, Word};
+use super::console::{self, shown};
+use super::failure::{Failure, Outcome, SUCCESS, damaged};
+use super::files::{STDIN, with_suffix};
+use super::table::Run;
+use super::{help, opening};
+use crate::archive::Pattern;
+use crate::stream::{Threads, printable};
+use crate::zip::{Archive, Charset, Damage, Entry, EntryDamage};
+
+mod exit {
+    pub const WARNED: u8 = 1;
+    pub const BAD_ENTRY: u8 = 2;
+    pub const BAD_ARCHIVE: u8 = 3;
+    pub const NO_ARCHIVE: u8 = 9;
+    pub const USAGE: u8 = 10;
+    pub const NO_MATCH: u8 = 11;
+    pub const OVERLAP: u8 = 12;
+    pub const CANNOT_WRITE: u8 = 50;
+    pub const UNSUPPORTED: u8 = 81;
+
+    /// The numbers are not in order of gravity.
+    pub fn worse(a: u8, b: u8) -> u8 {
+        let gravity = [
+            super::SUCCESS,
+            WARNED,
+            NO_MATCH,
+            UNSUPPORTED,
+            BAD_ENTRY,
+            BAD_ARCHIVE,
+            NO_ARCHIVE,
+            OVERLAP,
+            CANNOT_WRITE,
+        ];
+        std::cmp::max_by_key(a, b, |code| gravity.iter().position(|other| other == code))
+    }
+}
+
+/// Extracts the entries of ARCHIVE, or those that match a PATTERN, with their modes, times and links.
+/// Nothing is written outside the destination, and no file appears until its CRC has been checked.
+#[derive(FromArgs, ArgsInfo, Default)]
+#[argh(
+    example = "zipkit unzip photos.zip -d copy",
+    example = "zipkit unzip -l photos.zip '*.jpg'",
+    error_code(1, "a warning: an existing file was kept, or an unsafe name was changed"),
+    error_code(2, "an entry is damaged, or was refused"),
+    error_code(3, "the central directory is damaged"),
+    error_code(9, "the archive is missing, or is not a zip"),
+    error_code(10, "bad arguments"),
+    error_code(11, "a pattern matched nothing"),
+    error_code(12, "entries overlap"),
+    error_code(50, "a file could not be written, or there is no room"),
+    error_code(81, "an entry is encrypted or uses another method, or the archive is split")
+)]
+pub struct Unzip {
+    /// the archive, with or without .zip, or - for standard input; then the names to take, in which *
+    /// matches / too
+    #[argh(positional, arg_name = "ARCHIVE PATTERN")]
+    operands: Vec<Word>,
+    /// list the entries
+    #[argh(switch, short = 'l')]
+    list: bool,
+    /// list them with methods and CRCs
+    #[argh(switch, short = 'v')]
+    verbose: bool,
+    /// list only their names; also -Z1
+    #[argh(switch)]
+    names: bool,
+    /// list them as JSON, one object to a line
+    #[argh(switch)]
+    json: bool,
+    /// check the entries, and write nothing
+    #[argh(switch, short = 't')]
+    test: bool,
+    /// write their content to standard output
+    #[argh(switch, short = 'p')]
+    pipe: bool,
+    /// extract into this folder
+    #[argh(option, short = 'd', arg_name = "DIR")]
+    destination: Option<Word>,
+    /// replace existing files without asking
+    #[argh(switch, short = 'o')]
+    overwrite: bool,
+    /// keep existing files without asking
+    #[argh(switch, short = 'n')]
+    never_overwrite: bool,
+    /// extract files without their folders
+    #[argh(switch, short = 'j')]
+    junk_paths: bool,
+    /// print less; -qq prints less again
+    #[argh(switch, short = 'q')]
+    quiet: u8,
+    /// leave out names that match
+    #[argh(option, short = 'x', arg_name = "PATTERN...")]
+    exclude: Vec<Word>,
+    /// the code page of names that are not UTF-8, such as CP437, CP866, Shift-JIS, GBK, Big5 or EUC-KR;
+    /// raw keeps their bytes (default: detected)
+    #[argh(option, short = 'O', arg_name = "CHARSET")]
+    charset: Option<Charset>,
+    /// refuse an archive whose content is larger than this, such as 500M or 2G
+    #[argh(option, arg_name = "SIZE", from_str_fn(parse_size))]
+    max_size: Option<u64>,
+    /// threads to use (default: one per core)
+    #[argh(option, arg_name = "N", default = "Threads::AllCores")]
+    threads: Threads,
+}
+
+fn parse_size(text: &str) -> Result<u64, String> {
+    let (digits, unit) =
+        text.split_at(text.find(|digit: char| !digit.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
+    let size = digits
+        .parse::<u64>()
+        .ok()
+        .zip(power)
+        .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
+    size.ok_or_else(|| "expected a number of bytes, alone or with K, M, G or T".into())
+}
+
+/// An open archive, and the entries that were asked for.
+struct Selection<'a> {
+    flags: &'a Unzip,
+    name: &'a Path,
+    archive: &'a Archive<'a>,
+    entries: Vec<&'a Entry<'a>>,
+}
+
+impl Run for Unzip {
+    const HABITS: Habits = Habits {
+        usage_code: exit::USAGE,
+        bare_is_help: true,
+        aliases: &[("-Z1", "--names")],
+        lists: &["--exclude"],
+        ..Habits::PLAIN
+    };
+
+    fn run(self) -> Outcome {
+        self.run_keeping_deflated(false)
+    }
+}
+
+impl Unzip {
+    /// `unzip -oq ARCHIVE`.
+    pub fn quietly_replacing(archive: Word, threads: Threads) -> Unzip {
+        Unzip { operands: vec![archive], overwrite: true, quiet: 1, threads, ..Unzip::default() }
+    }
+
+    pub fn run_keeping_deflated(&self, keep_deflated: bool) -> Outcome {
+        let archive = match self.operands.first() {
+            Some(archive) => archive,
+            None if self.verbose => return console::print(help::VERSION),
+            None => return Err(Failure::usage(exit::USAGE, "name the archive to read")),
+        };
+        if archive.bytes() == b"-" {
+            if io::stdin().is_terminal() {
+                return Err(Failure::usage(
+                    exit::USAGE,
+                    "an archive is not read from a terminal; name a file, or pipe it in",
+                ));
+            }
+            return self.one_archive(None, keep_deflated);
+        }
+        let codes = find(archive.path())
+            .into_iter()
+            .map(|path| self.one_archive(Some(&path), keep_deflated).unwrap_or_else(Failure::report));
+        Ok(codes.fold(SUCCESS, exit::worse))
+    }
+
+    fn one_archive(&self, path: Option<&Path>, keep_deflated: bool) -> Outcome {
+        let name = path.unwrap_or(Path::new(STDIN));
+        let blob =
+            opening::load(path).map_err(|error| Failure::io(name, &error).with_code(exit::NO_ARCHIVE))?;
+        let archive = opening::open(name, &blob, self.charset, |damage| match damage {
+            Damage::NoEnd => exit::NO_ARCHIVE,
+            Damage::Split => exit::UNSUPPORTED,
+            _ => exit::BAD_ARCHIVE,
+        })?;
+        let (entries, unmatched) = self.select(&archive);
+        let selection = Selection { flags: self, name, archive: &archive, entries };
+        selection.introduce();
+        let mut code = match self {
+            Unzip { test: true, .. } => read::test(&selection)?,
+            Unzip { list: false, verbose: false, names: false, json: false, pipe: true, .. } => {
+                read::pipe(&selection)?
+            }
+            Unzip { list: false, verbose: false, names: false, json: false, .. } => {
+                extract::run(&selection, keep_deflated)?
+            }
+            _ => list::run(&selection),
+        };
+        blob.check_whole()
+            .map_err(|fault| Failure::io(name, &fault.into_error()).with_code(exit::BAD_ARCHIVE))?;
+        for pattern in &unmatched {
+            Failure::about(name, format!("no entry matches {}; -l lists them", printable(&pattern.text)))
+                .report();
+        }
+        if !unmatched.is_empty() || selection.entries.is_empty() && !archive.entries.is_empty() {
+            code = exit::worse(code, exit::NO_MATCH);
+        }
+        Ok(code)
+    }
+
+    /// Returns the entries asked for, and the patterns that match none.
+    fn select<'a>(&self, archive: &'a Archive<'a>) -> (Vec<&'a Entry<'a>>, Vec<Pattern>) {
+        let mut wanted: Vec<_> =
+            self.operands[1..].iter().map(|word| (Pattern::new(word.bytes()), false)).collect();
+        let unwanted: Vec<_> = self.exclude.iter().map(|word| Pattern::new(word.bytes())).collect();
+        let is_selected = |entry: &&Entry<'a>| {
+            let name = archive.name(entry);
+            let mut is_wanted = wanted.is_empty();
+            for (_, has_matched) in wanted.iter_mut().filter(|(pattern, _)| pattern.matches(&name)) {
+                (is_wanted, *has_matched) = (true, true);
+            }
+            is_wanted && !unwanted.iter().any(|pattern| pattern.matches(&name))
+        };
+        let entries = archive.entries.iter().filter(is_selected).collect();
+        (
+            entries,
+            wanted.into_iter().filter(|(_, has_matched)| !has_matched).map(|(pattern, _)| pattern).collect(),
+        )
+    }
+
+    /// Whether standard output is for people, and they want the details.
+    fn is_talkative(&self) -> bool {
+        self.quiet == 0 && !(self.pipe || self.names || self.json)
+    }
+}
+
+/// The archives that a name stands for: itself, itself with a suffix, or all that match it as a pattern.
+fn find(path: &Path) -> Vec<PathBuf> {
+    let candidates = ["", ".zip", ".ZIP"].map(|suffix| with_suffix(path, suffix));
+    if let Some(found) =
+        candidates.iter().find(|candidate| candidate.metadata().is_ok_and(|metadata| !metadata.is_dir()))
+    {
+        return vec![found.clone()];
+    }
+    let matching = path.to_str().and_then(|pattern| glob::glob(pattern).ok());
+    let matching: Vec<PathBuf> =
+        matching.into_iter().flatten().flatten().filter(|path| path.is_file()).collect();
+    if matching.is_empty() { vec![path.into()] } else { matching }
+}
+
+fn say_comment(comment: &[u8]) {
+    let text =
+        String::from_utf8(comment.into()).ok().or_else(|| Charset::Cp437.decode(comment)).unwrap_or_default();
+    text.lines().for_each(|line| console::say(&line.replace('\t', " ")));
+}
+
+impl Selection<'_> {
+    fn introduce(&self) {
+        let Selection { flags, name, archive, .. } = self;
+        if flags.is_talkative() {
+            console::say(&format!("Archive:  {}", shown(name)));
+            say_comment(archive.comment());
+        }
+        if let Some(charset) = archive.charset.filter(|_| flags.charset.is_none() && flags.quiet < 2) {
+            Failure::about(name, format!("names read as {}; -O CHARSET overrides this", charset.name()))
+                .report();
+        }
+    }
+
+    /// The checks that come before any content is read. Returns the content's size.
+    fn check_content(&self) -> Result<u64, Failure> {
+        self.archive
+            .check_overlap()
+            .map_err(|damage| Failure::about(self.name, damage).with_code(exit::OVERLAP))?;
+        let size = self.entries.iter().fold(0u64, |total, entry| total.saturating_add(entry.size));
+        match self.flags.max_size {
+            Some(limit) if size > limit => {
+                let refusal = format!(
+                    "its content is {size} bytes, over the limit of {limit}; raise --max-size, or name fewer entries"
+                );
+                Err(Failure::about(self.name, refusal).with_code(exit::CANNOT_WRITE))
+            }
+            _ => Ok(size),
+        }
+    }
+
+    fn compressed_size(&self) -> Option<u64> {
+        self.entries.iter().try_fold(0u64, |total, entry| total.checked_add(entry.compressed_size))
+    }
+
+    fn about(&self, entry: &Entry, cause: impl std::fmt::Display) -> Failure {
+        Failure::about(self.name, format!("{}: {cause}", printable(&self.archive.name(entry))))
+    }
+
+    fn damaged(&self, entry: &Entry, damage: &EntryDamage) -> Failure {
+        match damage {
+            _ if damage.is_unsupported() => self.about(entry, damage).with_code(exit::UNSUPPORTED),
+            EntryDamage::Overlap(_) => self.about(entry, damaged(damage)).with_code(exit::OVERLAP),
+            _ => self.about(entry, damaged(damage)).with_code(exit::BAD_ENTRY),
+        }
+    }
+
+    fn unreadable(&self, error: &io::Error) -> Failure {
+        Failure::io(self.name, error).with_code(exit::BAD_ARCHIVE)
+    }
+}

@@ -1,0 +1,74 @@
+//! `unzip -t` and `unzip -p`, which read entries and make no files.
+
+use std::io::{BufWriter, Write};
+
+use super::{Selection, exit};
+use crate::archive;
+use crate::cli::console::{count, say, shown};
+use crate::cli::failure::{Failure, Outcome, SUCCESS};
+use crate::cli::files::STDOUT;
+use crate::cli::progress::Progress;
+use crate::stream::{Fault, FileId, IoFault, Output, printable, write_behind};
+use crate::zip::{ContentReader, Verdict};
+
+pub(super) fn test(selection: &Selection) -> Outcome {
+    let Selection { flags, archive, entries, .. } = selection;
+    selection.check_content()?;
+    let progress = (flags.quiet == 0).then(|| Progress::start(false, || selection.compressed_size()));
+    let (mut code, mut failed, mut unchecked) = (SUCCESS, 0, 0);
+    let verified = archive::verify(archive.blob, entries, flags.threads, |entry, result| match result {
+        Ok(verdict) => {
+            unchecked += u64::from(verdict == Verdict::NoChecksum);
+            if flags.is_talkative() {
+                let verdict = if verdict == Verdict::Verified { "OK" } else { "no checksum" };
+                say(&format!("    testing: {:22}   {verdict}", printable(&archive.name(entry))));
+            }
+        }
+        Err(damage) => {
+            failed += 1;
+            code = exit::worse(code, selection.damaged(entry, &damage).report());
+        }
+    });
+    drop(progress);
+    verified.map_err(|fault| selection.unreadable(&fault.into_error()))?;
+    let name = shown(selection.name);
+    match (failed, unchecked) {
+        _ if flags.quiet > 1 => {}
+        (0, 0) => say(&format!("No errors detected in compressed data of {name}.")),
+        (0, _) => {
+            say(&format!("No errors detected in {name}, but {} had no checksum.", count(unchecked, "file")))
+        }
+        _ => say(&format!("At least one error was detected in {name}: {} failed.", count(failed, "file"))),
+    }
+    Ok(code)
+}
+
+pub(super) fn pipe(selection: &Selection) -> Outcome {
+    let Selection { flags, archive, entries, .. } = selection;
+    selection.check_content()?;
+    let cannot_write = |error| Failure::io(STDOUT, &error).with_code(exit::CANNOT_WRITE);
+    let output = Output::stdout().map_err(cannot_write)?;
+    if output
+        .file()
+        .metadata()
+        .is_ok_and(|metadata| metadata.is_file() && FileId::from(&metadata) == archive.blob.id())
+    {
+        return Err(Failure::about(STDOUT, "is the archive itself; write to another file")
+            .with_code(exit::CANNOT_WRITE));
+    }
+    let _progress = (flags.quiet == 0).then(|| Progress::start(true, || selection.compressed_size()));
+    let mut out = BufWriter::with_capacity(64 << 10, output);
+    let mut reader = ContentReader::new(archive.blob);
+    let written = write_behind(&mut out, flags.threads, |sink| {
+        entries.iter().try_fold(SUCCESS, |code, entry| match reader.read(entry, sink, &mut ()) {
+            Ok(_) => Ok(code),
+            Err(Fault::Data(damage)) => Ok(exit::worse(code, selection.damaged(entry, &damage).report())),
+            Err(Fault::Io(fault)) => Err(Fault::<std::convert::Infallible>::Io(fault)),
+        })
+    });
+    let code = written.map_err(|Fault::Io(fault)| match fault {
+        IoFault::Read(error) => selection.unreadable(&error),
+        IoFault::Write(error) => cannot_write(error),
+    })?;
+    out.flush().map(|()| code).map_err(cannot_write)
+}

@@ -1,0 +1,4 @@
+//! The real binary, with nothing but Rust.
+
+#[path = "../support/mod.rs"]
+mod support;

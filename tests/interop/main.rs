@@ -1,0 +1,4 @@
+//! The real binary beside the real peers, on the public test data.
+
+#[path = "../support/mod.rs"]
+mod support;

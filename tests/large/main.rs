@@ -1,0 +1,4 @@
+//! Inputs past 4 GiB.
+
+#[path = "../support/mod.rs"]
+mod support;
