@@ -27,6 +27,11 @@ interop:
 test-large:
 	$(CARGO) test --locked --release --test large -- --test-threads 1
 
+# For example: make bench ROWS='gzip -6 mix, tree' RUNS=3 DATA=folder. ARGS=--help says more.
+bench:
+	@$(CARGO) bench --locked --bench bench -- --rows '$(ROWS)' \
+		$(if $(RUNS),--runs $(RUNS)) $(if $(DATA),--data '$(DATA)') $(ARGS)
+
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --test interop --test large -- -D warnings
