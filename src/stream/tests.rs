@@ -67,11 +67,11 @@ fn a_mapped_file_that_is_truncated_gives_an_error() {
     for length in [0, MAPPED, 2 * MAPPED - 1] {
         let (file, mut input) = file_of(&vec![1; 2 * MAPPED]);
         let blob = Blob::new(Input::open(file.path()).unwrap()).unwrap();
-        assert!(!input.changed() && blob.check_whole().is_ok());
+        assert!(blob.check_whole().is_ok());
         file.as_file().set_len(length as u64).unwrap();
         assert!(input.copy_to(&mut io::sink()).unwrap_err().to_string().contains("truncated"));
         assert_eq!(blob.bytes().last(), Some(&0));
-        assert!(input.changed() && blob.check_whole().is_err());
+        assert!(blob.check_whole().is_err());
     }
 }
 

@@ -35,8 +35,11 @@ impl Directory {
                 Ok(found) if best.as_ref().is_none_or(|best| found.comment.end >= best.comment.end) => {
                     best = Some(found);
                 }
-                Ok(_) => {}
-                Err(damage) => _ = first_damage.get_or_insert((at, damage)),
+                // A signature that occurs by chance, in a file that was cut, is not followed by just its comment.
+                Err(damage) if at + End::SIZE + usize::from(end.comment_length) == bytes.len() => {
+                    first_damage.get_or_insert((at, damage));
+                }
+                _ => {}
             }
         }
         // An archive stored inside a damaged or cut one must not pass for it.

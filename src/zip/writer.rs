@@ -60,7 +60,7 @@ pub struct OpenEntry {
 pub struct Writer<'a> {
     out: BufWriter<&'a File>,
     pub target: Target,
-    position: u64,
+    pub(super) position: u64,
     directory: Vec<u8>,
     count: u64,
 }

@@ -64,6 +64,12 @@ fn an_archive_inside_a_cut_one_does_not_pass_for_it() {
 }
 
 #[test]
+fn a_stray_signature_does_not_make_a_cut_archive_a_split_one() {
+    let bytes = build(&[Draft::stored("program", b"it looks for PK\x05\x06 among the last bytes of a file")]);
+    cuts(&bytes).for_each(|cut| assert_eq!(unzip(cut), Err(Damage::NoEnd)));
+}
+
+#[test]
 fn an_end_record_that_disagrees_with_the_file() {
     let at = (one("a").len() - End::SIZE) as u64;
     let damage = |edit: fn(&mut End)| unzip(&with_end(one("a"), edit)).unwrap_err();

@@ -132,6 +132,30 @@ fn the_count_goes_to_zip64_exactly_when_it_needs_it() {
 }
 
 #[test]
+fn offsets_go_to_zip64_exactly_when_they_need_it() {
+    for start in [u64::from(u32::MAX) - 1, u32::MAX.into()] {
+        // As if that much had been written already.
+        let bytes = written(|file| {
+            let mut writer = Writer::new(file, Target::Stream);
+            writer.position = start;
+            writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap();
+            writer.finish(b"").unwrap();
+        });
+        let directory = Local::parse(&bytes).unwrap().len();
+        let central = Entry::parse(&bytes[directory..], 0).unwrap();
+        assert_eq!(central.room.start, start);
+        assert_eq!(extra::find(central.extra(), extra::ZIP64).is_some(), start == u64::from(u32::MAX));
+        let at = directory + central.len();
+        assert_eq!(Zip64End::parse(&bytes[at..]).unwrap().directory_offset, start + directory as u64);
+        assert_eq!(
+            Zip64Locator::parse(&bytes[at + Zip64End::SIZE..]).unwrap().end_record_offset,
+            start + at as u64
+        );
+        assert_eq!(End::parse(&bytes[bytes.len() - End::SIZE..]).unwrap().directory_offset, IN_ZIP64);
+    }
+}
+
+#[test]
 fn an_abandoned_entry_leaves_no_trace() {
     let add = |writer: &mut Writer| {
         writer.add(entry("a"), Method::DEFLATE, sums(b"text"), &zlib_deflate(b"text", 6)).unwrap();
