@@ -1,7 +1,7 @@
 CARGO ?= cargo
 BUILT := $(or $(CARGO_TARGET_DIR),target)/release/zipkit
 
-.PHONY: all test test-large interop lint bench clean FORCE
+.PHONY: all test test-large interop lint bench fuzz clean FORCE
 
 # The names of the links come from the binary's own table of commands.
 all: bin/zipkit
@@ -31,6 +31,11 @@ test-large:
 bench:
 	@$(CARGO) bench --locked --bench bench -- --rows '$(ROWS)' \
 		$(if $(RUNS),--runs $(RUNS)) $(if $(DATA),--data '$(DATA)') $(ARGS)
+
+# For example: make fuzz FUZZ_SECONDS=30 FUZZ_TARGETS='inflate zip'. By default, every target.
+FUZZ_SECONDS ?= 300
+fuzz:
+	@tests/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 lint:
 	$(CARGO) fmt --check

@@ -1,0 +1,32 @@
+//! Coverage-guided fuzzing, built and run by `make fuzz`. One executable holds every target.
+//!
+//! zipkit has no library, so its modules are compiled in here. Without `--cfg fuzzing` this is an empty shell.
+#![cfg_attr(fuzzing, no_main, allow(dead_code, unused_imports))]
+
+macro_rules! fuzzed_modules {
+    ($($name:ident = $path:literal),* $(,)?) => { $(#[cfg(fuzzing)] #[path = $path] mod $name;)* };
+}
+
+fuzzed_modules! {
+    deflate = "../../src/deflate/mod.rs",
+    explain = "../../src/explain/mod.rs",
+    gzip = "../../src/gzip/mod.rs",
+    lz78 = "../../src/lz78/mod.rs",
+    stream = "../../src/stream/mod.rs",
+    testing = "../../src/testing/mod.rs",
+    zip = "../../src/zip/mod.rs",
+}
+
+#[cfg(fuzzing)]
+mod seeds;
+#[cfg(fuzzing)]
+mod targets;
+
+#[cfg(fuzzing)]
+libfuzzer_sys::fuzz_target!(init: targets::CHOSEN.sow(), |input: &[u8]| targets::CHOSEN.run(input));
+
+#[cfg(not(fuzzing))]
+fn main() -> std::process::ExitCode {
+    eprintln!("this build has no fuzz targets; run `make fuzz`");
+    std::process::ExitCode::FAILURE
+}

@@ -1,0 +1,33 @@
+#!/bin/sh
+# Builds the fuzz targets and runs each in turn: run.sh SECONDS [TARGET...]
+# With a nightly toolchain they run under AddressSanitizer. libFuzzer needs a C++ compiler.
+set -eu
+cd "$(dirname "$0")/../.."
+seconds=$1
+shift
+
+flags="--cfg fuzzing -Ccodegen-units=1 -Cpasses=sancov-module"
+for option in level=4 inline-8bit-counters pc-table trace-compares; do
+    flags="$flags -Cllvm-args=-sanitizer-coverage-$option"
+done
+if rustup toolchain list 2>/dev/null | grep -q '^nightly-[a-z]'; then
+    export RUSTUP_TOOLCHAIN=nightly
+    flags="$flags -Zsanitizer=address"
+else
+    echo "No nightly toolchain: fuzzing without AddressSanitizer." >&2
+fi
+
+# The dev profile is optimised and keeps every assertion. Naming the target spares build scripts the flags.
+host=$(rustc --print host-tuple)
+work=target/fuzz
+RUSTFLAGS=$flags CARGO_INCREMENTAL=0 cargo build --locked --example fuzz --target "$host" --target-dir $work
+fuzzer=$work/$host/debug/examples/fuzz
+
+[ $# -gt 0 ] || set -- $("$fuzzer")
+for target; do
+    echo "Fuzzing $target for $seconds seconds. To replay a finding: FUZZ_TARGET=$target $fuzzer FILE"
+    mkdir -p "$work/corpus/$target" $work/findings
+    FUZZ_TARGET=$target FUZZ_SEEDS=$work/corpus/$target "$fuzzer" "$work/corpus/$target" \
+        -max_total_time="$seconds" -max_len=8192 -timeout=60 -entropic_scale_per_exec_time=1 \
+        -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="$work/findings/$target-"
+done

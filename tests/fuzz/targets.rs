@@ -1,0 +1,163 @@
+//! What each target checks. An input's first byte picks options, and the rest is the data.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::LazyLock;
+use std::{env, fs};
+
+use crate::deflate::alphabet::Dialect;
+use crate::deflate::decode::Decoder;
+use crate::deflate::encode::{Cuts, compress_baseline};
+use crate::explain::deflate::{Detail, Style};
+use crate::explain::{self, Format, Palette};
+use crate::seeds;
+use crate::stream::{Blob, Fault, Threads};
+use crate::testing::{Trickle, WHOLE, assert_same, deflate, gzip, lz78, zip};
+
+#[derive(Clone, Copy)]
+pub struct Target {
+    name: &'static str,
+    seeds: fn() -> Vec<Vec<u8>>,
+    check: fn(options: usize, data: &[u8]),
+}
+
+const TARGETS: [Target; 7] = [
+    Target { name: "inflate", seeds: seeds::streams, check: inflate },
+    Target { name: "deflate", seeds: seeds::contents, check: round_trip },
+    Target { name: "gzip", seeds: seeds::gzips, check: gunzip },
+    Target { name: "zip", seeds: seeds::zips, check: unzip },
+    Target { name: "lz78", seeds: seeds::lz78s, check: lz78_both_ways },
+    Target { name: "zipsplain", seeds: seeds::zips, check: zipsplain },
+    Target { name: "deflatesplain", seeds: seeds::holders_of_streams, check: deflatesplain },
+];
+
+/// The target that `FUZZ_TARGET` names. Without that variable, the program lists them all and ends.
+pub static CHOSEN: LazyLock<Target> = LazyLock::new(|| {
+    let names = TARGETS.map(|target| target.name).join(" ");
+    let Ok(name) = env::var("FUZZ_TARGET") else {
+        println!("{names}");
+        std::process::exit(0);
+    };
+    TARGETS.into_iter().find(|target| target.name == name).unwrap_or_else(|| {
+        eprintln!("no fuzz target is called {name}; choose from: {names}");
+        std::process::exit(2);
+    })
+});
+
+impl Target {
+    /// Writes the seeds to the folder that `FUZZ_SEEDS` names, if any.
+    pub fn sow(&self) {
+        let Some(folder) = env::var_os("FUZZ_SEEDS") else { return };
+        for (index, seed) in (self.seeds)().iter().enumerate() {
+            let path = Path::new(&folder).join(format!("seed-{index}"));
+            fs::write(path, [&[index as u8], &seed[..]].concat()).expect("the corpus folder is writable");
+        }
+    }
+
+    pub fn run(&self, input: &[u8]) {
+        if let [options, data @ ..] = input {
+            (self.check)(usize::from(*options), data);
+        }
+    }
+}
+
+fn inflate(options: usize, data: &[u8]) {
+    let _ = deflate::check_decoder(&mut Decoder::new(), Dialect::Deflate, data, 1 + options);
+}
+
+fn round_trip(options: usize, data: &[u8]) {
+    // A few options repeat the data, to pass the window's edge, and one makes it cross a cut.
+    let length = match options {
+        0xf1 => 530_000,
+        0xe0.. => 70_000,
+        _ => data.len(),
+    };
+    let content: Vec<u8> = data.iter().copied().cycle().take(length).collect();
+    let Some(style) = deflate::styles().nth(options % 16) else {
+        let mut stream = Vec::new();
+        compress_baseline(&mut Trickle::new(&content, 1 + options), &mut stream).unwrap();
+        return deflate::assert_holds(&stream, &content, "baseline");
+    };
+    let how = (style, if options & 16 == 0 { Cuts::Even } else { Cuts::ByContent });
+    let mut used = Vec::new();
+    let stream = deflate::deflate_with(&content, how, WHOLE, Threads::ONE, &mut used);
+    deflate::assert_holds(&stream, &content, how);
+    assert_same(&deflate::check_decoder(&mut Decoder::new(), Dialect::Deflate, &stream, 64).0, &content, how);
+    assert_same(&deflate::deflate_with(&content, how, 1 + options, Threads::ONE, &mut used), &stream, how);
+}
+
+fn gunzip(options: usize, data: &[u8]) {
+    let _ = gzip::check_reader(&mut Decoder::new(), data, 1 + options);
+}
+
+fn unzip(_: usize, data: &[u8]) {
+    let Ok(contents) = zip::unzip(data) else { return };
+    if let Some(copy) = zip::copy(data) {
+        // Damage is told by its offset, which copying changes.
+        let unplaced =
+            |contents: zip::Contents| contents.into_iter().map(|(name, content)| (name, content.ok()));
+        assert!(unplaced(zip::unzip(&copy).unwrap()).eq(unplaced(contents)));
+    }
+}
+
+fn lz78_both_ways(options: usize, data: &[u8]) {
+    let _ = lz78::check_decoder(data, 1 + options);
+    lz78::check_encoder(data, 1 + options);
+}
+
+/// A screen that fills up, since a small input can need a huge explanation.
+#[derive(Default)]
+struct Screen(Vec<u8>);
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() > 4 << 20 { Ok(0) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Screen {
+    /// Nothing from the input may act on a terminal, and each line of JSON is an object.
+    fn check<D: ToString>(self, format: Option<Format>, outcome: Result<(), Fault<D>>) {
+        let message = match outcome {
+            Ok(()) => String::new(),
+            Err(Fault::Data(damage)) => damage.to_string(),
+            Err(Fault::Io(fault)) => return assert!(self.0.len() > 4 << 20, "{fault}"),
+        };
+        assert!(!message.contains(char::is_control), "{message:?}");
+        for line in String::from_utf8(self.0).unwrap().lines() {
+            match format {
+                Some(Format::Json) => {
+                    assert!(serde_json::from_str::<serde_json::Value>(line).unwrap().is_object())
+                }
+                Some(Format::Text(Palette::Plain)) => assert!(!line.contains(char::is_control), "{line:?}"),
+                _ => {}
+            }
+        }
+    }
+}
+
+const FORMATS: [Format; 3] = [Format::Text(Palette::Plain), Format::Json, Format::Text(Palette::Colour)];
+
+fn zipsplain(options: usize, data: &[u8]) {
+    let (mut screen, format) = (Screen::default(), FORMATS[options % 3]);
+    let outcome = explain::zip::explain(&Blob::from(data.to_vec()), format, &mut screen);
+    screen.check(Some(format), outcome);
+}
+
+fn deflatesplain(options: usize, data: &[u8]) {
+    let (mut screen, format) = (Screen::default(), FORMATS.get(options % 4).copied());
+    let detail = if options & 4 == 0 { Detail::Symbols } else { Detail::Blocks };
+    let style = format.map_or(Style::Page { title: b"title" }, |format| Style::Lines(format, detail));
+    let mut source = Trickle::new(data, 1 + options);
+    let outcome = if explain::deflate::is_zip(&mut source).unwrap() {
+        let name = (options & 8 != 0).then_some(&b"b"[..]);
+        explain::deflate::explain_entry(&Blob::from(data.to_vec()), name, style, &mut screen)
+    } else {
+        explain::deflate::explain(&mut source, style, &mut screen)
+    };
+    screen.check(format, outcome);
+}
