@@ -1,20 +1,63 @@
 CARGO ?= cargo
 BUILT := $(or $(CARGO_TARGET_DIR),target)/release/zipkit
+SOURCES = Cargo.toml Cargo.lock $(shell find src -name '[a-z]*')
 
-.PHONY: all test test-large interop lint bench fuzz clean FORCE
+PREFIX ?= /usr/local
+BIN := $(DESTDIR)$(PREFIX)/bin
+MAN := $(DESTDIR)$(PREFIX)/share/man/man1
+FOR_BASH := $(DESTDIR)$(PREFIX)/share/bash-completion/completions
+FOR_ZSH := $(DESTDIR)$(PREFIX)/share/zsh/site-functions
+FOR_FISH := $(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d
+
+.PHONY: all install install-compat uninstall test test-large interop lint bench fuzz clean
 
 # The names of the links come from the binary's own table of commands.
 all: bin/zipkit
 	@for name in $$(bin/zipkit --list links); do ln -sf zipkit bin/$$name; done
 
-bin/zipkit: FORCE
+# With the sources listed, `make && sudo make install` needs no cargo as root.
+bin/zipkit: $(SOURCES)
 	$(CARGO) build --release --locked
 	@mkdir -p bin
-	@cmp -s $(BUILT) $@ || { cp $(BUILT) $@.new && mv $@.new $@; }
+	@cp '$(BUILT)' $@.new && mv $@.new $@
 
 bin/%: bin/zipkit
 	@bin/zipkit --list | grep -qx '$*' || { echo "there is no command '$*'; see bin/zipkit --list" >&2; exit 1; }
 	ln -sf zipkit $@
+
+# Links a set of commands. Each that gets its link also gets its man page under its own name, and $(2).
+# A name that another program has is left alone, and fails the rule once the rest is done.
+define link
+'$(BIN)/zipkit' --install '$(BIN)' $(1); status=$$?; \
+alias_of() { [ -e "$$2" ] || [ -L "$$2" ] || ln -s "$$1" "$$2" || status=1; }; \
+for name in $$(bin/zipkit --list $(1)); do \
+	[ "$$(readlink '$(BIN)'/$$name)" = zipkit ] || continue; \
+	alias_of zipkit-$$name.1 '$(MAN)'/$$name.1; $(2) \
+done; exit $$status
+endef
+
+install: bin/zipkit
+	umask 022; mkdir -p '$(BIN)' '$(MAN)' '$(FOR_BASH)' '$(FOR_ZSH)' '$(FOR_FISH)'
+	install -m 755 bin/zipkit '$(BIN)/zipkit'
+	@set -e; umask 022; \
+	bin/zipkit --man > '$(MAN)/zipkit.1'; \
+	for name in $$(bin/zipkit --list); do bin/zipkit --man $$name > '$(MAN)'/zipkit-$$name.1; done; \
+	bin/zipkit --completions bash > '$(FOR_BASH)/zipkit'; \
+	bin/zipkit --completions zsh > '$(FOR_ZSH)/_zipkit'; \
+	bin/zipkit --completions fish > '$(FOR_FISH)/zipkit.fish'
+	@$(call link,links,alias_of zipkit '$(FOR_BASH)'/$$name; alias_of zipkit.fish '$(FOR_FISH)'/$$name.fish;)
+
+install-compat: install
+	@$(call link,compat)
+
+# Links are known by where they lead, so this needs no build and also removes those of other versions.
+uninstall:
+	@for folder in '$(BIN)' '$(MAN)' '$(FOR_BASH)' '$(FOR_FISH)'; do \
+		[ ! -d "$$folder" ] || find "$$folder/" -maxdepth 1 \
+			\( -lname zipkit -o -lname zipkit.fish -o -lname 'zipkit-*.1' \) -exec rm {} + || exit; \
+	done
+	rm -f '$(BIN)/zipkit' '$(MAN)/zipkit.1' '$(MAN)'/zipkit-*.1
+	rm -f '$(FOR_BASH)/zipkit' '$(FOR_ZSH)/_zipkit' '$(FOR_FISH)/zipkit.fish'
 
 test:
 	$(CARGO) test --locked

@@ -1,6 +1,6 @@
 //! Text for people. Every line is escaped, so that nothing from a file can act on a terminal.
 
-use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufRead, BufWriter, IsTerminal, Stdout, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -55,7 +55,7 @@ pub fn say(line: &str) {
     let mut out = out();
     let line = printable(line.as_bytes());
     if out.is_terminal {
-        progress::suspend(|| out.attempt(|buffer| writeln!(buffer, "{line}").and_then(|()| buffer.flush())));
+        progress::above(|| out.attempt(|buffer| writeln!(buffer, "{line}").and_then(|()| buffer.flush())));
     } else {
         out.attempt(|buffer| writeln!(buffer, "{line}"));
     }
@@ -76,7 +76,7 @@ pub fn print(text: &str) -> Outcome {
 pub fn print_to_stderr(text: &str) {
     // Both streams may go to one place, where their lines should be in order.
     out().attempt(Write::flush);
-    let _ = progress::suspend(|| io::stderr().write_all(text.as_bytes()));
+    let _ = progress::above(|| io::stderr().write_all(text.as_bytes()));
 }
 
 /// Whether someone is there to answer `ask`.
@@ -87,9 +87,15 @@ pub fn can_ask() -> bool {
 /// The first character of the reply, or `None` at the end of input.
 pub fn ask(question: &str) -> Option<char> {
     out().attempt(Write::flush);
-    progress::suspend(|| {
+    progress::paused(|| {
         let _ = write!(io::stderr(), "{} ", printable(question.as_bytes()));
-        io::stdin().lines().next()?.ok().map(|reply| reply.trim().chars().next().unwrap_or(' '))
+        let mut reply = Vec::new();
+        let _ = io::stdin().lock().read_until(b'\n', &mut reply);
+        if !reply.ends_with(b"\n") {
+            // Ctrl-D leaves the cursor on the question's line.
+            let _ = writeln!(io::stderr());
+        }
+        (!reply.is_empty()).then(|| reply.trim_ascii().first().map_or(' ', |&byte| byte.into()))
     })
 }
 

@@ -1,89 +1,149 @@
-//! Help pages, made from the command table.
+//! Help pages, made from the command table. The man pages and the completions are made from these.
 
-use argh::{CommandInfoWithArgs, FlagInfo, FlagInfoKind, Optionality};
+use argh::{FlagInfo, FlagInfoKind, Optionality, PositionalInfo};
 
-use super::table::{COMMANDS, Command, Linked};
+use super::table::{Command, Linked};
 
 pub const VERSION: &str = concat!("zipkit ", env!("CARGO_PKG_VERSION"), "\n");
 const WIDTH: usize = 80;
 
 /// A term and what it means.
-pub type Row = (String, String);
+type Row = (String, &'static str);
 
-pub fn overview() -> String {
-    let commands = |linked: Linked| -> Vec<Row> {
-        let of_kind = COMMANDS.iter().filter(|command| command.linked == linked);
-        of_kind.map(|command| (command.name.into(), command.summary.into())).collect()
-    };
-    let own = [
-        ("-h, --help [COMMAND]", "show this page, or a command's"),
-        ("-V, --version", "show the version"),
-        (
-            "--list [links|compat]",
-            "list the commands: all, those that get links, or those that would hide the system's",
-        ),
-    ];
-    format!("Usage: zipkit COMMAND [ARGUMENTS]\n\n{}", wrap(env!("CARGO_PKG_DESCRIPTION"), 0))
-        + &section("Everyday commands", &commands(Linked::OnRequest))
-        + &section("Coursework commands", &commands(Linked::Always))
-        + &section("Options", &own.map(|(term, meaning)| (term.into(), meaning.into())))
-        + "\nExample:\n  zipkit zip -r photos.zip photos\n  zipkit unzip photos.zip -d copy\n"
+#[derive(Clone, Copy)]
+pub struct Flag {
+    pub short: Option<char>,
+    pub long: &'static str,
+    /// The name of its value. A switch has none.
+    pub value: Option<&'static str>,
+    pub meaning: &'static str,
 }
 
-/// `typed` is the command as the user called it.
-pub fn page(command: &Command, typed: &str) -> String {
-    let info = (command.info)();
-    let mut page = format!("Usage: {typed} {}\n\n{}.\n", synopsis(&info), command.summary);
-    page += &paragraphs(&info).map(|text| format!("\n{}", wrap(text, 0))).collect::<String>();
-    page += &(section("Arguments", &operands(&info)) + &section("Options", &options(&info)));
-    page += &section("Exit codes", &exit_codes(&info));
-    page += "\nExample:\n";
-    // Examples are written as `zipkit COMMAND`, which a link does not need.
-    let prefix = if typed == command.name { "zipkit " } else { "\0" };
-    page.extend(info.examples.iter().map(|example| format!("  {}\n", example.replace(prefix, ""))));
-    page
+const fn flag(short: Option<char>, long: &'static str, value: &'static str, meaning: &'static str) -> Flag {
+    Flag { short, long, value: if value.is_empty() { None } else { Some(value) }, meaning }
 }
 
-pub fn synopsis(info: &CommandInfoWithArgs) -> String {
-    let operands = info.positionals.iter().map(|operand| match operand.optionality {
-        Optionality::Required => format!(" {}", operand.name),
-        Optionality::Optional => format!(" [{}]", operand.name),
-        _ => format!(" [{}...]", operand.name),
-    });
-    std::iter::once("[OPTIONS]".into()).chain(operands).collect()
-}
+const HELP_FLAG: Flag = flag(Some('h'), "--help", "", "show this page");
+const VERSION_FLAG: Flag = flag(Some('V'), "--version", "", "show the version");
 
-pub fn paragraphs(info: &CommandInfoWithArgs) -> impl Iterator<Item = &'static str> {
-    std::iter::once(info.description).chain(info.notes.iter().copied())
-}
+/// The options of zipkit itself, which stand where a command would.
+pub const OWN_FLAGS: [Flag; 6] = [
+    flag(Some('h'), "--help", "[COMMAND]", "show this page, or a command's"),
+    VERSION_FLAG,
+    flag(None, "--list", "[SET]", "list the commands, or one set: links (coursework) or compat (everyday)"),
+    flag(
+        None,
+        "--install",
+        "DIR [SET]",
+        "make a link in DIR for each command of a set (default: links), replacing no other program",
+    ),
+    flag(None, "--man", "[COMMAND]", "write zipkit's man page, or a command's"),
+    flag(None, "--completions", "SHELL", "write the completion script for bash, zsh or fish"),
+];
 
-pub fn operands(info: &CommandInfoWithArgs) -> Vec<Row> {
-    info.positionals.iter().map(|operand| (operand.name.into(), operand.description.into())).collect()
-}
-
-pub fn options(info: &CommandInfoWithArgs) -> Vec<Row> {
-    let row = |flag: &FlagInfo| {
-        let short = flag.short.map_or("    ".into(), |letter| format!("-{letter}, "));
-        let value = if let FlagInfoKind::Option { arg_name } = flag.kind {
-            format!(" {arg_name}")
-        } else {
-            String::new()
+impl Flag {
+    pub fn all_of(command: &Command) -> Vec<Flag> {
+        let convert = |info: &FlagInfo<'static>| match info.kind {
+            FlagInfoKind::Option { arg_name } => flag(info.short, info.long, arg_name, info.description),
+            FlagInfoKind::Switch => flag(info.short, info.long, "", info.description),
         };
-        (format!("{short}{}{value}", flag.long), flag.description.into())
-    };
-    let common = [("-h, --help", "show this page"), ("-V, --version", "show the version")];
-    let own = info.flags.iter().filter(|flag| flag.long != "--help").map(row);
-    own.chain(common.map(|(term, meaning)| (term.into(), meaning.into()))).collect()
+        let own = (command.info)().flags.iter().filter(|info| info.long != HELP_FLAG.long);
+        own.map(convert).chain([HELP_FLAG, VERSION_FLAG]).collect()
+    }
+
+    fn row(&self) -> Row {
+        let short = self.short.map_or("    ".into(), |letter| format!("-{letter}, "));
+        let value = self.value.map(|name| format!(" {name}")).unwrap_or_default();
+        (format!("{short}{}{value}", self.long), self.meaning)
+    }
 }
 
-pub fn exit_codes(info: &CommandInfoWithArgs) -> Vec<Row> {
-    info.error_codes.iter().map(|exit| (exit.code.to_string(), exit.description.into())).collect()
+pub struct Page {
+    /// The command as the user calls it.
+    pub typed: String,
+    pub synopsis: String,
+    pub summary: &'static str,
+    pub paragraphs: Vec<&'static str>,
+    /// Each has a title, and at least one row.
+    pub sections: Vec<(&'static str, Vec<Row>)>,
+    pub examples: Vec<String>,
 }
 
-fn section(title: &str, rows: &[Row]) -> String {
-    let Some(width) = rows.iter().map(|(term, _)| term.len()).max() else { return String::new() };
-    let lines = rows.iter().map(|(term, meaning)| format!("  {term:width$}  {}", wrap(meaning, width + 4)));
-    format!("\n{title}:\n{}", lines.collect::<String>())
+impl Page {
+    pub fn overview() -> Page {
+        let rows =
+            |set: Linked| set.commands().map(|command| (command.name.into(), command.summary)).collect();
+        let examples =
+            ["zipkit zip -r photos.zip photos", "zipkit unzip photos.zip -d copy", "zipkit unzip --help"];
+        Page {
+            typed: "zipkit".into(),
+            synopsis: "COMMAND [ARGUMENTS]".into(),
+            summary: env!("CARGO_PKG_DESCRIPTION"),
+            paragraphs: vec!["A link to zipkit that has a command's name runs that command."],
+            sections: vec![
+                ("Everyday commands", rows(Linked::OnRequest)),
+                ("Coursework commands", rows(Linked::Always)),
+                ("Options", OWN_FLAGS.iter().map(Flag::row).collect()),
+            ],
+            examples: examples.map(String::from).into(),
+        }
+    }
+
+    pub fn of(command: &Command, typed: &str) -> Page {
+        let info = (command.info)();
+        let operands: Vec<Row> =
+            info.positionals.iter().map(|operand| (usage(operand), operand.description)).collect();
+        let synopsis = operands.iter().fold("[OPTIONS]".into(), |line, (usage, _)| format!("{line} {usage}"));
+        let mut sections = vec![
+            ("Arguments", operands),
+            ("Options", Flag::all_of(command).iter().map(Flag::row).collect()),
+            (
+                "Exit codes",
+                info.error_codes.iter().map(|exit| (exit.code.to_string(), exit.description)).collect(),
+            ),
+        ];
+        sections.retain(|(_, rows)| !rows.is_empty());
+        // Examples are written as `zipkit COMMAND`, which a link does not need.
+        let as_typed = |&example: &&str| {
+            if typed == command.name { example.replace("zipkit ", "") } else { example.into() }
+        };
+        // What is said of `gzip` is not true of `zcat`.
+        let paragraphs = std::iter::once(info.description).chain(info.notes.iter().copied());
+        Page {
+            typed: typed.into(),
+            synopsis,
+            summary: command.summary,
+            paragraphs: paragraphs.filter(|_| command.implied.is_empty()).collect(),
+            sections,
+            examples: info.examples.iter().map(as_typed).collect(),
+        }
+    }
+
+    pub fn text(&self) -> String {
+        let summary = wrap(&format!("{}.", self.summary), 0);
+        let mut text = format!("Usage: {} {}\n\n{summary}", self.typed, self.synopsis);
+        text.extend(self.paragraphs.iter().map(|paragraph| format!("\n{}", wrap(paragraph, 0))));
+        for (title, rows) in &self.sections {
+            let width = rows.iter().map(|(term, _)| term.len()).max().unwrap_or(0);
+            text += &format!("\n{title}:\n");
+            text.extend(
+                rows.iter().map(|(term, meaning)| format!("  {term:width$}  {}", wrap(meaning, width + 4))),
+            );
+        }
+        text += if self.examples.len() == 1 { "\nExample:\n" } else { "\nExamples:\n" };
+        text.extend(self.examples.iter().map(|example| format!("  {example}\n")));
+        text
+    }
+}
+
+/// argh lets only the last operand be absent, so `zip` and `unzip` take one list with a name of two words.
+fn usage(operand: &PositionalInfo) -> String {
+    match (&operand.optionality, operand.name.split_once(' ')) {
+        (Optionality::Required, _) => operand.name.into(),
+        (Optionality::Optional, _) => format!("[{}]", operand.name),
+        (_, Some((first, others))) => format!("{first} [{others}...]"),
+        (_, None) => format!("[{}...]", operand.name),
+    }
 }
 
 /// Fills lines with `text`, which starts in column `indent`.

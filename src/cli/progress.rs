@@ -1,32 +1,89 @@
 //! The progress bar. A thread of its own polls the count of bytes read, so the work pays nothing for it.
+//!
+//! The cursor rests at the start of the bar, and all that follows it is erased. So nothing is left behind
+//! when a window is made narrower and the terminal folds the bar in two.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use rustix::fs::FileType;
 
 use super::console;
-use crate::stream::meter;
+use super::gauge::{Reading, Size};
+use crate::stream::{meter, process};
 
 const DELAY: Duration = Duration::from_millis(500);
 const INTERVAL: Duration = Duration::from_millis(100);
+const ERASE: &str = "\r\x1b[J";
+/// An input of no known size that has given less than this may be someone typing.
+const MORE_THAN_TYPED: u64 = 16 << 10;
 
-static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
-
-fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
-    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+struct Screen {
+    /// What draws the bar that is showing.
+    bar: Option<String>,
+    /// How long questions have waited for their answers.
+    waited: Duration,
 }
 
-/// Keeps the bar off the screen while `print` runs.
-pub fn suspend<T>(print: impl FnOnce() -> T) -> T {
-    match &*bar() {
-        Some(bar) => bar.suspend(print),
-        None => print(),
+fn screen() -> MutexGuard<'static, Screen> {
+    static SCREEN: Mutex<Screen> = Mutex::new(Screen { bar: None, waited: Duration::ZERO });
+    SCREEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn send(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+impl Screen {
+    fn show(&mut self, line: &str) {
+        process::set_last_words(ERASE);
+        send(self.bar.insert(format!("\r{line}\x1b[J\r")));
+    }
+
+    fn erase(&mut self) -> Option<String> {
+        // After Ctrl-Z and `bg`, the line is the shell's.
+        let bar = self.bar.take().filter(|_| is_foreground(io::stderr())).inspect(|_| send(ERASE));
+        process::set_last_words("");
+        bar
+    }
+}
+
+/// Keeps the bar below what `print` writes.
+pub fn above<T>(print: impl FnOnce() -> T) -> T {
+    let mut screen = screen();
+    let Some(bar) = screen.erase() else { return print() };
+    let result = print();
+    process::set_last_words(ERASE);
+    send(screen.bar.insert(bar));
+    result
+}
+
+/// Hides the bar and stops the clocks while `ask` waits for a person.
+pub fn paused<T>(ask: impl FnOnce() -> T) -> T {
+    let (mut screen, started) = (screen(), Instant::now());
+    screen.erase();
+    let answer = ask();
+    screen.waited += started.elapsed();
+    answer
+}
+
+/// Time spent working.
+struct Clock {
+    started: Instant,
+    waited_before: Duration,
+}
+
+impl Clock {
+    fn start() -> Clock {
+        Clock { started: Instant::now(), waited_before: screen().waited }
+    }
+
+    fn read(&self, screen: &Screen) -> Duration {
+        self.started.elapsed().saturating_sub(screen.waited - self.waited_before)
     }
 }
 
@@ -41,48 +98,47 @@ fn is_pipe(stream: impl AsFd) -> bool {
     matches!(kind, Ok(FileType::Fifo | FileType::Socket))
 }
 
+/// In a pipeline the screen belongs to another program.
+fn has_screen() -> bool {
+    io::stderr().is_terminal()
+        && !is_pipe(io::stdin())
+        && !is_pipe(io::stdout())
+        && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
+}
+
+fn columns() -> usize {
+    let known = rustix::termios::tcgetwinsize(io::stderr()).ok().filter(|size| size.ws_col > 0);
+    known.map_or(80, |size| size.ws_col.into())
+}
+
 /// Shows the bar until it is dropped.
 pub struct Progress(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl Progress {
-    /// `total` gives the bytes that will be read. In a pipeline the screen belongs to another program.
+    /// `total` gives the bytes that will be read.
     pub fn start(writes_to_stdout: bool, total: impl FnOnce() -> Option<u64>) -> Progress {
-        let has_screen = is_foreground(io::stderr()) && !is_pipe(io::stdin()) && !is_pipe(io::stdout());
-        if !has_screen || writes_to_stdout && io::stdout().is_terminal() {
+        if !has_screen() || writes_to_stdout && io::stdout().is_terminal() {
             return Progress(None);
         }
-        let (total, already_read, started) = (total(), meter::consumed(), Instant::now());
+        let (total, already_read, clock) = (total(), meter::consumed(), Clock::start());
         let (stop, stopped) = channel();
         let poll = move || {
-            let mut pause = DELAY;
-            while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let read = (meter::consumed() - already_read).min(total.unwrap_or(u64::MAX));
-                draw(bar().get_or_insert_with(|| new_bar(total)), read, started.elapsed());
-                pause = INTERVAL;
+            while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                let mut screen = screen();
+                let reading =
+                    Reading { done: meter::consumed() - already_read, total, time: clock.read(&screen) };
+                let is_due = reading.time >= DELAY && (total.is_some() || reading.done >= MORE_THAN_TYPED);
+                if is_due && is_foreground(io::stderr()) {
+                    // Some terminals start a new line once the last column is filled.
+                    screen.show(&reading.line(columns() - 1));
+                } else {
+                    screen.erase();
+                }
             }
-            bar().take().inspect(|bar| bar.finish_and_clear());
+            screen().erase();
         };
         Progress(thread::Builder::new().spawn(poll).ok().map(|thread| (stop, thread)))
     }
-}
-
-fn new_bar(total: Option<u64>) -> ProgressBar {
-    let template = if total.is_some() {
-        "{wide_bar} {bytes:>10} of {total_bytes}  {msg:28}"
-    } else {
-        "{spinner} {bytes}  {msg}"
-    };
-    let style = ProgressStyle::with_template(template).expect("the template is well formed");
-    total.map_or_else(ProgressBar::no_length, ProgressBar::new).with_style(style)
-}
-
-/// The rate is the whole run's, since the bar appears too late to measure its own.
-fn draw(bar: &ProgressBar, read: u64, elapsed: Duration) {
-    let rate = (read as f64 / elapsed.as_secs_f64()) as u64;
-    let left = bar.length().filter(|_| rate > 0).map(|total| (total - read).div_ceil(rate));
-    let left = left.map(|seconds| format!("  {}:{:02} left", seconds / 60, seconds % 60));
-    bar.set_position(read);
-    bar.set_message(format!("{}/s{}", HumanBytes(rate), left.unwrap_or_default()));
 }
 
 impl Drop for Progress {
@@ -96,15 +152,15 @@ impl Drop for Progress {
 
 /// What `zip` and `unzip` have done, for their last line.
 pub struct Tally {
-    pub files: u64,
-    pub before: u64,
-    pub after: u64,
-    started: Instant,
+    files: u64,
+    before: u64,
+    after: u64,
+    clock: Clock,
 }
 
 impl Tally {
     pub fn start() -> Tally {
-        Tally { files: 0, before: 0, after: 0, started: Instant::now() }
+        Tally { files: 0, before: 0, after: 0, clock: Clock::start() }
     }
 
     pub fn add(&mut self, before: u64, after: u64) {
@@ -114,7 +170,7 @@ impl Tally {
     }
 
     pub fn line(&self) -> String {
-        let (files, seconds) = (console::count(self.files, "file"), self.started.elapsed().as_secs_f64());
-        format!("{files}, {} -> {}, {seconds:.2} s", HumanBytes(self.before), HumanBytes(self.after))
+        let (files, seconds) = (console::count(self.files, "file"), self.clock.read(&screen()).as_secs_f64());
+        format!("{files}, {} -> {}, {seconds:.2} s", Size(self.before), Size(self.after))
     }
 }

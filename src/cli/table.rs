@@ -23,14 +23,23 @@ pub enum Linked {
     OnRequest,
 }
 
+impl Linked {
+    /// The sets of commands, as `--list` and `--install` name them.
+    pub const SETS: [(&str, Linked); 2] = [("links", Always), ("compat", OnRequest)];
+
+    pub fn commands(self) -> impl Iterator<Item = &'static Command> {
+        COMMANDS.iter().filter(move |command| command.linked == self)
+    }
+}
+
 pub struct Command {
     pub name: &'static str,
     pub summary: &'static str,
     pub linked: Linked,
     pub info: fn() -> CommandInfoWithArgs,
-    pub habits: Habits,
+    habits: Habits,
     /// Flags that the name implies.
-    implied: &'static [&'static str],
+    pub implied: &'static [&'static str],
     parse_and_run: fn(&[&str]) -> Result<Outcome, argh::EarlyExit>,
 }
 
@@ -54,8 +63,8 @@ pub static COMMANDS: &[Command] = &[
     command::<zip::Zip>("zip", OnRequest, "Put files and folders in a zip archive"),
     command::<unzip::Unzip>("unzip", OnRequest, "Extract, list or test a zip archive"),
     command::<gzip::Gzip>("gzip", OnRequest, "Compress files to .gz"),
-    command::<gzip::Gzip>("gunzip", OnRequest, "Decompress .gz files: gzip -d").implying(&["--decompress"]),
-    command::<gzip::Gzip>("zcat", OnRequest, "Decompress to standard output: gzip -dc").implying(&["--decompress", "--stdout"]),
+    command::<gzip::Gzip>("gunzip", OnRequest, "Replace .gz files by their content, as gzip -d does").implying(&["--decompress"]),
+    command::<gzip::Gzip>("zcat", OnRequest, "Decompress .gz files to standard output, as gzip -dc does").implying(&["--decompress", "--stdout"]),
     command::<myzip::Myzip0>("myzip0", Always, "Store one file in a zip, uncompressed"),
     command::<myunzip::Myunzip0>("myunzip0", Always, "Extract a zip without inflating it"),
     command::<inflate::Inflate>("inflate", Always, "Decompress a raw DEFLATE stream"),
@@ -77,24 +86,30 @@ impl Command {
         COMMANDS.iter().find(|command| name == command.name)
     }
 
+    /// How the command is called without a link.
+    pub fn in_full(&self) -> String {
+        format!("zipkit {}", self.name)
+    }
+
     /// `typed` is the command as the user called it, for messages.
     pub fn run(&self, typed: String, arguments: &[OsString]) -> Outcome {
         let typed = console::set_program(typed);
+        let page = || help::Page::of(self, typed).text();
         let refuse = |problem: &str| {
             let failure = Failure::usage(self.habits.usage_code, problem.trim_end());
             if !self.habits.help_is_failure {
                 return Err(failure);
             }
             let code = failure.report();
-            console::print_to_stderr(&help::page(self, typed));
+            console::print_to_stderr(&page());
             Ok(code)
         };
         match args::normalise(&(self.info)(), &self.habits, arguments) {
             Ok(Request::Help) if self.habits.help_is_failure => {
-                console::print_to_stderr(&help::page(self, typed));
+                console::print_to_stderr(&page());
                 Ok(self.habits.usage_code)
             }
-            Ok(Request::Help) => console::print(&help::page(self, typed)),
+            Ok(Request::Help) => console::print(&page()),
             Ok(Request::Version) => console::print(help::VERSION),
             Ok(Request::Run(words)) => {
                 let words: Vec<&str> =

@@ -19,6 +19,7 @@ static SECTIONS: AtomicUsize = AtomicUsize::new(0);
 const ENDING: usize = 1 << (usize::BITS - 1);
 static SIGNAL: AtomicI32 = AtomicI32::new(0);
 static TEMPORARIES: Mutex<Vec<(RawFd, CString)>> = Mutex::new(Vec::new());
+static LAST_WORDS: Mutex<&str> = Mutex::new("");
 
 /// Call once, before any thread starts.
 pub fn prepare() {
@@ -75,6 +76,11 @@ pub(super) fn edit_temporaries(edit: impl FnOnce(&mut Vec<(RawFd, CString)>)) {
     edit(&mut TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner));
 }
 
+/// Sets what is written to standard error if a signal ends the process, to leave a terminal tidy.
+pub fn set_last_words(words: &'static str) {
+    *LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner) = words;
+}
+
 extern "C" fn on_signal(signal: c_int) {
     let _ = SIGNAL.compare_exchange(0, signal, SeqCst, SeqCst);
     if SECTIONS.fetch_or(ENDING, SeqCst) == 0 {
@@ -88,6 +94,16 @@ fn clean_up_and_die() {
         for (folder, name) in temporaries.iter() {
             // SAFETY: `name` ends in NUL, and `unlinkat` may be called from a handler.
             unsafe { libc::unlinkat(*folder, name.as_ptr(), 0) };
+        }
+    }
+    if let Some(words) = LAST_WORDS.try_lock().ok().filter(|words| !words.is_empty()) {
+        let mut stderr = libc::pollfd { fd: libc::STDERR_FILENO, events: libc::POLLOUT, revents: 0 };
+        // SAFETY: both may be called from a handler, and each pointer is to as much as it is said to be.
+        unsafe {
+            // A terminal that is stopped must not keep the process alive.
+            if libc::poll(&mut stderr, 1, 0) == 1 {
+                libc::write(stderr.fd, words.as_ptr().cast(), words.len());
+            }
         }
     }
     die_of(SIGNAL.load(SeqCst));

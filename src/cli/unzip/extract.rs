@@ -4,12 +4,11 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use indicatif::HumanBytes;
-
 use super::{Selection, exit};
 use crate::archive::{Answer, Destination, Extracted, Extraction, Listener, Problem, Task, free_space};
 use crate::cli::console::{self, shown};
 use crate::cli::failure::{Failure, Outcome, SUCCESS};
+use crate::cli::gauge::Size;
 use crate::cli::progress::{Progress, Tally};
 use crate::zip::records::Method;
 use crate::zip::{Entry, Kind};
@@ -20,7 +19,7 @@ pub(super) fn run(selection: &Selection, keep_deflated: bool) -> Outcome {
     let folder = if root.as_os_str().is_empty() { Path::new(".") } else { root };
     let size = selection.check_content()?;
     if let Some(free) = free_space(folder).filter(|&free| free < size) {
-        let (size, free, folder) = (HumanBytes(size), HumanBytes(free), shown(folder));
+        let (size, free, folder) = (Size(size), Size(free), shown(folder));
         let refusal =
             format!("its content is {size}, but {folder} has {free} free; free some space, or use -d");
         return Err(Failure::about(selection.name, refusal).with_code(exit::CANNOT_WRITE));
