@@ -43,5 +43,5 @@ pub fn figure(code: &Code) -> String {
             floor - height
         );
     }
-    svg + &format!("</svg><figcaption>{} code: bits for each symbol</figcaption></figure>", code.alphabet)
+    svg + &format!("</svg><figcaption>{} code lengths</figcaption></figure>", code.alphabet)
 }

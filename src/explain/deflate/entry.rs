@@ -3,7 +3,7 @@
 use super::narrator::Narrator;
 use super::{Failure, Outcome, Stop, stop, written};
 use crate::explain::value::Value;
-use crate::explain::zip::checks::{Claims, Severity};
+use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
 use crate::explain::zip::layout::{Layout, Member, Shape};
 use crate::stream::{Blob, Fault, printable};
 use crate::zip::EntryDamage;
@@ -77,10 +77,13 @@ impl<'a> Chosen<'a> {
         let measured = self.layout.surveyor.measure(&local.header, data, narrator);
         self.blob.check_whole()?;
         let mut rest = self.blob.cursor();
-        rest.select(data.range.clone());
+        let hint = wrapper_hint(rest.select(data.range.clone()));
         let facts = match measured {
             Ok(facts) => facts,
-            Err(Fault::Data(damage)) => return stop(narrator, &mut rest, damage.into()),
+            Err(Fault::Data(damage)) => {
+                let damage = Stop::from(damage);
+                return stop(narrator, &mut rest, Stop { hint: hint.or(damage.hint), ..damage });
+            }
             Err(Fault::Io(fault)) => return Err(fault.into()),
         };
         let described = data.descriptor.map(|descriptor| Claims::of_descriptor(&descriptor, local.header));

@@ -63,7 +63,7 @@ impl<W: Write> View for Page<W> {
             Item::Note(_, message) => self.notes.push(message.into()),
             Item::Problem(problem) => {
                 self.notes.extend(problem.hint.map(|hint| format!("Hint: {hint}")));
-                return self.write("problem", &format!("Damaged {}", problem.message));
+                return self.write("problem", &format!("Problem {}", problem.message));
             }
             Item::Total { blocks, tally, .. } => {
                 return self.write("total", &format!("{}, {}", counted(blocks, "block"), tally.describe()));

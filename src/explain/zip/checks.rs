@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::extent::Facts;
 use crate::explain::value::Value;
+use crate::gzip::Container;
 use crate::zip::records::*;
 use crate::zip::{Descriptor, Entry, Local};
 
@@ -101,10 +102,19 @@ impl Claims {
     }
 }
 
+/// The likely cause when an entry's `data` is no DEFLATE stream: a library was left to wrap it.
+pub fn wrapper_hint(data: &[u8]) -> Option<&'static str> {
+    Container::of(data).map(|_| "the data starts with a zlib or gzip header, but a zip holds bare DEFLATE")
+}
+
 /// Where a central header disagrees with its local header.
 pub fn disagreements(entry: &Entry, local: &Local) -> impl Iterator<Item = Finding> {
-    let differs =
-        |field, local: Value, central: Value| expect(field, local, central, "as in the local header");
+    let differs = |field: &'static str, local: Value, central: Value| {
+        let label = field.replace('_', " ");
+        let message =
+            || format!("the headers disagree on the {label}: {central} here, {local} in the local header");
+        (local != central).then(|| Finding::problem(field, message()))
+    };
     let (ours, theirs) = (entry.header, local.header);
     let number = |number: u16| Value::Number(number.into());
     let word = |word: u16| Value::Hex(word.into(), 2);

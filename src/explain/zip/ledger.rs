@@ -50,11 +50,17 @@ impl<'a> Ledger<'a> {
         Local::parse(self.cursor.select(seen.offset..u64::MAX))
     }
 
+    /// Counts a central header, whole or not.
+    pub fn add_to_directory(&mut self, place: Range<u64>) {
+        self.directory.get_or_insert(place.clone()).end = place.end;
+        self.centrals += 1;
+    }
+
     pub fn central(&mut self, offset: u64, entry: &Entry) -> Vec<Finding> {
         const FIELD: &str = "local_header_offset";
-        self.directory.get_or_insert(offset..offset).end = offset + entry.len() as u64;
+
         let (in_turn, recorded) = (self.centrals, entry.room.start);
-        self.centrals += 1;
+        self.add_to_directory(offset..offset + entry.len() as u64);
         let target = recorded.saturating_add(self.origin);
         let pointed_at = self.locals.binary_search_by_key(&target, |seen| seen.offset).ok();
         let mut free = |index: usize| Some((index, self.parse(index)?));
@@ -69,7 +75,7 @@ impl<'a> Ledger<'a> {
             let found = if pointed_at.is_some() { "one that an earlier entry has taken" } else { "none" };
             return vec![Finding::problem(
                 FIELD,
-                format!("expected a local header at byte {target}, found {found}"),
+                format!("expected a whole local header at byte {target}, found {found}"),
             )];
         };
         self.locals[index].is_listed = true;

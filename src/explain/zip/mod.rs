@@ -19,7 +19,7 @@ use crate::zip::names;
 use crate::zip::records::*;
 use checks::{Claims, Finding};
 use extent::Facts;
-use layout::{Layout, Member, Piece, Shape};
+use layout::{Layout, Member, Piece, Shape, Signature};
 use ledger::Ledger;
 use sheet::Sheet;
 
@@ -106,7 +106,10 @@ impl<W: Write> Walk<'_, W> {
                 (self.ledger, self.has_ended) = (Ledger::new(self.blob, after), true);
             }
             &Shape::Cut(signature) => {
-                self.has_ended |= signature == layout::Signature::End;
+                self.has_ended |= signature == Signature::End;
+                if signature == Signature::Central {
+                    self.ledger.add_to_directory(offset..after);
+                }
                 sheet.cut(
                     signature,
                     bytes,
@@ -133,10 +136,12 @@ impl<W: Write> Walk<'_, W> {
         sheet.local(piece.bytes, local, name)?;
         sheet.end_record()?;
 
+        let bytes = &self.blob.bytes()[data.range.start as usize..data.range.end as usize];
         if let Err(damage) = measured {
             let message =
                 format!("the DEFLATE stream is damaged {damage}; deflatesplain shows the bits up to there");
             sheet.findings.push(Finding::problem("data", message));
+            sheet.findings.extend(checks::wrapper_hint(bytes).map(|hint| Finding::note("data", hint.into())));
         }
         if data.is_cut {
             let (expected, found) = (counted(local.compressed_size, "byte"), data.size());
@@ -151,7 +156,6 @@ impl<W: Write> Walk<'_, W> {
             ));
         }
         if data.size() > 0 {
-            let bytes = &self.blob.bytes()[data.range.start as usize..data.range.end as usize];
             sheet.record("file data", data.size(), Some(name))?;
             sheet.opaque("data", bytes, &data_meaning(&local.header, facts))?;
         }

@@ -7,7 +7,7 @@ use super::extras::{self, Owner};
 use super::layout::Signature;
 use super::meaning::Context;
 use super::sheet::Sheet;
-use crate::explain::value::{Value, counted, little_endian};
+use crate::explain::value::{Value, little_endian};
 use crate::zip::records::*;
 use crate::zip::{Descriptor, Entry, Local};
 
@@ -87,10 +87,7 @@ impl<W: Write> Sheet<W> {
         let rest = self.fixed::<R>(bytes, None)?;
         let wanted = match bytes.len() < R::SIZE {
             true => format!("the rest of the {} bytes of the {}", R::SIZE, R::TITLE),
-            false => format!(
-                "as much as the lengths above announce, more than {}",
-                counted(rest.len() as u64, "byte")
-            ),
+            false => format!("the rest of what the lengths in the {} announce", R::TITLE),
         };
         self.findings.push(Finding::problem("", format!("expected {wanted}, but {obstacle} there")));
         self.opaque("cut_short", rest, "")
