@@ -3,6 +3,7 @@
 mod archive;
 mod cli;
 mod deflate;
+mod explain;
 mod gzip;
 mod lz78;
 mod stream;

@@ -7,6 +7,7 @@ use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::failure::{Outcome, SUCCESS};
 use super::progress;
+pub use crate::explain::counted as count;
 use crate::stream::printable;
 
 static PROGRAM: OnceLock<String> = OnceLock::new();
@@ -104,9 +105,4 @@ pub fn finish() -> io::Result<()> {
     let mut out = out();
     out.attempt(Write::flush);
     std::mem::replace(&mut out.result, Ok(()))
-}
-
-/// `1 file`, `2 files`.
-pub fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -3,6 +3,7 @@
 mod args;
 mod completions;
 mod console;
+mod deflatesplain;
 mod failure;
 mod files;
 mod gauge;
@@ -22,6 +23,7 @@ mod progress;
 mod table;
 mod unzip;
 mod zip;
+mod zipsplain;
 
 use std::ffi::OsString;
 use std::path::Path;

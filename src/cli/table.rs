@@ -6,7 +6,9 @@ use argh::{ArgsInfo, CommandInfoWithArgs, FromArgs};
 
 use super::args::{self, Habits, Request};
 use super::failure::{Failure, Outcome};
-use super::{console, gzip, help, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip};
+use super::{
+    console, deflatesplain, gzip, help, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipsplain,
+};
 
 /// A command's arguments, and what it does with them.
 pub trait Run: FromArgs + ArgsInfo {
@@ -72,6 +74,8 @@ pub static COMMANDS: &[Command] = &[
     command::<lz77::Lz77>("lz77", Always, "Write a file's LZ77 tokens as text"),
     command::<myzip::Myzip>("myzip", Always, "Compress one file into a zip"),
     command::<myunzip::Myunzip>("myunzip", Always, "Extract a zip"),
+    command::<zipsplain::Zipsplain>("zipsplain", Always, "Explain every byte of a zip"),
+    command::<deflatesplain::Deflatesplain>("deflatesplain", Always, "Explain every bit of a DEFLATE stream"),
     command::<gzip::Gzcomp>("gzcomp", Always, "Compress standard input to gzip on standard output"),
     command::<lz78::Encode>("encode", Always, "Compress with LZ78"),
     command::<lz78::Decode>("decode", Always, "Decompress LZ78"),

@@ -7,6 +7,8 @@ pub mod zip;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
+pub use value::counted;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Text(Palette),

@@ -1,7 +1,9 @@
 //! One entry of a zip. It is found as `zipsplain` finds it, so a broken directory does not hide its stream.
 
+use std::io::Write;
+
 use super::narrator::Narrator;
-use super::{Failure, Outcome, Stop, stop, written};
+use super::{Outcome, Stop, Style, narrate, stop, written};
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
 use crate::explain::zip::layout::{Layout, Member, Shape};
@@ -34,7 +36,7 @@ pub struct Chosen<'a> {
 
 impl<'a> Chosen<'a> {
     /// The entry called `name`, or else the only one with a stream.
-    pub fn find(blob: &'a Blob, name: Option<&[u8]>) -> Outcome<Chosen<'a>> {
+    pub fn find(blob: &'a Blob, name: Option<&[u8]>) -> Result<Chosen<'a>, Fault<NoStream>> {
         let (mut layout, mut found) = (Layout::new(blob), Vec::new());
         let enough = if name.is_some() { 1 } else { NAMES_OFFERED + 1 };
         while found.len() < enough
@@ -59,10 +61,14 @@ impl<'a> Chosen<'a> {
                 NoStream::Several(names.join(", ") + if several.len() > NAMES_OFFERED { ", ..." } else { "" })
             }
         };
-        Err(Fault::Data(Failure::NoStream(why)))
+        Err(Fault::Data(why))
     }
 
-    pub fn narrate(mut self, narrator: &mut Narrator) -> Outcome<()> {
+    pub fn explain(self, style: Style, out: impl Write) -> Outcome<()> {
+        narrate(style, out, |narrator| self.read(narrator))
+    }
+
+    fn read(mut self, narrator: &mut Narrator) -> Outcome<()> {
         let Member { local, listed, name, data } = &self.member;
         if let Ok(Some(dialect)) = local.header.dialect() {
             narrator.dialect = dialect;

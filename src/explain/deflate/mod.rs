@@ -18,11 +18,11 @@ use super::value::{Value, counted, little_endian};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{Bits, Decoder};
 use crate::gzip::{Container, Reader};
-use crate::stream::{Blob, Fault, IoFault, Source};
-use entry::{Chosen, NoStream};
+use crate::stream::{Fault, IoFault, Source};
+pub use entry::Chosen;
 use item::{Problem, View};
 use narrator::Narrator;
-use stop::Stop;
+pub use stop::Stop;
 
 /// How many bits are shown from the place of damage.
 const UNREAD_BITS: u64 = 28;
@@ -39,19 +39,10 @@ pub enum Style<'a> {
     Page { title: &'a [u8] },
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum Failure {
-    /// The output is complete, and explains everything up to the damage.
-    #[error(transparent)]
-    Damaged(Stop),
-    /// Nothing has been written.
-    #[error(transparent)]
-    NoStream(NoStream),
-}
+/// After a `Stop` the output is complete, and explains everything up to the damage.
+type Outcome<T> = Result<T, Fault<Stop>>;
 
-type Outcome<T> = Result<T, Fault<Failure>>;
-
-/// Whether `source` is for `explain_entry`. No encoder starts a bare stream with these bytes.
+/// Whether `source` is a zip, whose entry must be `Chosen`. No encoder starts a bare stream with these bytes.
 pub fn is_zip(source: &mut impl Source) -> Result<bool, IoFault> {
     Ok(source.peek(2)?.starts_with(b"PK"))
 }
@@ -84,12 +75,6 @@ pub fn explain(source: &mut impl Source, style: Style, out: impl Write) -> Outco
             }
         }
     })
-}
-
-/// Explains the zip's entry called `name`, or else its only one with a DEFLATE stream.
-pub fn explain_entry(blob: &Blob, name: Option<&[u8]>, style: Style, out: impl Write) -> Outcome<()> {
-    let chosen = Chosen::find(blob, name)?;
-    narrate(style, out, |narrator| chosen.narrate(narrator))
 }
 
 fn narrate(style: Style, out: impl Write, read: impl FnOnce(&mut Narrator) -> Outcome<()>) -> Outcome<()> {
@@ -152,5 +137,5 @@ fn stop(narrator: &mut Narrator, source: &mut impl Source, damage: Stop) -> Outc
         hint: damage.hint,
         unread,
     }))?;
-    Err(Fault::Data(Failure::Damaged(damage)))
+    Err(Fault::Data(damage))
 }
