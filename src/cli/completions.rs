@@ -4,7 +4,9 @@
 use super::help::{Flag, OWN_FLAGS};
 use super::table::{COMMANDS, Command, Linked};
 
-pub const SHELLS: [(&str, fn() -> String); 3] = [("bash", bash), ("zsh", zsh), ("fish", fish)];
+type Script = fn() -> String;
+
+pub const SHELLS: [(&str, Script); 3] = [("bash", bash), ("zsh", zsh), ("fish", fish)];
 
 /// What can follow a flag.
 enum Value {
@@ -17,7 +19,7 @@ enum Value {
 impl Value {
     fn of(flag: &Flag) -> Option<Value> {
         Some(match flag.value?.split([' ', '[', ']', '.']).find(|word| !word.is_empty())? {
-            "FILE" | "PATTERN" => Value::File,
+            "FILE" | "OUT" | "PATTERN" => Value::File,
             "DIR" => Value::Folder,
             "COMMAND" => Value::OneOf(names(COMMANDS.iter())),
             "SET" => Value::OneOf(Linked::SETS.map(|(name, _)| name).join(" ")),
