@@ -63,7 +63,7 @@ impl Blob {
     }
 }
 
-#[cfg(any(test, fuzzing))]
+#[cfg(any(test, fuzzing, clippy))]
 impl From<Vec<u8>> for Blob {
     fn from(bytes: Vec<u8>) -> Blob {
         let any_file = std::fs::metadata("/").expect("the root folder exists");

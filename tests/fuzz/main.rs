@@ -1,10 +1,12 @@
 //! Coverage-guided fuzzing, built and run by `make fuzz`. One executable holds every target.
 //!
-//! zipkit has no library, so its modules are compiled in here. Without `--cfg fuzzing` this is an empty shell.
-#![cfg_attr(fuzzing, no_main, allow(dead_code, unused_imports))]
+//! zipkit has no library, so its modules are compiled in here. An ordinary build leaves them out, to stay
+//! quick, and clippy keeps them in, so that a change which breaks a target shows without fuzzing.
+#![cfg_attr(fuzzing, no_main)]
+#![allow(dead_code, unused_imports, reason = "the targets use only a part of each module")]
 
 macro_rules! fuzzed_modules {
-    ($($name:ident = $path:literal),* $(,)?) => { $(#[cfg(fuzzing)] #[path = $path] mod $name;)* };
+    ($($name:ident = $path:literal),* $(,)?) => { $(#[cfg(any(fuzzing, clippy))] #[path = $path] mod $name;)* };
 }
 
 fuzzed_modules! {
@@ -17,9 +19,9 @@ fuzzed_modules! {
     zip = "../../src/zip/mod.rs",
 }
 
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, clippy))]
 mod seeds;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, clippy))]
 mod targets;
 
 #[cfg(fuzzing)]

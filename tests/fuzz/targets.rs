@@ -8,7 +8,7 @@ use std::{env, fs};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
-use crate::explain::deflate::{Detail, Style};
+use crate::explain::deflate::{Chosen, Detail, Style};
 use crate::explain::{self, Format, Palette};
 use crate::seeds;
 use crate::stream::{Blob, Fault, Threads};
@@ -155,7 +155,10 @@ fn deflatesplain(options: usize, data: &[u8]) {
     let mut source = Trickle::new(data, 1 + options);
     let outcome = if explain::deflate::is_zip(&mut source).unwrap() {
         let name = (options & 8 != 0).then_some(&b"b"[..]);
-        explain::deflate::explain_entry(&Blob::from(data.to_vec()), name, style, &mut screen)
+        match Chosen::find(&Blob::from(data.to_vec()), name) {
+            Ok(chosen) => chosen.explain(style, &mut screen),
+            Err(fault) => return screen.check(format, Err(fault)),
+        }
     } else {
         explain::deflate::explain(&mut source, style, &mut screen)
     };

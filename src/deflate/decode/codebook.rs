@@ -34,10 +34,10 @@ impl Codebook {
     pub fn build(&mut self, lengths: &[u8], alphabet: Alphabet) -> Result<(), DamageKind> {
         let counts = count_lengths(lengths);
         let mut limit = 0;
-        for length in 1..=MAX_CODE_BITS {
-            limit += u32::from(counts[length]) << (MAX_CODE_BITS - length);
+        for (length, &count) in counts.iter().enumerate().skip(1) {
+            limit += u32::from(count) << (MAX_CODE_BITS - length);
             self.limits[length] = limit as u16;
-            self.starts[length + 1] = self.starts[length] + counts[length];
+            self.starts[length + 1] = self.starts[length] + count;
         }
         let used = self.starts[MAX_CODE_BITS + 1];
         if limit > 1 << MAX_CODE_BITS {
