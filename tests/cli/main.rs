@@ -4,6 +4,7 @@
 mod support;
 
 mod docs;
+mod explain;
 mod help;
 mod install;
 mod terminal;

@@ -1,4 +1,5 @@
 //! The real binary beside the real peers, on the public test data.
 
+mod explain;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,6 +1,8 @@
 //! Running the real binary in a folder of its own.
 #![allow(dead_code, reason = "each test target uses its own part of this")]
 
+pub mod account;
+
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
