@@ -12,8 +12,12 @@ use crate::stream::{Adler32, Checksum, Crc32, IoFault, Sink, Source};
 pub enum Part<'a> {
     /// A field before it is checked. A long text may come in pieces.
     Header(HeaderField, &'a [u8]),
-    /// A field of a trailer that agrees with the data.
-    Check(&'static str, u32),
+    /// A field of a trailer, and whether the data bears it out.
+    Check {
+        name: &'static str,
+        recorded: u32,
+        agrees: bool,
+    },
     Zeros,
 }
 
@@ -129,10 +133,11 @@ impl<S: Source, K: Sink, I: Inspector> Members<'_, S, K, I> {
     fn check(&mut self, name: &'static str, computed: u32, number: fn([u8; 4]) -> u32) -> Outcome<u32> {
         let offset = self.source.position();
         let recorded = number(self.source.read_array()?.ok_or(Damage::EarlyEnd(offset, "the trailer"))?);
+        self.show(offset, Part::Check { name, recorded, agrees: recorded == computed })?;
         if recorded != computed {
             return Err(Damage::Mismatch { offset, name, recorded, computed }.into());
         }
-        self.show(offset, Part::Check(name, recorded)).map(|()| recorded)
+        Ok(recorded)
     }
 
     fn skip_zeros(&mut self) -> Outcome<Ending> {

@@ -29,9 +29,14 @@ fn every_byte_and_bit_of_every_archive_adds_up() {
 fn the_symbols_of_each_peer_spell_the_content() {
     let (sandbox, content) = (Sandbox::new(), prose(1, 70_000));
     sandbox.write("a", &content);
-    for peer in
-        ["gzip -c a", "pigz -zc -b 32 a", "libdeflate-gzip -12c a", "igzip -c a", "bgzip -c a", "zip -q - a"]
-    {
+    for peer in [
+        "gzip -c a",
+        "pigz -zc -b 32 a",
+        "libdeflate-gzip -12 -c a",
+        "igzip -c a",
+        "bgzip -c a",
+        "zip -q - a",
+    ] {
         let file = sandbox.shell(peer).ok().stdout;
         assert!(
             check_bits(&sandbox.pipe("deflatesplain --json -", &file).ok().stdout, &file) == hex(&content),

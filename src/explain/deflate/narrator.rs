@@ -117,7 +117,8 @@ impl<'v> Narrator<'v> {
             Alphabet::Precode => "HCLEN",
         };
         let least = count - bits.value as usize;
-        self.field(name, bits, &format!("{least}+{} = {count} lengths for the {alphabet} code", bits.value))
+        let lengths = counted(count as u64, "length");
+        self.field(name, bits, &format!("{least}+{} = {lengths} for the {alphabet} code", bits.value))
     }
 
     /// The symbol that a header's code length number `index` is for.

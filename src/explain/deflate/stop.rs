@@ -40,6 +40,9 @@ fn hint(kind: DamageKind) -> &'static str {
     use DamageKind::*;
     match kind {
         EarlyEnd("a block header" | "a block type") => "the last block must have BFINAL set to 1",
+        EarlyEnd("the rest of a stored block" | "a stored block's length") => {
+            "a stored block has LEN and NLEN, two bytes each, and then LEN bytes"
+        }
         EarlyEnd(_) => {
             "if the file is whole, its encoder may have left out the end-of-block code or its last, partly filled byte"
         }

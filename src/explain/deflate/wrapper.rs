@@ -20,17 +20,17 @@ impl Inspector for Narrator<'_> {
                 let (name, value, meaning) = describe(field, bytes);
                 self.bytes(name, size, value, &meaning)
             }
-            Part::Check("length", length) => {
-                self.bytes("ISIZE", size, Value::Number(length.into()), "the content's length, which agrees")
-            }
-            Part::Check(name, checksum) => {
+            Part::Check { name, recorded, agrees } => {
+                let meaning = format!("{}the content's {name}", if agrees { "" } else { "not " });
+                if name == "length" {
+                    return self.bytes("ISIZE", size, Value::Number(recorded.into()), &meaning);
+                }
                 self.section("trailer")?;
-                let field = name.replace('-', "").to_uppercase();
                 self.bytes(
-                    &field,
+                    &name.replace('-', "").to_uppercase(),
                     size,
-                    Value::Hex(checksum.into(), 4),
-                    &format!("the content's {name}, which agrees"),
+                    Value::Hex(recorded.into(), 4),
+                    &meaning,
                 )
             }
             Part::Zeros => {
