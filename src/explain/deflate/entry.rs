@@ -18,7 +18,7 @@ const NAMES_OFFERED: usize = 5;
 pub enum NoStream {
     #[error("no entry is named {0}; zipsplain shows what the file holds")]
     NoSuchEntry(String),
-    #[error("no entry holds a DEFLATE stream; zipsplain shows what the file holds")]
+    #[error("no entry holds an unencrypted DEFLATE stream; zipsplain shows what the file holds")]
     NoneDeflated,
     #[error("several entries hold DEFLATE streams; choose one with --entry NAME: {0}")]
     Several(String),
