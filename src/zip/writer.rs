@@ -9,7 +9,10 @@ use super::entry::{DOS_FOLDER, DOS_READ_ONLY};
 use super::records::*;
 use super::time::DosTime;
 use super::{Descriptor, Entry, EntryDamage, Kind, extra};
-use crate::stream::{Cursor, Fault, IoFault, Source};
+use crate::stream::{Cursor, Fault, IoFault, Source, Spool};
+
+/// More of the central directory than this waits in a temporary file.
+const MOST_DIRECTORY_IN_MEMORY: usize = 16 << 20;
 
 /// What an entry is, apart from its content.
 #[derive(Clone)]
@@ -62,6 +65,8 @@ pub struct Writer<'a> {
     pub target: Target,
     pub(super) position: u64,
     directory: Vec<u8>,
+    /// The start of a large central directory.
+    spilled: Option<Spool>,
     count: u64,
 }
 
@@ -77,7 +82,7 @@ pub(super) fn name_flags(name: &[u8]) -> u16 {
 impl<'a> Writer<'a> {
     pub fn new(file: &'a File, target: Target) -> Self {
         let out = BufWriter::with_capacity(128 << 10, file);
-        Writer { out, target, position: 0, directory: Vec::new(), count: 0 }
+        Writer { out, target, position: 0, directory: Vec::new(), spilled: None, count: 0 }
     }
 
     /// Adds an entry whose data is all at hand, and so is small.
@@ -194,13 +199,22 @@ impl<'a> Writer<'a> {
         header.write(&mut self.directory);
         [name, &zip64, extra, comment].iter().for_each(|part| self.directory.extend(*part));
         self.count += 1;
+        if self.directory.len() > MOST_DIRECTORY_IN_MEMORY { self.spill() } else { Ok(()) }
+    }
+
+    fn spill(&mut self) -> io::Result<()> {
+        let spool = self.spilled.take().map_or_else(Spool::create, Ok)?;
+        self.spilled.insert(spool).write_all(&self.directory)?;
+        self.directory.clear();
         Ok(())
     }
 
     /// Writes the central directory and the end records, and returns the archive's size.
     pub fn finish(mut self, comment: &[u8]) -> io::Result<u64> {
         let mut tail = std::mem::take(&mut self.directory);
-        let (directory_offset, directory_size) = (self.position, tail.len() as u64);
+        let directory_offset = self.position;
+        self.spilled.take().map_or(Ok(()), |spool| spool.drain_to(&mut self))?;
+        let directory_size = self.position - directory_offset + tail.len() as u64;
         let count = u16::try_from(self.count).unwrap_or(COUNT_IN_ZIP64);
         if count == COUNT_IN_ZIP64 || needs_zip64(directory_offset.max(directory_size)) {
             let end = Zip64End {
