@@ -52,15 +52,18 @@ impl Destination {
     fn enter(&self, parent: BorrowedFd, part: &[u8], path: &[u8], mode: u32) -> Result<OwnedFd, Problem> {
         let open = || rustix::fs::openat(parent, part, PASSAGE | OFlags::NOFOLLOW, Mode::empty());
         let opened = open().or_else(|error| match error {
-            Errno::NOENT => match rustix::fs::mkdirat(parent, part, Mode::from_raw_mode(mode as _)) {
-                Ok(()) => {
-                    self.made.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
-                    open()
+            Errno::NOENT => {
+                // Locked first, so that a thread that finds the folder also finds that this run made it.
+                let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
+                match rustix::fs::mkdirat(parent, part, Mode::from_raw_mode(mode as _)) {
+                    Ok(()) => _ = made.insert(path.into()),
+                    // Another thread was first.
+                    Err(Errno::EXIST) => {}
+                    Err(error) => return Err(error),
                 }
-                // Another thread was first.
-                Err(Errno::EXIST) => open(),
-                Err(error) => Err(error),
-            },
+                drop(made);
+                open()
+            }
             _ => Err(error),
         });
         opened.map_err(|error| {

@@ -14,7 +14,7 @@ mod walk;
 pub use create::{Added, CreateFault, Progress, Settings, Times, create};
 pub use destination::{Destination, free_space};
 pub use extract::{Answer, Extracted, Extraction, Listener, Problem};
-pub use filter::{Filter, Pattern};
+pub use filter::{Filter, Patterns};
 pub use place::Task;
 pub use plan::{Step, plan};
 pub use verify::verify;

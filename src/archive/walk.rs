@@ -43,6 +43,10 @@ impl Item {
         self.kind == Kind::Folder
     }
 
+    pub fn is_link(&self) -> bool {
+        self.kind == Kind::Link
+    }
+
     pub fn is_stdin(&self) -> bool {
         self.id.is_none()
     }
@@ -78,7 +82,6 @@ pub enum Omission {
 pub struct Clash(pub Box<[Item; 2]>);
 
 pub struct Walk<'a> {
-    pub recurse: bool,
     /// Stores links as links, not as what they point to.
     pub keep_links: bool,
     pub junk_paths: bool,
@@ -88,27 +91,33 @@ pub struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// The paths in the order given, each folder followed by its contents in byte order.
+    /// The paths in the order given, each folder followed by its contents in byte order if it comes with `true`.
     pub fn gather<'p>(
         &self,
-        paths: impl IntoIterator<Item = &'p Path>,
+        paths: impl IntoIterator<Item = (&'p Path, bool)>,
         mut omit: impl FnMut(&Path, Omission),
     ) -> Result<Vec<Item>, Clash> {
         let mut items = Vec::new();
-        for path in paths {
+        for (path, recurse) in paths {
             match path.as_os_str().as_bytes() {
                 STDIN => items.push(Item::stdin()),
-                _ => self.walk(path, &mut items, &mut omit),
+                _ => self.walk(path, recurse, &mut items, &mut omit),
             }
         }
         without_repeats(items)
     }
 
-    fn walk(&self, root: &Path, items: &mut Vec<Item>, omit: &mut impl FnMut(&Path, Omission)) {
+    fn walk(
+        &self,
+        root: &Path,
+        recurse: bool,
+        items: &mut Vec<Item>,
+        omit: &mut impl FnMut(&Path, Omission),
+    ) {
         let mut found = WalkDir::new(root)
             .follow_links(!self.keep_links)
             .follow_root_links(!self.keep_links)
-            .max_depth(if self.recurse { usize::MAX } else { 0 })
+            .max_depth(if recurse { usize::MAX } else { 0 })
             .sort_by_file_name()
             .into_iter();
         while let Some(next) = found.next() {

@@ -18,10 +18,12 @@ pub struct Habits {
     pub help_is_failure: bool,
     /// Whether no arguments, typed at a terminal, ask for the help.
     pub bare_is_help: bool,
-    /// Other spellings, each with the word it stands for.
+    /// Other spellings, of one word or two, each with the word it stands for.
     pub aliases: &'static [(&'static str, &'static str)],
-    /// Options that take every word up to the next option.
+    /// Options that take every word up to the next option, or up to a lone `@`.
     pub lists: &'static [&'static str],
+    /// Letters that mean nothing before the first operand.
+    pub idle_at_first: &'static [u8],
     /// Pairs of switches of which the later cancels the earlier.
     pub opposites: &'static [[&'static str; 2]],
     /// The old tool's flags of two letters, which must not be read as two of ours.
@@ -35,6 +37,7 @@ impl Habits {
         bare_is_help: false,
         aliases: &[],
         lists: &[],
+        idle_at_first: &[],
         opposites: &[],
         lacking: &[],
     };
@@ -104,7 +107,7 @@ pub fn normalise(
         match front.unalias(word.as_bytes()) {
             b"--" => operands.extend(front.rest.by_ref()),
             long @ [b'-', b'-', ..] => front.long(long)?,
-            [b'-', letters @ ..] if !letters.is_empty() => front.cluster(letters)?,
+            [b'-', letters @ ..] if !letters.is_empty() => front.cluster(letters, operands.is_empty())?,
             _ => operands.push(word),
         }
         match front.given.last() {
@@ -133,12 +136,19 @@ fn count_operands(info: &CommandInfoWithArgs, operands: &[&OsString]) -> Result<
 }
 
 impl<'a> Front<'a> {
-    fn unalias(&self, word: &'a [u8]) -> &'a [u8] {
-        self.habits
-            .aliases
-            .iter()
-            .find(|(alias, _)| alias.as_bytes() == word)
-            .map_or(word, |(_, meant)| meant.as_bytes())
+    fn unalias(&mut self, word: &'a [u8]) -> &'a [u8] {
+        for (alias, meant) in self.habits.aliases {
+            let (first, second) = alias.split_once(' ').map_or((*alias, None), |(a, b)| (a, Some(b)));
+            if first.as_bytes() == word && second.is_none_or(|second| self.skip(second)) {
+                return meant.as_bytes();
+            }
+        }
+        word
+    }
+
+    /// Takes the next word if it is this one.
+    fn skip(&mut self, word: &str) -> bool {
+        self.rest.as_slice().first().is_some_and(|next| next == word) && self.rest.next().is_some()
     }
 
     fn long(&mut self, word: &'a [u8]) -> Result<(), Problem> {
@@ -160,8 +170,12 @@ impl<'a> Front<'a> {
         }
     }
 
-    fn cluster(&mut self, mut letters: &'a [u8]) -> Result<(), Problem> {
+    fn cluster(&mut self, mut letters: &'a [u8], is_before_operands: bool) -> Result<(), Problem> {
         while let [letter, after @ ..] = letters {
+            if is_before_operands && self.habits.idle_at_first.contains(letter) {
+                letters = after;
+                continue;
+            }
             if let Some(lacking) =
                 self.habits.lacking.iter().find(|flag| letters.starts_with(&flag.as_bytes()[1..]))
             {
@@ -182,6 +196,8 @@ impl<'a> Front<'a> {
                 }
             };
             if self.takes_value(long) {
+                let is_list = self.habits.lists.contains(&long);
+                let after = after.strip_prefix(b"=").filter(|_| is_list).unwrap_or(after);
                 return self.give(long, Some(after).filter(|value| !value.is_empty()));
             }
             self.give(long, None)?;
@@ -205,12 +221,15 @@ impl<'a> Front<'a> {
         }
         let value = attached.or_else(|| self.rest.next().map(|word| word.as_bytes()));
         let is_list = self.habits.lists.contains(&long);
+        // An empty `$PATTERNS` in a script must not swallow the next option.
+        let value = value.filter(|value| !is_list || attached.is_some() || !value.starts_with(b"-"));
         if !is_list {
             self.given.retain(|&(earlier, _)| earlier != long);
         }
         self.given.push((long, Some(value.ok_or_else(|| format!("{long} needs a value"))?)));
         while is_list
             && attached.is_none()
+            && !self.skip("@")
             && let Some(word) = self.rest.as_slice().first().filter(|word| !word.as_bytes().starts_with(b"-"))
         {
             self.given.push((long, Some(word.as_bytes())));

@@ -4,33 +4,30 @@ use std::path::Path;
 
 use super::failure::{Failure, damaged};
 use crate::stream::{Blob, Input, IoFault};
+use crate::zip::Damage;
 use crate::zip::records::{DESCRIPTOR_SIGNATURE, LocalHeader, Record};
-use crate::zip::{Archive, Charset, Damage};
 
 /// `None` is standard input.
 pub fn load(path: Option<&Path>) -> std::io::Result<Blob> {
     Blob::new(path.map_or_else(Input::stdin, Input::open)?).map_err(IoFault::into_error)
 }
 
-/// Reads the central directory. `code_of` gives the exit code for each kind of damage.
-pub fn open<'a>(
-    name: &Path,
-    blob: &'a Blob,
-    charset: Option<Charset>,
-    code_of: fn(&Damage) -> u8,
-) -> Result<Archive<'a>, Failure> {
-    Archive::open(blob, charset).map_err(|damage| {
-        let failure = match blob.check_whole() {
-            Err(fault) => Failure::io(name, &fault.into_error()),
-            Ok(()) => Failure::about(name, describe(&damage, blob.bytes())),
-        };
-        failure.with_code(code_of(&damage))
-    })
+/// Why an archive could not be opened.
+pub fn failure(name: &Path, blob: &Blob, damage: &Damage) -> Failure {
+    match blob.check_whole() {
+        Err(fault) => Failure::io(name, &fault.into_error()),
+        Ok(()) => Failure::about(name, describe(damage, blob.bytes())),
+    }
+}
+
+/// The first part of a split archive has no end record, and starts with a descriptor's signature.
+pub fn is_split(damage: &Damage, bytes: &[u8]) -> bool {
+    *damage == Damage::Split || *damage == Damage::NoEnd && bytes.starts_with(&DESCRIPTOR_SIGNATURE)
 }
 
 fn describe(damage: &Damage, bytes: &[u8]) -> String {
     match damage {
-        Damage::NoEnd if bytes.starts_with(&DESCRIPTOR_SIGNATURE) => Damage::Split.to_string(),
+        _ if is_split(damage, bytes) => Damage::Split.to_string(),
         Damage::NoEnd if bytes.starts_with(&LocalHeader::SIGNATURE) => {
             "this zip has no central directory, as when a download stops early; get it again".into()
         }
@@ -38,7 +35,7 @@ fn describe(damage: &Damage, bytes: &[u8]) -> String {
             Some((what, advice)) => format!("this is {what}, not a zip; {advice}"),
             None => format!("{damage}; check that this is the right file"),
         },
-        Damage::Split | Damage::Overlap(_) => damage.to_string(),
+        Damage::Overlap(_) => damage.to_string(),
         _ => damaged(damage),
     }
 }

@@ -23,6 +23,11 @@ pub struct Directory {
 
 impl Directory {
     pub fn locate(bytes: &[u8]) -> Result<Directory, Damage> {
+        Directory::search(bytes, false)
+    }
+
+    /// With `may_be_split`, it also finds a directory that lies whole in the last part of a split archive.
+    pub(super) fn search(bytes: &[u8], may_be_split: bool) -> Result<Directory, Damage> {
         let mut first_damage = None;
         let mut best: Option<Directory> = None;
         for at in (bytes.len().saturating_sub(SEARCHED)..bytes.len()).rev() {
@@ -31,7 +36,7 @@ impl Directory {
                 break;
             }
             let Some(end) = End::parse(&bytes[at..]) else { continue };
-            match Directory::from_end(bytes, at, end) {
+            match Directory::from_end(bytes, at, end, may_be_split) {
                 Ok(found) if best.as_ref().is_none_or(|best| found.comment.end >= best.comment.end) => {
                     best = Some(found);
                 }
@@ -51,7 +56,7 @@ impl Directory {
         best.filter(|found| !is_nested(found)).ok_or(first_damage.map_or(Damage::NoEnd, |(_, damage)| damage))
     }
 
-    fn from_end(bytes: &[u8], at: usize, end: End) -> Result<Directory, Damage> {
+    fn from_end(bytes: &[u8], at: usize, end: End, may_be_split: bool) -> Result<Directory, Damage> {
         let zip64 = zip64_end(bytes, at);
         let (disk, count, size, offset) = match zip64 {
             Some((_, end)) => (end.this_disk, end.total_entries, end.directory_size, end.directory_offset),
@@ -64,7 +69,9 @@ impl Directory {
         };
         let misplaced = if disk > 0 { Damage::Split } else { Damage::MisplacedDirectory(at as u64) };
         let limit = zip64.map_or(at, |(at, _)| at) as u64;
-        let latest_start = limit.checked_sub(size).filter(|&start| start >= offset && disk == 0);
+        let latest_start = limit
+            .checked_sub(size)
+            .filter(|&start| if disk == 0 { start >= offset } else { may_be_split && start == offset });
         let is_directory =
             |&start: &u64| size == 0 || bytes[start as usize..].starts_with(&CentralHeader::SIGNATURE);
         let start = latest_start
@@ -97,7 +104,7 @@ fn lies_in_an_entry(bytes: &[u8], offset: usize) -> bool {
         if local.header.flags & flag::HAS_DESCRIPTOR != 0 && local.compressed_size == 0 {
             // Its size is not known. It is over if its own archive ends before `offset`, and that archive's
             // offsets, unlike those of any stored inside it, count from the start of the file.
-            let directory_at = |at| Directory::from_end(bytes, at, End::parse(&bytes[at..])?).ok();
+            let directory_at = |at| Directory::from_end(bytes, at, End::parse(&bytes[at..])?, false).ok();
             return !(at..offset).filter_map(directory_at).any(|directory| directory.shift == 0);
         }
         match (at as u64 + local.len() as u64).saturating_add(local.compressed_size) {

@@ -19,7 +19,15 @@ pub struct Archive<'a> {
 impl<'a> Archive<'a> {
     /// Detects the charset unless one is given.
     pub fn open(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, Damage> {
-        let directory = Directory::locate(blob.bytes())?;
+        Archive::read(blob, Directory::locate(blob.bytes())?, charset)
+    }
+
+    /// Also takes the last part of a split archive, whose entries' data is not to be read.
+    pub fn open_to_list(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, Damage> {
+        Archive::read(blob, Directory::search(blob.bytes(), true)?, charset)
+    }
+
+    fn read(blob: &'a Blob, directory: Directory, charset: Option<Charset>) -> Result<Archive<'a>, Damage> {
         let mut entries = Vec::new();
         let mut at = directory.headers.start;
         while at < directory.headers.end {

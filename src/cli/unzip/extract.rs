@@ -133,6 +133,7 @@ impl Listener for Log<'_> {
             Problem::NotAFolder(path) => blocked(&path, "not a folder"),
             Problem::Irreplaceable => {
                 refused("a folder or a special file has its name; move that, or extract elsewhere with -d")
+                    .with_code(exit::CANNOT_WRITE)
             }
             Problem::IsTheArchive => {
                 refused("it would replace the archive itself; extract elsewhere with -d")

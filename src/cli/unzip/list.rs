@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Selection, say_comment};
+use super::Selection;
 use crate::cli::console::{count, say};
 use crate::cli::failure::SUCCESS;
 use crate::cli::zip::percent_saved;
@@ -11,6 +11,9 @@ use crate::stream::{json_line, printable};
 use crate::zip::records::Method;
 use crate::zip::time::{LOCAL, clock};
 use crate::zip::{Entry, Kind};
+
+/// Info-ZIP leaves these bytes out of the size that it shows.
+const ENCRYPTION_HEADER: u64 = 12;
 
 const SHORT: [&str; 3] = [
     "  Length      Date    Time    Name",
@@ -26,7 +29,7 @@ const LONG: [&str; 3] = [
 pub(super) fn run(selection: &Selection) -> u8 {
     let Selection { flags, archive, entries, .. } = selection;
     if flags.json {
-        entries.iter().for_each(|entry| say(&json_line(&object(entry, &archive.name(entry)))));
+        entries.iter().for_each(|entry| say(&json_line(&object(selection, entry))));
     } else if flags.names {
         entries.iter().for_each(|entry| say(&printable(&archive.name(entry))));
     } else {
@@ -35,7 +38,8 @@ pub(super) fn run(selection: &Selection) -> u8 {
     SUCCESS
 }
 
-fn table(Selection { flags, archive, entries, .. }: &Selection) {
+fn table(selection: &Selection) {
+    let Selection { flags, archive, entries, .. } = selection;
     let [heading, rule, closing_rule] = if flags.verbose { LONG } else { SHORT };
     let is_framed = flags.quiet < 2;
     if is_framed {
@@ -43,8 +47,9 @@ fn table(Selection { flags, archive, entries, .. }: &Selection) {
     }
     let mut total = Sizes::default();
     for entry in entries {
+        let header = if entry.is_encrypted() { ENCRYPTION_HEADER } else { 0 };
         let sizes @ Sizes { original, compressed } =
-            Sizes { original: entry.size, compressed: entry.compressed_size };
+            Sizes { original: entry.size, compressed: entry.compressed_size.saturating_sub(header) };
         total = Sizes {
             original: total.original.saturating_add(original),
             compressed: total.compressed.saturating_add(compressed),
@@ -58,7 +63,7 @@ fn table(Selection { flags, archive, entries, .. }: &Selection) {
             format!("{original:9}  {time}   {name}")
         });
         if flags.quiet == 0 {
-            say_comment(entry.comment());
+            selection.say_comment(entry.comment());
         }
     }
     if is_framed {
@@ -97,7 +102,8 @@ fn method(entry: &Entry) -> String {
     }
 }
 
-fn object(entry: &Entry, name: &[u8]) -> serde_json::Value {
+fn object<'a>(selection: &Selection<'a>, entry: &Entry<'a>) -> serde_json::Value {
+    let name = &*selection.archive.name(entry);
     let kind = match entry.kind(name) {
         Kind::File => "file",
         Kind::Folder => "folder",
@@ -114,6 +120,6 @@ fn object(entry: &Entry, name: &[u8]) -> serde_json::Value {
         "modified": entry.modified(),
         "mode": entry.unix_mode().map(|mode| format!("{:04o}", mode & 0o7777)),
         "encrypted": entry.is_encrypted(),
-        "comment": String::from_utf8_lossy(entry.comment()),
+        "comment": selection.comment(entry.comment()),
     })
 }

@@ -3,6 +3,7 @@
 mod extract;
 mod list;
 mod read;
+mod selection;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -10,14 +11,14 @@ use std::path::{Path, PathBuf};
 use argh::{ArgsInfo, FromArgs};
 
 use super::args::{Habits, Word};
-use super::console::{self, shown};
-use super::failure::{Failure, Outcome, SUCCESS, damaged};
+use super::failure::{Failure, Outcome, SUCCESS};
 use super::files::{STDIN, with_suffix};
 use super::table::Run;
-use super::{help, opening};
-use crate::archive::Pattern;
-use crate::stream::{Threads, printable};
-use crate::zip::{Archive, Charset, Damage, Entry, EntryDamage};
+use super::{console, help, opening};
+use crate::archive::Filter;
+use crate::stream::Threads;
+use crate::zip::{Archive, Charset, Damage};
+use selection::Selection;
 
 mod exit {
     pub const WARNED: u8 = 1;
@@ -130,19 +131,13 @@ fn parse_size(text: &str) -> Result<u64, String> {
     size.ok_or_else(|| "expected a number of bytes, alone or with K, M, G or T".into())
 }
 
-/// An open archive, and the entries that were asked for.
-struct Selection<'a> {
-    flags: &'a Unzip,
-    name: &'a Path,
-    archive: &'a Archive<'a>,
-    entries: Vec<&'a Entry<'a>>,
-}
-
 impl Run for Unzip {
     const HABITS: Habits = Habits {
         usage_code: exit::USAGE,
         bare_is_help: true,
-        aliases: &[("-Z1", "--names")],
+        aliases: &[("-Z1", "--names"), ("-Z -1", "--names")],
+        // To Info-ZIP, `unzip -x ARCHIVE` means "extract".
+        idle_at_first: b"x",
         lists: &["--exclude"],
         ..Habits::PLAIN
     };
@@ -183,54 +178,34 @@ impl Unzip {
         let name = path.unwrap_or(Path::new(STDIN));
         let blob =
             opening::load(path).map_err(|error| Failure::io(name, &error).with_code(exit::NO_ARCHIVE))?;
-        let archive = opening::open(name, &blob, self.charset, |damage| match damage {
-            Damage::NoEnd => exit::NO_ARCHIVE,
-            Damage::Split => exit::UNSUPPORTED,
-            _ => exit::BAD_ARCHIVE,
+        let open = if self.is_listing() { Archive::open_to_list } else { Archive::open };
+        let archive = open(&blob, self.charset).map_err(|damage| {
+            opening::failure(name, &blob, &damage).with_code(match damage {
+                _ if opening::is_split(&damage, blob.bytes()) => exit::UNSUPPORTED,
+                Damage::NoEnd => exit::NO_ARCHIVE,
+                _ => exit::BAD_ARCHIVE,
+            })
         })?;
-        let (entries, unmatched) = self.select(&archive);
+        let filter = Filter {
+            include: self.operands[1..].iter().map(Word::bytes).collect(),
+            exclude: self.exclude.iter().map(Word::bytes).collect(),
+        };
+        let entries = archive.entries.iter().filter(|entry| filter.admits(&archive.name(entry))).collect();
         let selection = Selection { flags: self, name, archive: &archive, entries };
         selection.introduce();
-        let mut code = match self {
+        let code = match self {
+            _ if self.is_listing() => list::run(&selection),
             Unzip { test: true, .. } => read::test(&selection)?,
-            Unzip { list: false, verbose: false, names: false, json: false, pipe: true, .. } => {
-                read::pipe(&selection)?
-            }
-            Unzip { list: false, verbose: false, names: false, json: false, .. } => {
-                extract::run(&selection, keep_deflated)?
-            }
-            _ => list::run(&selection),
+            Unzip { pipe: true, .. } => read::pipe(&selection)?,
+            _ => extract::run(&selection, keep_deflated)?,
         };
         blob.check_whole()
             .map_err(|fault| Failure::io(name, &fault.into_error()).with_code(exit::BAD_ARCHIVE))?;
-        for pattern in &unmatched {
-            Failure::about(name, format!("no entry matches {}; -l lists them", printable(&pattern.text)))
-                .report();
-        }
-        if !unmatched.is_empty() || selection.entries.is_empty() && !archive.entries.is_empty() {
-            code = exit::worse(code, exit::NO_MATCH);
-        }
-        Ok(code)
+        Ok(exit::worse(code, selection.report_unmatched(&filter)))
     }
 
-    /// Returns the entries asked for, and the patterns that match none.
-    fn select<'a>(&self, archive: &'a Archive<'a>) -> (Vec<&'a Entry<'a>>, Vec<Pattern>) {
-        let mut wanted: Vec<_> =
-            self.operands[1..].iter().map(|word| (Pattern::new(word.bytes()), false)).collect();
-        let unwanted: Vec<_> = self.exclude.iter().map(|word| Pattern::new(word.bytes())).collect();
-        let is_selected = |entry: &&Entry<'a>| {
-            let name = archive.name(entry);
-            let mut is_wanted = wanted.is_empty();
-            for (_, has_matched) in wanted.iter_mut().filter(|(pattern, _)| pattern.matches(&name)) {
-                (is_wanted, *has_matched) = (true, true);
-            }
-            is_wanted && !unwanted.iter().any(|pattern| pattern.matches(&name))
-        };
-        let entries = archive.entries.iter().filter(is_selected).collect();
-        (
-            entries,
-            wanted.into_iter().filter(|(_, has_matched)| !has_matched).map(|(pattern, _)| pattern).collect(),
-        )
+    fn is_listing(&self) -> bool {
+        !self.test && (self.list || self.verbose || self.names || self.json)
     }
 
     /// Whether standard output is for people, and they want the details.
@@ -251,61 +226,4 @@ fn find(path: &Path) -> Vec<PathBuf> {
     let matching: Vec<PathBuf> =
         matching.into_iter().flatten().flatten().filter(|path| path.is_file()).collect();
     if matching.is_empty() { vec![path.into()] } else { matching }
-}
-
-fn say_comment(comment: &[u8]) {
-    let text =
-        String::from_utf8(comment.into()).ok().or_else(|| Charset::Cp437.decode(comment)).unwrap_or_default();
-    text.lines().for_each(|line| console::say(&line.replace('\t', " ")));
-}
-
-impl Selection<'_> {
-    fn introduce(&self) {
-        let Selection { flags, name, archive, .. } = self;
-        if flags.is_talkative() {
-            console::say(&format!("Archive:  {}", shown(name)));
-            say_comment(archive.comment());
-        }
-        if let Some(charset) = archive.charset.filter(|_| flags.charset.is_none() && flags.quiet < 2) {
-            Failure::about(name, format!("names read as {}; -O CHARSET overrides this", charset.name()))
-                .report();
-        }
-    }
-
-    /// The checks that come before any content is read. Returns the content's size.
-    fn check_content(&self) -> Result<u64, Failure> {
-        self.archive
-            .check_overlap()
-            .map_err(|damage| Failure::about(self.name, damage).with_code(exit::OVERLAP))?;
-        let size = self.entries.iter().fold(0u64, |total, entry| total.saturating_add(entry.size));
-        match self.flags.max_size {
-            Some(limit) if size > limit => {
-                let refusal = format!(
-                    "its content is {size} bytes, over the limit of {limit}; raise --max-size, or name fewer entries"
-                );
-                Err(Failure::about(self.name, refusal).with_code(exit::CANNOT_WRITE))
-            }
-            _ => Ok(size),
-        }
-    }
-
-    fn compressed_size(&self) -> Option<u64> {
-        self.entries.iter().try_fold(0u64, |total, entry| total.checked_add(entry.compressed_size))
-    }
-
-    fn about(&self, entry: &Entry, cause: impl std::fmt::Display) -> Failure {
-        Failure::about(self.name, format!("{}: {cause}", printable(&self.archive.name(entry))))
-    }
-
-    fn damaged(&self, entry: &Entry, damage: &EntryDamage) -> Failure {
-        match damage {
-            _ if damage.is_unsupported() => self.about(entry, damage).with_code(exit::UNSUPPORTED),
-            EntryDamage::Overlap(_) => self.about(entry, damaged(damage)).with_code(exit::OVERLAP),
-            _ => self.about(entry, damaged(damage)).with_code(exit::BAD_ENTRY),
-        }
-    }
-
-    fn unreadable(&self, error: &io::Error) -> Failure {
-        Failure::io(self.name, error).with_code(exit::BAD_ARCHIVE)
-    }
 }

@@ -33,7 +33,11 @@ pub(super) fn test(selection: &Selection) -> Outcome {
     verified.map_err(|fault| selection.unreadable(&fault.into_error()))?;
     let name = shown(selection.name);
     match (failed, unchecked) {
-        _ if flags.quiet > 1 => {}
+        _ if flags.quiet > 1 || entries.is_empty() && !archive.entries.is_empty() => {}
+        (0, 0) if entries.len() < archive.entries.len() => say(&format!(
+            "No errors detected in {name} for the {} tested.",
+            count(entries.len() as u64, "file")
+        )),
         (0, 0) => say(&format!("No errors detected in compressed data of {name}.")),
         (0, _) => {
             say(&format!("No errors detected in {name}, but {} had no checksum.", count(unchecked, "file")))

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::log::Log;
 use super::{Zip, exit};
-use crate::archive::{Clash, Filter, Item, Pattern, Step, Walk};
+use crate::archive::{Clash, Filter, Item, Patterns, Step, Walk};
 use crate::cli::args::Word;
 use crate::cli::console::shown;
 use crate::cli::failure::Failure;
@@ -29,16 +29,16 @@ fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// Patterns lose a leading `/` or `./`, as names do.
-fn patterns(words: &[Word]) -> Result<Vec<Pattern>, Failure> {
-    let mut patterns = Vec::new();
+fn patterns(words: &[Word]) -> Result<Patterns, Failure> {
+    let mut patterns = Patterns::default();
     for word in words {
         let Some(list) = word.bytes().strip_prefix(b"@").filter(|list| !list.is_empty()).map(as_path) else {
-            patterns.push(Pattern::new(entry_name(word.bytes())));
+            patterns.add(entry_name(word.bytes()));
             continue;
         };
         let text =
             std::fs::read(list).map_err(|error| Failure::io(list, &error).with_code(exit::LEFT_OUT))?;
-        patterns.extend(lines(&text).map(|line| Pattern::new(entry_name(line))));
+        lines(&text).for_each(|line| patterns.add(entry_name(line)));
     }
     Ok(patterns)
 }
@@ -59,34 +59,45 @@ fn names(flags: &Zip) -> Result<Vec<Cow<'_, [u8]>>, Failure> {
     Ok(lines(&listed).map(|line| line.to_vec().into()).chain(typed).collect())
 }
 
-pub(super) fn items(
-    flags: &Zip,
-    old: Option<&Archive>,
+fn is_on_disk(name: &[u8]) -> bool {
+    name != b"-" && as_path(name).symlink_metadata().is_ok()
+}
+
+/// Replaces each name that is no file, but matches entries of `old`, with those entries' files.
+fn expand<'a>(names: &mut Vec<Cow<'a, [u8]>>, old: &'a Archive<'a>) -> Vec<Cow<'a, [u8]>> {
+    let is_pattern = |name: &[u8]| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
+    let patterns: Patterns = names.extract_if(.., |name| is_pattern(name)).collect();
+    let stored = old.entries.iter().map(|entry| old.name(entry));
+    let found = stored.filter(|name| patterns.matches(name) && is_on_disk(name)).collect();
+    names.extend(patterns.unmatched().map(|text| text.to_vec().into()));
+    found
+}
+
+pub(super) fn items<'a>(
+    flags: &'a Zip,
+    old: Option<&'a Archive<'a>>,
     own_id: Option<FileId>,
     log: &mut Log,
 ) -> Result<Vec<Item>, Failure> {
     let mut names = names(flags)?;
-    let mut recurse = flags.recurse_paths;
     if names.is_empty() && !flags.names_stdin {
-        if let Some(old) = old.filter(|_| flags.update) {
-            // With no names, -u refreshes the entries whose files are still there.
-            let is_here = |name: &Cow<[u8]>| **name != *b"-" && as_path(name).symlink_metadata().is_ok();
-            names =
-                old.entries.iter().map(|entry| old.name(entry).into_owned().into()).filter(is_here).collect();
-            recurse = false;
+        if flags.update && old.is_some_and(|old| !old.entries.is_empty()) {
+            names.push(b"*".into());
         } else if log.is_to_stdout {
             names.push(b"-".into());
         }
     }
+    let refreshed = old.map(|old| expand(&mut names, old)).unwrap_or_default();
     let walk = Walk {
-        recurse,
         keep_links: flags.symlinks,
         junk_paths: flags.junk_paths,
         folder_entries: !flags.no_dir_entries,
         filter: &filter(flags)?,
         archive: own_id,
     };
-    let gathered = walk.gather(names.iter().map(|name| as_path(name)), |path, why| log.omitted(path, why));
+    let named = names.iter().map(|name| (as_path(name), flags.recurse_paths));
+    let paths = named.chain(refreshed.iter().map(|name| (as_path(name), false)));
+    let gathered = walk.gather(paths, |path, why| log.omitted(path, why));
     let mut items = gathered.map_err(|Clash(both)| {
         let [first, second] = &*both;
         let (other, name) = (shown(first.path()), printable(first.name()));
@@ -112,24 +123,22 @@ pub(super) fn survivors<'a>(
     };
     let old = old.ok_or_else(missing)?;
     let filter = filter(flags)?;
-    let mut doomed: Vec<_> = names(flags)?.iter().map(|name| (Pattern::new(name), false)).collect();
+    // Names lose a leading `/` or `./`, as when they were added, unless this archive has names like that.
+    let is_plain = old.entries.iter().all(|entry| entry_name(entry.raw_name()) == entry.raw_name());
+    let names = names(flags)?;
+    let doomed: Patterns = names.iter().map(|name| if is_plain { entry_name(name) } else { name }).collect();
     let mut steps = Vec::new();
     for entry in &old.entries {
         let name = old.name(entry);
-        let mut is_doomed = false;
-        for (pattern, has_matched) in &mut doomed {
-            let matches = pattern.matches(&name) || name.strip_suffix(b"/") == Some(&pattern.text);
-            *has_matched |= matches;
-            is_doomed |= matches;
-        }
+        let is_doomed = doomed.matches(&name) | name.strip_suffix(b"/").is_some_and(|bare| doomed.has(bare));
         if is_doomed && filter.admits(&name) {
             log.line(|| format!("deleting: {}", printable(&name)));
         } else {
             steps.push(Step::Copy(entry));
         }
     }
-    for (pattern, _) in doomed.iter().filter(|(_, has_matched)| !has_matched) {
-        log.note(as_path(&pattern.text), "no entry has this name; `zipkit unzip -l` lists them");
+    for pattern in doomed.unmatched() {
+        log.note(as_path(pattern), "no entry has this name; `zipkit unzip -l` lists them");
     }
     Ok(steps)
 }

@@ -18,6 +18,7 @@ use super::{console, help, opening};
 use crate::archive::{self, Step};
 use crate::deflate::encode::Level;
 use crate::stream::{Blob, FileId, Threads};
+use crate::zip::Archive;
 use log::Log;
 pub use log::percent_saved;
 
@@ -127,7 +128,10 @@ impl Run for Zip {
         let path = path.as_deref();
         self.check_flags(path)?;
         let blob = path.map(load_old).transpose()?.flatten();
-        let open = |(path, blob)| opening::open(path, blob, None, |_| exit::BAD_ARCHIVE);
+        let open = |(path, blob)| {
+            Archive::open(blob, None)
+                .map_err(|damage| opening::failure(path, blob, &damage).with_code(exit::BAD_ARCHIVE))
+        };
         let old = path.zip(blob.as_ref()).map(open).transpose()?;
         let old = old.as_ref();
         let mut log = Log::new(&self, path);
@@ -138,7 +142,7 @@ impl Run for Zip {
         let steps = if self.delete {
             choose::survivors(&self, old, &mut log)?
         } else {
-            let own_id = if path.is_some() { blob.as_ref().map(Blob::id) } else { stdout_id() };
+            let own_id = path.map_or_else(stdout_id, |path| path.metadata().ok().as_ref().map(FileId::from));
             items = choose::items(&self, old, own_id, &mut log)?;
             archive::plan(old, &items, self.update)
         };
@@ -160,7 +164,8 @@ impl Run for Zip {
 impl Zip {
     /// `None` is standard output.
     fn archive_path(&self) -> Option<PathBuf> {
-        let path = self.operands.first().filter(|word| word.bytes() != b"-")?.path();
+        let is_stdout = |word: &Word| matches!(word.bytes(), b"-" | b"/dev/stdout" | b"/dev/fd/1");
+        let path = self.operands.first().filter(|word| !is_stdout(word))?.path();
         let is_bare = !path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'.'));
         let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
         Some(if is_bare && !is_special { with_suffix(path, ".zip") } else { path.into() })

@@ -4,11 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::Path;
 
+use rustix::fs::Access;
+
 use super::log::Log;
 use super::{Zip, exit};
 use crate::archive::{self, CreateFault, Item, Settings, Step, Times};
-use crate::cli::console::shown;
+use crate::cli::console::{count, shown};
 use crate::cli::failure::{Failure, Outcome, damaged, explain};
+use crate::cli::gauge::Size;
 use crate::cli::progress::Progress;
 use crate::stream::{Blob, Fault, Input, IoFault, Output, Spool, Stamp, printable};
 use crate::zip::{Archive, Target, Writer};
@@ -32,6 +35,10 @@ pub(super) fn archive<'a>(
     let name = log.archive;
     let cannot_create = |error| Failure::io(name, &error).with_code(exit::CANNOT_CREATE);
     let cannot_write = |error| Failure::io(name, &error).with_code(exit::CANNOT_WRITE);
+    if let Some(path) = path.filter(|_| old.is_some()) {
+        // Swapping a file needs only the right to write in its folder, but a read-only archive is meant to stay.
+        rustix::fs::access(path, Access::WRITE_OK).map_err(|error| cannot_create(error.into()))?;
+    }
     let mut output = path.map_or_else(Output::stdout, Output::create).map_err(cannot_create)?;
     // A stream gets other bytes than a file, and cannot be read back.
     let needs_spool = !output.is_staged() && (flags.reproducible || flags.test);
@@ -65,7 +72,10 @@ pub(super) fn archive<'a>(
     if flags.remove_files { output.commit_durably() } else { output.commit() }.map_err(cannot_write)?;
     remove(&moved, &mut log);
     log.line(|| match flags.delete {
-        true => format!("{}, {size} bytes left", crate::cli::console::count(steps.len() as u64, "item")),
+        true => {
+            let deleted = old.map_or(0, |old| old.entries.len()) - steps.len();
+            format!("{} deleted, {} left, {}", count(deleted as u64, "file"), steps.len(), Size(size))
+        }
         false => log.tally.line(),
     });
     Ok(log.code)
@@ -131,10 +141,15 @@ pub(super) fn test(flags: &Zip, log: &mut Log, archive: &Archive) -> Result<(), 
 
 fn remove(moved: &[(&Item, Option<Stamp>)], log: &mut Log) {
     for &(item, stamp) in moved {
-        match stamp.map(|stamp| stamp.remove_if_current(item.path())) {
+        let path = item.path();
+        let removed = stamp.map(|stamp| match stamp.remove_if_current(path)? {
+            // The file was stored under two names, and has gone with the first. This one may be a link to it.
+            false if !path.is_symlink() => path.try_exists().map(|exists| !exists),
+            false if !item.is_link() && !path.try_exists()? => fs::remove_file(path).map(|()| true),
+            is_removed => Ok(is_removed),
+        });
+        match removed {
             None | Some(Ok(true)) => {}
-            // It was stored under two names, and has gone with the first.
-            Some(Ok(false)) if !item.path().is_symlink() && !item.path().exists() => {}
             Some(Ok(false)) => log.left_out(Failure::about(
                 item.path(),
                 "changed while it was read, so it is kept; add it again once it is at rest",

@@ -1,0 +1,109 @@
+//! The entries that were asked for, and what every mode of `unzip` checks and says about them.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use super::{Unzip, exit};
+use crate::archive::Filter;
+use crate::cli::console::{self, shown};
+use crate::cli::failure::{Failure, SUCCESS, damaged};
+use crate::stream::printable;
+use crate::zip::{Archive, Charset, Entry, EntryDamage};
+
+/// An open archive, and the entries that were asked for.
+pub(super) struct Selection<'a> {
+    pub flags: &'a Unzip,
+    pub name: &'a Path,
+    pub archive: &'a Archive<'a>,
+    pub entries: Vec<&'a Entry<'a>>,
+}
+
+impl Selection<'_> {
+    pub fn introduce(&self) {
+        let Selection { flags, name, archive, .. } = self;
+        if flags.is_talkative() {
+            console::say(&format!("Archive:  {}", shown(name)));
+            self.say_comment(archive.comment());
+        }
+        if let Some(charset) = archive.charset.filter(|_| flags.charset.is_none() && flags.quiet < 2) {
+            Failure::about(name, format!("names read as {}; -O CHARSET overrides this", charset.name()))
+                .report();
+        }
+    }
+
+    /// A comment that is not UTF-8 is taken to be in the code page of the names.
+    pub fn comment(&self, bytes: &[u8]) -> String {
+        let legacy = || {
+            self.archive.charset.into_iter().chain([Charset::Cp437]).find_map(|charset| charset.decode(bytes))
+        };
+        String::from_utf8(bytes.into()).ok().or_else(legacy).unwrap_or_default()
+    }
+
+    pub fn say_comment(&self, bytes: &[u8]) {
+        self.comment(bytes).lines().for_each(|line| console::say(&line.replace('\t', " ")));
+    }
+
+    pub fn report_unmatched(&self, filter: &Filter) -> u8 {
+        let mut code = SUCCESS;
+        for pattern in filter.include.unmatched() {
+            // The shell has made several words of `*.zip`.
+            let is_archive = pattern.ends_with(b".zip") && Path::new(OsStr::from_bytes(pattern)).is_file();
+            let advice = if is_archive {
+                "to read several archives, quote a pattern: '*.zip'"
+            } else {
+                "-l lists them"
+            };
+            let cause = format!("no entry matches {}; {advice}", printable(pattern));
+            code = Failure::about(self.name, cause).with_code(exit::NO_MATCH).report();
+        }
+        if code == SUCCESS && self.entries.is_empty() && !self.archive.entries.is_empty() {
+            let cause = "-x leaves out every entry; check its patterns";
+            code = Failure::about(self.name, cause).with_code(exit::NO_MATCH).report();
+        }
+        for pattern in filter.exclude.unmatched().filter(|_| self.flags.quiet == 0) {
+            Failure::about(self.name, format!("no entry matches -x {}; -l lists them", printable(pattern)))
+                .report();
+        }
+        // As in Info-ZIP, a listing fails only if it is empty.
+        if self.flags.is_listing() && !self.entries.is_empty() { SUCCESS } else { code }
+    }
+
+    /// The checks that come before any content is read. Returns the content's size.
+    pub fn check_content(&self) -> Result<u64, Failure> {
+        self.archive
+            .check_overlap()
+            .map_err(|damage| Failure::about(self.name, damage).with_code(exit::OVERLAP))?;
+        let size = self.entries.iter().fold(0u64, |total, entry| total.saturating_add(entry.size));
+        match self.flags.max_size {
+            Some(limit) if size > limit => {
+                let refusal = format!(
+                    "its content is {size} bytes, over the limit of {limit}; raise --max-size, or name fewer entries"
+                );
+                Err(Failure::about(self.name, refusal).with_code(exit::CANNOT_WRITE))
+            }
+            _ => Ok(size),
+        }
+    }
+
+    pub fn compressed_size(&self) -> Option<u64> {
+        self.entries.iter().try_fold(0u64, |total, entry| total.checked_add(entry.compressed_size))
+    }
+
+    pub fn about(&self, entry: &Entry, cause: impl std::fmt::Display) -> Failure {
+        Failure::about(self.name, format!("{}: {cause}", printable(&self.archive.name(entry))))
+    }
+
+    pub fn damaged(&self, entry: &Entry, damage: &EntryDamage) -> Failure {
+        match damage {
+            _ if damage.is_unsupported() => self.about(entry, damage).with_code(exit::UNSUPPORTED),
+            EntryDamage::Overlap(_) => self.about(entry, damaged(damage)).with_code(exit::OVERLAP),
+            _ => self.about(entry, damaged(damage)).with_code(exit::BAD_ENTRY),
+        }
+    }
+
+    pub fn unreadable(&self, error: &io::Error) -> Failure {
+        Failure::io(self.name, error).with_code(exit::BAD_ARCHIVE)
+    }
+}
