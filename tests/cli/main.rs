@@ -8,3 +8,7 @@ mod explain;
 mod help;
 mod install;
 mod terminal;
+mod unzip;
+mod unzip_guards;
+mod unzip_order;
+mod zip;

@@ -3,3 +3,6 @@
 mod explain;
 #[path = "../support/mod.rs"]
 mod support;
+
+mod zip_habits;
+mod zip_peers;

@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test target uses its own part of this")]
 
 pub mod account;
+pub mod zip;
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
@@ -141,6 +142,15 @@ impl Sandbox {
     pub fn pipe(&self, line: impl AsRef<[u8]>, input: &[u8]) -> Ran {
         let words = line.as_ref().split(|&byte| byte == b' ').filter(|word| !word.is_empty());
         Ran::of(self.command(ZIPKIT).args(words.map(OsStr::from_bytes)), input)
+    }
+
+    /// Each command line, what it prints and its exit code.
+    pub fn transcript(&self, lines: &[&str]) -> String {
+        let told = |line| {
+            let ran = self.zipkit(line);
+            format!("$ {line}\n{}{}exit {}\n", ran.text(), ran.stderr, ran.code.unwrap())
+        };
+        lines.iter().map(told).collect::<Vec<_>>().join("\n")
     }
 
     /// Runs a shell script, in which `zipkit` is the binary under test.

@@ -1,0 +1,45 @@
+//! Entries and offsets past 4 GiB. The inputs are sparse files.
+
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+
+use crate::support::Sandbox;
+
+/// `big` is zeros, with marks that show a byte out of place.
+fn sandbox(size: u64) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let big = File::create(sandbox.write("small", "after the large one").path("big")).unwrap();
+    for offset in [0, 1 << 31, (1 << 32) - 12, size - 8] {
+        big.write_all_at(&offset.to_be_bytes(), offset).unwrap();
+    }
+    sandbox
+}
+
+#[test]
+fn a_5_gib_entry_round_trips_from_and_to_files_and_pipes() {
+    let sandbox = sandbox(5 << 30);
+    sandbox
+        .shell("zipkit zip -1 a.zip big small && zipkit unzip a.zip -d out && cmp big out/big && rm out/big")
+        .ok();
+    sandbox.shell("unzip -tq a.zip").ok();
+    for create in [
+        "zipkit zip -1 - big | cat > b.zip",
+        "cat big | zipkit zip -1 b.zip -",
+        "cat big | zipkit zip -1 | cat > b.zip",
+    ] {
+        sandbox.shell(&format!("rm -f b.zip; {create} && zipkit unzip -p b.zip | cmp - big")).ok();
+        assert!(sandbox.shell("unzip -l b.zip").ok().text().contains("5368709120"), "{create}");
+    }
+}
+
+#[test]
+fn offsets_past_4_gib_are_written_read_and_moved_back() {
+    let sandbox = sandbox((4 << 30) + 4096);
+    sandbox.zipkit("zip -0 a.zip big small").ok();
+    for read in ["zipkit unzip -p a.zip small", "unzip -p a.zip small"] {
+        assert_eq!(sandbox.shell(read).ok().stdout, sandbox.read("small"));
+    }
+    sandbox.shell("zipkit unzip -p a.zip big | cmp - big").ok();
+    sandbox.shell("zipkit zip -d a.zip big && unzip -tq a.zip && zipkit zip -0 b.zip small").ok();
+    assert_eq!(sandbox.read("a.zip").len(), sandbox.read("b.zip").len(), "Zip64 goes once it is not needed");
+}
