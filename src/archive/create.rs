@@ -198,7 +198,8 @@ fn compress<'a>(encoder: &mut Encoder, mut job: Job<'a>, level: Level) -> Job<'a
         && part.origin.item.kind == Kind::File
     {
         let is_whole = part.is_first && part.sums.is_some();
-        let packed = (level != Level::STORE).then(|| encoder.encode(Style::Blocks(level)).bytes);
+        let may_shrink = level != Level::STORE && !(is_whole && encoder.piece.content().is_empty());
+        let packed = may_shrink.then(|| encoder.encode(Style::Blocks(level)).bytes);
         (part.method, part.data) = match (packed, encoder.piece.content()) {
             (Some(packed), content) if !is_whole || packed.len() < content.len() => (Method::DEFLATE, packed),
             (_, content) => (Method::STORED, content.into()),

@@ -81,7 +81,7 @@ fn an_update_copies_the_other_entries_as_they_are() {
     sandbox.write("a.zip", commented_archive(&members, b"note")).zipkit("zip a d/x.c f").ok();
     assert_eq!(names(&sandbox), "f secret kept d/x.c");
     assert!(has(&sandbox.read("a.zip"), &kept.data) && sandbox.read("a.zip").ends_with(b"note"));
-    assert_eq!(sandbox.zipkit("zip -u a f").code, Some(12));
+    assert_eq!(sandbox.write("*", "").zipkit("zip -u a f").code, Some(12));
     for (number, line) in ["-u a f", "-u a", "-u a '?'", "a '[a-f]'"].iter().enumerate() {
         sandbox
             .shell(&format!("printf {number} > f; touch -t 209{number}01010000 f; zipkit zip {line}"))

@@ -19,9 +19,7 @@ type Files = BTreeMap<PathBuf, (u32, Node)>;
 fn files(sandbox: &Sandbox) -> Files {
     let describe = |(path, node): (PathBuf, Node)| {
         let node = match node {
-            Node::File(bytes)
-                if path.extension().is_some_and(|suffix| suffix == "zip") && !bytes.is_empty() =>
-            {
+            Node::File(bytes) if bytes.starts_with(b"PK") => {
                 let listing = Ran::of(sandbox.command("unzip").arg("-vqq").arg(&path), b"").text();
                 let columns = |line: &str| {
                     let words: Vec<_> = line.split_whitespace().collect();

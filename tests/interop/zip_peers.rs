@@ -59,7 +59,7 @@ fn check(sandbox: &Sandbox, extract: &str, what: &str) {
 #[test]
 fn other_tools_extract_what_we_write() {
     let sandbox = sandbox_with_tree();
-    let updated = "zip -qry - t | cat > a.zip; zipkit zip a.zip t/noise t/empty";
+    let updated = "bsdtar -a -cf a.zip t; zipkit zip a.zip t/noise t/empty";
     for create in [
         "zipkit zip -ry a.zip t",
         "zipkit zip -ry - t | cat > a.zip",
@@ -119,7 +119,7 @@ fn we_extract_what_other_tools_write() {
 fn what_we_do_not_read_is_named_and_listed() {
     let sandbox = sandbox_with_tree();
     let writers =
-        [("zip -P x", "encrypted"), ("7zz a -px -mem=AES256", "encrypted"), ("7zz a -mm=LZMA", "LZMA")];
+        [("zip -P x", "encrypted"), ("7zz a -px -mem=AES256", "encrypted"), ("7zz a -mm=LZMA", "lzma")];
     for (create, words) in writers {
         sandbox.shell(&format!("rm -f a.zip; head -c 9000 t/long.txt > f; {create} a.zip f")).ok();
         sandbox.zipkit("unzip a.zip -d out").fails(81, words);

@@ -63,31 +63,28 @@ fn is_on_disk(name: &[u8]) -> bool {
     name != b"-" && as_path(name).symlink_metadata().is_ok()
 }
 
-/// Replaces each name that is no file, but matches entries of `old`, with those entries' files.
-fn expand<'a>(names: &mut Vec<Cow<'a, [u8]>>, old: &'a Archive<'a>) -> Vec<Cow<'a, [u8]>> {
+/// The files of `old`'s entries that are to be added again: with `-u` and no names all, and otherwise those
+/// that match a name which is no file. Such names are taken out of `names`.
+fn refreshed<'a>(names: &mut Vec<Cow<[u8]>>, old: &Archive<'a>, takes_all: bool) -> Vec<Cow<'a, [u8]>> {
     let is_pattern = |name: &[u8]| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
     let patterns: Patterns = names.extract_if(.., |name| is_pattern(name)).collect();
     let stored = old.entries.iter().map(|entry| old.name(entry));
-    let found = stored.filter(|name| patterns.matches(name) && is_on_disk(name)).collect();
+    let found = stored.filter(|name| (takes_all || patterns.matches(name)) && is_on_disk(name)).collect();
     names.extend(patterns.unmatched().map(|text| text.to_vec().into()));
     found
 }
 
-pub(super) fn items<'a>(
-    flags: &'a Zip,
-    old: Option<&'a Archive<'a>>,
+pub(super) fn items(
+    flags: &Zip,
+    old: Option<&Archive>,
     own_id: Option<FileId>,
     log: &mut Log,
 ) -> Result<Vec<Item>, Failure> {
     let mut names = names(flags)?;
-    if names.is_empty() && !flags.names_stdin {
-        if flags.update && old.is_some_and(|old| !old.entries.is_empty()) {
-            names.push(b"*".into());
-        } else if log.is_to_stdout {
-            names.push(b"-".into());
-        }
-    }
-    let refreshed = old.map(|old| expand(&mut names, old)).unwrap_or_default();
+    let has_no_names = names.is_empty() && !flags.names_stdin;
+    names.extend((has_no_names && log.is_to_stdout).then_some(b"-".into()));
+    let refreshed =
+        old.map(|old| refreshed(&mut names, old, has_no_names && flags.update)).unwrap_or_default();
     let walk = Walk {
         keep_links: flags.symlinks,
         junk_paths: flags.junk_paths,
