@@ -76,7 +76,7 @@ pub const fn run_slot(symbol: usize) -> Slot {
 
 /// The index into `LENGTH_SLOTS` for a match length.
 #[inline(always)]
-pub fn length_slot(length: usize) -> usize {
+pub const fn length_slot(length: usize) -> usize {
     static SLOT_OF: [u8; 256] = {
         let mut table = [0; 256];
         let (mut slot, mut index) = (0, 0);
@@ -89,15 +89,15 @@ pub fn length_slot(length: usize) -> usize {
         }
         table
     };
-    usize::from(SLOT_OF[(length - MIN_MATCH) & 255]) & 31
+    SLOT_OF[(length - MIN_MATCH) & 255] as usize & 31
 }
 
 /// The index into `DISTANCE_SLOTS` for a distance: the position of its top bit, and the bit below.
 #[inline(always)]
 pub fn distance_slot(distance: usize) -> usize {
-    let offset = distance as u32 - 1;
-    let extra_bits = (offset | 2).ilog2() - 1;
-    (2 * extra_bits + (offset >> extra_bits)) as usize & 31
+    // A float's exponent and first bit of mantissa are just such a logarithm, and converting vectorises.
+    let bits = ((2 * distance as i32 - 1) as f32).to_bits();
+    ((bits >> 22).max(256) % 32) as usize
 }
 
 pub const FIXED_LITLEN_LENGTHS: [u8; 288] = {

@@ -8,8 +8,8 @@
 pub const LANE: usize = 32;
 
 pub trait Kernel: Copy {
-    /// How many leading bytes are equal.
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize;
+    /// A number whose trailing ones count the leading bytes that are equal. Its other bits mean nothing.
+    fn compare(self, a: &[u8; LANE], b: &[u8; LANE]) -> u32;
 }
 
 #[derive(Clone, Copy)]
@@ -17,14 +17,12 @@ pub struct Portable;
 
 impl Kernel for Portable {
     #[inline(always)]
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
-        for (index, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
-            let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-            if difference != 0 {
-                return index * 8 + difference.trailing_zeros() as usize / 8;
-            }
-        }
-        LANE
+    fn compare(self, a: &[u8; LANE], b: &[u8; LANE]) -> u32 {
+        let equal_in = |word: usize| {
+            let [a, b] = [a, b].map(|bytes| u64::from_le_bytes(bytes.as_chunks().0[word]));
+            (((1 << ((a ^ b).trailing_zeros() / 8)) - 1) as u32) << (8 * word)
+        };
+        equal_in(0) | equal_in(1) | equal_in(2) | equal_in(3)
     }
 }
 
@@ -45,43 +43,43 @@ impl Avx2 {
         });
         FOUND.then_some(Avx2(()))
     }
-
-    #[inline(always)]
-    pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: `self` exists only if the CPU has these features.
-        unsafe { enabled(work) }
-    }
 }
 
 #[cfg(target_arch = "x86_64")]
 impl Kernel for Avx2 {
     #[inline(always)]
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+    fn compare(self, a: &[u8; LANE], b: &[u8; LANE]) -> u32 {
         use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8};
         // SAFETY: `self` exists only if the CPU has AVX2, and each load reads exactly its array.
-        let equal = unsafe {
+        unsafe {
             let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b))
-        };
-        equal.trailing_ones() as usize
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32
+        }
     }
 }
 
 /// Evaluates the expression with the best kernel for this CPU. What it calls must be `#[inline(always)]`.
+///
+/// Name the references that it writes through after the kernel. They become arguments, which tells the
+/// compiler that nothing else points to the same memory; without that it neither vectorises nor hoists.
 macro_rules! with_kernel {
-    (|$kernel:pat_param| $work:expr) => {
+    (|$kernel:pat_param $(, $written:ident)*| $work:expr) => {
         'chosen: {
             #[cfg(target_arch = "x86_64")]
             if let Some(avx2) = $crate::deflate::kernel::Avx2::detect() {
+                #[allow(non_camel_case_types)]
+                #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+                fn enabled<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                    work($($written),*)
+                }
+                #[allow(non_camel_case_types, unsafe_code)]
+                #[inline(always)]
+                fn run<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                    // SAFETY: the one call is below, where the CPU has been found to have these features.
+                    unsafe { enabled($($written,)* work) }
+                }
                 let $kernel = avx2;
-                break 'chosen avx2.run(
-                    #[inline(always)]
-                    || $work,
-                );
+                break 'chosen run($($written,)* #[inline(always)] |$($written),*| $work);
             }
             let $kernel = $crate::deflate::kernel::Portable;
             $work
@@ -100,8 +98,8 @@ mod tests {
         for (equal, bit) in (0..=LANE).flat_map(|equal| (0..8).map(move |bit| (equal, bit))) {
             let mut b = a;
             b.iter_mut().skip(equal).step_by(3).for_each(|byte| *byte ^= 1 << bit);
-            assert_eq!(Portable.common_prefix(&a, &b), equal);
-            assert_eq!(with_kernel!(|kernel| kernel.common_prefix(&a, &b)), equal);
+            assert_eq!(Portable.compare(&a, &b).trailing_ones() as usize, equal);
+            assert_eq!(with_kernel!(|kernel| kernel.compare(&a, &b)).trailing_ones() as usize, equal);
         }
     }
 }

@@ -204,7 +204,8 @@ impl Codes {
     }
 
     pub fn write(&self, out: &mut BitWriter, tokens: TokenSlice, ends_block: bool) {
-        with_kernel!(|_| out.put_all(tokens.iter().map(
+        let writer = &mut *out;
+        with_kernel!(|_, writer| writer.put_all(tokens.iter().map(
             #[inline(always)]
             |token| {
                 let (head, distance) = (&self.heads[token.head()], &self.distances[token.distance_slot()]);

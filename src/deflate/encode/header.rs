@@ -27,14 +27,16 @@ impl Header {
         let (litlens, distances) = (used(&lengths.litlen), used(&lengths.distance));
         let all = [&lengths.litlen[..litlens], &lengths.distance[..distances]].concat();
         let mut best = Header::with_runs(litlens, distances, longest_runs(&all));
-        while effort == Effort::Thorough {
+        if effort == Effort::Quick {
+            return best;
+        }
+        loop {
             let next = Header::with_runs(litlens, distances, cheapest_runs(&all, &best.precode));
             if next.bits >= best.bits {
-                break;
+                return best;
             }
             best = next;
         }
-        best
     }
 
     fn with_runs(litlens: usize, distances: usize, runs: Vec<Run>) -> Header {

@@ -1,7 +1,7 @@
 //! A level is a row in a table.
 
-use super::find::Search;
-use super::parse::{Passes, Weighing};
+use super::find::Probe;
+use super::parse::{Choice, Passes, Plan};
 
 /// From 0, which stores, to 12, which is smallest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,35 +10,37 @@ pub struct Level(u8);
 #[derive(Clone, Copy)]
 pub(super) enum Strategy {
     Store,
-    Fast,
-    Lazy(Weighing),
+    SinglePass(Plan),
     Optimal(Passes),
 }
 
-const fn lazy(short: u8, long: u8, hops: u16, lookahead: u8) -> Weighing {
-    Weighing { search: Search { short, long, hops }, lookahead }
+/// Each probe is the number of bytes hashed and, after `x`, how many earlier places it offers.
+macro_rules! plan {
+    ($choice:ident, $($bytes:literal x $depth:literal),+) => {
+        Plan { choice: Choice::$choice, probes: &[$(Probe { bytes: $bytes, depth: $depth }),+] }
+    };
 }
 
 const STRATEGIES: [Strategy; 13] = [
     Strategy::Store,
-    Strategy::Fast,
-    Strategy::Lazy(lazy(1, 1, 0, 0)),
-    Strategy::Lazy(lazy(2, 2, 0, 0)),
-    Strategy::Lazy(lazy(2, 2, 0, 1)),
-    Strategy::Lazy(lazy(2, 2, 2, 1)),
-    Strategy::Lazy(lazy(3, 3, 6, 1)),
-    Strategy::Lazy(lazy(4, 4, 16, 1)),
-    Strategy::Lazy(lazy(6, 4, 48, 2)),
-    Strategy::Lazy(lazy(12, 6, 200, 2)),
+    Strategy::SinglePass(plan!(Hasty, 4 x 1)),
+    Strategy::SinglePass(plan!(Lazy, 4 x 1)),
+    Strategy::SinglePass(plan!(Lazy, 4 x 2)),
+    Strategy::SinglePass(plan!(Cheapest, 4 x 1)),
+    Strategy::SinglePass(plan!(Cheapest, 4 x 2)),
+    Strategy::SinglePass(plan!(Cheapest, 3 x 1, 6 x 1)),
+    Strategy::SinglePass(plan!(Cheapest, 3 x 1, 5 x 1, 9 x 1)),
+    Strategy::SinglePass(plan!(Trimmed, 3 x 1, 5 x 2, 9 x 2)),
+    Strategy::SinglePass(plan!(Trimmed, 3 x 1, 4 x 2, 7 x 4, 16 x 3)),
     Strategy::Optimal(Passes { depth: 32, rounds: 1, per_round: 2 }),
     Strategy::Optimal(Passes { depth: 96, rounds: 2, per_round: 3 }),
     Strategy::Optimal(Passes { depth: 400, rounds: 3, per_round: 8 }),
 ];
 
 /// The search behind a single fixed block.
-pub(super) const FIXED: Weighing = lazy(3, 3, 6, 1);
+pub(super) const FIXED: Plan = plan!(Fixed, 3 x 1, 6 x 1);
 /// The parse that gives the top levels their first statistics.
-pub(super) const SKETCH: Weighing = lazy(4, 4, 8, 1);
+pub(super) const SKETCH: Plan = plan!(Trimmed, 3 x 1, 5 x 1, 9 x 1);
 
 impl Level {
     pub const STORE: Level = Level(0);
@@ -52,17 +54,38 @@ impl Level {
     }
 
     pub(super) fn strategy(self) -> Strategy {
-        if let Ok(v) = std::env::var("TUNE") {
+        static T: std::sync::LazyLock<Option<Strategy>> = std::sync::LazyLock::new(|| {
             // TUNE
-            let n: Vec<u16> = v.split(',').map(|x| x.parse().unwrap()).collect(); // TUNE
-            if n.len() == 3 {
-                return Strategy::Optimal(Passes {
+            if let Ok(v) = std::env::var("O") {
+                let n: Vec<u16> = v.split(',').map(|x| x.parse().unwrap()).collect();
+                return Some(Strategy::Optimal(Passes {
                     depth: n[0].into(),
                     rounds: n[1] as u8,
                     per_round: n[2] as u8,
-                });
+                }));
             } // TUNE
-            return Strategy::Lazy(lazy(n[0] as u8, n[1] as u8, n[2], n[3] as u8)); // TUNE
+            let v = std::env::var("P").ok()?; // TUNE
+            Some(Strategy::SinglePass(Plan {
+                choice: match v.as_bytes()[v.len() - 1] {
+                    b't' => Choice::Trimmed,
+                    b'h' => Choice::Hasty,
+                    b'l' => Choice::Lazy,
+                    b'f' => Choice::Fixed,
+                    _ => Choice::Cheapest,
+                },
+                probes: v
+                    .trim_end_matches(char::is_alphabetic)
+                    .split(',')
+                    .map(|p| {
+                        let (a, b) = p.split_once('x').unwrap_or((p, "1"));
+                        Probe { bytes: a.parse().unwrap(), depth: b.parse().unwrap() }
+                    })
+                    .collect::<Vec<_>>()
+                    .leak(),
+            })) // TUNE
+        }); // TUNE
+        if let Some(t) = *T {
+            return t;
         } // TUNE
         STRATEGIES[usize::from(self.0)]
     }
@@ -75,3 +98,11 @@ impl std::str::FromStr for Level {
         text.parse().ok().and_then(Level::new).ok_or("expected a level from 0 to 12")
     }
 }
+
+pub fn tune(index: usize, default: i32) -> i32 {
+    // TUNE
+    static T: std::sync::LazyLock<Vec<Option<i32>>> = std::sync::LazyLock::new(|| {
+        (0..10).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect()
+    }); // TUNE
+    T[index].unwrap_or(default) // TUNE
+} // TUNE

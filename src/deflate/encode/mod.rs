@@ -23,7 +23,7 @@ use crate::stream::{Checksum, IoFault, Source, Threads};
 use bits::{BitWriter, Joiner};
 use block::{Codes, Effort};
 use level::Strategy;
-use parse::{Fast, Lazy, Optimal, Pricing};
+use parse::{Optimal, SinglePass};
 use tokens::Tokens;
 
 /// What kind of stream to write.
@@ -55,8 +55,7 @@ pub struct Encoder {
     pub piece: Piece,
     tokens: Tokens,
     out: BitWriter,
-    fast: Option<Fast>,
-    lazy: Option<Lazy>,
+    single_pass: Option<SinglePass>,
     optimal: Option<Optimal>,
 }
 
@@ -67,12 +66,7 @@ impl Encoder {
         match style {
             Style::Blocks(level) => self.write_blocks(level),
             Style::Fixed => {
-                self.lazy.get_or_insert_default().parse(
-                    &self.piece,
-                    level::FIXED,
-                    Pricing::Fixed,
-                    &mut self.tokens,
-                );
+                self.single_pass.get_or_insert_default().parse(&self.piece, level::FIXED, &mut self.tokens);
                 self.write_fixed();
             }
             Style::FixedLiterals => {
@@ -88,17 +82,13 @@ impl Encoder {
         let mut effort = Effort::Quick;
         let blocks = match level.strategy() {
             Strategy::Store => return block::write_stored(out, piece.content(), piece.is_last),
-            Strategy::Fast => {
-                self.fast.get_or_insert_default().parse(piece, tokens);
-                split::merge(tokens.spans())
-            }
-            Strategy::Lazy(search) => {
-                self.lazy.get_or_insert_default().parse(piece, search, Pricing::Adaptive, tokens);
+            Strategy::SinglePass(plan) => {
+                self.single_pass.get_or_insert_default().parse(piece, plan, tokens);
                 split::merge(tokens.spans())
             }
             Strategy::Optimal(passes) => {
                 effort = Effort::Thorough;
-                self.lazy.get_or_insert_default().parse(piece, level::SKETCH, Pricing::Adaptive, tokens);
+                self.single_pass.get_or_insert_default().parse(piece, level::SKETCH, tokens);
                 self.optimal.get_or_insert_default().parse(piece, passes, tokens)
             }
         };

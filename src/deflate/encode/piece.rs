@@ -23,8 +23,49 @@ const LONGEST: usize = SPAN - 2 * WINDOW;
 const SHORTEST_BY_CONTENT: usize = 16 << 10;
 const CUT_BITS: u32 = 15;
 
+/// How many positions the parsers of levels 1 to 9 take at a time. Their working set stays in L1.
+pub const STRETCH: usize = 4 << 10;
+/// Loops take this many positions at a time, and so may run past the last.
+pub const GROUP: usize = 32;
+const VIEW: usize = STRETCH + (1 << 16) + LANE;
+
+/// A stretch and the window before it, in an array so long that no 16-bit offset needs a check.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    bytes: &'a [u8; VIEW],
+    /// The stretch's position in the piece.
+    pub start: usize,
+    /// The bytes from there to the end of the piece.
+    pub room: usize,
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.room.min(STRETCH)
+    }
+
+    #[inline(always)]
+    pub fn padded_len(self) -> usize {
+        self.len().next_multiple_of(GROUP).min(STRETCH)
+    }
+
+    /// The stretch itself starts at `WINDOW`.
+    #[inline(always)]
+    pub fn bytes<const N: usize>(self, index: usize) -> &'a [u8; N] {
+        self.bytes[index..].first_chunk().expect("the view has room")
+    }
+
+    /// The byte at an index of the stretch.
+    #[inline(always)]
+    pub fn own(self, index: usize) -> u8 {
+        self.bytes[WINDOW + index]
+    }
+}
+
 pub struct Piece {
-    bytes: Box<[u8; SPAN + LANE]>,
+    /// Position 0 is at `WINDOW`, so that every position has a whole window before it.
+    bytes: Box<[u8; SPAN + VIEW]>,
     /// The content starts here, after its history.
     pub(super) start: usize,
     pub(super) end: usize,
@@ -34,7 +75,10 @@ pub struct Piece {
 
 impl Default for Piece {
     fn default() -> Piece {
-        Piece { bytes: zeroed(), start: 0, end: 0, is_last: true }
+        let mut bytes: Box<[u8; _]> = zeroed();
+        // An unlikely word, so that no match seems to reach far back past position 0.
+        bytes[WINDOW - 4..WINDOW].copy_from_slice(&[0x96, 0xc3, 0x9d, 0xf9]);
+        Piece { bytes, start: 0, end: 0, is_last: true }
     }
 }
 
@@ -44,17 +88,23 @@ impl Piece {
     }
 
     pub(super) fn slice(&self, range: Range<usize>) -> &[u8] {
-        &self.bytes[range]
+        &self.bytes[WINDOW..][range]
+    }
+
+    /// The first stretch of `rest`.
+    pub(super) fn view(&self, rest: Range<usize>) -> View<'_> {
+        let bytes = self.bytes[rest.start..].first_chunk().expect("a view follows the span");
+        View { bytes, start: rest.start, room: rest.len() }
     }
 
     #[inline(always)]
     pub(super) fn byte(&self, position: usize) -> u8 {
-        self.bytes[position % SPAN]
+        self.bytes[WINDOW + position % SPAN]
     }
 
     #[inline(always)]
     fn array<const N: usize>(&self, position: usize) -> &[u8; N] {
-        self.bytes[position % SPAN..].first_chunk().expect("a lane follows the span")
+        self.bytes[WINDOW + position % SPAN..].first_chunk().expect("a lane follows the span")
     }
 
     #[inline(always)]
@@ -85,7 +135,9 @@ impl Piece {
     ) -> usize {
         let mut length = known;
         loop {
-            let more = kernel.common_prefix(self.lane(position + length), self.lane(source + length));
+            let more = kernel
+                .compare(self.lane(position + length), self.lane(source + length))
+                .trailing_ones() as usize;
             length += more;
             if more < LANE || length >= limit {
                 return length.min(limit);
@@ -123,7 +175,7 @@ impl Cutter {
     }
 
     pub fn load(&mut self, source: &mut impl Source, piece: &mut Piece) -> Result<(), IoFault> {
-        let (carried, free) = piece.bytes.split_at_mut(self.carried.len());
+        let (carried, free) = piece.bytes[WINDOW..].split_at_mut(self.carried.len());
         carried.copy_from_slice(&self.carried);
         let free = &mut free[..self.longest];
         let count = match self.cuts {
@@ -131,7 +183,7 @@ impl Cutter {
             _ => source.read_into(free)?,
         };
         (piece.start, piece.end) = (self.history, self.carried.len() + count);
-        piece.bytes[piece.end..][..OVERREAD].fill(0);
+        piece.bytes[WINDOW + piece.end..][..OVERREAD].fill(0);
         piece.is_last = matches!(self.cuts, Cuts::Separate(_)) || source.peek(1)?.is_empty();
         self.resume_at(piece.end, piece);
         Ok(())

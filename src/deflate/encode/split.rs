@@ -9,7 +9,7 @@ pub fn merge(spans: &[Span]) -> Vec<Span> {
     with_kernel!(|_| merge_by(
         spans,
         #[inline(always)]
-        |counts| estimate_bits(counts)
+        |counts: &Counts| -> f32 { estimate_bits(counts) }
     ))
 }
 

@@ -24,7 +24,53 @@ pub const NO_DISTANCE: usize = 31;
 pub const HEADS: usize = 512;
 pub const FIRST_MATCH_HEAD: usize = 256;
 
+/// Each head's symbol.
+static SYMBOLS: [u16; HEADS] = {
+    let mut symbols = [0; HEADS];
+    let mut head = 0;
+    while head < HEADS {
+        let symbol = if head < FIRST_MATCH_HEAD {
+            head
+        } else {
+            FIRST_LENGTH + length_slot(head - FIRST_MATCH_HEAD + MIN_MATCH)
+        };
+        symbols[head] = symbol as u16;
+        head += 1;
+    }
+    symbols
+};
+
 impl Token {
+    #[inline(always)]
+    pub fn literal(byte: u8) -> Token {
+        Token(u32::from(byte) | (NO_DISTANCE as u32) << 9)
+    }
+
+    /// It takes no table, so that loops of it vectorise.
+    #[inline(always)]
+    pub fn repeat(length: u32, distance: u32) -> Token {
+        let slot = distance_slot(distance as usize) as u32;
+        let extra = (distance - 1) & ((1 << (slot / 2).saturating_sub(1)) - 1);
+        Token(((FIRST_MATCH_HEAD - MIN_MATCH) as u32 + length) | slot << 9 | extra << 14)
+    }
+
+    /// The number of bytes that a match stands for.
+    #[inline(always)]
+    pub fn match_length(self) -> usize {
+        self.0 as usize % FIRST_MATCH_HEAD + MIN_MATCH
+    }
+
+    /// A match at the same distance.
+    #[inline(always)]
+    pub fn with_length(self, length: usize) -> Token {
+        Token(self.0 / HEADS as u32 * HEADS as u32 + (FIRST_MATCH_HEAD - MIN_MATCH + length) as u32)
+    }
+
+    #[inline(always)]
+    pub fn distance(self) -> usize {
+        (DISTANCE_SLOTS[self.distance_slot()].base + self.distance_extra()) as usize
+    }
+
     #[inline(always)]
     pub fn head(self) -> usize {
         self.0 as usize % HEADS
@@ -43,10 +89,7 @@ impl Token {
     pub fn symbol(self) -> Symbol {
         match u8::try_from(self.head()) {
             Ok(byte) => Symbol::Literal(byte),
-            Err(_) => Symbol::Match {
-                length: self.head() - FIRST_MATCH_HEAD + MIN_MATCH,
-                distance: (DISTANCE_SLOTS[self.distance_slot()].base + self.distance_extra()) as usize,
-            },
+            Err(_) => Symbol::Match { length: self.match_length(), distance: self.distance() },
         }
     }
 }
@@ -60,6 +103,23 @@ pub struct Counts {
 
 impl Counts {
     pub const ZERO: Counts = Counts { litlen: [0; _], distance: [0; _] };
+
+    /// Counting as tokens are made would be slower: each count would wait to learn where the last one went.
+    fn of(tokens: TokenSlice) -> Counts {
+        let mut litlen = [0; HEADS];
+        // Several tallies, so that a run of literals is not one chain of increments.
+        let mut distances = [[0; 32]; 4];
+        let mut count = |token: Token, tally: usize| {
+            litlen[usize::from(SYMBOLS[token.head()]) % HEADS] += 1;
+            distances[tally][token.distance_slot()] += 1;
+        };
+        let (groups, rest) = tokens.0.as_chunks::<4>();
+        groups.iter().for_each(|group| (0..4).for_each(|tally| count(Token(group[tally]), tally)));
+        rest.iter().for_each(|&bits| count(Token(bits), 0));
+        let mut distance = std::array::from_fn(|slot| distances.iter().map(|tally| tally[slot]).sum());
+        distance[NO_DISTANCE] = 0;
+        Counts { litlen: std::array::from_fn(|symbol| litlen[symbol]), distance }
+    }
 
     /// The bits that follow length and distance codes.
     #[inline(always)]
@@ -142,15 +202,10 @@ impl Tokens {
     /// Adds the tokens that `parse` records, as one span.
     #[inline(always)]
     pub fn record(&mut self, parse: impl FnOnce(&mut Recorder)) -> &Span {
-        let mut counts = Counts::ZERO;
-        let mut recorder = Recorder {
-            buffer: &mut self.buffer,
-            counts: &mut counts,
-            len: self.len,
-            position: self.position,
-        };
+        let mut recorder = Recorder { buffer: &mut self.buffer, len: self.len, position: self.position };
         parse(&mut recorder);
         let Recorder { len, position, .. } = recorder;
+        let counts = Counts::of(TokenSlice(&self.buffer[self.len..len]));
         let span =
             self.spans.push_mut(Span { tokens: self.len..len, bytes: self.position..position, counts });
         (self.len, self.position) = (len, position);
@@ -171,7 +226,6 @@ impl TokenSlice<'_> {
 /// Where a parser puts its tokens. It is small enough to live in registers.
 pub struct Recorder<'a> {
     buffer: &'a mut [u32; SPAN],
-    counts: &'a mut Counts,
     len: usize,
     /// The first byte that no token covers yet.
     pub position: usize,
@@ -180,30 +234,30 @@ pub struct Recorder<'a> {
 impl Recorder<'_> {
     #[inline(always)]
     pub fn literal(&mut self, byte: u8) {
-        self.counts.litlen[usize::from(byte)] += 1;
-        self.push(usize::from(byte) | NO_DISTANCE << 9, 1);
+        self.push(Token::literal(byte), 1);
     }
 
     #[inline(always)]
     pub fn literals(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.literal(byte));
+        let free = &mut self.buffer[self.len..];
+        free.iter_mut().zip(bytes).for_each(|(token, &byte)| *token = Token::literal(byte).0);
+        self.len += bytes.len();
+        self.position += bytes.len();
     }
 
     #[inline(always)]
     pub fn repeat(&mut self, length: usize, distance: usize) {
-        debug_assert!(
-            (MIN_MATCH..=MAX_MATCH).contains(&length) && (1..=WINDOW.min(self.position)).contains(&distance)
-        );
-        let slot = distance_slot(distance);
-        self.counts.litlen[(FIRST_LENGTH + length_slot(length)).min(287)] += 1;
-        self.counts.distance[slot] += 1;
-        let extra = distance - DISTANCE_SLOTS[slot].base as usize;
-        self.push((FIRST_MATCH_HEAD + length - MIN_MATCH) | slot << 9 | extra << 14, length);
+        self.push(Token::repeat(length as u32, distance as u32), length);
     }
 
+    /// `length` is the number of bytes that the token stands for.
     #[inline(always)]
-    fn push(&mut self, token: usize, length: usize) {
-        self.buffer[self.len % SPAN] = token as u32;
+    pub fn push(&mut self, token: Token, length: usize) {
+        debug_assert!(match token.symbol() {
+            Symbol::Literal(_) => length == 1,
+            Symbol::Match { length: own, distance } => own == length && distance <= WINDOW.min(self.position),
+        });
+        self.buffer[self.len % SPAN] = token.0;
         self.len += 1;
         self.position += length;
     }

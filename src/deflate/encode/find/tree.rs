@@ -15,7 +15,7 @@ const BIAS: usize = WINDOW + 1;
 const NODES: usize = 2 * WINDOW;
 
 pub struct Tree {
-    roots: Heads<u32, 3>,
+    roots: Heads<u32>,
     /// Each node's lesser child, then its greater.
     children: Box<[u32; 2 * NODES]>,
 }
@@ -30,7 +30,7 @@ impl Tree {
     /// Starts on a piece by inserting its history.
     #[inline(always)]
     pub fn prime(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
-        self.roots.reset(piece, 16);
+        self.roots.reset(piece, MIN_MATCH as u8, 16);
         for position in 0..piece.start {
             self.insert(kernel, piece, position, depth, |_| ());
         }

@@ -1,11 +1,11 @@
 //! Parsers: they choose among the matches that a finder offers.
 
 mod exact;
-mod fast;
-mod lazy;
 mod optimal;
+mod path;
+mod prices;
+mod single_pass;
 
 pub use exact::exact;
-pub use fast::Fast;
-pub use lazy::{Lazy, Pricing, Weighing};
 pub use optimal::{Optimal, Passes};
+pub use single_pass::{Choice, Plan, SinglePass};

@@ -70,7 +70,7 @@ impl Optimal {
             return blocks;
         }
         with_kernel!(|kernel| self.collect_offers(kernel, piece, passes.depth));
-        for round in 1..=passes.rounds {
+        for _ in 0..passes.rounds {
             tokens.reset(piece.start);
             for block in &blocks {
                 let costs = self.best_costs(piece, block, passes.per_round);
@@ -84,11 +84,7 @@ impl Optimal {
             let fresh = split::merge_by(&split::merge(tokens.spans()), bits_of);
             let total =
                 |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
-            blocks = if round < passes.rounds && false {
-                fresh
-            } else {
-                std::cmp::min_by_key(split::merge_by(&kept, bits_of), fresh, total)
-            };
+            blocks = std::cmp::min_by_key(split::merge_by(&kept, bits_of), fresh, total);
         }
         blocks
     }
@@ -160,13 +156,13 @@ impl Optimal {
     /// Finds the cheapest token at each position, from the last back to the first.
     fn solve(&mut self, piece: &Piece, bytes: Range<usize>, costs: &Costs) {
         let mut length_steps = [0; MAX_MATCH + LANES];
-        for length in MIN_MATCH..=MAX_MATCH {
-            length_steps[length] = costs.length(length) << LENGTH_BITS | length as i32;
+        for (step, length) in length_steps[MIN_MATCH..].iter_mut().zip(MIN_MATCH..=MAX_MATCH) {
+            *step = costs.length(length) << LENGTH_BITS | length as i32;
         }
         let (offers, starts) = (&self.offers[..], &self.starts[..]);
         let (remaining, lengths) = (&mut self.remaining[..], &mut self.lengths[..]);
         remaining[bytes.end] = 0;
-        with_kernel!(|_| for position in bytes.clone().rev() {
+        with_kernel!(|_, remaining, lengths| for position in bytes.clone().rev() {
             // Steps are measured from the next position's cost, which keeps them small.
             let base = remaining[position + 1];
             let mut steps = [costs.literal(piece.byte(position)) << LENGTH_BITS | 1; LANES];

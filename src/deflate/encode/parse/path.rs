@@ -1,0 +1,108 @@
+//! Choosing a path through a stretch that has one match for each position. Why it is fast:
+//!
+//! - Every position is decided, whether or not the path passes it, so no decision is a branch.
+//! - Finding the cheapest path then costs little more than lazy matching: a few loads for each position.
+//! - Walking the path is one load and one addition for each token.
+
+use std::hint::select_unpredictable;
+
+use super::prices::Prices;
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
+use crate::deflate::encode::find::Matches;
+use crate::deflate::encode::piece::{Piece, STRETCH, View};
+use crate::deflate::encode::tokens::{NO_DISTANCE, Token, Tokens};
+use crate::deflate::kernel::{LANE, with_kernel};
+
+pub struct Path {
+    /// The cost from each position to the end of the stretch. A match that ends past it earns a credit.
+    remaining: [i32; STRETCH + MAX_MATCH + 1],
+    /// The length of the token chosen at each position.
+    steps: [u16; STRETCH],
+}
+
+impl Default for Path {
+    fn default() -> Path {
+        Path { remaining: [0; _], steps: [0; _] }
+    }
+}
+
+impl Path {
+    /// Takes each match unless the next position has a longer one.
+    pub fn choose_lazily(&mut self, view: View, matches: &Matches) {
+        let steps = &mut self.steps;
+        with_kernel!(|_, steps| for index in 0..view.padded_len() {
+            let (length, next) = (matches.lengths[index], matches.lengths[index + 1]);
+            steps[index] = select_unpredictable((length > MIN_MATCH as u16) & (length >= next), length, 1);
+        })
+    }
+
+    /// Works back from the end. A match may be cut short by up to `TRIMS` bytes.
+    pub fn choose_cheapest<const TRIMS: usize>(&mut self, view: View, matches: &Matches, prices: &Prices) {
+        const NEVER: i32 = 1 << 28;
+        let (Path { remaining, steps }, costs) = (self, &prices.costs);
+        let length_costs: [i32; MAX_MATCH + 1] =
+            std::array::from_fn(|length| if length < MIN_MATCH { NEVER } else { costs.length(length) });
+        let slot_costs: [i32; 32] =
+            std::array::from_fn(|slot| if slot == NO_DISTANCE { NEVER } else { costs.distance_slot(slot) });
+        with_kernel!(|_, remaining, steps| {
+            for (past, credit) in remaining[view.padded_len()..][..=MAX_MATCH].iter_mut().enumerate() {
+                *credit = -(past as i32) * prices.per_byte;
+            }
+            let mut next = 0;
+            for group in (0..view.padded_len() / 8).rev() {
+                for index in (0..8).rev().map(|member| 8 * group + member) {
+                    // A literal's token reads as a match of some length, at a price that rules it out.
+                    let token = matches.tokens[index];
+                    let (longest, slot_cost) = (token.match_length(), slot_costs[token.distance_slot()]);
+                    let cut_to = |length: usize| {
+                        (length_costs[length] + slot_cost + remaining[index + length], length)
+                    };
+                    let best =
+                        (1..=TRIMS).fold(cut_to(longest), |best, trim| cheaper(best, cut_to(longest - trim)));
+                    let (cost, step) = cheaper(best, (next + costs.literal(view.own(index)), 1));
+                    (next, remaining[index], steps[index]) = (cost, cost, step as u16);
+                }
+            }
+        })
+    }
+
+    /// Records the chosen tokens as one span, from wherever the last span ended.
+    pub fn follow(&self, piece: &Piece, view: View, matches: &Matches, tokens: &mut Tokens) {
+        with_kernel!(|kernel, tokens| _ = tokens.record(
+            #[inline(always)]
+            |out| {
+                let mut index = out.position - view.start;
+                while index < view.len() {
+                    let (mut length, offered) = (usize::from(self.steps[index]), matches.tokens[index]);
+                    if length >= LANE {
+                        // The compare that found it may have stopped short of its end.
+                        let position = view.start + index;
+                        length = piece.extend(
+                            kernel,
+                            position,
+                            position - offered.distance(),
+                            length,
+                            piece.room(position),
+                        );
+                    }
+                    out.push(
+                        select_unpredictable(
+                            length == 1,
+                            Token::literal(view.own(index)),
+                            offered.with_length(length),
+                        ),
+                        length,
+                    );
+                    index += length;
+                }
+            },
+        ))
+    }
+}
+
+/// Of two costs, each with its step. Written as `min`, this would be compiled to a branch.
+#[inline(always)]
+fn cheaper(a: (i32, usize), b: (i32, usize)) -> (i32, usize) {
+    let is_first = a.0.wrapping_sub(b.0) < 0;
+    (select_unpredictable(is_first, a.0, b.0), select_unpredictable(is_first, a.1, b.1))
+}
