@@ -30,9 +30,10 @@ impl Path {
     /// Takes each match unless the next position has a longer one.
     pub fn choose_lazily(&mut self, view: View, matches: &Matches) {
         let steps = &mut self.steps;
-        with_kernel!(|_, steps| for index in 0..view.padded_len() {
-            let (length, next) = (matches.lengths[index], matches.lengths[index + 1]);
-            steps[index] = select_unpredictable((length > MIN_MATCH as u16) & (length >= next), length, 1);
+        with_kernel!(|_, steps| for (step, &[length, next]) in
+            steps[..view.padded_len()].iter_mut().zip(matches.lengths.array_windows())
+        {
+            *step = select_unpredictable((length > MIN_MATCH as u16) & (length >= next), length, 1);
         })
     }
 
