@@ -11,7 +11,11 @@ mod stream;
 mod testing;
 mod zip;
 
+#[global_allocator]
+static ALLOCATOR: stream::Allocator = stream::Allocator { on_failure: cli::crash::on_no_memory };
+
 fn main() -> std::process::ExitCode {
+    std::panic::set_hook(Box::new(cli::crash::on_panic));
     stream::process::prepare();
     cli::run(std::env::args_os().collect()).into()
 }

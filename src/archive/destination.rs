@@ -2,6 +2,7 @@
 //! followed, so neither the archive nor another process can steer a write elsewhere.
 
 use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
@@ -29,19 +30,22 @@ pub fn free_space(folder: &Path) -> Option<u64> {
 
 pub struct Destination {
     root: OwnedFd,
-    /// The folders that this run has made. Any others keep their modes and times.
-    made: Mutex<HashSet<Vec<u8>>>,
+    /// The folders that this run has made. Any others keep their modes and times. They are held as keyed
+    /// hashes, since the paths of the folders above one deep entry can come to 4 MiB.
+    made: Mutex<HashSet<u64>>,
+    hasher: RandomState,
 }
 
 impl Destination {
     /// Makes the folder if need be.
     pub fn open(path: &Path) -> io::Result<Destination> {
         std::fs::create_dir_all(path)?;
-        Ok(Destination { root: rustix::fs::open(path, PASSAGE, Mode::empty())?, made: Mutex::default() })
+        let root = rustix::fs::open(path, PASSAGE, Mode::empty())?;
+        Ok(Destination { root, made: Mutex::default(), hasher: RandomState::new() })
     }
 
     pub(super) fn has_made(&self, path: &SafePath) -> bool {
-        self.made.lock().unwrap_or_else(PoisonError::into_inner).contains(path.bytes())
+        self.made.lock().unwrap_or_else(PoisonError::into_inner).contains(&self.hasher.hash_one(path.bytes()))
     }
 
     pub(super) fn folders(&self) -> Folders<'_> {
@@ -56,7 +60,7 @@ impl Destination {
                 // Locked first, so that a thread that finds the folder also finds that this run made it.
                 let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
                 match rustix::fs::mkdirat(parent, part, Mode::from_raw_mode(mode as _)) {
-                    Ok(()) => _ = made.insert(path.into()),
+                    Ok(()) => _ = made.insert(self.hasher.hash_one(path)),
                     // Another thread was first.
                     Err(Errno::EXIST) => {}
                     Err(error) => return Err(error),

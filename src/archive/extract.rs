@@ -113,7 +113,13 @@ impl<'a> Extraction<'a> {
         let mut folders = Vec::new();
         let mut deliver = |job| {
             let (task, mut result) = match job {
-                Job::Unusable(entry, name) => return Ok(listener.unusable(entry, Problem::Name(name))),
+                Job::Unusable(entry, name) => {
+                    // The names in an archive that is truncated under us turn to zeros.
+                    let cut = self.archive.blob.check_whole().err().map(IoFault::into_error);
+                    let outcome = if cut.is_some() { Err(Stopped) } else { Ok(()) };
+                    listener.unusable(entry, cut.map_or(Problem::Name(name), Problem::Read));
+                    return outcome;
+                }
                 Job::Pending(_) => unreachable!("a worker has done it"),
                 Job::Done(task, result) => (task, result),
             };

@@ -100,11 +100,20 @@ impl Walk<'_> {
         let mut items = Vec::new();
         for (path, recurse) in paths {
             match path.as_os_str().as_bytes() {
+                STDIN if self.stdin_is_the_archive() => omit(path, Omission::Archive),
                 STDIN => items.push(Item::stdin()),
                 _ => self.walk(path, recurse, &mut items, &mut omit),
             }
         }
         without_repeats(items)
+    }
+
+    /// A terminal or a socket may well be both the input and the output.
+    fn stdin_is_the_archive(&self) -> bool {
+        rustix::fs::fstat(io::stdin()).is_ok_and(|stat| {
+            rustix::fs::FileType::from_raw_mode(stat.st_mode).is_file()
+                && self.archive == Some((&stat).into())
+        })
     }
 
     fn walk(

@@ -8,12 +8,12 @@ use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::failure::{Outcome, SUCCESS};
 use super::progress;
 pub use crate::explain::counted as count;
-use crate::stream::printable;
+use crate::stream::{Standard, printable};
 
 static PROGRAM: OnceLock<String> = OnceLock::new();
 
 struct Out {
-    buffer: BufWriter<Stdout>,
+    buffer: BufWriter<Standard<Stdout>>,
     is_terminal: bool,
     /// The first failure, kept until the command has done its work.
     result: io::Result<()>,
@@ -22,7 +22,7 @@ struct Out {
 fn out() -> MutexGuard<'static, Out> {
     static OUT: LazyLock<Mutex<Out>> = LazyLock::new(|| {
         Mutex::new(Out {
-            buffer: BufWriter::new(io::stdout()),
+            buffer: BufWriter::new(Standard(io::stdout())),
             is_terminal: io::stdout().is_terminal(),
             result: Ok(()),
         })
@@ -31,7 +31,7 @@ fn out() -> MutexGuard<'static, Out> {
 }
 
 impl Out {
-    fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
+    fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Standard<Stdout>>) -> io::Result<()>) {
         if self.result.is_ok() {
             self.result = write(&mut self.buffer);
         }
@@ -77,7 +77,7 @@ pub fn print(text: &str) -> Outcome {
 pub fn print_to_stderr(text: &str) {
     // Both streams may go to one place, where their lines should be in order.
     out().attempt(Write::flush);
-    let _ = progress::above(|| io::stderr().write_all(text.as_bytes()));
+    let _ = progress::above(|| Standard(io::stderr()).write_all(text.as_bytes()));
 }
 
 /// Whether someone is there to answer `ask`.

@@ -3,6 +3,7 @@
 mod args;
 mod completions;
 mod console;
+pub mod crash;
 mod deflatesplain;
 mod failure;
 mod files;

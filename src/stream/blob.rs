@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::ops::Range;
 
+use rustix::process::{Resource, getrlimit};
+
 use super::input::{self, SMALLEST_MAPPED, VIEW};
 use super::mapping::Mapping;
 use super::{FileId, Input, IoFault, Source, Spool, meter};
@@ -24,6 +26,10 @@ impl Blob {
         let id = input.metadata().into();
         let content = match input.into_mapping() {
             Ok((file, mapping)) => Content::Mapped(file, mapping),
+            // A copy could not be mapped either.
+            Err(input) if getrlimit(Resource::As).current.is_some_and(|most| input.size() > Some(most)) => {
+                return Err(unmappable());
+            }
             Err(mut input) => {
                 let mut start = vec![0; SMALLEST_MAPPED as usize];
                 let len = input.read_into(&mut start)?;
@@ -71,13 +77,16 @@ impl From<Vec<u8>> for Blob {
     }
 }
 
+fn unmappable() -> IoFault {
+    IoFault::Read(io::Error::other("too large to map into memory; raise `ulimit -v`"))
+}
+
 fn spool(start: &[u8], rest: &mut Input) -> Result<Content, IoFault> {
     let mut file = Spool::create().map_err(IoFault::Read)?;
     file.write_all(start).map_err(IoFault::Read)?;
     rest.copy_to(&mut file).map_err(|fault| IoFault::Read(fault.into_error()))?;
     let len = file.stream_position().map_err(IoFault::Read)?;
     let file = file.into_file();
-    let unmappable = || IoFault::Read(io::Error::other("too large to map into memory; raise `ulimit -v`"));
     let mapping = Mapping::new(&file, len).ok_or_else(unmappable)?;
     Ok(Content::Mapped(file, mapping))
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::mapping::Mapping;
-use super::{Bytes, Fault, IoFault, Source, meter, process};
+use super::{Bytes, Fault, IoFault, Source, Standard, meter};
 
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const SMALLEST_MAPPED: u64 = 1 << 20;
@@ -38,7 +38,7 @@ impl Input {
     }
 
     pub fn stdin() -> io::Result<Input> {
-        let mut file = process::standard_stream(io::stdin())?;
+        let mut file = Standard(io::stdin()).to_file()?;
         let unread = file.stream_position().is_ok_and(|offset| offset == 0);
         let mut input = Input::new(file, unread)?;
         if let Access::Mapped(mapping) = &input.access {

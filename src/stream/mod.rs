@@ -4,6 +4,7 @@ mod blob;
 mod checksum;
 mod input;
 mod mapping;
+mod memory;
 pub mod meter;
 mod output;
 pub mod pipeline;
@@ -11,19 +12,24 @@ mod printable;
 pub mod process;
 mod sink;
 mod source;
+mod staged;
 mod stamp;
+mod standard;
 #[cfg(test)]
 mod tests;
 
 pub use blob::{Blob, Cursor};
 pub use checksum::{Adler32, Checksum, Crc32};
 pub use input::Input;
-pub use output::{Existing, Output, Spool, write_link, write_new_file};
+pub use memory::Allocator;
+pub use output::{Output, Spool, write_link, write_new_file};
 pub use pipeline::Threads;
 pub use printable::{json_line, printable};
 pub use sink::{Sink, write_behind};
 pub use source::{Bytes, Source};
+pub use staged::Existing;
 pub use stamp::{FileId, Stamp, set_modified};
+pub use standard::Standard;
 
 use std::io;
 

@@ -3,28 +3,19 @@
 use std::ffi::CString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
-use std::os::fd::{AsRawFd, BorrowedFd};
-use std::os::unix::ffi::OsStringExt;
+use std::os::fd::BorrowedFd;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::path::Path;
 
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use rustix::io::Errno;
 
 use super::process::{self, uninterrupted};
+use super::staged::{Existing, Staged};
 use super::stamp::modified_at;
-use super::{Input, IoFault, Source};
+use super::{FileId, Input, IoFault, Source, Stamp, Standard};
 
 const CREATE_NEW: OFlags = OFlags::RDWR.union(OFlags::CREATE).union(OFlags::EXCL).union(OFlags::CLOEXEC);
-
-/// What becomes of a file that already has the output's name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Existing {
-    Replace,
-    /// `commit` fails with `AlreadyExists`.
-    Keep,
-}
 
 pub struct Output<'folder> {
     file: File,
@@ -35,13 +26,15 @@ pub struct Output<'folder> {
 
 impl Output<'static> {
     pub fn stdout() -> io::Result<Self> {
-        Ok(Output::in_place(process::standard_stream(io::stdout())?))
+        Ok(Output::in_place(Standard(io::stdout()).to_file()?))
     }
 
     /// Opens a path that the user named. Links are followed, a special file is written to, and a regular
     /// file is replaced by one with the same owner and mode.
     pub fn create(path: &Path) -> io::Result<Self> {
         match fs::metadata(path) {
+            // `/dev/stdout`, redirected to a file that the shell may go on writing to.
+            Ok(old) if old.is_file() && path.is_symlink() && is_stdout(&old) => Output::stdout(),
             Ok(old) if old.is_file() => {
                 let mut output = Output::stage(CWD, &fs::canonicalize(path)?, Existing::Replace)?;
                 output.take_ownership_of(&old, 0o777);
@@ -60,6 +53,10 @@ impl Output<'static> {
     fn in_place(file: File) -> Self {
         Output { file, staged: None, mode: 0 }
     }
+}
+
+fn is_stdout(file: &Metadata) -> bool {
+    rustix::fs::fstat(io::stdout()).is_ok_and(|stdout| FileId::from(&stdout) == file.into())
 }
 
 impl<'folder> Output<'folder> {
@@ -100,6 +97,14 @@ impl<'folder> Output<'folder> {
         }
     }
 
+    /// For an update, opened with `create`: the commit fails unless the file is still as it was `found`,
+    /// or still absent. Otherwise what another program has put there since would be lost.
+    pub fn replace_only(&mut self, found: Option<Stamp>) {
+        if let Some(staged) = &mut self.staged {
+            staged.existing = found.map_or(Existing::Unexpected, Existing::ReplaceUnchanged);
+        }
+    }
+
     /// Gives the finished file its mode and its name.
     pub fn commit(self) -> io::Result<()> {
         let Output { file, staged, mode } = self;
@@ -112,11 +117,13 @@ impl<'folder> Output<'folder> {
 
     /// Like `commit`, and waits until the data and the name would survive a power cut.
     pub fn commit_durably(self) -> io::Result<()> {
+        if self.file.metadata()?.is_file() {
+            self.file.sync_all()?;
+        }
         let Some(staged) = &self.staged else { return self.commit() };
         let parent = staged.name.with_file_name(".");
         let parent =
             rustix::fs::openat(staged.folder, parent, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty());
-        self.file.sync_all()?;
         self.commit()?;
         // Not every folder can be opened or synchronised.
         match parent.and_then(rustix::fs::fsync) {
@@ -133,79 +140,6 @@ impl Write for Output<'_> {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-/// A temporary file that is removed unless it is renamed.
-struct Staged<'folder> {
-    folder: BorrowedFd<'folder>,
-    temporary: Option<CString>,
-    name: PathBuf,
-    existing: Existing,
-}
-
-impl<'folder> Staged<'folder> {
-    /// Runs `make` on unused names beside `name` until it has made a file of one.
-    fn create<T>(
-        folder: BorrowedFd<'folder>,
-        name: &Path,
-        existing: Existing,
-        make: impl Fn(&CString) -> Result<T, Errno>,
-    ) -> io::Result<(Self, T)> {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
-        uninterrupted(|| {
-            loop {
-                let leaf = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
-                let path = CString::new(name.with_file_name(leaf).into_os_string().into_vec())?;
-                match make(&path) {
-                    Err(Errno::EXIST) => {}
-                    Err(error) => return Err(error.into()),
-                    Ok(made) => {
-                        process::edit_temporaries(|list| list.push((folder.as_raw_fd(), path.clone())));
-                        return Ok((
-                            Staged { folder, temporary: Some(path), name: name.into(), existing },
-                            made,
-                        ));
-                    }
-                }
-            }
-        })
-    }
-
-    fn rename(mut self) -> io::Result<()> {
-        uninterrupted(|| {
-            let Some(temporary) = &self.temporary else { return Ok(()) };
-            match self.existing {
-                Existing::Replace => rustix::fs::renameat(self.folder, temporary, self.folder, &self.name)?,
-                Existing::Keep => rename_if_absent(self.folder, temporary, &self.name)?,
-            }
-            process::edit_temporaries(|list| list.retain(|(_, name)| name != temporary));
-            self.temporary = None;
-            Ok(())
-        })
-    }
-}
-
-fn rename_if_absent(folder: BorrowedFd, from: &CString, to: &Path) -> Result<(), Errno> {
-    #[cfg(target_os = "linux")]
-    match rustix::fs::renameat_with(folder, from, folder, to, rustix::fs::RenameFlags::NOREPLACE) {
-        Err(Errno::INVAL | Errno::NOSYS) => {}
-        result => return result,
-    }
-    match rustix::fs::statat(folder, to, AtFlags::SYMLINK_NOFOLLOW) {
-        Ok(_) => Err(Errno::EXIST),
-        Err(_) => rustix::fs::renameat(folder, from, folder, to),
-    }
-}
-
-impl Drop for Staged<'_> {
-    fn drop(&mut self) {
-        if let Some(temporary) = &self.temporary {
-            uninterrupted(|| {
-                let _ = rustix::fs::unlinkat(self.folder, temporary, AtFlags::empty());
-                process::edit_temporaries(|list| list.retain(|(_, name)| name != temporary));
-            });
-        }
     }
 }
 

@@ -5,14 +5,22 @@
 
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Scope};
+
+use rustix::process::{Resource, getrlimit};
 
 /// Finished results that may wait for an older job, in bytes per thread, before workers pause.
 const BACKLOG_PER_THREAD: usize = 2 << 20;
 
 /// More would only use memory: reading and writing are serial.
 const MOST_THREADS: usize = 256;
+
+/// The threads that `ulimit -v` leaves room for. glibc reserves this much to give each a heap of its own.
+static WITHIN_ADDRESS_SPACE: LazyLock<usize> = LazyLock::new(|| {
+    const PER_THREAD: u64 = 128 << 20;
+    getrlimit(Resource::As).current.map_or(usize::MAX, |limit| (limit / PER_THREAD).max(1) as usize)
+});
 
 /// How many threads to use.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,19 +35,20 @@ impl Threads {
     pub const ONE: Threads = Threads::Exactly(NonZeroUsize::MIN);
 
     pub fn get(self) -> usize {
-        static CORES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-        match self {
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let wanted = match self {
             Threads::AllCores => {
                 *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
             }
             Threads::Exactly(count) => count.get(),
-        }
+        };
+        wanted.min(*WITHIN_ADDRESS_SPACE)
     }
 
     /// No more threads than the limit on open files leaves room for, if each holds `per_thread`.
     pub fn within_open_files(self, per_thread: u64) -> Threads {
         const SET_ASIDE: u64 = 10;
-        let limit = rustix::process::getrlimit(rustix::process::Resource::Nofile).current.unwrap_or(u64::MAX);
+        let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
         match limit.saturating_sub(SET_ASIDE) / per_thread {
             most if most < MOST_THREADS as u64 && most < self.get() as u64 => {
                 NonZeroUsize::new(most as usize).map_or(Threads::ONE, Threads::Exactly)

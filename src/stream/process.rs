@@ -4,22 +4,35 @@
 //! sections, and a signal that arrives during one is acted on by the last thread to leave.
 #![allow(unsafe_code)]
 
+use std::collections::LinkedList;
 use std::ffi::CString;
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, IntoRawFd, RawFd};
+use std::os::fd::{IntoRawFd, RawFd};
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use libc::c_int;
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::Mode;
 
 /// The number of threads inside a section, plus `ENDING` once a signal has arrived.
 static SECTIONS: AtomicUsize = AtomicUsize::new(0);
 const ENDING: usize = 1 << (usize::BITS - 1);
-static SIGNAL: AtomicI32 = AtomicI32::new(0);
-static TEMPORARIES: Mutex<Vec<(RawFd, CString)>> = Mutex::new(Vec::new());
+/// What ends the process: a signal's number, or an exit code negated.
+static CAUSE: AtomicI32 = AtomicI32::new(0);
+static TEMPORARIES: Mutex<Temporaries> = Mutex::new(LinkedList::new());
 static LAST_WORDS: Mutex<&str> = Mutex::new("");
+
+/// Files, as folder and name. A linked list grows without allocating under the lock, where running out of
+/// memory would keep every file on it from being removed.
+pub(super) type Temporaries = LinkedList<(RawFd, CString)>;
+
+/// What people, terminals, limits and `abort` end a process with.
+const ENDING_SIGNALS: [c_int; 8] = {
+    use libc::*;
+    [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGXCPU, SIGALRM, SIGABRT]
+};
 
 /// Call once, before any thread starts.
 pub fn prepare() {
@@ -31,7 +44,7 @@ pub fn prepare() {
         let mut action: libc::sigaction = std::mem::zeroed();
         action.sa_sigaction = on_signal as *const () as usize;
         action.sa_flags = libc::SA_RESTART;
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGXCPU, libc::SIGPIPE] {
+        for signal in ENDING_SIGNALS {
             let mut inherited: libc::sigaction = std::mem::zeroed();
             libc::sigaction(signal, std::ptr::null(), &mut inherited);
             // `nohup` is respected. SIGPIPE was ignored by Rust's runtime, not by the user.
@@ -70,8 +83,8 @@ pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
     step()
 }
 
-/// Edits the list of files, as folder and name, that a signal removes. Only inside `uninterrupted`.
-pub(super) fn edit_temporaries(edit: impl FnOnce(&mut Vec<(RawFd, CString)>)) {
+/// Edits the list of files that a signal removes. Only inside `uninterrupted`.
+pub(super) fn edit_temporaries(edit: impl FnOnce(&mut Temporaries)) {
     debug_assert!(SECTIONS.load(SeqCst) & !ENDING > 0);
     edit(&mut TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner));
 }
@@ -82,20 +95,47 @@ pub fn set_last_words(words: &'static str) {
 }
 
 extern "C" fn on_signal(signal: c_int) {
-    let _ = SIGNAL.compare_exchange(0, signal, SeqCst, SeqCst);
+    let _ = CAUSE.compare_exchange(0, signal, SeqCst, SeqCst);
+    start_ending();
+}
+
+/// Ends the process from any thread, as a signal would, but with an exit code other than 0. Of several
+/// threads that do so, only the first gets to `explain`.
+pub fn abandon(code: u8, explain: impl FnOnce()) -> ! {
+    /// The caller may itself be in a section, or hold up a thread that is.
+    const PATIENCE: Duration = Duration::from_secs(2);
+    if CAUSE.compare_exchange(0, -i32::from(code), SeqCst, SeqCst).is_ok() {
+        tidy_terminal();
+        explain();
+        start_ending();
+    }
+    std::thread::sleep(PATIENCE);
+    clean_up_and_die()
+}
+
+fn start_ending() {
     if SECTIONS.fetch_or(ENDING, SeqCst) == 0 {
         clean_up_and_die();
     }
 }
 
-fn clean_up_and_die() {
-    // No thread is inside a section, so the lock is free.
+fn clean_up_and_die() -> ! {
+    // No thread is at work inside a section, so the lock is free.
     if let Ok(temporaries) = TEMPORARIES.try_lock() {
         for (folder, name) in temporaries.iter() {
             // SAFETY: `name` ends in NUL, and `unlinkat` may be called from a handler.
             unsafe { libc::unlinkat(*folder, name.as_ptr(), 0) };
         }
     }
+    tidy_terminal();
+    match CAUSE.load(SeqCst) {
+        signal @ 1.. => die_of(signal),
+        // SAFETY: `_exit` runs nothing of ours, and may be called from a handler.
+        negated => unsafe { libc::_exit(-negated) },
+    }
+}
+
+fn tidy_terminal() {
     if let Some(words) = LAST_WORDS.try_lock().ok().filter(|words| !words.is_empty()) {
         let mut stderr = libc::pollfd { fd: libc::STDERR_FILENO, events: libc::POLLOUT, revents: 0 };
         // SAFETY: both may be called from a handler, and each pointer is to as much as it is said to be.
@@ -106,7 +146,6 @@ fn clean_up_and_die() {
             }
         }
     }
-    die_of(SIGNAL.load(SeqCst));
 }
 
 /// Ends the process as if `signal` had no handler, which is what shells and `tar` look for.
@@ -123,16 +162,6 @@ pub(super) fn die_of(signal: c_int) -> ! {
         // The first process of a container is immune to signals that it does not handle.
         libc::_exit(128 + signal)
     }
-}
-
-/// A private handle on standard input or output. A parent may have left it non-blocking, which would turn
-/// a slow pipe into an error.
-pub(super) fn standard_stream(stream: impl AsFd) -> io::Result<File> {
-    let flags = rustix::fs::fcntl_getfl(&stream)?;
-    if flags.contains(OFlags::NONBLOCK) {
-        rustix::fs::fcntl_setfl(&stream, flags - OFlags::NONBLOCK)?;
-    }
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
 /// Closes a file and reports the error that dropping it would hide. Network file systems fail this late.

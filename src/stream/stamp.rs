@@ -34,20 +34,31 @@ pub struct Stamp {
     id: FileId,
     size: u64,
     modified: (i64, i64),
+    /// Unlike the time above, a writer cannot put this back.
+    changed: (i64, i64),
+    links: u64,
 }
 
 impl From<&Metadata> for Stamp {
     fn from(metadata: &Metadata) -> Self {
         let modified = (metadata.mtime(), metadata.mtime_nsec());
-        Stamp { id: metadata.into(), size: metadata.len(), modified }
+        let changed = (metadata.ctime(), metadata.ctime_nsec());
+        Stamp { id: metadata.into(), size: metadata.len(), modified, changed, links: metadata.nlink() }
     }
 }
 
 impl Stamp {
+    pub(super) fn matches(self, now: io::Result<Metadata>) -> bool {
+        now.map(|now| Stamp::from(&now)).is_ok_and(|now| {
+            // Removing another name of the file changes its status, and not its content.
+            now == self
+                || now.links < self.links && self == Stamp { changed: self.changed, links: self.links, ..now }
+        })
+    }
+
     /// Removes `path` if it is still the file that was stamped, or a link to it. Returns whether it was.
     pub fn remove_if_current(self, path: &Path) -> io::Result<bool> {
-        let is_current = |metadata: io::Result<Metadata>| metadata.is_ok_and(|now| Stamp::from(&now) == self);
-        if !is_current(path.symlink_metadata()) && !is_current(path.metadata()) {
+        if !self.matches(path.symlink_metadata()) && !self.matches(path.metadata()) {
             return Ok(false);
         }
         std::fs::remove_file(path).map(|()| true)

@@ -79,6 +79,7 @@ impl<'a> Transfer<'a> {
                 let mut output = ends.open_output(&input)?;
                 pass_through(&mut input, 0, &mut output)
                     .map_err(|fault| ends.failure(fault.into(), describe))?;
+                output.commit().map_err(|error| ends.write_failure(error))?;
             }
             return Ok(SUCCESS);
         }

@@ -199,8 +199,9 @@ impl Unzip {
             Unzip { pipe: true, .. } => read::pipe(&selection)?,
             _ => extract::run(&selection, keep_deflated)?,
         };
-        blob.check_whole()
-            .map_err(|fault| Failure::io(name, &fault.into_error()).with_code(exit::BAD_ARCHIVE))?;
+        if code != exit::BAD_ARCHIVE {
+            blob.check_whole().map_err(|fault| selection.unreadable(&fault.into_error()))?;
+        }
         Ok(exit::worse(code, selection.report_unmatched(&filter)))
     }
 

@@ -1,6 +1,6 @@
 //! `unzip -t` and `unzip -p`, which read entries and make no files.
 
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, IntoInnerError};
 
 use super::{Selection, exit};
 use crate::archive;
@@ -74,5 +74,9 @@ pub(super) fn pipe(selection: &Selection) -> Outcome {
         IoFault::Read(error) => selection.unreadable(&error),
         IoFault::Write(error) => cannot_write(error),
     })?;
-    out.flush().map(|()| code).map_err(cannot_write)
+    out.into_inner()
+        .map_err(IntoInnerError::into_error)
+        .and_then(Output::commit)
+        .map(|()| code)
+        .map_err(cannot_write)
 }

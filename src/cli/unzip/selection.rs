@@ -92,7 +92,12 @@ impl Selection<'_> {
     }
 
     pub fn about(&self, entry: &Entry, cause: impl std::fmt::Display) -> Failure {
-        Failure::about(self.name, format!("{}: {cause}", printable(&self.archive.name(entry))))
+        // A name can fill several screens.
+        const LONGEST_SHOWN: usize = 512;
+        let name = self.archive.name(entry);
+        let (name, cut) =
+            if name.len() > LONGEST_SHOWN { (&name[..LONGEST_SHOWN], "...") } else { (&*name, "") };
+        Failure::about(self.name, format!("{}{cut}: {cause}", printable(name)))
     }
 
     pub fn damaged(&self, entry: &Entry, damage: &EntryDamage) -> Failure {

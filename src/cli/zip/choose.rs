@@ -13,7 +13,7 @@ use crate::cli::args::Word;
 use crate::cli::console::shown;
 use crate::cli::failure::Failure;
 use crate::cli::files::STDIN;
-use crate::stream::{FileId, printable};
+use crate::stream::{FileId, Standard, printable};
 use crate::zip::Archive;
 use crate::zip::coursework::entry_name;
 
@@ -51,7 +51,7 @@ fn filter(flags: &Zip) -> Result<Filter, Failure> {
 fn names(flags: &Zip) -> Result<Vec<Cow<'_, [u8]>>, Failure> {
     let mut listed = Vec::new();
     if flags.names_stdin {
-        io::stdin()
+        Standard(io::stdin())
             .read_to_end(&mut listed)
             .map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
     }

@@ -17,7 +17,7 @@ use super::table::Run;
 use super::{console, help, opening};
 use crate::archive::{self, Step};
 use crate::deflate::encode::Level;
-use crate::stream::{Blob, FileId, Threads};
+use crate::stream::{Blob, FileId, Stamp, Threads};
 use crate::zip::Archive;
 use log::Log;
 pub use log::percent_saved;
@@ -127,6 +127,7 @@ impl Run for Zip {
         let path = self.archive_path();
         let path = path.as_deref();
         self.check_flags(path)?;
+        let found = path.and_then(|path| path.metadata().ok()).as_ref().map(Stamp::from);
         let blob = path.map(load_old).transpose()?.flatten();
         let open = |(path, blob)| {
             Archive::open(blob, None)
@@ -157,7 +158,7 @@ impl Run for Zip {
                 _ => log.nothing_to_do(),
             };
         }
-        write::archive(&self, path, old, &steps, log)
+        write::archive(&self, (path, found), old, &steps, log)
     }
 }
 

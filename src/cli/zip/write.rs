@@ -21,7 +21,7 @@ const START_OF_1980: i64 = 315_532_800;
 
 pub(super) fn archive<'a>(
     flags: &Zip,
-    path: Option<&Path>,
+    (path, found): (Option<&Path>, Option<Stamp>),
     old: Option<&'a Archive<'a>>,
     steps: &[Step<'a>],
     mut log: Log,
@@ -40,6 +40,7 @@ pub(super) fn archive<'a>(
         rustix::fs::access(path, Access::WRITE_OK).map_err(|error| cannot_create(error.into()))?;
     }
     let mut output = path.map_or_else(Output::stdout, Output::create).map_err(cannot_create)?;
+    output.replace_only(found);
     // A stream gets other bytes than a file, and cannot be read back.
     let needs_spool = !output.is_staged() && (flags.reproducible || flags.test);
     let spool = needs_spool.then(Spool::create).transpose().map_err(cannot_create)?;

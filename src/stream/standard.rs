@@ -1,0 +1,71 @@
+//! Standard input, output and error, which a parent may have left closed or non-blocking.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::fd::AsFd;
+
+use rustix::fs::OFlags;
+use rustix::io::Errno;
+
+/// Runs before Rust's runtime, which would put a working `/dev/null` in place of a closed descriptor:
+/// `zip -m - file >&-` would then succeed, and remove the file.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static BEFORE_MAIN: extern "C" fn() = keep_closed_streams_failing;
+
+/// Takes a closed descriptor's number, so that no file of ours gets it, but in the wrong direction.
+extern "C" fn keep_closed_streams_failing() {
+    for (descriptor, direction) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY)] {
+        // SAFETY: the path ends in NUL. `open` takes the lowest free number, which is the one just tried.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) == -1 {
+                libc::open(c"/dev/null".as_ptr(), direction);
+            }
+        }
+    }
+}
+
+/// A standard stream, unbuffered. The standard library's own handles take a closed one for `/dev/null`,
+/// and a slow non-blocking one for an error.
+pub struct Standard<S>(pub S);
+
+impl<S: AsFd> Standard<S> {
+    /// A private handle on it.
+    pub(super) fn to_file(&self) -> io::Result<File> {
+        self.make_blocking()?;
+        Ok(self.0.as_fd().try_clone_to_owned()?.into())
+    }
+
+    fn make_blocking(&self) -> Result<(), Errno> {
+        let flags = rustix::fs::fcntl_getfl(&self.0)?;
+        if flags.contains(OFlags::NONBLOCK) {
+            rustix::fs::fcntl_setfl(&self.0, flags - OFlags::NONBLOCK)?;
+        }
+        Ok(())
+    }
+
+    fn patiently(&self, mut call: impl FnMut() -> Result<usize, Errno>) -> io::Result<usize> {
+        match call() {
+            Err(Errno::AGAIN) => Ok(self.make_blocking().and_then(|()| call())?),
+            result => Ok(result?),
+        }
+    }
+}
+
+impl<S: AsFd> Read for Standard<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.patiently(|| rustix::io::read(&self.0, &mut *buffer))
+    }
+}
+
+impl<S: AsFd> Write for Standard<S> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.patiently(|| rustix::io::write(&self.0, bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
