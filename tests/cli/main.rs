@@ -5,6 +5,7 @@ mod support;
 
 mod docs;
 mod explain;
+mod faults;
 mod help;
 mod install;
 mod terminal;

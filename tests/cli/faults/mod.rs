@@ -1,0 +1,20 @@
+//! Nothing is lost when the system fails: the promises of `docs/reliability.md`, tried on every command.
+#![cfg(all(target_os = "linux", target_env = "gnu"))]
+#![allow(unsafe_code, reason = "a child's signals are set up between fork and exec")]
+
+mod changing;
+mod disk;
+mod endings;
+mod limits;
+mod privacy;
+mod resources;
+mod scene;
+mod streams;
+
+#[test]
+fn every_command_has_a_case() {
+    for name in crate::support::Sandbox::new().zipkit("--list").ok().text().lines() {
+        let has_case = scene::all().any(|case| case.line.split(' ').next() == Some(name));
+        assert!(has_case, "add {name} to tests/cli/faults/scene.rs");
+    }
+}
