@@ -38,7 +38,8 @@ pub struct Gzip {
     /// decompress
     #[argh(switch, short = 'd')]
     decompress: bool,
-    /// replace existing files, take links, and use a terminal; with -dc, pass plain data through
+    /// replace existing files, accept linked files, and allow compressed data on a terminal; with -dc, copy
+    /// data that is not compressed
     #[argh(switch, short = 'f')]
     force: bool,
     /// keep the original

@@ -50,6 +50,7 @@ mod exit {
 
 /// Extracts the entries of ARCHIVE, or those that match a PATTERN, with their modes, times and links.
 /// Nothing is written outside the destination, and no file appears until its CRC has been checked.
+/// Encrypted entries and split archives are not read.
 #[derive(FromArgs, ArgsInfo, Default)]
 #[argh(
     example = "zipkit unzip photos.zip -d copy",

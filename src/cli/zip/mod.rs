@@ -34,7 +34,7 @@ mod exit {
 }
 
 /// Adds each PATH to ARCHIVE, replacing entries of the same names. An existing archive is swapped for the
-/// new one only once that is complete.
+/// new one only once that is complete. There is no encryption, and no splitting.
 #[derive(FromArgs, ArgsInfo)]
 #[argh(
     example = "zipkit zip -r photos.zip photos -x '*.tmp'",
@@ -53,7 +53,7 @@ pub struct Zip {
     /// archive, - is standard output; as a file, standard input
     #[argh(positional, arg_name = "ARCHIVE PATH")]
     operands: Vec<Word>,
-    /// go into folders
+    /// add what is in folders; without this, a folder is stored empty
     #[argh(switch, short = 'r')]
     recurse_paths: bool,
     /// print only errors
