@@ -89,7 +89,8 @@ pub fn can_ask() -> bool {
 pub fn ask(question: &str) -> Option<char> {
     out().attempt(Write::flush);
     progress::paused(|| {
-        let _ = write!(io::stderr(), "{} ", printable(question.as_bytes()));
+        // In one write, or the echo of a quick answer could land inside the question.
+        let _ = io::stderr().write_all(format!("{} ", printable(question.as_bytes())).as_bytes());
         let mut reply = Vec::new();
         let _ = io::stdin().lock().read_until(b'\n', &mut reply);
         if !reply.ends_with(b"\n") {
