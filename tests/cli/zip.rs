@@ -137,9 +137,12 @@ fn seventy_thousand_entries_round_trip() {
     // Names this long make a central directory that waits in a temporary file.
     let name = |number| format!("{}/{number:0>200}", number / 1000);
     for number in 0..70_000 {
-        let path = sandbox.path("t").join(name(number));
-        (number % 1000 == 0).then(|| fs::create_dir_all(path.parent().unwrap()).unwrap());
-        fs::write(path, if number % 100 == 0 { name(number) } else { String::new() }).unwrap();
+        let (path, first) = (format!("t/{}", name(number)), format!("t/{}", name(number / 100 * 100)));
+        // A link is much quicker to make than a file.
+        match number % 100 {
+            0 => _ = sandbox.write(path, if number % 1000 == 0 { &first } else { "" }),
+            _ => fs::hard_link(sandbox.path(first), sandbox.path(path)).unwrap(),
+        }
     }
     sandbox.shell("zipkit zip -qrD a t && zipkit unzip -q a -d out").ok();
     assert!(sandbox.tree("out/t") == sandbox.tree("t"));

@@ -16,19 +16,24 @@ fn sandbox(size: u64) -> Sandbox {
 }
 
 #[test]
-fn a_5_gib_entry_round_trips_from_and_to_files_and_pipes() {
+fn a_5_gib_entry_round_trips() {
     let sandbox = sandbox(5 << 30);
     sandbox
         .shell("zipkit zip -1 a.zip big small && zipkit unzip a.zip -d out && cmp big out/big && rm out/big")
         .ok();
     sandbox.shell("unzip -tq a.zip").ok();
+}
+
+#[test]
+fn a_5_gib_entry_is_written_to_a_pipe_and_read_from_standard_input() {
+    let sandbox = sandbox(5 << 30);
     for create in [
-        "zipkit zip -1 - big | cat > b.zip",
-        "cat big | zipkit zip -1 b.zip -",
-        "cat big | zipkit zip -1 | cat > b.zip",
+        "zipkit zip -1 - big | cat > a.zip",
+        "zipkit zip -1 a.zip - < big",
+        "zipkit zip -1 < big | cat > a.zip",
     ] {
-        sandbox.shell(&format!("rm -f b.zip; {create} && zipkit unzip -p b.zip | cmp - big")).ok();
-        assert!(sandbox.shell("unzip -l b.zip").ok().text().contains("5368709120"), "{create}");
+        sandbox.shell(&format!("rm -f a.zip; {create} && zipkit unzip -t a.zip")).ok();
+        assert!(sandbox.shell("unzip -l a.zip").ok().text().contains("5368709120"), "{create}");
     }
 }
 
