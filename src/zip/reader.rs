@@ -56,6 +56,15 @@ impl<'a> Archive<'a> {
         self.overlap.map_or(Ok(()), |offset| Err(Damage::Overlap(offset)))
     }
 
+    /// The entries in order. The pages of the central directory are given back as they are passed.
+    pub fn scan(&self) -> impl Iterator<Item = &Entry<'a>> {
+        let (mut cursor, mut at) = (self.blob.cursor(), self.directory.headers.start as u64);
+        self.entries.iter().inspect(move |entry| {
+            cursor.select(at..at);
+            at += entry.len() as u64;
+        })
+    }
+
     /// An entry's name with `/` between its parts: UTF-8, unless it was stored as a Unix file's bytes.
     pub fn name(&self, entry: &Entry<'a>) -> Cow<'a, [u8]> {
         names::decode(entry, self.charset)

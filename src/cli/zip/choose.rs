@@ -68,7 +68,7 @@ fn is_on_disk(name: &[u8]) -> bool {
 fn refreshed<'a>(names: &mut Vec<Cow<[u8]>>, old: &Archive<'a>, takes_all: bool) -> Vec<Cow<'a, [u8]>> {
     let is_pattern = |name: &[u8]| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
     let patterns: Patterns = names.extract_if(.., |name| is_pattern(name)).collect();
-    let stored = old.entries.iter().map(|entry| old.name(entry));
+    let stored = old.scan().map(|entry| old.name(entry));
     let found = stored.filter(|name| (takes_all || patterns.matches(name)) && is_on_disk(name)).collect();
     names.extend(patterns.unmatched().map(|text| text.to_vec().into()));
     found
