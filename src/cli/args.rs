@@ -28,6 +28,8 @@ pub struct Habits {
     pub opposites: &'static [[&'static str; 2]],
     /// The old tool's flags of two letters, which must not be read as two of ours.
     pub lacking: &'static [&'static str],
+    /// An environment variable that holds defaults, and the only options that are taken from it.
+    pub defaults: Option<(&'static str, &'static [&'static str])>,
 }
 
 impl Habits {
@@ -40,6 +42,7 @@ impl Habits {
         idle_at_first: &[],
         opposites: &[],
         lacking: &[],
+        defaults: None,
     };
 }
 
@@ -101,20 +104,20 @@ pub fn normalise(
     if arguments.is_empty() && habits.bare_is_help && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
         return Ok(Request::Help);
     }
-    let mut front = Front { flags: info.flags, habits, rest: arguments.iter(), given: Vec::new() };
-    let mut operands = Vec::new();
-    while let Some(word) = front.rest.next() {
-        match front.unalias(word.as_bytes()) {
-            b"--" => operands.extend(front.rest.by_ref()),
-            long @ [b'-', b'-', ..] => front.long(long)?,
-            [b'-', letters @ ..] if !letters.is_empty() => front.cluster(letters, operands.is_empty())?,
-            _ => operands.push(word),
-        }
-        match front.given.last() {
-            Some((HELP, _)) => return Ok(Request::Help),
-            Some((VERSION, _)) => return Ok(Request::Version),
-            _ => {}
-        }
+    let mut front = Front { flags: info.flags, habits, rest: [].iter(), given: Vec::new() };
+    let defaults: Vec<OsString>;
+    if let Some((variable, allowed)) = habits.defaults {
+        defaults =
+            std::env::var(variable).unwrap_or_default().split_whitespace().map(OsString::from).collect();
+        // Builds also use the variable for the program's path, so nothing else in it is an error.
+        let _ = front.read(&defaults);
+        front.given.retain(|(long, _)| allowed.contains(long));
+    }
+    let operands = front.read(arguments)?;
+    match front.given.last() {
+        Some((HELP, _)) => return Ok(Request::Help),
+        Some((VERSION, _)) => return Ok(Request::Version),
+        _ => {}
     }
     count_operands(info, &operands)?;
     let flags =
@@ -136,6 +139,23 @@ fn count_operands(info: &CommandInfoWithArgs, operands: &[&OsString]) -> Result<
 }
 
 impl<'a> Front<'a> {
+    /// Notes the options, up to any that ends the reading, and returns the operands.
+    fn read(&mut self, words: &'a [OsString]) -> Result<Vec<&'a OsString>, Problem> {
+        self.rest = words.iter();
+        let mut operands = Vec::new();
+        while !matches!(self.given.last(), Some((HELP | VERSION, _)))
+            && let Some(word) = self.rest.next()
+        {
+            match self.unalias(word.as_bytes()) {
+                b"--" => operands.extend(self.rest.by_ref()),
+                long @ [b'-', b'-', ..] => self.long(long)?,
+                [b'-', letters @ ..] if !letters.is_empty() => self.cluster(letters, operands.is_empty())?,
+                _ => operands.push(word),
+            }
+        }
+        Ok(operands)
+    }
+
     fn unalias(&mut self, word: &'a [u8]) -> &'a [u8] {
         for (alias, meant) in self.habits.aliases {
             let (first, second) = alias.split_once(' ').map_or((*alias, None), |(a, b)| (a, Some(b)));
@@ -154,16 +174,24 @@ impl<'a> Front<'a> {
     fn long(&mut self, word: &'a [u8]) -> Result<(), Problem> {
         let mut halves = word.splitn(2, |&byte| byte == b'=');
         let (name, value) = (String::from_utf8_lossy(halves.next().unwrap_or(word)), halves.next());
+        let aliases = self.habits.aliases.iter().filter(|(alias, _)| alias.starts_with("--"));
         let names = self.flags.iter().map(|flag| flag.long).chain([VERSION]);
+        let names = names.chain(aliases.clone().map(|&(alias, _)| alias));
         let mut fitting: Vec<&str> = names.clone().filter(|long| long.starts_with(&*name)).collect();
         if fitting.contains(&&*name) {
             fitting.retain(|&long| long == name);
         }
         match (&fitting[..], closest(&name, names)) {
-            (&[long], _) if value.is_some() && !self.takes_value(long) => {
-                Err(format!("{long} takes no value"))
+            (&[typed], _) => {
+                let meant = aliases.clone().find(|(alias, _)| *alias == typed).map_or(typed, |alias| alias.1);
+                if value.is_some() && !self.takes_value(meant) {
+                    return Err(format!("{typed} takes no value"));
+                }
+                match meant.split_once('=') {
+                    Some((long, implied)) => self.give(long, Some(implied.as_bytes())),
+                    None => self.give(meant, value),
+                }
             }
-            (&[long], _) => self.give(long, value),
             ([], Some(near)) => Err(format!("there is no option {name} (did you mean {near}?)")),
             ([], None) => Err(format!("there is no option {name}")),
             (several, _) => Err(format!("{name} could be {}", several.join(" or "))),

@@ -13,7 +13,7 @@ use super::files::Ends;
 use super::table::Run;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{Damage, Decoder};
-use crate::stream::{Fault, Input, Threads, write_behind};
+use crate::stream::{Fault, Input, Source, Threads, write_behind};
 
 /// Reads X.deflate and writes X. Stored, fixed and dynamic blocks are all read.
 #[derive(FromArgs, ArgsInfo)]
@@ -41,14 +41,25 @@ impl Run for Inflate {
         let describe = |damage| {
             format!("{damage}; `deflatesplain {}` shows the bits before it", console::shown(self.file.path()))
         };
-        ends.decode(|input, output| inflate(input, output, self.threads), describe).map(|()| SUCCESS)
+        if let Some(offset) = ends.decode(|input, output| inflate(input, output, self.threads), describe)? {
+            let ignored =
+                format!("the final block ends before byte {offset}, so the rest of the file is ignored");
+            Failure::about(self.file.path(), ignored).report();
+        }
+        Ok(SUCCESS)
     }
 }
 
-fn inflate(input: &mut Input, out: &mut (dyn Write + Send), threads: Threads) -> Result<(), Fault<Damage>> {
+/// Returns the offset of any bytes that follow the stream.
+fn inflate(
+    input: &mut Input,
+    out: &mut (dyn Write + Send),
+    threads: Threads,
+) -> Result<Option<u64>, Fault<Damage>> {
     write_behind(out, threads, |sink| {
         let mut decoder = Decoder::new();
         decoder.decode(Dialect::Deflate, input, sink, &mut (), &mut ())?;
-        Ok(decoder.flush(sink)?)
+        decoder.flush(sink)?;
+        Ok((!input.peek(1)?.is_empty()).then(|| input.position()))
     })
 }

@@ -1,13 +1,16 @@
 //! `gzip`, `gunzip`, `zcat` and `gzcomp`: the flags, which are GNU gzip's.
 
 mod listing;
+mod opening;
 mod run;
 mod suffix;
 mod transfer;
 
+use std::io::{self, IsTerminal};
+
 use argh::{ArgsInfo, FromArgs};
 
-use super::args::{Habits, Word};
+use super::args::{Habits, LEVEL, Word};
 use super::failure::{FAILED, Failure, Outcome, SUCCESS};
 use super::files::Ends;
 use super::table::Run;
@@ -100,6 +103,7 @@ impl Run for Gzip {
             ("--processes", "--threads"),
         ],
         opposites: &[["--name", "--no-name"], ["--quiet", "--verbose"]],
+        defaults: Some(("GZIP", &[LEVEL, "--name", "--no-name", "--rsyncable", "--synchronous"])),
         ..Habits::PLAIN
     };
 
@@ -157,6 +161,9 @@ pub struct Gzcomp {
 
 impl Run for Gzcomp {
     fn run(self) -> Outcome {
+        if io::stdout().is_terminal() {
+            return Err(Failure::usage(FAILED, "compressed data is not written to a terminal; redirect it"));
+        }
         let format = Format::Gzip(Header::default(), Cuts::Even);
         let ends = Ends { input: None, output: None };
         ends.encode(|input, output| {

@@ -12,6 +12,7 @@ use super::{Gzip, WARNED};
 use crate::cli::console;
 use crate::cli::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::cli::progress::Progress;
+use crate::stream::FileId;
 
 /// An error outweighs a warning.
 fn worse(a: u8, b: u8) -> u8 {
@@ -26,8 +27,8 @@ pub(super) fn all(flags: &Gzip) -> u8 {
     for file in &flags.files {
         let outcome = match file.bytes() {
             b"-" => standard_input(flags, &mut transfer),
-            _ if flags.decompress => named(flags, &mut transfer, &flags.find_compressed(file.path())),
-            _ => named(flags, &mut transfer, file.path()),
+            _ if flags.decompress => named(flags, &mut transfer, &flags.find_compressed(file.path()), &[]),
+            _ => named(flags, &mut transfer, file.path(), &[]),
         };
         code = worse(code, outcome.unwrap_or_else(Failure::report));
     }
@@ -63,7 +64,8 @@ fn standard_input(flags: &Gzip, transfer: &mut Transfer) -> Outcome {
     }
 }
 
-fn named(flags: &Gzip, transfer: &mut Transfer, path: &Path) -> Outcome {
+/// `above` holds the folders that the walk is inside.
+fn named(flags: &Gzip, transfer: &mut Transfer, path: &Path, above: &[FileId]) -> Outcome {
     let metadata =
         if flags.is_in_place() && !flags.force { path.symlink_metadata() } else { path.metadata() };
     let metadata = metadata.map_err(|error| Failure::io(path, &error))?;
@@ -71,7 +73,11 @@ fn named(flags: &Gzip, transfer: &mut Transfer, path: &Path) -> Outcome {
         return Err(Failure::about(path, "is a symbolic link; use -f to follow it, or -c"));
     }
     if metadata.is_dir() && flags.recursive {
-        return folder(flags, transfer, path);
+        let id = FileId::from(&metadata);
+        if above.contains(&id) {
+            return Ok(flags.warn(Failure::about(path, "leads back to a folder above it, so it is ignored")));
+        }
+        return folder(flags, transfer, path, &[above, &[id]].concat());
     }
     if let Some(reason) = reason_to_skip(flags, &metadata) {
         return Ok(flags.warn(Failure::about(path, reason)));
@@ -117,13 +123,13 @@ fn reason_to_skip(flags: &Gzip, metadata: &Metadata) -> Option<String> {
     })
 }
 
-fn folder(flags: &Gzip, transfer: &mut Transfer, path: &Path) -> Outcome {
+fn folder(flags: &Gzip, transfer: &mut Transfer, path: &Path, above: &[FileId]) -> Outcome {
     // The whole list first, since the work adds files to the folder.
     let listed = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<_> = listed.map_err(|error| Failure::io(path, &error))?;
     paths.sort();
     Ok(paths
         .iter()
-        .map(|path| named(flags, transfer, path).unwrap_or_else(Failure::report))
+        .map(|path| named(flags, transfer, path, above).unwrap_or_else(Failure::report))
         .fold(SUCCESS, worse))
 }

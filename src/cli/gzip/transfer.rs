@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, Row, saving};
+use super::opening::Opening;
 use super::{Gzip, WARNED, suffix};
 use crate::cli::console::{self, shown};
 use crate::cli::failure::{Failure, Outcome, SUCCESS, damaged};
@@ -14,7 +15,7 @@ use crate::cli::files::Ends;
 use crate::cli::opening::identify;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Encoder, Sizes};
-use crate::gzip::{self, Container, Damage, Ending, Header, Reader};
+use crate::gzip::{self, Damage, Ending, Header, Reader};
 use crate::stream::{Existing, Input, IoFault, Output, Source, Stamp, set_modified, write_behind};
 
 /// Working memory that lasts from file to file.
@@ -72,9 +73,8 @@ impl<'a> Transfer<'a> {
         let flags = self.flags;
         let passes_plain_data = flags.force && !flags.list && (!flags.is_in_place() || ends.input.is_none());
         let start = input.peek(512).map_err(|fault| ends.failure(fault.into(), describe))?;
-        let container = Container::of(start);
-        // Plain text can look like zlib's two bytes of header.
-        if passes_plain_data && container != Some(Container::Gzip) && !(flags.zlib && container.is_some()) {
+        let opening = Opening::of(start, flags.zlib);
+        if passes_plain_data && matches!(opening, Opening::Plain | Opening::PerhapsZlib) {
             if !flags.test {
                 let mut output = ends.open_output(&input)?;
                 pass_through(&mut input, 0, &mut output)
@@ -83,10 +83,13 @@ impl<'a> Transfer<'a> {
             }
             return Ok(SUCCESS);
         }
-        if let Some((what, advice)) = identify(start).filter(|_| container.is_none()) {
+        // One byte of the magic number is a cut file, which the reader reports.
+        if matches!(opening, Opening::Plain | Opening::Foreign) && start != [0x1f] {
+            let known = identify(start)
+                .map(|(what, advice)| format!("{}: this is {what}; {advice}", Damage::NotGzip));
             return Err(Failure::about(
                 ends.input_name(),
-                format!("not in gzip format: this is {what}; {advice}"),
+                known.unwrap_or_else(|| describe(Damage::NotGzip)),
             ));
         }
         let reader = input.decode(Reader::open).map_err(|fault| ends.failure(fault, describe))?;
@@ -178,7 +181,7 @@ impl<'a> Transfer<'a> {
             });
             let _ = times.and_then(|times| output.file().set_times(times));
             let _ = saved_time.map(|seconds| set_modified(output.file(), seconds));
-            output.take_ownership_of(original, 0o7777);
+            output.take_ownership_of(original, 0o777);
         }
         let committed = if flags.synchronous { output.commit_durably() } else { output.commit() };
         committed.map_err(|error| ends.write_failure(error))?;
