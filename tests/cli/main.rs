@@ -3,11 +3,15 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod arguments;
+mod coursework;
 mod docs;
 mod explain;
 mod faults;
+mod gzip;
 mod help;
 mod install;
+mod lz78;
 mod terminal;
 mod unzip;
 mod unzip_guards;

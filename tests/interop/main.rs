@@ -4,5 +4,8 @@ mod explain;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod coursework;
+mod gzip_data;
+mod gzip_lines;
 mod zip_habits;
 mod zip_peers;

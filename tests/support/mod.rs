@@ -130,6 +130,7 @@ impl Sandbox {
             .current_dir(self.0.path())
             .env("TZ", "UTC")
             .env("LC_ALL", "C.UTF-8")
+            .env_remove("GZIP")
             .env_remove("SOURCE_DATE_EPOCH");
         command
     }
@@ -153,12 +154,43 @@ impl Sandbox {
         lines.iter().map(told).collect::<Vec<_>>().join("\n")
     }
 
+    /// Runs a shell script, in which every command is called through its link.
+    pub fn linked(&self, script: &str) -> Ran {
+        Ran::of(self.command("sh").args(["-c", script]).env("PATH", path_with_links()), b"")
+    }
+
+    /// A transcript of linked command lines, each of which must say one line and change no file.
+    pub fn refusals(&self, lines: &[&str]) -> String {
+        let before = self.tree(".");
+        let transcribe = |line: &&str| {
+            let ran = self.linked(line);
+            assert!(ran.stdout.is_empty() && ran.stderr.lines().count() == 1, "{line}: {ran:?}");
+            assert!(self.tree(".") == before, "{line} changed a file");
+            format!("$ {line}\n[{}] {}", ran.code.unwrap(), ran.stderr)
+        };
+        lines.iter().map(transcribe).collect()
+    }
+
     /// Runs a shell script, in which `zipkit` is the binary under test.
     pub fn shell(&self, script: &str) -> Ran {
         let path =
             format!("{}:{}", Path::new(ZIPKIT).parent().unwrap().display(), std::env::var("PATH").unwrap());
         Ran::of(self.command("sh").args(["-c", script]).env("PATH", path), b"")
     }
+}
+
+/// A `PATH` on which every command's name, `gzip` and `zip` included, is a link to the binary under test.
+pub fn path_with_links() -> String {
+    static FOLDER: std::sync::LazyLock<PathBuf> = std::sync::LazyLock::new(|| {
+        let folder = Path::new(ZIPKIT).with_file_name("links");
+        fs::create_dir_all(&folder).unwrap();
+        for name in Ran::of(Command::new(ZIPKIT).arg("--list"), b"").ok().text().lines().chain(["zipkit"]) {
+            let made = std::os::unix::fs::symlink("../zipkit", folder.join(name));
+            assert!(made.is_ok() || folder.join(name).exists(), "{name}: {made:?}");
+        }
+        folder
+    });
+    format!("{}:{}", FOLDER.display(), std::env::var("PATH").unwrap())
 }
 
 /// Seeded text that compresses about as prose does.
