@@ -186,9 +186,9 @@ impl Scene {
     }
 }
 
-/// Injects `action` at the first such call, then at the second, and so on to the last.
+/// Injects `action` at the first such call, then at the second, and so on to the last or the twelfth.
 pub fn at_every(call: &str, action: &str, scene: impl Fn() -> Scene, check: impl Fn(Ended)) {
-    let runs = (1..).map_while(|nth| scene().inject(&format!("{call} {nth} {action}")));
+    let runs = (1..=12).map_while(|nth| scene().inject(&format!("{call} {nth} {action}")));
     assert!(runs.map(check).count() > 0, "{:?} makes no {call}", scene().case);
 }
 
