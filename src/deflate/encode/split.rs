@@ -46,3 +46,44 @@ pub fn merge_by(spans: &[Span], bits_of: impl Fn(&Counts) -> f32) -> Vec<Span> {
     }
     blocks.iter().map(|block| spans[block.span].clone()).collect()
 }
+
+/// Improves `blocks`, which are made of `spans`, by their exact sizes. Each block, and each pair of blocks,
+/// is tried whole and cut in two at the place that the estimate likes best.
+pub fn refine(spans: &[Span], mut blocks: Vec<Span>, bits_of: impl Fn(&Counts) -> usize) -> Vec<Span> {
+    const SWEEPS: usize = 3;
+    let total = |blocks: &[Span]| blocks.iter().map(|block| bits_of(&block.counts)).sum::<usize>();
+    for width in [2, 1].repeat(SWEEPS) {
+        let mut index = 0;
+        while let Some(group) = blocks.get(index..index + width) {
+            let mut whole = group[0].clone();
+            group[1..].iter().for_each(|next| whole.absorb(next));
+            let [first, end] = [whole.tokens.start, whole.tokens.end].map(|token| spans.partition_point(|span| span.tokens.start < token));
+            let halves = best_halves(&whole, &spans[first..end]);
+            let best = [group.to_vec(), vec![whole]].into_iter().chain(halves).min_by_key(|option| total(option));
+            let best = best.expect("there are options");
+            let was_merged = best.len() < width;
+            blocks.splice(index..index + width, best);
+            index += usize::from(!was_merged);
+        }
+    }
+    blocks
+}
+
+fn best_halves(whole: &Span, spans: &[Span]) -> Option<Vec<Span>> {
+    let rest_after = |left: &Span| {
+        let mut counts = whole.counts.clone();
+        counts.combine(&left.counts, |all, taken| all - taken);
+        Span { tokens: left.tokens.end..whole.tokens.end, bytes: left.bytes.end..whole.bytes.end, counts }
+    };
+    let mut left = spans.first()?.clone();
+    let mut best = (f32::INFINITY, None);
+    for next in &spans[1..] {
+        let right = rest_after(&left);
+        let bits = with_kernel!(|_| estimate_bits(&left.counts) + estimate_bits(&right.counts));
+        if bits < best.0 {
+            best = (bits, Some(vec![left.clone(), right]));
+        }
+        left.absorb(next);
+    }
+    best.1
+}

@@ -95,20 +95,20 @@ impl Sweep {
     pub fn find(&mut self, view: View, probes: &[Probe], inherits: bool) -> Option<&Matches> {
         let Sweep { tables, candidates, ranks, matches } = self;
         ranks[..view.padded_len()].fill(0);
-        let mut matched = 0;
-        for (table, &probe) in tables.iter_mut().zip(probes) {
+        for (number, (table, &probe)) in tables.iter_mut().zip(probes).enumerate() {
             table.file(view, probe, &mut candidates.positions);
-            for step in 0..probe.depth {
-                if step > 0 {
-                    follow(&table.links, &mut candidates.positions[..view.len()]);
-                }
-                candidates.compare(view);
-                matched = matched.max(candidates.rank(view, ranks));
+            candidates.compare(view);
+            let matched = candidates.rank(view, ranks);
+            // Random bytes have a match of three at one position in 500. If these bytes come again, the
+            // first table is enough to find them.
+            if number == 0 && matched * 64 <= STRETCH && view.len() == STRETCH {
+                return None;
             }
-        }
-        // Random bytes have a match of three at one position in 500.
-        if matched * 64 <= view.len() && view.len() == STRETCH {
-            return None;
+            for _ in 1..probe.depth {
+                follow(&table.links, &mut candidates.positions[..view.len()]);
+                candidates.compare(view);
+                candidates.rank(view, ranks);
+            }
         }
         ranks[view.len()..view.padded_len()].fill(0);
         if view.start == 0 {

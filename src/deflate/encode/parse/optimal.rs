@@ -76,15 +76,12 @@ impl Optimal {
                 let costs = self.best_costs(piece, block, passes.per_round);
                 self.solve(piece, block.bytes.clone(), &costs);
                 while tokens.position() < block.bytes.end {
-                    tokens.record(|out| self.view().follow(piece, &costs, block.bytes.end, SPAN_TOKENS, out));
+                    tokens.record(|out| self.view().follow(piece, &costs, block.bytes.end, crate::deflate::encode::level::tune(2, 256) as usize, out));
                 }
             }
-            let bits_of = |counts: &Counts| exact_bits(counts) as f32;
-            let kept = regroup(tokens.spans(), &blocks);
-            let fresh = split::merge_by(&split::merge(tokens.spans()), bits_of);
-            let total =
-                |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
-            blocks = std::cmp::min_by_key(split::merge_by(&kept, bits_of), fresh, total);
+            let total = |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
+            let [kept, fresh] = [regroup(tokens.spans(), &blocks), split::merge(tokens.spans())].map(|blocks| split::refine(tokens.spans(), blocks, exact_bits));
+            blocks = std::cmp::min_by_key(kept, fresh, total);
         }
         blocks
     }
