@@ -68,18 +68,19 @@ macro_rules! with_kernel {
             #[cfg(target_arch = "x86_64")]
             if let Some(avx2) = $crate::deflate::kernel::Avx2::detect() {
                 #[allow(non_camel_case_types)]
+                #[inline(never)]
                 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-                fn enabled<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                fn with_avx2<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
                     work($($written),*)
                 }
                 #[allow(non_camel_case_types, unsafe_code)]
                 #[inline(always)]
-                fn run<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                fn call_with_avx2<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
                     // SAFETY: the one call is below, where the CPU has been found to have these features.
-                    unsafe { enabled($($written,)* work) }
+                    unsafe { with_avx2($($written,)* work) }
                 }
                 let $kernel = avx2;
-                break 'chosen run($($written,)* #[inline(always)] |$($written),*| $work);
+                break 'chosen call_with_avx2($($written,)* #[inline(always)] |$($written),*| $work);
             }
             let $kernel = $crate::deflate::kernel::Portable;
             $work

@@ -1,29 +1,33 @@
 //! The fast loop. Why it is fast:
 //!
-//! - It does not branch on literal against match, which no CPU can predict. Every step stores two literals,
-//!   looks up a distance and copies 32 bytes; the tables say how much of that counts.
-//! - A step takes up to two symbols and a distance, so there are fewer trips round the chain of dependent
-//!   loads that sets the pace.
-//! - The next step is looked up before the bit buffer is refilled, which takes the refill off that chain.
+//! - It does not branch on literal against match, which no CPU can predict. Every step stores three literals
+//!   and copies 32 bytes; the tables say how much of that counts.
+//! - The pace is set by one chain: mask, load, shift, for each of a step's two lookups. Nothing else is on
+//!   it, not even the refill, and a step takes up to three symbols.
 //! - One rarely taken branch covers long matches, overlapping ones, long codes and the end of the block.
 //! - Bounds are checked once per step, against margins. Anything odd is left to the careful loop.
 #![allow(unsafe_code)]
 
 use super::reader::BitReader;
-use super::steps::{DISTANCE_BITS, IDLE_LEAD, STEP_BITS, Step, Tables};
+use super::steps::{FIRST_BITS, First, IDLE_LEAD, SECOND_BITS, SecondTable, Tables};
 use super::window::{CAPACITY, FULL, Window};
 use crate::deflate::alphabet::MAX_MATCH;
+use crate::deflate::kernel::with_kernel;
 
 const COPY: usize = 32;
 /// The loop needs this much input left: a refill to start, and one per step.
-pub const INPUT_MARGIN: usize = 16;
-const _: () = assert!(FULL + 2 + MAX_MATCH + IDLE_LEAD + 2 * COPY <= CAPACITY);
-// A refill gives 56 bits: enough for a step, a distance, their extra bits, and the next lookup.
-const _: () = assert!(STEP_BITS + 5 + DISTANCE_BITS + 14 + STEP_BITS <= 56);
+const INPUT_MARGIN: usize = 16;
+const _: () = assert!(FULL + 3 + MAX_MATCH + IDLE_LEAD + 2 * COPY <= CAPACITY);
+// A refill gives 56 bits: enough for both lookups, their extra bits, and the next lookup.
+const _: () = assert!(FIRST_BITS + 5 + SECOND_BITS + 14 + FIRST_BITS <= 56);
 
 /// Decodes until the input runs low, the window fills, or the next symbol needs the careful loop.
-#[inline(always)]
 pub fn decode(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
+    with_kernel!(|_, tables, reader, window| run(tables, reader, window));
+}
+
+#[inline(always)]
+fn run(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
     if reader.bytes_left() <= INPUT_MARGIN || window.is_full() {
         return;
     }
@@ -34,42 +38,47 @@ pub fn decode(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
     // start, with more than `INPUT_MARGIN` bytes left, and then only after the check `next <= last_refill`.
     // Output. A step starts with `out < full`, and the assertion on `CAPACITY` covers all it can touch past
     // that. A copy starts at or after `floor`, which is checked, and at most `IDLE_LEAD` past `out`.
-    // Tables. Indices are masked, and `has_match` is 0 or 1.
+    // Tables. Indices are masked, `then` is the offset of a `SecondTable`, and widths are below 32.
     unsafe {
         let last_refill = input.add(reader.bytes.len() - 8);
         let (floor, full) = (output.add(window.floor), output.add(FULL));
         let mut out = output.add(window.end);
         let mut bits = BitBuffer { next: input.add(reader.position / 8), word: 0, count: 0 };
         bits.refill();
-        bits.consume(reader.position as u8 % 8);
-        let mut step = &tables.steps[bits.word as usize % (1 << STEP_BITS)];
+        bits.word >>= reader.position % 8;
+        bits.count -= reader.position as u32 % 8;
         while bits.next <= last_refill && out < full {
+            let index = bits.word as usize % (1 << FIRST_BITS);
+            let (first_bits, first) = (tables.first.bits[index], &tables.first.entries[index]);
             bits.refill();
-            out.cast::<[u8; 2]>().write(step.literals);
-            debug_assert!(step.has_match <= 1 && step.literal_count <= 2);
-            let distances = tables.distances.get_unchecked(usize::from(step.has_match));
-            let after_step = bits.word >> (step.bits % 64);
-            let entry = &distances[after_step as usize % (1 << DISTANCE_BITS)];
-            let length = usize::from(step.length_base) + extra(bits.word, step.bits, step.code_bits);
-            let distance = (entry.base as usize).wrapping_add(extra(after_step, entry.bits, entry.code_bits));
-            let to = out.add(step.literal_count.into());
-            let from = to.wrapping_sub(distance);
-            if (from as isize) < floor as isize {
+            let (length_extra, after_first) = split(bits.word, first_bits, first.code_bits);
+            debug_assert!(usize::from(first.then) + size_of::<SecondTable>() <= size_of::<Tables>());
+            let table = &*std::ptr::from_ref(tables).byte_add(first.then.into()).cast::<SecondTable>();
+            let index = after_first as usize % (1 << SECOND_BITS);
+            let (second_bits, second) = (table.bits[index], &table.entries[index]);
+            let (distance_extra, after_second) = split(after_first, second_bits, second.code_bits);
+
+            debug_assert!(first.literal_count <= 2 && second.literal_count <= 1);
+            out.cast::<[u8; 2]>().write(first.literals);
+            let to = out.add(first.literal_count.into());
+            let length = usize::from(first.length_base) + length_extra;
+            let distance = (second.distance_base as usize).wrapping_add(distance_extra);
+            if distance as isize > to.offset_from(floor) {
                 break;
             }
+            let from = to.offset((distance as isize).wrapping_neg());
             if length <= COPY && length <= distance {
                 copy(from, to);
-            } else if distance != 0 && length < usize::from(Step::UNUSUAL.length_base) {
+            } else if distance != 0 && length < usize::from(First::UNUSUAL.length_base) {
                 debug_assert!(length <= MAX_MATCH && from < to);
                 copy_long(from, to, length, distance);
             } else {
                 break;
             }
-            out = to.add(length);
-            bits.word = after_step;
-            bits.count -= u32::from(step.bits);
-            bits.consume(entry.bits);
-            step = &tables.steps[bits.word as usize % (1 << STEP_BITS)];
+            to.add(length).write(second.literal);
+            out = to.add(length + usize::from(second.literal_count));
+            bits.word = after_second;
+            bits.count -= u32::from(first_bits) + u32::from(second_bits);
         }
         reader.position = bits.next.offset_from_unsigned(input) * 8 - bits.count as usize;
         window.end = out.offset_from_unsigned(output);
@@ -95,18 +104,20 @@ impl BitBuffer {
         }
         self.count |= 56;
     }
-
-    #[inline(always)]
-    fn consume(&mut self, bits: u8) {
-        self.word >>= bits % 64;
-        self.count -= u32::from(bits);
-    }
 }
 
-/// The number in the bits from `code_bits` up to `bits`.
+/// The number in the bits from `code_bits` up to `bits`, and the bits after those.
+///
+/// # Safety
+/// Both widths must be below 32. Masking them here would lengthen the loop's chain.
 #[inline(always)]
-fn extra(word: u64, bits: u8, code_bits: u8) -> usize {
-    ((word & !(u64::MAX << (bits % 64))) >> (code_bits % 64)) as usize
+unsafe fn split(word: u64, bits: u8, code_bits: u8) -> (usize, u64) {
+    debug_assert!(code_bits <= bits && bits < 32);
+    // SAFETY: the caller's promise.
+    unsafe {
+        let taken = word & !u64::MAX.unchecked_shl(bits.into());
+        (taken.unchecked_shr(code_bits.into()) as usize, word.unchecked_shr(bits.into()))
+    }
 }
 
 /// # Safety

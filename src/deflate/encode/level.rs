@@ -54,39 +54,6 @@ impl Level {
     }
 
     pub(super) fn strategy(self) -> Strategy {
-        static T: std::sync::LazyLock<Option<Strategy>> = std::sync::LazyLock::new(|| {
-            // TUNE
-            if let Ok(v) = std::env::var("O") {
-                let n: Vec<u16> = v.split(',').map(|x| x.parse().unwrap()).collect();
-                return Some(Strategy::Optimal(Passes {
-                    depth: n[0].into(),
-                    rounds: n[1] as u8,
-                    per_round: n[2] as u8,
-                }));
-            } // TUNE
-            let v = std::env::var("P").ok()?; // TUNE
-            Some(Strategy::SinglePass(Plan {
-                choice: match v.as_bytes()[v.len() - 1] {
-                    b't' => Choice::Trimmed,
-                    b'h' => Choice::Hasty,
-                    b'l' => Choice::Lazy,
-                    b'f' => Choice::Fixed,
-                    _ => Choice::Cheapest,
-                },
-                probes: v
-                    .trim_end_matches(char::is_alphabetic)
-                    .split(',')
-                    .map(|p| {
-                        let (a, b) = p.split_once('x').unwrap_or((p, "1"));
-                        Probe { bytes: a.parse().unwrap(), depth: b.parse().unwrap() }
-                    })
-                    .collect::<Vec<_>>()
-                    .leak(),
-            })) // TUNE
-        }); // TUNE
-        if let Some(t) = *T {
-            return t;
-        } // TUNE
         STRATEGIES[usize::from(self.0)]
     }
 }
@@ -98,11 +65,3 @@ impl std::str::FromStr for Level {
         text.parse().ok().and_then(Level::new).ok_or("expected a level from 0 to 12")
     }
 }
-
-pub fn tune(index: usize, default: i32) -> i32 {
-    // TUNE
-    static T: std::sync::LazyLock<Vec<Option<i32>>> = std::sync::LazyLock::new(|| {
-        (0..10).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect()
-    }); // TUNE
-    T[index].unwrap_or(default) // TUNE
-} // TUNE

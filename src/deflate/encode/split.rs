@@ -57,9 +57,11 @@ pub fn refine(spans: &[Span], mut blocks: Vec<Span>, bits_of: impl Fn(&Counts) -
         while let Some(group) = blocks.get(index..index + width) {
             let mut whole = group[0].clone();
             group[1..].iter().for_each(|next| whole.absorb(next));
-            let [first, end] = [whole.tokens.start, whole.tokens.end].map(|token| spans.partition_point(|span| span.tokens.start < token));
+            let [first, end] = [whole.tokens.start, whole.tokens.end]
+                .map(|token| spans.partition_point(|span| span.tokens.start < token));
             let halves = best_halves(&whole, &spans[first..end]);
-            let best = [group.to_vec(), vec![whole]].into_iter().chain(halves).min_by_key(|option| total(option));
+            let best =
+                [group.to_vec(), vec![whole]].into_iter().chain(halves).min_by_key(|option| total(option));
             let best = best.expect("there are options");
             let was_merged = best.len() < width;
             blocks.splice(index..index + width, best);

@@ -52,8 +52,8 @@ impl<Position: Copy + Default> Default for Heads<Position> {
 
 impl<Position: Copy + Default> Heads<Position> {
     /// Forgets everything. A small file uses, and so clears, only a small part of the table.
-    pub fn reset(&mut self, piece: &Piece, bytes: u8, most_bits: u32) {
-        let bits = (4 * piece.end).next_power_of_two().ilog2().clamp(1, most_bits);
+    pub fn reset(&mut self, piece: &Piece, bytes: u8) {
+        let bits = (4 * piece.end).next_power_of_two().ilog2().clamp(1, MAX_HASH_BITS);
         self.table[..1 << bits].fill(Position::default());
         let multiplier = |word: usize| {
             MULTIPLIERS[word].unbounded_shl((64 * (word as u32 + 1)).saturating_sub(8 * u32::from(bytes)))

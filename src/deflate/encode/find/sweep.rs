@@ -84,7 +84,7 @@ impl Sweep {
         let new_table = || Table { heads: Heads::default(), links: zeroed() };
         self.tables.resize_with(self.tables.len().max(probes.len()), new_table);
         for (table, &probe) in self.tables.iter_mut().zip(probes) {
-            table.heads.reset(piece, probe.bytes, crate::deflate::encode::level::tune(0, 16) as u32);
+            table.heads.reset(piece, probe.bytes);
             for start in (0..piece.start).step_by(STRETCH) {
                 table.file(piece.view(start..piece.start), probe, &mut self.candidates.positions);
             }

@@ -30,7 +30,7 @@ impl Tree {
     /// Starts on a piece by inserting its history.
     #[inline(always)]
     pub fn prime(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
-        self.roots.reset(piece, MIN_MATCH as u8, 16);
+        self.roots.reset(piece, MIN_MATCH as u8);
         for position in 0..piece.start {
             self.insert(kernel, piece, position, depth, |_| ());
         }

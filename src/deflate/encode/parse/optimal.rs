@@ -76,11 +76,13 @@ impl Optimal {
                 let costs = self.best_costs(piece, block, passes.per_round);
                 self.solve(piece, block.bytes.clone(), &costs);
                 while tokens.position() < block.bytes.end {
-                    tokens.record(|out| self.view().follow(piece, &costs, block.bytes.end, crate::deflate::encode::level::tune(2, 256) as usize, out));
+                    tokens.record(|out| self.view().follow(piece, &costs, block.bytes.end, SPAN_TOKENS, out));
                 }
             }
-            let total = |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
-            let [kept, fresh] = [regroup(tokens.spans(), &blocks), split::merge(tokens.spans())].map(|blocks| split::refine(tokens.spans(), blocks, exact_bits));
+            let total =
+                |blocks: &Vec<Span>| blocks.iter().map(|block| exact_bits(&block.counts)).sum::<usize>();
+            let [kept, fresh] = [regroup(tokens.spans(), &blocks), split::merge(tokens.spans())]
+                .map(|blocks| split::refine(tokens.spans(), blocks, exact_bits));
             blocks = std::cmp::min_by_key(kept, fresh, total);
         }
         blocks
