@@ -87,6 +87,8 @@ impl<'a> Transfer<'a> {
         if matches!(opening, Opening::Plain | Opening::Foreign) && start != [0x1f] {
             let known = identify(start)
                 .map(|(what, advice)| format!("{}: this is {what}; {advice}", Damage::NotGzip));
+            // A mapped file that is truncated under us reads as zeros, which the next look reports.
+            input.peek(1).map_err(|fault| ends.failure(fault.into(), describe))?;
             return Err(Failure::about(
                 ends.input_name(),
                 known.unwrap_or_else(|| describe(Damage::NotGzip)),
