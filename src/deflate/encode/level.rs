@@ -26,21 +26,21 @@ const STRATEGIES: [Strategy; 13] = [
     Strategy::SinglePass(plan!(Hasty, 4 x 1)),
     Strategy::SinglePass(plan!(Lazy, 4 x 1)),
     Strategy::SinglePass(plan!(Lazy, 4 x 2)),
-    Strategy::SinglePass(plan!(Cheapest, 4 x 1)),
-    Strategy::SinglePass(plan!(Cheapest, 4 x 2)),
-    Strategy::SinglePass(plan!(Cheapest, 3 x 1, 6 x 1)),
-    Strategy::SinglePass(plan!(Cheapest, 3 x 1, 5 x 1, 9 x 1)),
-    Strategy::SinglePass(plan!(Trimmed, 3 x 1, 5 x 2, 9 x 2)),
-    Strategy::SinglePass(plan!(Trimmed, 3 x 1, 4 x 2, 7 x 4, 16 x 3)),
+    Strategy::SinglePass(plan!(Thrifty, 4 x 1)),
+    Strategy::SinglePass(plan!(Thrifty, 4 x 1, 3 x 1)),
+    Strategy::SinglePass(plan!(Thrifty, 5 x 1, 3 x 1)),
+    Strategy::SinglePass(plan!(Cheapest, 5 x 1, 3 x 1, 9 x 1)),
+    Strategy::SinglePass(plan!(Trimmed, 5 x 2, 3 x 1, 9 x 2)),
+    Strategy::SinglePass(plan!(Trimmed, 4 x 2, 3 x 1, 7 x 4, 16 x 3)),
     Strategy::Optimal(Passes { depth: 32, rounds: 1, per_round: 2 }),
     Strategy::Optimal(Passes { depth: 96, rounds: 2, per_round: 3 }),
     Strategy::Optimal(Passes { depth: 400, rounds: 3, per_round: 8 }),
 ];
 
 /// The search behind a single fixed block.
-pub(super) const FIXED: Plan = plan!(Fixed, 3 x 1, 6 x 1);
+pub(super) const FIXED: Plan = plan!(Fixed, 5 x 1, 3 x 1);
 /// The parse that gives the top levels their first statistics.
-pub(super) const SKETCH: Plan = plan!(Trimmed, 3 x 1, 5 x 1, 9 x 1);
+pub(super) const SKETCH: Plan = plan!(Trimmed, 5 x 1, 3 x 1, 9 x 1);
 
 impl Level {
     pub const STORE: Level = Level(0);

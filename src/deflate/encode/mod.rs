@@ -70,7 +70,7 @@ impl Encoder {
                 self.write_fixed();
             }
             Style::FixedLiterals => {
-                self.tokens.record(|recorder| recorder.literals(self.piece.content()));
+                self.tokens.record_literals(self.piece.content());
                 self.write_fixed();
             }
         }

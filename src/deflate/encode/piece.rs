@@ -23,10 +23,11 @@ const LONGEST: usize = SPAN - 2 * WINDOW;
 const SHORTEST_BY_CONTENT: usize = 16 << 10;
 const CUT_BITS: u32 = 15;
 
-/// How many positions the parsers of levels 1 to 9 take at a time. Their working set stays in L1.
-pub const STRETCH: usize = 4 << 10;
+/// How many positions levels 1 to 9 take at a time. It is just off a power of two, because a load stalls
+/// behind any recent store a multiple of 4 KiB away, and arrays of this length are read and written in step.
+pub const STRETCH: usize = (8 << 10) - 256;
 /// Loops take this many positions at a time, and so may run past the last.
-pub const GROUP: usize = 32;
+pub const GROUP: usize = 64;
 const VIEW: usize = STRETCH + (1 << 16) + LANE;
 
 /// A stretch and the window before it, in an array so long that no 16-bit offset needs a check.

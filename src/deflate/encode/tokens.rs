@@ -4,6 +4,7 @@ use std::ops::{AddAssign, Range};
 
 use super::piece::SPAN;
 use crate::deflate::alphabet::*;
+use crate::deflate::kernel::with_kernel;
 use crate::stream::zeroed;
 
 /// A token's meaning.
@@ -40,35 +41,28 @@ static SYMBOLS: [u16; HEADS] = {
     symbols
 };
 
+/// For each slot, what turns a length and a shifted distance into a token.
+static DISTANCE_TERMS: [u32; 256] = {
+    let mut terms = [0; 256];
+    let mut slot = 0;
+    while slot < DISTANCE_SYMBOLS {
+        terms[slot] = ((slot << 9 | (FIRST_MATCH_HEAD - MIN_MATCH)) as u32)
+            .wrapping_sub(DISTANCE_SLOTS[slot].base << 14);
+        slot += 1;
+    }
+    terms
+};
+
 impl Token {
     #[inline(always)]
     pub fn literal(byte: u8) -> Token {
         Token(u32::from(byte) | (NO_DISTANCE as u32) << 9)
     }
 
-    /// It takes no table, so that loops of it vectorise.
+    /// `slot` is the distance's.
     #[inline(always)]
-    pub fn repeat(length: u32, distance: u32) -> Token {
-        let slot = distance_slot(distance as usize) as u32;
-        let extra = (distance - 1) & ((1 << (slot / 2).saturating_sub(1)) - 1);
-        Token(((FIRST_MATCH_HEAD - MIN_MATCH) as u32 + length) | slot << 9 | extra << 14)
-    }
-
-    /// The number of bytes that a match stands for.
-    #[inline(always)]
-    pub fn match_length(self) -> usize {
-        self.0 as usize % FIRST_MATCH_HEAD + MIN_MATCH
-    }
-
-    /// A match at the same distance.
-    #[inline(always)]
-    pub fn with_length(self, length: usize) -> Token {
-        Token(self.0 / HEADS as u32 * HEADS as u32 + (FIRST_MATCH_HEAD - MIN_MATCH + length) as u32)
-    }
-
-    #[inline(always)]
-    pub fn distance(self) -> usize {
-        (DISTANCE_SLOTS[self.distance_slot()].base + self.distance_extra()) as usize
+    pub fn repeat(length: usize, distance: usize, slot: u8) -> Token {
+        Token(DISTANCE_TERMS[usize::from(slot)].wrapping_add((distance << 14 | length) as u32))
     }
 
     #[inline(always)]
@@ -89,7 +83,10 @@ impl Token {
     pub fn symbol(self) -> Symbol {
         match u8::try_from(self.head()) {
             Ok(byte) => Symbol::Literal(byte),
-            Err(_) => Symbol::Match { length: self.match_length(), distance: self.distance() },
+            Err(_) => Symbol::Match {
+                length: self.head() - FIRST_MATCH_HEAD + MIN_MATCH,
+                distance: (DISTANCE_SLOTS[self.distance_slot()].base + self.distance_extra()) as usize,
+            },
         }
     }
 }
@@ -206,10 +203,25 @@ impl Tokens {
         parse(&mut recorder);
         let Recorder { len, position, .. } = recorder;
         let counts = Counts::of(TokenSlice(&self.buffer[self.len..len]));
-        let span =
-            self.spans.push_mut(Span { tokens: self.len..len, bytes: self.position..position, counts });
+        self.end_span(len, position, counts)
+    }
+
+    /// Adds a span of literals, which is quicker than recording each.
+    pub fn record_literals(&mut self, bytes: &[u8]) {
+        let mut counts = Counts::ZERO;
+        let free = &mut self.buffer[self.len..];
+        with_kernel!(|_, free| free
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(token, &byte)| *token = Token::literal(byte).0));
+        bytes.iter().for_each(|&byte| counts.litlen[usize::from(byte)] += 1);
+        self.end_span(self.len + bytes.len(), self.position + bytes.len(), counts);
+    }
+
+    fn end_span(&mut self, len: usize, position: usize, counts: Counts) -> &Span {
+        let span = Span { tokens: self.len..len, bytes: self.position..position, counts };
         (self.len, self.position) = (len, position);
-        span
+        self.spans.push_mut(span)
     }
 }
 
@@ -238,16 +250,8 @@ impl Recorder<'_> {
     }
 
     #[inline(always)]
-    pub fn literals(&mut self, bytes: &[u8]) {
-        let free = &mut self.buffer[self.len..];
-        free.iter_mut().zip(bytes).for_each(|(token, &byte)| *token = Token::literal(byte).0);
-        self.len += bytes.len();
-        self.position += bytes.len();
-    }
-
-    #[inline(always)]
     pub fn repeat(&mut self, length: usize, distance: usize) {
-        self.push(Token::repeat(length as u32, distance as u32), length);
+        self.push(Token::repeat(length, distance, distance_slot(distance) as u8), length);
     }
 
     /// `length` is the number of bytes that the token stands for.

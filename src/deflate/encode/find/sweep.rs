@@ -2,33 +2,31 @@
 //! searching only where a token starts. Why:
 //!
 //! - No step waits for a choice, so nothing is mispredicted, and the cache misses of dozens of positions
-//!   overlap. Each stage is a short loop over a few thousand positions, and most of them vectorise.
+//!   overlap. Each stage is a short loop over a few thousand positions, and half of them vectorise.
 //! - A table gives only the last place that had the same few bytes. Tables for several lengths stand in
 //!   for a walk down one long chain.
 //! - Each position also inherits its successor's match, if that reaches back to it. So a match is found
 //!   whole if any one of its positions finds it, and no compare need be long.
-//! - Positions take 16 bits and are never rebased or checked for age.
 
 use std::hint::select_unpredictable;
 
-use super::Heads;
-use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
+use super::table::{Probe, Table};
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
 use crate::deflate::encode::piece::{GROUP, Piece, STRETCH, View};
-use crate::deflate::encode::tokens::Token;
+use crate::deflate::encode::tokens::NO_DISTANCE;
 use crate::deflate::kernel::{Kernel, with_kernel};
-use crate::stream::zeroed;
 
-/// One table: how many bytes it hashes, and how many earlier places it offers.
-#[derive(Clone, Copy)]
-pub struct Probe {
-    pub bytes: u8,
-    pub depth: u8,
-}
+/// For each position, the end of its best match in the stretch, above the match's offset in the window.
+/// So the greater of two is the longer, or else the closer. A position with no match has an end of zero.
+type Ranks = [u32; STRETCH];
 
-struct Table {
-    heads: Heads<u16>,
-    /// For each position, the one before it with the same hash. Only a deep probe touches it.
-    links: Box<[u16; 1 << 16]>,
+/// The best match for each position of a stretch.
+pub struct Matches {
+    ranks: Ranks,
+    /// Zero where there is no match. A few more follow the stretch, for looking ahead.
+    pub lengths_less_3: [u8; STRETCH + GROUP],
+    /// `NO_DISTANCE` where there is no match.
+    pub slots: [u8; STRETCH],
 }
 
 struct Candidates {
@@ -38,21 +36,9 @@ struct Candidates {
     comparisons: [u32; STRETCH],
 }
 
-/// For each position, the end of its best match in the stretch, above the match's offset in the window.
-/// So the greater of two is the longer, or else the closer. A position with no match has an end of zero.
-type Ranks = [u32; STRETCH];
-
-/// A match for each position of a stretch, or else its literal.
-pub struct Matches {
-    pub tokens: [Token; STRETCH],
-    /// How many bytes each token stands for. A few more follow the stretch, for looking ahead.
-    pub lengths: [u16; STRETCH + GROUP],
-}
-
 pub struct Sweep {
     tables: Vec<Table>,
     candidates: Box<Candidates>,
-    ranks: Box<Ranks>,
     matches: Box<Matches>,
 }
 
@@ -61,8 +47,7 @@ impl Default for Sweep {
         Sweep {
             tables: Vec::new(),
             candidates: Box::new(Candidates { positions: [0; _], offsets: [0; _], comparisons: [0; _] }),
-            ranks: zeroed(),
-            matches: Box::new(Matches { tokens: [Token::default(); _], lengths: [0; _] }),
+            matches: Box::new(Matches { ranks: [0; _], lengths_less_3: [0; _], slots: [0; _] }),
         }
     }
 }
@@ -81,77 +66,74 @@ static INDICES: [u16; STRETCH] = {
 impl Sweep {
     /// Starts on a piece by filing its history.
     pub fn prime(&mut self, piece: &Piece, probes: &[Probe]) {
-        let new_table = || Table { heads: Heads::default(), links: zeroed() };
-        self.tables.resize_with(self.tables.len().max(probes.len()), new_table);
+        self.tables.resize_with(self.tables.len().max(probes.len()), Table::new);
         for (table, &probe) in self.tables.iter_mut().zip(probes) {
-            table.heads.reset(piece, probe.bytes);
+            table.reset(piece, probe);
             for start in (0..piece.start).step_by(STRETCH) {
-                table.file(piece.view(start..piece.start), probe, &mut self.candidates.positions);
+                table.file(piece.view(start..piece.start), &mut self.candidates.positions);
             }
         }
     }
 
     /// Files the positions of a stretch, and finds their matches. `None` if there are next to none.
+    /// `probes` may be only the first of those that it was primed with.
     pub fn find(&mut self, view: View, probes: &[Probe], inherits: bool) -> Option<&Matches> {
-        let Sweep { tables, candidates, ranks, matches } = self;
-        ranks[..view.padded_len()].fill(0);
-        for (number, (table, &probe)) in tables.iter_mut().zip(probes).enumerate() {
-            table.file(view, probe, &mut candidates.positions);
-            candidates.compare(view);
-            let matched = candidates.rank(view, ranks);
-            // Random bytes have a match of three at one position in 500. If these bytes come again, the
-            // first table is enough to find them.
-            if number == 0 && matched * 64 <= STRETCH && view.len() == STRETCH {
+        let Sweep { tables, candidates, matches } = self;
+        let ranks = &mut matches.ranks;
+        for (number, (table, probe)) in tables.iter_mut().zip(probes).enumerate() {
+            table.file(view, &mut candidates.positions);
+            // If these bytes come again, the first table is enough to find them.
+            if number == 0 && candidates.look_like_noise(view) {
                 return None;
             }
+            candidates.compare(view);
+            match number {
+                0 => candidates.rank::<true>(view, ranks),
+                _ => candidates.rank::<false>(view, ranks),
+            }
             for _ in 1..probe.depth {
-                follow(&table.links, &mut candidates.positions[..view.len()]);
+                table.step_back(&mut candidates.positions[..view.len()]);
                 candidates.compare(view);
-                candidates.rank(view, ranks);
+                candidates.rank::<false>(view, ranks);
             }
         }
         ranks[view.len()..view.padded_len()].fill(0);
         if view.start == 0 {
             ranks[0] = 0;
         }
-        if inherits {
-            inherit(view, ranks);
+        match (inherits, view.len()) {
+            (false, _) => {}
+            (true, STRETCH) => inherit::<4>(view, ranks),
+            (true, _) => inherit::<1>(view, ranks),
         }
-        matches.unpack(view, ranks);
+        matches.unpack(view);
         Some(matches)
     }
 }
 
-impl Table {
-    /// Files each position, and notes the one that it displaces.
-    fn file(&mut self, view: View, probe: Probe, displaced: &mut [u16; STRETCH]) {
-        self.heads.file(view, displaced);
-        if probe.depth > 1 {
-            let (early, late) = self.links.split_at_mut(view.start % (1 << 16));
-            let (before_wrap, after_wrap) = displaced[..view.len()].split_at(view.len().min(late.len()));
-            late[..before_wrap.len()].copy_from_slice(before_wrap);
-            early[..after_wrap.len()].copy_from_slice(after_wrap);
-        }
-    }
-}
-
-#[inline(never)]
-fn follow(links: &[u16; 1 << 16], positions: &mut [u16]) {
-    positions.iter_mut().for_each(|position| *position = links[usize::from(*position)]);
-}
-
 impl Candidates {
-    /// A candidate that has left the window comes out as some place inside it, and fails like any other.
+    #[inline(always)]
+    fn offset(view: View, position: u16, index: u16) -> u16 {
+        position.wrapping_sub(view.start as u16).wrapping_sub(index) % WINDOW as u16
+    }
+
+    /// Whether a sample of a long stretch has no match at all.
+    fn look_like_noise(&self, view: View) -> bool {
+        const STRIDE: usize = 13;
+        let source =
+            |index: usize| index + usize::from(Self::offset(view, self.positions[index], index as u16));
+        let is_match = |index: usize| view.bytes::<4>(source(index)) == view.bytes(index + WINDOW);
+        view.len() >= STRETCH / 4 && !(1..view.len()).step_by(STRIDE).any(is_match)
+    }
+
     fn compare(&mut self, view: View) {
         let Candidates { positions, offsets, comparisons } = self;
         with_kernel!(|kernel, offsets, comparisons| {
             for index in 0..view.padded_len() {
-                offsets[index] =
-                    positions[index].wrapping_sub(view.start as u16).wrapping_sub(INDICES[index])
-                        % WINDOW as u16;
+                offsets[index] = Self::offset(view, positions[index], INDICES[index]);
             }
-            for group in 0..view.padded_len() / 4 {
-                for index in (0..4).map(|member| 4 * group + member) {
+            for group in 0..view.padded_len() / 16 {
+                for index in (0..16).map(|member| 16 * group + member) {
                     let source = view.bytes(index + usize::from(offsets[index]));
                     comparisons[index] = kernel.compare(view.bytes(index + WINDOW), source);
                 }
@@ -159,18 +141,14 @@ impl Candidates {
         })
     }
 
-    /// Keeps each candidate that is the best so far, and returns the sum of the matches' lengths.
-    fn rank(&self, view: View, ranks: &mut Ranks) -> usize {
-        with_kernel!(|_, ranks| {
-            let mut sum = 0;
-            for index in 0..view.padded_len() {
-                let length = trailing_ones(self.comparisons[index]);
-                let is_match = 0u32.wrapping_sub((length >= MIN_MATCH as u32).into());
-                let end = (u32::from(INDICES[index]) + length) & is_match;
-                ranks[index] = ranks[index].max(end << 16 | u32::from(self.offsets[index]));
-                sum += length & is_match;
-            }
-            sum as usize
+    /// Keeps each candidate that is the best so far.
+    fn rank<const IS_FIRST: bool>(&self, view: View, ranks: &mut Ranks) {
+        with_kernel!(|_, ranks| for index in 0..view.padded_len() {
+            let length = trailing_ones(self.comparisons[index]);
+            let is_match = 0u32.wrapping_sub((length as i32 >= MIN_MATCH as i32).into());
+            let rank =
+                ((u32::from(INDICES[index]) + length) & is_match) << 16 | u32::from(self.offsets[index]);
+            ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
         })
     }
 }
@@ -182,34 +160,48 @@ fn trailing_ones(bits: u32) -> u32 {
     exponent.wrapping_sub(127).min(u32::BITS)
 }
 
-/// Each step waits for the last, so the stretch is done as several parts at once.
+/// Each step waits for the last, so a whole stretch is done as `PARTS` parts at once.
 #[inline(never)]
-fn inherit(view: View, ranks: &mut Ranks) {
-    const PARTS: usize = 4;
-    let part = view.padded_len() / PARTS;
+fn inherit<const PARTS: usize>(view: View, ranks: &mut Ranks) {
     let mut carried = [0u32; PARTS];
-    for step in (0..part).rev() {
-        for (number, carried) in carried.iter_mut().enumerate() {
-            let index = number * part + step;
-            let reaches = *view.bytes(index + usize::from(*carried as u16)) == [view.own(index)];
-            *carried = ranks[index].max(select_unpredictable(reaches, *carried, 0));
-            ranks[index] = *carried;
+    let part_len = if PARTS == 1 { view.padded_len() } else { STRETCH / PARTS };
+    for group in (0..part_len / 4).rev() {
+        for step in (0..4).rev().map(|member| 4 * group + member) {
+            for (part, carried) in carried.iter_mut().enumerate() {
+                let index = part * part_len + step;
+                let window: &[u8; 1 << 16] = view.bytes(index);
+                let reaches = window[usize::from(*carried as u16)] == window[WINDOW];
+                *carried = ranks[index].max(select_unpredictable(reaches, *carried, 0));
+                ranks[index] = *carried;
+            }
         }
     }
 }
 
+#[inline(always)]
+fn distance_in(rank: u32) -> u32 {
+    WINDOW as u32 - rank % WINDOW as u32
+}
+
 impl Matches {
-    fn unpack(&mut self, view: View, ranks: &Ranks) {
-        let Matches { tokens, lengths } = self;
-        lengths[view.padded_len()..][..GROUP].fill(1);
-        with_kernel!(|_, tokens, lengths| for index in 0..view.padded_len() {
-            let (end, at) = (ranks[index] as i32 >> 16, i32::from(INDICES[index]));
-            let distance = WINDOW as u32 - ranks[index] % WINDOW as u32;
-            let length = (end.min(view.room as i32) - at).min(MAX_MATCH as i32);
-            let is_match = (length >= MIN_MATCH as i32) & (distance as i32 <= view.start as i32 + at);
-            let repeat = Token::repeat(length.max(0) as u32, distance);
-            tokens[index] = select_unpredictable(is_match, repeat, Token::literal(view.own(index)));
-            lengths[index] = select_unpredictable(is_match, length, 1) as u16;
+    #[inline(always)]
+    pub fn distance(&self, index: usize) -> usize {
+        distance_in(self.ranks[index]) as usize
+    }
+
+    /// The arithmetic is in 16 bits, for twice the lanes.
+    fn unpack(&mut self, view: View) {
+        let Matches { ranks, lengths_less_3, slots } = self;
+        lengths_less_3[view.padded_len()..][..GROUP].fill(0);
+        let (room, before) = (view.room.min(2 * STRETCH) as i16, view.start.min(WINDOW) as u16);
+        with_kernel!(|_, lengths_less_3, slots| for index in 0..view.padded_len() {
+            let (end, distance) = ((ranks[index] >> 16) as i16, distance_in(ranks[index]));
+            let spare = end.min(room).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
+            let is_match = (spare >= 0) & (distance as u16 <= before.wrapping_add(INDICES[index]));
+            lengths_less_3[index] =
+                select_unpredictable(is_match, spare.min((MAX_MATCH - MIN_MATCH) as i16), 0) as u8;
+            slots[index] =
+                select_unpredictable(is_match, distance_slot(distance as usize) as u8, NO_DISTANCE as u8);
         })
     }
 }

@@ -4,7 +4,7 @@
 //! path to a new position passes the closest match of every length, which is what both `lz77` and the
 //! minimum-cost parse ask for. Inserting makes the position the root and hangs that path on its two sides.
 
-use super::{Heads, Match};
+use super::hash_bits;
 use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::kernel::Kernel;
@@ -14,15 +14,22 @@ use crate::stream::zeroed;
 const BIAS: usize = WINDOW + 1;
 const NODES: usize = 2 * WINDOW;
 
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub length: usize,
+    pub distance: usize,
+}
+
 pub struct Tree {
-    roots: Heads<u32>,
+    roots: Box<[u32; 1 << 16]>,
+    hash_bits: u32,
     /// Each node's lesser child, then its greater.
     children: Box<[u32; 2 * NODES]>,
 }
 
 impl Default for Tree {
     fn default() -> Tree {
-        Tree { roots: Heads::default(), children: zeroed() }
+        Tree { roots: zeroed(), hash_bits: 1, children: zeroed() }
     }
 }
 
@@ -30,7 +37,8 @@ impl Tree {
     /// Starts on a piece by inserting its history.
     #[inline(always)]
     pub fn prime(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
-        self.roots.reset(piece, MIN_MATCH as u8);
+        self.hash_bits = hash_bits(piece);
+        self.roots[..1 << self.hash_bits].fill(0);
         for position in 0..piece.start {
             self.insert(kernel, piece, position, depth, |_| ());
         }
@@ -52,7 +60,9 @@ impl Tree {
         }
         let slot_of = |node: usize, side: usize| 2 * (node % NODES) + side;
         let own = position + BIAS;
-        let mut node = self.roots.swap(piece.word(position), own as u32) as usize;
+        let hash =
+            (piece.word(position) << (64 - 8 * MIN_MATCH)).wrapping_mul(0x85eb_ca87) >> (64 - self.hash_bits);
+        let mut node = std::mem::replace(&mut self.roots[usize::from(hash as u16)], own as u32) as usize;
         // For each side: where its next node hangs, and how many bytes its last node shared.
         let mut open = [slot_of(own, 0), slot_of(own, 1)];
         let mut shared = [0, 0];

@@ -10,7 +10,7 @@ use super::prices::Prices;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
 use crate::deflate::encode::find::Matches;
 use crate::deflate::encode::piece::{Piece, STRETCH, View};
-use crate::deflate::encode::tokens::{NO_DISTANCE, Token, Tokens};
+use crate::deflate::encode::tokens::{NO_DISTANCE, Span, Token, Tokens};
 use crate::deflate::kernel::{LANE, with_kernel};
 
 pub struct Path {
@@ -31,9 +31,13 @@ impl Path {
     pub fn choose_lazily(&mut self, view: View, matches: &Matches) {
         let steps = &mut self.steps;
         with_kernel!(|_, steps| for (step, &[length, next]) in
-            steps[..view.padded_len()].iter_mut().zip(matches.lengths.array_windows())
+            steps[..view.padded_len()].iter_mut().zip(matches.lengths_less_3.array_windows())
         {
-            *step = select_unpredictable((length > MIN_MATCH as u16) & (length >= next), length, 1);
+            *step = select_unpredictable(
+                (length > 0) & (length >= next),
+                u16::from(length) + MIN_MATCH as u16,
+                1,
+            );
         })
     }
 
@@ -43,18 +47,17 @@ impl Path {
         let (Path { remaining, steps }, costs) = (self, &prices.costs);
         let length_costs: [i32; MAX_MATCH + 1] =
             std::array::from_fn(|length| if length < MIN_MATCH { NEVER } else { costs.length(length) });
-        let slot_costs: [i32; 32] =
-            std::array::from_fn(|slot| if slot == NO_DISTANCE { NEVER } else { costs.distance_slot(slot) });
-        with_kernel!(|_, remaining, steps| {
+        let mut slot_costs = [NEVER; 256];
+        (0..NO_DISTANCE).for_each(|slot| slot_costs[slot] = costs.distance_slot(slot));
+        with_kernel!(|_, remaining, steps, view, matches, costs| {
             for (past, credit) in remaining[view.padded_len()..][..=MAX_MATCH].iter_mut().enumerate() {
                 *credit = -(past as i32) * prices.per_byte;
             }
             let mut next = 0;
             for group in (0..view.padded_len() / 8).rev() {
                 for index in (0..8).rev().map(|member| 8 * group + member) {
-                    // A literal's token reads as a match of some length, at a price that rules it out.
-                    let token = matches.tokens[index];
-                    let (longest, slot_cost) = (token.match_length(), slot_costs[token.distance_slot()]);
+                    let longest = usize::from(matches.lengths_less_3[index]) + MIN_MATCH;
+                    let slot_cost = slot_costs[usize::from(matches.slots[index])];
                     let cut_to = |length: usize| {
                         (length_costs[length] + slot_cost + remaining[index + length], length)
                     };
@@ -68,29 +71,30 @@ impl Path {
     }
 
     /// Records the chosen tokens as one span, from wherever the last span ended.
-    pub fn follow(&self, piece: &Piece, view: View, matches: &Matches, tokens: &mut Tokens) {
-        with_kernel!(|kernel, tokens| _ = tokens.record(
+    pub fn follow<'a>(
+        &self,
+        piece: &Piece,
+        view: View,
+        matches: &Matches,
+        tokens: &'a mut Tokens,
+    ) -> &'a Span {
+        with_kernel!(|kernel, tokens, view, matches| tokens.record(
             #[inline(always)]
             |out| {
                 let mut index = out.position - view.start;
                 while index < view.len() {
-                    let (mut length, offered) = (usize::from(self.steps[index]), matches.tokens[index]);
+                    let (mut length, distance) = (usize::from(self.steps[index]), matches.distance(index));
                     if length >= LANE {
                         // The compare that found it may have stopped short of its end.
                         let position = view.start + index;
-                        length = piece.extend(
-                            kernel,
-                            position,
-                            position - offered.distance(),
-                            length,
-                            piece.room(position),
-                        );
+                        length =
+                            piece.extend(kernel, position, position - distance, length, piece.room(position));
                     }
                     out.push(
                         select_unpredictable(
                             length == 1,
                             Token::literal(view.own(index)),
-                            offered.with_length(length),
+                            Token::repeat(length, distance, matches.slots[index]),
                         ),
                         length,
                     );

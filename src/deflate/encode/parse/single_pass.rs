@@ -3,12 +3,19 @@
 use super::path::Path;
 use super::prices::Prices;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
+use crate::deflate::encode::costs::BIT;
 use crate::deflate::encode::find::{Probe, Sweep};
 use crate::deflate::encode::piece::{Piece, STRETCH, View};
 use crate::deflate::encode::tokens::{Symbol, Tokens};
 
+// Effort costs the same for every byte, and saves about one part in fifty of what the byte takes. These are
+// the costs for a byte below which `Choice::Thrifty` goes without.
+const WORTH_MORE_PROBES: i32 = 2 * BIT;
+const WORTH_PRICING: i32 = 3 * BIT / 4;
+
 #[derive(Clone, Copy)]
 pub struct Plan {
+    /// The first hashes at least four bytes, and may be used alone.
     pub probes: &'static [Probe],
     pub choice: Choice,
 }
@@ -20,6 +27,8 @@ pub enum Choice {
     Hasty,
     /// Each match, unless the next position has a longer one.
     Lazy,
+    /// Like `Cheapest`, with less effort on data that is small already.
+    Thrifty,
     /// The path of fewest bits.
     Cheapest,
     /// The same, and a match may be cut short by a byte or two.
@@ -45,28 +54,21 @@ impl SinglePass {
             if continue_run(piece, view, tokens) {
                 continue;
             }
+            let costs_under = |cost| {
+                choice == Choice::Thrifty && prices.as_ref().is_some_and(|prices| prices.per_byte < cost)
+            };
+            let probes = if costs_under(WORTH_MORE_PROBES) { &probes[..1] } else { probes };
             let Some(matches) = sweep.find(view, probes, choice != Choice::Hasty) else {
-                let rest = piece.slice(tokens.position()..start + view.len());
-                tokens.record(|out| out.literals(rest));
+                tokens.record_literals(piece.slice(tokens.position()..start + view.len()));
                 continue;
             };
-            let Some(prices) = &mut prices else {
-                path.choose_lazily(view, matches);
-                path.follow(piece, view, matches, tokens);
-                continue;
-            };
-            // The first prices are only a guess, and a small file has no others.
-            for is_rehearsal in [true, false].into_iter().skip(usize::from(start > piece.start)) {
-                match choice {
-                    Choice::Trimmed => path.choose_cheapest::<2>(view, matches, prices),
-                    _ => path.choose_cheapest::<0>(view, matches, prices),
-                }
-                path.follow(piece, view, matches, tokens);
-                tokens.spans().last().into_iter().for_each(|span| prices.learn(span));
-                if is_rehearsal {
-                    tokens.reset(start);
-                }
+            match prices.as_ref().filter(|_| !costs_under(WORTH_PRICING)) {
+                Some(prices) if choice == Choice::Trimmed => path.choose_cheapest::<2>(view, matches, prices),
+                Some(prices) => path.choose_cheapest::<0>(view, matches, prices),
+                None => path.choose_lazily(view, matches),
             }
+            let span = path.follow(piece, view, matches, tokens);
+            prices.iter_mut().for_each(|prices| prices.learn(span));
         }
     }
 }
