@@ -121,6 +121,11 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// The greatest distance.
+    pub fn window(self) -> usize {
+        DISTANCE_SLOTS[self.distance_symbols() - 1].last() as usize
+    }
+
     pub fn distance_symbols(self) -> usize {
         match self {
             Dialect::Deflate => DISTANCE_SYMBOLS,

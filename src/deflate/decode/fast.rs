@@ -8,6 +8,8 @@
 //! - Bounds are checked once per step, against margins. Anything odd is left to the careful loop.
 #![allow(unsafe_code)]
 
+use std::hint::black_box;
+
 use super::reader::BitReader;
 use super::steps::{FIRST_BITS, First, IDLE_LEAD, SECOND_BITS, SecondTable, Tables};
 use super::window::{CAPACITY, FULL, Window};
@@ -23,25 +25,33 @@ const _: () = assert!(FIRST_BITS + 5 + SECOND_BITS + 14 + FIRST_BITS <= 56);
 
 /// Decodes until the input runs low, the window fills, or the next symbol needs the careful loop.
 pub fn decode(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
-    with_kernel!(|_, tables, reader, window| run(tables, reader, window));
+    if window.end - window.floor < tables.farthest {
+        with_kernel!(|_, tables, reader, window| run::<true>(tables, reader, window));
+    } else {
+        with_kernel!(|_, tables, reader, window| run::<false>(tables, reader, window));
+    }
 }
 
+/// Only `NEAR_START` of a stream can a distance reach too far.
 #[inline(always)]
-fn run(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
+fn run<const NEAR_START: bool>(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
     if reader.bytes_left() <= INPUT_MARGIN || window.is_full() {
         return;
     }
     assert!(window.bytes.len() == CAPACITY && window.floor <= window.end);
+    assert!(NEAR_START || window.end - window.floor >= tables.farthest);
     let input = reader.bytes.as_ptr();
     let output = window.bytes.as_mut_ptr();
     // SAFETY: input. A refill reads 8 bytes at `next` and advances it by at most 7. It happens once at the
     // start, with more than `INPUT_MARGIN` bytes left, and then only after the check `next <= last_refill`.
     // Output. A step starts with `out < full`, and the assertion on `CAPACITY` covers all it can touch past
-    // that. A copy starts at or after `floor`, which is checked, and at most `IDLE_LEAD` past `out`.
+    // that. A copy starts at or after `floor`, which is checked or is `farthest` away, and at most `IDLE_LEAD` past `out`.
     // Tables. Indices are masked, `then` is the offset of a `SecondTable`, and widths are below 32.
     unsafe {
         let last_refill = input.add(reader.bytes.len() - 8);
-        let (floor, full) = (output.add(window.floor), output.add(FULL));
+        let limit = if NEAR_START { FULL.min(window.floor + tables.farthest) } else { FULL };
+        // Hidden from the compiler, which would otherwise keep `out` as a base and an index.
+        let (floor, full) = black_box((output.add(window.floor), output.add(limit)));
         let mut out = output.add(window.end);
         let mut bits = BitBuffer { next: input.add(reader.position / 8), word: 0, count: 0 };
         bits.refill();
@@ -63,9 +73,10 @@ fn run(tables: &Tables, reader: &mut BitReader, window: &mut Window) {
             let to = out.add(first.literal_count.into());
             let length = usize::from(first.length_base) + length_extra;
             let distance = (second.distance_base as usize).wrapping_add(distance_extra);
-            if distance as isize > to.offset_from(floor) {
+            if NEAR_START && distance as isize > to.offset_from(floor) {
                 break;
             }
+            debug_assert!(distance as isize <= to.offset_from(floor));
             let from = to.offset((distance as isize).wrapping_neg());
             if length <= COPY && length <= distance {
                 copy(from, to);

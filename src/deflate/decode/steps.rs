@@ -68,6 +68,8 @@ pub struct Tables {
     pub first: Table<First, { 1 << FIRST_BITS }>,
     literals: SecondTable,
     distances: SecondTable,
+    /// No distance in the tables is greater.
+    pub farthest: usize,
 }
 
 impl<Entry: Copy, const N: usize> Table<Entry, N> {
@@ -100,10 +102,12 @@ impl Tables {
             first: Table::of(First::UNUSUAL),
             literals: Table::of(Second::NOTHING),
             distances: Table::of(Second::UNUSUAL),
+            farthest: 0,
         })
     }
 
     pub fn build(&mut self, codes: &Codes, dialect: Dialect) {
+        self.farthest = dialect.window();
         self.first.build(First::UNUSUAL, |table, width| {
             for word in codes.litlen.words_of_length(width) {
                 single(word, width, dialect)
