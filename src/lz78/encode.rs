@@ -7,8 +7,10 @@
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
 
+use bytemuck::zeroed_box;
+
 use super::*;
-use crate::stream::{IoFault, Source, zeroed};
+use crate::stream::{IoFault, Source};
 
 /// Four slots for each word keep probes short.
 const SLOT_BITS: u32 = 18;
@@ -50,7 +52,7 @@ impl Packer {
 /// Writes the header, with `mode`, and the body. Returns the number of bytes written.
 pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Result<u64, IoFault> {
     let mut dictionary =
-        Dictionary { slots: zeroed(), pairs: zeroed(), seed: RandomState::new().hash_one(0) };
+        Dictionary { slots: zeroed_box(), pairs: zeroed_box(), seed: RandomState::new().hash_one(0) };
     let header = [&MAGIC.to_le_bytes()[..], &mode.to_le_bytes(), &[0, 0]].concat();
     let mut packer = Packer { bytes: header, word: 0, count: 0, next: FIRST_CODE };
     let mut word = (EMPTY_WORD as u16, dictionary.seed);

@@ -71,8 +71,3 @@ impl<D> Fault<D> {
         }
     }
 }
-
-/// A zeroed array on the heap. The system hands over its pages only as they are touched.
-pub fn zeroed<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
-    vec![T::default(); N].try_into().unwrap_or_else(|_| unreachable!("the vector has N items"))
-}

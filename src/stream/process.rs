@@ -36,6 +36,7 @@ const ENDING_SIGNALS: [c_int; 8] = {
 
 /// Call once, before any thread starts.
 pub fn prepare() {
+    super::standard::keep_closed_streams_failing();
     umask();
     // SAFETY: all zeros is a valid `sigaction`, and the handler has the plain one-argument signature.
     unsafe {
@@ -47,7 +48,7 @@ pub fn prepare() {
         for signal in ENDING_SIGNALS {
             let mut inherited: libc::sigaction = std::mem::zeroed();
             libc::sigaction(signal, std::ptr::null(), &mut inherited);
-            // `nohup` is respected. SIGPIPE was ignored by Rust's runtime, not by the user.
+            // `nohup` is respected. A closed pipe ends the run quietly, whatever the parent wanted.
             if inherited.sa_sigaction != libc::SIG_IGN || signal == libc::SIGPIPE {
                 libc::sigaction(signal, &action, std::ptr::null_mut());
             }

@@ -8,16 +8,10 @@ use std::os::fd::AsFd;
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 
-/// Runs before Rust's runtime, which would put a working `/dev/null` in place of a closed descriptor:
-/// `zip -m - file >&-` would then succeed, and remove the file.
-#[used]
-#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static BEFORE_MAIN: extern "C" fn() = keep_closed_streams_failing;
-
-/// Takes a closed descriptor's number, so that no file of ours gets it, but in the wrong direction.
-extern "C" fn keep_closed_streams_failing() {
-    for (descriptor, direction) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY)] {
+/// Takes a closed descriptor's number, so that no file of ours gets it, but in the wrong direction. With a
+/// working `/dev/null` there, `zip -m - file >&-` would succeed, and remove the file.
+pub(super) fn keep_closed_streams_failing() {
+    for (descriptor, direction) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
         // SAFETY: the path ends in NUL. `open` takes the lowest free number, which is the one just tried.
         unsafe {
             if libc::fcntl(descriptor, libc::F_GETFD) == -1 {

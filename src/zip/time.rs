@@ -6,7 +6,11 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
-pub static LOCAL: LazyLock<TimeZone> = LazyLock::new(TimeZone::system);
+pub static LOCAL: LazyLock<TimeZone> = LazyLock::new(|| {
+    // The general way first lists every zone on the system, which takes longer than zipping a small file.
+    let from_file = || TimeZone::tzif("local", &std::fs::read("/etc/localtime").ok()?).ok();
+    std::env::var_os("TZ").is_none().then(from_file).flatten().unwrap_or_else(TimeZone::system)
+});
 
 /// The clock time in `zone` at `seconds` since 1970.
 pub fn clock(seconds: i64, zone: &TimeZone) -> DateTime {

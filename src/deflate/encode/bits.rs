@@ -2,9 +2,11 @@
 
 use std::io::Write;
 
+use bytemuck::zeroed_box;
+
 use super::Packed;
 use super::piece::SPAN;
-use crate::stream::{IoFault, zeroed};
+use crate::stream::IoFault;
 
 /// No piece grows to twice its size: a literal's fixed code has at most 9 bits.
 const CAPACITY: usize = 2 * SPAN;
@@ -37,7 +39,7 @@ impl Cursor {
 
 impl Default for BitWriter {
     fn default() -> BitWriter {
-        BitWriter { bytes: zeroed(), cursor: Cursor::default() }
+        BitWriter { bytes: zeroed_box(), cursor: Cursor::default() }
     }
 }
 

@@ -15,7 +15,7 @@ fn log2(number: f32) -> f32 {
     let exponent = (number.to_bits() >> 23) as i32 - 127;
     let x = f32::from_bits(number.to_bits() & 0x007f_ffff | 0x3f80_0000) - 1.0;
     let ln =
-        x * (0.999_495_6 + x * (-0.491_908_96 + x * (0.289_474_78 + x * (-0.136_062_75 + x * 0.032_158_45))));
+        x * (0.999_495_6 + x * (-0.491_908_96 + x * (0.289_474_8 + x * (-0.136_062_75 + x * 0.032_158_45))));
     exponent as f32 + ln * std::f32::consts::LOG2_E
 }
 

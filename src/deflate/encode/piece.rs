@@ -5,11 +5,13 @@
 
 use std::ops::Range;
 
+use bytemuck::zeroed_box;
+
 use super::Style;
 use super::level::Strategy;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
 use crate::deflate::kernel::{Kernel, LANE};
-use crate::stream::{IoFault, Source, zeroed};
+use crate::stream::{IoFault, Source};
 
 /// The most that a piece and its history can hold.
 pub const SPAN: usize = 1 << 20;
@@ -76,7 +78,7 @@ pub struct Piece {
 
 impl Default for Piece {
     fn default() -> Piece {
-        let mut bytes: Box<[u8; _]> = zeroed();
+        let mut bytes: Box<[u8; _]> = zeroed_box();
         // An unlikely word, so that no match seems to reach far back past position 0.
         bytes[WINDOW - 4..WINDOW].copy_from_slice(&[0x96, 0xc3, 0x9d, 0xf9]);
         Piece { bytes, start: 0, end: 0, is_last: true }

@@ -2,10 +2,11 @@
 
 use std::ops::{AddAssign, Range};
 
+use bytemuck::zeroed_box;
+
 use super::piece::SPAN;
 use crate::deflate::alphabet::*;
 use crate::deflate::kernel::with_kernel;
-use crate::stream::zeroed;
 
 /// A token's meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,7 +169,7 @@ pub struct Tokens {
 
 impl Default for Tokens {
     fn default() -> Tokens {
-        Tokens { buffer: zeroed(), len: 0, position: 0, spans: Vec::new() }
+        Tokens { buffer: zeroed_box(), len: 0, position: 0, spans: Vec::new() }
     }
 }
 

@@ -5,7 +5,7 @@ mod table;
 mod tree;
 
 pub use sweep::{Matches, Sweep};
-pub use table::Probe;
+pub use table::{Probe, Table};
 pub use tree::Tree;
 
 use super::piece::Piece;

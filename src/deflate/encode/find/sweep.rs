@@ -10,6 +10,8 @@
 
 use std::hint::select_unpredictable;
 
+use bytemuck::Zeroable;
+
 use super::table::{Probe, Table};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
 use crate::deflate::encode::piece::{GROUP, Piece, STRETCH, View};
@@ -21,6 +23,7 @@ use crate::deflate::kernel::{Kernel, with_kernel};
 type Ranks = [u32; STRETCH];
 
 /// The best match for each position of a stretch.
+#[derive(Zeroable)]
 pub struct Matches {
     ranks: Ranks,
     /// Zero where there is no match. A few more follow the stretch, for looking ahead.
@@ -29,6 +32,7 @@ pub struct Matches {
     pub slots: [u8; STRETCH],
 }
 
+#[derive(Zeroable)]
 struct Candidates {
     positions: [u16; STRETCH],
     /// Where each is in the window that ends at its position.
@@ -36,20 +40,10 @@ struct Candidates {
     comparisons: [u32; STRETCH],
 }
 
+#[derive(Zeroable)]
 pub struct Sweep {
-    tables: Vec<Table>,
-    candidates: Box<Candidates>,
-    matches: Box<Matches>,
-}
-
-impl Default for Sweep {
-    fn default() -> Sweep {
-        Sweep {
-            tables: Vec::new(),
-            candidates: Box::new(Candidates { positions: [0; _], offsets: [0; _], comparisons: [0; _] }),
-            matches: Box::new(Matches { ranks: [0; _], lengths_less_3: [0; _], slots: [0; _] }),
-        }
-    }
+    candidates: Candidates,
+    matches: Matches,
 }
 
 /// A loop that reads its index from here vectorises in narrow lanes; one that counts does so in wide ones.
@@ -65,9 +59,9 @@ static INDICES: [u16; STRETCH] = {
 
 impl Sweep {
     /// Starts on a piece by filing its history.
-    pub fn prime(&mut self, piece: &Piece, probes: &[Probe]) {
-        self.tables.resize_with(self.tables.len().max(probes.len()), Table::new);
-        for (table, &probe) in self.tables.iter_mut().zip(probes) {
+    pub fn prime(&mut self, tables: &mut Vec<Table>, piece: &Piece, probes: &[Probe]) {
+        tables.resize_with(tables.len().max(probes.len()), Table::new);
+        for (table, &probe) in tables.iter_mut().zip(probes) {
             table.reset(piece, probe);
             for start in (0..piece.start).step_by(STRETCH) {
                 table.file(piece.view(start..piece.start), &mut self.candidates.positions);
@@ -77,8 +71,14 @@ impl Sweep {
 
     /// Files the positions of a stretch, and finds their matches. `None` if there are next to none.
     /// `probes` may be only the first of those that it was primed with.
-    pub fn find(&mut self, view: View, probes: &[Probe], inherits: bool) -> Option<&Matches> {
-        let Sweep { tables, candidates, matches } = self;
+    pub fn find(
+        &mut self,
+        tables: &mut [Table],
+        view: View,
+        probes: &[Probe],
+        inherits: bool,
+    ) -> Option<&Matches> {
+        let Sweep { candidates, matches } = self;
         let ranks = &mut matches.ranks;
         for (number, (table, probe)) in tables.iter_mut().zip(probes).enumerate() {
             table.file(view, &mut candidates.positions);

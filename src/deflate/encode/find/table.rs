@@ -5,11 +5,12 @@
 
 use std::mem::replace;
 
+use bytemuck::zeroed_box;
+
 use super::hash_bits;
 use crate::deflate::alphabet::WINDOW;
 use crate::deflate::encode::piece::{GROUP, Piece, STRETCH, View};
 use crate::deflate::kernel::with_kernel;
-use crate::stream::zeroed;
 
 const MULTIPLIER: u16 = 0x9e3b;
 
@@ -32,13 +33,13 @@ pub struct Table {
 
 impl Table {
     pub fn new() -> Table {
-        Table { heads: zeroed(), links: None, bytes: 0, shift: 0 }
+        Table { heads: zeroed_box(), links: None, bytes: 0, shift: 0 }
     }
 
     pub fn reset(&mut self, piece: &Piece, probe: Probe) {
         let bits = hash_bits(piece);
         self.heads[..1 << bits].fill(0);
-        self.links = (probe.depth > 1).then(|| self.links.take().unwrap_or_else(zeroed));
+        self.links = (probe.depth > 1).then(|| self.links.take().unwrap_or_else(zeroed_box));
         (self.bytes, self.shift) = (probe.bytes, u16::BITS - bits);
     }
 

@@ -4,11 +4,12 @@
 //! path to a new position passes the closest match of every length, which is what both `lz77` and the
 //! minimum-cost parse ask for. Inserting makes the position the root and hangs that path on its two sides.
 
+use bytemuck::zeroed_box;
+
 use super::hash_bits;
 use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::kernel::Kernel;
-use crate::stream::zeroed;
 
 /// Nodes are positions plus this, so that zero is a node outside every window.
 const BIAS: usize = WINDOW + 1;
@@ -29,7 +30,7 @@ pub struct Tree {
 
 impl Default for Tree {
     fn default() -> Tree {
-        Tree { roots: zeroed(), hash_bits: 1, children: zeroed() }
+        Tree { roots: zeroed_box(), hash_bits: 1, children: zeroed_box() }
     }
 }
 

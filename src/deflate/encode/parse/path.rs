@@ -6,6 +6,8 @@
 
 use std::hint::select_unpredictable;
 
+use bytemuck::Zeroable;
+
 use super::prices::Prices;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
 use crate::deflate::encode::find::Matches;
@@ -13,17 +15,12 @@ use crate::deflate::encode::piece::{Piece, STRETCH, View};
 use crate::deflate::encode::tokens::{NO_DISTANCE, Span, Token, Tokens};
 use crate::deflate::kernel::{LANE, with_kernel};
 
+#[derive(Zeroable)]
 pub struct Path {
     /// The cost from each position to the end of the stretch. A match that ends past it earns a credit.
     remaining: [i32; STRETCH + MAX_MATCH + 1],
     /// The length of the token chosen at each position.
     steps: [u16; STRETCH],
-}
-
-impl Default for Path {
-    fn default() -> Path {
-        Path { remaining: [0; _], steps: [0; _] }
-    }
 }
 
 impl Path {

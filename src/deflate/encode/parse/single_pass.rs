@@ -4,7 +4,7 @@ use super::path::Path;
 use super::prices::Prices;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
 use crate::deflate::encode::costs::BIT;
-use crate::deflate::encode::find::{Probe, Sweep};
+use crate::deflate::encode::find::{Probe, Sweep, Table};
 use crate::deflate::encode::piece::{Piece, STRETCH, View};
 use crate::deflate::encode::tokens::{Symbol, Tokens};
 
@@ -37,16 +37,22 @@ pub enum Choice {
     Fixed,
 }
 
-#[derive(Default)]
 pub struct SinglePass {
-    sweep: Sweep,
-    path: Box<Path>,
+    tables: Vec<Table>,
+    /// One allocation, so large that it is mapped, and a small file touches few of its pages.
+    scratch: Box<(Sweep, Path)>,
+}
+
+impl Default for SinglePass {
+    fn default() -> SinglePass {
+        SinglePass { tables: Vec::new(), scratch: bytemuck::zeroed_box() }
+    }
 }
 
 impl SinglePass {
     pub fn parse(&mut self, piece: &Piece, Plan { probes, choice }: Plan, tokens: &mut Tokens) {
-        let SinglePass { sweep, path } = self;
-        sweep.prime(piece, probes);
+        let (tables, (sweep, path)) = (&mut self.tables, &mut *self.scratch);
+        sweep.prime(tables, piece, probes);
         let is_priced = !matches!(choice, Choice::Hasty | Choice::Lazy);
         let mut prices = is_priced.then(|| Prices::guess(piece, choice == Choice::Fixed));
         for start in (piece.start..piece.end.max(piece.start + 1)).step_by(STRETCH) {
@@ -58,7 +64,7 @@ impl SinglePass {
                 choice == Choice::Thrifty && prices.as_ref().is_some_and(|prices| prices.per_byte < cost)
             };
             let probes = if costs_under(WORTH_MORE_PROBES) { &probes[..1] } else { probes };
-            let Some(matches) = sweep.find(view, probes, choice != Choice::Hasty) else {
+            let Some(matches) = sweep.find(tables, view, probes, choice != Choice::Hasty) else {
                 tokens.record_literals(piece.slice(tokens.position()..start + view.len()));
                 continue;
             };
