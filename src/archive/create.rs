@@ -1,18 +1,16 @@
 //! Writing an archive. Small files and the pieces of large ones go through one pipeline, in order.
 
-use std::io::{self, Write};
+use std::io;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
-use jiff::tz::TimeZone;
-
+use super::deliver::Delivery;
 use super::{Item, Step};
 use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Sizes, Style};
 use crate::stream::pipeline::{self, Footprint, Next};
-use crate::stream::{Crc32, Cursor, Fault, Input, IoFault, Source, Stamp, Threads};
+use crate::stream::{Crc32, Fault, Input, IoFault, Source, Stamp, Threads};
 use crate::zip::records::Method;
-use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{Archive, Entry, EntryDamage, Kind, NewEntry, OpenEntry, Sums, Target, Writer};
+use crate::zip::{Archive, Entry, EntryDamage, Kind, Sums, Writer};
 
 #[derive(Clone, Copy)]
 pub enum Times {
@@ -80,14 +78,14 @@ pub fn create<'a>(
     delivery.writer.finish(&comment).map_err(CreateFault::Write)
 }
 
-fn old_fault(name: &[u8], fault: Fault<EntryDamage>) -> CreateFault {
+pub(super) fn old_fault(name: &[u8], fault: Fault<EntryDamage>) -> CreateFault {
     match fault {
         Fault::Io(IoFault::Write(error)) => CreateFault::Write(error),
         fault => CreateFault::Old(name.into(), fault),
     }
 }
 
-fn item_fault(item: &Item, fault: IoFault) -> CreateFault {
+pub(super) fn item_fault(item: &Item, fault: IoFault) -> CreateFault {
     match fault {
         IoFault::Read(error) => CreateFault::Read(item.path().into(), error),
         IoFault::Write(error) => CreateFault::Write(error),
@@ -96,27 +94,27 @@ fn item_fault(item: &Item, fault: IoFault) -> CreateFault {
 
 /// The file that a job belongs to.
 #[derive(Clone, Copy)]
-struct Origin<'a> {
-    item: &'a Item,
-    replaces: Option<&'a Entry<'a>>,
-    size: Option<u64>,
-    stamp: Option<Stamp>,
+pub(super) struct Origin<'a> {
+    pub item: &'a Item,
+    pub replaces: Option<&'a Entry<'a>>,
+    pub size: Option<u64>,
+    pub stamp: Option<Stamp>,
 }
 
-enum Job<'a> {
+pub(super) enum Job<'a> {
     Copy(&'a Entry<'a>),
     Unreadable(Origin<'a>, io::Error),
     Part(Part<'a>),
 }
 
 /// Some or all of an entry's data.
-struct Part<'a> {
-    origin: Origin<'a>,
-    is_first: bool,
+pub(super) struct Part<'a> {
+    pub origin: Origin<'a>,
+    pub is_first: bool,
     /// Comes with the last part.
-    sums: Option<Sums>,
-    method: Method,
-    data: Vec<u8>,
+    pub sums: Option<Sums>,
+    pub method: Method,
+    pub data: Vec<u8>,
 }
 
 impl Footprint for Job<'_> {
@@ -206,99 +204,4 @@ fn compress<'a>(encoder: &mut Encoder, mut job: Job<'a>, level: Level) -> Job<'a
         };
     }
     job
-}
-
-struct Delivery<'a, 'w, Report> {
-    writer: Writer<'w>,
-    cursor: Option<Cursor<'a>>,
-    settings: Settings,
-    open: Option<OpenEntry>,
-    report: Report,
-}
-
-impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
-    fn write(&mut self, job: Job<'a>) -> Result<(), CreateFault> {
-        match job {
-            Job::Copy(entry) => self.copy(entry),
-            Job::Unreadable(origin, error) => {
-                (self.report)(Progress::Unreadable(origin.item, error));
-                origin.replaces.map_or(Ok(()), |entry| self.copy(entry))
-            }
-            Job::Part(part) => self.write_part(&part).map_err(|fault| item_fault(part.origin.item, fault)),
-        }
-    }
-
-    fn copy(&mut self, entry: &Entry) -> Result<(), CreateFault> {
-        let cursor = self.cursor.as_mut().expect("old entries come with their archive");
-        self.writer.copy(entry, cursor).map_err(|fault| old_fault(entry.raw_name(), fault))
-    }
-
-    fn write_part(&mut self, part: &Part<'a>) -> Result<(), IoFault> {
-        let &Part { origin, method, ref data, .. } = part;
-        if let (true, Some(sums)) = (part.is_first, part.sums) {
-            self.writer.add(self.settings.entry(origin.item), method, sums, data).map_err(IoFault::Write)?;
-            self.announce(origin, method, Sizes { original: sums.size, compressed: data.len() as u64 });
-            return Ok(());
-        }
-        let open = self.open.take().map_or_else(|| self.begin(origin, method), Ok)?;
-        self.writer.write_all(data).map_err(IoFault::Write)?;
-        let Some(sums) = part.sums else {
-            self.open = Some(open);
-            return Ok(());
-        };
-        let can_redo = self.writer.target == Target::Seekable && !origin.item.is_stdin();
-        if method == Method::DEFLATE && self.writer.data_size(&open) >= sums.size && can_redo {
-            self.writer.abandon(open).map_err(IoFault::Write)?;
-            return self.store(origin);
-        }
-        self.end(origin, open, method, sums)
-    }
-
-    /// Reads a file again, now that it has turned out not to shrink.
-    fn store(&mut self, origin: Origin<'a>) -> Result<(), IoFault> {
-        let mut input = Input::open(origin.item.path()).map_err(IoFault::Read)?;
-        let origin = Origin { size: input.size(), stamp: Some(input.metadata().into()), ..origin };
-        let open = self.begin(origin, Method::STORED)?;
-        let (crc32, size) = input.copy_to(&mut self.writer)?;
-        self.end(origin, open, Method::STORED, Sums { crc32, size })
-    }
-
-    fn begin(&mut self, origin: Origin, method: Method) -> Result<OpenEntry, IoFault> {
-        self.writer.begin(self.settings.entry(origin.item), method, origin.size).map_err(IoFault::Write)
-    }
-
-    fn end(
-        &mut self,
-        origin: Origin<'a>,
-        open: OpenEntry,
-        method: Method,
-        sums: Sums,
-    ) -> Result<(), IoFault> {
-        let sizes = Sizes { original: sums.size, compressed: self.writer.data_size(&open) };
-        self.writer.end(open, sums).map_err(IoFault::Write)?;
-        self.announce(origin, method, sizes);
-        Ok(())
-    }
-
-    fn announce(&mut self, Origin { item, replaces, stamp, .. }: Origin<'a>, method: Method, sizes: Sizes) {
-        (self.report)(Progress::Added(Added { item, replaced: replaces.is_some(), method, sizes, stamp }));
-    }
-}
-
-impl Settings {
-    fn entry(&self, item: &Item) -> NewEntry {
-        let (modified, dos_time, permissions) = match self.times {
-            Times::Own => (item.modified, DosTime::at(item.modified, &LOCAL), item.permissions),
-            Times::Reproducible(seconds) => {
-                let permissions = match item.kind {
-                    Kind::Link => 0o777,
-                    Kind::File if item.permissions & 0o100 == 0 => 0o644,
-                    _ => 0o755,
-                };
-                (seconds, DosTime::at(seconds, &TimeZone::UTC), permissions)
-            }
-        };
-        let modified = self.extended_timestamps.then_some(modified);
-        NewEntry { name: item.name().into(), kind: item.kind, permissions, dos_time, modified }
-    }
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod create;
+mod deliver;
 mod destination;
 mod extract;
 mod filter;

@@ -9,9 +9,9 @@ const LONGEST: usize = 4095;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum UnusableName {
-    #[error("its name is empty, or has a zero byte; read it with `unzip -p`")]
+    #[error("its name is empty, or has a zero byte; read it with `zipkit unzip -p`")]
     Malformed,
-    #[error("its name is longer than {LONGEST} bytes; extract it with -j, or read it with `unzip -p`")]
+    #[error("its name is longer than {LONGEST} bytes; extract it with `zipkit unzip -j`")]
     TooLong,
 }
 

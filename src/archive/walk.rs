@@ -132,7 +132,7 @@ impl Walk<'_> {
         while let Some(next) = found.next() {
             match next.and_then(|entry| Ok((entry.metadata()?, entry))) {
                 Ok((metadata, entry)) => {
-                    let name = entry_name(entry.path(), metadata.is_dir());
+                    let name = normal_name(entry.path(), metadata.is_dir());
                     if metadata.is_dir() && !name.is_empty() && self.filter.excludes_all_in(&name) {
                         found.skip_current_dir();
                     } else if !name.is_empty() && self.filter.admits(&name) {
@@ -145,7 +145,7 @@ impl Walk<'_> {
                 Err(error) => {
                     let (path, is_named) = (error.path().unwrap_or(root).to_owned(), error.depth() == 0);
                     // An unreadable folder may hold files that the filter would admit.
-                    if path.is_dir() || self.filter.admits(&entry_name(&path, false)) {
+                    if path.is_dir() || self.filter.admits(&normal_name(&path, false)) {
                         omit(&path, omission(error, is_named, &path));
                     }
                 }
@@ -189,7 +189,7 @@ fn omission(error: walkdir::Error, is_named: bool, path: &Path) -> Omission {
 }
 
 /// A name that is relative and has no `.` or `..`, so that any tool extracts it safely.
-fn entry_name(path: &Path, is_folder: bool) -> Vec<u8> {
+fn normal_name(path: &Path, is_folder: bool) -> Vec<u8> {
     let mut parts = Vec::new();
     for part in path.as_os_str().as_bytes().split(|&byte| byte == b'/') {
         match part {

@@ -5,10 +5,10 @@ use std::os::unix::ffi::OsStrExt;
 use argh::{ArgsInfo, FromArgs};
 
 use super::args::Word;
+use super::explaining::{buffered, format, named};
 use super::failure::{FAILED, Failure, Outcome, SUCCESS};
 use super::files::Ends;
 use super::table::Run;
-use super::zipsplain::{buffered, format, named};
 use crate::explain::deflate::{self, Chosen, Detail, Stop, Style};
 use crate::stream::{Blob, Fault};
 

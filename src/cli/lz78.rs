@@ -10,6 +10,7 @@ use super::console;
 use super::failure::{Outcome, SUCCESS, damaged};
 use super::files::Ends;
 use super::table::Run;
+use crate::deflate::encode::Sizes;
 use crate::lz78::{self, Damage};
 use crate::stream::{Input, Output, Source, Threads, write_behind};
 
@@ -85,7 +86,7 @@ impl Run for Decode {
 
 fn finish(verbose: bool, (compressed, original): (u64, u64)) -> Outcome {
     if verbose {
-        let saving = if original == 0 { 0.0 } else { 100.0 * (1.0 - compressed as f64 / original as f64) };
+        let saving = Sizes { original, compressed }.percent_saved();
         console::print_to_stderr(&format!(
             "Compressed file size: {compressed} bytes\nUncompressed file size: {original} bytes\nSpace saving: {saving:.2}%\n"
         ));

@@ -5,6 +5,7 @@ mod completions;
 mod console;
 pub mod crash;
 mod deflatesplain;
+mod explaining;
 mod failure;
 mod files;
 mod gauge;

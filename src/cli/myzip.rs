@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
+use std::mem::ManuallyDrop;
 use std::os::unix::fs::FileExt;
 
 use argh::{ArgsInfo, FromArgs};
@@ -108,13 +109,15 @@ impl OneEntry {
             None => input.copy_to(&mut file).map(|(crc32, size)| (Method::STORED, crc32, size))?,
             Some((style, threads)) => {
                 let mut crc = Crc32::new();
+                // The exit frees them all at once, which is quicker.
+                let mut encoders = ManuallyDrop::new(Vec::new());
                 let sizes = encode::compress(
                     input,
                     &mut file,
                     &mut crc,
                     (style, Cuts::Even),
                     threads,
-                    &mut Vec::new(),
+                    &mut encoders,
                 )?;
                 (Method::DEFLATE, crc.finalize(), sizes.compressed)
             }

@@ -29,7 +29,14 @@ fn content(mut decoder: impl Read) -> Vec<u8> {
 fn a_file_is_replaced_and_comes_back_with_its_mode_and_time() {
     let sandbox = Sandbox::new();
     sandbox.write("a", prose(1, 5000)).shell("chmod 640 a && touch -t 200109090146.40 a").ok();
-    for (line, name) in [("gzip a", "a.gz"), ("gunzip a", "a"), ("gzip -z a", "a.zz"), ("gunzip a.zz", "a")] {
+    for (line, name) in [
+        ("gzip a", "a.gz"),
+        ("gunzip a", "a"),
+        ("gzip -z a", "a.zz"),
+        ("gunzip a.zz", "a"),
+        ("gzip -z a", "a.zz"),
+        ("gunzip a", "a"),
+    ] {
         sandbox.linked(line).ok();
         let metadata = sandbox.path(name).metadata().unwrap();
         assert_eq!(

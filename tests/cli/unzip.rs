@@ -139,3 +139,19 @@ fn bytes_around_an_archive_are_passed_over() {
         "content"
     );
 }
+
+#[test]
+fn a_listing_for_programs_goes_with_no_other_mode() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "text").zipkit("zip a f").ok();
+    for flags in ["--json -t", "--json -p", "-Z1 -t", "--json -Z1"] {
+        assert!(sandbox.zipkit(format!("unzip {flags} a")).fails(10, "give only one of").stdout.is_empty());
+    }
+}
+
+#[test]
+fn advice_names_the_command_that_has_the_flag() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "text").shell("zipkit zip -qm a f && mkdir f").ok();
+    sandbox.zipkit("myunzip a.zip").fails(50, "`zipkit unzip -d`");
+}

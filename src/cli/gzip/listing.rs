@@ -23,10 +23,8 @@ pub(super) struct Listing {
 }
 
 /// Headers and trailers are not counted.
-pub(super) fn saving(Sizes { original, compressed }: Sizes) -> String {
-    let saved =
-        if original == 0 { 0.0 } else { 100.0 * (original as f64 - compressed as f64) / original as f64 };
-    format!("{saved:5.1}%")
+pub(super) fn saving(sizes: Sizes) -> String {
+    format!("{:5.1}%", sizes.percent_saved())
 }
 
 fn line(flags: &Gzip, details: &str, file_size: u64, sizes: Sizes, name: &str) {

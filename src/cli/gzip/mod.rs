@@ -1,8 +1,8 @@
 //! `gzip`, `gunzip`, `zcat` and `gzcomp`: the flags, which are GNU gzip's.
 
 mod listing;
-mod opening;
 mod run;
+mod sniff;
 mod suffix;
 mod transfer;
 

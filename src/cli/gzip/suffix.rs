@@ -46,7 +46,7 @@ impl Gzip {
 
     /// The compressed file that a name without its suffix stands for.
     pub(super) fn find_compressed(&self, path: &Path) -> PathBuf {
-        let others = [".gz", ".z", "-z"].map(|suffix| with_suffix(path, suffix));
+        let others = [".gz", ".z", "-z", ".zz"].map(|suffix| with_suffix(path, suffix));
         let mut candidates = [path.into(), self.compressed_name(path)].into_iter().chain(others);
         candidates.find(|candidate: &PathBuf| candidate.symlink_metadata().is_ok()).unwrap_or(path.into())
     }

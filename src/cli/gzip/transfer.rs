@@ -7,7 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, Row, saving};
-use super::opening::Opening;
+use super::sniff::Opening;
 use super::{Gzip, WARNED, suffix};
 use crate::cli::console::{self, shown};
 use crate::cli::failure::{Failure, Outcome, SUCCESS, damaged};

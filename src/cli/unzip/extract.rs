@@ -20,8 +20,9 @@ pub(super) fn run(selection: &Selection, keep_deflated: bool) -> Outcome {
     let size = selection.check_content()?;
     if let Some(free) = free_space(folder).filter(|&free| free < size) {
         let (size, free, folder) = (Size(size), Size(free), shown(folder));
-        let refusal =
-            format!("its content is {size}, but {folder} has {free} free; free some space, or use -d");
+        let refusal = format!(
+            "its content is {size}, but {folder} has {free} free; free some space, or use `zipkit unzip -d`"
+        );
         return Err(Failure::about(selection.name, refusal).with_code(exit::CANNOT_WRITE));
     }
     let destination =
@@ -118,7 +119,7 @@ impl Listener for Log<'_> {
         let refused = |cause: &str| selection.about(entry, cause).with_code(exit::BAD_ENTRY);
         let blocked = |path: &[u8], what: &str| {
             refused(&format!(
-                "{} is {what}; move it, or extract elsewhere with -d",
+                "{} is {what}; move it, or extract elsewhere with `zipkit unzip -d`",
                 shown(&self.on_disk(path))
             ))
         };
@@ -132,13 +133,13 @@ impl Listener for Log<'_> {
             Problem::ThroughLink(path) => blocked(&path, "a symbolic link, which is never followed"),
             Problem::NotAFolder(path) => blocked(&path, "not a folder"),
             Problem::Irreplaceable => {
-                refused("a folder or a special file has its name; move that, or extract elsewhere with -d")
+                refused("a folder or a special file has its name; move that, or extract elsewhere with `zipkit unzip -d`")
                     .with_code(exit::CANNOT_WRITE)
             }
             Problem::IsTheArchive => {
-                refused("it would replace the archive itself; extract elsewhere with -d")
+                refused("it would replace the archive itself; extract elsewhere with `zipkit unzip -d`")
             }
-            Problem::BadLink => refused("it is a link with no usable target; read it with -p"),
+            Problem::BadLink => refused("it is a link with no usable target; read it with `zipkit unzip -p`"),
         });
     }
 }

@@ -5,7 +5,6 @@ use serde_json::json;
 use super::Selection;
 use crate::cli::console::{count, say};
 use crate::cli::failure::SUCCESS;
-use crate::cli::zip::percent_saved;
 use crate::deflate::encode::Sizes;
 use crate::stream::{json_line, printable};
 use crate::zip::records::Method;
@@ -57,7 +56,8 @@ fn table(selection: &Selection) {
         let (name, time) = (archive.name(entry), time(entry));
         let name = printable(&name);
         say(&if flags.verbose {
-            let (method, saved, crc) = (method(entry), percent_saved(sizes), entry.header.crc32);
+            let (method, saved, crc) =
+                (method(entry), sizes.percent_saved().round() as i64, entry.header.crc32);
             format!("{original:8}  {method:7}{compressed:8} {saved:3}% {time} {crc:08x}  {name}")
         } else {
             format!("{original:9}  {time}   {name}")
@@ -74,7 +74,7 @@ fn table(selection: &Selection) {
                 "{:8}         {:8} {:3}%{:28}{files}",
                 total.original,
                 total.compressed,
-                percent_saved(total),
+                total.percent_saved().round() as i64,
                 ""
             ),
             false => format!("{:9}{:21}{files}", total.original, ""),

@@ -56,7 +56,7 @@ mod exit {
     example = "zipkit unzip photos.zip -d copy",
     example = "zipkit unzip -l photos.zip '*.jpg'",
     error_code(1, "a warning: an existing file was kept, or an unsafe name was changed"),
-    error_code(2, "an entry is damaged, or was refused"),
+    error_code(2, "an entry is damaged or was refused, or DIR cannot be made"),
     error_code(3, "the central directory is damaged"),
     error_code(9, "the archive is missing, or is not a zip"),
     error_code(10, "bad arguments"),
@@ -160,6 +160,9 @@ impl Unzip {
             None if self.verbose => return console::print(help::VERSION),
             None => return Err(Failure::usage(exit::USAGE, "name the archive to read")),
         };
+        if (self.json || self.names) && (self.test || self.pipe || self.json && self.names) {
+            return Err(Failure::usage(exit::USAGE, "give only one of --json, -Z1, -t and -p"));
+        }
         if archive.bytes() == b"-" {
             if io::stdin().is_terminal() {
                 return Err(Failure::usage(

@@ -21,11 +21,6 @@ pub(super) struct Log<'a> {
     met_itself: bool,
 }
 
-/// The share saved, to the nearest percent.
-pub fn percent_saved(Sizes { original, compressed }: Sizes) -> i64 {
-    if original == 0 { 0 } else { (100.0 * (1.0 - compressed as f64 / original as f64)).round() as i64 }
-}
-
 impl<'a> Log<'a> {
     pub fn new(flags: &'a Zip, path: Option<&'a Path>) -> Self {
         let archive = path.unwrap_or(Path::new(STDOUT));
@@ -88,7 +83,7 @@ impl<'a> Log<'a> {
             format!(
                 "{verb}: {}{sizes} ({method} {}%)",
                 printable(added.item.name()),
-                percent_saved(added.sizes)
+                added.sizes.percent_saved().round() as i64
             )
         });
     }

@@ -20,7 +20,6 @@ use crate::deflate::encode::Level;
 use crate::stream::{Blob, FileId, Stamp, Threads};
 use crate::zip::Archive;
 use log::Log;
-pub use log::percent_saved;
 
 mod exit {
     pub const BAD_ARCHIVE: u8 = 3;

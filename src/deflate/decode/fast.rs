@@ -1,7 +1,7 @@
 //! The fast loop. Why it is fast:
 //!
-//! - It does not branch on literal against match, which no CPU can predict. Every step stores three literals
-//!   and copies 32 bytes; the tables say how much of that counts.
+//! - It does not branch on literal against match, which no CPU can predict. Every step stores three bytes
+//!   as literals and copies 32 as a match; the tables say how much of that counts.
 //! - The pace is set by one chain: mask, load, shift, for each of a step's two lookups. Nothing else is on
 //!   it, not even the refill, and a step takes up to three symbols.
 //! - One rarely taken branch covers long matches, overlapping ones, long codes and the end of the block.
@@ -45,7 +45,8 @@ fn run<const NEAR_START: bool>(tables: &Tables, reader: &mut BitReader, window: 
     // SAFETY: input. A refill reads 8 bytes at `next` and advances it by at most 7. It happens once at the
     // start, with more than `INPUT_MARGIN` bytes left, and then only after the check `next <= last_refill`.
     // Output. A step starts with `out < full`, and the assertion on `CAPACITY` covers all it can touch past
-    // that. A copy starts at or after `floor`, which is checked or is `farthest` away, and at most `IDLE_LEAD` past `out`.
+    // that. A copy starts at most `IDLE_LEAD` past `out`, and at or after `floor`: that is checked, unless
+    // `floor` is at least `farthest` back.
     // Tables. Indices are masked, `then` is the offset of a `SecondTable`, and widths are below 32.
     unsafe {
         let last_refill = input.add(reader.bytes.len() - 8);

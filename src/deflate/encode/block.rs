@@ -26,7 +26,7 @@ pub struct Lengths {
 impl Lengths {
     pub const FIXED: Lengths = Lengths { litlen: FIXED_LITLEN_LENGTHS, distance: FIXED_DISTANCE_LENGTHS };
 
-    pub fn best_for(counts: &Counts) -> Lengths {
+    fn best_for(counts: &Counts) -> Lengths {
         let mut litlen = counts.litlen;
         litlen[END_OF_BLOCK] = 1;
         Lengths {

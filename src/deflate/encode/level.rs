@@ -10,6 +10,7 @@ pub struct Level(u8);
 #[derive(Clone, Copy)]
 pub(super) enum Strategy {
     Store,
+    Fast,
     SinglePass(Plan),
     Optimal(Passes),
 }
@@ -23,15 +24,15 @@ macro_rules! plan {
 
 const STRATEGIES: [Strategy; 13] = [
     Strategy::Store,
-    Strategy::SinglePass(plan!(Hasty, 4 x 1)),
+    Strategy::Fast,
     Strategy::SinglePass(plan!(Lazy, 4 x 1)),
     Strategy::SinglePass(plan!(Lazy, 4 x 2)),
     Strategy::SinglePass(plan!(Thrifty, 4 x 1)),
     Strategy::SinglePass(plan!(Thrifty, 4 x 1, 3 x 1)),
     Strategy::SinglePass(plan!(Thrifty, 5 x 1, 3 x 1)),
     Strategy::SinglePass(plan!(Cheapest, 5 x 1, 3 x 1, 9 x 1)),
-    Strategy::SinglePass(plan!(Trimmed, 5 x 2, 3 x 1, 9 x 2)),
-    Strategy::SinglePass(plan!(Trimmed, 4 x 2, 3 x 1, 7 x 4, 16 x 3)),
+    Strategy::SinglePass(plan!(Trimmed, 4 x 1, 3 x 1, 7 x 1, 16 x 1)),
+    Strategy::SinglePass(plan!(Trimmed, 4 x 1, 3 x 1, 6 x 1, 9 x 1, 20 x 3)),
     Strategy::Optimal(Passes { depth: 32, rounds: 1, per_round: 2 }),
     Strategy::Optimal(Passes { depth: 96, rounds: 2, per_round: 3 }),
     Strategy::Optimal(Passes { depth: 400, rounds: 3, per_round: 8 }),

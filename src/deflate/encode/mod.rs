@@ -23,7 +23,7 @@ use crate::stream::{Checksum, IoFault, Source, Threads};
 use bits::{BitWriter, Joiner};
 use block::{Codes, Effort};
 use level::Strategy;
-use parse::{Optimal, SinglePass};
+use parse::{Fast, Optimal, SinglePass};
 use tokens::Tokens;
 
 /// What kind of stream to write.
@@ -55,6 +55,7 @@ pub struct Encoder {
     pub piece: Piece,
     tokens: Tokens,
     out: BitWriter,
+    fast: Option<Fast>,
     single_pass: Option<SinglePass>,
     optimal: Option<Optimal>,
 }
@@ -82,6 +83,10 @@ impl Encoder {
         let mut effort = Effort::Quick;
         let blocks = match level.strategy() {
             Strategy::Store => return block::write_stored(out, piece.content(), piece.is_last),
+            Strategy::Fast => {
+                self.fast.get_or_insert_default().parse(piece, tokens);
+                split::merge(tokens.spans())
+            }
             Strategy::SinglePass(plan) => {
                 self.single_pass.get_or_insert_default().parse(piece, plan, tokens);
                 split::merge(tokens.spans())
@@ -142,6 +147,12 @@ pub fn compress(
 pub struct Sizes {
     pub original: u64,
     pub compressed: u64,
+}
+
+impl Sizes {
+    pub fn percent_saved(self) -> f64 {
+        if self.original == 0 { 0.0 } else { 100.0 * (1.0 - self.compressed as f64 / self.original as f64) }
+    }
 }
 
 /// Shows `visit` the tokens that `lz77` is defined by, a piece at a time.

@@ -1,4 +1,4 @@
-//! Cutting a stream into pieces. Where the cuts fall depends on the content alone.
+//! Cutting a stream into pieces. Where the cuts fall never depends on the threads, or on how the input arrives.
 //!
 //! A piece is a private copy, so a mapped file that changes cannot give tokens that disagree with the
 //! checksum. Its buffer has a fixed size, so masking an index proves it in bounds without a branch.
@@ -25,7 +25,7 @@ const LONGEST: usize = SPAN - 2 * WINDOW;
 const SHORTEST_BY_CONTENT: usize = 16 << 10;
 const CUT_BITS: u32 = 15;
 
-/// How many positions levels 1 to 9 take at a time. It is just off a power of two, because a load stalls
+/// How many positions levels 2 to 9 take at a time. It is just off a power of two, because a load stalls
 /// behind any recent store a multiple of 4 KiB away, and arrays of this length are read and written in step.
 pub const STRETCH: usize = (8 << 10) - 256;
 /// Loops take this many positions at a time, and so may run past the last.
@@ -57,6 +57,21 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn bytes<const N: usize>(self, index: usize) -> &'a [u8; N] {
         self.bytes[index..].first_chunk().expect("the view has room")
+    }
+
+    /// The length of the match at an index, from an offset in its window, given that `known` bytes match.
+    /// It may be a little over the longest that DEFLATE allows, and run past the end of the piece.
+    #[inline(always)]
+    pub fn extend(self, kernel: impl Kernel, index: usize, offset: u16, known: usize) -> usize {
+        let mut length = known;
+        loop {
+            let source = self.bytes(index + usize::from(offset) + length);
+            let more = kernel.compare(self.bytes(index + WINDOW + length), source).trailing_ones() as usize;
+            length += more;
+            if more < LANE || length >= MAX_MATCH {
+                return length;
+            }
+        }
     }
 
     /// The byte at an index of the stretch.
@@ -124,6 +139,17 @@ impl Piece {
     #[inline(always)]
     pub(super) fn room(&self, position: usize) -> usize {
         (self.end - position).min(MAX_MATCH)
+    }
+
+    /// How many of the eight bytes before `position` repeat those before `source`.
+    #[inline(always)]
+    pub(super) fn extend_back(&self, position: usize, source: usize) -> usize {
+        let before = |position: usize| {
+            u64::from_le_bytes(
+                *self.bytes[WINDOW - 8 + position % SPAN..].first_chunk().expect("in the span"),
+            )
+        };
+        (before(position) ^ before(source)).leading_zeros() as usize / 8
     }
 
     /// How many bytes at `position` repeat those at `source`, up to `limit`, given that `known` do.

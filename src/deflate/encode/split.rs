@@ -6,15 +6,11 @@ use crate::deflate::kernel::with_kernel;
 
 /// Merges by estimated size, which is quick.
 pub fn merge(spans: &[Span]) -> Vec<Span> {
-    with_kernel!(|_| merge_by(
-        spans,
-        #[inline(always)]
-        |counts: &Counts| -> f32 { estimate_bits(counts) }
-    ))
+    with_kernel!(|_| merge_inlined(spans))
 }
 
 #[inline(always)]
-pub fn merge_by(spans: &[Span], bits_of: impl Fn(&Counts) -> f32) -> Vec<Span> {
+fn merge_inlined(spans: &[Span]) -> Vec<Span> {
     /// A block so far. `joined_bits` is its size together with the next.
     struct Block {
         span: usize,
@@ -27,14 +23,14 @@ pub fn merge_by(spans: &[Span], bits_of: impl Fn(&Counts) -> f32) -> Vec<Span> {
     }
     let mut blocks = Vec::with_capacity(spans.len());
     for (index, span) in spans.iter().enumerate() {
-        blocks.push(Block { span: index, bits: bits_of(&span.counts), joined_bits: 0.0 });
+        blocks.push(Block { span: index, bits: estimate_bits(&span.counts), joined_bits: 0.0 });
     }
     let mut stale = 0..blocks.len();
     loop {
         for index in stale.start..stale.end.min(blocks.len() - 1) {
             let mut joined = spans[blocks[index].span].counts.clone();
             joined += &spans[blocks[index + 1].span].counts;
-            blocks[index].joined_bits = bits_of(&joined);
+            blocks[index].joined_bits = estimate_bits(&joined);
         }
         let savings = blocks.array_windows().map(|[left, right]| left.bits + right.bits - left.joined_bits);
         let best = savings.enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });

@@ -17,8 +17,7 @@ pub enum Symbol {
 
 /// A literal or a match, laid out so that writing it takes no branch: the distance's extra bits, its slot
 /// (5 bits) and the head (9 bits), which is a byte, or 256 plus the length less 3.
-#[derive(Clone, Copy, Default)]
-#[repr(transparent)]
+#[derive(Clone, Copy)]
 pub struct Token(u32);
 
 /// A literal's distance slot. Its code is empty.
@@ -248,6 +247,22 @@ impl Recorder<'_> {
     #[inline(always)]
     pub fn literal(&mut self, byte: u8) {
         self.push(Token::literal(byte), 1);
+    }
+
+    #[inline(always)]
+    pub fn literals(&mut self, bytes: &[u8]) {
+        self.buffer[self.len..]
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(token, &byte)| *token = Token::literal(byte).0);
+        self.len += bytes.len();
+        self.position += bytes.len();
+    }
+
+    #[inline(always)]
+    pub fn take_back_literals(&mut self, count: usize) {
+        self.len -= count;
+        self.position -= count;
     }
 
     #[inline(always)]

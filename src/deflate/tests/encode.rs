@@ -121,6 +121,25 @@ fn matches_reach_back_across_a_cut() {
 }
 
 #[test]
+fn a_file_that_starts_with_noise_sees_nothing_of_the_file_before_it() {
+    let phrase: Vec<u8> = (200..232).collect();
+    let mut earlier = b"abcdefg".repeat(10_000);
+    [9000, 65_536].into_iter().for_each(|at| earlier[at..at + phrase.len()].copy_from_slice(&phrase));
+    // Position 9000 has the best match for the end, and near misses hide it from every table.
+    let mut later = [&noise(&mut Rng::with_seed(1), 7936)[..], &[0; 1063], b"<", &phrase[..6], b"!"].concat();
+    for mark in 1..9 {
+        later.extend([&[0; 40][..], &[mark], &phrase[..5], &[mark; 2], &phrase[1..6], &[mark]].concat());
+    }
+    later.extend([&[0; 40][..], b">", &phrase[..6], b"?", &[0; 4000]].concat());
+    for style in styles() {
+        let mut used = Vec::new();
+        let [_, stream] = [&earlier, &later]
+            .map(|content| deflate_with(content, (style, Cuts::Even), WHOLE, Threads::ONE, &mut used));
+        assert_same(&deflate(&later, style), &stream, style);
+    }
+}
+
+#[test]
 fn a_repeat_is_used_at_the_windows_edge_and_not_past_it() {
     let phrase = noise(&mut Rng::with_seed(15), 2000);
     for style in styles() {

@@ -11,6 +11,6 @@ pub use tree::Tree;
 use super::piece::Piece;
 
 /// A small file uses, and so clears, only a small part of a hash table.
-fn hash_bits(piece: &Piece) -> u32 {
+pub fn hash_bits(piece: &Piece) -> u32 {
     (4 * piece.end).next_power_of_two().ilog2().clamp(1, u16::BITS)
 }

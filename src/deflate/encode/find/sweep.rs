@@ -1,4 +1,4 @@
-//! The match finder of levels 1 to 9. It finds a match for every position, and is still faster than
+//! The match finder of levels 2 to 9. It finds a match for every position, and is still faster than
 //! searching only where a token starts. Why:
 //!
 //! - No step waits for a choice, so nothing is mispredicted, and the cache misses of dozens of positions
@@ -16,7 +16,10 @@ use super::table::{Probe, Table};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
 use crate::deflate::encode::piece::{GROUP, Piece, STRETCH, View};
 use crate::deflate::encode::tokens::NO_DISTANCE;
-use crate::deflate::kernel::{Kernel, with_kernel};
+use crate::deflate::kernel::{Kernel, LANE, with_kernel};
+
+/// A probe of this many bytes is for long matches, which one compare cannot tell apart.
+const MEASURED_FROM: u8 = 16;
 
 /// For each position, the end of its best match in the stretch, above the match's offset in the window.
 /// So the greater of two is the longer, or else the closer. A position with no match has an end of zero.
@@ -26,7 +29,7 @@ type Ranks = [u32; STRETCH];
 #[derive(Zeroable)]
 pub struct Matches {
     ranks: Ranks,
-    /// Zero where there is no match. A few more follow the stretch, for looking ahead.
+    /// Zero also where there is no match, which `slots` tells. A few more follow the stretch, for looking ahead.
     pub lengths_less_3: [u8; STRETCH + GROUP],
     /// `NO_DISTANCE` where there is no match.
     pub slots: [u8; STRETCH],
@@ -71,13 +74,7 @@ impl Sweep {
 
     /// Files the positions of a stretch, and finds their matches. `None` if there are next to none.
     /// `probes` may be only the first of those that it was primed with.
-    pub fn find(
-        &mut self,
-        tables: &mut [Table],
-        view: View,
-        probes: &[Probe],
-        inherits: bool,
-    ) -> Option<&Matches> {
+    pub fn find(&mut self, tables: &mut [Table], view: View, probes: &[Probe]) -> Option<&Matches> {
         let Sweep { candidates, matches } = self;
         let ranks = &mut matches.ranks;
         for (number, (table, probe)) in tables.iter_mut().zip(probes).enumerate() {
@@ -86,25 +83,27 @@ impl Sweep {
             if number == 0 && candidates.look_like_noise(view) {
                 return None;
             }
-            candidates.compare(view);
-            match number {
-                0 => candidates.rank::<true>(view, ranks),
-                _ => candidates.rank::<false>(view, ranks),
-            }
-            for _ in 1..probe.depth {
-                table.step_back(&mut candidates.positions[..view.len()]);
+            for step in 0..probe.depth {
+                if step > 0 {
+                    table.step_back(&mut candidates.positions[..view.len()]);
+                }
                 candidates.compare(view);
-                candidates.rank::<false>(view, ranks);
+                match (number, step) {
+                    (0, 0) => candidates.rank::<true>(view, ranks),
+                    _ => candidates.rank::<false>(view, ranks),
+                }
+                if probe.bytes >= MEASURED_FROM {
+                    candidates.measure_long(view, ranks);
+                }
             }
         }
         ranks[view.len()..view.padded_len()].fill(0);
         if view.start == 0 {
             ranks[0] = 0;
         }
-        match (inherits, view.len()) {
-            (false, _) => {}
-            (true, STRETCH) => inherit::<4>(view, ranks),
-            (true, _) => inherit::<1>(view, ranks),
+        match view.len() {
+            STRETCH => inherit::<4>(view, ranks),
+            _ => inherit::<1>(view, ranks),
         }
         matches.unpack(view);
         Some(matches)
@@ -136,6 +135,27 @@ impl Candidates {
                 for index in (0..16).map(|member| 16 * group + member) {
                     let source = view.bytes(index + usize::from(offsets[index]));
                     comparisons[index] = kernel.compare(view.bytes(index + WINDOW), source);
+                }
+            }
+        })
+    }
+
+    /// Ranks the candidates that fill a whole compare by their true lengths.
+    fn measure_long(&self, view: View, ranks: &mut Ranks) {
+        with_kernel!(|kernel, ranks| {
+            // The next position's offset and end, if it too fills a compare.
+            let mut next = None;
+            for index in (0..view.len()).rev() {
+                let offset = self.offsets[index];
+                next = (self.comparisons[index] == u32::MAX).then(
+                    #[inline(always)]
+                    || match next {
+                        Some((same, end)) if same == offset => (offset, end),
+                        _ => (offset, index + view.extend(kernel, index, offset, LANE)),
+                    },
+                );
+                if let Some((_, end)) = next {
+                    ranks[index] = ranks[index].max((end as u32) << 16 | u32::from(offset));
                 }
             }
         })

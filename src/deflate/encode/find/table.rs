@@ -40,6 +40,8 @@ impl Table {
         let bits = hash_bits(piece);
         self.heads[..1 << bits].fill(0);
         self.links = (probe.depth > 1).then(|| self.links.take().unwrap_or_else(zeroed_box));
+        // An empty slot leads to position 0, which this table may never file.
+        self.links.iter_mut().for_each(|links| links[0] = 0);
         (self.bytes, self.shift) = (probe.bytes, u16::BITS - bits);
     }
 

@@ -1,4 +1,4 @@
-//! Levels 1 to 9: a stretch at a time, find a match for every position and choose a path through them.
+//! Levels 2 to 9: a stretch at a time, find a match for every position and choose a path through them.
 
 use super::path::Path;
 use super::prices::Prices;
@@ -11,7 +11,7 @@ use crate::deflate::encode::tokens::{Symbol, Tokens};
 // Effort costs the same for every byte, and saves about one part in fifty of what the byte takes. These are
 // the costs for a byte below which `Choice::Thrifty` goes without.
 const WORTH_MORE_PROBES: i32 = 2 * BIT;
-const WORTH_PRICING: i32 = 3 * BIT / 4;
+const WORTH_PRICING: i32 = 7 * BIT / 8;
 
 #[derive(Clone, Copy)]
 pub struct Plan {
@@ -23,8 +23,6 @@ pub struct Plan {
 /// How to choose among the matches.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Choice {
-    /// Like `Lazy`, and no position inherits a match.
-    Hasty,
     /// Each match, unless the next position has a longer one.
     Lazy,
     /// Like `Cheapest`, with less effort on data that is small already.
@@ -53,7 +51,7 @@ impl SinglePass {
     pub fn parse(&mut self, piece: &Piece, Plan { probes, choice }: Plan, tokens: &mut Tokens) {
         let (tables, (sweep, path)) = (&mut self.tables, &mut *self.scratch);
         sweep.prime(tables, piece, probes);
-        let is_priced = !matches!(choice, Choice::Hasty | Choice::Lazy);
+        let is_priced = choice != Choice::Lazy;
         let mut prices = is_priced.then(|| Prices::guess(piece, choice == Choice::Fixed));
         for start in (piece.start..piece.end.max(piece.start + 1)).step_by(STRETCH) {
             let view = piece.view(start..piece.end);
@@ -64,7 +62,7 @@ impl SinglePass {
                 choice == Choice::Thrifty && prices.as_ref().is_some_and(|prices| prices.per_byte < cost)
             };
             let probes = if costs_under(WORTH_MORE_PROBES) { &probes[..1] } else { probes };
-            let Some(matches) = sweep.find(tables, view, probes, choice != Choice::Hasty) else {
+            let Some(matches) = sweep.find(tables, view, probes) else {
                 tokens.record_literals(piece.slice(tokens.position()..start + view.len()));
                 continue;
             };
