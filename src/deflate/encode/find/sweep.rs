@@ -62,8 +62,8 @@ static INDICES: [u16; STRETCH] = {
 
 impl Sweep {
     /// Starts on a piece by filing its history.
-    pub fn prime(&mut self, tables: &mut Vec<Table>, piece: &Piece, probes: &[Probe]) {
-        tables.resize_with(tables.len().max(probes.len()), Table::new);
+    pub fn prime(&mut self, tables: &mut Vec<Box<Table>>, piece: &Piece, probes: &[Probe]) {
+        tables.resize_with(tables.len().max(probes.len()), bytemuck::zeroed_box);
         for (table, &probe) in tables.iter_mut().zip(probes) {
             table.reset(piece, probe);
             for start in (0..piece.start).step_by(STRETCH) {
@@ -74,7 +74,7 @@ impl Sweep {
 
     /// Files the positions of a stretch, and finds their matches. `None` if there are next to none.
     /// `probes` may be only the first of those that it was primed with.
-    pub fn find(&mut self, tables: &mut [Table], view: View, probes: &[Probe]) -> Option<&Matches> {
+    pub fn find(&mut self, tables: &mut [Box<Table>], view: View, probes: &[Probe]) -> Option<&Matches> {
         let Sweep { candidates, matches } = self;
         let ranks = &mut matches.ranks;
         for (number, (table, probe)) in tables.iter_mut().zip(probes).enumerate() {

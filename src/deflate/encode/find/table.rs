@@ -5,7 +5,7 @@
 
 use std::mem::replace;
 
-use bytemuck::zeroed_box;
+use bytemuck::Zeroable;
 
 use super::hash_bits;
 use crate::deflate::alphabet::WINDOW;
@@ -23,31 +23,32 @@ pub struct Probe {
     pub depth: u8,
 }
 
+/// One allocation, so large that it is mapped, and a small file touches few of its pages.
+#[derive(Zeroable)]
+#[repr(C)]
 pub struct Table {
-    heads: Box<[u16; 1 << 16]>,
-    /// For each position, the one before it with the same hash. Only a deep probe has them.
-    links: Option<Box<[u16; 1 << 16]>>,
+    is_linked: bool,
     bytes: u8,
     shift: u32,
+    heads: [u16; 1 << 16],
+    /// For each position, the one before it with the same hash. Only a deep probe keeps them.
+    links: [u16; 1 << 16],
 }
 
 impl Table {
-    pub fn new() -> Table {
-        Table { heads: zeroed_box(), links: None, bytes: 0, shift: 0 }
-    }
-
     pub fn reset(&mut self, piece: &Piece, probe: Probe) {
         let bits = hash_bits(piece);
         self.heads[..1 << bits].fill(0);
-        self.links = (probe.depth > 1).then(|| self.links.take().unwrap_or_else(zeroed_box));
-        // An empty slot leads to position 0, which this table may never file.
-        self.links.iter_mut().for_each(|links| links[0] = 0);
-        (self.bytes, self.shift) = (probe.bytes, u16::BITS - bits);
+        (self.is_linked, self.bytes, self.shift) = (probe.depth > 1, probe.bytes, u16::BITS - bits);
+        if self.is_linked {
+            // An empty slot leads to position 0, which this table may never file.
+            self.links[0] = 0;
+        }
     }
 
     /// Files each position of the stretch, and notes the one that it displaces.
     pub fn file(&mut self, view: View, displaced: &mut [u16; STRETCH]) {
-        let (heads, slots, bytes, shift) = (&mut *self.heads, &mut *displaced, self.bytes, self.shift);
+        let (heads, slots, bytes, shift) = (&mut self.heads, &mut *displaced, self.bytes, self.shift);
         with_kernel!(|_, heads, slots| {
             for (hashes, group) in slots.as_chunks_mut().0.iter_mut().zip(0..view.padded_len() / GROUP) {
                 let mut sums = [0u16; GROUP];
@@ -68,8 +69,8 @@ impl Table {
             groups.iter_mut().for_each(|group| group.iter_mut().for_each(&mut swap));
             rest.iter_mut().for_each(swap);
         });
-        if let Some(links) = &mut self.links {
-            let (early, late) = links.split_at_mut(view.start % (1 << 16));
+        if self.is_linked {
+            let (early, late) = self.links.split_at_mut(view.start % (1 << 16));
             let (before_wrap, after_wrap) = displaced[..view.len()].split_at(view.len().min(late.len()));
             late[..before_wrap.len()].copy_from_slice(before_wrap);
             early[..after_wrap.len()].copy_from_slice(after_wrap);
@@ -79,8 +80,6 @@ impl Table {
     /// Moves each position to the one before it with the same hash.
     #[inline(never)]
     pub fn step_back(&self, positions: &mut [u16]) {
-        if let Some(links) = self.links.as_deref() {
-            positions.iter_mut().for_each(|position| *position = links[usize::from(*position)]);
-        }
+        positions.iter_mut().for_each(|position| *position = self.links[usize::from(*position)]);
     }
 }

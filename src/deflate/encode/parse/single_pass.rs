@@ -36,7 +36,7 @@ pub enum Choice {
 }
 
 pub struct SinglePass {
-    tables: Vec<Table>,
+    tables: Vec<Box<Table>>,
     /// One allocation, so large that it is mapped, and a small file touches few of its pages.
     scratch: Box<(Sweep, Path)>,
 }
