@@ -140,6 +140,25 @@ fn a_file_that_starts_with_noise_sees_nothing_of_the_file_before_it() {
 }
 
 #[test]
+fn a_table_of_numbers_is_not_taken_for_noise() {
+    let content: Vec<u8> = (0..50_000u32).flat_map(u32::to_le_bytes).collect();
+    for number in [6, 9, 10] {
+        // Each number is a literal and a match of three. As literals alone, it takes over half its size.
+        let size = deflate(&content, level(number)).len();
+        assert!(size < content.len() * 2 / 5, "level {number}: {size}");
+    }
+}
+
+#[test]
+fn a_long_period_is_followed_at_every_level() {
+    let period = noise(&mut Rng::with_seed(3), 20_000);
+    for number in 1..=10 {
+        let size = deflate(&period.repeat(25), level(number)).len();
+        assert!(size < period.len() * 5 / 4, "level {number}: {size}");
+    }
+}
+
+#[test]
 fn a_repeat_is_used_at_the_windows_edge_and_not_past_it() {
     let phrase = noise(&mut Rng::with_seed(15), 2000);
     for style in styles() {

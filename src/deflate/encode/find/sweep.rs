@@ -116,13 +116,24 @@ impl Candidates {
         position.wrapping_sub(view.start as u16).wrapping_sub(index) % WINDOW as u16
     }
 
-    /// Whether a sample of a long stretch has no match at all.
+    /// Whether a sample of a long stretch has no match, and bytes as evenly spread as random ones. The first
+    /// alone would pass over tables of numbers, whose matches are all of three bytes.
     fn look_like_noise(&self, view: View) -> bool {
         const STRIDE: usize = 13;
         let source =
             |index: usize| index + usize::from(Self::offset(view, self.positions[index], index as u16));
         let is_match = |index: usize| view.bytes::<4>(source(index)) == view.bytes(index + WINDOW);
-        view.len() >= STRETCH / 4 && !(1..view.len()).step_by(STRIDE).any(is_match)
+        let sample = (1..view.len()).step_by(STRIDE);
+        if view.len() < STRETCH / 4 || sample.clone().any(is_match) {
+            return false;
+        }
+        let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
+        for byte in sample.map(|index| usize::from(view.own(index))) {
+            equal_pairs += seen[byte];
+            seen[byte] += 1;
+        }
+        // Of random bytes, one pair in 256 is equal.
+        equal_pairs < size * size / 2 / 192
     }
 
     fn compare(&mut self, view: View) {

@@ -115,6 +115,10 @@ impl Parser<'_> {
             for inside in [position + 1, position + 2, out.position - 2, out.position - 1] {
                 self.file(inside);
             }
+            if length + back == MAX_MATCH {
+                // It probably goes on, from a place that was never filed.
+                self.file(out.position - distance);
+            }
             (literals_from, self.misses) = (out.position, 0);
         }
     }
