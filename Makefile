@@ -70,9 +70,11 @@ interop:
 test-large:
 	$(CARGO) test --locked --release --test large -- --test-threads 1
 
-# For example: make bench ROWS='gzip -6 mix, tree' RUNS=3 DATA=folder. ARGS=--help says more.
-bench:
-	@$(CARGO) bench --locked --bench bench -- --rows '$(ROWS)' \
+# For example: make bench ROWS='gzip -6 mix, tree' RUNS=3 DATA=folder. ZIPKIT names another build to measure,
+# and ARGS=--help says more.
+ZIPKIT ?= bin/zipkit
+bench: bin/zipkit
+	@$(CARGO) bench --locked --bench bench -- --zipkit '$(abspath $(ZIPKIT))' --rows '$(ROWS)' \
 		$(if $(RUNS),--runs $(RUNS)) $(if $(DATA),--data '$(DATA)') $(ARGS)
 
 # For example: make fuzz FUZZ_SECONDS=30 FUZZ_TARGETS='inflate zip'. By default, every target.

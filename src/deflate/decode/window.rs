@@ -5,7 +5,7 @@ use crate::stream::{Checksum, IoFault, Sink};
 /// Deflate64's window.
 const HISTORY: usize = 64 << 10;
 /// Decoding pauses to flush once it passes this offset.
-pub const FULL: usize = HISTORY + (960 << 10);
+pub const FULL: usize = HISTORY + (448 << 10);
 /// Room past `FULL` for the last match: Deflate64's longest, and the fast loop's overshoot.
 const SLACK: usize = 65_538 + 512;
 pub const CAPACITY: usize = FULL + SLACK;
