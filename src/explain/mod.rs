@@ -7,7 +7,7 @@ pub mod zip;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-pub use value::counted;
+pub use value::{counted, hex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -6,6 +6,7 @@ use super::Selection;
 use crate::cli::console::{count, say};
 use crate::cli::failure::SUCCESS;
 use crate::deflate::encode::Sizes;
+use crate::explain::hex;
 use crate::stream::{json_line, printable};
 use crate::zip::records::Method;
 use crate::zip::time::{LOCAL, clock};
@@ -111,7 +112,7 @@ fn object<'a>(selection: &Selection<'a>, entry: &Entry<'a>) -> serde_json::Value
     };
     json!({
         "name": String::from_utf8_lossy(name),
-        "name_hex": str::from_utf8(name).is_err().then(|| name.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
+        "name_hex": str::from_utf8(name).is_err().then(|| hex(name, "")),
         "kind": kind,
         "size": entry.size,
         "compressed_size": entry.compressed_size,

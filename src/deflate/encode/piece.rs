@@ -63,21 +63,34 @@ impl<'a> View<'a> {
     /// It may be a little over the longest that DEFLATE allows, and run past the end of the piece.
     #[inline(always)]
     pub fn extend(self, kernel: impl Kernel, index: usize, offset: u16, known: usize) -> usize {
-        let mut length = known;
-        loop {
-            let source = self.bytes(index + usize::from(offset) + length);
-            let more = kernel.compare(self.bytes(index + WINDOW + length), source).trailing_ones() as usize;
-            length += more;
-            if more < LANE || length >= MAX_MATCH {
-                return length;
-            }
-        }
+        common_length(kernel, known, MAX_MATCH, |length| {
+            [index + WINDOW, index + usize::from(offset)].map(|start| self.bytes(start + length))
+        })
     }
 
     /// The byte at an index of the stretch.
     #[inline(always)]
     pub fn own(self, index: usize) -> u8 {
         self.bytes[WINDOW + index]
+    }
+}
+
+/// Compares a lane at a time from `known`, until the lanes differ or the length has reached `enough`.
+#[inline(always)]
+fn common_length<'a>(
+    kernel: impl Kernel,
+    known: usize,
+    enough: usize,
+    lanes_at: impl Fn(usize) -> [&'a [u8; LANE]; 2],
+) -> usize {
+    let mut length = known;
+    loop {
+        let [own, source] = lanes_at(length);
+        let more = kernel.compare(own, source).trailing_ones() as usize;
+        length += more;
+        if more < LANE || length >= enough {
+            return length;
+        }
     }
 }
 
@@ -162,16 +175,10 @@ impl Piece {
         known: usize,
         limit: usize,
     ) -> usize {
-        let mut length = known;
-        loop {
-            let more = kernel
-                .compare(self.lane(position + length), self.lane(source + length))
-                .trailing_ones() as usize;
-            length += more;
-            if more < LANE || length >= limit {
-                return length.min(limit);
-            }
-        }
+        common_length(kernel, known, limit, |length| {
+            [position, source].map(|start| self.lane(start + length))
+        })
+        .min(limit)
     }
 }
 

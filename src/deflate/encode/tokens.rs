@@ -210,10 +210,7 @@ impl Tokens {
     pub fn record_literals(&mut self, bytes: &[u8]) {
         let mut counts = Counts::ZERO;
         let free = &mut self.buffer[self.len..];
-        with_kernel!(|_, free| free
-            .iter_mut()
-            .zip(bytes)
-            .for_each(|(token, &byte)| *token = Token::literal(byte).0));
+        with_kernel!(|_, free| write_literals(free, bytes));
         bytes.iter().for_each(|&byte| counts.litlen[usize::from(byte)] += 1);
         self.end_span(self.len + bytes.len(), self.position + bytes.len(), counts);
     }
@@ -223,6 +220,11 @@ impl Tokens {
         (self.len, self.position) = (len, position);
         self.spans.push_mut(span)
     }
+}
+
+#[inline(always)]
+fn write_literals(free: &mut [u32], bytes: &[u8]) {
+    free.iter_mut().zip(bytes).for_each(|(token, &byte)| *token = Token::literal(byte).0);
 }
 
 #[derive(Clone, Copy)]
@@ -251,10 +253,7 @@ impl Recorder<'_> {
 
     #[inline(always)]
     pub fn literals(&mut self, bytes: &[u8]) {
-        self.buffer[self.len..]
-            .iter_mut()
-            .zip(bytes)
-            .for_each(|(token, &byte)| *token = Token::literal(byte).0);
+        write_literals(&mut self.buffer[self.len..], bytes);
         self.len += bytes.len();
         self.position += bytes.len();
     }
