@@ -4,8 +4,11 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, Hasher, RandomState};
 
 use super::safe_path::SafePath;
+use crate::stream::pipeline::Next;
 use crate::zip::{Entry, Kind};
 
+/// An entry up to this size is decoded into memory.
+pub const SMALL_ENTRY: u64 = 1 << 20;
 /// Enough small entries that handing out the job costs little beside doing it.
 const MOST_ENTRIES: usize = 32;
 const MOST_BYTES: u64 = 256 << 10;
@@ -20,6 +23,13 @@ pub fn batch_len(entries: &[&Entry]) -> usize {
         bytes <= MOST_BYTES
     };
     entries.iter().take(MOST_ENTRIES).take_while(fits).count().max(1).min(entries.len())
+}
+
+/// Takes the next job off the front of `entries`.
+pub fn next_batch<'a, 'e>(entries: &mut &'a [&'e Entry<'e>]) -> Next<&'a [&'e Entry<'e>]> {
+    let batch;
+    (batch, *entries) = entries.split_at(batch_len(entries));
+    if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) }
 }
 
 /// The paths that entries now in progress may touch, as hashes. A collision only costs a wait.

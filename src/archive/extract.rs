@@ -9,7 +9,7 @@ use super::destination::Folders;
 use super::place::{Placer, Task, is_kept_deflated};
 use super::safe_path::{SafePath, UnusableName};
 use crate::stream::pipeline::{self, Next};
-use crate::stream::{Existing, Fault, IoFault, Threads};
+use crate::stream::{Crew, Existing, Fault, IoFault, Threads};
 use crate::zip::{Archive, Entry, EntryDamage, Kind};
 
 /// A folder, the next one down, and the file being written.
@@ -97,7 +97,8 @@ struct Stopped;
 impl<'a> Extraction<'a> {
     pub fn run(&self, mut entries: &[&'a Entry<'a>], listener: &mut impl Listener) {
         let threads = self.threads.within_open_files(FILES_PER_THREAD);
-        let new_placer = || Placer::new(self.archive.blob, self.destination.folders(), threads);
+        let crew = Crew::writing(threads);
+        let new_placer = || Placer::new(self.archive.blob, self.destination.folders(), &crew);
         let replace_all = AtomicBool::new(self.replace_all);
         let work = |placer: &mut Placer, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
             let existing = if replace_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
@@ -108,7 +109,7 @@ impl<'a> Extraction<'a> {
                 }
                 settled => settled,
             };
-            batch.into_iter().map(place).collect()
+            crew.occupied(|| batch.into_iter().map(place).collect())
         };
         let mut folders = Vec::new();
         let mut deliver = |job| {
@@ -131,7 +132,7 @@ impl<'a> Extraction<'a> {
                 };
                 replace_all.store(answer == Answer::ReplaceAll, Relaxed);
                 if answer != Answer::Keep {
-                    result = new_placer().place(&task, Existing::Replace);
+                    result = crew.occupied(|| new_placer().place(&task, Existing::Replace));
                 }
             }
             let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);

@@ -1,6 +1,7 @@
 //! Zips on a file system: choosing files, writing them, and extracting entries without doing harm.
 
 mod batch;
+mod concatenate;
 mod create;
 mod deliver;
 mod destination;
@@ -12,6 +13,7 @@ mod safe_path;
 mod verify;
 mod walk;
 
+pub use concatenate::concatenate;
 pub use create::{Added, CreateFault, Progress, Settings, Times, create};
 pub use destination::{Destination, free_space};
 pub use extract::{Answer, Extracted, Extraction, Listener, Problem};

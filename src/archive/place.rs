@@ -7,15 +7,14 @@ use std::path::Path;
 
 use rustix::fs::{AtFlags, FileType, Mode};
 
+use super::batch::SMALL_ENTRY;
 use super::destination::Folders;
 use super::safe_path::SafePath;
 use super::{Extracted, Problem};
-use crate::stream::{self, Blob, Existing, Fault, FileId, Output, Threads, process, write_behind};
+use crate::stream::{self, Blob, Crew, Existing, Fault, FileId, Output, process};
 use crate::zip::records::Method;
 use crate::zip::{ContentReader, Entry, EntryDamage, Kind};
 
-/// An entry up to this size is checked in memory, and needs no temporary file.
-const SMALL: u64 = 1 << 20;
 const LONGEST_LINK: u64 = 4095;
 
 pub struct Task<'a> {
@@ -53,12 +52,12 @@ pub(super) struct Placer<'a> {
     reader: ContentReader<'a>,
     content: Vec<u8>,
     archive: FileId,
-    threads: Threads,
+    crew: &'a Crew,
 }
 
 impl<'a> Placer<'a> {
-    pub(super) fn new(blob: &'a Blob, folders: Folders<'a>, threads: Threads) -> Self {
-        Placer { folders, reader: ContentReader::new(blob), content: Vec::new(), archive: blob.id(), threads }
+    pub(super) fn new(blob: &'a Blob, folders: Folders<'a>, crew: &'a Crew) -> Self {
+        Placer { folders, reader: ContentReader::new(blob), content: Vec::new(), archive: blob.id(), crew }
     }
 
     pub(super) fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
@@ -67,7 +66,8 @@ impl<'a> Placer<'a> {
         if task.kind == Kind::Link && entry.size > LONGEST_LINK {
             return Err(Problem::BadLink);
         }
-        let is_small = entry.size <= SMALL && !task.is_raw;
+        // Checked in memory, it needs no temporary file.
+        let is_small = entry.size <= SMALL_ENTRY && !task.is_raw;
         if is_small {
             self.content.clear();
             self.reader.read(entry, &mut self.content, &mut ())?;
@@ -97,7 +97,7 @@ impl<'a> Placer<'a> {
         if is_small {
             output.write_all(&self.content).map_err(Problem::Write)?;
         } else {
-            write_large(&mut self.reader, task, &mut output, self.threads)?;
+            write_large(&mut self.reader, task, &mut output, self.crew)?;
         }
         task.set_time(output.file());
         output.set_mode(task.file_mode());
@@ -129,11 +129,11 @@ fn write_large(
     reader: &mut ContentReader,
     task: &Task,
     output: &mut Output,
-    threads: Threads,
+    crew: &Crew,
 ) -> Result<(), Fault<EntryDamage>> {
     if task.is_raw {
         reader.read(task.entry, &mut io::sink(), &mut ())?;
         return reader.read_raw(task.entry, output);
     }
-    write_behind(output, threads, |sink| reader.read(task.entry, sink, &mut ())).map(drop)
+    reader.read_with(crew, task.entry, output).map(drop)
 }

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::batch::batch_len;
-use crate::stream::pipeline::{self, Next};
-use crate::stream::{Blob, Fault, IoFault, Threads};
+use super::batch::next_batch;
+use crate::stream::pipeline;
+use crate::stream::{Blob, Crew, Fault, IoFault, Threads};
 use crate::zip::{ContentReader, Entry, EntryDamage, Verdict};
 
 /// Reports on each entry, in order. It fails only if the archive itself cannot be read.
@@ -14,13 +14,11 @@ pub fn verify<'a>(
     threads: Threads,
     mut report: impl FnMut(&'a Entry<'a>, Result<Verdict, EntryDamage>) + Send,
 ) -> Result<(), IoFault> {
-    let take = |_: &mut ContentReader| {
-        let batch;
-        (batch, entries) = entries.split_at(batch_len(entries));
-        Ok(if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) })
-    };
+    let crew = Crew::checking(threads);
+    let take = |_: &mut ContentReader| Ok(next_batch(&mut entries));
     let work = |reader: &mut ContentReader, batch: &[&'a Entry<'a>]| -> Vec<_> {
-        batch.iter().map(|&entry| (entry, reader.read(entry, &mut io::sink(), &mut ()))).collect()
+        let check = |&entry| (entry, reader.read_with(&crew, entry, &mut io::sink()));
+        crew.occupied(|| batch.iter().map(check).collect())
     };
     let deliver = |results: Vec<_>| {
         for (entry, result) in results {

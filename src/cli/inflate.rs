@@ -13,7 +13,7 @@ use super::files::Ends;
 use super::table::Run;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{Damage, Decoder};
-use crate::stream::{Fault, Input, Source, Threads, write_behind};
+use crate::stream::{Crew, Fault, Input, Source, Threads};
 
 /// Reads X.deflate and writes X. Stored, fixed and dynamic blocks are all read.
 #[derive(FromArgs, ArgsInfo)]
@@ -56,10 +56,10 @@ fn inflate(
     out: &mut (dyn Write + Send),
     threads: Threads,
 ) -> Result<Option<u64>, Fault<Damage>> {
-    write_behind(out, threads, |sink| {
-        let mut decoder = Decoder::new();
-        decoder.decode(Dialect::Deflate, input, sink, &mut (), &mut ())?;
-        decoder.flush(sink)?;
-        Ok((!input.peek(1)?.is_empty()).then(|| input.position()))
-    })
+    let mut decoder = Decoder::new();
+    decoder.begin(Dialect::Deflate);
+    decoder.drive_with(&Crew::writing(threads), input, out, |decoder, input, turn| {
+        decoder.advance(input, turn, &mut (), &mut ())
+    })?;
+    Ok((!input.peek(1)?.is_empty()).then(|| input.position()))
 }

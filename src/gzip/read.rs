@@ -1,12 +1,12 @@
 //! Reading a file's members in turn, each checked against its trailer.
 
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 
 use super::{Container, Damage, Header, HeaderField, Outcome};
 use crate::deflate::alphabet::Dialect;
-use crate::deflate::decode::{Decoder, Observer};
-use crate::stream::{Adler32, Checksum, Crc32, IoFault, Sink, Source};
+use crate::deflate::decode::{Decoder, Observer, Turn};
+use crate::stream::{Adler32, Checksum, Crc32, Crew, IoFault, Source};
 
 /// A stretch of the file outside its DEFLATE streams.
 pub enum Part<'a> {
@@ -41,7 +41,7 @@ pub enum Ending {
     Junk { zeros: u64 },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Summary {
     /// The size of the content.
     pub original: u64,
@@ -73,61 +73,118 @@ impl Reader {
         Ok(Reader { header: Header::read(source, container, inspector)?, container })
     }
 
-    /// Decodes every member. After damage, the sink has had everything before it.
+    /// Decodes every member. After damage, `out` has had everything before it.
     pub fn decode(
         &self,
-        source: &mut impl Source,
-        sink: &mut impl Sink,
+        source: &mut (impl Source + Send),
+        out: &mut (dyn Write + Send),
         decoder: &mut Decoder,
-        inspector: &mut impl Inspector,
+        crew: &Crew,
     ) -> Outcome<Summary> {
-        let summary = Members { source, sink, decoder, inspector }.read_all(self);
-        decoder.flush(sink)?;
-        summary
+        let mut members = Members::begin(self.container, decoder, source);
+        decoder.drive_with(crew, source, out, |decoder, source, turn| {
+            members.advance(decoder, source, turn, &mut ())
+        })
+    }
+
+    /// Shows every member to `inspector`.
+    pub fn inspect(&self, source: &mut impl Source, inspector: &mut impl Inspector) -> Outcome<Summary> {
+        let mut decoder = Decoder::new();
+        let mut members = Members::begin(self.container, &mut decoder, source);
+        decoder.drive(source, &mut io::sink(), |decoder, source, turn| {
+            members.advance(decoder, source, turn, inspector)
+        })
     }
 }
 
-struct Members<'a, S, K, I> {
+/// The checksum of the member under way.
+enum Sum {
+    Gzip(Crc32),
+    Zlib(Adler32),
+}
+
+impl Sum {
+    fn new(container: Container) -> Sum {
+        match container {
+            Container::Gzip => Sum::Gzip(Crc32::new()),
+            Container::Zlib => Sum::Zlib(Adler32::new()),
+        }
+    }
+}
+
+impl Checksum for Sum {
+    fn update(&mut self, bytes: &[u8]) {
+        match self {
+            Sum::Gzip(crc) => crc.update(bytes),
+            Sum::Zlib(adler) => adler.update(bytes),
+        }
+    }
+}
+
+/// How far the reading has come. It can pause anywhere in a DEFLATE stream.
+struct Members {
+    container: Container,
+    sum: Sum,
+    stream_start: u64,
+    summary: Summary,
+}
+
+impl Members {
+    fn begin(container: Container, decoder: &mut Decoder, source: &impl Source) -> Members {
+        decoder.begin(Dialect::Deflate);
+        let summary = Summary { original: 0, streams: 0, checksum: 0, ending: Ending::Clean };
+        Members { container, sum: Sum::new(container), stream_start: source.position(), summary }
+    }
+
+    fn advance(
+        &mut self,
+        decoder: &mut Decoder,
+        source: &mut impl Source,
+        turn: &mut Turn,
+        inspector: &mut impl Inspector,
+    ) -> Outcome<Option<Summary>> {
+        loop {
+            let decoded = decoder.advance(source, turn, &mut self.sum, inspector);
+            let Some(length) = decoded.map_err(|fault| fault.map(Damage::Deflate))? else { return Ok(None) };
+            self.summary.original += length;
+            self.summary.streams += source.position() - self.stream_start;
+            let mut trailer = Trailer { source, inspector };
+            self.summary.checksum =
+                trailer.verify(std::mem::replace(&mut self.sum, Sum::new(self.container)), length)?;
+            if !trailer.is_followed_by(self.container)? {
+                return Ok(Some(Summary { ending: trailer.skip_zeros()?, ..self.summary }));
+            }
+            Header::read(source, self.container, inspector)?;
+            decoder.begin(Dialect::Deflate);
+            self.stream_start = source.position();
+        }
+    }
+}
+
+/// What comes after a DEFLATE stream.
+struct Trailer<'a, S, I> {
     source: &'a mut S,
-    sink: &'a mut K,
-    decoder: &'a mut Decoder,
     inspector: &'a mut I,
 }
 
-impl<S: Source, K: Sink, I: Inspector> Members<'_, S, K, I> {
-    fn read_all(&mut self, first: &Reader) -> Outcome<Summary> {
-        let mut summary = Summary { original: 0, streams: 0, checksum: 0, ending: Ending::Clean };
-        loop {
-            if first.container == Container::Zlib {
-                let mut adler = Adler32::new();
-                self.stream(&mut adler, &mut summary)?;
-                summary.checksum = self.check("Adler-32", adler.finish(), u32::from_be_bytes)?;
-            } else {
-                let mut crc = Crc32::new();
-                let length = self.stream(&mut crc, &mut summary)?;
-                summary.checksum = self.check("CRC-32", crc.finalize(), u32::from_le_bytes)?;
-                self.check("length", length as u32, u32::from_le_bytes)?;
+impl<S: Source, I: Inspector> Trailer<'_, S, I> {
+    /// Returns the checksum.
+    fn verify(&mut self, sum: Sum, length: u64) -> Outcome<u32> {
+        match sum {
+            Sum::Zlib(adler) => self.check("Adler-32", adler.finish(), u32::from_be_bytes),
+            Sum::Gzip(crc) => {
+                let checksum = self.check("CRC-32", crc.finalize(), u32::from_le_bytes)?;
+                self.check("length", length as u32, u32::from_le_bytes).map(|_| checksum)
             }
-            let next = self.source.peek(2)?;
-            let has_more = match first.container {
-                Container::Gzip => Container::could_start_member(next),
-                Container::Zlib => Container::of(next) == Some(Container::Zlib),
-            };
-            if !has_more {
-                summary.ending = self.skip_zeros()?;
-                return Ok(summary);
-            }
-            Header::read(self.source, first.container, self.inspector)?;
         }
     }
 
-    fn stream(&mut self, checksum: &mut impl Checksum, summary: &mut Summary) -> Outcome<u64> {
-        let start = self.source.position();
-        let decoded = self.decoder.decode(Dialect::Deflate, self.source, self.sink, checksum, self.inspector);
-        let length = decoded.map_err(|fault| fault.map(Damage::Deflate))?;
-        summary.original += length;
-        summary.streams += self.source.position() - start;
-        Ok(length)
+    fn is_followed_by(&mut self, container: Container) -> Outcome<bool> {
+        let next = self.source.peek(2)?;
+        Ok(match container {
+            Container::Gzip => Container::could_start_member(next),
+            Container::Zlib => Container::of(next) == Some(Container::Zlib),
+        })
     }
 
     fn check(&mut self, name: &'static str, computed: u32, number: fn([u8; 4]) -> u32) -> Outcome<u32> {

@@ -8,7 +8,7 @@ use rustix::process::{Resource, getrlimit};
 
 use super::input::{self, SMALLEST_MAPPED, VIEW};
 use super::mapping::Mapping;
-use super::{FileId, Input, IoFault, Source, Spool, meter};
+use super::{FileId, Input, IoFault, Probe, Source, Spool, meter};
 
 pub struct Blob {
     id: FileId,
@@ -131,5 +131,12 @@ impl Source for Cursor<'_> {
 
     fn position(&self) -> u64 {
         self.rest.start as u64
+    }
+
+    fn probe(&self) -> Option<Probe> {
+        match &self.blob.content {
+            Content::Mapped(file, _) => Probe::new(file, self.rest.len()),
+            Content::Owned(_) => None,
+        }
     }
 }

@@ -4,8 +4,9 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use super::buffer::{Buffer, read_some};
 use super::mapping::Mapping;
-use super::{Bytes, Fault, IoFault, Source, Standard, meter};
+use super::{Bytes, Fault, IoFault, Probe, Source, Standard, meter};
 
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const SMALLEST_MAPPED: u64 = 1 << 20;
@@ -22,14 +23,6 @@ pub struct Input {
 enum Access {
     Mapped(Mapping),
     Read(Buffer),
-}
-
-#[derive(Default)]
-struct Buffer {
-    bytes: Vec<u8>,
-    start: usize,
-    end: usize,
-    at_end: bool,
 }
 
 impl Input {
@@ -108,29 +101,6 @@ pub(super) fn truncated() -> IoFault {
     ))
 }
 
-fn read_some(mut file: &File, buffer: &mut [u8]) -> Result<usize, IoFault> {
-    loop {
-        match file.read(buffer) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result.map_err(IoFault::Read),
-        }
-    }
-}
-
-impl Buffer {
-    fn refill(&mut self, file: &File, wanted: usize) -> Result<(), IoFault> {
-        self.bytes.resize(VIEW, 0);
-        self.bytes.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
-        while self.end < wanted && !self.at_end {
-            let count = read_some(file, &mut self.bytes[self.end..])?;
-            self.end += count;
-            self.at_end = count == 0;
-        }
-        Ok(())
-    }
-}
-
 impl Source for Input {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoFault> {
         match &mut self.access {
@@ -141,19 +111,14 @@ impl Source for Input {
                 }
                 Ok(&rest[..rest.len().min(VIEW)])
             }
-            Access::Read(buffer) => {
-                if buffer.end - buffer.start < wanted && !buffer.at_end {
-                    buffer.refill(&self.file, wanted)?;
-                }
-                Ok(&buffer.bytes[buffer.start..buffer.end])
-            }
+            Access::Read(buffer) => buffer.peek::<VIEW>(wanted, |room| self.file.read(room)),
         }
     }
 
     fn consume(&mut self, count: usize) {
         match &mut self.access {
             Access::Mapped(mapping) => mapping.moved(self.position as usize, self.position as usize + count),
-            Access::Read(buffer) => buffer.start += count,
+            Access::Read(buffer) => buffer.consume(count),
         }
         self.position += count as u64;
         meter::advance(count);
@@ -163,14 +128,21 @@ impl Source for Input {
         self.position
     }
 
+    fn probe(&self) -> Option<Probe> {
+        match &self.access {
+            Access::Mapped(mapping) => Probe::new(&self.file, mapping.bytes().len() - self.position as usize),
+            Access::Read(_) => None,
+        }
+    }
+
     fn read_into(&mut self, out: &mut [u8]) -> Result<usize, IoFault> {
         let mut filled = 0;
         while filled < out.len() {
             let rest = &mut out[filled..];
             let count = match &mut self.access {
                 // With nothing buffered, the bytes go straight to the caller.
-                Access::Read(buffer) if buffer.start == buffer.end && !buffer.at_end => {
-                    let count = read_some(&self.file, rest)?;
+                Access::Read(buffer) if buffer.held() == 0 && !buffer.at_end => {
+                    let count = read_some(|| self.file.read(rest))?;
                     buffer.at_end = count == 0;
                     self.position += count as u64;
                     meter::advance(count);

@@ -1,7 +1,9 @@
 //! Bytes in and bytes out: mapped or piped input, atomic output, and the ordered parallel pipeline.
 
 mod blob;
+mod buffer;
 mod checksum;
+mod crew;
 mod input;
 mod mapping;
 mod memory;
@@ -9,6 +11,7 @@ pub mod meter;
 mod output;
 pub mod pipeline;
 mod printable;
+mod probe;
 pub mod process;
 mod sink;
 mod source;
@@ -20,11 +23,13 @@ mod tests;
 
 pub use blob::{Blob, Cursor};
 pub use checksum::{Adler32, Checksum, Crc32};
+pub use crew::Crew;
 pub use input::Input;
-pub use memory::Allocator;
+pub use memory::{Allocator, HUGE_PAGE};
 pub use output::{Output, Spool, write_link, write_new_file};
 pub use pipeline::Threads;
 pub use printable::{json_line, printable};
+pub use probe::Probe;
 pub use sink::{Sink, write_behind};
 pub use source::{Bytes, Source};
 pub use staged::Existing;

@@ -45,14 +45,16 @@ impl Threads {
         wanted.min(*WITHIN_ADDRESS_SPACE)
     }
 
+    pub fn at_most(self, most: usize) -> Threads {
+        NonZeroUsize::new(self.get().min(most)).map_or(Threads::ONE, Threads::Exactly)
+    }
+
     /// No more threads than the limit on open files leaves room for, if each holds `per_thread`.
     pub fn within_open_files(self, per_thread: u64) -> Threads {
         const SET_ASIDE: u64 = 10;
         let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
         match limit.saturating_sub(SET_ASIDE) / per_thread {
-            most if most < MOST_THREADS as u64 && most < self.get() as u64 => {
-                NonZeroUsize::new(most as usize).map_or(Threads::ONE, Threads::Exactly)
-            }
+            most if most < MOST_THREADS as u64 => self.at_most(most as usize),
             _ => self,
         }
     }
@@ -148,7 +150,7 @@ struct Queue<Done, Error> {
     error: Option<Error>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

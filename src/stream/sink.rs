@@ -89,7 +89,9 @@ impl Sink for WriteBehind<'_, '_> {
             Ok(spare) => Ok(spare),
             Err(_) if writer.buffers_made < BUFFERS_BEHIND => {
                 writer.buffers_made += 1;
-                Ok(vec![0; buffer.len()])
+                // Not zeros, which would be left untouched: a decoder reads ahead of what it writes, and a
+                // page that is first read and then written stops every core that runs one of our threads.
+                Ok(vec![1; buffer.len()])
             }
             Err(_) => writer.empty.recv(),
         };

@@ -1,6 +1,6 @@
 //! What codecs read from. They cannot tell a mapped file from a pipe.
 
-use super::{Crc32, IoFault, Sink};
+use super::{Crc32, IoFault, Probe, Sink};
 
 /// A stream of bytes that can be looked at before it is consumed.
 pub trait Source {
@@ -12,6 +12,11 @@ pub trait Source {
 
     /// The offset of the next byte in its file.
     fn position(&self) -> u64;
+
+    /// A way to read ahead of this source, if it is a mapped file with much left to read.
+    fn probe(&self) -> Option<Probe> {
+        None
+    }
 
     /// Fills `buffer`, unless the stream ends first, and returns the number of bytes read.
     fn read_into(&mut self, buffer: &mut [u8]) -> Result<usize, IoFault> {

@@ -121,7 +121,6 @@ pub fn inflate_with(
 ) -> Inflated {
     let (mut content, mut crc) = (Vec::new(), Crc32::new());
     let length = decoder.decode(dialect, &mut source, &mut content, &mut crc, observer).map_err(damage);
-    decoder.flush(&mut content).unwrap();
     if let Ok(length) = length {
         assert_eq!((length, crc.finalize()), (content.len() as u64, crc32fast::hash(&content)));
     }

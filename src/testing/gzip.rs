@@ -8,6 +8,7 @@ use super::deflate::{zlib_deflate, zlib_inflate};
 use super::{Trickle, WHOLE, assert_same, damage};
 use crate::deflate::decode::Decoder;
 use crate::gzip::{Damage, Ending, Header, Reader};
+use crate::stream::{Crew, Threads};
 
 /// A member with the optional fields that `flags` names.
 pub fn member(flags: u8, name: &[u8], content: &[u8]) -> Vec<u8> {
@@ -35,7 +36,7 @@ pub type Gunzipped = (Vec<u8>, Result<(Header, Ending), Damage>);
 fn gunzip(decoder: &mut Decoder, mut source: Trickle) -> Gunzipped {
     let mut content = Vec::new();
     let verdict = Reader::open(&mut source).and_then(|reader| {
-        let summary = reader.decode(&mut source, &mut content, decoder, &mut ())?;
+        let summary = reader.decode(&mut source, &mut content, decoder, &Crew::writing(Threads::ONE))?;
         assert_eq!(summary.original, content.len() as u64);
         Ok((reader.header, summary.ending))
     });

@@ -1,11 +1,11 @@
 //! Reading an entry's content, checked against its declared size and its CRC.
 
-use std::io;
-use std::ops::Range;
+use std::io::{self, Write};
 
 use super::{Entry, EntryDamage};
-use crate::deflate::decode::{Decoder, Observer};
-use crate::stream::{Blob, Crc32, Cursor, Fault, Sink, Source};
+use crate::deflate::alphabet::Dialect;
+use crate::deflate::decode::{Damage, Decoder, Observer};
+use crate::stream::{Blob, Crc32, Crew, Cursor, Fault, Source, write_behind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -28,26 +28,45 @@ impl<'a> ContentReader<'a> {
         ContentReader { blob, cursor: blob.cursor(), decoder: Decoder::new() }
     }
 
-    /// Sends the content to `sink`, which never gets more than the declared size.
+    /// Sends the content to `out`, which never gets more than the declared size.
     pub fn read(
         &mut self,
         entry: &Entry,
-        sink: &mut impl Sink,
+        out: &mut impl Write,
         observer: &mut impl Observer,
     ) -> Outcome<Verdict> {
-        let mut sink = Limited { sink, left: Some(entry.size) };
-        let verdict = self.read_unlimited(entry, &mut sink, observer);
-        if !matches!(verdict, Ok(Verdict::Verified)) {
-            // A file truncated under us looks like damage.
-            self.blob.check_whole()?;
-        }
-        if sink.left.is_none() { Err(EntryDamage::TooLong(entry.size).into()) } else { verdict }
+        self.checked(entry, out, |Self { cursor, decoder, .. }, dialect, out| {
+            let Some(dialect) = dialect else { return Ok(cursor.copy_to(out)?) };
+            let mut crc = Crc32::new();
+            let size = decoder.decode(dialect, cursor, out, &mut crc, observer)?;
+            Ok((crc.finalize(), size))
+        })
+    }
+
+    /// Does what `read` does, with such help from the crew as a long entry can use.
+    pub fn read_with(
+        &mut self,
+        crew: &Crew,
+        entry: &Entry,
+        out: &mut (impl Write + Send),
+    ) -> Outcome<Verdict> {
+        self.checked(entry, out, |Self { cursor, decoder, .. }, dialect, out| {
+            let Some(dialect) = dialect else {
+                return write_behind(out, crew.for_writing(), |sink| Ok(cursor.copy_to(sink)?));
+            };
+            let mut crc = Crc32::new();
+            decoder.begin(dialect);
+            let size = decoder.drive_with(crew, cursor, out, |decoder, cursor, turn| {
+                decoder.advance(cursor, turn, &mut crc, &mut ())
+            })?;
+            Ok((crc.finalize(), size))
+        })
     }
 
     /// Sends the entry's data as it is stored, unchecked.
-    pub fn read_raw(&mut self, entry: &Entry, sink: &mut impl Sink) -> Outcome<()> {
+    pub fn read_raw(&mut self, entry: &Entry, out: &mut impl Write) -> Outcome<()> {
         self.select(entry)?;
-        self.cursor.copy_to(sink)?;
+        self.cursor.copy_to(out)?;
         Ok(self.blob.check_whole()?)
     }
 
@@ -57,44 +76,56 @@ impl<'a> ContentReader<'a> {
         Ok(())
     }
 
-    fn read_unlimited(
+    /// `copy` reads the selected data, which has no dialect if it is stored, and returns its CRC and size.
+    fn checked<W: Write>(
         &mut self,
         entry: &Entry,
-        sink: &mut impl Sink,
-        observer: &mut impl Observer,
+        out: W,
+        copy: impl FnOnce(&mut Self, Option<Dialect>, &mut Limited<W>) -> Result<(u32, u64), Fault<Damage>>,
     ) -> Outcome<Verdict> {
-        let dialect = entry.dialect()?;
-        self.select(entry)?;
-        let (computed, found) = match dialect {
+        let mut out = Limited { out, left: Some(entry.size) };
+        let verdict = (|| {
             // Some writers mark an empty file as deflated and give it no stream.
-            Some(dialect) if entry.compressed_size > 0 => {
-                let mut crc = Crc32::new();
-                self.decoder.discard();
-                let decoded = self.decoder.decode(dialect, &mut self.cursor, sink, &mut crc, observer);
-                self.decoder.flush(sink)?;
-                (crc.finalize(), decoded.map_err(|fault| fault.map(EntryDamage::Deflate))?)
-            }
-            _ => self.cursor.copy_to(sink)?,
-        };
-        match entry.header.crc32 {
-            _ if found != entry.size => Err(EntryDamage::TooShort { declared: entry.size, found }.into()),
-            recorded if recorded == computed => Ok(Verdict::Verified),
-            _ if entry.header.local().has_placeholder_crc() => Ok(Verdict::NoChecksum),
-            recorded => Err(EntryDamage::Crc { recorded, computed }.into()),
+            let dialect = entry.dialect()?.filter(|_| entry.compressed_size > 0);
+            self.select(entry)?;
+            let (crc, size) =
+                copy(self, dialect, &mut out).map_err(|fault| fault.map(EntryDamage::Deflate))?;
+            judge(entry, crc, size)
+        })();
+        if !matches!(verdict, Ok(Verdict::Verified)) {
+            // A file truncated under us looks like damage.
+            self.blob.check_whole()?;
         }
+        if out.left.is_none() { Err(EntryDamage::TooLong(entry.size).into()) } else { verdict }
     }
 }
 
-struct Limited<'a, S> {
-    sink: &'a mut S,
+fn judge(entry: &Entry, computed: u32, found: u64) -> Outcome<Verdict> {
+    match entry.header.crc32 {
+        _ if found != entry.size => Err(EntryDamage::TooShort { declared: entry.size, found }.into()),
+        recorded if recorded == computed => Ok(Verdict::Verified),
+        _ if entry.header.local().has_placeholder_crc() => Ok(Verdict::NoChecksum),
+        recorded => Err(EntryDamage::Crc { recorded, computed }.into()),
+    }
+}
+
+/// Takes exactly so many bytes, however they are cut into writes, and fails on the next.
+struct Limited<W> {
+    out: W,
     /// `None` once more has been offered.
     left: Option<u64>,
 }
 
-impl<S: Sink> Sink for Limited<'_, S> {
-    fn accept(&mut self, buffer: &mut Vec<u8>, range: Range<usize>) -> io::Result<()> {
-        self.left = self.left.and_then(|left| left.checked_sub(range.len() as u64));
-        self.left.ok_or(io::ErrorKind::FileTooLarge)?;
-        self.sink.accept(buffer, range)
+impl<W: Write> Write for Limited<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.left = self.left.filter(|&left| left > 0 || bytes.is_empty());
+        let left = self.left.as_mut().ok_or(io::ErrorKind::FileTooLarge)?;
+        let count = self.out.write(&bytes[..(bytes.len() as u64).min(*left) as usize])?;
+        *left -= count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }

@@ -16,7 +16,7 @@ use crate::cli::opening::identify;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Encoder, Sizes};
 use crate::gzip::{self, Damage, Ending, Header, Reader};
-use crate::stream::{Existing, Input, IoFault, Output, Source, Stamp, set_modified, write_behind};
+use crate::stream::{Crew, Existing, Input, IoFault, Output, Source, Stamp, set_modified};
 
 /// Working memory that lasts from file to file.
 pub(super) struct Transfer<'a> {
@@ -104,10 +104,8 @@ impl<'a> Transfer<'a> {
         }
         let decoder = self.decoder.get_or_insert_with(Decoder::new);
         let summary = input.decode(|input| match &mut output {
-            Some(output) => {
-                write_behind(output, flags.threads, |sink| reader.decode(input, sink, decoder, &mut ()))
-            }
-            None => reader.decode(input, &mut io::sink(), decoder, &mut ()),
+            Some(output) => reader.decode(input, output, decoder, &Crew::writing(flags.threads)),
+            None => reader.decode(input, &mut io::sink(), decoder, &Crew::checking(flags.threads)),
         });
         let summary = summary.map_err(|fault| ends.failure(fault, describe))?;
         let code = match (summary.ending, &mut output) {

@@ -8,8 +8,8 @@ use crate::cli::console::{count, say, shown};
 use crate::cli::failure::{Failure, Outcome, SUCCESS};
 use crate::cli::files::STDOUT;
 use crate::cli::progress::Progress;
-use crate::stream::{Fault, FileId, IoFault, Output, printable, write_behind};
-use crate::zip::{ContentReader, Verdict};
+use crate::stream::{FileId, IoFault, Output, printable};
+use crate::zip::Verdict;
 
 pub(super) fn test(selection: &Selection) -> Outcome {
     let Selection { flags, archive, entries, .. } = selection;
@@ -62,15 +62,11 @@ pub(super) fn pipe(selection: &Selection) -> Outcome {
     }
     let _progress = (flags.quiet == 0).then(|| Progress::start(true, || selection.compressed_size()));
     let mut out = BufWriter::with_capacity(64 << 10, output);
-    let mut reader = ContentReader::new(archive.blob);
-    let written = write_behind(&mut out, flags.threads, |sink| {
-        entries.iter().try_fold(SUCCESS, |code, entry| match reader.read(entry, sink, &mut ()) {
-            Ok(_) => Ok(code),
-            Err(Fault::Data(damage)) => Ok(exit::worse(code, selection.damaged(entry, &damage).report())),
-            Err(Fault::Io(fault)) => Err(Fault::<std::convert::Infallible>::Io(fault)),
-        })
+    let mut code = SUCCESS;
+    let written = archive::concatenate(archive.blob, entries, &mut out, flags.threads, |entry, damage| {
+        code = exit::worse(code, selection.damaged(entry, &damage).report());
     });
-    let code = written.map_err(|Fault::Io(fault)| match fault {
+    written.map_err(|fault| match fault {
         IoFault::Read(error) => selection.unreadable(&error),
         IoFault::Write(error) => cannot_write(error),
     })?;

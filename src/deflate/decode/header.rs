@@ -1,14 +1,19 @@
-//! Block headers, and the codes that they describe.
+//! Block headers, the codes that they describe, and one symbol read by those codes.
 
 use super::codebook::Codebook;
 use super::reader::BitReader;
-use super::{Alphabet, DamageKind, Event, Observer, Outcome, show};
+use super::{Alphabet, Bits, Coded, DamageKind, Event, Observer, Outcome, show};
 use crate::deflate::alphabet::*;
 
 /// The longest header: 17 bits of counts, the precode, and 320 code lengths of 7 bits, with room to spare.
 pub const MAX_HEADER_BYTES: usize = 320;
+/// The longest symbol: two codes of 15 bits, and Deflate64's 16 and 14 extra bits.
+pub const MAX_SYMBOL_BYTES: usize = 8;
 
+#[derive(Clone, Copy)]
 pub struct Header {
+    /// Of its first bit.
+    pub offset: u64,
     pub is_final: bool,
     pub kind: BlockKind,
     pub stored_length: usize,
@@ -22,7 +27,38 @@ pub struct Codes {
     pub are_fixed: bool,
 }
 
+pub enum Symbol {
+    Literal(Bits, u8),
+    Match { length: Coded, distance: Coded },
+    EndOfBlock(Bits),
+}
+
 impl Codes {
+    pub fn empty() -> Codes {
+        Codes { litlen: Codebook::empty(), distance: Codebook::empty(), are_fixed: false }
+    }
+
+    #[inline(always)]
+    pub fn read_symbol(&self, reader: &mut BitReader, dialect: Dialect) -> Outcome<Symbol> {
+        let (symbol, code) = reader.symbol(&self.litlen, Alphabet::Litlen)?;
+        if let Ok(byte) = u8::try_from(symbol) {
+            return Ok(Symbol::Literal(code, byte));
+        }
+        if symbol == END_OF_BLOCK {
+            return Ok(Symbol::EndOfBlock(code));
+        }
+        let Some(slot) = dialect.length(symbol) else {
+            return Err(DamageKind::ReservedSymbol(Alphabet::Litlen, symbol).at(code.offset));
+        };
+        let length = reader.finish((symbol, code), slot)?;
+
+        let (symbol, code) = reader.symbol(&self.distance, Alphabet::Distance)?;
+        let Some(slot) = dialect.distance(symbol) else {
+            return Err(DamageKind::ReservedSymbol(Alphabet::Distance, symbol).at(code.offset));
+        };
+        Ok(Symbol::Match { length, distance: reader.finish((symbol, code), slot)? })
+    }
+
     pub fn read_header(
         &mut self,
         reader: &mut BitReader,
@@ -49,7 +85,7 @@ impl Codes {
             }
             BlockKind::Dynamic => self.read_dynamic(reader, dialect, observer)?,
         }
-        Ok(Header { is_final: is_final.value == 1, kind, stored_length })
+        Ok(Header { offset: is_final.offset, is_final: is_final.value == 1, kind, stored_length })
     }
 
     fn read_dynamic(

@@ -6,18 +6,22 @@ mod fast;
 mod header;
 mod observer;
 mod reader;
+mod relay;
+mod rota;
+mod scout;
+mod search;
 mod steps;
 mod window;
 
 pub use damage::{Alphabet, Damage, DamageKind};
 pub use observer::{Bits, Coded, Event, Observer};
 
-use super::alphabet::{BlockKind, Dialect, END_OF_BLOCK};
+use super::alphabet::{BlockKind, Dialect};
 use super::kernel::with_kernel;
 use crate::stream::{Checksum, Fault, IoFault, Sink, Source};
-use codebook::Codebook;
-use header::{Codes, MAX_HEADER_BYTES};
-use reader::BitReader;
+use fast::Batch;
+use header::{Codes, Header, MAX_HEADER_BYTES, MAX_SYMBOL_BYTES, Symbol};
+use reader::{BitOffset, BitReader};
 use steps::Tables;
 use window::Window;
 
@@ -26,8 +30,6 @@ type Outcome<T> = Result<T, Fault<Damage>>;
 /// The fast loop's tables are built only for a block that outlasts this many symbols, so that a stream of
 /// tiny blocks or members does not pay for them.
 const SYMBOLS_BEFORE_TABLES: u32 = 24;
-/// The longest symbol: two codes of 15 bits, and Deflate64's 16 and 14 extra bits.
-const MAX_SYMBOL_BYTES: usize = 8;
 
 pub struct Decoder {
     codes: Codes,
@@ -36,9 +38,32 @@ pub struct Decoder {
     symbols_until_tables: u32,
     dialect: Dialect,
     window: Window,
-    /// The bits of the source's next byte that have been read.
-    bit_offset: usize,
+    bit_offset: BitOffset,
+    /// The block under way.
+    block: Option<Header>,
+    /// Whether it has lately read a header that a scout could have found.
+    saw_landmark: bool,
+    /// The content so far.
+    length: u64,
 }
+
+/// How far one call of `advance` may go, and what a scout has read of the way.
+pub struct Turn<'a> {
+    /// It pauses at the first chance from this byte on.
+    until: u64,
+    batches: &'a [Batch],
+}
+
+impl Turn<'_> {
+    fn until_full() -> Self {
+        Turn { until: u64::MAX, batches: &[] }
+    }
+}
+
+/// Reading that can pause: it advances the decoder, and returns `None` as soon as that does.
+pub trait Work<S, T, D>: FnMut(&mut Decoder, &mut S, &mut Turn) -> Result<Option<T>, Fault<D>> {}
+
+impl<S, T, D, F: FnMut(&mut Decoder, &mut S, &mut Turn) -> Result<Option<T>, Fault<D>>> Work<S, T, D> for F {}
 
 #[inline(always)]
 fn show(observer: &mut impl Observer, event: Event) -> Outcome<()> {
@@ -48,17 +73,19 @@ fn show(observer: &mut impl Observer, event: Event) -> Outcome<()> {
 impl Decoder {
     pub fn new() -> Decoder {
         Decoder {
-            codes: Codes { litlen: Codebook::empty(), distance: Codebook::empty(), are_fixed: false },
+            codes: Codes::empty(),
             tables: Tables::new(),
             symbols_until_tables: SYMBOLS_BEFORE_TABLES,
             dialect: Dialect::Deflate,
             window: Window::new(),
-            bit_offset: 0,
+            bit_offset: BitOffset::default(),
+            block: None,
+            saw_landmark: false,
+            length: 0,
         }
     }
 
     /// Decodes one stream, leaves `source` just past it, and returns the length of its content.
-    /// The last of the content stays in the decoder until `flush` or `discard`, so short streams share a write.
     pub fn decode(
         &mut self,
         dialect: Dialect,
@@ -67,67 +94,121 @@ impl Decoder {
         checksum: &mut impl Checksum,
         observer: &mut impl Observer,
     ) -> Outcome<u64> {
+        self.begin(dialect);
+        self.drive(source, sink, |this, source, turn| this.advance(source, turn, checksum, observer))
+    }
+
+    /// Calls `work` until it has a result. The sink gets all the content,
+    /// or all that comes before any damage.
+    pub fn drive<S: Source, T, D>(
+        &mut self,
+        source: &mut S,
+        sink: &mut impl Sink,
+        mut work: impl Work<S, T, D>,
+    ) -> Result<T, Fault<D>> {
+        loop {
+            if let Some(result) = self.fill_once(source, sink, &mut work) {
+                return result;
+            }
+        }
+    }
+
+    fn fill_once<S: Source, T, D>(
+        &mut self,
+        source: &mut S,
+        sink: &mut impl Sink,
+        work: &mut impl Work<S, T, D>,
+    ) -> Option<Result<T, Fault<D>>> {
+        let result = work(self, source, &mut Turn::until_full()).transpose();
+        let written = if result.is_some() { self.window.flush(sink) } else { self.window.slide(sink) };
+        written.map_or_else(|fault| Some(Err(fault.into())), |()| result)
+    }
+
+    /// Makes ready for a stream that starts at the source's next byte.
+    pub fn begin(&mut self, dialect: Dialect) {
         if dialect != self.dialect {
             (self.dialect, self.codes.are_fixed) = (dialect, false);
         }
-        self.bit_offset = 0;
-        self.window.start_stream();
-        let mut length = 0;
-        let mut make_room = |window: &mut Window| {
-            if window.is_full() {
-                length += window.sum(checksum);
-                window.slide(sink)?;
-            }
-            Ok::<(), IoFault>(())
-        };
-        loop {
-            let were_fixed = self.codes.are_fixed;
-            let header = self.with_reader(source, MAX_HEADER_BYTES, |this, reader| {
-                this.codes.read_header(reader, dialect, observer)
-            })?;
-            if header.kind != BlockKind::Stored && !(were_fixed && self.codes.are_fixed) {
-                self.symbols_until_tables = SYMBOLS_BEFORE_TABLES;
-            }
-            make_room(&mut self.window)?;
-            if header.kind == BlockKind::Stored {
-                self.copy_stored(source, header.stored_length, observer)?;
+        (self.bit_offset, self.block, self.length) = (BitOffset::default(), None, 0);
+        self.window.start_stream(dialect.window());
+    }
+
+    /// Decodes until the stream ends, and returns the length of its content; or `None` if the window is
+    /// full or the turn is over first.
+    pub fn advance(
+        &mut self,
+        source: &mut impl Source,
+        turn: &mut Turn,
+        checksum: &mut impl Checksum,
+        observer: &mut impl Observer,
+    ) -> Outcome<Option<u64>> {
+        let mut has_ended = false;
+        while !has_ended && !self.window.is_full() && source.position() < turn.until {
+            let block = match self.block {
+                Some(block) => block,
+                None => self.read_header(source, observer)?,
+            };
+            let block_has_ended = if block.kind == BlockKind::Stored {
+                self.copy_stored(source, block.stored_length, observer).map(|()| true)?
             } else {
-                while !self.with_reader(source, 4 * MAX_SYMBOL_BYTES, |this, reader| {
-                    this.symbols(reader, observer)
-                })? {
-                    make_room(&mut self.window)?;
-                }
-            }
-            if header.is_final {
-                self.with_reader(source, 0, |_, reader| show(observer, Event::Padding(reader.align()?)))?;
-                return Ok(length + self.window.sum(checksum));
-            }
+                self.replay(source, block, turn)?;
+                self.with_reader(source, 4 * MAX_SYMBOL_BYTES, |this, reader| this.symbols(reader, observer))?
+            };
+            self.block = (!block_has_ended).then_some(block);
+            has_ended = block_has_ended && block.is_final;
         }
+        if has_ended {
+            self.with_reader(source, 0, |_, reader| show(observer, Event::Padding(reader.align()?)))?;
+        }
+        self.length += self.window.sum(checksum);
+        Ok(has_ended.then_some(self.length))
     }
 
-    pub fn flush(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
-        self.window.flush(sink)
-    }
-
-    pub fn discard(&mut self) {
-        self.window.clear();
-    }
-
-    /// Runs `read` with at least `wanted` bytes in view, unless the source has fewer, and consumes what it read.
     fn with_reader<T>(
         &mut self,
         source: &mut impl Source,
         wanted: usize,
         read: impl FnOnce(&mut Self, &mut BitReader) -> Outcome<T>,
     ) -> Outcome<T> {
-        let origin = source.position() * 8;
-        let bytes = source.peek(wanted.max(self.bit_offset.div_ceil(8)))?;
-        let mut reader = BitReader { bytes, position: self.bit_offset, origin };
-        let result = read(self, &mut reader)?;
-        let position = reader.position;
-        source.consume(position / 8);
-        self.bit_offset = position % 8;
-        Ok(result)
+        let mut bit_offset = self.bit_offset;
+        let result = bit_offset.read(source, wanted, |reader| read(self, reader));
+        self.bit_offset = bit_offset;
+        result
+    }
+
+    fn read_header(&mut self, source: &mut impl Source, observer: &mut impl Observer) -> Outcome<Header> {
+        let were_fixed = self.codes.are_fixed;
+        let header = self.with_reader(source, MAX_HEADER_BYTES, |this, reader| {
+            this.codes.read_header(reader, this.dialect, observer)
+        })?;
+        if header.kind != BlockKind::Stored && !(were_fixed && self.codes.are_fixed) {
+            self.symbols_until_tables = SYMBOLS_BEFORE_TABLES;
+        }
+        self.saw_landmark |= header.kind == BlockKind::Dynamic && self.dialect == Dialect::Deflate;
+        Ok(header)
+    }
+
+    /// Takes the batches that carry on from here. One that was read from this very bit, by the codes of
+    /// this very header, holds what the decoder would read: a scout's wrong guess never gets this far.
+    fn replay(&mut self, source: &mut impl Source, block: Header, turn: &mut Turn) -> Outcome<()> {
+        while let [batch, rest @ ..] = turn.batches
+            && batch.bits.start <= self.bit_offset.position(source)
+            && !self.window.is_full()
+        {
+            turn.batches = rest;
+            if batch.header == block.offset && self.dialect == Dialect::Deflate {
+                let width = (batch.bits.end - batch.bits.start) as usize;
+                self.with_reader(source, width / 8 + 2, |this, reader| {
+                    // A scout reads the whole file, and this source may end sooner.
+                    let is_here = batch.bits.start == reader.offset() && width <= reader.bits_left();
+                    if is_here && batch.replay(&mut this.window) {
+                        reader.position += width;
+                    }
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(())
     }
 
     fn copy_stored(
@@ -177,29 +258,21 @@ impl Decoder {
     /// Decodes one symbol with every check. Returns whether it ended the block.
     #[inline(always)]
     fn careful_symbol(&mut self, reader: &mut BitReader, observer: &mut impl Observer) -> Outcome<bool> {
-        let (symbol, code) = reader.symbol(&self.codes.litlen, Alphabet::Litlen)?;
-        if let Ok(byte) = u8::try_from(symbol) {
-            self.window.append(&[byte]);
-            return show(observer, Event::Literal(code, byte)).map(|()| false);
+        match self.codes.read_symbol(reader, self.dialect)? {
+            Symbol::Literal(code, byte) => {
+                self.window.append(&[byte]);
+                show(observer, Event::Literal(code, byte)).map(|()| false)
+            }
+            Symbol::Match { length, distance } => {
+                let available = self.window.end - self.window.floor;
+                if distance.value > available {
+                    let kind = DamageKind::DistanceTooFar { distance: distance.value, available };
+                    return Err(kind.at(distance.code.offset));
+                }
+                let text = self.window.repeat(length.value, distance.value);
+                show(observer, Event::Match { length, distance, text }).map(|()| false)
+            }
+            Symbol::EndOfBlock(code) => show(observer, Event::EndOfBlock(code)).map(|()| true),
         }
-        if symbol == END_OF_BLOCK {
-            return show(observer, Event::EndOfBlock(code)).map(|()| true);
-        }
-        let Some(slot) = self.dialect.length(symbol) else {
-            return Err(DamageKind::ReservedSymbol(Alphabet::Litlen, symbol).at(code.offset));
-        };
-        let length = reader.finish((symbol, code), slot)?;
-
-        let (symbol, code) = reader.symbol(&self.codes.distance, Alphabet::Distance)?;
-        let Some(slot) = self.dialect.distance(symbol) else {
-            return Err(DamageKind::ReservedSymbol(Alphabet::Distance, symbol).at(code.offset));
-        };
-        let distance = reader.finish((symbol, code), slot)?;
-        let available = self.window.end - self.window.floor;
-        if distance.value > available {
-            return Err(DamageKind::DistanceTooFar { distance: distance.value, available }.at(code.offset));
-        }
-        let text = self.window.repeat(length.value, distance.value);
-        show(observer, Event::Match { length, distance, text }).map(|()| false)
     }
 }

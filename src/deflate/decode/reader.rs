@@ -3,8 +3,39 @@
 use super::codebook::Codebook;
 use super::{Alphabet, Bits, Coded, DamageKind, Outcome};
 use crate::deflate::alphabet::Slot;
+use crate::stream::Source;
+
+/// The bits of a source's next byte that have been read.
+#[derive(Clone, Copy, Default)]
+pub struct BitOffset(usize);
+
+impl BitOffset {
+    /// The offset of the next bit in its file.
+    pub fn position(self, source: &impl Source) -> u64 {
+        source.position() * 8 + self.0 as u64
+    }
+
+    /// Runs `read` with at least `wanted` bytes in view, unless the source has fewer, and consumes what it read.
+    #[inline(always)]
+    pub fn read<T>(
+        &mut self,
+        source: &mut impl Source,
+        wanted: usize,
+        read: impl FnOnce(&mut BitReader) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let origin = source.position() * 8;
+        let bytes = source.peek(wanted.max(self.0.div_ceil(8)))?;
+        let mut reader = BitReader { bytes, position: self.0, origin };
+        let result = read(&mut reader)?;
+        let position = reader.position;
+        source.consume(position / 8);
+        self.0 = position % 8;
+        Ok(result)
+    }
+}
 
 /// A cursor over the part of the stream that is in view.
+#[derive(Clone)]
 pub struct BitReader<'a> {
     pub bytes: &'a [u8],
     /// In bits, from the start of `bytes`.
@@ -18,8 +49,12 @@ impl BitReader<'_> {
         self.origin + self.position as u64
     }
 
+    pub fn bits_left(&self) -> usize {
+        (self.bytes.len() * 8).saturating_sub(self.position)
+    }
+
     pub fn bytes_left(&self) -> usize {
-        self.bytes.len() - self.position.div_ceil(8)
+        self.bits_left() / 8
     }
 
     /// At least 56 bits, padded with zeros past the end.

@@ -1,14 +1,13 @@
 //! The decoder's output: a buffer that stays in the cache, with the history that matches refer to.
 
+use std::ops::Range;
+
 use crate::stream::{Checksum, IoFault, Sink};
 
-/// Deflate64's window.
-const HISTORY: usize = 64 << 10;
-/// Decoding pauses to flush once it passes this offset.
-pub const FULL: usize = HISTORY + (448 << 10);
-/// Room past `FULL` for the last match: Deflate64's longest, and the fast loop's overshoot.
-const SLACK: usize = 65_538 + 512;
-pub const CAPACITY: usize = FULL + SLACK;
+/// Small enough to stay in the cache, beside the tables.
+const OWN_BUFFER: usize = (512 << 10) + SLACK;
+/// Room past the limit for the last thing decoded: a stored block, Deflate64's longest match, or a batch.
+pub const SLACK: usize = 66 << 10;
 
 pub struct Window {
     pub bytes: Vec<u8>,
@@ -18,21 +17,29 @@ pub struct Window {
     pub floor: usize,
     summed: usize,
     flushed: usize,
-    /// Holds the history while the sink has the buffer.
+    /// How far back the current stream may refer.
+    history: usize,
+    /// Holds the history between buffers.
     saved: Vec<u8>,
 }
 
 impl Window {
     pub fn new() -> Window {
-        Window { bytes: vec![0; CAPACITY], end: 0, floor: 0, summed: 0, flushed: 0, saved: Vec::new() }
+        let bytes = vec![0; OWN_BUFFER];
+        Window { bytes, end: 0, floor: 0, summed: 0, flushed: 0, history: 0, saved: Vec::new() }
     }
 
-    pub fn start_stream(&mut self) {
-        (self.floor, self.summed) = (self.end, self.end);
+    pub fn start_stream(&mut self, history: usize) {
+        (self.floor, self.summed, self.history) = (self.end, self.end, history);
+    }
+
+    /// Decoding pauses once it passes this offset.
+    pub fn limit(&self) -> usize {
+        self.bytes.len().saturating_sub(SLACK)
     }
 
     pub fn is_full(&self) -> bool {
-        self.end >= FULL
+        self.end >= self.limit()
     }
 
     /// Adds the bytes that are new since the last call to `checksum`, and returns their number.
@@ -43,29 +50,38 @@ impl Window {
         new.len() as u64
     }
 
-    /// Hands over the output so far, and keeps the end of the current stream as history.
-    pub fn slide(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
+    /// Gives up the buffer and the range of its new output. Until `put_buffer`, the window is full.
+    pub fn take_buffer(&mut self) -> (Vec<u8>, Range<usize>) {
         self.saved.clear();
-        self.saved.extend_from_slice(&self.bytes[self.floor.max(self.end.saturating_sub(HISTORY))..self.end]);
-        self.flush(sink)?;
-        self.end = self.saved.len();
+        self.saved
+            .extend_from_slice(&self.bytes[self.floor.max(self.end.saturating_sub(self.history))..self.end]);
+        let output = self.flushed..self.end;
+        self.clear();
+        (std::mem::take(&mut self.bytes), output)
+    }
+
+    /// Carries the current stream on in `buffer`.
+    pub fn put_buffer(&mut self, buffer: Vec<u8>) {
+        (self.bytes, self.end) = (buffer, self.saved.len());
         self.bytes[..self.end].copy_from_slice(&self.saved);
         (self.summed, self.flushed) = (self.end, self.end);
-        Ok(())
+    }
+
+    /// Hands over the output so far, and keeps the end of the current stream as history.
+    pub fn slide(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
+        let (mut buffer, output) = self.take_buffer();
+        let accepted = if output.is_empty() { Ok(()) } else { sink.accept(&mut buffer, output) };
+        self.put_buffer(buffer);
+        accepted.map_err(IoFault::Write)
     }
 
     /// Hands over the output so far, and empties the window.
     pub fn flush(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
-        let pending = self.flushed..self.end;
-        self.clear();
-        if pending.is_empty() {
-            Ok(())
-        } else {
-            sink.accept(&mut self.bytes, pending).map_err(IoFault::Write)
-        }
+        self.floor = self.end;
+        self.slide(sink)
     }
 
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         (self.end, self.floor, self.summed, self.flushed) = (0, 0, 0, 0);
     }
 

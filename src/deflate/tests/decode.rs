@@ -155,9 +155,7 @@ fn a_writing_thread_gets_the_same_bytes() {
     let content = medley(&mut Rng::with_seed(6), 4 << 20);
     let (stream, mut found) = (zlib_deflate(&content, 1), Vec::new());
     let decoded = write_behind(&mut found, threads(2), |sink| {
-        let mut decoder = Decoder::new();
-        decoder.decode(Deflate, &mut Bytes::new(&stream), sink, &mut (), &mut ())?;
-        Ok(decoder.flush(sink)?)
+        Decoder::new().decode(Deflate, &mut Bytes::new(&stream), sink, &mut (), &mut ())
     });
     decoded.unwrap();
     assert_same(&found, &content, "written behind");

@@ -50,15 +50,14 @@ pub fn is_zip(source: &mut impl Source) -> Result<bool, IoFault> {
 /// Explains gzip, zlib or, failing those, a bare stream.
 pub fn explain(source: &mut impl Source, style: Style, out: impl Write) -> Outcome<()> {
     narrate(style, out, |narrator| {
-        let (mut decoder, sink) = (Decoder::new(), &mut io::sink());
         let is_wrapped = Container::of(source.peek(2)?).is_some();
         let decoded = if is_wrapped {
             let reader = Reader::open_inspected(source, narrator);
-            let summary = reader.and_then(|reader| reader.decode(source, sink, &mut decoder, narrator));
+            let summary = reader.and_then(|reader| reader.inspect(source, narrator));
             summary.map(drop).map_err(|fault| fault.map(Stop::from))
         } else {
-            decoder
-                .decode(Dialect::Deflate, source, sink, &mut (), narrator)
+            Decoder::new()
+                .decode(Dialect::Deflate, source, &mut io::sink(), &mut (), narrator)
                 .map(drop)
                 .map_err(|fault| fault.map(Stop::from))
         };

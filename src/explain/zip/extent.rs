@@ -131,7 +131,6 @@ impl<'a> Surveyor<'a> {
     ) -> Result<Sums, Fault<Damage>> {
         let mut crc = Crc32::new();
         self.cursor.select(range);
-        self.decoder.discard();
         let size = self.decoder.decode(dialect, &mut self.cursor, &mut io::sink(), &mut crc, observer)?;
         Ok(Sums { crc32: crc.finalize(), size })
     }

@@ -1,0 +1,58 @@
+//! Writing entries' contents one after another, with small ones decoded on all cores.
+
+use std::io::Write;
+
+use super::batch::{SMALL_ENTRY, next_batch};
+use crate::stream::pipeline::{self, Footprint};
+use crate::stream::{Blob, Crew, Fault, IoFault, Threads};
+use crate::zip::{ContentReader, Entry, EntryDamage, Verdict};
+
+/// A batch of small entries.
+struct Decoded<'a> {
+    content: Vec<u8>,
+    verdicts: Vec<(&'a Entry<'a>, Result<Verdict, Fault<EntryDamage>>)>,
+}
+
+impl Footprint for Decoded<'_> {
+    fn heap_bytes(&self) -> usize {
+        self.content.heap_bytes() + self.verdicts.heap_bytes()
+    }
+}
+
+/// Of a damaged entry, it writes what comes before the damage, reports it, and goes on.
+pub fn concatenate<'a>(
+    blob: &'a Blob,
+    entries: &[&'a Entry<'a>],
+    out: &mut (impl Write + Send),
+    threads: Threads,
+    mut report: impl FnMut(&'a Entry<'a>, EntryDamage) + Send,
+) -> Result<(), IoFault> {
+    let mut settle = |(entry, verdict)| match verdict {
+        Ok(_) => Ok(()),
+        Err(Fault::Data(damage)) => {
+            report(entry, damage);
+            Ok(())
+        }
+        Err(Fault::Io(fault)) => Err(fault),
+    };
+    let mut readers = vec![ContentReader::new(blob)];
+    for mut run in entries.chunk_by(|a, b| a.size.max(b.size) <= SMALL_ENTRY) {
+        if let &[entry] = run {
+            settle((entry, readers[0].read_with(&Crew::writing(threads), entry, out)))?;
+            continue;
+        }
+        let take = |_: &mut ContentReader| Ok(next_batch(&mut run));
+        let work = |reader: &mut ContentReader, batch: &[&'a Entry<'a>]| {
+            let mut content = Vec::with_capacity(batch.iter().map(|entry| entry.size as usize).sum());
+            let verdicts =
+                batch.iter().map(|&entry| (entry, reader.read(entry, &mut content, &mut ()))).collect();
+            Decoded { content, verdicts }
+        };
+        let deliver = |Decoded { content, verdicts }| {
+            out.write_all(&content).map_err(IoFault::Write)?;
+            verdicts.into_iter().try_for_each(&mut settle)
+        };
+        pipeline::run(threads, &mut readers, || ContentReader::new(blob), take, work, deliver)?;
+    }
+    Ok(())
+}

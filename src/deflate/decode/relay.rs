@@ -1,0 +1,149 @@
+//! One decoder, passed from thread to thread. Why it is fast:
+//!
+//! - A thread writes what it has decoded itself, while the next one decodes. Only the history moves between
+//!   caches, where a writing thread has to fetch every byte from another core.
+//! - Until its turn comes, a thread scouts the stretch that will be its own, which leaves the turn only the
+//!   copying. That takes time that was idle, so a bad guess delays nothing.
+//!
+//! Without scouts, each turn would wait for a thread to wake. So input that cannot be scouted, such as a
+//! pipe, is decoded on one thread and written on another.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
+
+use super::rota::{Leg, Report, Rota};
+use super::scout::Scout;
+use super::{Decoder, Turn, Work};
+use crate::stream::pipeline::{self, Footprint, Next, lock};
+use crate::stream::{Crew, Fault, HUGE_PAGE, IoFault, Probe, Source, Threads, write_behind};
+
+/// Turns are serial, and so are writes. This many threads keep both busy.
+const MOST_THREADS: usize = 4;
+
+/// How the decoding on one thread ends.
+enum Solo<T> {
+    Finished(T),
+    HandedOver(Threads, Probe, Report),
+}
+
+impl Decoder {
+    /// Does what `drive` does, with such help from the crew as the input allows.
+    pub fn drive_with<S: Source + Send, T: Send, D: Send>(
+        &mut self,
+        crew: &Crew,
+        source: &mut S,
+        out: &mut (dyn Write + Send),
+        mut work: impl Work<S, T, D> + Send,
+    ) -> Result<T, Fault<D>> {
+        self.saw_landmark = false;
+        let solo = write_behind(out, crew.for_writing(), |sink| {
+            loop {
+                let start = source.position();
+                if let Some(result) = self.fill_once(source, sink, &mut work) {
+                    return result.map(Solo::Finished);
+                }
+                let report = self.report(start..source.position(), self.window.limit());
+                if report.had_landmark
+                    && let Some(threads) = crew.if_idle()
+                    && let Some(probe) = source.probe()
+                {
+                    return Ok(Solo::HandedOver(threads, probe, report));
+                }
+            }
+        })?;
+        match solo {
+            Solo::Finished(result) => Ok(result),
+            Solo::HandedOver(threads, probe, report) => {
+                let (own_buffer, _) = self.window.take_buffer();
+                let baton = Mutex::new(Baton { decoder: &mut *self, source, work, result: None });
+                let relay = Relay { baton, rota: Rota::new(report), written: Mutex::default() };
+                let result = relay.run(threads.at_most(MOST_THREADS), &probe, out);
+                self.window.put_buffer(own_buffer);
+                result
+            }
+        }
+    }
+
+    fn report(&mut self, consumed: Range<u64>, output: usize) -> Report {
+        Report { consumed, output, had_landmark: std::mem::take(&mut self.saw_landmark) }
+    }
+}
+
+struct Relay<'a, S, W, T, D> {
+    baton: Mutex<Baton<'a, S, W, T, D>>,
+    rota: Rota,
+    /// Their buffers are free to use again.
+    written: Mutex<Vec<Piece>>,
+}
+
+/// What a thread has to itself for its turn.
+struct Baton<'a, S, W, T, D> {
+    decoder: &'a mut Decoder,
+    source: &'a mut S,
+    work: W,
+    result: Option<Result<T, Fault<D>>>,
+}
+
+/// The output of one turn.
+struct Piece {
+    buffer: Vec<u8>,
+    output: Range<usize>,
+    maker: ThreadId,
+}
+
+impl Footprint for Option<Piece> {
+    fn heap_bytes(&self) -> usize {
+        self.as_ref().map_or(0, |piece| piece.buffer.len())
+    }
+}
+
+impl<S: Source + Send, W: Work<S, T, D> + Send, T: Send, D: Send> Relay<'_, S, W, T, D> {
+    fn run(&self, threads: Threads, probe: &Probe, out: &mut (dyn Write + Send)) -> Result<T, Fault<D>> {
+        pipeline::run(
+            threads,
+            &mut Vec::new(),
+            || (Scout::new(), probe.clone()),
+            |_| Ok(self.rota.next_leg().map_or(Next::Done, Next::More)),
+            |(scout, probe), leg| self.run_leg(&leg, scout, probe),
+            |piece| piece.map_or(Ok(()), |piece| self.write(piece, out)),
+        )
+        .map_err(IoFault::Write)?;
+        lock(&self.baton).result.take().expect("only a result or a failed write ends the relay")
+    }
+
+    /// There is no piece if the work ended before this leg.
+    fn run_leg(&self, leg: &Leg, scout: &mut Scout, probe: &mut Probe) -> Option<Piece> {
+        probe.seek(leg.bytes.start);
+        let batches = scout.survey(probe, leg.bytes.end, || leg.is_worth_scouting && !self.rota.is_due(leg));
+        let mut holder = self.rota.wait_for(leg);
+        // A poisoned baton was dropped half-way by a panic.
+        let mut baton = self.baton.lock().ok()?;
+        let Baton { decoder, source, work, result: result @ None } = &mut *baton else { return None };
+        let start = source.position();
+        decoder.window.put_buffer(self.spare_buffer());
+        *result =
+            work(decoder, source, &mut Turn { until: leg.bytes.end.max(start + 1), batches }).transpose();
+        let (buffer, output) = decoder.window.take_buffer();
+        holder.report = result.is_none().then(|| decoder.report(start..source.position(), output.len()));
+        Some(Piece { buffer, output, maker: thread::current().id() })
+    }
+
+    fn write(&self, piece: Piece, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&piece.buffer[piece.output.clone()])?;
+        lock(&self.written).push(piece);
+        Ok(())
+    }
+
+    /// By preference, one that this thread has filled before, which is still in its cache.
+    fn spare_buffer(&self) -> Vec<u8> {
+        let (mut written, this_thread) = (lock(&self.written), thread::current().id());
+        let own = written.iter().rposition(|piece| piece.maker == this_thread);
+        match own.or(written.len().checked_sub(1)) {
+            Some(index) => written.remove(index).buffer,
+            // That is room for more than twice what a turn is planned to yield.
+            None => vec![0; HUGE_PAGE],
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Planning the turns of a relay, and letting them run one at a time, in order.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use crate::stream::pipeline::lock;
+
+/// The output that a turn is planned to yield. With less, finding a block takes too much of a scout's
+/// time; with more, the output leaves the cache before it is written.
+const TURN_OUTPUT: usize = 768 << 10;
+
+/// A turn as it is planned.
+pub struct Leg {
+    number: usize,
+    /// Its share of the input.
+    pub bytes: Range<u64>,
+    pub is_worth_scouting: bool,
+}
+
+/// What a turn did, from which the next ones are planned.
+#[derive(Clone)]
+pub struct Report {
+    pub consumed: Range<u64>,
+    pub output: usize,
+    /// Whether it passed a header that a scout could have found.
+    pub had_landmark: bool,
+}
+
+pub struct Rota {
+    /// The leg whose turn it is. It changes only under the lock, and scouts watch it without.
+    due: AtomicUsize,
+    plan: Mutex<Plan>,
+    passed: Condvar,
+}
+
+struct Plan {
+    legs: usize,
+    /// Where the last leg ends.
+    end: u64,
+    /// `None` once the work is over.
+    latest: Option<Report>,
+}
+
+impl Rota {
+    pub fn new(report: Report) -> Rota {
+        let plan = Plan { legs: 0, end: report.consumed.end, latest: Some(report) };
+        Rota { due: AtomicUsize::new(0), plan: Mutex::new(plan), passed: Condvar::new() }
+    }
+
+    /// Every leg that is given out must be waited for, or those after it never come due.
+    pub fn next_leg(&self) -> Option<Leg> {
+        let mut plan = lock(&self.plan);
+        let Report { consumed, output, had_landmark } = plan.latest.clone()?;
+        let stride =
+            (consumed.end - consumed.start).saturating_mul(TURN_OUTPUT as u64) / output.max(1) as u64;
+        let stride = stride.clamp(1, TURN_OUTPUT as u64);
+        // The plan runs ahead of turns that are cut short, and behind those that overrun.
+        let legs_before = (plan.legs - self.due.load(Relaxed)) as u64;
+        let start = plan.end.clamp(consumed.end, consumed.end + legs_before * 2 * stride);
+        (plan.legs, plan.end) = (plan.legs + 1, start + stride);
+        Some(Leg { number: plan.legs - 1, bytes: start..plan.end, is_worth_scouting: had_landmark })
+    }
+
+    pub fn is_due(&self, leg: &Leg) -> bool {
+        self.due.load(Relaxed) == leg.number
+    }
+
+    pub fn wait_for(&self, leg: &Leg) -> Holder<'_> {
+        let waited = self.passed.wait_while(lock(&self.plan), |_| !self.is_due(leg));
+        drop(waited.unwrap_or_else(PoisonError::into_inner));
+        Holder { rota: self, report: None }
+    }
+}
+
+/// Passes the turn on when it is dropped, as it is even by a panic.
+pub struct Holder<'a> {
+    rota: &'a Rota,
+    /// Left as `None`, it ends the work.
+    pub report: Option<Report>,
+}
+
+impl Drop for Holder<'_> {
+    fn drop(&mut self) {
+        let mut plan = lock(&self.rota.plan);
+        plan.latest = self.report.take();
+        self.rota.due.fetch_add(1, Relaxed);
+        drop(plan);
+        self.rota.passed.notify_all();
+    }
+}

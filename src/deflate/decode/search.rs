@@ -1,0 +1,133 @@
+//! Finding where a dynamic block may start, in the middle of a stream. Why it is fast:
+//!
+//! - The fixed bits of a header are tested at 48 positions at once, which leaves one in eighteen.
+//! - Five lookups tell whether a position's precode is complete, which leaves one in some thousands.
+//! - Reading those as headers stops at the first code length too many.
+
+use std::io;
+
+use super::header::{Codes, MAX_HEADER_BYTES};
+use super::reader::BitReader;
+use super::{Alphabet, Event, Observer};
+use crate::deflate::alphabet::{Dialect, MAX_CODE_BITS};
+use crate::deflate::kernel::with_kernel;
+
+/// The bytes that one call searches.
+const STRIDE: usize = 128 * POSITIONS / 8;
+/// The view that one call needs.
+pub const SEARCH_BYTES: usize = STRIDE + MAX_HEADER_BYTES;
+
+const POSITIONS: usize = 48;
+const AT_ONCE: usize = 5;
+/// The type of a dynamic block cannot start at two bits in a row.
+const MOST_CANDIDATES: usize = 8 * STRIDE / 2 + AT_ONCE;
+/// What a complete precode adds up to, where a code of 7 bits counts as one.
+const COMPLETE_PRECODE: u32 = 128;
+
+/// What four lengths of the precode add up to. Too much is too much, so a byte holds it.
+static PRECODE_SHARES: [u8; 1 << 12] = {
+    let mut shares = [0u8; 1 << 12];
+    let mut index = 1;
+    while index < shares.len() {
+        let lowest = if index % 8 == 0 { 0 } else { (COMPLETE_PRECODE >> (index % 8)) as u8 };
+        shares[index] = shares[index / 8].saturating_add(lowest);
+        index += 1;
+    }
+    shares
+};
+
+/// Moves `reader` to the next bits that read as a dynamic block's header, and returns true; or past a
+/// stretch that has none. It may take other bits for a header, and it misses the rare kinds of block that
+/// `openings` leaves out.
+pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
+    let (start, first_byte) = (reader.position, reader.position / 8);
+    let Some(stretch) = reader.bytes[first_byte..].first_chunk() else {
+        reader.position = 8 * reader.bytes.len();
+        return false;
+    };
+    let mut candidates = [0; MOST_CANDIDATES];
+    let list = &mut candidates;
+    let count = with_kernel!(|_, stretch, list| sieve(stretch, list));
+    for &bit in &candidates[..count] {
+        reader.position = 8 * first_byte + usize::from(bit);
+        if reader.position >= start
+            && codes.read_header(&mut reader.clone(), Dialect::Deflate, &mut Overfull::default()).is_ok()
+        {
+            return true;
+        }
+    }
+    reader.position = 8 * (first_byte + STRIDE);
+    false
+}
+
+/// Lists the bits of the stride where a header opens with a complete precode, and returns their number.
+#[inline(always)]
+fn sieve(bytes: &[u8; SEARCH_BYTES], candidates: &mut [u16; MOST_CANDIDATES]) -> usize {
+    let bits_at =
+        |bit: usize| u64::from_le_bytes(*bytes[bit / 8..].first_chunk().expect("in view")) >> (bit % 8);
+    let mut count = 0;
+    for base in (0..8 * STRIDE).step_by(POSITIONS) {
+        let mut left = openings(bits_at(base));
+        loop {
+            // Most words have fewer than this, and writing too many costs less than a branch on how many.
+            for slot in &mut candidates[count..count + AT_ONCE] {
+                *slot = base as u16 + left.trailing_zeros() as u16;
+                count += usize::from(left != 0);
+                left &= left.wrapping_sub(1);
+            }
+            if left == 0 {
+                break;
+            }
+        }
+    }
+    let mut kept = 0;
+    for index in 0..count {
+        let bit = candidates[index];
+        candidates[kept] = bit;
+        let at = usize::from(bit);
+        kept += usize::from(has_complete_precode(bits_at(at + 13) % 16, bits_at(at + 17)));
+    }
+    kept
+}
+
+/// A bit for each position where `word` has the type of a dynamic block, and likely counts.
+#[inline(always)]
+fn openings(word: u64) -> u64 {
+    // A final block is worth finding only as the whole of a member, and that starts on a byte.
+    const BYTE_STARTS: u64 = u64::from_le_bytes([1; 8]);
+    let is_dynamic = (!word | BYTE_STARTS) & !word >> 1 & word >> 2;
+    let four_ones = word & word >> 1 & word >> 2 & word >> 3;
+    let counts_are_below_30 = !four_ones >> 4 & !four_ones >> 9;
+    // Any distance code has a word of four bits or fewer, and it takes an HCLEN of 8 or more to say so.
+    let has_distances = word >> 16;
+    is_dynamic & counts_are_below_30 & has_distances & ((1 << POSITIONS) - 1)
+}
+
+#[inline(always)]
+fn has_complete_precode(hclen: u64, lengths: u64) -> bool {
+    let lengths = lengths & ((1 << (3 * (4 + hclen))) - 1);
+    let share = |group: u32| u32::from(PRECODE_SHARES[(lengths >> (12 * group)) as usize % (1 << 12)]);
+    (0..5).map(share).sum::<u32>() == COMPLETE_PRECODE
+}
+
+/// Stops a header once its literal/length code has more words than there is room for.
+#[derive(Default)]
+struct Overfull {
+    symbols: usize,
+    filled: usize,
+}
+
+impl Observer for Overfull {
+    #[inline(always)]
+    fn see(&mut self, event: Event) -> io::Result<()> {
+        match event {
+            Event::CodeCount(Alphabet::Litlen, _, count) => self.symbols = count,
+            Event::CodeLengths { run, first, length: length @ 1.. } => {
+                let words = run.value.min(self.symbols.saturating_sub(first));
+                self.filled += words << (MAX_CODE_BITS - usize::from(length));
+            }
+            _ => {}
+        }
+        if self.filled > 1 << MAX_CODE_BITS { Err(io::ErrorKind::InvalidData.into()) } else { Ok(()) }
+    }
+}

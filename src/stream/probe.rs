@@ -1,0 +1,53 @@
+//! A second look at a mapped file, from another thread and at any offset.
+//!
+//! It reads, and leaves the map alone: the map's own reader gives pages back as it passes them, and would
+//! not know of any that were touched here.
+
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+
+use super::buffer::Buffer;
+use super::{IoFault, Source};
+
+/// Little, since whoever looks may be called away at any moment.
+const ONE_READ: usize = 64 << 10;
+/// With less than this left to read, looking ahead costs more than it saves.
+const WORTH_A_LOOK: usize = 2 << 20;
+
+#[derive(Clone)]
+pub struct Probe {
+    file: Arc<File>,
+    position: u64,
+    buffer: Buffer,
+}
+
+impl Probe {
+    pub(super) fn new(file: &File, bytes_left: usize) -> Option<Probe> {
+        let file = (bytes_left >= WORTH_A_LOOK).then(|| file.try_clone().ok())??;
+        Some(Probe { file: Arc::new(file), position: 0, buffer: Buffer::default() })
+    }
+
+    pub fn seek(&mut self, position: u64) {
+        self.position = position;
+        self.buffer.clear();
+    }
+}
+
+impl Source for Probe {
+    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoFault> {
+        let mut offset = self.position + self.buffer.held() as u64;
+        self.buffer.peek::<ONE_READ>(wanted, |room| {
+            self.file.read_at(room, offset).inspect(|&count| offset += count as u64)
+        })
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.buffer.consume(count);
+        self.position += count as u64;
+    }
+
+    fn position(&self) -> u64 {
+        self.position
+    }
+}
