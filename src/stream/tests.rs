@@ -31,6 +31,36 @@ fn piped<T>(content: &[u8], read: impl FnOnce(Input) -> T) -> T {
     })
 }
 
+#[test]
+fn a_probe_reads_from_anywhere_and_leaves_its_source_alone() {
+    let content = noise(&mut Rng::with_seed(49), 3 * MAPPED);
+    let (_file, mut input) = file_of(&content);
+    let mut probe = input.probe().unwrap();
+    for start in [MAPPED + 17, 5, content.len() - 3, content.len() + 9] {
+        probe.seek(start as u64);
+        let mut found = Vec::new();
+        probe.copy_to(&mut found).unwrap();
+        assert_same(&found, content.get(start..).unwrap_or_default(), start);
+    }
+    input.read_into(&mut vec![0; 2 * MAPPED]).unwrap();
+    assert!(input.probe().is_none() && piped(&content, |input| input.probe().is_none()));
+    assert_eq!(input.peek(1).unwrap()[0], content[2 * MAPPED]);
+}
+
+#[test]
+fn a_block_keeps_its_bytes_on_its_way_into_and_out_of_a_huge_page() {
+    let content = noise(&mut Rng::with_seed(48), HUGE_PAGE / 2);
+    let mut block = content.clone();
+    for capacity in [HUGE_PAGE, 2 * HUGE_PAGE, HUGE_PAGE, content.len()] {
+        block.reserve_exact(capacity - block.len());
+        block.shrink_to(capacity);
+        assert!(block.capacity() == capacity && block == content);
+        assert!(capacity != HUGE_PAGE || block.as_ptr().addr().is_multiple_of(HUGE_PAGE));
+    }
+    drop(vec![1u8; HUGE_PAGE]);
+    assert!(vec![0u8; HUGE_PAGE].iter().all(|&byte| byte == 0));
+}
+
 /// Reads to the end with every mix of looking ahead and copying.
 fn read_unevenly(mut source: impl Source) -> Vec<u8> {
     let (mut random, mut content) = (Rng::with_seed(50), Vec::new());

@@ -6,9 +6,10 @@ use flate2::{Compression, Decompress, FlushDecompress, Status};
 
 use super::{Trickle, WHOLE, assert_same, damage};
 use crate::deflate::alphabet::{BlockKind, Dialect};
-use crate::deflate::decode::{Bits, Damage, Decoder, Event, Observer};
+use crate::deflate::decode::scout::Scout;
+use crate::deflate::decode::{Bits, Damage, Decoder, Event, Observer, Turn};
 use crate::deflate::encode::{self, Cuts, Encoder, Level, Sizes, Style};
-use crate::stream::{Crc32, Source, Threads};
+use crate::stream::{Bytes, Crc32, Source, Threads};
 
 /// Every level, and both kinds of single fixed block.
 pub fn styles() -> impl Iterator<Item = Style> {
@@ -127,14 +128,39 @@ pub fn inflate_with(
     (content, length.map(|_| source.position() as usize))
 }
 
-/// Decodes at once, in chunks, and in the careful loop alone. All must agree, and so must zlib-rs.
+/// Decodes the first `length` bytes of `file` in turns of `stride` bytes, each after a scout of `file`
+/// has had all the time it wants. The observer sees only what the scouts have not read.
+pub fn inflate_scouted(
+    decoder: &mut Decoder,
+    dialect: Dialect,
+    (file, length): (&[u8], usize),
+    stride: usize,
+    observer: &mut impl Observer,
+) -> Inflated {
+    // A scout does not search the last few hundred bytes.
+    let padded = [file, &[0; 2000]].concat();
+    let (mut scout, mut source, mut content) = (Scout::new(), Trickle::new(&file[..length], 1), Vec::new());
+    decoder.begin(dialect);
+    let verdict = decoder.drive(&mut source, &mut content, |decoder, source, _| {
+        let start = source.position() as usize;
+        let (mut ahead, until) = (Bytes::new(&padded), (start / stride + 1).saturating_mul(stride) as u64);
+        ahead.consume(start / stride * stride);
+        let batches = scout.survey(&mut ahead, until, || true);
+        decoder.advance(source, &mut Turn::new(until, batches), &mut (), observer)
+    });
+    (content, verdict.map(|_| source.position() as usize).map_err(damage))
+}
+
+/// Decodes at once, in chunks, after scouts, and in the careful loop alone. All must agree, and so must zlib-rs.
 #[track_caller]
 pub fn check_decoder(decoder: &mut Decoder, dialect: Dialect, bytes: &[u8], chunk: usize) -> Inflated {
     let (content, verdict) = inflate_with(decoder, dialect, Trickle::new(bytes, WHOLE), &mut ());
     let mut watcher = Watcher::default();
     let chunked = inflate_with(decoder, dialect, Trickle::new(bytes, chunk), &mut ());
     let watched = inflate_with(decoder, dialect, Trickle::new(bytes, chunk), &mut watcher);
-    for (other, case) in [(chunked, "in chunks"), (watched, "watched")] {
+    let scouted =
+        inflate_scouted(decoder, dialect, (bytes, bytes.len()), chunk.max(bytes.len() / 4), &mut ());
+    for (other, case) in [(chunked, "in chunks"), (scouted, "scouted"), (watched, "watched")] {
         assert_eq!(other.1, verdict, "{case}");
         assert_same(&other.0, &content, case);
     }

@@ -13,6 +13,7 @@ mod help;
 mod install;
 mod lz78;
 mod terminal;
+mod threads;
 mod unzip;
 mod unzip_guards;
 mod unzip_order;

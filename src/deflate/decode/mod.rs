@@ -8,7 +8,7 @@ mod observer;
 mod reader;
 mod relay;
 mod rota;
-mod scout;
+pub mod scout;
 mod search;
 mod steps;
 mod window;
@@ -54,9 +54,9 @@ pub struct Turn<'a> {
     batches: &'a [Batch],
 }
 
-impl Turn<'_> {
-    fn until_full() -> Self {
-        Turn { until: u64::MAX, batches: &[] }
+impl<'a> Turn<'a> {
+    pub fn new(until: u64, batches: &'a [Batch]) -> Self {
+        Turn { until, batches }
     }
 }
 
@@ -119,7 +119,7 @@ impl Decoder {
         sink: &mut impl Sink,
         work: &mut impl Work<S, T, D>,
     ) -> Option<Result<T, Fault<D>>> {
-        let result = work(self, source, &mut Turn::until_full()).transpose();
+        let result = work(self, source, &mut Turn::new(u64::MAX, &[])).transpose();
         let written = if result.is_some() { self.window.flush(sink) } else { self.window.slide(sink) };
         written.map_or_else(|fault| Some(Err(fault.into())), |()| result)
     }

@@ -122,9 +122,10 @@ impl<S: Source + Send, W: Work<S, T, D> + Send, T: Send, D: Send> Relay<'_, S, W
         let mut baton = self.baton.lock().ok()?;
         let Baton { decoder, source, work, result: result @ None } = &mut *baton else { return None };
         let start = source.position();
+        // The turn before may have overrun this whole leg.
+        let until = leg.bytes.end.max(start + 1);
         decoder.window.put_buffer(self.spare_buffer());
-        *result =
-            work(decoder, source, &mut Turn { until: leg.bytes.end.max(start + 1), batches }).transpose();
+        *result = work(decoder, source, &mut Turn::new(until, batches)).transpose();
         let (buffer, output) = decoder.window.take_buffer();
         holder.report = result.is_none().then(|| decoder.report(start..source.position(), output.len()));
         Some(Piece { buffer, output, maker: thread::current().id() })

@@ -6,7 +6,7 @@ use super::decode::lengths;
 use crate::deflate::alphabet::Dialect::{Deflate, Deflate64};
 use crate::deflate::decode::Alphabet::{Distance, Litlen, Precode};
 use crate::deflate::decode::DamageKind::{self, *};
-use crate::deflate::decode::{Damage, Decoder};
+use crate::deflate::decode::{Damage, Decoder, Turn};
 use crate::stream::Bytes;
 use crate::testing::deflate::{check_decoder, zlib_deflate};
 use crate::testing::streams::Stream;
@@ -122,15 +122,20 @@ fn a_distance_before_the_start() {
 
 #[test]
 fn a_distance_into_the_stream_before() {
-    let (mut decoder, mut sink) = (Decoder::new(), Vec::new());
-    let mut decode = |stream: &Stream| {
-        decoder.decode(Deflate64, &mut Bytes::new(&stream.bytes), &mut sink, &mut (), &mut ()).map_err(damage)
-    };
-    assert_eq!(decode(after_literals(900).0.end()), Ok(900));
     let (mut second, bit) = after_literals(500);
     second.repeat(Deflate64, (257, 0), 501).literals(&[0; 64]).end();
+    let first = after_literals(900).0.end().bytes.clone();
+    // Within one drive, as with gzip's members, the first stream's content is still in the window.
+    let decode_both = |decoder: &mut Decoder, source: &mut Bytes, turn: &mut Turn| {
+        decoder.begin(Deflate64);
+        assert_eq!(decoder.advance(source, turn, &mut (), &mut ())?, Some(900));
+        decoder.begin(Deflate64);
+        decoder.advance(source, turn, &mut (), &mut ())
+    };
+    let bytes = [&first[..], &second.bytes].concat();
+    let verdict = Decoder::new().drive(&mut Bytes::new(&bytes), &mut Vec::new(), decode_both);
     let kind = DistanceTooFar { distance: 501, available: 500 };
-    assert_eq!(decode(&second), Err(Damage { bit: bit as u64 + 7, kind }));
+    assert_eq!(verdict.map_err(damage), Err(Damage { bit: (8 * first.len() + bit + 7) as u64, kind }));
 }
 
 fn small_streams() -> Vec<Vec<u8>> {

@@ -7,6 +7,7 @@ mod disk;
 mod endings;
 mod limits;
 mod privacy;
+mod relay;
 mod resources;
 mod scene;
 mod streams;

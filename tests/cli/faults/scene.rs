@@ -8,7 +8,7 @@ use std::process::{Command, Output, Stdio};
 use std::sync::LazyLock;
 use std::time::{Duration, UNIX_EPOCH};
 
-use crate::support::{Node, Sandbox, ZIPKIT, noise};
+use crate::support::{Node, Sandbox, ZIPKIT, noise, prose};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Case {
@@ -83,12 +83,18 @@ pub struct Inputs(Tree);
 pub static SMALL: LazyLock<Inputs> = LazyLock::new(|| Inputs::new(40_000));
 /// Mapped in every format, and several pieces long.
 pub static LARGE: LazyLock<Inputs> = LazyLock::new(|| Inputs::new(1_200_000));
+/// Long enough, even when compressed, to be decoded on several threads.
+pub static LONG_TEXT: LazyLock<Inputs> = LazyLock::new(|| Inputs::of(&prose(1, 9_000_000)));
 
 impl Inputs {
     fn new(length: usize) -> Inputs {
-        let sandbox = Sandbox::new();
         // The zeros make it worth deflating.
-        sandbox.write("data", [noise(1, length), vec![0; length / 8]].concat()).write("kept", "older");
+        Inputs::of(&[noise(1, length), vec![0; length / 8]].concat())
+    }
+
+    fn of(content: &[u8]) -> Inputs {
+        let sandbox = Sandbox::new();
+        sandbox.write("data", content).write("kept", "older");
         let script = "zipkit gzip -1k data && zipkit zip -1q data.zip data && zipkit zip -q old.zip kept \
             && zipkit huffman data && zipkit encode -i data -o data.lz78";
         sandbox.shell(script).ok();

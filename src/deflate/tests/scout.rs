@@ -1,0 +1,180 @@
+//! Reading ahead from guessed headers. Good guesses must be used, and no guess may change the result.
+
+use std::io::{self, Write};
+
+use fastrand::Rng;
+
+use super::decode::lengths;
+use crate::deflate::alphabet::Dialect::{Deflate, Deflate64};
+use crate::deflate::decode::{Damage, DamageKind, Decoder, Event, Observer};
+use crate::deflate::encode::{Level, Style};
+use crate::stream::{Crc32, Crew, Input};
+use crate::testing::deflate::{Inflated, deflate, inflate_scouted, inflate_with, zlib_deflate};
+use crate::testing::streams::Stream;
+use crate::testing::*;
+
+/// Counts the bytes that the decoder had to read for itself.
+#[derive(Default)]
+struct Unscouted(usize);
+
+impl Observer for Unscouted {
+    fn see(&mut self, event: Event) -> io::Result<()> {
+        match event {
+            Event::Literal(..) => self.0 += 1,
+            Event::Match { text, .. } => self.0 += text.len(),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn scouted(file: &[u8], length: usize, stride: usize) -> (Inflated, usize) {
+    let mut count = Unscouted::default();
+    (inflate_scouted(&mut Decoder::new(), Deflate, (file, length), stride, &mut count), count.0)
+}
+
+#[test]
+fn scouts_read_nearly_all_of_an_ordinary_stream() {
+    let content = prose(&mut Rng::with_seed(60), 2 << 20);
+    for stream in [zlib_deflate(&content, 6), deflate(&content, Style::Blocks(Level::new(6).unwrap()))] {
+        let ((found, verdict), unscouted) = scouted(&stream, stream.len(), 30_011);
+        assert_eq!(verdict, Ok(stream.len()));
+        assert_same(&found, &content, "scouted");
+        assert!(unscouted < content.len() / 4, "{unscouted} bytes were not scouted");
+    }
+}
+
+/// Two dynamic blocks after `gap` bits of a fixed one, the second with `matches` at `distance`.
+fn two_blocks(gap: usize, distance: usize, matches: usize) -> Stream {
+    let (litlen, distances) = (lengths(286, &[(97, 2), (98, 2), (256, 2), (285, 2)]), [4; 16]);
+    let mut stream = Stream::default();
+    // Each of these literals takes nine bits.
+    stream.fixed(false).literals(&vec![200; gap]).end();
+    stream.dynamic(false, &litlen, &distances).literals(b"abba").end().dynamic(true, &litlen, &distances);
+    (0..matches).for_each(|_| _ = stream.literals(b"b").repeat(Deflate, (285, 0), distance));
+    stream.end();
+    stream
+}
+
+#[test]
+fn a_header_is_found_at_any_bit_and_any_distance() {
+    for gap in 0..1500 {
+        let stream = two_blocks(gap, 3, 2);
+        let ((found, _), unscouted) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
+        assert!(found == stream.content && unscouted == gap, "{gap}");
+    }
+}
+
+#[test]
+fn batches_of_the_longest_steps_fill_the_window_wherever_it_stands() {
+    for gap in (0..70_000).step_by(6971) {
+        let stream = two_blocks(gap, 1 + gap % 3, 5000);
+        let ((found, verdict), _) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
+        assert_eq!(verdict, Ok(stream.bytes.len()));
+        assert_same(&found, &stream.content, gap);
+    }
+}
+
+#[test]
+fn a_scouted_distance_before_the_start_is_damage() {
+    let stream = two_blocks(0, 6, 50);
+    let ((found, verdict), _) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
+    let kind = DamageKind::DistanceTooFar { distance: 6, available: 5 };
+    assert!(found == b"abbab" && matches!(verdict, Err(Damage { kind: found, .. }) if found == kind));
+}
+
+#[test]
+fn what_a_scout_reads_past_the_end_of_the_source_is_not_used() {
+    let stream = two_blocks(0, 2, 600).bytes;
+    for cut in cuts(&stream) {
+        let alone = inflate_with(&mut Decoder::new(), Deflate, Trickle::new(cut, WHOLE), &mut ());
+        assert!(scouted(&stream, cut.len(), WHOLE).0 == alone, "{}", cut.len());
+    }
+}
+
+#[test]
+fn a_stream_stored_inside_another_is_no_part_of_it() {
+    let text = prose(&mut Rng::with_seed(61), 20_000);
+    let mut stream = Stream::default();
+    for _ in 0..20 {
+        stream.stored(false, &zlib_deflate(&text, 6)).stored(false, &two_blocks(3, 2, 9).bytes);
+        stream.fixed(false).literals(&text[..500]).end();
+    }
+    stream.stored(true, b"");
+    for stride in [100, 997, 5003] {
+        let (found, verdict) = scouted(&stream.bytes, stream.bytes.len(), stride).0;
+        assert!(found == stream.content && verdict == Ok(stream.bytes.len()), "{stride}");
+    }
+}
+
+#[test]
+fn a_false_header_that_ends_where_a_true_one_does_is_not_used() {
+    let litlen = lengths(286, &[(97, 2), (98, 2), (99, 2), (256, 2)]);
+    let header = |lead| {
+        let mut decoy = Stream::default();
+        decoy.number(0, lead).dynamic(false, &litlen, &[&[4, 2][..], &[4; 11]].concat());
+        decoy
+    };
+    // Its last three bits spill out of a stored block, where they are the header of a final fixed one.
+    let decoy = (0..8).map(header).find(|decoy| decoy.bits % 8 == 3).unwrap().bytes;
+    let mut stream = Stream::default();
+    stream.stored(false, &decoy[..decoy.len() - 1]).fixed(true);
+    assert!(stream.bytes.ends_with(&decoy));
+    stream.literals(&[0x21; 400]).end();
+    assert_eq!(scouted(&stream.bytes, stream.bytes.len(), WHOLE).0.0, stream.content);
+}
+
+#[test]
+fn deflate64_takes_no_batch_since_its_symbols_differ() {
+    let (litlen, mut stream) = (lengths(286, &[(97, 2), (98, 2), (256, 2), (285, 2)]), Stream::default());
+    stream
+        .dynamic(true, &litlen, &[4; 16])
+        .literals(b"ab")
+        .repeat(Deflate64, (285, 0), 2)
+        .literals(&[97; 600]);
+    let file = (&stream.end().bytes.clone()[..], stream.bytes.len());
+    assert_eq!(inflate_scouted(&mut Decoder::new(), Deflate64, file, WHOLE, &mut ()).0, stream.content);
+}
+
+/// Keeps what it is given, and the size of its largest write.
+#[derive(Default)]
+struct Recorder(Vec<u8>, usize);
+
+impl Write for Recorder {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.1 = self.1.max(bytes.len());
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_relay_gives_the_same_bytes_as_the_ratio_swings_and_starts_only_on_idle_threads() {
+    let mut random = Rng::with_seed(62);
+    let (text, noise) = (prose(&mut random, 3 << 20), noise(&mut random, 2 << 20));
+    let content = [&text[..], &vec![0; 9 << 20], &noise, &medley(&mut random, 3 << 20), &text].concat();
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(&zlib_deflate(&content, 2)).unwrap();
+    let mut decoder = Decoder::new();
+    let mut is_relayed = |crew: &Crew| {
+        let (mut input, mut out, mut crc) =
+            (Input::open(file.path()).unwrap(), Recorder::default(), Crc32::new());
+        decoder.begin(Deflate);
+        let length = decoder.drive_with(crew, &mut input, &mut out, |decoder, input, turn| {
+            decoder.advance(input, turn, &mut crc, &mut ())
+        });
+        assert_eq!((length.unwrap(), crc.finalize()), (content.len() as u64, crc32fast::hash(&content)));
+        assert_same(&out.0, &content, "relayed");
+        // The decoder's own buffer is smaller.
+        out.1 > 1 << 20
+    };
+    assert_eq!(
+        [1, 2, 3, 9].map(|count| is_relayed(&Crew::writing(threads(count)))),
+        [false, true, true, true]
+    );
+    let crew = Crew::writing(threads(2));
+    assert!(crew.occupied(|| is_relayed(&crew) && !crew.occupied(|| is_relayed(&crew))));
+}
