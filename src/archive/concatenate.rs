@@ -7,6 +7,9 @@ use crate::stream::pipeline::{self, Footprint};
 use crate::stream::{Blob, Crew, Fault, IoFault, Threads};
 use crate::zip::{ContentReader, Entry, EntryDamage, Verdict};
 
+/// More would only use memory, since the writing is serial.
+const MOST_THREADS: usize = 6;
+
 /// A batch of small entries.
 struct Decoded<'a> {
     content: Vec<u8>,
@@ -52,7 +55,14 @@ pub fn concatenate<'a>(
             out.write_all(&content).map_err(IoFault::Write)?;
             verdicts.into_iter().try_for_each(&mut settle)
         };
-        pipeline::run(threads, &mut readers, || ContentReader::new(blob), take, work, deliver)?;
+        pipeline::run(
+            threads.at_most(MOST_THREADS),
+            &mut readers,
+            || ContentReader::new(blob),
+            take,
+            work,
+            deliver,
+        )?;
     }
     Ok(())
 }

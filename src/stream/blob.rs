@@ -135,7 +135,7 @@ impl Source for Cursor<'_> {
 
     fn probe(&self) -> Option<Probe> {
         match &self.blob.content {
-            Content::Mapped(file, _) => Probe::new(file, self.rest.len()),
+            Content::Mapped(file, mapping) => Probe::new(file, mapping, self.rest.len()),
             Content::Owned(_) => None,
         }
     }

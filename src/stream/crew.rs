@@ -1,4 +1,4 @@
-//! The threads that a command's decoders share.
+//! How many threads a command's decoders may use, and whether other jobs are using them.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

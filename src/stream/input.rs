@@ -130,7 +130,9 @@ impl Source for Input {
 
     fn probe(&self) -> Option<Probe> {
         match &self.access {
-            Access::Mapped(mapping) => Probe::new(&self.file, mapping.bytes().len() - self.position as usize),
+            Access::Mapped(mapping) => {
+                Probe::new(&self.file, mapping, mapping.bytes().len() - self.position as usize)
+            }
             Access::Read(_) => None,
         }
     }

@@ -1,4 +1,4 @@
-//! The system's allocator, with huge pages for those who ask, and our own ending when it has nothing left.
+//! The system's allocator, with huge pages for blocks of their size, and our own ending when it has nothing left.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};

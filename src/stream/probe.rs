@@ -7,13 +7,18 @@ use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
+use rustix::process::{Resource, getrlimit};
+
 use super::buffer::Buffer;
+use super::mapping::Mapping;
 use super::{IoFault, Source};
 
-/// Little, since whoever looks may be called away at any moment.
+/// The least that `peek` allows, since whoever looks may be called away at any moment.
 const ONE_READ: usize = 64 << 10;
 /// With less than this left to read, looking ahead costs more than it saves.
 const WORTH_A_LOOK: usize = 2 << 20;
+/// What `ulimit -v` must leave beside the map, for the threads that look ahead and their buffers.
+const ADDRESS_SPACE: u64 = 1 << 30;
 
 #[derive(Clone)]
 pub struct Probe {
@@ -23,8 +28,10 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub(super) fn new(file: &File, bytes_left: usize) -> Option<Probe> {
-        let file = (bytes_left >= WORTH_A_LOOK).then(|| file.try_clone().ok())??;
+    pub(super) fn new(file: &File, mapping: &Mapping, bytes_left: usize) -> Option<Probe> {
+        let has_room = |limit| limit >= mapping.bytes().len() as u64 + ADDRESS_SPACE;
+        let is_worth_it = bytes_left >= WORTH_A_LOOK && getrlimit(Resource::As).current.is_none_or(has_room);
+        let file = is_worth_it.then(|| file.try_clone().ok())??;
         Some(Probe { file: Arc::new(file), position: 0, buffer: Buffer::default() })
     }
 

@@ -109,7 +109,7 @@ fn judge(entry: &Entry, computed: u32, found: u64) -> Outcome<Verdict> {
     }
 }
 
-/// Takes exactly so many bytes, however they are cut into writes, and fails on the next.
+/// Takes every byte up to its limit, however they are cut into writes, and fails on the next.
 struct Limited<W> {
     out: W,
     /// `None` once more has been offered.

@@ -49,7 +49,7 @@ pub struct Decoder {
 
 /// How far one call of `advance` may go, and what a scout has read of the way.
 pub struct Turn<'a> {
-    /// It pauses at the first chance from this byte on.
+    /// It pauses at the first end of a block, or of a view of the source, from this byte on.
     until: u64,
     batches: &'a [Batch],
 }

@@ -1,12 +1,12 @@
-//! One decoder, passed from thread to thread. Why it is fast:
+//! A relay: one decoder, the baton, passed from thread to thread. Each takes a leg of the input from the
+//! rota, scouts it until its turn comes, and then decodes it. Why it is fast:
 //!
-//! - A thread writes what it has decoded itself, while the next one decodes. Only the history moves between
-//!   caches, where a writing thread has to fetch every byte from another core.
-//! - Until its turn comes, a thread scouts the stretch that will be its own, which leaves the turn only the
-//!   copying. That takes time that was idle, so a bad guess delays nothing.
+//! - Scouting leaves the turn only the copying, and takes time that was idle.
+//! - Unless the output is behind, a thread writes what it has decoded itself. Then only the history moves
+//!   between caches, whereas a writing thread fetches every byte from another core.
 //!
-//! Without scouts, each turn would wait for a thread to wake. So input that cannot be scouted, such as a
-//! pipe, is decoded on one thread and written on another.
+//! Without scouts, each turn would wait for a thread to wake. So a pipe, or a stretch with no dynamic block
+//! for a scout to start from, is decoded on one thread and written on another.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -17,10 +17,12 @@ use super::rota::{Leg, Report, Rota};
 use super::scout::Scout;
 use super::{Decoder, Turn, Work};
 use crate::stream::pipeline::{self, Footprint, Next, lock};
-use crate::stream::{Crew, Fault, HUGE_PAGE, IoFault, Probe, Source, Threads, write_behind};
+use crate::stream::{Crew, Fault, HUGE_PAGE, IoFault, Probe, Sink, Source, Threads, write_behind};
 
 /// Turns are serial, and so are writes. This many threads keep both busy.
 const MOST_THREADS: usize = 4;
+/// The relay ends after this many turns in a row with nothing to scout, or no core to scout on.
+const MOST_DRY_TURNS: usize = 16;
 
 /// How the decoding on one thread ends.
 enum Solo<T> {
@@ -38,30 +40,42 @@ impl Decoder {
         mut work: impl Work<S, T, D> + Send,
     ) -> Result<T, Fault<D>> {
         self.saw_landmark = false;
-        let solo = write_behind(out, crew.for_writing(), |sink| {
-            loop {
-                let start = source.position();
-                if let Some(result) = self.fill_once(source, sink, &mut work) {
-                    return result.map(Solo::Finished);
-                }
-                let report = self.report(start..source.position(), self.window.limit());
-                if report.had_landmark
-                    && let Some(threads) = crew.if_idle()
-                    && let Some(probe) = source.probe()
-                {
-                    return Ok(Solo::HandedOver(threads, probe, report));
-                }
+        loop {
+            let solo = write_behind(out, crew.for_writing(), |sink| self.solo(crew, source, sink, &mut work));
+            let (threads, probe, report) = match solo? {
+                Solo::Finished(result) => return Ok(result),
+                Solo::HandedOver(threads, probe, report) => (threads, probe, report),
+            };
+            let (own_buffer, _) = self.window.take_buffer();
+            let baton = Baton { decoder: &mut *self, source, work: &mut work, dry_turns: 0, result: None };
+            let relay =
+                Relay { crew, baton: baton.into(), rota: Rota::new(report), written: Mutex::default() };
+            let result = relay.run(threads.at_most(MOST_THREADS), &probe, out);
+            self.window.put_buffer(own_buffer);
+            if let Some(result) = result? {
+                return result;
             }
-        })?;
-        match solo {
-            Solo::Finished(result) => Ok(result),
-            Solo::HandedOver(threads, probe, report) => {
-                let (own_buffer, _) = self.window.take_buffer();
-                let baton = Mutex::new(Baton { decoder: &mut *self, source, work, result: None });
-                let relay = Relay { baton, rota: Rota::new(report), written: Mutex::default() };
-                let result = relay.run(threads.at_most(MOST_THREADS), &probe, out);
-                self.window.put_buffer(own_buffer);
-                result
+        }
+    }
+
+    fn solo<S: Source, T, D>(
+        &mut self,
+        crew: &Crew,
+        source: &mut S,
+        sink: &mut impl Sink,
+        work: &mut impl Work<S, T, D>,
+    ) -> Result<Solo<T>, Fault<D>> {
+        loop {
+            let start = source.position();
+            if let Some(result) = self.fill_once(source, sink, work) {
+                return result.map(Solo::Finished);
+            }
+            let report = self.report(start..source.position(), self.window.limit());
+            if report.had_landmark
+                && let Some(threads) = crew.if_idle()
+                && let Some(probe) = source.probe()
+            {
+                return Ok(Solo::HandedOver(threads, probe, report));
             }
         }
     }
@@ -72,6 +86,7 @@ impl Decoder {
 }
 
 struct Relay<'a, S, W, T, D> {
+    crew: &'a Crew,
     baton: Mutex<Baton<'a, S, W, T, D>>,
     rota: Rota,
     /// Their buffers are free to use again.
@@ -82,7 +97,8 @@ struct Relay<'a, S, W, T, D> {
 struct Baton<'a, S, W, T, D> {
     decoder: &'a mut Decoder,
     source: &'a mut S,
-    work: W,
+    work: &'a mut W,
+    dry_turns: usize,
     result: Option<Result<T, Fault<D>>>,
 }
 
@@ -100,34 +116,45 @@ impl Footprint for Option<Piece> {
 }
 
 impl<S: Source + Send, W: Work<S, T, D> + Send, T: Send, D: Send> Relay<'_, S, W, T, D> {
-    fn run(&self, threads: Threads, probe: &Probe, out: &mut (dyn Write + Send)) -> Result<T, Fault<D>> {
+    /// Returns the result of the work, unless the relay has ended first.
+    fn run(
+        &self,
+        threads: Threads,
+        probe: &Probe,
+        out: &mut (dyn Write + Send),
+    ) -> Result<Option<Result<T, Fault<D>>>, IoFault> {
         pipeline::run(
             threads,
             &mut Vec::new(),
             || (Scout::new(), probe.clone()),
             |_| Ok(self.rota.next_leg().map_or(Next::Done, Next::More)),
-            |(scout, probe), leg| self.run_leg(&leg, scout, probe),
+            |(scout, probe), leg| self.run_leg(leg, scout, probe),
             |piece| piece.map_or(Ok(()), |piece| self.write(piece, out)),
         )
         .map_err(IoFault::Write)?;
-        lock(&self.baton).result.take().expect("only a result or a failed write ends the relay")
+        Ok(lock(&self.baton).result.take())
     }
 
     /// There is no piece if the work ended before this leg.
-    fn run_leg(&self, leg: &Leg, scout: &mut Scout, probe: &mut Probe) -> Option<Piece> {
+    fn run_leg(&self, mut leg: Leg, scout: &mut Scout, probe: &mut Probe) -> Option<Piece> {
+        let may_scout = leg.follows_landmark && self.crew.if_idle().is_some();
         probe.seek(leg.bytes.start);
-        let batches = scout.survey(probe, leg.bytes.end, || leg.is_worth_scouting && !self.rota.is_due(leg));
-        let mut holder = self.rota.wait_for(leg);
+        let batches = scout.survey(probe, leg.bytes.end, || may_scout && !leg.is_due());
+        leg.wait();
         // A poisoned baton was dropped half-way by a panic.
         let mut baton = self.baton.lock().ok()?;
-        let Baton { decoder, source, work, result: result @ None } = &mut *baton else { return None };
+        let Baton { decoder, source, work, dry_turns, result: result @ None } = &mut *baton else {
+            return None;
+        };
         let start = source.position();
         // The turn before may have overrun this whole leg.
         let until = leg.bytes.end.max(start + 1);
         decoder.window.put_buffer(self.spare_buffer());
         *result = work(decoder, source, &mut Turn::new(until, batches)).transpose();
         let (buffer, output) = decoder.window.take_buffer();
-        holder.report = result.is_none().then(|| decoder.report(start..source.position(), output.len()));
+        *dry_turns = if may_scout { 0 } else { *dry_turns + 1 };
+        let goes_on = result.is_none() && *dry_turns < MOST_DRY_TURNS;
+        leg.report = goes_on.then(|| decoder.report(start..source.position(), output.len()));
         Some(Piece { buffer, output, maker: thread::current().id() })
     }
 

@@ -10,12 +10,15 @@ use crate::stream::pipeline::lock;
 /// time; with more, the output leaves the cache before it is written.
 const TURN_OUTPUT: usize = 768 << 10;
 
-/// A turn as it is planned.
-pub struct Leg {
+/// A turn, from when it is planned until it is passed on. Dropping it passes it on, even in a panic.
+pub struct Leg<'a> {
+    rota: &'a Rota,
     number: usize,
     /// Its share of the input.
     pub bytes: Range<u64>,
-    pub is_worth_scouting: bool,
+    pub follows_landmark: bool,
+    /// Left as `None`, it ends the relay.
+    pub report: Option<Report>,
 }
 
 /// What a turn did, from which the next ones are planned.
@@ -38,7 +41,7 @@ struct Plan {
     legs: usize,
     /// Where the last leg ends.
     end: u64,
-    /// `None` once the work is over.
+    /// `None` once the relay is over.
     latest: Option<Report>,
 }
 
@@ -48,8 +51,7 @@ impl Rota {
         Rota { due: AtomicUsize::new(0), plan: Mutex::new(plan), passed: Condvar::new() }
     }
 
-    /// Every leg that is given out must be waited for, or those after it never come due.
-    pub fn next_leg(&self) -> Option<Leg> {
+    pub fn next_leg(&self) -> Option<Leg<'_>> {
         let mut plan = lock(&self.plan);
         let Report { consumed, output, had_landmark } = plan.latest.clone()?;
         let stride =
@@ -59,29 +61,25 @@ impl Rota {
         let legs_before = (plan.legs - self.due.load(Relaxed)) as u64;
         let start = plan.end.clamp(consumed.end, consumed.end + legs_before * 2 * stride);
         (plan.legs, plan.end) = (plan.legs + 1, start + stride);
-        Some(Leg { number: plan.legs - 1, bytes: start..plan.end, is_worth_scouting: had_landmark })
+        let (number, bytes) = (plan.legs - 1, start..plan.end);
+        Some(Leg { rota: self, number, bytes, follows_landmark: had_landmark, report: None })
+    }
+}
+
+impl Leg<'_> {
+    pub fn is_due(&self) -> bool {
+        self.rota.due.load(Relaxed) == self.number
     }
 
-    pub fn is_due(&self, leg: &Leg) -> bool {
-        self.due.load(Relaxed) == leg.number
-    }
-
-    pub fn wait_for(&self, leg: &Leg) -> Holder<'_> {
-        let waited = self.passed.wait_while(lock(&self.plan), |_| !self.is_due(leg));
+    pub fn wait(&self) {
+        let waited = self.rota.passed.wait_while(lock(&self.rota.plan), |_| !self.is_due());
         drop(waited.unwrap_or_else(PoisonError::into_inner));
-        Holder { rota: self, report: None }
     }
 }
 
-/// Passes the turn on when it is dropped, as it is even by a panic.
-pub struct Holder<'a> {
-    rota: &'a Rota,
-    /// Left as `None`, it ends the work.
-    pub report: Option<Report>,
-}
-
-impl Drop for Holder<'_> {
+impl Drop for Leg<'_> {
     fn drop(&mut self) {
+        self.wait();
         let mut plan = lock(&self.rota.plan);
         plan.latest = self.report.take();
         self.rota.due.fetch_add(1, Relaxed);

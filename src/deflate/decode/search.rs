@@ -1,6 +1,6 @@
 //! Finding where a dynamic block may start, in the middle of a stream. Why it is fast:
 //!
-//! - The fixed bits of a header are tested at 48 positions at once, which leaves one in eighteen.
+//! - The fixed bits of a header are tested at 48 positions at once, which leaves one in sixteen.
 //! - Five lookups tell whether a position's precode is complete, which leaves one in some thousands.
 //! - Reading those as headers stops at the first code length too many.
 
@@ -98,7 +98,8 @@ fn openings(word: u64) -> u64 {
     let is_dynamic = (!word | BYTE_STARTS) & !word >> 1 & word >> 2;
     let four_ones = word & word >> 1 & word >> 2 & word >> 3;
     let counts_are_below_30 = !four_ones >> 4 & !four_ones >> 9;
-    // Any distance code has a word of four bits or fewer, and it takes an HCLEN of 8 or more to say so.
+    // A complete code for 30 distances or fewer has a word of at most four bits, and it takes an HCLEN of
+    // 8 or more to say so.
     let has_distances = word >> 16;
     is_dynamic & counts_are_below_30 & has_distances & ((1 << POSITIONS) - 1)
 }
