@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, RecvError, Sender, channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
+use std::time::Duration;
 
 use super::{Fault, IoFault, Threads};
 
@@ -23,6 +24,9 @@ impl<W: Write> Sink for W {
 const BUFFERS_BEHIND: usize = 3;
 /// Output shorter than this is written before a thread would have started.
 const WORTH_A_THREAD: usize = 128 << 10;
+/// Together, longer than a buffer takes to reach a file in memory.
+const NAPS: usize = 20;
+const NAP: Duration = Duration::from_micros(50);
 
 /// Runs `decode` with a sink that writes to `out` on a second thread, once there is enough to write.
 pub fn write_behind<T, D>(
@@ -52,6 +56,18 @@ struct Writer<'scope> {
     empty: Receiver<Vec<u8>>,
     buffers_made: usize,
     thread: ScopedJoinHandle<'scope, io::Result<()>>,
+}
+
+impl Writer<'_> {
+    /// The writing is the bottleneck here, and waking a blocked thread would add a system call to it.
+    /// So this one wakes itself, unless the output is slow.
+    fn wait_for_buffer(&self) -> Result<Vec<u8>, RecvError> {
+        let after_a_nap = |_| {
+            thread::sleep(NAP);
+            self.empty.try_recv().ok()
+        };
+        (0..NAPS).find_map(after_a_nap).map_or_else(|| self.empty.recv(), Ok)
+    }
 }
 
 impl WriteBehind<'_, '_> {
@@ -89,11 +105,11 @@ impl Sink for WriteBehind<'_, '_> {
             Ok(spare) => Ok(spare),
             Err(_) if writer.buffers_made < BUFFERS_BEHIND => {
                 writer.buffers_made += 1;
-                // Not zeros, which would be left untouched: a decoder reads ahead of what it writes, and a
-                // page that is first read and then written stops every core that runs one of our threads.
+                // Not zeros, which would be left untouched. A decoder reads ahead of what it writes, so it
+                // would map the shared zero page first, and replacing that flushes every core's TLB.
                 Ok(vec![1; buffer.len()])
             }
-            Err(_) => writer.empty.recv(),
+            Err(_) => writer.wait_for_buffer(),
         };
         let sent = spare.is_ok_and(|mut spare| {
             spare.resize(buffer.len(), 0);
