@@ -16,12 +16,15 @@ use super::stamp::modified_at;
 use super::{FileId, Input, IoFault, Source, Stamp, Standard};
 
 const CREATE_NEW: OFlags = OFlags::RDWR.union(OFlags::CREATE).union(OFlags::EXCL).union(OFlags::CLOEXEC);
+/// The most that Linux grants by default. A user's pipes share a budget, so only long writes ask for it.
+const WIDE_PIPE: usize = 1 << 20;
 
 pub struct Output<'folder> {
     file: File,
     /// Absent for a stream or a special file, which is written in place.
     staged: Option<Staged<'folder>>,
     mode: u32,
+    may_be_narrow_pipe: bool,
 }
 
 impl Output<'static> {
@@ -51,7 +54,7 @@ impl Output<'static> {
     }
 
     fn in_place(file: File) -> Self {
-        Output { file, staged: None, mode: 0 }
+        Output { file, staged: None, mode: 0, may_be_narrow_pipe: true }
     }
 }
 
@@ -64,7 +67,8 @@ impl<'folder> Output<'folder> {
     pub fn stage(folder: BorrowedFd<'folder>, name: &Path, existing: Existing) -> io::Result<Self> {
         let create = |path: &CString| rustix::fs::openat(folder, path, CREATE_NEW, Mode::RUSR | Mode::WUSR);
         let (staged, file) = Staged::create(folder, name, existing, create)?;
-        Ok(Output { file: file.into(), staged: Some(staged), mode: 0o666 & !process::umask() })
+        let mode = 0o666 & !process::umask();
+        Ok(Output { file: file.into(), staged: Some(staged), mode, may_be_narrow_pipe: false })
     }
 
     pub fn file(&self) -> &File {
@@ -107,7 +111,7 @@ impl<'folder> Output<'folder> {
 
     /// Gives the finished file its mode and its name.
     pub fn commit(self) -> io::Result<()> {
-        let Output { file, staged, mode } = self;
+        let Output { file, staged, mode, .. } = self;
         let Some(staged) = staged else { return process::close(file) };
         // A file system without modes, such as FAT, refuses this. The file is whole all the same.
         let _ = rustix::fs::fchmod(&file, Mode::from_raw_mode(mode as _));
@@ -135,6 +139,9 @@ impl<'folder> Output<'folder> {
 
 impl Write for Output<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if bytes.len() > WIDE_PIPE / 4 && std::mem::take(&mut self.may_be_narrow_pipe) {
+            widen_pipe(&self.file);
+        }
         self.file.write(bytes)
     }
 
@@ -142,6 +149,18 @@ impl Write for Output<'_> {
         Ok(())
     }
 }
+
+/// Through the usual 64 KiB, a long write wakes the reader so often that it draws our threads onto one core.
+/// Anything but a pipe refuses, and no harm is done.
+#[cfg(target_os = "linux")]
+fn widen_pipe(file: &File) {
+    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < WIDE_PIPE) {
+        let _ = rustix::pipe::fcntl_setpipe_size(file, WIDE_PIPE);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn widen_pipe(_: &File) {}
 
 /// Creates a small file that does not exist yet, straight under its name: half the work of staging it.
 /// Signals wait until it is whole, and a failure removes it.

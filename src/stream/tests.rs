@@ -116,6 +116,22 @@ fn a_failed_write_on_the_second_thread_is_the_result() {
     }
 }
 
+#[test]
+#[cfg(target_os = "linux")]
+fn only_a_long_write_widens_a_pipe() {
+    use std::os::fd::AsRawFd;
+
+    let (_reader, writer) = io::pipe().unwrap();
+    let size = || rustix::pipe::fcntl_getpipe_size(&writer).unwrap();
+    let usual = size();
+    let mut output = Output::create(Path::new(&format!("/dev/fd/{}", writer.as_raw_fd()))).unwrap();
+    rustix::fs::fcntl_setfl(output.file(), OFlags::NONBLOCK).unwrap();
+    output.write_all(b"short").unwrap();
+    assert_eq!(size(), usual);
+    output.write_all(&vec![0; 512 << 10]).unwrap();
+    assert_eq!(size(), 1 << 20);
+}
+
 fn names_in(folder: &Path) -> Vec<String> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
 }
