@@ -2,13 +2,15 @@
 
 use std::io::Write;
 
-use super::batch::{SMALL_ENTRY, next_batch};
+use super::batch::next_batch;
 use crate::stream::pipeline::{self, Footprint};
 use crate::stream::{Blob, Crew, Fault, IoFault, Threads};
 use crate::zip::{ContentReader, Entry, EntryDamage, Verdict};
 
 /// More would only use memory, since the writing is serial.
-const MOST_THREADS: usize = 6;
+const MOST_THREADS: usize = 4;
+/// An entry up to this size is decoded into memory. It would be over before several threads paid off.
+const IN_MEMORY: u64 = 4 << 20;
 
 /// A batch of small entries.
 struct Decoded<'a> {
@@ -39,7 +41,7 @@ pub fn concatenate<'a>(
         Err(Fault::Io(fault)) => Err(fault),
     };
     let mut readers = vec![ContentReader::new(blob)];
-    for mut run in entries.chunk_by(|a, b| a.size.max(b.size) <= SMALL_ENTRY) {
+    for mut run in entries.chunk_by(|a, b| a.size.max(b.size) <= IN_MEMORY) {
         if let &[entry] = run {
             settle((entry, readers[0].read_with(&Crew::writing(threads), entry, out)))?;
             continue;

@@ -59,6 +59,14 @@ fn many_members_and_what_follows_them() {
     assert!(on_any_threads("zcat", &wrong.concat()).fails(1, "CRC-32").stdout == CONTENT[..71 * 65_280]);
 }
 
+/// The noise is stored, and outlasts the patience of a relay. The text after it starts another.
+#[test]
+fn a_long_stretch_with_nothing_to_scout() {
+    let input = [&GZIPPED[..], &gzip(&noise(4, 1 << 20)).repeat(20), &GZIPPED].concat();
+    let content = [&CONTENT[..], &noise(4, 1 << 20).repeat(20), &CONTENT].concat();
+    assert!(on_any_threads("zcat", &input).ok().stdout == content);
+}
+
 #[test]
 fn damage_anywhere() {
     let mut random = fastrand::Rng::with_seed(4);
@@ -84,7 +92,9 @@ fn small_and_large_entries_are_written_in_order() {
     let small = |(index, part)| entry(&format!("{index}"), part, &gzip(part));
     let mut members: Vec<Member> = CONTENT[..3 << 20].chunks(30_000).enumerate().map(small).collect();
     members.insert(50, entry("large", &CONTENT, &GZIPPED));
+    members.push(entry("middling", &CONTENT[..3 << 20], &gzip(&CONTENT[..3 << 20])));
     members[20].crc32 ^= 1;
     let ran = on_any_threads("unzip -p", &archive(&members)).fails(2, "20");
-    assert!(ran.stdout == [&CONTENT[..1_500_000], &CONTENT, &CONTENT[1_500_000..3 << 20]].concat());
+    let (before, after) = CONTENT[..3 << 20].split_at(1_500_000);
+    assert!(ran.stdout == [before, &CONTENT, after, before, after].concat());
 }

@@ -33,3 +33,14 @@ fn too_few_threads_or_descriptors() {
         assert!(starved.into_iter().all(|ended| ended.succeeded().after == expected), "{case:?}");
     }
 }
+
+#[test]
+fn an_address_space_with_room_for_few_threads() {
+    for case in CASES {
+        let expected = Scene::new(case, &LONG_TEXT).run("").succeeded().after;
+        for mib in [64, 257, 385, 1100] {
+            let ended = Scene::new(case, &LONG_TEXT).run(&format!("ulimit -v {}", mib << 10));
+            assert!(ended.succeeded().after == expected, "{case:?} in {mib} MiB");
+        }
+    }
+}
