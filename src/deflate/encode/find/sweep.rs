@@ -20,6 +20,8 @@ use crate::deflate::kernel::{Kernel, LANE, with_kernel};
 
 /// A probe of this many bytes is for long matches, which one compare cannot tell apart.
 const MEASURED_FROM: u8 = 16;
+/// No match is inherited from one part of a stretch to the next, which a shorter stretch would feel.
+const WORTH_PARTS: usize = 1024;
 
 /// For each position, the end of its best match in the stretch, above the match's offset in the window.
 /// So the greater of two is the longer, or else the closer. A position with no match has an end of zero.
@@ -102,8 +104,9 @@ impl Sweep {
             ranks[0] = 0;
         }
         match view.len() {
-            STRETCH => inherit::<4>(view, ranks),
-            _ => inherit::<1>(view, ranks),
+            STRETCH => inherit::<4, true>(view, ranks),
+            WORTH_PARTS.. => inherit::<4, false>(view, ranks),
+            _ => inherit::<1, false>(view, ranks),
         }
         matches.unpack(view);
         Some(matches)
@@ -191,11 +194,12 @@ fn trailing_ones(bits: u32) -> u32 {
     exponent.wrapping_sub(127).min(u32::BITS)
 }
 
-/// Each step waits for the last, so a whole stretch is done as `PARTS` parts at once.
+/// Each step waits for the last, so the stretch is done as `PARTS` parts at once. Those of a whole
+/// stretch lie at constant offsets, which frees registers.
 #[inline(never)]
-fn inherit<const PARTS: usize>(view: View, ranks: &mut Ranks) {
+fn inherit<const PARTS: usize, const IS_WHOLE: bool>(view: View, ranks: &mut Ranks) {
     let mut carried = [0u32; PARTS];
-    let part_len = if PARTS == 1 { view.padded_len() } else { STRETCH / PARTS };
+    let part_len = if IS_WHOLE { STRETCH } else { view.padded_len() } / PARTS;
     for group in (0..part_len / 4).rev() {
         for step in (0..4).rev().map(|member| 4 * group + member) {
             for (part, carried) in carried.iter_mut().enumerate() {

@@ -61,13 +61,14 @@ impl Table {
                 *hashes = sums.map(|sum| sum.wrapping_shr(shift));
             }
             let mut position = view.start as u16;
-            let mut swap = |slot: &mut u16| {
-                *slot = replace(&mut heads[usize::from(*slot)], position);
-                position = position.wrapping_add(1);
+            let mut swap = |hash: u16| {
+                let next = position.wrapping_add(1);
+                replace(&mut heads[usize::from(hash)], replace(&mut position, next))
             };
+            // Eight slots are read, then swapped, then stored. Storing to two arrays by turns is much slower.
             let (groups, rest) = slots[..view.len()].as_chunks_mut::<8>();
-            groups.iter_mut().for_each(|group| group.iter_mut().for_each(&mut swap));
-            rest.iter_mut().for_each(swap);
+            groups.iter_mut().for_each(|group| *group = group.map(&mut swap));
+            rest.iter_mut().for_each(|slot| *slot = swap(*slot));
         });
         if self.is_linked {
             let (early, late) = self.links.split_at_mut(view.start % (1 << 16));
