@@ -22,8 +22,9 @@ impl<W: Write> Sink for W {
 
 /// Buffers that the writing thread may hold while the decoder fills one more.
 const BUFFERS_BEHIND: usize = 3;
-/// Output shorter than this is written before a thread would have started.
-const WORTH_A_THREAD: usize = 128 << 10;
+/// The thread starts with the buffer that takes the output past this. With its buffers, it costs about as
+/// much as writing so many bytes.
+const WORTH_A_THREAD: usize = 1 << 20;
 /// Together, longer than a buffer takes to reach a file in memory.
 const NAPS: usize = 20;
 const NAP: Duration = Duration::from_micros(50);
@@ -37,7 +38,7 @@ pub fn write_behind<T, D>(
     let out = Mutex::new(out);
     let write = |bytes: &[u8]| out.lock().unwrap_or_else(PoisonError::into_inner).write_all(bytes);
     thread::scope(|scope| {
-        let mut sink = WriteBehind { scope, write: &write, may_start: threads.get() > 1, writer: None };
+        let mut sink = WriteBehind { scope, write: &write, threads, accepted: 0, writer: None };
         let result = decode(&mut sink);
         sink.finish().map_err(IoFault::Write)?;
         result
@@ -47,7 +48,8 @@ pub fn write_behind<T, D>(
 pub struct WriteBehind<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
     write: &'env (dyn Fn(&[u8]) -> io::Result<()> + Sync),
-    may_start: bool,
+    threads: Threads,
+    accepted: usize,
     writer: Option<Writer<'scope>>,
 }
 
@@ -85,7 +87,6 @@ impl WriteBehind<'_, '_> {
         // If no thread can be had, this one goes on writing.
         let thread = thread::Builder::new().spawn_scoped(self.scope, work).ok();
         self.writer = thread.map(|thread| Writer { full, empty, buffers_made: 0, thread });
-        self.may_start = false;
     }
 
     fn finish(&mut self) -> io::Result<()> {
@@ -97,7 +98,9 @@ impl WriteBehind<'_, '_> {
 
 impl Sink for WriteBehind<'_, '_> {
     fn accept(&mut self, buffer: &mut Vec<u8>, range: Range<usize>) -> io::Result<()> {
-        if self.may_start && range.len() >= WORTH_A_THREAD {
+        let was_short = self.accepted <= WORTH_A_THREAD;
+        self.accepted = self.accepted.saturating_add(range.len());
+        if was_short && self.accepted > WORTH_A_THREAD && self.threads.get() > 1 {
             self.start();
         }
         let Some(writer) = &mut self.writer else { return (self.write)(&buffer[range]) };

@@ -29,7 +29,7 @@ fn too_few_threads_or_descriptors() {
         let scene = || Scene::new(case, &LONG_TEXT);
         let expected = scene().run("").succeeded().after;
         let refuse = |nth| scene().inject(&format!("thread {nth} errno {EAGAIN}")).unwrap();
-        let starved = [refuse(1), refuse(2), refuse(3), scene().run("ulimit -n 12")];
+        let starved = [refuse(1), refuse(2), scene().run("ulimit -n 12")];
         assert!(starved.into_iter().all(|ended| ended.succeeded().after == expected), "{case:?}");
     }
 }
