@@ -15,6 +15,7 @@ mod probe;
 pub mod process;
 mod sink;
 mod source;
+mod spawn;
 mod staged;
 mod stamp;
 mod standard;

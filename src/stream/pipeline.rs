@@ -10,6 +10,8 @@ use std::thread::{self, Scope};
 
 use rustix::process::{Resource, getrlimit};
 
+use super::spawn::spawn;
+
 /// Finished results that may wait for an older job, in bytes per thread, before workers pause.
 const BACKLOG_PER_THREAD: usize = 2 << 20;
 
@@ -185,7 +187,7 @@ impl<Worker: Send, Job, Done: Footprint + Send, Error: Send> Pipeline<'_, Worker
         intake.exhausted = !matches!(next, Next::More(_));
         let (Next::More(job) | Next::Last(job)) = next else { return None };
         if !intake.exhausted && intake.threads < self.threads.get() {
-            let started = thread::Builder::new().spawn_scoped(scope, || self.serve(scope)).is_ok();
+            let started = spawn(scope, || self.serve(scope)).is_some();
             // When the system refuses a thread, the ones we have do the work.
             intake.threads = if started { intake.threads + 1 } else { usize::MAX };
         }

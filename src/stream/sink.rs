@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
+use super::spawn::spawn;
 use super::{Fault, IoFault, Threads};
 
 pub trait Sink {
@@ -85,7 +86,7 @@ impl WriteBehind<'_, '_> {
             Ok(())
         };
         // If no thread can be had, this one goes on writing.
-        let thread = thread::Builder::new().spawn_scoped(self.scope, work).ok();
+        let thread = spawn(self.scope, work);
         self.writer = thread.map(|thread| Writer { full, empty, buffers_made: 0, thread });
     }
 
