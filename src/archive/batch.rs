@@ -7,8 +7,6 @@ use super::safe_path::SafePath;
 use crate::stream::pipeline::Next;
 use crate::zip::{Entry, Kind};
 
-/// An entry up to this size is decoded into memory.
-pub const SMALL_ENTRY: u64 = 1 << 20;
 /// Enough small entries that handing out the job costs little beside doing it.
 const MOST_ENTRIES: usize = 32;
 const MOST_BYTES: u64 = 256 << 10;

@@ -7,7 +7,6 @@ use std::path::Path;
 
 use rustix::fs::{AtFlags, FileType, Mode};
 
-use super::batch::SMALL_ENTRY;
 use super::destination::Folders;
 use super::safe_path::SafePath;
 use super::{Extracted, Problem};
@@ -15,6 +14,8 @@ use crate::stream::{self, Blob, Crew, Existing, Fault, FileId, Output, process};
 use crate::zip::records::Method;
 use crate::zip::{ContentReader, Entry, EntryDamage, Kind};
 
+/// An entry up to this size is decoded into memory.
+const SMALL_ENTRY: u64 = 1 << 20;
 const LONGEST_LINK: u64 = 4095;
 
 pub struct Task<'a> {

@@ -62,8 +62,9 @@ impl Table {
             }
             let mut position = view.start as u16;
             let mut swap = |hash: u16| {
-                let next = position.wrapping_add(1);
-                replace(&mut heads[usize::from(hash)], replace(&mut position, next))
+                let earlier = replace(&mut heads[usize::from(hash)], position);
+                position = position.wrapping_add(1);
+                earlier
             };
             // Eight slots are read, then swapped, then stored. Storing to two arrays by turns is much slower.
             let (groups, rest) = slots[..view.len()].as_chunks_mut::<8>();
