@@ -8,8 +8,10 @@ mod cli;
 mod deflate;
 mod explain;
 mod gzip;
+mod io;
 mod lz78;
-mod stream;
+mod parallel;
+mod sys;
 #[cfg(test)]
 mod testing;
 mod zip;
@@ -24,7 +26,7 @@ use std::os::unix::ffi::OsStrExt;
 unsafe extern "C" {}
 
 #[global_allocator]
-static ALLOCATOR: stream::Allocator = stream::Allocator { on_failure: cli::crash::on_no_memory };
+static ALLOCATOR: sys::Allocator = sys::Allocator { on_failure: cli::crash::on_no_memory };
 
 /// # Safety
 /// `words` must point to `count` strings that end in NUL.
@@ -33,7 +35,7 @@ static ALLOCATOR: stream::Allocator = stream::Allocator { on_failure: cli::crash
 #[cfg_attr(test, allow(dead_code, reason = "the test harness has its own"))]
 unsafe extern "C" fn main(count: c_int, words: *const *const c_char) -> c_int {
     std::panic::set_hook(Box::new(cli::crash::on_panic));
-    stream::process::prepare();
+    sys::process::prepare();
     // SAFETY: the caller's promise.
     let word = |index| unsafe { CStr::from_ptr(*words.add(index)) };
     cli::run((0..count as usize).map(|index| OsStr::from_bytes(word(index).to_bytes()).into()).collect())

@@ -4,23 +4,23 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, Hasher, RandomState};
 
 use super::safe_path::SafePath;
-use crate::stream::pipeline::Next;
+use crate::parallel::pipeline::Next;
 use crate::zip::{Entry, Kind};
 
 /// Enough small entries that handing out the job costs little beside doing it.
-const MOST_ENTRIES: usize = 32;
-const MOST_BYTES: u64 = 256 << 10;
+const MAX_ENTRIES: usize = 32;
+const MAX_BYTES: u64 = 256 << 10;
 /// Forgetting the claims only makes the threads wait for each other once.
-const MOST_CLAIMS: usize = 1 << 18;
+const MAX_CLAIMS: usize = 1 << 18;
 
 /// How many of the next entries make one job. A large entry is a job of its own.
 pub fn batch_len(entries: &[&Entry]) -> usize {
     let mut bytes = 0u64;
     let fits = |entry: &&&Entry| {
         bytes = bytes.saturating_add(entry.size);
-        bytes <= MOST_BYTES
+        bytes <= MAX_BYTES
     };
-    entries.iter().take(MOST_ENTRIES).take_while(fits).count().max(1).min(entries.len())
+    entries.iter().take(MAX_ENTRIES).take_while(fits).count().max(1).min(entries.len())
 }
 
 /// Takes the next job off the front of `entries`.
@@ -41,7 +41,7 @@ pub struct Claims {
 impl Claims {
     /// Returns false if the entry must wait until all before it are done.
     pub fn claim(&mut self, path: &SafePath, kind: Kind) -> bool {
-        if self.files.len() + self.folders.len() > MOST_CLAIMS {
+        if self.files.len() + self.folders.len() > MAX_CLAIMS {
             return false;
         }
         let mut hasher = self.hasher.build_hasher();

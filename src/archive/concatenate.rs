@@ -3,22 +3,23 @@
 use std::io::Write;
 
 use super::batch::next_batch;
-use crate::stream::pipeline::{self, Footprint};
-use crate::stream::{Blob, Crew, Fault, IoFault, Threads};
-use crate::zip::{ContentReader, Entry, EntryDamage, Verdict};
+use crate::io::{Blob, Error, IoError};
+use crate::parallel::pipeline::{self, HeapSize};
+use crate::parallel::{ThreadBudget, Threads};
+use crate::zip::{ContentReader, Entry, EntryError, Integrity};
 
 /// More would only use memory, since the writing is serial.
-const MOST_THREADS: usize = 4;
+const MAX_THREADS: usize = 4;
 /// An entry up to this size is decoded into memory. It would be over before several threads paid off.
 const IN_MEMORY: u64 = 4 << 20;
 
 /// A batch of small entries.
 struct Decoded<'a> {
     content: Vec<u8>,
-    verdicts: Vec<(&'a Entry<'a>, Result<Verdict, Fault<EntryDamage>>)>,
+    verdicts: Vec<(&'a Entry<'a>, Result<Integrity, Error<EntryError>>)>,
 }
 
-impl Footprint for Decoded<'_> {
+impl HeapSize for Decoded<'_> {
     fn heap_bytes(&self) -> usize {
         self.content.heap_bytes() + self.verdicts.heap_bytes()
     }
@@ -30,20 +31,20 @@ pub fn concatenate<'a>(
     entries: &[&'a Entry<'a>],
     out: &mut (impl Write + Send),
     threads: Threads,
-    mut report: impl FnMut(&'a Entry<'a>, EntryDamage) + Send,
-) -> Result<(), IoFault> {
+    mut report: impl FnMut(&'a Entry<'a>, EntryError) + Send,
+) -> Result<(), IoError> {
     let mut settle = |(entry, verdict)| match verdict {
         Ok(_) => Ok(()),
-        Err(Fault::Data(damage)) => {
-            report(entry, damage);
+        Err(Error::Data(error)) => {
+            report(entry, error);
             Ok(())
         }
-        Err(Fault::Io(fault)) => Err(fault),
+        Err(Error::Io(error)) => Err(error),
     };
     let mut readers = vec![ContentReader::new(blob)];
     for mut run in entries.chunk_by(|a, b| a.size.max(b.size) <= IN_MEMORY) {
         if let &[entry] = run {
-            settle((entry, readers[0].read_with(&Crew::writing(threads), entry, out)))?;
+            settle((entry, readers[0].read_with(&ThreadBudget::writing(threads), entry, out)))?;
             continue;
         }
         let take = |_: &mut ContentReader| Ok(next_batch(&mut run));
@@ -54,11 +55,11 @@ pub fn concatenate<'a>(
             Decoded { content, verdicts }
         };
         let deliver = |Decoded { content, verdicts }| {
-            out.write_all(&content).map_err(IoFault::Write)?;
+            out.write_all(&content).map_err(IoError::Write)?;
             verdicts.into_iter().try_for_each(&mut settle)
         };
         pipeline::run(
-            threads.at_most(MOST_THREADS),
+            threads.at_most(MAX_THREADS),
             &mut readers,
             || ContentReader::new(blob),
             take,

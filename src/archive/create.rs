@@ -7,10 +7,12 @@ use std::path::PathBuf;
 use super::deliver::Delivery;
 use super::{Item, Step};
 use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Sizes, Style};
-use crate::stream::pipeline::{self, Footprint, Next};
-use crate::stream::{Crc32, Fault, Input, IoFault, Source, Stamp, Threads};
+use crate::io::{Crc32, Error, Input, IoError, Source};
+use crate::parallel::Threads;
+use crate::parallel::pipeline::{self, HeapSize, Next};
+use crate::sys::FileVersion;
 use crate::zip::records::Method;
-use crate::zip::{Archive, Entry, EntryDamage, Kind, Sums, Writer};
+use crate::zip::{Archive, CrcAndSize, Entry, EntryError, Kind, Writer};
 
 #[derive(Clone, Copy)]
 pub enum Times {
@@ -34,7 +36,7 @@ pub struct Added<'a> {
     pub method: Method,
     pub sizes: Sizes,
     /// The file as it was when it was opened.
-    pub stamp: Option<Stamp>,
+    pub version: Option<FileVersion>,
 }
 
 pub enum Progress<'a> {
@@ -43,12 +45,12 @@ pub enum Progress<'a> {
     Unreadable(&'a Item, io::Error),
 }
 
-pub enum CreateFault {
+pub enum CreateError {
     /// A file failed part-way through.
     Read(PathBuf, io::Error),
     Write(io::Error),
     /// An entry of the old archive, with this name, cannot be copied.
-    Old(Vec<u8>, Fault<EntryDamage>),
+    Old(Vec<u8>, Error<EntryError>),
 }
 
 /// Writes the whole archive and returns its size. It keeps the comment of `old`, and what precedes its entries.
@@ -58,10 +60,10 @@ pub fn create<'a>(
     steps: &[Step<'a>],
     settings: Settings,
     report: impl FnMut(Progress<'a>) + Send,
-) -> Result<u64, CreateFault> {
+) -> Result<u64, CreateError> {
     let mut cursor = old.map(|old| old.blob.cursor());
     if let Some((old, cursor)) = old.zip(cursor.as_mut()) {
-        writer.copy_bytes(0..old.preamble(), cursor).map_err(|fault| old_fault(&[], fault.into()))?;
+        writer.copy_bytes(0..old.preamble(), cursor).map_err(|error| old_entry_error(&[], error.into()))?;
     }
     let mut intake = Intake { steps: steps.iter(), settings, reading: None };
     let mut delivery = Delivery { writer, cursor, settings, open: None, report };
@@ -74,21 +76,21 @@ pub fn create<'a>(
         |job| delivery.write(job),
     )?;
     let comment = old.map(|old| old.comment().to_vec()).unwrap_or_default();
-    old.map_or(Ok(()), |old| old.blob.check_whole()).map_err(|fault| old_fault(&[], fault.into()))?;
-    delivery.writer.finish(&comment).map_err(CreateFault::Write)
+    old.map_or(Ok(()), |old| old.blob.check_whole()).map_err(|error| old_entry_error(&[], error.into()))?;
+    delivery.writer.finish(&comment).map_err(CreateError::Write)
 }
 
-pub(super) fn old_fault(name: &[u8], fault: Fault<EntryDamage>) -> CreateFault {
-    match fault {
-        Fault::Io(IoFault::Write(error)) => CreateFault::Write(error),
-        fault => CreateFault::Old(name.into(), fault),
+pub(super) fn old_entry_error(name: &[u8], error: Error<EntryError>) -> CreateError {
+    match error {
+        Error::Io(IoError::Write(error)) => CreateError::Write(error),
+        error => CreateError::Old(name.into(), error),
     }
 }
 
-pub(super) fn item_fault(item: &Item, fault: IoFault) -> CreateFault {
-    match fault {
-        IoFault::Read(error) => CreateFault::Read(item.path().into(), error),
-        IoFault::Write(error) => CreateFault::Write(error),
+pub(super) fn item_error(item: &Item, error: IoError) -> CreateError {
+    match error {
+        IoError::Read(error) => CreateError::Read(item.path().into(), error),
+        IoError::Write(error) => CreateError::Write(error),
     }
 }
 
@@ -98,7 +100,7 @@ pub(super) struct Origin<'a> {
     pub item: &'a Item,
     pub replaces: Option<&'a Entry<'a>>,
     pub size: Option<u64>,
-    pub stamp: Option<Stamp>,
+    pub version: Option<FileVersion>,
 }
 
 pub(super) enum Job<'a> {
@@ -112,12 +114,12 @@ pub(super) struct Part<'a> {
     pub origin: Origin<'a>,
     pub is_first: bool,
     /// Comes with the last part.
-    pub sums: Option<Sums>,
+    pub sums: Option<CrcAndSize>,
     pub method: Method,
     pub data: Vec<u8>,
 }
 
-impl Footprint for Job<'_> {
+impl HeapSize for Job<'_> {
     fn heap_bytes(&self) -> usize {
         if let Job::Part(part) = self { part.data.len() } else { 0 }
     }
@@ -137,16 +139,16 @@ struct Intake<'a, 's> {
 }
 
 impl<'a> Intake<'a, '_> {
-    fn take(&mut self, encoder: &mut Encoder) -> Result<Next<Job<'a>>, CreateFault> {
+    fn take(&mut self, encoder: &mut Encoder) -> Result<Next<Job<'a>>, CreateError> {
         let job = if let Some(reading) = self.reading.take() {
             let item = reading.origin.item;
-            self.read_piece(reading, encoder).map_err(|fault| item_fault(item, fault))?
+            self.read_piece(reading, encoder).map_err(|error| item_error(item, error))?
         } else {
             match self.steps.next() {
                 None => return Ok(Next::Done),
                 Some(&Step::Copy(entry)) => Job::Copy(entry),
                 Some(&Step::Add { item, replaces }) => {
-                    let origin = Origin { item, replaces, size: None, stamp: None };
+                    let origin = Origin { item, replaces, size: None, version: None };
                     self.start(origin, encoder).unwrap_or_else(|error| Job::Unreadable(origin, error))
                 }
             }
@@ -159,30 +161,30 @@ impl<'a> Intake<'a, '_> {
         let data = match item.kind {
             Kind::Folder => Vec::new(),
             Kind::Link => {
-                origin.stamp = Some((&item.path().symlink_metadata()?).into());
+                origin.version = Some((&item.path().symlink_metadata()?).into());
                 item.path().read_link()?.into_os_string().into_vec()
             }
             Kind::File => {
                 let input = if item.is_stdin() { Input::stdin()? } else { Input::open(item.path())? };
                 if !item.is_stdin() {
-                    (origin.size, origin.stamp) = (input.size(), Some(input.metadata().into()));
+                    (origin.size, origin.version) = (input.size(), Some(input.metadata().into()));
                 }
                 let cutter = Cutter::new(Cuts::Even, Style::Blocks(self.settings.level));
                 let first = self.read_piece(Reading { origin, input, cutter, crc: Crc32::new() }, encoder);
-                return first.map_err(IoFault::into_error);
+                return first.map_err(IoError::into_error);
             }
         };
-        let sums = Some(Sums { crc32: crc32fast::hash(&data), size: data.len() as u64 });
+        let sums = Some(CrcAndSize { crc32: crc32fast::hash(&data), size: data.len() as u64 });
         Ok(Job::Part(Part { origin, is_first: true, sums, method: Method::STORED, data }))
     }
 
-    fn read_piece(&mut self, mut reading: Reading<'a>, encoder: &mut Encoder) -> Result<Job<'a>, IoFault> {
+    fn read_piece(&mut self, mut reading: Reading<'a>, encoder: &mut Encoder) -> Result<Job<'a>, IoError> {
         let (origin, is_first) = (reading.origin, reading.input.position() == 0);
         reading.cutter.load(&mut reading.input, &mut encoder.piece)?;
         reading.crc.update(encoder.piece.content());
         let mut sums = None;
         if encoder.piece.is_last {
-            sums = Some(Sums { crc32: reading.crc.finalize(), size: reading.input.position() });
+            sums = Some(CrcAndSize { crc32: reading.crc.finalize(), size: reading.input.position() });
         } else {
             self.reading = Some(reading);
         }

@@ -4,13 +4,13 @@ use std::io::Write;
 
 use jiff::tz::TimeZone;
 
-use super::create::{Job, Origin, Part, item_fault, old_fault};
-use super::{Added, CreateFault, Item, Progress, Settings, Times};
+use super::create::{Job, Origin, Part, item_error, old_entry_error};
+use super::{Added, CreateError, Item, Progress, Settings, Times};
 use crate::deflate::encode::Sizes;
-use crate::stream::{Cursor, Input, IoFault, Source};
+use crate::io::{Cursor, Input, IoError, Source};
 use crate::zip::records::Method;
 use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{Entry, Kind, NewEntry, OpenEntry, Sums, Target, Writer};
+use crate::zip::{CrcAndSize, Entry, Kind, NewEntry, OpenEntry, Target, Writer};
 
 pub(super) struct Delivery<'a, 'w, Report> {
     pub writer: Writer<'w>,
@@ -21,54 +21,54 @@ pub(super) struct Delivery<'a, 'w, Report> {
 }
 
 impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
-    pub(super) fn write(&mut self, job: Job<'a>) -> Result<(), CreateFault> {
+    pub(super) fn write(&mut self, job: Job<'a>) -> Result<(), CreateError> {
         match job {
             Job::Copy(entry) => self.copy(entry),
             Job::Unreadable(origin, error) => {
                 (self.report)(Progress::Unreadable(origin.item, error));
                 origin.replaces.map_or(Ok(()), |entry| self.copy(entry))
             }
-            Job::Part(part) => self.write_part(&part).map_err(|fault| item_fault(part.origin.item, fault)),
+            Job::Part(part) => self.write_part(&part).map_err(|error| item_error(part.origin.item, error)),
         }
     }
 
-    fn copy(&mut self, entry: &Entry) -> Result<(), CreateFault> {
+    fn copy(&mut self, entry: &Entry) -> Result<(), CreateError> {
         let cursor = self.cursor.as_mut().expect("old entries come with their archive");
-        self.writer.copy(entry, cursor).map_err(|fault| old_fault(entry.raw_name(), fault))
+        self.writer.copy(entry, cursor).map_err(|error| old_entry_error(entry.raw_name(), error))
     }
 
-    fn write_part(&mut self, part: &Part<'a>) -> Result<(), IoFault> {
+    fn write_part(&mut self, part: &Part<'a>) -> Result<(), IoError> {
         let &Part { origin, method, ref data, .. } = part;
         if let (true, Some(sums)) = (part.is_first, part.sums) {
-            self.writer.add(self.settings.entry(origin.item), method, sums, data).map_err(IoFault::Write)?;
+            self.writer.add(self.settings.entry(origin.item), method, sums, data).map_err(IoError::Write)?;
             self.announce(origin, method, Sizes { original: sums.size, compressed: data.len() as u64 });
             return Ok(());
         }
         let open = self.open.take().map_or_else(|| self.begin(origin, method), Ok)?;
-        self.writer.write_all(data).map_err(IoFault::Write)?;
+        self.writer.write_all(data).map_err(IoError::Write)?;
         let Some(sums) = part.sums else {
             self.open = Some(open);
             return Ok(());
         };
         let can_redo = self.writer.target == Target::Seekable && !origin.item.is_stdin();
         if method == Method::DEFLATE && self.writer.data_size(&open) >= sums.size && can_redo {
-            self.writer.abandon(open).map_err(IoFault::Write)?;
+            self.writer.abandon(open).map_err(IoError::Write)?;
             return self.store(origin);
         }
         self.end(origin, open, method, sums)
     }
 
     /// Reads a file again, now that it has turned out not to shrink.
-    fn store(&mut self, origin: Origin<'a>) -> Result<(), IoFault> {
-        let mut input = Input::open(origin.item.path()).map_err(IoFault::Read)?;
-        let origin = Origin { size: input.size(), stamp: Some(input.metadata().into()), ..origin };
+    fn store(&mut self, origin: Origin<'a>) -> Result<(), IoError> {
+        let mut input = Input::open(origin.item.path()).map_err(IoError::Read)?;
+        let origin = Origin { size: input.size(), version: Some(input.metadata().into()), ..origin };
         let open = self.begin(origin, Method::STORED)?;
         let (crc32, size) = input.copy_to(&mut self.writer)?;
-        self.end(origin, open, Method::STORED, Sums { crc32, size })
+        self.end(origin, open, Method::STORED, CrcAndSize { crc32, size })
     }
 
-    fn begin(&mut self, origin: Origin, method: Method) -> Result<OpenEntry, IoFault> {
-        self.writer.begin(self.settings.entry(origin.item), method, origin.size).map_err(IoFault::Write)
+    fn begin(&mut self, origin: Origin, method: Method) -> Result<OpenEntry, IoError> {
+        self.writer.begin(self.settings.entry(origin.item), method, origin.size).map_err(IoError::Write)
     }
 
     fn end(
@@ -76,16 +76,16 @@ impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
         origin: Origin<'a>,
         open: OpenEntry,
         method: Method,
-        sums: Sums,
-    ) -> Result<(), IoFault> {
+        sums: CrcAndSize,
+    ) -> Result<(), IoError> {
         let sizes = Sizes { original: sums.size, compressed: self.writer.data_size(&open) };
-        self.writer.end(open, sums).map_err(IoFault::Write)?;
+        self.writer.end(open, sums).map_err(IoError::Write)?;
         self.announce(origin, method, sizes);
         Ok(())
     }
 
-    fn announce(&mut self, Origin { item, replaces, stamp, .. }: Origin<'a>, method: Method, sizes: Sizes) {
-        (self.report)(Progress::Added(Added { item, replaced: replaces.is_some(), method, sizes, stamp }));
+    fn announce(&mut self, Origin { item, replaces, version, .. }: Origin<'a>, method: Method, sizes: Sizes) {
+        (self.report)(Progress::Added(Added { item, replaced: replaces.is_some(), method, sizes, version }));
     }
 }
 

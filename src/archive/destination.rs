@@ -13,7 +13,7 @@ use rustix::io::Errno;
 
 use super::Problem;
 use super::safe_path::SafePath;
-use crate::stream::set_modified;
+use crate::sys::set_modified;
 
 const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 /// Passing through a folder needs no right to list it.

@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::Destination;
 use super::batch::{Claims, batch_len};
 use super::destination::Folders;
-use super::place::{Placer, Task, is_kept_deflated};
+use super::entry_writer::{EntryWriter, Task, is_kept_deflated};
 use super::safe_path::{SafePath, UnusableName};
-use crate::stream::pipeline::{self, Next};
-use crate::stream::{Crew, Existing, Fault, IoFault, Threads};
-use crate::zip::{Archive, Entry, EntryDamage, Kind};
+use crate::io::{Error, Existing, IoError};
+use crate::parallel::pipeline::{self, Next};
+use crate::parallel::{ThreadBudget, Threads};
+use crate::zip::{Archive, Entry, EntryError, Kind};
 
 /// A folder, the next one down, and the file being written.
 const FILES_PER_THREAD: u64 = 3;
@@ -18,7 +19,7 @@ const FILES_PER_THREAD: u64 = 3;
 /// Why an entry was not extracted.
 pub enum Problem {
     Name(UnusableName),
-    Damage(EntryDamage),
+    Entry(EntryError),
     /// The archive could not be read.
     Read(io::Error),
     Write(io::Error),
@@ -42,12 +43,12 @@ impl Problem {
     }
 }
 
-impl From<Fault<EntryDamage>> for Problem {
-    fn from(fault: Fault<EntryDamage>) -> Problem {
-        match fault {
-            Fault::Data(damage) => Problem::Damage(damage),
-            Fault::Io(IoFault::Read(error)) => Problem::Read(error),
-            Fault::Io(IoFault::Write(error)) => Problem::Write(error),
+impl From<Error<EntryError>> for Problem {
+    fn from(error: Error<EntryError>) -> Problem {
+        match error {
+            Error::Data(error) => Problem::Entry(error),
+            Error::Io(IoError::Read(error)) => Problem::Read(error),
+            Error::Io(IoError::Write(error)) => Problem::Write(error),
         }
     }
 }
@@ -97,26 +98,26 @@ struct Stopped;
 impl<'a> Extraction<'a> {
     pub fn run(&self, mut entries: &[&'a Entry<'a>], listener: &mut impl Listener) {
         let threads = self.threads.within_open_files(FILES_PER_THREAD);
-        let crew = Crew::writing(threads);
-        let new_placer = || Placer::new(self.archive.blob, self.destination.folders(), &crew);
+        let budget = ThreadBudget::writing(threads);
+        let new_writer = || EntryWriter::new(self.archive.blob, self.destination.folders(), &budget);
         let replace_all = AtomicBool::new(self.replace_all);
-        let work = |placer: &mut Placer, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
+        let work = |writer: &mut EntryWriter, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
             let existing = if replace_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
             let place = |job| match job {
                 Job::Pending(task) => {
-                    let result = placer.place(&task, existing);
+                    let result = writer.place(&task, existing);
                     Job::Done(task, result)
                 }
                 settled => settled,
             };
-            crew.occupied(|| batch.into_iter().map(place).collect())
+            budget.run_job(|| batch.into_iter().map(place).collect())
         };
         let mut folders = Vec::new();
         let mut deliver = |job| {
             let (task, mut result) = match job {
                 Job::Unusable(entry, name) => {
                     // The names in an archive that is truncated under us turn to zeros.
-                    let cut = self.archive.blob.check_whole().err().map(IoFault::into_error);
+                    let cut = self.archive.blob.check_whole().err().map(IoError::into_error);
                     let outcome = if cut.is_some() { Err(Stopped) } else { Ok(()) };
                     listener.unusable(entry, cut.map_or(Problem::Name(name), Problem::Read));
                     return outcome;
@@ -132,7 +133,7 @@ impl<'a> Extraction<'a> {
                 };
                 replace_all.store(answer == Answer::ReplaceAll, Relaxed);
                 if answer != Answer::Keep {
-                    result = crew.occupied(|| new_placer().place(&task, Existing::Replace));
+                    result = budget.run_job(|| new_writer().place(&task, Existing::Replace));
                 }
             }
             let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
@@ -140,17 +141,18 @@ impl<'a> Extraction<'a> {
             folders.extend((task.kind == Kind::Folder).then_some(task));
             if is_fatal { Err(Stopped) } else { Ok(()) }
         };
-        let mut placers = Vec::new();
+        let mut writers = Vec::new();
         while !entries.is_empty() {
             let mut claims = Claims::default();
-            let take =
-                |placer: &mut Placer| Ok(self.next_batch(&mut entries, &mut claims, &mut placer.folders));
+            let take = |writer: &mut EntryWriter| {
+                Ok(self.next_batch(&mut entries, &mut claims, &mut writer.folders))
+            };
             let deliver = |batch: Vec<Job<'a>>| batch.into_iter().try_for_each(&mut deliver);
-            if pipeline::run(threads, &mut placers, new_placer, take, work, deliver).is_err() {
+            if pipeline::run(threads, &mut writers, new_writer, take, work, deliver).is_err() {
                 break;
             }
         }
-        drop(placers);
+        drop(writers);
         self.finish_folders(folders, listener);
     }
 

@@ -5,13 +5,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 /// No other program could open a longer one.
-const LONGEST: usize = 4095;
+const MAX_PATH_LEN: usize = 4095;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum UnusableName {
     #[error("its name is empty, or has a zero byte; read it with `zipkit unzip -p`")]
     Malformed,
-    #[error("its name is longer than {LONGEST} bytes; extract it with `zipkit unzip -j`")]
+    #[error("its name is longer than {MAX_PATH_LEN} bytes; extract it with `zipkit unzip -j`")]
     TooLong,
 }
 
@@ -42,7 +42,7 @@ impl SafePath {
         path.was_unsafe &= !only_leaf;
         match path.bytes.len() {
             _ if path.bytes.contains(&0) => Err(UnusableName::Malformed),
-            ..=LONGEST => Ok(path),
+            ..=MAX_PATH_LEN => Ok(path),
             _ => Err(UnusableName::TooLong),
         }
     }

@@ -12,7 +12,7 @@ use std::path::Path;
 use walkdir::WalkDir;
 
 use super::Filter;
-use crate::stream::FileId;
+use crate::sys::FileId;
 use crate::zip::Kind;
 
 /// The path that stands for standard input.

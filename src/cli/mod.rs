@@ -1,37 +1,18 @@
 //! The commands: their flags, their messages and their exit codes. Nothing else prints.
 
-mod args;
-mod completions;
-mod console;
-pub mod crash;
-mod deflatesplain;
-mod explaining;
-mod failure;
-mod files;
-mod gauge;
-mod gzip;
-mod help;
-mod huffman;
-mod inflate;
-mod install;
-mod lz77;
-mod lz78;
-mod man;
-mod myunzip;
-mod myzip;
-mod opening;
-mod own;
-mod progress;
-mod table;
-mod unzip;
-mod zip;
-mod zipsplain;
+mod commands;
+mod front;
+mod report;
 
 use std::ffi::OsString;
 use std::path::Path;
 
-use failure::Failure;
-use table::Command;
+use commands::files;
+use front::table::Command;
+use front::{help, top_level};
+use report::console;
+pub use report::crash;
+use report::failure::Failure;
 
 /// Runs the command that the program's own name, or else its first argument, names.
 pub fn run(arguments: Vec<OsString>) -> u8 {
@@ -43,7 +24,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         (None, []) => console::print(&help::Page::overview().text()),
         (None, [first, rest @ ..]) => match Command::named(first) {
             Some(command) => command.run(command.in_full(), rest),
-            None => own::run(first, rest),
+            None => top_level::run(first, rest),
         },
     };
     let code = outcome.unwrap_or_else(Failure::report);

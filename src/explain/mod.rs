@@ -1,12 +1,14 @@
 //! What `zipsplain` and `deflatesplain` show: the real parsers and decoder, watched as they work.
 
 pub mod deflate;
+mod printable;
 mod value;
 pub mod zip;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
+pub use printable::{json_line, printable};
 pub use value::{counted, hex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Write};
 
 use jiff::tz::TimeZone;
 
-use crate::stream::printable;
+use crate::explain::printable;
 use crate::zip::time;
 
 /// How many of a field's opaque bytes are shown.

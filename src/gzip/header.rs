@@ -1,8 +1,8 @@
 //! What comes before a member's DEFLATE stream.
 
-use super::{Damage, Inspector, Outcome, Part};
+use super::{FormatError, Inspector, Outcome, Part};
 use crate::deflate::encode::Level;
-use crate::stream::{Crc32, IoFault, Source};
+use crate::io::{Crc32, IoError, Source};
 
 const MAGIC: [u8; 2] = [0x1f, 0x8b];
 const DEFLATE: u8 = 8;
@@ -14,7 +14,7 @@ const RESERVED: u8 = 0xe0;
 const UNIX: u8 = 3;
 const ZLIB_HAS_DICTIONARY: u8 = 1 << 5;
 /// A longer name could not be a path. It is read past and not kept.
-const LONGEST_NAME: usize = 4096;
+const MAX_NAME_LEN: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Container {
@@ -79,17 +79,17 @@ impl Header {
             let [flags] = fields.array(HeaderField::ZlibFlags)?;
             return match flags & ZLIB_HAS_DICTIONARY {
                 0 => Ok(Header::default()),
-                _ => Err(Damage::PresetDictionary(start + 1).into()),
+                _ => Err(FormatError::PresetDictionary(start + 1).into()),
             };
         }
         let [id1, id2] = fields.array(HeaderField::Magic)?;
         let [method] = fields.array(HeaderField::Method)?;
         if method != DEFLATE {
-            return Err(Damage::Method(start + 2, method).into());
+            return Err(FormatError::Method(start + 2, method).into());
         }
         let [flags] = fields.array(HeaderField::Flags)?;
         if flags & RESERVED != 0 {
-            return Err(Damage::ReservedFlags(start + 3, flags).into());
+            return Err(FormatError::ReservedFlags(start + 3, flags).into());
         }
         fields.crc = (flags & HAS_HEADER_CRC != 0).then(Crc32::new);
         fields.crc.iter_mut().for_each(|crc| crc.update(&[id1, id2, method, flags]));
@@ -108,7 +108,7 @@ impl Header {
             let (offset, computed) = (fields.source.position(), crc.finalize() & 0xffff);
             let recorded = u16::from_le_bytes(fields.array(HeaderField::Crc)?).into();
             if recorded != computed {
-                return Err(Damage::Mismatch { offset, name: "header's CRC", recorded, computed }.into());
+                return Err(FormatError::Mismatch { offset, name: "header's CRC", recorded, computed }.into());
             }
         }
         Ok(Header { name, modified })
@@ -154,12 +154,12 @@ impl<S: Source, I: Inspector> Fields<'_, S, I> {
         let position = self.source.position();
         let next = self.source.peek(wanted)?;
         if next.len() < wanted {
-            return Err(Damage::EarlyEnd(position + next.len() as u64, "the rest of the header").into());
+            return Err(FormatError::EarlyEnd(position + next.len() as u64, "the rest of the header").into());
         }
         let count = take(next);
         self.crc.iter_mut().for_each(|crc| crc.update(&next[..count]));
         let part = Part::Header(field, &next[..count]);
-        self.inspector.see_part(position..position + count as u64, part).map_err(IoFault::Write)?;
+        self.inspector.see_part(position..position + count as u64, part).map_err(IoError::Write)?;
         self.source.consume(count);
         Ok(())
     }
@@ -183,10 +183,10 @@ impl<S: Source, I: Inspector> Fields<'_, S, I> {
         while end.is_none() {
             self.take(field, 1, |next| {
                 end = next.iter().position(|&byte| byte == 0);
-                text.extend(next[..end.unwrap_or(next.len())].iter().take(LONGEST_NAME + 1 - text.len()));
+                text.extend(next[..end.unwrap_or(next.len())].iter().take(MAX_NAME_LEN + 1 - text.len()));
                 end.map_or(next.len(), |end| end + 1)
             })?;
         }
-        Ok((text.len() <= LONGEST_NAME).then_some(text))
+        Ok((text.len() <= MAX_NAME_LEN).then_some(text))
     }
 }

@@ -12,7 +12,7 @@ use crate::deflate::decode;
 
 /// What can be wrong with a gzip or zlib file. Offsets are in bytes from its start.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Damage {
+pub enum FormatError {
     #[error("not in gzip format")]
     NotGzip,
     #[error("at byte {0}: expected {1}, but the data ends there")]
@@ -26,14 +26,14 @@ pub enum Damage {
     #[error("at byte {offset}: the {name} is recorded as {recorded:#x}, but the data gives {computed:#x}")]
     Mismatch { offset: u64, name: &'static str, recorded: u32, computed: u32 },
     #[error(transparent)]
-    Deflate(decode::Damage),
+    Deflate(decode::DecodeError),
 }
 
-type Outcome<T> = Result<T, crate::stream::Fault<Damage>>;
+type Outcome<T> = Result<T, crate::io::Error<FormatError>>;
 
-impl From<Damage> for crate::stream::Fault<Damage> {
-    fn from(damage: Damage) -> Self {
-        Self::Data(damage)
+impl From<FormatError> for crate::io::Error<FormatError> {
+    fn from(error: FormatError) -> Self {
+        Self::Data(error)
     }
 }
 

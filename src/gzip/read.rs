@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::{Container, Damage, Header, HeaderField, Outcome};
+use super::{Container, FormatError, Header, HeaderField, Outcome};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{Decoder, Observer, Turn};
-use crate::stream::{Adler32, Checksum, Crc32, Crew, IoFault, Source};
+use crate::io::{Adler32, Checksum, Crc32, IoError, Source};
+use crate::parallel::ThreadBudget;
 
 /// A stretch of the file outside its DEFLATE streams.
 pub enum Part<'a> {
@@ -66,9 +67,9 @@ impl Reader {
     pub fn open_inspected(source: &mut impl Source, inspector: &mut impl Inspector) -> Outcome<Reader> {
         let start = source.position();
         let container = match source.peek(2)? {
-            [] => return Err(Damage::EarlyEnd(start, "a gzip header").into()),
+            [] => return Err(FormatError::EarlyEnd(start, "a gzip header").into()),
             next if Container::could_start_member(next) => Container::Gzip,
-            next => Container::of(next).ok_or(Damage::NotGzip)?,
+            next => Container::of(next).ok_or(FormatError::NotGzip)?,
         };
         Ok(Reader { header: Header::read(source, container, inspector)?, container })
     }
@@ -79,10 +80,10 @@ impl Reader {
         source: &mut (impl Source + Send),
         out: &mut (dyn Write + Send),
         decoder: &mut Decoder,
-        crew: &Crew,
+        budget: &ThreadBudget,
     ) -> Outcome<Summary> {
         let mut members = Members::begin(self.container, decoder, source);
-        decoder.drive_with(crew, source, out, |decoder, source, turn| {
+        decoder.drive_with(budget, source, out, |decoder, source, turn| {
             members.advance(decoder, source, turn, &mut ())
         })
     }
@@ -145,7 +146,9 @@ impl Members {
     ) -> Outcome<Option<Summary>> {
         loop {
             let decoded = decoder.advance(source, turn, &mut self.sum, inspector);
-            let Some(length) = decoded.map_err(|fault| fault.map(Damage::Deflate))? else { return Ok(None) };
+            let Some(length) = decoded.map_err(|error| error.map(FormatError::Deflate))? else {
+                return Ok(None);
+            };
             self.summary.original += length;
             self.summary.streams += source.position() - self.stream_start;
             let mut trailer = Trailer { source, inspector };
@@ -189,10 +192,10 @@ impl<S: Source, I: Inspector> Trailer<'_, S, I> {
 
     fn check(&mut self, name: &'static str, computed: u32, number: fn([u8; 4]) -> u32) -> Outcome<u32> {
         let offset = self.source.position();
-        let recorded = number(self.source.read_array()?.ok_or(Damage::EarlyEnd(offset, "the trailer"))?);
+        let recorded = number(self.source.read_array()?.ok_or(FormatError::EarlyEnd(offset, "the trailer"))?);
         self.show(offset, Part::Check { name, recorded, agrees: recorded == computed })?;
         if recorded != computed {
-            return Err(Damage::Mismatch { offset, name, recorded, computed }.into());
+            return Err(FormatError::Mismatch { offset, name, recorded, computed }.into());
         }
         Ok(recorded)
     }
@@ -214,6 +217,6 @@ impl<S: Source, I: Inspector> Trailer<'_, S, I> {
     }
 
     fn show(&mut self, start: u64, part: Part) -> Outcome<()> {
-        Ok(self.inspector.see_part(start..self.source.position(), part).map_err(IoFault::Write)?)
+        Ok(self.inspector.see_part(start..self.source.position(), part).map_err(IoError::Write)?)
     }
 }

@@ -1,9 +1,9 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::deflate::decode::{DamageKind, Decoder};
+use crate::deflate::decode::{Decoder, ErrorKind};
 use crate::deflate::encode::{Cuts, Level};
-use crate::stream::Bytes;
+use crate::io::Bytes;
 use crate::testing::gzip::*;
 use crate::testing::*;
 
@@ -78,16 +78,18 @@ fn damage_is_named_with_its_place() {
         bytes[at] ^= change;
         read(&bytes).1.unwrap_err()
     };
-    assert_eq!(with(1, 1), Damage::NotGzip);
-    assert_eq!(with(2, 1), Damage::Method(2, 9));
-    assert_eq!(with(3, 0x20), Damage::ReservedFlags(3, 0x22));
+    assert_eq!(with(1, 1), FormatError::NotGzip);
+    assert_eq!(with(2, 1), FormatError::Method(2, 9));
+    assert_eq!(with(3, 0x20), FormatError::ReservedFlags(3, 0x22));
     for (at, field) in [(10, "header's CRC"), (sound.len() - 8, "CRC-32"), (sound.len() - 4, "length")] {
-        let Damage::Mismatch { offset, name, recorded, computed } = with(at, 1) else { panic!("{field}") };
+        let FormatError::Mismatch { offset, name, recorded, computed } = with(at, 1) else {
+            panic!("{field}")
+        };
         assert_eq!((offset, name, recorded ^ computed), (at as u64, field, 1));
     }
-    let reserved = decode::Damage { bit: 12 * 8 + 1, kind: DamageKind::ReservedBlockType };
-    assert_eq!(with(12, 4), Damage::Deflate(reserved));
-    assert_eq!(read(b"\x78\xbb\0\0\0\x01\x03\0\0\0\0\x01").1, Err(Damage::PresetDictionary(1)));
+    let reserved = decode::DecodeError { bit: 12 * 8 + 1, kind: ErrorKind::ReservedBlockType };
+    assert_eq!(with(12, 4), FormatError::Deflate(reserved));
+    assert_eq!(read(b"\x78\xbb\0\0\0\x01\x03\0\0\0\0\x01").1, Err(FormatError::PresetDictionary(1)));
 }
 
 #[test]

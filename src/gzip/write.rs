@@ -4,8 +4,9 @@ use std::io::{BufWriter, Write};
 
 use super::header::{Header, bgzf_header, zlib_header};
 use crate::deflate::encode::{self, Cuts, Cutter, Encoder, Level, Sizes, Style};
-use crate::stream::pipeline::{self, Next};
-use crate::stream::{Adler32, Crc32, IoFault, Source, Threads};
+use crate::io::{Adler32, Crc32, IoError, Source};
+use crate::parallel::Threads;
+use crate::parallel::pipeline::{self, Next};
 
 /// What bgzip puts in a block: stored, it still fits in 64 KiB.
 const BGZF_BLOCK: usize = 0xff00;
@@ -25,19 +26,19 @@ pub fn compress(
     (format, level): (&Format, Level),
     threads: Threads,
     encoders: &mut Vec<Encoder>,
-) -> Result<Sizes, IoFault> {
+) -> Result<Sizes, IoError> {
     // So that a small file takes one write.
     let mut out = BufWriter::with_capacity(32 << 10, out);
     let style = Style::Blocks(level);
     let (sizes, end) = match format {
         Format::Gzip(header, cuts) => {
-            out.write_all(&header.to_gzip(level)).map_err(IoFault::Write)?;
+            out.write_all(&header.to_gzip(level)).map_err(IoError::Write)?;
             let mut crc = Crc32::new();
             let sizes = encode::compress(source, &mut out, &mut crc, (style, *cuts), threads, encoders)?;
             (sizes, trailer(crc.finalize(), sizes.original))
         }
         Format::Zlib(cuts) => {
-            out.write_all(&zlib_header(level)).map_err(IoFault::Write)?;
+            out.write_all(&zlib_header(level)).map_err(IoError::Write)?;
             let mut adler = Adler32::new();
             let sizes = encode::compress(source, &mut out, &mut adler, (style, *cuts), threads, encoders)?;
             (sizes, adler.finish().to_be_bytes().into())
@@ -46,7 +47,7 @@ pub fn compress(
             (write_blocks(source, &mut out, style, threads, encoders)?, bgzf_member(&[], &EMPTY_STREAM))
         }
     };
-    out.write_all(&end).and_then(|()| out.flush()).map_err(IoFault::Write)?;
+    out.write_all(&end).and_then(|()| out.flush()).map_err(IoError::Write)?;
     Ok(sizes)
 }
 
@@ -64,7 +65,7 @@ fn write_blocks(
     style: Style,
     threads: Threads,
     encoders: &mut Vec<Encoder>,
-) -> Result<Sizes, IoFault> {
+) -> Result<Sizes, IoError> {
     let mut cutter = Cutter::new(Cuts::Separate(BGZF_BLOCK), style);
     let (mut original, mut compressed) = (0, 0);
     let framing = bgzf_member(&[], &[]).len();
@@ -83,7 +84,7 @@ fn write_blocks(
     };
     let deliver = |member: Vec<u8>| {
         compressed += (member.len() - framing) as u64;
-        out.write_all(&member).map_err(IoFault::Write)
+        out.write_all(&member).map_err(IoError::Write)
     };
     pipeline::run(threads, encoders, Encoder::default, take, work, deliver)?;
     Ok(Sizes { original, compressed })

@@ -2,10 +2,10 @@
 //! bytes at a time, and most words take one store.
 
 use super::*;
-use crate::stream::{Fault, IoFault, Sink, Source};
+use crate::io::{Error, IoError, Sink, Source};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Damage {
+pub enum DecodeError {
     #[error("not an LZ78 file: expected the magic number {MAGIC:#x}, found {0:#010x}")]
     Magic(u32),
     #[error("at byte {0}: expected {1}, but the data ends there")]
@@ -16,7 +16,7 @@ pub enum Damage {
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
-struct Word {
+struct Arg {
     /// The bytes after the last multiple of eight, which is up to eight of them.
     tail: u64,
     /// The word that is everything before the tail.
@@ -25,20 +25,20 @@ struct Word {
 }
 
 /// Returns the mode that the header records.
-pub fn read_header(source: &mut impl Source) -> Result<u16, Fault<Damage>> {
+pub fn read_header(source: &mut impl Source) -> Result<u16, Error<DecodeError>> {
     let end = source.position() + source.peek(8)?.len() as u64;
-    let cut = || Fault::Data(Damage::EarlyEnd(end, "the rest of the header"));
+    let cut = || Error::Data(DecodeError::EarlyEnd(end, "the rest of the header"));
     let magic = u32::from_le_bytes(source.read_array()?.ok_or_else(cut)?);
     if magic != MAGIC && magic != OLDER_MAGIC {
-        return Err(Fault::Data(Damage::Magic(magic)));
+        return Err(Error::Data(DecodeError::Magic(magic)));
     }
     let [low, high, _, _] = source.read_array()?.ok_or_else(cut)?;
     Ok(u16::from_le_bytes([low, high]))
 }
 
 /// Decodes the body, leaves `source` past what there is of the last pair, and returns the length of the content.
-pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fault<Damage>> {
-    let mut words = vec![Word::default(); 1 << 16];
+pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Error<DecodeError>> {
+    let mut words = vec![Arg::default(); 1 << 16];
     let mut out = vec![0; CHUNK + CODE_LIMIT + 8];
     let (mut filled, mut total) = (0, 0);
     let (mut next, mut bit) = (FIRST_CODE, 0);
@@ -65,12 +65,12 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fau
                 bit = (bit + width + 8).next_multiple_of(8).min(8 * view.len());
                 break;
             } else if available < width + 8 {
-                return Err(Fault::Data(Damage::EarlyEnd(
+                return Err(Error::Data(DecodeError::EarlyEnd(
                     origin + view.len() as u64,
                     "a pair or the stop code",
                 )));
             } else if code >= next {
-                return Err(Fault::Data(Damage::Undefined { bit: origin * 8 + bit as u64, code, next }));
+                return Err(Error::Data(DecodeError::Undefined { bit: origin * 8 + bit as u64, code, next }));
             }
             words[next] = words[code].followed_by((pair >> width) as u8, code);
             filled += spell(&words, words[next], &mut out[filled..]);
@@ -80,7 +80,7 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fau
         source.consume(bit / 8);
         bit %= 8;
         if has_stopped || filled >= CHUNK {
-            sink.accept(&mut out, 0..filled).map_err(IoFault::Write)?;
+            sink.accept(&mut out, 0..filled).map_err(IoError::Write)?;
             total += std::mem::take(&mut filled) as u64;
         }
         if has_stopped {
@@ -89,18 +89,18 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Fau
     }
 }
 
-impl Word {
+impl Arg {
     #[inline(always)]
-    fn followed_by(self, symbol: u8, own_code: usize) -> Word {
+    fn followed_by(self, symbol: u8, own_code: usize) -> Arg {
         let in_tail = self.length % 8;
         let (tail, stem) = if in_tail == 0 { (0, own_code as u16) } else { (self.tail, self.stem) };
-        Word { tail: tail | u64::from(symbol) << (8 * in_tail), stem, length: self.length + 1 }
+        Arg { tail: tail | u64::from(symbol) << (8 * in_tail), stem, length: self.length + 1 }
     }
 }
 
 /// Writes a word from its end back, and returns its length.
 #[inline(always)]
-fn spell(words: &[Word], mut word: Word, out: &mut [u8]) -> usize {
+fn spell(words: &[Arg], mut word: Arg, out: &mut [u8]) -> usize {
     let length = usize::from(word.length);
     loop {
         let start = (usize::from(word.length) - 1) / 8 * 8;

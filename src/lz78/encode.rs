@@ -10,7 +10,7 @@ use std::io::Write;
 use bytemuck::zeroed_box;
 
 use super::*;
-use crate::stream::{IoFault, Source};
+use crate::io::{IoError, Source};
 
 /// Four slots for each word keep probes short.
 const SLOT_BITS: u32 = 18;
@@ -50,7 +50,7 @@ impl Packer {
 }
 
 /// Writes the header, with `mode`, and the body. Returns the number of bytes written.
-pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Result<u64, IoFault> {
+pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Result<u64, IoError> {
     let mut dictionary =
         Dictionary { slots: zeroed_box(), pairs: zeroed_box(), seed: RandomState::new().hash_one(0) };
     let header = [&MAGIC.to_le_bytes()[..], &mode.to_le_bytes(), &[0, 0]].concat();
@@ -69,7 +69,7 @@ pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Resu
             packer.put(STOP as u32);
             packer.bytes.extend((packer.count > 0).then_some(packer.word as u8));
         }
-        out.write_all(&packer.bytes).map_err(IoFault::Write)?;
+        out.write_all(&packer.bytes).map_err(IoError::Write)?;
         written += packer.bytes.len() as u64;
         packer.bytes.clear();
         if count == 0 {

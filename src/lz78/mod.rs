@@ -3,7 +3,7 @@
 mod decode;
 mod encode;
 
-pub use decode::{Damage, decode, read_header};
+pub use decode::{DecodeError, decode, read_header};
 pub use encode::encode;
 
 const MAGIC: u32 = 0xbaad_baac;

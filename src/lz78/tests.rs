@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
-use super::{Damage, decode, encode, read_header};
-use crate::stream::{Bytes, Source};
+use super::{DecodeError, decode, encode, read_header};
+use crate::io::{Bytes, Source};
 use crate::testing::lz78::*;
 use crate::testing::*;
 
@@ -73,14 +73,20 @@ fn the_source_is_left_after_the_last_pair() {
 
 #[test]
 fn damage_is_named_with_its_place() {
-    assert_eq!(check_decoder(b"PK\x03\x04....", 1), Err(Damage::Magic(0x0403_4b50)));
+    assert_eq!(check_decoder(b"PK\x03\x04....", 1), Err(DecodeError::Magic(0x0403_4b50)));
     for cut in cuts(&HEADER) {
-        assert_eq!(check_decoder(cut, 1), Err(Damage::EarlyEnd(cut.len() as u64, "the rest of the header")));
+        assert_eq!(
+            check_decoder(cut, 1),
+            Err(DecodeError::EarlyEnd(cut.len() as u64, "the rest of the header"))
+        );
     }
-    assert_eq!(check_decoder(&file(&[0x02, 0, 0]), 1), Err(Damage::Undefined { bit: 64, code: 2, next: 2 }));
+    assert_eq!(
+        check_decoder(&file(&[0x02, 0, 0]), 1),
+        Err(DecodeError::Undefined { bit: 64, code: 2, next: 2 })
+    );
     assert_eq!(
         check_decoder(&file(&[0x85, 0x0d, 0]), 1),
-        Err(Damage::Undefined { bit: 74, code: 3, next: 3 })
+        Err(DecodeError::Undefined { bit: 74, code: 3, next: 3 })
     );
 }
 
@@ -91,7 +97,7 @@ fn every_cut_and_flipped_bit_gets_the_models_verdict() {
     for cut in cuts(&bytes) {
         match check_decoder(cut, 1) {
             Ok(found) => assert!(found == content && cut.len() + 1 == bytes.len()),
-            Err(damage) => assert!(matches!(damage, Damage::EarlyEnd(at, _) if at == cut.len() as u64)),
+            Err(error) => assert!(matches!(error, DecodeError::EarlyEnd(at, _) if at == cut.len() as u64)),
         }
     }
     assert!(flips(&bytes).filter(|flipped| check_decoder(flipped, 1).is_err()).count() > 32);

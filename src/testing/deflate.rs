@@ -4,12 +4,13 @@ use std::io::{self, Write};
 
 use flate2::{Compression, Decompress, FlushDecompress, Status};
 
-use super::{Trickle, WHOLE, assert_same, damage};
+use super::{Trickle, WHOLE, assert_same, error};
 use crate::deflate::alphabet::{BlockKind, Dialect};
 use crate::deflate::decode::scout::Scout;
-use crate::deflate::decode::{Bits, Damage, Decoder, Event, Observer, Turn};
+use crate::deflate::decode::{Bits, DecodeError, Decoder, Event, Observer, Turn};
 use crate::deflate::encode::{self, Cuts, Encoder, Level, Sizes, Style};
-use crate::stream::{Bytes, Crc32, Source, Threads};
+use crate::io::{Bytes, Crc32, Source};
+use crate::parallel::Threads;
 
 /// Every level, and both kinds of single fixed block.
 pub fn styles() -> impl Iterator<Item = Style> {
@@ -112,7 +113,7 @@ impl Observer for Watcher {
 }
 
 /// The content up to any damage, and then the stream's length or the damage.
-pub type Inflated = (Vec<u8>, Result<usize, Damage>);
+pub type Inflated = (Vec<u8>, Result<usize, DecodeError>);
 
 pub fn inflate_with(
     decoder: &mut Decoder,
@@ -121,7 +122,7 @@ pub fn inflate_with(
     observer: &mut impl Observer,
 ) -> Inflated {
     let (mut content, mut crc) = (Vec::new(), Crc32::new());
-    let length = decoder.decode(dialect, &mut source, &mut content, &mut crc, observer).map_err(damage);
+    let length = decoder.decode(dialect, &mut source, &mut content, &mut crc, observer).map_err(error);
     if let Ok(length) = length {
         assert_eq!((length, crc.finalize()), (content.len() as u64, crc32fast::hash(&content)));
     }
@@ -148,7 +149,7 @@ pub fn inflate_scouted(
         let batches = scout.survey(&mut ahead, until, || true);
         decoder.advance(source, &mut Turn::new(until, batches), &mut (), observer)
     });
-    (content, verdict.map(|_| source.position() as usize).map_err(damage))
+    (content, verdict.map(|_| source.position() as usize).map_err(error))
 }
 
 /// Decodes at once, in chunks, after scouts, and in the careful loop alone. All must agree, and so must zlib-rs.

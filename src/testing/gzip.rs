@@ -5,10 +5,10 @@ use std::io::Write;
 use flate2::{Compression, Decompress};
 
 use super::deflate::{zlib_deflate, zlib_inflate};
-use super::{Trickle, WHOLE, assert_same, damage};
+use super::{Trickle, WHOLE, assert_same, error};
 use crate::deflate::decode::Decoder;
-use crate::gzip::{Damage, Ending, Header, Reader};
-use crate::stream::{Crew, Threads};
+use crate::gzip::{Ending, FormatError, Header, Reader};
+use crate::parallel::{ThreadBudget, Threads};
 
 /// A member with the optional fields that `flags` names.
 pub fn member(flags: u8, name: &[u8], content: &[u8]) -> Vec<u8> {
@@ -31,16 +31,17 @@ pub fn zlib_stream(content: &[u8]) -> Vec<u8> {
 }
 
 /// The content up to any damage, and then the first header and the ending, or the damage.
-pub type Gunzipped = (Vec<u8>, Result<(Header, Ending), Damage>);
+pub type Gunzipped = (Vec<u8>, Result<(Header, Ending), FormatError>);
 
 fn gunzip(decoder: &mut Decoder, mut source: Trickle) -> Gunzipped {
     let mut content = Vec::new();
     let verdict = Reader::open(&mut source).and_then(|reader| {
-        let summary = reader.decode(&mut source, &mut content, decoder, &Crew::writing(Threads::ONE))?;
+        let summary =
+            reader.decode(&mut source, &mut content, decoder, &ThreadBudget::writing(Threads::ONE))?;
         assert_eq!(summary.original, content.len() as u64);
         Ok((reader.header, summary.ending))
     });
-    (content, verdict.map_err(damage))
+    (content, verdict.map_err(error))
 }
 
 /// The content of all the members, and whether only zeros follow them.

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::streams::Stream;
-use super::{Trickle, assert_same, damage};
-use crate::lz78::{self, Damage};
+use super::{Trickle, assert_same, error};
+use crate::lz78::{self, DecodeError};
 
 /// With the mode 0o100644.
 pub const HEADER: [u8; 8] = [0xac, 0xba, 0xad, 0xba, 0xa4, 0x81, 0, 0];
@@ -64,13 +64,13 @@ fn model_decode(bytes: &[u8]) -> Option<Vec<u8>> {
 
 /// Decodes in chunks. The model must agree.
 #[track_caller]
-pub fn check_decoder(bytes: &[u8], chunk: usize) -> Result<Vec<u8>, Damage> {
+pub fn check_decoder(bytes: &[u8], chunk: usize) -> Result<Vec<u8>, DecodeError> {
     let (mut source, mut content) = (Trickle::new(bytes, chunk), Vec::new());
     let length = lz78::read_header(&mut source).and_then(|_| lz78::decode(&mut source, &mut content));
     let expected = model_decode(bytes);
     assert_eq!(length.as_ref().ok(), expected.as_ref().map(|expected| expected.len() as u64).as_ref());
     expected.inspect(|expected| assert_same(&content, expected, "against the model"));
-    length.map(|_| content).map_err(damage)
+    length.map(|_| content).map_err(error)
 }
 
 /// Encodes in chunks, to the model's bytes, and decodes those again.

@@ -10,7 +10,8 @@ use std::fmt::Debug;
 
 use fastrand::Rng;
 
-use crate::stream::{Fault, IoFault, Source, Threads};
+use crate::io::{Error, IoError, Source};
+use crate::parallel::Threads;
 
 /// As a chunk size: everything at once, as from a mapped file.
 pub const WHOLE: usize = usize::MAX;
@@ -30,7 +31,7 @@ impl<'a> Trickle<'a> {
 }
 
 impl Source for Trickle<'_> {
-    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoFault> {
+    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
         assert!(wanted <= 64 << 10, "asked for more than a source promises");
         self.shown = wanted.max(self.chunk).min(self.bytes.len() - self.position);
         Ok(&self.bytes[self.position..][..self.shown])
@@ -51,10 +52,10 @@ pub fn threads(count: usize) -> Threads {
 }
 
 /// The damage in a fault from reading memory, where the system cannot fail.
-pub fn damage<D>(fault: Fault<D>) -> D {
-    match fault {
-        Fault::Data(damage) => damage,
-        Fault::Io(fault) => panic!("{fault}"),
+pub fn error<D>(error: Error<D>) -> D {
+    match error {
+        Error::Data(error) => error,
+        Error::Io(error) => panic!("{error}"),
     }
 }
 

@@ -7,11 +7,11 @@ use fastrand::Rng;
 
 use super::deflate::{Watcher, zlib_deflate};
 use super::streams::Stream;
-use super::{damage, prose};
+use super::{error, prose};
 use crate::deflate::alphabet::Dialect;
-use crate::stream::Blob;
+use crate::io::Blob;
 use crate::zip::records::*;
-use crate::zip::{Archive, ContentReader, Damage, EntryDamage, Target, Verdict, Writer, extra};
+use crate::zip::{Archive, ContentReader, EntryError, FormatError, Integrity, Target, Writer, extra};
 
 /// An entry to build an archive from. The builder fills in the lengths and the offset.
 #[derive(Clone, Default)]
@@ -137,10 +137,10 @@ pub fn written(write: impl FnOnce(&File)) -> Vec<u8> {
 }
 
 /// Each entry's name, and its content or what is wrong with it.
-pub type Contents = Vec<(Vec<u8>, Result<Vec<u8>, EntryDamage>)>;
+pub type Contents = Vec<(Vec<u8>, Result<Vec<u8>, EntryError>)>;
 
 /// Reads every entry of up to 16 MiB with both decoding loops, and checks it against its header.
-pub fn unzip(bytes: &[u8]) -> Result<Contents, Damage> {
+pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
     let blob = Blob::from(bytes.to_vec());
     let archive = Archive::open(&blob, None)?;
     archive.check_overlap()?;
@@ -148,12 +148,12 @@ pub fn unzip(bytes: &[u8]) -> Result<Contents, Damage> {
     let mut reader = ContentReader::new(&blob);
     let contents = archive.entries.iter().filter(|entry| entry.size <= 16 << 20).map(|entry| {
         let (mut content, mut watched) = (Vec::new(), Vec::new());
-        let verdict = reader.read(entry, &mut content, &mut ()).map_err(damage);
-        assert_eq!(reader.read(entry, &mut watched, &mut Watcher::default()).map_err(damage), verdict);
+        let verdict = reader.read(entry, &mut content, &mut ()).map_err(error);
+        assert_eq!(reader.read(entry, &mut watched, &mut Watcher::default()).map_err(error), verdict);
         assert!(content.len() as u64 <= entry.size);
         if verdict.is_ok() {
             assert!(content == watched && content.len() as u64 == entry.size);
-            assert_eq!(verdict == Ok(Verdict::Verified), crc32fast::hash(&content) == entry.header.crc32);
+            assert_eq!(verdict == Ok(Integrity::Verified), crc32fast::hash(&content) == entry.header.crc32);
         }
         let name = archive.name(entry).into_owned();
         std::hint::black_box((entry.modified(), entry.kind(&name), entry.comment()));

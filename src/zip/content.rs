@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::{Entry, EntryDamage};
+use super::{Entry, EntryError};
 use crate::deflate::alphabet::Dialect;
-use crate::deflate::decode::{Damage, Decoder, Observer};
-use crate::stream::{Blob, Crc32, Crew, Cursor, Fault, Source, write_behind};
+use crate::deflate::decode::{DecodeError, Decoder, Observer};
+use crate::io::{Blob, Crc32, Cursor, Error, Source};
+use crate::parallel::{ThreadBudget, write_behind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Integrity {
     Verified,
     /// It has the coursework commands' placeholder for a CRC.
     NoChecksum,
@@ -21,7 +22,7 @@ pub struct ContentReader<'a> {
     decoder: Decoder,
 }
 
-type Outcome<T> = Result<T, Fault<EntryDamage>>;
+type Outcome<T> = Result<T, Error<EntryError>>;
 
 impl<'a> ContentReader<'a> {
     pub fn new(blob: &'a Blob) -> Self {
@@ -34,7 +35,7 @@ impl<'a> ContentReader<'a> {
         entry: &Entry,
         out: &mut impl Write,
         observer: &mut impl Observer,
-    ) -> Outcome<Verdict> {
+    ) -> Outcome<Integrity> {
         self.checked(entry, out, |Self { cursor, decoder, .. }, dialect, out| {
             let Some(dialect) = dialect else { return Ok(cursor.copy_to(out)?) };
             let mut crc = Crc32::new();
@@ -46,17 +47,17 @@ impl<'a> ContentReader<'a> {
     /// Does what `read` does, with such help from the crew as a long entry can use.
     pub fn read_with(
         &mut self,
-        crew: &Crew,
+        budget: &ThreadBudget,
         entry: &Entry,
         out: &mut (impl Write + Send),
-    ) -> Outcome<Verdict> {
+    ) -> Outcome<Integrity> {
         self.checked(entry, out, |Self { cursor, decoder, .. }, dialect, out| {
             let Some(dialect) = dialect else {
-                return write_behind(out, crew.for_writing(), |sink| Ok(cursor.copy_to(sink)?));
+                return write_behind(out, budget.for_writing(), |sink| Ok(cursor.copy_to(sink)?));
             };
             let mut crc = Crc32::new();
             decoder.begin(dialect);
-            let size = decoder.drive_with(crew, cursor, out, |decoder, cursor, turn| {
+            let size = decoder.drive_with(budget, cursor, out, |decoder, cursor, turn| {
                 decoder.advance(cursor, turn, &mut crc, &mut ())
             })?;
             Ok((crc.finalize(), size))
@@ -81,31 +82,31 @@ impl<'a> ContentReader<'a> {
         &mut self,
         entry: &Entry,
         out: W,
-        copy: impl FnOnce(&mut Self, Option<Dialect>, &mut Limited<W>) -> Result<(u32, u64), Fault<Damage>>,
-    ) -> Outcome<Verdict> {
+        copy: impl FnOnce(&mut Self, Option<Dialect>, &mut Limited<W>) -> Result<(u32, u64), Error<DecodeError>>,
+    ) -> Outcome<Integrity> {
         let mut out = Limited { out, left: Some(entry.size) };
         let verdict = (|| {
             // Some writers mark an empty file as deflated and give it no stream.
             let dialect = entry.dialect()?.filter(|_| entry.compressed_size > 0);
             self.select(entry)?;
             let (crc, size) =
-                copy(self, dialect, &mut out).map_err(|fault| fault.map(EntryDamage::Deflate))?;
+                copy(self, dialect, &mut out).map_err(|error| error.map(EntryError::Deflate))?;
             judge(entry, crc, size)
         })();
-        if !matches!(verdict, Ok(Verdict::Verified)) {
+        if !matches!(verdict, Ok(Integrity::Verified)) {
             // A file truncated under us looks like damage.
             self.blob.check_whole()?;
         }
-        if out.left.is_none() { Err(EntryDamage::TooLong(entry.size).into()) } else { verdict }
+        if out.left.is_none() { Err(EntryError::TooLong(entry.size).into()) } else { verdict }
     }
 }
 
-fn judge(entry: &Entry, computed: u32, found: u64) -> Outcome<Verdict> {
+fn judge(entry: &Entry, computed: u32, found: u64) -> Outcome<Integrity> {
     match entry.header.crc32 {
-        _ if found != entry.size => Err(EntryDamage::TooShort { declared: entry.size, found }.into()),
-        recorded if recorded == computed => Ok(Verdict::Verified),
-        _ if entry.header.local().has_placeholder_crc() => Ok(Verdict::NoChecksum),
-        recorded => Err(EntryDamage::Crc { recorded, computed }.into()),
+        _ if found != entry.size => Err(EntryError::TooShort { declared: entry.size, found }.into()),
+        recorded if recorded == computed => Ok(Integrity::Verified),
+        _ if entry.header.local().has_placeholder_crc() => Ok(Integrity::NoChecksum),
+        recorded => Err(EntryError::Crc { recorded, computed }.into()),
     }
 }
 

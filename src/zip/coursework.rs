@@ -1,6 +1,6 @@
 //! The one-entry container of `myzip0` and `myzip`, in which the course fixes every field.
 
-use super::Sums;
+use super::CrcAndSize;
 use super::records::*;
 use super::writer::name_flags;
 
@@ -23,7 +23,7 @@ pub fn fits(value: u64) -> bool {
 }
 
 /// The bytes before the data and the bytes after it, or `None` if the entry is too large.
-pub fn frame(name: &[u8], method: Method, sums: Sums, compressed_size: u64) -> Option<[Vec<u8>; 2]> {
+pub fn frame(name: &[u8], method: Method, sums: CrcAndSize, compressed_size: u64) -> Option<[Vec<u8>; 2]> {
     let central = CentralHeader {
         version_made_by: 30,
         host_system: host::COURSEWORK,

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::records::*;
 use super::time::DosTime;
-use super::{EntryDamage, extra};
+use super::{EntryError, extra};
 use crate::deflate::alphabet::Dialect;
-use crate::stream::Cursor;
+use crate::io::Cursor;
 
 const FILE_TYPE: u32 = 0o170_000;
 pub(super) const DOS_FOLDER: u32 = 0x10;
@@ -81,7 +81,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The dialect of its DEFLATE stream, or `None` if it is stored.
-    pub fn dialect(&self) -> Result<Option<Dialect>, EntryDamage> {
+    pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
         self.header.local().dialect()
     }
 
@@ -133,25 +133,25 @@ impl<'a> Entry<'a> {
     }
 
     /// Where its data lies, after its local header.
-    pub fn data(&self, cursor: &mut Cursor) -> Result<Range<u64>, EntryDamage> {
+    pub fn data(&self, cursor: &mut Cursor) -> Result<Range<u64>, EntryError> {
         let local = Local::parse(cursor.select(self.room.start..u64::MAX));
-        let start = self.room.start + local.ok_or(EntryDamage::NoLocalHeader(self.room.start))?.len() as u64;
+        let start = self.room.start + local.ok_or(EntryError::NoLocalHeader(self.room.start))?.len() as u64;
         match start.checked_add(self.compressed_size) {
             Some(end) if end <= self.room.end => Ok(start..end),
-            _ => Err(EntryDamage::Overlap(start)),
+            _ => Err(EntryError::Overlap(start)),
         }
     }
 }
 
 impl LocalHeader {
     /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored.
-    pub fn dialect(&self) -> Result<Option<Dialect>, EntryDamage> {
+    pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
         match Method(self.method) {
-            _ if self.flags & flag::ENCRYPTED != 0 => Err(EntryDamage::Encrypted),
+            _ if self.flags & flag::ENCRYPTED != 0 => Err(EntryError::Encrypted),
             Method::STORED => Ok(None),
             Method::DEFLATE => Ok(Some(Dialect::Deflate)),
             Method::DEFLATE64 => Ok(Some(Dialect::Deflate64)),
-            other => Err(EntryDamage::Method(other)),
+            other => Err(EntryError::Method(other)),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Damage;
+use super::FormatError;
 use super::records::*;
 
 /// How far back the end record is looked for: its longest comment, and a signature or padding after that.
@@ -22,13 +22,13 @@ pub struct Directory {
 }
 
 impl Directory {
-    pub fn locate(bytes: &[u8]) -> Result<Directory, Damage> {
+    pub fn locate(bytes: &[u8]) -> Result<Directory, FormatError> {
         Directory::search(bytes, false)
     }
 
     /// With `may_be_split`, it also finds a directory that lies whole in the last part of a split archive.
-    pub(super) fn search(bytes: &[u8], may_be_split: bool) -> Result<Directory, Damage> {
-        let mut first_damage = None;
+    pub(super) fn search(bytes: &[u8], may_be_split: bool) -> Result<Directory, FormatError> {
+        let mut first_error = None;
         let mut best: Option<Directory> = None;
         for at in (bytes.len().saturating_sub(SEARCHED)..bytes.len()).rev() {
             // Past a sound record, the search goes on only for one whose comment holds that record.
@@ -41,8 +41,8 @@ impl Directory {
                     best = Some(found);
                 }
                 // A signature that occurs by chance, in a file that was cut, is not followed by just its comment.
-                Err(damage) if at + End::SIZE + usize::from(end.comment_length) == bytes.len() => {
-                    first_damage.get_or_insert((at, damage));
+                Err(error) if at + End::SIZE + usize::from(end.comment_length) == bytes.len() => {
+                    first_error.get_or_insert((at, error));
                 }
                 _ => {}
             }
@@ -50,13 +50,14 @@ impl Directory {
         // An archive stored inside a damaged or cut one must not pass for it.
         let is_nested = |found: &Directory| {
             found.shift > 0
-                && (first_damage.as_ref().is_some_and(|&(at, _)| at >= found.comment.end)
+                && (first_error.as_ref().is_some_and(|&(at, _)| at >= found.comment.end)
                     || lies_in_an_entry(bytes, found.end))
         };
-        best.filter(|found| !is_nested(found)).ok_or(first_damage.map_or(Damage::NoEnd, |(_, damage)| damage))
+        best.filter(|found| !is_nested(found))
+            .ok_or(first_error.map_or(FormatError::NoEnd, |(_, error)| error))
     }
 
-    fn from_end(bytes: &[u8], at: usize, end: End, may_be_split: bool) -> Result<Directory, Damage> {
+    fn from_end(bytes: &[u8], at: usize, end: End, may_be_split: bool) -> Result<Directory, FormatError> {
         let zip64 = zip64_end(bytes, at);
         let (disk, count, size, offset) = match zip64 {
             Some((_, end)) => (end.this_disk, end.total_entries, end.directory_size, end.directory_offset),
@@ -67,7 +68,8 @@ impl Directory {
                 end.directory_offset.into(),
             ),
         };
-        let misplaced = if disk > 0 { Damage::Split } else { Damage::MisplacedDirectory(at as u64) };
+        let misplaced =
+            if disk > 0 { FormatError::Split } else { FormatError::MisplacedDirectory(at as u64) };
         let limit = zip64.map_or(at, |(at, _)| at) as u64;
         let latest_start = limit
             .checked_sub(size)

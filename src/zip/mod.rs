@@ -2,8 +2,8 @@
 
 mod content;
 pub mod coursework;
-mod damage;
 mod entry;
+mod error;
 pub mod extra;
 mod guess;
 mod locate;
@@ -13,13 +13,13 @@ pub mod records;
 pub mod time;
 mod writer;
 
-pub use content::{ContentReader, Verdict};
-pub use damage::{Damage, EntryDamage};
+pub use content::{ContentReader, Integrity};
 pub use entry::{Descriptor, Entry, Kind, Local};
+pub use error::{EntryError, FormatError};
 pub use locate::Directory;
 pub use names::Charset;
 pub use reader::Archive;
-pub use writer::{NewEntry, OpenEntry, Sums, Target, Writer};
+pub use writer::{CrcAndSize, NewEntry, OpenEntry, Target, Writer};
 
 #[cfg(test)]
 mod tests;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::records::{LocalHeader, Record};
-use super::{Charset, Damage, Directory, Entry, names};
-use crate::stream::Blob;
+use super::{Charset, Directory, Entry, FormatError, names};
+use crate::io::Blob;
 
 pub struct Archive<'a> {
     pub blob: &'a Blob,
@@ -18,16 +18,20 @@ pub struct Archive<'a> {
 
 impl<'a> Archive<'a> {
     /// Detects the charset unless one is given.
-    pub fn open(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, Damage> {
+    pub fn open(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, FormatError> {
         Archive::read(blob, Directory::locate(blob.bytes())?, charset)
     }
 
     /// Also takes the last part of a split archive, whose entries' data is not to be read.
-    pub fn open_to_list(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, Damage> {
+    pub fn open_to_list(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, FormatError> {
         Archive::read(blob, Directory::search(blob.bytes(), true)?, charset)
     }
 
-    fn read(blob: &'a Blob, directory: Directory, charset: Option<Charset>) -> Result<Archive<'a>, Damage> {
+    fn read(
+        blob: &'a Blob,
+        directory: Directory,
+        charset: Option<Charset>,
+    ) -> Result<Archive<'a>, FormatError> {
         let mut entries = Vec::new();
         let mut at = directory.headers.start;
         while at < directory.headers.end {
@@ -36,7 +40,7 @@ impl<'a> Archive<'a> {
                 Some(entry) => at += entries.push_mut(entry).len(),
                 // A digital signature record may close the directory.
                 None if entries.len() as u64 == directory.count && rest.starts_with(b"PK\x05\x05") => break,
-                None => return Err(Damage::BadCentralHeader(at as u64)),
+                None => return Err(FormatError::BadCentralHeader(at as u64)),
             }
         }
         // Writers without Zip64 let the count wrap, or stick at its limit.
@@ -44,7 +48,7 @@ impl<'a> Archive<'a> {
         if recorded != found
             && (directory.zip64_end.is_some() || ![found % 65_536, found.min(65_535)].contains(&recorded))
         {
-            return Err(Damage::WrongCount { recorded, found });
+            return Err(FormatError::WrongCount { recorded, found });
         }
         let overlap = assign_room(&mut entries, directory.headers.start as u64);
         let charset = charset.or_else(|| names::detect(&entries));
@@ -52,8 +56,8 @@ impl<'a> Archive<'a> {
     }
 
     /// An archive whose entries overlap can be listed, but must not be read.
-    pub fn check_overlap(&self) -> Result<(), Damage> {
-        self.overlap.map_or(Ok(()), |offset| Err(Damage::Overlap(offset)))
+    pub fn check_overlap(&self) -> Result<(), FormatError> {
+        self.overlap.map_or(Ok(()), |offset| Err(FormatError::Overlap(offset)))
     }
 
     /// The entries in order. The pages of the central directory are given back as they are passed.

@@ -8,11 +8,11 @@ use std::os::unix::fs::FileExt;
 use super::entry::{DOS_FOLDER, DOS_READ_ONLY};
 use super::records::*;
 use super::time::DosTime;
-use super::{Descriptor, Entry, EntryDamage, Kind, extra};
-use crate::stream::{Cursor, Fault, IoFault, Source, Spool};
+use super::{Descriptor, Entry, EntryError, Kind, extra};
+use crate::io::{Cursor, Error, IoError, Source, Spool};
 
 /// More of the central directory than this waits in a temporary file.
-const MOST_DIRECTORY_IN_MEMORY: usize = 16 << 20;
+const MAX_DIRECTORY_IN_MEMORY: usize = 16 << 20;
 
 /// What an entry is, apart from its content.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ pub struct NewEntry {
 
 /// The CRC and size of an entry's content.
 #[derive(Clone, Copy, Default)]
-pub struct Sums {
+pub struct CrcAndSize {
     pub crc32: u32,
     pub size: u64,
 }
@@ -86,7 +86,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds an entry whose data is all at hand, and so is small.
-    pub fn add(&mut self, entry: NewEntry, method: Method, sums: Sums, data: &[u8]) -> io::Result<()> {
+    pub fn add(&mut self, entry: NewEntry, method: Method, sums: CrcAndSize, data: &[u8]) -> io::Result<()> {
         let open = OpenEntry::new(entry, method, self.position);
         self.write_all(&open.local_header(sums, data.len() as u64))?;
         self.write_all(data)?;
@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
         if self.target == Target::Stream {
             open.header.flags |= flag::HAS_DESCRIPTOR;
         }
-        self.write_all(&open.local_header(Sums::default(), 0))?;
+        self.write_all(&open.local_header(CrcAndSize::default(), 0))?;
         Ok(OpenEntry { data_offset: self.position, ..open })
     }
 
@@ -115,7 +115,7 @@ impl<'a> Writer<'a> {
         self.position - open.data_offset
     }
 
-    pub fn end(&mut self, mut open: OpenEntry, sums: Sums) -> io::Result<()> {
+    pub fn end(&mut self, mut open: OpenEntry, sums: CrcAndSize) -> io::Result<()> {
         let compressed_size = self.data_size(&open);
         let is_large = needs_zip64(sums.size.max(compressed_size));
         if self.target == Target::Stream {
@@ -147,7 +147,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Copies an entry of another archive as it is, whatever its method.
-    pub fn copy(&mut self, entry: &Entry, cursor: &mut Cursor) -> Result<(), Fault<EntryDamage>> {
+    pub fn copy(&mut self, entry: &Entry, cursor: &mut Cursor) -> Result<(), Error<EntryError>> {
         let mut end = entry.data(cursor)?.end;
         if entry.header.flags & flag::HAS_DESCRIPTOR != 0 {
             let descriptor = Descriptor::parse(cursor.select(end..entry.room.end), entry.compressed_size);
@@ -161,15 +161,15 @@ impl<'a> Writer<'a> {
         }
         Ok(self
             .push_central(entry.header, values, [entry.raw_name(), &kept, entry.comment()])
-            .map_err(IoFault::Write)?)
+            .map_err(IoError::Write)?)
     }
 
-    pub fn copy_bytes(&mut self, range: Range<u64>, cursor: &mut Cursor) -> Result<(), IoFault> {
+    pub fn copy_bytes(&mut self, range: Range<u64>, cursor: &mut Cursor) -> Result<(), IoError> {
         cursor.select(range);
         cursor.copy_to(self).map(drop)
     }
 
-    fn list(&mut self, open: &OpenEntry, sums: Sums, compressed_size: u64) -> io::Result<()> {
+    fn list(&mut self, open: &OpenEntry, sums: CrcAndSize, compressed_size: u64) -> io::Result<()> {
         let header =
             CentralHeader { crc32: sums.crc32, version_needed: open.version_needed(), ..open.header };
         self.push_central(header, [sums.size, compressed_size, open.offset], [&open.name, &open.extra, &[]])
@@ -199,7 +199,7 @@ impl<'a> Writer<'a> {
         header.write(&mut self.directory);
         [name, &zip64, extra, comment].iter().for_each(|part| self.directory.extend(*part));
         self.count += 1;
-        if self.directory.len() > MOST_DIRECTORY_IN_MEMORY { self.spill() } else { Ok(()) }
+        if self.directory.len() > MAX_DIRECTORY_IN_MEMORY { self.spill() } else { Ok(()) }
     }
 
     fn spill(&mut self) -> io::Result<()> {
@@ -287,7 +287,7 @@ impl OpenEntry {
         if self.room == Zip64Room::Used { version::ZIP64 } else { self.header.version_needed }
     }
 
-    fn local_header(&self, sums: Sums, compressed_size: u64) -> Vec<u8> {
+    fn local_header(&self, sums: CrcAndSize, compressed_size: u64) -> Vec<u8> {
         let mut header =
             LocalHeader { crc32: sums.crc32, version_needed: self.version_needed(), ..self.header.local() };
         let mut sizes = [sums.size, compressed_size];

@@ -14,7 +14,9 @@ fuzzed_modules! {
     explain = "../../src/explain/mod.rs",
     gzip = "../../src/gzip/mod.rs",
     lz78 = "../../src/lz78/mod.rs",
-    stream = "../../src/stream/mod.rs",
+    io = "../../src/io/mod.rs",
+    parallel = "../../src/parallel/mod.rs",
+    sys = "../../src/sys/mod.rs",
     testing = "../../src/testing/mod.rs",
     zip = "../../src/zip/mod.rs",
 }

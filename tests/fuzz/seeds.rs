@@ -7,7 +7,7 @@ use crate::testing::deflate::zlib_deflate;
 use crate::testing::streams::Stream;
 use crate::testing::{self, gzip, samples, zip};
 use crate::zip::records::{Method, PLACEHOLDER_CRC};
-use crate::zip::{Sums, coursework};
+use crate::zip::{CrcAndSize, coursework};
 
 pub fn contents() -> Vec<Vec<u8>> {
     samples(1, 32, 4000).collect()
@@ -31,7 +31,7 @@ pub fn gzips() -> Vec<Vec<u8>> {
 }
 
 pub fn zips() -> Vec<Vec<u8>> {
-    let sums = Sums { crc32: PLACEHOLDER_CRC, size: 4 };
+    let sums = CrcAndSize { crc32: PLACEHOLDER_CRC, size: 4 };
     let coursework = coursework::frame(b"name", Method::STORED, sums, 4).unwrap().join(&b"text"[..]);
     let nested = zip::build(&[zip::Draft::stored("inner.zip", &coursework)]);
     zip::examples().into_iter().chain([coursework, nested, zip::build(&[])]).collect()

@@ -10,8 +10,9 @@ use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
 use crate::explain::deflate::{Chosen, Detail, Style};
 use crate::explain::{self, Format, Palette};
+use crate::io::{Blob, Error};
+use crate::parallel::Threads;
 use crate::seeds;
-use crate::stream::{Blob, Fault, Threads};
 use crate::testing::{Trickle, WHOLE, assert_same, deflate, gzip, lz78, zip};
 
 #[derive(Clone, Copy)]
@@ -121,11 +122,11 @@ impl Write for Screen {
 
 impl Screen {
     /// Nothing from the input may act on a terminal, and each line of JSON is an object.
-    fn check<D: ToString>(self, format: Option<Format>, outcome: Result<(), Fault<D>>) {
+    fn check<D: ToString>(self, format: Option<Format>, outcome: Result<(), Error<D>>) {
         let message = match outcome {
             Ok(()) => String::new(),
-            Err(Fault::Data(damage)) => damage.to_string(),
-            Err(Fault::Io(fault)) => return assert!(self.0.len() > 4 << 20, "{fault}"),
+            Err(Error::Data(error)) => error.to_string(),
+            Err(Error::Io(error)) => return assert!(self.0.len() > 4 << 20, "{error}"),
         };
         assert!(!message.contains(char::is_control), "{message:?}");
         for line in String::from_utf8(self.0).unwrap().lines() {
@@ -157,7 +158,7 @@ fn deflatesplain(options: usize, data: &[u8]) {
         let name = (options & 8 != 0).then_some(&b"b"[..]);
         match Chosen::find(&Blob::from(data.to_vec()), name) {
             Ok(chosen) => chosen.explain(style, &mut screen),
-            Err(fault) => return screen.check(format, Err(fault)),
+            Err(error) => return screen.check(format, Err(error)),
         }
     } else {
         explain::deflate::explain(&mut source, style, &mut screen)

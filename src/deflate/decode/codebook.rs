@@ -1,6 +1,6 @@
 //! One Huffman code, checked and ready to decode a symbol at a time. It is cheap to build.
 
-use super::{Alphabet, DamageKind};
+use super::{Alphabet, ErrorKind};
 use crate::deflate::alphabet::MAX_CODE_BITS;
 use crate::deflate::huffman::{count_lengths, reverse};
 
@@ -9,7 +9,7 @@ const LOOKUP_BITS: usize = 7;
 
 /// A symbol and its code, first bit lowest.
 #[derive(Clone, Copy, Default)]
-pub struct Word {
+pub struct Arg {
     pub symbol: u16,
     pub code: u16,
 }
@@ -18,7 +18,7 @@ pub struct Codebook {
     /// The symbol times 16 plus the code's length, or zero for a longer code.
     lookup: [u16; 1 << LOOKUP_BITS],
     /// In order of code length, then of symbol.
-    words: [Word; 288],
+    words: [Arg; 288],
     /// Where the words of each length start.
     starts: [u16; MAX_CODE_BITS + 2],
     /// Read first bit highest and padded to 15 bits, codes of a length or shorter lie below its limit.
@@ -27,11 +27,11 @@ pub struct Codebook {
 
 impl Codebook {
     pub fn empty() -> Codebook {
-        Codebook { lookup: [0; _], words: [Word::default(); _], starts: [0; _], limits: [0; _] }
+        Codebook { lookup: [0; _], words: [Arg::default(); _], starts: [0; _], limits: [0; _] }
     }
 
     /// Accepts what zlib does: a complete code or, except for the precode, one code of one bit or none.
-    pub fn build(&mut self, lengths: &[u8], alphabet: Alphabet) -> Result<(), DamageKind> {
+    pub fn build(&mut self, lengths: &[u8], alphabet: Alphabet) -> Result<(), ErrorKind> {
         let counts = count_lengths(lengths);
         let mut limit = 0;
         for (length, &count) in counts.iter().enumerate().skip(1) {
@@ -41,10 +41,10 @@ impl Codebook {
         }
         let used = self.starts[MAX_CODE_BITS + 1];
         if limit > 1 << MAX_CODE_BITS {
-            return Err(DamageKind::Oversubscribed(alphabet));
+            return Err(ErrorKind::Oversubscribed(alphabet));
         }
         if limit < 1 << MAX_CODE_BITS && (alphabet == Alphabet::Precode || used != counts[1]) {
-            return Err(DamageKind::Incomplete(alphabet));
+            return Err(ErrorKind::Incomplete(alphabet));
         }
         // Unused symbols are sorted after the others, which saves a branch.
         let mut next = self.starts;
@@ -76,7 +76,7 @@ impl Codebook {
         }
     }
 
-    pub fn words_of_length(&self, length: usize) -> &[Word] {
+    pub fn words_of_length(&self, length: usize) -> &[Arg] {
         &self.words[self.starts[length].into()..self.starts[length + 1].into()]
     }
 

@@ -2,7 +2,7 @@
 
 use super::codebook::Codebook;
 use super::reader::BitReader;
-use super::{Alphabet, Bits, Coded, DamageKind, Event, Observer, Outcome, show};
+use super::{Alphabet, Bits, Coded, ErrorKind, Event, Observer, Outcome, show};
 use crate::deflate::alphabet::*;
 
 /// The longest header: 17 bits of counts, the precode, and 320 code lengths of 7 bits, with room to spare.
@@ -48,13 +48,13 @@ impl Codes {
             return Ok(Symbol::EndOfBlock(code));
         }
         let Some(slot) = dialect.length(symbol) else {
-            return Err(DamageKind::ReservedSymbol(Alphabet::Litlen, symbol).at(code.offset));
+            return Err(ErrorKind::ReservedSymbol(Alphabet::Litlen, symbol).at(code.offset));
         };
         let length = reader.finish((symbol, code), slot)?;
 
         let (symbol, code) = reader.symbol(&self.distance, Alphabet::Distance)?;
         let Some(slot) = dialect.distance(symbol) else {
-            return Err(DamageKind::ReservedSymbol(Alphabet::Distance, symbol).at(code.offset));
+            return Err(ErrorKind::ReservedSymbol(Alphabet::Distance, symbol).at(code.offset));
         };
         Ok(Symbol::Match { length, distance: reader.finish((symbol, code), slot)? })
     }
@@ -72,7 +72,7 @@ impl Codes {
             0 => BlockKind::Stored,
             1 => BlockKind::Fixed,
             2 => BlockKind::Dynamic,
-            _ => return Err(DamageKind::ReservedBlockType.at(kind_bits.offset)),
+            _ => return Err(ErrorKind::ReservedBlockType.at(kind_bits.offset)),
         };
         show(observer, Event::Kind(kind_bits, kind))?;
         let mut stored_length = 0;
@@ -99,7 +99,7 @@ impl Codes {
             let bits = reader.take(width, "the sizes of a dynamic block's codes")?;
             let found = least + bits.value as usize;
             if found > most {
-                return Err(DamageKind::TooManyCodes { alphabet, most, found }.at(bits.offset));
+                return Err(ErrorKind::TooManyCodes { alphabet, most, found }.at(bits.offset));
             }
             show(observer, Event::CodeCount(alphabet, bits, found)).map(|()| found)
         };
@@ -124,7 +124,7 @@ impl Codes {
         let lengths = &mut lengths[..litlens + distances];
         read_code_lengths(reader, precode, lengths, observer)?;
         if lengths[END_OF_BLOCK] == 0 {
-            return Err(DamageKind::NoEndOfBlock.at(start));
+            return Err(ErrorKind::NoEndOfBlock.at(start));
         }
         self.build(&lengths[..litlens], &lengths[litlens..], start, observer)
     }
@@ -149,7 +149,7 @@ fn read_stored_length(reader: &mut BitReader, observer: &mut impl Observer) -> O
     show(observer, Event::StoredLength(length))?;
     let complement = reader.take(16, "a stored block's length")?;
     if length.value ^ complement.value != 0xffff {
-        let kind = DamageKind::StoredLength { length: length.value, complement: complement.value };
+        let kind = ErrorKind::StoredLength { length: length.value, complement: complement.value };
         return Err(kind.at(complement.offset));
     }
     show(observer, Event::StoredComplement(complement))?;
@@ -170,9 +170,9 @@ fn read_code_lengths(
         let left = lengths.len() - first;
         match symbol {
             ..REPEAT_PREVIOUS => lengths[first] = symbol as u8,
-            REPEAT_PREVIOUS if first == 0 => return Err(DamageKind::NothingToRepeat.at(code.offset)),
+            REPEAT_PREVIOUS if first == 0 => return Err(ErrorKind::NothingToRepeat.at(code.offset)),
             _ if run.value > left => {
-                return Err(DamageKind::RunTooLong { run: run.value, left }.at(code.offset));
+                return Err(ErrorKind::RunTooLong { run: run.value, left }.at(code.offset));
             }
             REPEAT_PREVIOUS => {
                 let previous = lengths[first - 1];

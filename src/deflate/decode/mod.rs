@@ -1,7 +1,7 @@
 //! The one decoder: a careful loop that checks and can show everything, and a fast loop for the bulk.
 
 mod codebook;
-mod damage;
+mod error;
 mod fast;
 mod header;
 mod observer;
@@ -13,19 +13,19 @@ mod search;
 mod steps;
 mod window;
 
-pub use damage::{Alphabet, Damage, DamageKind};
+pub use error::{Alphabet, DecodeError, ErrorKind};
 pub use observer::{Bits, Coded, Event, Observer};
 
 use super::alphabet::{BlockKind, Dialect};
 use super::kernel::with_kernel;
-use crate::stream::{Checksum, Fault, IoFault, Sink, Source};
+use crate::io::{Checksum, Error, IoError, Sink, Source};
 use fast::Batch;
 use header::{Codes, Header, MAX_HEADER_BYTES, MAX_SYMBOL_BYTES, Symbol};
 use reader::{BitOffset, BitReader};
 use steps::Tables;
 use window::Window;
 
-type Outcome<T> = Result<T, Fault<Damage>>;
+type Outcome<T> = Result<T, Error<DecodeError>>;
 
 /// The fast loop's tables are built only for a block that outlasts this many symbols, so that a stream of
 /// tiny blocks or members does not pay for them.
@@ -61,13 +61,13 @@ impl<'a> Turn<'a> {
 }
 
 /// Reading that can pause: it advances the decoder, and returns `None` as soon as that does.
-pub trait Work<S, T, D>: FnMut(&mut Decoder, &mut S, &mut Turn) -> Result<Option<T>, Fault<D>> {}
+pub trait Work<S, T, D>: FnMut(&mut Decoder, &mut S, &mut Turn) -> Result<Option<T>, Error<D>> {}
 
-impl<S, T, D, F: FnMut(&mut Decoder, &mut S, &mut Turn) -> Result<Option<T>, Fault<D>>> Work<S, T, D> for F {}
+impl<S, T, D, F: FnMut(&mut Decoder, &mut S, &mut Turn) -> Result<Option<T>, Error<D>>> Work<S, T, D> for F {}
 
 #[inline(always)]
 fn show(observer: &mut impl Observer, event: Event) -> Outcome<()> {
-    observer.see(event).map_err(|error| IoFault::Write(error).into())
+    observer.see(event).map_err(|error| IoError::Write(error).into())
 }
 
 impl Decoder {
@@ -105,7 +105,7 @@ impl Decoder {
         source: &mut S,
         sink: &mut impl Sink,
         mut work: impl Work<S, T, D>,
-    ) -> Result<T, Fault<D>> {
+    ) -> Result<T, Error<D>> {
         loop {
             if let Some(result) = self.fill_once(source, sink, &mut work) {
                 return result;
@@ -118,10 +118,10 @@ impl Decoder {
         source: &mut S,
         sink: &mut impl Sink,
         work: &mut impl Work<S, T, D>,
-    ) -> Option<Result<T, Fault<D>>> {
+    ) -> Option<Result<T, Error<D>>> {
         let result = work(self, source, &mut Turn::new(u64::MAX, &[])).transpose();
         let written = if result.is_some() { self.window.flush(sink) } else { self.window.slide(sink) };
-        written.map_or_else(|fault| Some(Err(fault.into())), |()| result)
+        written.map_or_else(|error| Some(Err(error.into())), |()| result)
     }
 
     /// Makes ready for a stream that starts at the source's next byte.
@@ -222,7 +222,7 @@ impl Decoder {
             let bytes = source.peek(1)?;
             let count = bytes.len().min(left);
             if count == 0 {
-                return Err(DamageKind::EarlyEnd("the rest of a stored block").at(offset));
+                return Err(ErrorKind::EarlyEnd("the rest of a stored block").at(offset));
             }
             show(observer, Event::StoredBytes { offset, bytes: self.window.append(&bytes[..count]) })?;
             source.consume(count);
@@ -266,7 +266,7 @@ impl Decoder {
             Symbol::Match { length, distance } => {
                 let available = self.window.end - self.window.floor;
                 if distance.value > available {
-                    let kind = DamageKind::DistanceTooFar { distance: distance.value, available };
+                    let kind = ErrorKind::DistanceTooFar { distance: distance.value, available };
                     return Err(kind.at(distance.code.offset));
                 }
                 let text = self.window.repeat(length.value, distance.value);

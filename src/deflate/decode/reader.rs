@@ -1,9 +1,9 @@
 //! Reading bits with every check, for headers and the careful loop.
 
 use super::codebook::Codebook;
-use super::{Alphabet, Bits, Coded, DamageKind, Outcome};
+use super::{Alphabet, Bits, Coded, ErrorKind, Outcome};
 use crate::deflate::alphabet::Slot;
-use crate::stream::Source;
+use crate::io::Source;
 
 /// The bits of a source's next byte that have been read.
 #[derive(Clone, Copy, Default)]
@@ -78,7 +78,7 @@ impl BitReader<'_> {
     fn advance(&mut self, peeked: u64, width: u32, what: &'static str) -> Outcome<Bits> {
         let offset = self.offset();
         if self.position + width as usize > self.bytes.len() * 8 {
-            return Err(DamageKind::EarlyEnd(what).at(offset));
+            return Err(ErrorKind::EarlyEnd(what).at(offset));
         }
         self.position += width as usize;
         Ok(Bits { offset, width, value: peeked as u32 & ((1 << width) - 1) })
@@ -98,7 +98,7 @@ impl BitReader<'_> {
         };
         match code.decode(peeked as u32) {
             Some((symbol, width)) => Ok((symbol, self.advance(peeked, width, what)?)),
-            None => Err(DamageKind::UnknownCode(alphabet).at(self.take(1, what)?.offset)),
+            None => Err(ErrorKind::UnknownCode(alphabet).at(self.take(1, what)?.offset)),
         }
     }
 

@@ -16,41 +16,44 @@ use std::thread::{self, ThreadId};
 use super::rota::{Leg, Report, Rota};
 use super::scout::Scout;
 use super::{Decoder, Turn, Work};
-use crate::stream::pipeline::{self, Footprint, Next, lock};
-use crate::stream::{Crew, Fault, HUGE_PAGE, IoFault, Probe, Sink, Source, Threads, write_behind};
+use crate::io::{Error, IoError, Lookahead, Sink, Source};
+use crate::parallel::pipeline::{self, HeapSize, Next, lock};
+use crate::parallel::{ThreadBudget, Threads, write_behind};
+use crate::sys::HUGE_PAGE;
 
 /// Turns are serial, and so are writes. This many threads keep both busy.
-const MOST_THREADS: usize = 4;
+const MAX_THREADS: usize = 4;
 /// The relay ends after this many turns in a row with nothing to scout, or no core to scout on.
-const MOST_DRY_TURNS: usize = 16;
+const MAX_DRY_TURNS: usize = 16;
 
 /// How the decoding on one thread ends.
 enum Solo<T> {
     Finished(T),
-    HandedOver(Threads, Probe, Report),
+    HandedOver(Threads, Lookahead, Report),
 }
 
 impl Decoder {
     /// Does what `drive` does, with such help from the crew as the input allows.
     pub fn drive_with<S: Source + Send, T: Send, D: Send>(
         &mut self,
-        crew: &Crew,
+        budget: &ThreadBudget,
         source: &mut S,
         out: &mut (dyn Write + Send),
         mut work: impl Work<S, T, D> + Send,
-    ) -> Result<T, Fault<D>> {
+    ) -> Result<T, Error<D>> {
         self.saw_landmark = false;
         loop {
-            let solo = write_behind(out, crew.for_writing(), |sink| self.solo(crew, source, sink, &mut work));
-            let (threads, probe, report) = match solo? {
+            let solo =
+                write_behind(out, budget.for_writing(), |sink| self.solo(budget, source, sink, &mut work));
+            let (threads, lookahead, report) = match solo? {
                 Solo::Finished(result) => return Ok(result),
-                Solo::HandedOver(threads, probe, report) => (threads, probe, report),
+                Solo::HandedOver(threads, lookahead, report) => (threads, lookahead, report),
             };
             let (own_buffer, _) = self.window.take_buffer();
             let baton = Baton { decoder: &mut *self, source, work: &mut work, dry_turns: 0, result: None };
             let relay =
-                Relay { crew, baton: baton.into(), rota: Rota::new(report), written: Mutex::default() };
-            let result = relay.run(threads.at_most(MOST_THREADS), &probe, out);
+                Relay { budget, baton: baton.into(), rota: Rota::new(report), written: Mutex::default() };
+            let result = relay.run(threads.at_most(MAX_THREADS), &lookahead, out);
             self.window.put_buffer(own_buffer);
             if let Some(result) = result? {
                 return result;
@@ -60,11 +63,11 @@ impl Decoder {
 
     fn solo<S: Source, T, D>(
         &mut self,
-        crew: &Crew,
+        budget: &ThreadBudget,
         source: &mut S,
         sink: &mut impl Sink,
         work: &mut impl Work<S, T, D>,
-    ) -> Result<Solo<T>, Fault<D>> {
+    ) -> Result<Solo<T>, Error<D>> {
         loop {
             let start = source.position();
             if let Some(result) = self.fill_once(source, sink, work) {
@@ -72,10 +75,10 @@ impl Decoder {
             }
             let report = self.report(start..source.position(), self.window.limit());
             if report.had_landmark
-                && let Some(threads) = crew.if_idle()
-                && let Some(probe) = source.probe()
+                && let Some(threads) = budget.idle_threads()
+                && let Some(lookahead) = source.lookahead()
             {
-                return Ok(Solo::HandedOver(threads, probe, report));
+                return Ok(Solo::HandedOver(threads, lookahead, report));
             }
         }
     }
@@ -86,7 +89,7 @@ impl Decoder {
 }
 
 struct Relay<'a, S, W, T, D> {
-    crew: &'a Crew,
+    budget: &'a ThreadBudget,
     baton: Mutex<Baton<'a, S, W, T, D>>,
     rota: Rota,
     /// Their buffers are free to use again.
@@ -99,7 +102,7 @@ struct Baton<'a, S, W, T, D> {
     source: &'a mut S,
     work: &'a mut W,
     dry_turns: usize,
-    result: Option<Result<T, Fault<D>>>,
+    result: Option<Result<T, Error<D>>>,
 }
 
 /// The output of one turn.
@@ -109,7 +112,7 @@ struct Piece {
     maker: ThreadId,
 }
 
-impl Footprint for Option<Piece> {
+impl HeapSize for Option<Piece> {
     fn heap_bytes(&self) -> usize {
         self.as_ref().map_or(0, |piece| piece.buffer.len())
     }
@@ -120,26 +123,26 @@ impl<S: Source + Send, W: Work<S, T, D> + Send, T: Send, D: Send> Relay<'_, S, W
     fn run(
         &self,
         threads: Threads,
-        probe: &Probe,
+        lookahead: &Lookahead,
         out: &mut (dyn Write + Send),
-    ) -> Result<Option<Result<T, Fault<D>>>, IoFault> {
+    ) -> Result<Option<Result<T, Error<D>>>, IoError> {
         pipeline::run(
             threads,
             &mut Vec::new(),
-            || (Scout::new(), probe.clone()),
+            || (Scout::new(), lookahead.clone()),
             |_| Ok(self.rota.next_leg().map_or(Next::Done, Next::More)),
-            |(scout, probe), leg| self.run_leg(leg, scout, probe),
+            |(scout, lookahead), leg| self.run_leg(leg, scout, lookahead),
             |piece| piece.map_or(Ok(()), |piece| self.write(piece, out)),
         )
-        .map_err(IoFault::Write)?;
+        .map_err(IoError::Write)?;
         Ok(lock(&self.baton).result.take())
     }
 
     /// There is no piece if the work ended before this leg.
-    fn run_leg(&self, mut leg: Leg, scout: &mut Scout, probe: &mut Probe) -> Option<Piece> {
-        let may_scout = leg.follows_landmark && self.crew.if_idle().is_some();
-        probe.seek(leg.bytes.start);
-        let batches = scout.survey(probe, leg.bytes.end, || may_scout && !leg.is_due());
+    fn run_leg(&self, mut leg: Leg, scout: &mut Scout, lookahead: &mut Lookahead) -> Option<Piece> {
+        let may_scout = leg.follows_landmark && self.budget.idle_threads().is_some();
+        lookahead.seek(leg.bytes.start);
+        let batches = scout.survey(lookahead, leg.bytes.end, || may_scout && !leg.is_due());
         leg.wait();
         // A poisoned baton was dropped half-way by a panic.
         let mut baton = self.baton.lock().ok()?;
@@ -153,7 +156,7 @@ impl<S: Source + Send, W: Work<S, T, D> + Send, T: Send, D: Send> Relay<'_, S, W
         *result = work(decoder, source, &mut Turn::new(until, batches)).transpose();
         let (buffer, output) = decoder.window.take_buffer();
         *dry_turns = if may_scout { 0 } else { *dry_turns + 1 };
-        let goes_on = result.is_none() && *dry_turns < MOST_DRY_TURNS;
+        let goes_on = result.is_none() && *dry_turns < MAX_DRY_TURNS;
         leg.report = goes_on.then(|| decoder.report(start..source.position(), output.len()));
         Some(Piece { buffer, output, maker: thread::current().id() })
     }

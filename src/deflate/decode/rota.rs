@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::stream::pipeline::lock;
+use crate::parallel::pipeline::lock;
 
 /// The output that a turn is planned to yield. With less, finding a block takes too much of a scout's
 /// time; with more, the output leaves the cache before it is written.

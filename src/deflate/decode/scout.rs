@@ -8,10 +8,11 @@ use super::reader::{BitOffset, BitReader};
 use super::search::{SEARCH_BYTES, find_header};
 use super::steps::Tables;
 use crate::deflate::alphabet::{BlockKind, Dialect};
-use crate::stream::{Fault, HUGE_PAGE, Source};
+use crate::io::{Error, Source};
+use crate::sys::HUGE_PAGE;
 
-const MOST_BATCHES: usize = HUGE_PAGE / size_of::<Batch>();
-const _: () = assert!(MOST_BATCHES * size_of::<Batch>() == HUGE_PAGE);
+const MAX_BATCHES: usize = HUGE_PAGE / size_of::<Batch>();
+const _: () = assert!(MAX_BATCHES * size_of::<Batch>() == HUGE_PAGE);
 
 pub struct Scout {
     codes: Codes,
@@ -32,7 +33,7 @@ impl Scout {
     pub fn survey(&mut self, source: &mut impl Source, until: u64, has_time: impl Fn() -> bool) -> &[Batch] {
         (self.bit_offset, self.filled) = (BitOffset::default(), 0);
         let mut is_at_block = false;
-        while source.position() < until && self.filled < MOST_BATCHES && has_time() {
+        while source.position() < until && self.filled < MAX_BATCHES && has_time() {
             let outcome = if is_at_block {
                 self.read_block(source, &has_time)
             } else if source.peek(1).is_ok_and(|view| !view.is_empty()) {
@@ -42,8 +43,8 @@ impl Scout {
             };
             is_at_block = match outcome {
                 Ok(is_at_block) => is_at_block,
-                Err(Fault::Data(_)) => false,
-                Err(Fault::Io(_)) => break,
+                Err(Error::Data(_)) => false,
+                Err(Error::Io(_)) => break,
             };
         }
         &self.batches[..self.filled]
@@ -60,15 +61,15 @@ impl Scout {
             return Ok(!header.is_final);
         }
         self.tables.build(&self.codes, Dialect::Deflate);
-        while self.filled < MOST_BATCHES && has_time() {
+        while self.filled < MAX_BATCHES && has_time() {
             if self.filled == self.batches.len() {
-                self.batches.reserve_exact(MOST_BATCHES - self.filled);
+                self.batches.reserve_exact(MAX_BATCHES - self.filled);
                 self.batches.push(Batch::new());
             }
             let batch = &mut self.batches[self.filled];
             batch.header = header.offset;
             let fill = |reader: &mut BitReader| batch.fill(&self.codes, &self.tables, reader);
-            let has_ended = self.bit_offset.read(source, Batch::MOST_BYTES, fill)?;
+            let has_ended = self.bit_offset.read(source, Batch::MAX_BYTES, fill)?;
             self.filled += 1;
             if has_ended {
                 return Ok(!header.is_final);

@@ -20,7 +20,7 @@ pub const SEARCH_BYTES: usize = STRIDE + MAX_HEADER_BYTES;
 const POSITIONS: usize = 48;
 const AT_ONCE: usize = 5;
 /// The type of a dynamic block cannot start at two bits in a row.
-const MOST_CANDIDATES: usize = 8 * STRIDE / 2 + AT_ONCE;
+const MAX_CANDIDATES: usize = 8 * STRIDE / 2 + AT_ONCE;
 /// What a complete precode adds up to, where a code of 7 bits counts as one.
 const COMPLETE_PRECODE: u32 = 128;
 
@@ -45,7 +45,7 @@ pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
         reader.position = 8 * reader.bytes.len();
         return false;
     };
-    let mut candidates = [0; MOST_CANDIDATES];
+    let mut candidates = [0; MAX_CANDIDATES];
     let list = &mut candidates;
     let count = with_kernel!(|_, stretch, list| sieve(stretch, list));
     for &bit in &candidates[..count] {
@@ -62,7 +62,7 @@ pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
 
 /// Lists the bits of the stride where a header opens with a complete precode, and returns their number.
 #[inline(always)]
-fn sieve(bytes: &[u8; SEARCH_BYTES], candidates: &mut [u16; MOST_CANDIDATES]) -> usize {
+fn sieve(bytes: &[u8; SEARCH_BYTES], candidates: &mut [u16; MAX_CANDIDATES]) -> usize {
     let bits_at =
         |bit: usize| u64::from_le_bytes(*bytes[bit / 8..].first_chunk().expect("in view")) >> (bit % 8);
     let mut count = 0;

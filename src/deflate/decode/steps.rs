@@ -3,7 +3,7 @@
 
 use std::mem::offset_of;
 
-use super::codebook::{Codebook, Word};
+use super::codebook::{Arg, Codebook};
 use super::header::Codes;
 use crate::deflate::alphabet::{Dialect, END_OF_BLOCK, MAX_MATCH};
 
@@ -139,14 +139,14 @@ impl Tables {
     }
 }
 
-fn literals(code: &Codebook, width: usize) -> &[Word] {
+fn literals(code: &Codebook, width: usize) -> &[Arg] {
     let words = code.words_of_length(width);
     &words[..words.partition_point(|word| usize::from(word.symbol) < END_OF_BLOCK)]
 }
 
 /// The entry for one literal or length, and the bits that it takes.
 #[inline(always)]
-fn single(word: &Word, width: usize, dialect: Dialect) -> Option<(usize, First)> {
+fn single(word: &Arg, width: usize, dialect: Dialect) -> Option<(usize, First)> {
     let entry = First { code_bits: width as u8, ..First::NOTHING };
     if let Ok(byte) = u8::try_from(word.symbol) {
         return Some((width, First { literals: [byte, 0], literal_count: 1, ..entry }));

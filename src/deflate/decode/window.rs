@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::stream::{Checksum, IoFault, Sink};
+use crate::io::{Checksum, IoError, Sink};
 
 /// Small enough to stay in the cache, beside the tables.
 const OWN_BUFFER: usize = (512 << 10) + SLACK;
@@ -68,15 +68,15 @@ impl Window {
     }
 
     /// Hands over the output so far, and keeps the end of the current stream as history.
-    pub fn slide(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
+    pub fn slide(&mut self, sink: &mut impl Sink) -> Result<(), IoError> {
         let (mut buffer, output) = self.take_buffer();
         let accepted = if output.is_empty() { Ok(()) } else { sink.accept(&mut buffer, output) };
         self.put_buffer(buffer);
-        accepted.map_err(IoFault::Write)
+        accepted.map_err(IoError::Write)
     }
 
     /// Hands over the output so far, and empties the window.
-    pub fn flush(&mut self, sink: &mut impl Sink) -> Result<(), IoFault> {
+    pub fn flush(&mut self, sink: &mut impl Sink) -> Result<(), IoError> {
         self.floor = self.end;
         self.slide(sink)
     }

@@ -6,7 +6,7 @@ use bytemuck::zeroed_box;
 
 use super::Packed;
 use super::piece::SPAN;
-use crate::stream::IoFault;
+use crate::io::IoError;
 
 /// No piece grows to twice its size: a literal's fixed code has at most 9 bits.
 const CAPACITY: usize = 2 * SPAN;
@@ -104,7 +104,7 @@ impl<'a> Joiner<'a> {
         Joiner { out, written: 0, partial: 0, count: 0 }
     }
 
-    pub fn append(&mut self, Packed { mut bytes, bits }: Packed) -> Result<(), IoFault> {
+    pub fn append(&mut self, Packed { mut bytes, bits }: Packed) -> Result<(), IoError> {
         let bits = bits + self.count;
         if self.count > 0 {
             bytes.resize(bits.div_ceil(64) * 8, 0);
@@ -120,13 +120,13 @@ impl<'a> Joiner<'a> {
     }
 
     /// Pads the last byte, and returns the number of bytes written.
-    pub fn finish(mut self) -> Result<u64, IoFault> {
+    pub fn finish(mut self) -> Result<u64, IoError> {
         self.write(&[self.partial][..self.count.min(1)])?;
         Ok(self.written)
     }
 
-    fn write(&mut self, bytes: &[u8]) -> Result<(), IoFault> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), IoError> {
         self.written += bytes.len() as u64;
-        self.out.write_all(bytes).map_err(IoFault::Write)
+        self.out.write_all(bytes).map_err(IoError::Write)
     }
 }

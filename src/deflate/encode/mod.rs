@@ -18,8 +18,9 @@ pub use tokens::Symbol;
 use std::io::Write;
 
 use super::kernel::with_kernel;
-use crate::stream::pipeline::{self, Footprint, Next};
-use crate::stream::{Checksum, IoFault, Source, Threads};
+use crate::io::{Checksum, IoError, Source};
+use crate::parallel::Threads;
+use crate::parallel::pipeline::{self, HeapSize, Next};
 use bits::{BitWriter, Joiner};
 use block::{Codes, Effort};
 use level::Strategy;
@@ -43,7 +44,7 @@ pub struct Packed {
     bits: usize,
 }
 
-impl Footprint for Packed {
+impl HeapSize for Packed {
     fn heap_bytes(&self) -> usize {
         self.bytes.len()
     }
@@ -128,7 +129,7 @@ pub fn compress(
     (style, cuts): (Style, Cuts),
     threads: Threads,
     encoders: &mut Vec<Encoder>,
-) -> Result<Sizes, IoFault> {
+) -> Result<Sizes, IoError> {
     let mut cutter = Cutter::new(cuts, style);
     let mut joiner = Joiner::new(out);
     let mut original = 0;
@@ -158,8 +159,8 @@ impl Sizes {
 /// Shows `visit` the tokens that `lz77` is defined by, a piece at a time.
 fn exact_pieces(
     source: &mut impl Source,
-    mut visit: impl FnMut(&mut Encoder) -> Result<(), IoFault>,
-) -> Result<(), IoFault> {
+    mut visit: impl FnMut(&mut Encoder) -> Result<(), IoError>,
+) -> Result<(), IoError> {
     let mut encoder = Encoder::default();
     let mut cutter = Cutter::new(Cuts::Even, Style::Fixed);
     let mut tree = find::Tree::default();
@@ -179,14 +180,14 @@ fn exact_pieces(
 pub fn exact_symbols(
     source: &mut impl Source,
     mut visit: impl FnMut(Symbol) -> std::io::Result<()>,
-) -> Result<(), IoFault> {
+) -> Result<(), IoError> {
     exact_pieces(source, |encoder| {
-        encoder.tokens.all().iter().try_for_each(|token| visit(token.symbol())).map_err(IoFault::Write)
+        encoder.tokens.all().iter().try_for_each(|token| visit(token.symbol())).map_err(IoError::Write)
     })
 }
 
 /// Writes `exact_symbols` as one block of fixed codes.
-pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoFault> {
+pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoError> {
     let mut joiner = Joiner::new(out);
     exact_pieces(source, |encoder| {
         encoder.write_fixed();

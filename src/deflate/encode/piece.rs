@@ -11,7 +11,7 @@ use super::Style;
 use super::level::Strategy;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
 use crate::deflate::kernel::{Kernel, LANE};
-use crate::stream::{IoFault, Source};
+use crate::io::{IoError, Source};
 
 /// The most that a piece and its history can hold.
 pub const SPAN: usize = 1 << 20;
@@ -20,7 +20,7 @@ const OVERREAD: usize = MAX_MATCH + 2 * LANE;
 /// Priming with the history costs 6% of a piece this long, and its working set still fits in L2.
 const EVEN: usize = 512 << 10;
 /// The top levels would rather have fewer cuts, each of which forces a new block.
-const LONGEST: usize = SPAN - 2 * WINDOW;
+const MAX_PATH_LEN: usize = SPAN - 2 * WINDOW;
 /// Content-defined pieces are this long, plus about 2^`CUT_BITS`.
 const SHORTEST_BY_CONTENT: usize = 16 << 10;
 const CUT_BITS: u32 = 15;
@@ -204,13 +204,13 @@ impl Cutter {
     pub fn new(cuts: Cuts, style: Style) -> Cutter {
         let longest = match (cuts, style) {
             (Cuts::Separate(length), _) => length,
-            (_, Style::Blocks(level)) if matches!(level.strategy(), Strategy::Optimal(_)) => LONGEST,
+            (_, Style::Blocks(level)) if matches!(level.strategy(), Strategy::Optimal(_)) => MAX_PATH_LEN,
             _ => EVEN,
         };
         Cutter { cuts, longest, carried: Vec::new(), history: 0 }
     }
 
-    pub fn load(&mut self, source: &mut impl Source, piece: &mut Piece) -> Result<(), IoFault> {
+    pub fn load(&mut self, source: &mut impl Source, piece: &mut Piece) -> Result<(), IoError> {
         let (carried, free) = piece.bytes[WINDOW..].split_at_mut(self.carried.len());
         carried.copy_from_slice(&self.carried);
         let free = &mut free[..self.longest];
@@ -237,7 +237,7 @@ impl Cutter {
 }
 
 /// Reads until a rolling hash of the last 64 bytes has its top bits clear.
-fn read_to_cut(source: &mut impl Source, buffer: &mut [u8]) -> Result<usize, IoFault> {
+fn read_to_cut(source: &mut impl Source, buffer: &mut [u8]) -> Result<usize, IoError> {
     let mut filled = source.read_into(&mut buffer[..SHORTEST_BY_CONTENT])?;
     let mut hash = 0u64;
     let mut is_cut = |byte: u8| {

@@ -106,14 +106,14 @@ impl Counts {
         let mut litlen = [0; HEADS];
         // Several tallies, so that a run of literals is not one chain of increments.
         let mut distances = [[0; 32]; 4];
-        let mut count = |token: Token, tally: usize| {
+        let mut count = |token: Token, totals: usize| {
             litlen[usize::from(SYMBOLS[token.head()]) % HEADS] += 1;
-            distances[tally][token.distance_slot()] += 1;
+            distances[totals][token.distance_slot()] += 1;
         };
         let (groups, rest) = tokens.0.as_chunks::<4>();
-        groups.iter().for_each(|group| (0..4).for_each(|tally| count(Token(group[tally]), tally)));
+        groups.iter().for_each(|group| (0..4).for_each(|totals| count(Token(group[totals]), totals)));
         rest.iter().for_each(|&bits| count(Token(bits), 0));
-        let mut distance = std::array::from_fn(|slot| distances.iter().map(|tally| tally[slot]).sum());
+        let mut distance = std::array::from_fn(|slot| distances.iter().map(|totals| totals[slot]).sum());
         distance[NO_DISTANCE] = 0;
         Counts { litlen: std::array::from_fn(|symbol| litlen[symbol]), distance }
     }

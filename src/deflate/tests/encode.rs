@@ -6,7 +6,7 @@ use crate::deflate::alphabet::{BlockKind, Dialect};
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, Level, Style};
 use crate::deflate::huffman::code_lengths;
-use crate::stream::Threads;
+use crate::parallel::Threads;
 use crate::testing::deflate::*;
 use crate::testing::streams::Stream;
 use crate::testing::*;

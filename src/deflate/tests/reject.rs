@@ -5,9 +5,9 @@ use fastrand::Rng;
 use super::decode::lengths;
 use crate::deflate::alphabet::Dialect::{Deflate, Deflate64};
 use crate::deflate::decode::Alphabet::{Distance, Litlen, Precode};
-use crate::deflate::decode::DamageKind::{self, *};
-use crate::deflate::decode::{Damage, Decoder, Turn};
-use crate::stream::Bytes;
+use crate::deflate::decode::ErrorKind::{self, *};
+use crate::deflate::decode::{DecodeError, Decoder, Turn};
+use crate::io::Bytes;
 use crate::testing::deflate::{check_decoder, zlib_deflate};
 use crate::testing::streams::Stream;
 use crate::testing::*;
@@ -16,10 +16,10 @@ use crate::testing::*;
 const LENGTHS_AT: usize = 3 + 14 + 19 * 3;
 
 #[track_caller]
-fn assert_rejects(stream: &Stream, bit: usize, kind: DamageKind) {
+fn assert_rejects(stream: &Stream, bit: usize, kind: ErrorKind) {
     let bytes = [&stream.bytes[..], &[0; 64]].concat();
     let (content, verdict) = check_decoder(&mut Decoder::new(), Deflate, &bytes, 1);
-    assert_eq!(verdict, Err(Damage { bit: bit as u64, kind }));
+    assert_eq!(verdict, Err(DecodeError { bit: bit as u64, kind }));
     assert_same(&content, &stream.content, "before the damage");
 }
 
@@ -135,7 +135,7 @@ fn a_distance_into_the_stream_before() {
     let bytes = [&first[..], &second.bytes].concat();
     let verdict = Decoder::new().drive(&mut Bytes::new(&bytes), &mut Vec::new(), decode_both);
     let kind = DistanceTooFar { distance: 501, available: 500 };
-    assert_eq!(verdict.map_err(damage), Err(Damage { bit: (8 * first.len() + bit + 7) as u64, kind }));
+    assert_eq!(verdict.map_err(error), Err(DecodeError { bit: (8 * first.len() + bit + 7) as u64, kind }));
 }
 
 fn small_streams() -> Vec<Vec<u8>> {
@@ -149,7 +149,7 @@ fn small_streams() -> Vec<Vec<u8>> {
 fn every_cut_is_an_early_end() {
     let mut decoder = Decoder::new();
     for cut in small_streams().iter().flat_map(|stream| cuts(stream)) {
-        let Damage { bit, kind } = check_decoder(&mut decoder, Deflate, cut, 1).1.unwrap_err();
+        let DecodeError { bit, kind } = check_decoder(&mut decoder, Deflate, cut, 1).1.unwrap_err();
         assert!(matches!(kind, EarlyEnd(_)) && bit <= 8 * cut.len() as u64, "{kind:?} at bit {bit}");
     }
 }

@@ -6,9 +6,10 @@ use fastrand::Rng;
 
 use super::decode::lengths;
 use crate::deflate::alphabet::Dialect::{Deflate, Deflate64};
-use crate::deflate::decode::{Damage, DamageKind, Decoder, Event, Observer};
+use crate::deflate::decode::{DecodeError, Decoder, ErrorKind, Event, Observer};
 use crate::deflate::encode::{Level, Style};
-use crate::stream::{Crc32, Crew, Input};
+use crate::io::{Crc32, Input};
+use crate::parallel::ThreadBudget;
 use crate::testing::deflate::{Inflated, deflate, inflate_scouted, inflate_with, zlib_deflate};
 use crate::testing::streams::Stream;
 use crate::testing::*;
@@ -79,8 +80,8 @@ fn batches_of_the_longest_steps_fill_the_window_wherever_it_stands() {
 fn a_scouted_distance_before_the_start_is_damage() {
     let stream = two_blocks(0, 6, 50);
     let ((found, verdict), _) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
-    let kind = DamageKind::DistanceTooFar { distance: 6, available: 5 };
-    assert!(found == b"abbab" && matches!(verdict, Err(Damage { kind: found, .. }) if found == kind));
+    let kind = ErrorKind::DistanceTooFar { distance: 6, available: 5 };
+    assert!(found == b"abbab" && matches!(verdict, Err(DecodeError { kind: found, .. }) if found == kind));
 }
 
 #[test]
@@ -159,11 +160,11 @@ fn a_relay_gives_the_same_bytes_as_the_ratio_swings_and_starts_only_on_idle_thre
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(&zlib_deflate(&content, 2)).unwrap();
     let mut decoder = Decoder::new();
-    let mut is_relayed = |crew: &Crew| {
+    let mut is_relayed = |budget: &ThreadBudget| {
         let (mut input, mut out, mut crc) =
             (Input::open(file.path()).unwrap(), Recorder::default(), Crc32::new());
         decoder.begin(Deflate);
-        let length = decoder.drive_with(crew, &mut input, &mut out, |decoder, input, turn| {
+        let length = decoder.drive_with(budget, &mut input, &mut out, |decoder, input, turn| {
             decoder.advance(input, turn, &mut crc, &mut ())
         });
         assert_eq!((length.unwrap(), crc.finalize()), (content.len() as u64, crc32fast::hash(&content)));
@@ -172,9 +173,9 @@ fn a_relay_gives_the_same_bytes_as_the_ratio_swings_and_starts_only_on_idle_thre
         out.1 > 1 << 20
     };
     assert_eq!(
-        [1, 2, 3, 9].map(|count| is_relayed(&Crew::writing(threads(count)))),
+        [1, 2, 3, 9].map(|count| is_relayed(&ThreadBudget::writing(threads(count)))),
         [false, true, true, true]
     );
-    let crew = Crew::writing(threads(2));
-    assert!(crew.occupied(|| is_relayed(&crew) && !crew.occupied(|| is_relayed(&crew))));
+    let budget = ThreadBudget::writing(threads(2));
+    assert!(budget.run_job(|| is_relayed(&budget) && !budget.run_job(|| is_relayed(&budget))));
 }

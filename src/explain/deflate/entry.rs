@@ -4,11 +4,12 @@ use std::io::Write;
 
 use super::narrator::Narrator;
 use super::{Outcome, Stop, Style, narrate, stop, written};
+use crate::explain::printable;
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
 use crate::explain::zip::layout::{Layout, Member, Shape};
-use crate::stream::{Blob, Fault, printable};
-use crate::zip::EntryDamage;
+use crate::io::{Blob, Error};
+use crate::zip::EntryError;
 
 /// How many names a message offers.
 const NAMES_OFFERED: usize = 5;
@@ -25,7 +26,7 @@ pub enum NoStream {
     #[error("{0}: it is stored, so it has no DEFLATE stream; zipsplain shows its records")]
     Stored(String),
     #[error("{0}: {1}")]
-    Unreadable(String, EntryDamage),
+    Unreadable(String, EntryError),
 }
 
 pub struct Chosen<'a> {
@@ -36,7 +37,7 @@ pub struct Chosen<'a> {
 
 impl<'a> Chosen<'a> {
     /// The entry called `name`, or else the only one with a stream.
-    pub fn find(blob: &'a Blob, name: Option<&[u8]>) -> Result<Chosen<'a>, Fault<NoStream>> {
+    pub fn find(blob: &'a Blob, name: Option<&[u8]>) -> Result<Chosen<'a>, Error<NoStream>> {
         let (mut layout, mut found) = (Layout::new(blob), Vec::new());
         let enough = if name.is_some() { 1 } else { NAMES_OFFERED + 1 };
         while found.len() < enough
@@ -54,14 +55,14 @@ impl<'a> Chosen<'a> {
             [member] => match member.local.header.dialect() {
                 Ok(Some(_)) => return Ok(Chosen { blob, layout, member: found.remove(0) }),
                 Ok(None) => NoStream::Stored(shown(member)),
-                Err(damage) => NoStream::Unreadable(shown(member), damage),
+                Err(error) => NoStream::Unreadable(shown(member), error),
             },
             several => {
                 let names: Vec<_> = several.iter().take(NAMES_OFFERED).map(shown).collect();
                 NoStream::Several(names.join(", ") + if several.len() > NAMES_OFFERED { ", ..." } else { "" })
             }
         };
-        Err(Fault::Data(why))
+        Err(Error::Data(why))
     }
 
     pub fn explain(self, style: Style, out: impl Write) -> Outcome<()> {
@@ -86,11 +87,11 @@ impl<'a> Chosen<'a> {
         let hint = wrapper_hint(rest.select(data.range.clone()));
         let facts = match measured {
             Ok(facts) => facts,
-            Err(Fault::Data(damage)) => {
-                let damage = Stop::from(damage);
-                return stop(narrator, &mut rest, Stop { hint: hint.or(damage.hint), ..damage });
+            Err(Error::Data(error)) => {
+                let error = Stop::from(error);
+                return stop(narrator, &mut rest, Stop { hint: hint.or(error.hint), ..error });
             }
-            Err(Fault::Io(fault)) => return Err(fault.into()),
+            Err(Error::Io(error)) => return Err(error.into()),
         };
         let described = data.descriptor.map(|descriptor| Claims::of_descriptor(&descriptor, local.header));
         let claims = listed.as_ref().map(Claims::of_central).or(Claims::of_local(local)).or(described);

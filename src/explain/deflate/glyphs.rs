@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::stream::printable;
+use crate::explain::printable;
 
 const LINE_END: &str = "↵\n";
 const UNSHOWN: &str = "·";

@@ -8,12 +8,12 @@ use super::glyphs::{Glyphs, escape};
 use super::item::*;
 use crate::deflate::alphabet::BlockKind;
 use crate::deflate::decode::Alphabet;
+use crate::explain::printable;
 use crate::explain::value::{counted, escaped};
-use crate::stream::printable;
 
 /// The page stops at the first of these limits. A browser needs an element for each symbol and each bar.
-const MOST_BYTES: usize = 64 << 10;
-const MOST_BLOCKS: usize = 100;
+const MAX_BYTES: usize = 64 << 10;
+const MAX_BLOCKS: usize = 100;
 /// A colour for each of these costs in bits per byte, up to and including it, and one for anything dearer.
 const COST_STEPS: [u64; 6] = [1, 2, 3, 4, 6, 8];
 
@@ -47,7 +47,7 @@ pub struct Page<W> {
 impl<W: Write> View for Page<W> {
     fn show(&mut self, item: Item) -> io::Result<()> {
         match item {
-            Item::Block(_) if self.is_full() || self.blocks.len() == MOST_BLOCKS => self.is_cut = true,
+            Item::Block(_) if self.is_full() || self.blocks.len() == MAX_BLOCKS => self.is_cut = true,
             Item::Block(&block) => self.blocks.push(Shown { block, ..Shown::default() }),
             Item::Span(span) if !span.content().is_empty() => self.symbol(&span),
             Item::Code(code) if code.is_fixed => self.fixed_charts += &chart::figure(&code),
@@ -65,8 +65,8 @@ impl<W: Write> View for Page<W> {
                 self.notes.extend(problem.hint.map(|hint| format!("Hint: {hint}")));
                 return self.write("problem", &format!("Problem {}", problem.message));
             }
-            Item::Total { blocks, tally, .. } => {
-                return self.write("total", &format!("{}, {}", counted(blocks, "block"), tally.describe()));
+            Item::Total { blocks, totals, .. } => {
+                return self.write("total", &format!("{}, {}", counted(blocks, "block"), totals.describe()));
             }
             Item::Section(..) | Item::Span(_) | Item::Code(_) => {}
         }
@@ -88,7 +88,7 @@ impl<W: Write> Page<W> {
     }
 
     fn is_full(&self) -> bool {
-        self.is_cut || self.content.len() >= MOST_BYTES
+        self.is_cut || self.content.len() >= MAX_BYTES
     }
 
     fn symbol(&mut self, span: &Span) {
@@ -124,7 +124,7 @@ impl<W: Write> Page<W> {
         if self.is_cut {
             let (bytes, blocks) =
                 (counted(self.content.len() as u64, "byte"), counted(self.blocks.len() as u64, "block"));
-            let limits = format!("A page stops at {} KiB of text or {MOST_BLOCKS} blocks", MOST_BYTES >> 10);
+            let limits = format!("A page stops at {} KiB of text or {MAX_BLOCKS} blocks", MAX_BYTES >> 10);
             self.notes.push(format!("Only the start is shown: {bytes} in {blocks}. {limits}."));
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "<p class=\"note\">{}</p>", escape(note)))?;
@@ -159,9 +159,9 @@ fn write_legend(out: &mut impl Write) -> io::Result<()> {
 }
 
 fn write_block(out: &mut impl Write, shown: &Shown, charts: &str, glyphs: &Glyphs) -> io::Result<()> {
-    let Block { number, bit, tally, .. } = shown.block;
+    let Block { number, bit, totals, .. } = shown.block;
     write!(out, "<section>\n<h2>Block {number}: {}", shown.block.kind_name())?;
-    write!(out, " <small>from bit {bit}: {}</small></h2>\n{charts}\n<pre>", tally.describe())?;
+    write!(out, " <small>from bit {bit}: {}</small></h2>\n{charts}\n<pre>", totals.describe())?;
     for Symbol { bytes, shade, pattern, says, distance } in &shown.symbols {
         match distance {
             Some(distance) => {

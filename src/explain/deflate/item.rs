@@ -25,7 +25,7 @@ pub enum Item<'a> {
     /// The last item of a sound file: all its blocks together, and the bits outside them.
     Total {
         blocks: u64,
-        tally: Tally,
+        totals: Totals,
         other_bits: u64,
     },
 }
@@ -37,7 +37,7 @@ pub struct Block {
     pub bit: u64,
     /// `None` until BTYPE has been read.
     pub kind: Option<BlockKind>,
-    pub tally: Tally,
+    pub totals: Totals,
 }
 
 impl Block {
@@ -53,7 +53,7 @@ impl Block {
 
 /// Where bits went. Stored bytes count as literals, and the end-of-block code as header.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct Totals {
     pub header_bits: u64,
     pub literal_bits: u64,
     pub match_bits: u64,
@@ -63,7 +63,7 @@ pub struct Tally {
     pub content: u64,
 }
 
-impl Tally {
+impl Totals {
     pub fn add(&mut self, span: &Span) {
         let bytes = span.content().len() as u64;
         self.content += bytes;

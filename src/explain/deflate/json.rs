@@ -19,14 +19,14 @@ impl<W: Write> View for Lines<W> {
         let object = match item {
             Item::BlockEnd(block) => {
                 let start = json!({"type": "summary", "number": block.number, "kind": block.kind_name(), "bit": block.bit});
-                joined(start, counts(block.tally))
+                joined(start, counts(block.totals))
             }
             Item::Note(bit, message) => json!({"type": "note", "bit": bit, "message": message}),
             Item::Problem(Problem { bit, message, hint, unread }) => {
                 json!({"type": "problem", "bit": bit, "message": message, "hint": hint, "unread": digits(unread)})
             }
-            Item::Total { blocks, tally, other_bits } => {
-                joined(json!({"type": "total", "blocks": blocks, "other_bits": other_bits}), counts(tally))
+            Item::Total { blocks, totals, other_bits } => {
+                joined(json!({"type": "total", "blocks": blocks, "other_bits": other_bits}), counts(totals))
             }
             _ if self.detail == Detail::Blocks => return Ok(()),
             Item::Section(bit, title) => json!({"type": "section", "bit": bit, "name": title}),
@@ -48,15 +48,15 @@ fn joined(mut first: Object, second: Object) -> Object {
     first
 }
 
-fn counts(tally: Tally) -> Object {
+fn counts(totals: Totals) -> Object {
     json!({
-        "header_bits": tally.header_bits,
-        "literal_bits": tally.literal_bits,
-        "match_bits": tally.match_bits,
-        "literals": tally.literals,
-        "matches": tally.matches,
-        "bytes": tally.content,
-        "ratio": tally.ratio(),
+        "header_bits": totals.header_bits,
+        "literal_bits": totals.literal_bits,
+        "match_bits": totals.match_bits,
+        "literals": totals.literals,
+        "matches": totals.matches,
+        "bytes": totals.content,
+        "ratio": totals.ratio(),
     })
 }
 

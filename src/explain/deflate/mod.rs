@@ -18,7 +18,7 @@ use super::value::{Value, counted, little_endian};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{Bits, Decoder};
 use crate::gzip::{Container, Reader};
-use crate::stream::{Fault, IoFault, Source};
+use crate::io::{Error, IoError, Source};
 pub use entry::Chosen;
 use item::{Problem, View};
 use narrator::Narrator;
@@ -40,10 +40,10 @@ pub enum Style<'a> {
 }
 
 /// After a `Stop` the output is complete, and explains everything up to the damage.
-type Outcome<T> = Result<T, Fault<Stop>>;
+type Outcome<T> = Result<T, Error<Stop>>;
 
 /// Whether `source` is a zip, whose entry must be `Chosen`. No encoder starts a bare stream with these bytes.
-pub fn is_zip(source: &mut impl Source) -> Result<bool, IoFault> {
+pub fn is_zip(source: &mut impl Source) -> Result<bool, IoError> {
     Ok(source.peek(2)?.starts_with(b"PK"))
 }
 
@@ -54,23 +54,23 @@ pub fn explain(source: &mut impl Source, style: Style, out: impl Write) -> Outco
         let decoded = if is_wrapped {
             let reader = Reader::open_inspected(source, narrator);
             let summary = reader.and_then(|reader| reader.inspect(source, narrator));
-            summary.map(drop).map_err(|fault| fault.map(Stop::from))
+            summary.map(drop).map_err(|error| error.map(Stop::from))
         } else {
             Decoder::new()
                 .decode(Dialect::Deflate, source, &mut io::sink(), &mut (), narrator)
                 .map(drop)
-                .map_err(|fault| fault.map(Stop::from))
+                .map_err(|error| error.map(Stop::from))
         };
         match decoded {
             Ok(()) => trailing(narrator, source),
-            Err(Fault::Io(fault)) => Err(fault.into()),
-            Err(Fault::Data(mut damage)) => {
+            Err(Error::Io(error)) => Err(error.into()),
+            Err(Error::Data(mut error)) => {
                 written(narrator.end_block())?;
                 if !is_wrapped && !narrator.has_content() {
-                    damage.message +=
+                    error.message +=
                         " (read as bare DEFLATE, since it does not start as gzip, zlib or a zip does)";
                 }
-                stop(narrator, source, damage)
+                stop(narrator, source, error)
             }
         }
     })
@@ -93,11 +93,11 @@ fn narrate(style: Style, out: impl Write, read: impl FnOnce(&mut Narrator) -> Ou
 }
 
 fn written<T>(result: io::Result<T>) -> Outcome<T> {
-    result.map_err(|error| IoFault::Write(error).into())
+    result.map_err(|error| IoError::Write(error).into())
 }
 
 /// Moves `source` up to `offset`, or to its end.
-fn skip_to(source: &mut impl Source, offset: u64) -> Result<(), IoFault> {
+fn skip_to(source: &mut impl Source, offset: u64) -> Result<(), IoError> {
     loop {
         let left = offset.saturating_sub(source.position());
         match left.min(source.peek(1)?.len() as u64) {
@@ -121,8 +121,8 @@ fn trailing(narrator: &mut Narrator, source: &mut impl Source) -> Outcome<()> {
     Ok(())
 }
 
-/// Ends the explanation with `damage`, and the bits at which the decoder gave up.
-fn stop(narrator: &mut Narrator, source: &mut impl Source, damage: Stop) -> Outcome<()> {
+/// Ends the explanation with `error`, and the bits at which the decoder gave up.
+fn stop(narrator: &mut Narrator, source: &mut impl Source, error: Stop) -> Outcome<()> {
     written(narrator.end_block())?;
     let (offset, used) = (narrator.bit, narrator.bit % 8);
     skip_to(source, offset / 8)?;
@@ -130,11 +130,6 @@ fn stop(narrator: &mut Narrator, source: &mut impl Source, damage: Stop) -> Outc
     let next = &next[..next.len().min(8)];
     let width = (8 * next.len() as u64).saturating_sub(used).min(UNREAD_BITS) as u32;
     let unread = Bits { offset, width, value: (little_endian(next) >> used) as u32 };
-    written(narrator.problem(Problem {
-        bit: damage.bit,
-        message: &damage.message,
-        hint: damage.hint,
-        unread,
-    }))?;
-    Err(Fault::Data(damage))
+    written(narrator.problem(Problem { bit: error.bit, message: &error.message, hint: error.hint, unread }))?;
+    Err(Error::Data(error))
 }

@@ -16,7 +16,7 @@ pub struct Narrator<'v> {
     pub bit: u64,
     block: Option<Block>,
     blocks: u64,
-    total: Tally,
+    total: Totals,
     litlen_symbols: usize,
     has_shown_fixed_codes: bool,
     /// Stored bytes wait for a whole span, so that the output does not depend on how the input arrives.
@@ -32,7 +32,7 @@ impl<'v> Narrator<'v> {
             bit: 0,
             block: None,
             blocks: 0,
-            total: Tally::default(),
+            total: Totals::default(),
             litlen_symbols: 0,
             has_shown_fixed_codes: false,
             stored: Vec::new(),
@@ -69,13 +69,13 @@ impl<'v> Narrator<'v> {
 
     pub fn finish(&mut self) -> io::Result<()> {
         let other_bits = self.bit - self.total.bits();
-        self.view.show(Item::Total { blocks: self.blocks, tally: self.total, other_bits })
+        self.view.show(Item::Total { blocks: self.blocks, totals: self.total, other_bits })
     }
 
     fn span(&mut self, width: u64, role: Role) -> io::Result<()> {
         let span = Span { bit: self.bit, width, position: self.total.content, role };
         if let Some(block) = &mut self.block {
-            block.tally.add(&span);
+            block.totals.add(&span);
             self.total.add(&span);
         }
         self.bit += width;

@@ -1,6 +1,6 @@
 //! Damage, and what an encoder's author is likely to have got wrong.
 
-use crate::deflate::decode::{Damage, DamageKind};
+use crate::deflate::decode::{DecodeError, ErrorKind};
 use crate::gzip;
 
 /// Where an explanation has to end, and why.
@@ -12,17 +12,17 @@ pub struct Stop {
     pub(super) hint: Option<&'static str>,
 }
 
-impl From<Damage> for Stop {
-    fn from(damage: Damage) -> Stop {
-        Stop { bit: damage.bit, message: damage.to_string(), hint: Some(hint(damage.kind)) }
+impl From<DecodeError> for Stop {
+    fn from(error: DecodeError) -> Stop {
+        Stop { bit: error.bit, message: error.to_string(), hint: Some(hint(error.kind)) }
     }
 }
 
-impl From<gzip::Damage> for Stop {
-    fn from(damage: gzip::Damage) -> Stop {
-        use gzip::Damage::*;
-        let (byte, hint) = match damage {
-            Deflate(damage) => return damage.into(),
+impl From<gzip::FormatError> for Stop {
+    fn from(error: gzip::FormatError) -> Stop {
+        use gzip::FormatError::*;
+        let (byte, hint) = match error {
+            Deflate(error) => return error.into(),
             NotGzip => (0, None),
             EarlyEnd(byte, _) | Method(byte, _) | ReservedFlags(byte, _) | PresetDictionary(byte) => {
                 (byte, None)
@@ -32,12 +32,12 @@ impl From<gzip::Damage> for Stop {
                 (offset, (recorded == computed.swap_bytes()).then_some(hint))
             }
         };
-        Stop { bit: 8 * byte, message: damage.to_string(), hint }
+        Stop { bit: 8 * byte, message: error.to_string(), hint }
     }
 }
 
-fn hint(kind: DamageKind) -> &'static str {
-    use DamageKind::*;
+fn hint(kind: ErrorKind) -> &'static str {
+    use ErrorKind::*;
     match kind {
         EarlyEnd("a block header" | "a block type") => "the last block must have BFINAL set to 1",
         EarlyEnd("the rest of a stored block" | "a stored block's length") => {

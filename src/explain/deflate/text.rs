@@ -73,7 +73,7 @@ impl<W: Write> View for Listing<W> {
             Item::Span(span) => self.span(&span),
             Item::Code(code) => self.code(&code),
             Item::BlockEnd(block) => {
-                let line = format!("block {}: {}", block.number, block.tally.describe());
+                let line = format!("block {}: {}", block.number, block.totals.describe());
                 writeln!(self.out, "{:MARGIN$}  {}", "", self.palette.paint(Ink::Faint, line))
             }
             Item::Note(_, message) => {
@@ -90,10 +90,10 @@ impl<W: Write> View for Listing<W> {
                 }
                 write_problem(&mut self.out, self.palette, &problem)
             }
-            Item::Total { blocks, tally, other_bits } => {
+            Item::Total { blocks, totals, other_bits } => {
                 let (title, blocks) = (self.palette.paint(Ink::Heading, "total"), counted(blocks, "block"));
-                writeln!(self.out, "\n{title}: {blocks}, {}", tally.describe())?;
-                write_file_size(&mut self.out, tally, other_bits)
+                writeln!(self.out, "\n{title}: {blocks}, {}", totals.describe())?;
+                write_file_size(&mut self.out, totals, other_bits)
             }
         }
     }
@@ -104,8 +104,8 @@ fn write_problem(out: &mut impl Write, palette: Palette, problem: &Problem) -> i
     problem.hint.map_or(Ok(()), |hint| writeln!(out, "{}: {hint}", palette.paint(Ink::Note, "hint")))
 }
 
-fn write_file_size(out: &mut impl Write, tally: Tally, other_bits: u64) -> io::Result<()> {
-    let size = counted((tally.bits() + other_bits) / 8, "byte");
+fn write_file_size(out: &mut impl Write, totals: Totals, other_bits: u64) -> io::Result<()> {
+    let size = counted((totals.bits() + other_bits) / 8, "byte");
     writeln!(out, "with {} outside the blocks, the file has {size}", counted(other_bits, "bit"))
 }
 
@@ -128,27 +128,30 @@ impl<W: Write> Summary<W> {
         )
     }
 
-    fn tally(&mut self, block: &str, kind: &str, bit: &str, tally: Tally) -> io::Result<()> {
-        let Tally { header_bits, literal_bits, match_bits, literals, matches, content } = tally;
+    fn totals(&mut self, block: &str, kind: &str, bit: &str, totals: Totals) -> io::Result<()> {
+        let Totals { header_bits, literal_bits, match_bits, literals, matches, content } = totals;
         let numbers: [&dyn Display; _] =
             [&bit, &header_bits, &literal_bits, &match_bits, &literals, &matches, &content];
-        writeln!(self.out, "{}", Self::row(block, kind, numbers, &format!("{:.2}", tally.ratio())))
+        writeln!(self.out, "{}", Self::row(block, kind, numbers, &format!("{:.2}", totals.ratio())))
     }
 }
 
 impl<W: Write> View for Summary<W> {
     fn show(&mut self, item: Item) -> io::Result<()> {
         match item {
-            Item::BlockEnd(block) => {
-                self.tally(&block.number.to_string(), block.kind_name(), &block.bit.to_string(), block.tally)
-            }
+            Item::BlockEnd(block) => self.totals(
+                &block.number.to_string(),
+                block.kind_name(),
+                &block.bit.to_string(),
+                block.totals,
+            ),
             Item::Note(_, message) => {
                 writeln!(self.out, "{}: {message}", self.palette.paint(Ink::Note, "note"))
             }
             Item::Problem(problem) => write_problem(&mut self.out, self.palette, &problem),
-            Item::Total { tally, other_bits, .. } => {
-                self.tally("total", "", "", tally)?;
-                write_file_size(&mut self.out, tally, other_bits)
+            Item::Total { totals, other_bits, .. } => {
+                self.totals("total", "", "", totals)?;
+                write_file_size(&mut self.out, totals, other_bits)
             }
             _ => Ok(()),
         }

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use super::layout::Signature;
 use crate::deflate::alphabet::Dialect;
-use crate::deflate::decode::{Damage, Decoder, Observer};
-use crate::stream::{Blob, Crc32, Cursor, Fault, IoFault, Source};
+use crate::deflate::decode::{DecodeError, Decoder, Observer};
+use crate::io::{Blob, Crc32, Cursor, Error, IoError, Source};
 use crate::zip::records::*;
-use crate::zip::{Descriptor, Entry, Local, Sums};
+use crate::zip::{CrcAndSize, Descriptor, Entry, Local};
 
 /// A search moves the cursor this often, so that pages are given back.
 const SEARCH_STEP: u64 = 1 << 20;
@@ -37,7 +37,7 @@ impl Data {
 #[derive(Clone, Copy, Default)]
 pub struct Facts {
     pub compressed_size: Option<u64>,
-    pub content: Option<Sums>,
+    pub content: Option<CrcAndSize>,
 }
 
 pub struct Surveyor<'a> {
@@ -69,7 +69,7 @@ impl<'a> Surveyor<'a> {
         local: &Local,
         listed: Option<&Entry>,
         room: Range<u64>,
-    ) -> Result<Data, IoFault> {
+    ) -> Result<Data, IoError> {
         let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
         let declared = Some(local.compressed_size).filter(|&size| size > 0 || !is_streamed);
         let claims = [listed.map(|entry| entry.compressed_size), declared];
@@ -81,8 +81,8 @@ impl<'a> Surveyor<'a> {
             _ if is_cut => room.end,
             (None, Ok(Some(dialect))) => match self.inflate(dialect, room.clone(), &mut ()) {
                 Ok(_) => self.cursor.position(),
-                Err(Fault::Data(damage)) => self.next_boundary(&room, damage.bit / 8, is_streamed),
-                Err(Fault::Io(fault)) => return Err(fault),
+                Err(Error::Data(error)) => self.next_boundary(&room, error.bit / 8, is_streamed),
+                Err(Error::Io(error)) => return Err(error),
             },
             (None, dialect) => match (listed, claimed_end.filter(|&end| end <= room.end)) {
                 // A gap may follow sound data. Only a listed entry is tried, as it has its room to itself.
@@ -109,7 +109,7 @@ impl<'a> Surveyor<'a> {
         header: &LocalHeader,
         data: &Data,
         observer: &mut impl Observer,
-    ) -> Result<Facts, Fault<Damage>> {
+    ) -> Result<Facts, Error<DecodeError>> {
         let (compressed_size, content) = match header.dialect() {
             // Some writers mark an empty file as deflated and give it no stream.
             Ok(Some(dialect)) if data.size() > 0 || data.is_cut => {
@@ -128,16 +128,16 @@ impl<'a> Surveyor<'a> {
         dialect: Dialect,
         range: Range<u64>,
         observer: &mut impl Observer,
-    ) -> Result<Sums, Fault<Damage>> {
+    ) -> Result<CrcAndSize, Error<DecodeError>> {
         let mut crc = Crc32::new();
         self.cursor.select(range);
         let size = self.decoder.decode(dialect, &mut self.cursor, &mut io::sink(), &mut crc, observer)?;
-        Ok(Sums { crc32: crc.finalize(), size })
+        Ok(CrcAndSize { crc32: crc.finalize(), size })
     }
 
-    fn sum(&mut self, range: Range<u64>) -> Result<Sums, IoFault> {
+    fn sum(&mut self, range: Range<u64>) -> Result<CrcAndSize, IoError> {
         self.cursor.select(range);
-        self.cursor.copy_to(&mut io::sink()).map(|(crc32, size)| Sums { crc32, size })
+        self.cursor.copy_to(&mut io::sink()).map(|(crc32, size)| CrcAndSize { crc32, size })
     }
 
     /// Whether data that fills `room` up to `end` is followed by a record, or by its own descriptor.

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::extent::{Data, Surveyor};
-use crate::stream::{Blob, Cursor, IoFault};
+use crate::io::{Blob, Cursor, IoError};
 use crate::zip::records::*;
 use crate::zip::{Charset, Directory, Entry, Local, names};
 
@@ -130,7 +130,7 @@ impl<'a> Layout<'a> {
         known.filter(|&at| at > offset).min().unwrap_or(self.blob.bytes().len() as u64)
     }
 
-    pub fn next(&mut self) -> Result<Option<Piece<'a>>, IoFault> {
+    pub fn next(&mut self) -> Result<Option<Piece<'a>>, IoError> {
         let (offset, limit) = (self.at, self.limit(self.at));
         let room = self.surveyor.cursor.select(offset..limit);
         if room.is_empty() {
@@ -157,7 +157,7 @@ impl<'a> Layout<'a> {
         signature: Signature,
         room: &'a [u8],
         limit: u64,
-    ) -> Result<Option<(usize, Shape<'a>)>, IoFault> {
+    ) -> Result<Option<(usize, Shape<'a>)>, IoError> {
         let record = match signature {
             Signature::Local => match Local::parse(room) {
                 Some(local) => {
@@ -182,7 +182,7 @@ impl<'a> Layout<'a> {
         Ok(record.filter(|&(size, _)| size <= room.len()))
     }
 
-    fn member(&mut self, local: Local<'a>, room: Range<u64>) -> Result<Member<'a>, IoFault> {
+    fn member(&mut self, local: Local<'a>, room: Range<u64>) -> Result<Member<'a>, IoError> {
         let first = self.listed.get(self.listed.partition_point(|&(local, _)| local < self.at));
         let central = first.filter(|&&(local, _)| local == self.at).map(|&(_, central)| central);
         let listed = central.and_then(|at| Entry::parse(self.directory_cursor.select(at..u64::MAX), 0));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::checks::{Claims, Finding, disagreements, expect};
 use super::extent::Facts;
 use crate::explain::value::counted;
-use crate::stream::{Blob, Cursor};
+use crate::io::{Blob, Cursor};
 use crate::zip::records::*;
 use crate::zip::{Entry, Local};
 

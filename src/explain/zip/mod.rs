@@ -13,8 +13,8 @@ use std::io::{self, Write};
 
 use super::Format;
 use super::value::counted;
-use crate::deflate::decode::Damage;
-use crate::stream::{Blob, Fault, IoFault};
+use crate::deflate::decode::DecodeError;
+use crate::io::{Blob, Error, IoError};
 use crate::zip::names;
 use crate::zip::records::*;
 use checks::{Claims, Finding};
@@ -33,8 +33,8 @@ pub struct Problems {
 }
 
 /// Explains all of `blob`, damaged or not.
-pub fn explain(blob: &Blob, format: Format, out: impl Write) -> Result<(), Fault<Problems>> {
-    let sheet = Sheet::start(out, format).map_err(IoFault::Write)?;
+pub fn explain(blob: &Blob, format: Format, out: impl Write) -> Result<(), Error<Problems>> {
+    let sheet = Sheet::start(out, format).map_err(IoError::Write)?;
     let mut walk = Walk {
         blob,
         layout: Layout::new(blob),
@@ -48,16 +48,16 @@ pub fn explain(blob: &Blob, format: Format, out: impl Write) -> Result<(), Fault
             Shape::Local(member) => {
                 match walk.layout.surveyor.measure(&member.local.header, &member.data, &mut ()) {
                     Ok(facts) => Ok(facts),
-                    Err(Fault::Data(damage)) => Err(damage),
-                    Err(Fault::Io(fault)) => return Err(fault.into()),
+                    Err(Error::Data(error)) => Err(error),
+                    Err(Error::Io(error)) => return Err(error.into()),
                 }
             }
             _ => Ok(Facts::default()),
         };
-        walk.piece(&piece, measured).map_err(IoFault::Write)?;
+        walk.piece(&piece, measured).map_err(IoError::Write)?;
     }
-    walk.finish().map_err(IoFault::Write)?;
-    walk.sheet.problems.map_or(Ok(()), |problems| Err(Fault::Data(problems)))
+    walk.finish().map_err(IoError::Write)?;
+    walk.sheet.problems.map_or(Ok(()), |problems| Err(Error::Data(problems)))
 }
 
 struct Walk<'a, W> {
@@ -71,7 +71,7 @@ struct Walk<'a, W> {
 }
 
 impl<W: Write> Walk<'_, W> {
-    fn piece(&mut self, piece: &Piece, measured: Result<Facts, Damage>) -> io::Result<()> {
+    fn piece(&mut self, piece: &Piece, measured: Result<Facts, DecodeError>) -> io::Result<()> {
         let (sheet, &Piece { offset, bytes, .. }) = (&mut self.sheet, piece);
         let after = offset + bytes.len() as u64;
         let is_last = after == self.blob.bytes().len() as u64;
@@ -126,7 +126,12 @@ impl<W: Write> Walk<'_, W> {
         self.sheet.end_record()
     }
 
-    fn member(&mut self, piece: &Piece, member: &Member, measured: Result<Facts, Damage>) -> io::Result<()> {
+    fn member(
+        &mut self,
+        piece: &Piece,
+        member: &Member,
+        measured: Result<Facts, DecodeError>,
+    ) -> io::Result<()> {
         let (sheet, Member { local, name, data, .. }) = (&mut self.sheet, member);
         let facts = measured.unwrap_or_default();
         self.entries += 1;
@@ -137,9 +142,9 @@ impl<W: Write> Walk<'_, W> {
         sheet.end_record()?;
 
         let bytes = &self.blob.bytes()[data.range.start as usize..data.range.end as usize];
-        if let Err(damage) = measured {
+        if let Err(error) = measured {
             let message =
-                format!("the DEFLATE stream is damaged {damage}; deflatesplain shows the bits up to there");
+                format!("the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there");
             sheet.findings.push(Finding::problem("data", message));
             sheet.findings.extend(checks::wrapper_hint(bytes).map(|hint| Finding::note("data", hint.into())));
         }

@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::Problems;
 use super::checks::{Finding, Severity};
+use crate::explain::printable;
 use crate::explain::value::{Value, counted};
 use crate::explain::{Format, Ink, write_json};
-use crate::stream::printable;
 
 pub struct Sheet<W> {
     out: W,

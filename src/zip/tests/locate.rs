@@ -1,11 +1,11 @@
 //! Finding the central directory, and refusing what only looks like one.
 
 use super::sound;
-use crate::stream::Blob;
+use crate::io::Blob;
 use crate::testing::cuts;
 use crate::testing::zip::*;
 use crate::zip::records::*;
-use crate::zip::{Archive, Damage};
+use crate::zip::{Archive, FormatError};
 
 fn one(name: &str) -> Vec<u8> {
     build(&[Draft::stored(name, b"text")])
@@ -21,7 +21,7 @@ fn with_end(mut bytes: Vec<u8>, edit: impl FnOnce(&mut End)) -> Vec<u8> {
 #[test]
 fn the_empty_archive() {
     assert_eq!(unzip(&[&b"PK\x05\x06"[..], &[0; 18]].concat()), Ok(vec![]));
-    assert_eq!(unzip(b""), Err(Damage::NoEnd));
+    assert_eq!(unzip(b""), Err(FormatError::NoEnd));
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn an_archive_inside_a_cut_one_does_not_pass_for_it() {
         let bytes = build(&drafts);
         assert_eq!(unzip(&bytes).unwrap().len(), 4);
         for cut in cuts(&bytes) {
-            assert_eq!(unzip(cut), Err(Damage::NoEnd), "at {}", cut.len());
+            assert_eq!(unzip(cut), Err(FormatError::NoEnd), "at {}", cut.len());
         }
     }
 }
@@ -66,18 +66,18 @@ fn an_archive_inside_a_cut_one_does_not_pass_for_it() {
 #[test]
 fn a_stray_signature_does_not_make_a_cut_archive_a_split_one() {
     let bytes = build(&[Draft::stored("program", b"it looks for PK\x05\x06 among the last bytes of a file")]);
-    cuts(&bytes).for_each(|cut| assert_eq!(unzip(cut), Err(Damage::NoEnd)));
+    cuts(&bytes).for_each(|cut| assert_eq!(unzip(cut), Err(FormatError::NoEnd)));
 }
 
 #[test]
 fn an_end_record_that_disagrees_with_the_file() {
     let at = (one("a").len() - End::SIZE) as u64;
-    let damage = |edit: fn(&mut End)| unzip(&with_end(one("a"), edit)).unwrap_err();
-    assert_eq!(damage(|end| end.this_disk = 2), Damage::Split);
-    assert_eq!(damage(|end| end.directory_offset += 1), Damage::MisplacedDirectory(at));
-    assert_eq!(damage(|end| end.directory_size = u32::MAX), Damage::MisplacedDirectory(at));
-    assert_eq!(damage(|end| end.directory_size -= 1), Damage::BadCentralHeader(35));
-    assert_eq!(damage(|end| end.total_entries = 2), Damage::WrongCount { recorded: 2, found: 1 });
+    let error = |edit: fn(&mut End)| unzip(&with_end(one("a"), edit)).unwrap_err();
+    assert_eq!(error(|end| end.this_disk = 2), FormatError::Split);
+    assert_eq!(error(|end| end.directory_offset += 1), FormatError::MisplacedDirectory(at));
+    assert_eq!(error(|end| end.directory_size = u32::MAX), FormatError::MisplacedDirectory(at));
+    assert_eq!(error(|end| end.directory_size -= 1), FormatError::BadCentralHeader(35));
+    assert_eq!(error(|end| end.total_entries = 2), FormatError::WrongCount { recorded: 2, found: 1 });
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_huge_zip64_count_is_refused_without_an_allocation() {
     let mut bytes = build_with(&[Draft::stored("a", b"")], true, b"");
     let at = bytes.len() - End::SIZE - Zip64Locator::SIZE - Zip64End::SIZE;
     bytes[at + 32..at + 40].fill(0xff);
-    assert_eq!(unzip(&bytes), Err(Damage::WrongCount { recorded: u64::MAX, found: 1 }));
+    assert_eq!(unzip(&bytes), Err(FormatError::WrongCount { recorded: u64::MAX, found: 1 }));
 }
 
 #[test]

@@ -7,7 +7,7 @@ mod times;
 mod write;
 
 use super::{Archive, Entry};
-use crate::stream::Blob;
+use crate::io::Blob;
 use crate::testing::zip::{Contents, Draft, build};
 
 /// What reading an archive of these names and contents gives.

@@ -2,7 +2,7 @@
 
 use encoding_rs::{BIG5, EUC_KR, GBK, IBM866, SHIFT_JIS, WINDOWS_1251};
 
-use crate::stream::Blob;
+use crate::io::Blob;
 use crate::testing::zip::{Draft, build};
 use crate::zip::records::{flag, host, version};
 use crate::zip::{Archive, Charset, extra};

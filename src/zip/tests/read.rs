@@ -2,16 +2,18 @@
 
 use super::{ask, sound};
 use crate::deflate::alphabet::Dialect;
-use crate::stream::Blob;
+use crate::io::Blob;
 use crate::testing::streams::Stream;
 use crate::testing::zip::*;
 use crate::testing::{cuts, flips};
 use crate::zip::records::*;
-use crate::zip::{Archive, ContentReader, Damage, Descriptor, EntryDamage, Kind, Local, Verdict, extra};
+use crate::zip::{
+    Archive, ContentReader, Descriptor, EntryError, FormatError, Integrity, Kind, Local, extra,
+};
 
 /// What is wrong with an entry. The one after it must still be read.
 #[track_caller]
-fn damage_of(draft: Draft) -> EntryDamage {
+fn damage_of(draft: Draft) -> EntryError {
     let mut contents = unzip(&build(&[draft, Draft::deflated("next", b"text")])).unwrap();
     assert_eq!(contents[1..], sound(&[("next", b"text")]));
     contents.remove(0).1.unwrap_err()
@@ -79,31 +81,34 @@ fn a_local_zip64_field_holds_both_sizes_whichever_did_not_fit() {
 fn content_must_match_its_size_and_crc() {
     for draft in [Draft::stored("a", &[0; 1 << 20]), Draft::deflated("a", &[0; 1 << 20])] {
         let with_size = |size| damage_of(draft.clone().with(|header| header.uncompressed_size = size));
-        assert_eq!(with_size(0), EntryDamage::TooLong(0));
-        assert_eq!(with_size((1 << 20) - 1), EntryDamage::TooLong((1 << 20) - 1));
-        assert_eq!(with_size(2 << 20), EntryDamage::TooShort { declared: 2 << 20, found: 1 << 20 });
-        let crc = EntryDamage::Crc { recorded: 1, computed: draft.header.crc32 };
+        assert_eq!(with_size(0), EntryError::TooLong(0));
+        assert_eq!(with_size((1 << 20) - 1), EntryError::TooLong((1 << 20) - 1));
+        assert_eq!(with_size(2 << 20), EntryError::TooShort { declared: 2 << 20, found: 1 << 20 });
+        let crc = EntryError::Crc { recorded: 1, computed: draft.header.crc32 };
         assert_eq!(damage_of(draft.with(|header| header.crc32 = 1)), crc);
     }
     let cut = Draft::deflated("a", b"text").with(|header| header.compressed_size -= 1);
-    assert!(matches!(damage_of(cut), EntryDamage::Deflate(_)));
+    assert!(matches!(damage_of(cut), EntryError::Deflate(_)));
 }
 
 #[test]
 fn the_placeholder_crc_passes_only_with_a_zero_time_and_date() {
     let draft = Draft::stored("a", b"text").with(|header| header.crc32 = PLACEHOLDER_CRC);
     let dated = |date, time| draft.clone().with(|header| (header.date, header.time) = (date, time));
-    assert!(matches!(damage_of(dated(1, 0)), EntryDamage::Crc { .. }));
-    assert!(matches!(damage_of(dated(0, 1)), EntryDamage::Crc { .. }));
+    assert!(matches!(damage_of(dated(1, 0)), EntryError::Crc { .. }));
+    assert!(matches!(damage_of(dated(0, 1)), EntryError::Crc { .. }));
     let blob = Blob::from(build(&[dated(0, 0)]));
     let entry = &Archive::open(&blob, None).unwrap().entries[0];
-    assert_eq!(ContentReader::new(&blob).read(entry, &mut Vec::new(), &mut ()).unwrap(), Verdict::NoChecksum);
+    assert_eq!(
+        ContentReader::new(&blob).read(entry, &mut Vec::new(), &mut ()).unwrap(),
+        Integrity::NoChecksum
+    );
 }
 
 #[test]
 fn what_is_not_read_is_named() {
-    assert_eq!(damage_of(Draft::stored("a", b"x").with(|header| header.flags = 1)), EntryDamage::Encrypted);
-    assert_eq!(damage_of(Draft::new("a", Method(12), b"x", b"BZh")), EntryDamage::Method(Method(12)));
+    assert_eq!(damage_of(Draft::stored("a", b"x").with(|header| header.flags = 1)), EntryError::Encrypted);
+    assert_eq!(damage_of(Draft::new("a", Method(12), b"x", b"BZh")), EntryError::Method(Method(12)));
 }
 
 #[test]
@@ -112,11 +117,11 @@ fn entries_that_overlap_are_refused() {
     let mut shared = pair.clone();
     // The low byte of the last header's offset, before its name of one byte.
     shared[pair.len() - End::SIZE - 5] = 0;
-    assert_eq!(unzip(&shared), Err(Damage::Overlap(0)));
+    assert_eq!(unzip(&shared), Err(FormatError::Overlap(0)));
     let grown = |more| Draft::stored("a", b"text").with(|header| header.compressed_size += more);
-    assert_eq!(unzip(&build(&[grown(2)])), Err(Damage::Overlap(0)));
+    assert_eq!(unzip(&build(&[grown(2)])), Err(FormatError::Overlap(0)));
     // An overlap within the length of the name shows only once the local header is read.
-    assert_eq!(damage_of(grown(1)), EntryDamage::Overlap(31));
+    assert_eq!(damage_of(grown(1)), EntryError::Overlap(31));
 }
 
 #[test]

@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use super::sound;
-use crate::stream::Blob;
+use crate::io::Blob;
 use crate::testing::deflate::zlib_deflate;
 use crate::testing::zip::*;
 use crate::zip::records::*;
 use crate::zip::time::DosTime;
 use crate::zip::{
-    Archive, Descriptor, Entry, Kind, Local, NewEntry, Sums, Target, Writer, coursework, extra,
+    Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, Target, Writer, coursework, extra,
 };
 
 fn entry(name: &str) -> NewEntry {
@@ -23,8 +23,8 @@ fn entry(name: &str) -> NewEntry {
     }
 }
 
-fn sums(content: &[u8]) -> Sums {
-    Sums { crc32: crc32fast::hash(content), size: content.len() as u64 }
+fn sums(content: &[u8]) -> CrcAndSize {
+    CrcAndSize { crc32: crc32fast::hash(content), size: content.len() as u64 }
 }
 
 fn archive(target: Target, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
@@ -45,7 +45,7 @@ fn hex(text: &str) -> Vec<u8> {
 
 #[test]
 fn the_coursework_container_is_the_handouts() {
-    let sums = Sums { crc32: PLACEHOLDER_CRC, size: 3 };
+    let sums = CrcAndSize { crc32: PLACEHOLDER_CRC, size: 3 };
     let [before, after] = coursework::frame(b"x", Method::STORED, sums, 3).unwrap();
     assert_eq!(before, hex("504b0304 1400 0000 0000 0000 0000 efbeadde 03000000 03000000 0100 0000 78"));
     let expected = "504b0102 1e 41 1400 0000 0000 0000 0000 efbeadde 03000000 03000000 0100 0000 0000 0000 \
@@ -56,8 +56,9 @@ fn the_coursework_container_is_the_handouts() {
 
 #[test]
 fn the_coursework_container_refuses_what_does_not_fit() {
-    let fits =
-        |size, stored| coursework::frame(b"x", Method::DEFLATE, Sums { crc32: 0, size }, stored).is_some();
+    let fits = |size, stored| {
+        coursework::frame(b"x", Method::DEFLATE, CrcAndSize { crc32: 0, size }, stored).is_some()
+    };
     assert_eq!([fits((1 << 32) - 1, 9), fits(1 << 32, 9), fits(9, (1 << 32) - 31)], [true, false, false]);
     assert_eq!(coursework::entry_name(b"//.././.a/../b"), b".a/../b");
 }
@@ -81,7 +82,7 @@ fn stream_claiming(target: Target, hint: Option<u64>, size: u64) -> (bool, Optio
     let bytes = archive(target, |writer| {
         let open = writer.begin(entry("a"), Method::DEFLATE, hint).unwrap();
         writer.write_all(b"data").unwrap();
-        writer.end(open, Sums { crc32: 7, size }).unwrap();
+        writer.end(open, CrcAndSize { crc32: 7, size }).unwrap();
     });
     let blob = Blob::from(bytes);
     let central = Archive::open(&blob, None).unwrap().entries.remove(0);
@@ -116,7 +117,7 @@ fn a_file_that_grows_past_its_header_is_an_error() {
     let file = tempfile::tempfile().unwrap();
     let mut writer = Writer::new(&file, Target::Seekable);
     let open = writer.begin(entry("a"), Method::DEFLATE, Some(9)).unwrap();
-    assert!(writer.end(open, Sums { crc32: 0, size: 5 << 30 }).is_err());
+    assert!(writer.end(open, CrcAndSize { crc32: 0, size: 5 << 30 }).is_err());
 }
 
 #[test]

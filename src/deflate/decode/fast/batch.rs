@@ -45,7 +45,7 @@ pub struct Batch {
 
 impl Batch {
     /// A view of this many bytes is enough to fill a batch.
-    pub const MOST_BYTES: usize = STEPS * MAX_SYMBOL_BYTES;
+    pub const MAX_BYTES: usize = STEPS * MAX_SYMBOL_BYTES;
 
     pub fn new() -> Batch {
         Batch { header: 0, bits: 0..0, count: 0, notes: [Note::NOTHING; STEPS] }

@@ -1,0 +1,16 @@
+//! Each command: its flags and its wording.
+
+pub mod deflatesplain;
+pub mod explain;
+pub mod files;
+pub mod gzip;
+pub mod huffman;
+pub mod inflate;
+pub mod lz77;
+pub mod lz78;
+pub mod myunzip;
+pub mod myzip;
+pub mod open_zip;
+pub mod unzip;
+pub mod zip;
+pub mod zipsplain;

@@ -1,0 +1,36 @@
+//! `zipkit --install`: a link for each command, in place of nothing but an older link to a zipkit.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::os::unix::fs::symlink;
+use std::path::Path;
+
+use super::table::Linked;
+use crate::cli::report::console::{self, shown};
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+
+pub fn links(folder: &Path, set: Linked) -> Outcome {
+    let program = std::env::current_exe().and_then(fs::canonicalize);
+    let program = program.map_err(|error| Failure::io("the running program", &error))?;
+    let real_folder = fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
+    let real_folder = real_folder.map_err(|error| Failure::io(folder, &error))?;
+    // Beside the program a link is relative, so that the folder can be staged in one place and used in another.
+    let target = program.strip_prefix(&real_folder).unwrap_or(&program);
+    let (mut count, mut code) = (0, SUCCESS);
+    for path in set.commands().map(|command| folder.join(command.name)) {
+        let is_ours = |old: &Path| old == target || old.file_name().is_some_and(|name| name == "zipkit");
+        if path.read_link().is_ok_and(|old| is_ours(&old)) {
+            fs::remove_file(&path).map_err(|error| Failure::io(&path, &error))?;
+        }
+        match symlink(target, &path) {
+            Ok(()) => count += 1,
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                let kept = "is not a link to zipkit, so it is kept; move it away, or choose another folder";
+                code = Failure::about(&path, kept).report();
+            }
+            Err(error) => return Err(Failure::io(&path, &error)),
+        }
+    }
+    console::say(&format!("made {} in {}", console::count(count, "link"), shown(folder)));
+    Ok(code)
+}

@@ -1,0 +1,128 @@
+//! The one table of commands. Dispatch, help, links, man pages and completions all come from it.
+
+use std::ffi::{OsStr, OsString};
+
+use argh::{ArgsInfo, CommandInfoWithArgs, FromArgs};
+
+use super::args::{self, ArgRules, Request};
+use super::help;
+use crate::cli::commands::{
+    deflatesplain, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipsplain,
+};
+use crate::cli::report::console;
+use crate::cli::report::failure::{Failure, Outcome};
+
+/// A command's arguments, and what it does with them.
+pub trait Run: FromArgs + ArgsInfo {
+    const ARG_RULES: ArgRules = ArgRules::PLAIN;
+
+    fn run(self) -> Outcome;
+}
+
+/// When a command gets a link of its own name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Linked {
+    Always,
+    /// The link would hide one of the system's tools.
+    OnRequest,
+}
+
+impl Linked {
+    /// The sets of commands, as `--list` and `--install` name them.
+    pub const SETS: [(&str, Linked); 2] = [("links", Always), ("compat", OnRequest)];
+
+    pub fn commands(self) -> impl Iterator<Item = &'static Command> {
+        COMMANDS.iter().filter(move |command| command.linked == self)
+    }
+}
+
+pub struct Command {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub linked: Linked,
+    pub info: fn() -> CommandInfoWithArgs,
+    rules: ArgRules,
+    /// Flags that the name implies.
+    pub implied: &'static [&'static str],
+    parse_and_run: fn(&[&str]) -> Result<Outcome, argh::EarlyExit>,
+}
+
+const fn command<Arguments: Run>(name: &'static str, linked: Linked, summary: &'static str) -> Command {
+    let parse_and_run = |words: &[&str]| Arguments::from_args(&["zipkit"], words).map(Run::run);
+    Command {
+        name,
+        summary,
+        linked,
+        info: Arguments::get_args_info,
+        rules: Arguments::ARG_RULES,
+        implied: &[],
+        parse_and_run,
+    }
+}
+
+use Linked::{Always, OnRequest};
+
+#[rustfmt::skip]
+pub static COMMANDS: &[Command] = &[
+    command::<zip::Zip>("zip", OnRequest, "Put files and folders in a zip archive"),
+    command::<unzip::Unzip>("unzip", OnRequest, "Extract, list or test a zip archive"),
+    command::<gzip::Gzip>("gzip", OnRequest, "Compress files to .gz"),
+    command::<gzip::Gzip>("gunzip", OnRequest, "Replace .gz files by their content, as gzip -d does").implying(&["--decompress"]),
+    command::<gzip::Gzip>("zcat", OnRequest, "Decompress .gz files to standard output, as gzip -dc does").implying(&["--decompress", "--stdout"]),
+    command::<myzip::Myzip0>("myzip0", Always, "Store one file in a zip, uncompressed"),
+    command::<myunzip::Myunzip0>("myunzip0", Always, "Extract a zip without inflating it"),
+    command::<inflate::Inflate>("inflate", Always, "Decompress a raw DEFLATE stream"),
+    command::<huffman::Huffman>("huffman", Always, "Compress a file to a raw DEFLATE stream"),
+    command::<lz77::Lz77>("lz77", Always, "Write a file's LZ77 tokens as text"),
+    command::<myzip::Myzip>("myzip", Always, "Compress one file into a zip"),
+    command::<myunzip::Myunzip>("myunzip", Always, "Extract a zip"),
+    command::<zipsplain::Zipsplain>("zipsplain", Always, "Explain every byte of a zip"),
+    command::<deflatesplain::Deflatesplain>("deflatesplain", Always, "Explain every bit of a DEFLATE stream"),
+    command::<gzip::Gzcomp>("gzcomp", Always, "Compress standard input to gzip on standard output"),
+    command::<lz78::Encode>("encode", Always, "Compress with LZ78"),
+    command::<lz78::Decode>("decode", Always, "Decompress LZ78"),
+];
+
+impl Command {
+    const fn implying(self, implied: &'static [&'static str]) -> Command {
+        Command { implied, ..self }
+    }
+
+    pub fn named(name: &OsStr) -> Option<&'static Command> {
+        COMMANDS.iter().find(|command| name == command.name)
+    }
+
+    /// How the command is called without a link.
+    pub fn in_full(&self) -> String {
+        format!("zipkit {}", self.name)
+    }
+
+    /// `typed` is the command as the user called it, for messages.
+    pub fn run(&self, typed: String, arguments: &[OsString]) -> Outcome {
+        let typed = console::set_program(typed);
+        let page = || help::Page::of(self, typed).text();
+        let refuse = |problem: &str| {
+            let failure = Failure::usage(self.rules.usage_code, problem.trim_end());
+            if !self.rules.help_is_failure {
+                return Err(failure);
+            }
+            let code = failure.report();
+            console::print_to_stderr(&page());
+            Ok(code)
+        };
+        match args::normalise(&(self.info)(), &self.rules, arguments) {
+            Ok(Request::Help) if self.rules.help_is_failure => {
+                console::print_to_stderr(&page());
+                Ok(self.rules.usage_code)
+            }
+            Ok(Request::Help) => console::print(&page()),
+            Ok(Request::Version) => console::print(help::VERSION),
+            Ok(Request::Run(words)) => {
+                let words: Vec<&str> =
+                    self.implied.iter().copied().chain(words.iter().map(|word| &**word)).collect();
+                (self.parse_and_run)(&words).unwrap_or_else(|exit| refuse(&args::reword(&exit.output)))
+            }
+            Err(problem) => refuse(&problem),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Why an archive, or one entry of it, cannot be read.
+
+use super::records::Method;
+use crate::deflate::decode;
+
+/// Offsets are in bytes from the start of the file.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum FormatError {
+    #[error("not a zip archive: it has no end of central directory record")]
+    NoEnd,
+    #[error(
+        "this is one part of a split archive, which zipkit does not read; join the parts with Info-ZIP's `zip -s 0 IN.zip --out OUT.zip`"
+    )]
+    Split,
+    #[error("at byte {0}: the end record places the central directory where there is none")]
+    MisplacedDirectory(u64),
+    #[error("at byte {0}: expected a whole central directory header")]
+    BadCentralHeader(u64),
+    #[error("the end record counts {recorded} entries, but the central directory has {found}")]
+    WrongCount { recorded: u64, found: u64 },
+    #[error("at byte {0}: entries overlap, as in a zip bomb; refusing to read them")]
+    Overlap(u64),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum EntryError {
+    #[error("it is encrypted, which zipkit does not read; use Info-ZIP's unzip or 7-Zip")]
+    Encrypted,
+    #[error("it is compressed with method {} ({}), which zipkit does not read; use 7-Zip", .0.0, .0.name())]
+    Method(Method),
+    #[error("at byte {0}: expected its local header")]
+    NoLocalHeader(u64),
+    #[error("at byte {0}: its data overlaps the next record")]
+    Overlap(u64),
+    #[error("its content is longer than the declared {0} bytes")]
+    TooLong(u64),
+    #[error("its content has {found} bytes, not the declared {declared}")]
+    TooShort { declared: u64, found: u64 },
+    #[error("bad CRC {computed:08x} (should be {recorded:08x})")]
+    Crc { recorded: u32, computed: u32 },
+    #[error(transparent)]
+    Deflate(decode::DecodeError),
+}
+
+impl EntryError {
+    /// Whether the entry may be sound, and only beyond this reader.
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self, EntryError::Encrypted | EntryError::Method(_))
+    }
+}
+
+impl From<EntryError> for crate::io::Error<EntryError> {
+    fn from(error: EntryError) -> Self {
+        Self::Data(error)
+    }
+}
