@@ -7,5 +7,8 @@ mod support;
 mod coursework;
 mod gzip_data;
 mod gzip_lines;
+mod methods;
+mod ranges;
+mod sizes;
 mod zip_habits;
 mod zip_peers;

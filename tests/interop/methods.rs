@@ -1,0 +1,1 @@
+//! Archives in every method and cipher, beside the tools that write them.

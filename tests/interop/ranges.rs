@@ -1,0 +1,1 @@
+//! Range reads and indexes, beside bgzip.

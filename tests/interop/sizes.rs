@@ -1,0 +1,1 @@
+//! Compressed sizes beside the peers, file by file.
