@@ -1,5 +1,8 @@
-//! The decoder. A word is kept as its last few bytes and the code of the rest, so it is written eight
-//! bytes at a time, and most words take one store.
+//! The LZ78 decoder. Each pair of the input names a known word and one more byte. Together they are the next
+//! word of the output, and the next entry of the dictionary.
+//!
+//! Why it is fast: an entry holds its word's last bytes, up to eight, and the code of the word before them.
+//! So a word is written eight bytes at a time, and most words take one store.
 
 use super::*;
 use crate::io::{Error, IoError, Sink, Source};
@@ -16,11 +19,11 @@ pub enum DecodeError {
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
-struct Arg {
-    /// The bytes after the last multiple of eight, which is up to eight of them.
+struct Word {
+    /// The word's last one to eight bytes. The bytes before them are a multiple of eight.
     tail: u64,
-    /// The word that is everything before the tail.
-    stem: u16,
+    /// The code of the word that is everything before the tail.
+    prefix: u16,
     length: u16,
 }
 
@@ -36,10 +39,11 @@ pub fn read_header(source: &mut impl Source) -> Result<u16, Error<DecodeError>> 
     Ok(u16::from_le_bytes([low, high]))
 }
 
-/// Decodes the body, leaves `source` past what there is of the last pair, and returns the length of the content.
+/// Decodes the body, and returns the length of the content. Leaves `source` after the stop code's pair, whose
+/// symbol may be missing.
 pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Error<DecodeError>> {
-    let mut words = vec![Arg::default(); 1 << 16];
-    let mut out = vec![0; CHUNK + CODE_LIMIT + 8];
+    let mut words = vec![Word::default(); 1 << 16];
+    let mut out = vec![0; CHUNK_SIZE + CODE_LIMIT + 8];
     let (mut filled, mut total) = (0, 0);
     let (mut next, mut bit) = (FIRST_CODE, 0);
     loop {
@@ -47,7 +51,7 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Err
         let view = source.peek(16)?;
         let is_last_view = view.len() < 16;
         let mut has_stopped = false;
-        while filled < CHUNK {
+        while filled < CHUNK_SIZE {
             let width = code_width(next) as usize;
             let rest = &view[bit / 8..];
             let (bits, available) = match rest.first_chunk() {
@@ -73,13 +77,13 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Err
                 return Err(Error::Data(DecodeError::Undefined { bit: origin * 8 + bit as u64, code, next }));
             }
             words[next] = words[code].followed_by((pair >> width) as u8, code);
-            filled += spell(&words, words[next], &mut out[filled..]);
+            filled += write_word(&words, words[next], &mut out[filled..]);
             next = if next + 1 == CODE_LIMIT { FIRST_CODE } else { next + 1 };
             bit += width + 8;
         }
         source.consume(bit / 8);
         bit %= 8;
-        if has_stopped || filled >= CHUNK {
+        if has_stopped || filled >= CHUNK_SIZE {
             sink.accept(&mut out, 0..filled).map_err(IoError::Write)?;
             total += std::mem::take(&mut filled) as u64;
         }
@@ -89,18 +93,18 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Err
     }
 }
 
-impl Arg {
+impl Word {
     #[inline(always)]
-    fn followed_by(self, symbol: u8, own_code: usize) -> Arg {
+    fn followed_by(self, symbol: u8, own_code: usize) -> Word {
         let in_tail = self.length % 8;
-        let (tail, stem) = if in_tail == 0 { (0, own_code as u16) } else { (self.tail, self.stem) };
-        Arg { tail: tail | u64::from(symbol) << (8 * in_tail), stem, length: self.length + 1 }
+        let (tail, prefix) = if in_tail == 0 { (0, own_code as u16) } else { (self.tail, self.prefix) };
+        Word { tail: tail | u64::from(symbol) << (8 * in_tail), prefix, length: self.length + 1 }
     }
 }
 
-/// Writes a word from its end back, and returns its length.
+/// Writes a word, last bytes first, and returns its length. May write up to seven bytes past the word.
 #[inline(always)]
-fn spell(words: &[Arg], mut word: Arg, out: &mut [u8]) -> usize {
+fn write_word(words: &[Word], mut word: Word, out: &mut [u8]) -> usize {
     let length = usize::from(word.length);
     loop {
         let start = (usize::from(word.length) - 1) / 8 * 8;
@@ -108,6 +112,6 @@ fn spell(words: &[Arg], mut word: Arg, out: &mut [u8]) -> usize {
         if start == 0 {
             return length;
         }
-        word = words[usize::from(word.stem)];
+        word = words[usize::from(word.prefix)];
     }
 }

@@ -1,7 +1,10 @@
-//! The encoder. Why it is fast:
+//! The LZ78 encoder. It reads the longest word that the dictionary knows, writes that word's code and the next
+//! byte as a pair, and adds the two together as a new word.
+//!
+//! Why it is fast:
 //!
 //! - The dictionary is two flat arrays that fit in L2, and emptying it is one fill.
-//! - A word is filed under a hash of its bytes, not of its parent's code. So no lookup waits for the one
+//! - A word is stored under a hash of its bytes, not of its parent's code. So no lookup waits for the one
 //!   before it, and the CPU overlaps them all. The parent's code only confirms a hit.
 
 use std::hash::{BuildHasher, RandomState};
@@ -25,25 +28,26 @@ struct Dictionary {
 }
 
 /// Packs pairs into bytes, and counts the codes that they define.
-struct Packer {
+struct PairWriter {
     bytes: Vec<u8>,
-    word: u64,
-    count: u32,
+    bit_buffer: u64,
+    bit_count: u32,
+    /// The code that the next pair defines.
     next: usize,
 }
 
-impl Packer {
-    /// Returns whether the dictionary is full, and starts again.
+impl PairWriter {
+    /// Writes a pair. Returns whether it filled the dictionary, which the caller must then empty.
     #[inline(always)]
     fn put(&mut self, pair: u32) -> bool {
         let width = code_width(self.next);
-        self.word |= u64::from(pair >> 8 | (pair & 0xff) << width) << self.count;
-        self.count += width + 8;
-        let whole = self.bytes.len() + self.count as usize / 8;
-        self.bytes.extend_from_slice(&self.word.to_le_bytes());
+        self.bit_buffer |= u64::from(pair >> 8 | (pair & 0xff) << width) << self.bit_count;
+        self.bit_count += width + 8;
+        let whole = self.bytes.len() + self.bit_count as usize / 8;
+        self.bytes.extend_from_slice(&self.bit_buffer.to_le_bytes());
         self.bytes.truncate(whole);
-        self.word >>= self.count & !7;
-        self.count %= 8;
+        self.bit_buffer >>= self.bit_count & !7;
+        self.bit_count %= 8;
         self.next = if self.next + 1 == CODE_LIMIT { FIRST_CODE } else { self.next + 1 };
         self.next == FIRST_CODE
     }
@@ -54,24 +58,24 @@ pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Resu
     let mut dictionary =
         Dictionary { slots: zeroed_box(), pairs: zeroed_box(), seed: RandomState::new().hash_one(0) };
     let header = [&MAGIC.to_le_bytes()[..], &mode.to_le_bytes(), &[0, 0]].concat();
-    let mut packer = Packer { bytes: header, word: 0, count: 0, next: FIRST_CODE };
+    let mut writer = PairWriter { bytes: header, bit_buffer: 0, bit_count: 0, next: FIRST_CODE };
     let mut word = (EMPTY_WORD as u16, dictionary.seed);
     let mut written = 0;
     loop {
         let symbols = source.peek(1)?;
-        let count = symbols.len().min(CHUNK);
-        word = dictionary.read(&symbols[..count], word, &mut packer);
+        let count = symbols.len().min(CHUNK_SIZE);
+        word = dictionary.parse(&symbols[..count], word, &mut writer);
         source.consume(count);
         if count == 0 {
             if usize::from(word.0) != EMPTY_WORD {
-                packer.put(dictionary.pairs[usize::from(word.0)]);
+                writer.put(dictionary.pairs[usize::from(word.0)]);
             }
-            packer.put(STOP as u32);
-            packer.bytes.extend((packer.count > 0).then_some(packer.word as u8));
+            writer.put(STOP as u32);
+            writer.bytes.extend((writer.bit_count > 0).then_some(writer.bit_buffer as u8));
         }
-        out.write_all(&packer.bytes).map_err(IoError::Write)?;
-        written += packer.bytes.len() as u64;
-        packer.bytes.clear();
+        out.write_all(&writer.bytes).map_err(IoError::Write)?;
+        written += writer.bytes.len() as u64;
+        writer.bytes.clear();
         if count == 0 {
             return Ok(written);
         }
@@ -79,8 +83,13 @@ pub fn encode(source: &mut impl Source, out: &mut impl Write, mode: u16) -> Resu
 }
 
 impl Dictionary {
-    /// Takes and returns the word being read, as its code and its hash.
-    fn read(&mut self, symbols: &[u8], (mut code, mut hash): (u16, u64), packer: &mut Packer) -> (u16, u64) {
+    /// Splits `symbols` into words. Takes and returns the unfinished word, as its code and its hash.
+    fn parse(
+        &mut self,
+        symbols: &[u8],
+        (mut code, mut hash): (u16, u64),
+        writer: &mut PairWriter,
+    ) -> (u16, u64) {
         let (slots, pairs) = (&mut *self.slots, &mut *self.pairs);
         for &symbol in symbols {
             let pair = u32::from(code) << 8 | u32::from(symbol);
@@ -88,13 +97,13 @@ impl Dictionary {
             let mut slot = (hash >> (u64::BITS - SLOT_BITS)) as usize;
             loop {
                 code = slots[slot];
-                // Code 0's pair is zero, which is no word's.
+                // A free slot cannot match: the pair of code 0 is zero, and no word has that pair.
                 if pairs[usize::from(code)] == pair {
                     break;
                 }
                 if code == 0 {
-                    (slots[slot], pairs[packer.next % (1 << 16)]) = (packer.next as u16, pair);
-                    if packer.put(pair) {
+                    (slots[slot], pairs[writer.next % (1 << 16)]) = (writer.next as u16, pair);
+                    if writer.put(pair) {
                         slots.fill(0);
                     }
                     (code, hash) = (EMPTY_WORD as u16, self.seed);
