@@ -1,17 +1,23 @@
-//! What comes before a member's DEFLATE stream.
+//! The header of a gzip member (RFC 1952 §2.3) or of a zlib stream (RFC 1950 §2.2).
 
-use super::{FormatError, Inspector, Outcome, Part};
+use super::error::{FormatError, ReadResult};
+use super::inspect::{HeaderField, Inspector, Part};
 use crate::deflate::encode::Level;
 use crate::io::{Crc32, IoError, Source};
 
+/// ID1 and ID2.
 const MAGIC: [u8; 2] = [0x1f, 0x8b];
+/// CM: the only compression method that either format defines.
 const DEFLATE: u8 = 8;
+// The bits of FLG (RFC 1952 §2.3.1).
 const HAS_HEADER_CRC: u8 = 1 << 1;
 const HAS_EXTRA: u8 = 1 << 2;
 const HAS_NAME: u8 = 1 << 3;
 const HAS_COMMENT: u8 = 1 << 4;
 const RESERVED: u8 = 0xe0;
+/// A value of OS.
 const UNIX: u8 = 3;
+/// FDICT.
 const ZLIB_HAS_DICTIONARY: u8 = 1 << 5;
 /// A longer name could not be a path. It is read past and not kept.
 const MAX_NAME_LEN: usize = 4096;
@@ -28,34 +34,17 @@ impl Container {
         match *start.first_chunk()? {
             MAGIC => Some(Container::Gzip),
             [method, flags] => {
+                // RFC 1950 §2.2: CM is 8, CINFO is at most 7, and FCHECK makes the pair a multiple of 31.
                 let is_checked = u16::from_be_bytes([method, flags]).is_multiple_of(31);
                 (method & 0x8f == DEFLATE && is_checked).then_some(Container::Zlib)
             }
         }
     }
 
-    /// Whether `start` begins a gzip member, or is all that a cut has left of one.
+    /// Whether `start` begins a gzip member, or is the first byte of one that is truncated.
     pub(super) fn could_start_member(start: &[u8]) -> bool {
         start.starts_with(&MAGIC) || start == &MAGIC[..1]
     }
-}
-
-/// The fields of a gzip header in their order, then those of a zlib header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HeaderField {
-    Magic,
-    Method,
-    Flags,
-    Modified,
-    Effort,
-    System,
-    ExtraLength,
-    Extra,
-    Name,
-    Comment,
-    Crc,
-    ZlibMethod,
-    ZlibFlags,
 }
 
 /// What a gzip header says about the original file.
@@ -71,7 +60,7 @@ impl Header {
         source: &mut impl Source,
         container: Container,
         inspector: &mut impl Inspector,
-    ) -> Outcome<Header> {
+    ) -> ReadResult<Header> {
         let start = source.position();
         let mut fields = Fields { source, inspector, crc: None };
         if container == Container::Zlib {
@@ -88,6 +77,7 @@ impl Header {
             return Err(FormatError::Method(start + 2, method).into());
         }
         let [flags] = fields.array(HeaderField::Flags)?;
+        // RFC 1952 §2.3.1.2: a reserved bit could announce a field that we would misread, so it is an error.
         if flags & RESERVED != 0 {
             return Err(FormatError::ReservedFlags(start + 3, flags).into());
         }
@@ -104,6 +94,7 @@ impl Header {
         if flags & HAS_COMMENT != 0 {
             fields.text(HeaderField::Comment)?;
         }
+        // RFC 1952 §2.3.1: CRC16 is the low half of the CRC-32 of the header before it.
         if let Some(crc) = fields.crc.take() {
             let (offset, computed) = (fields.source.position(), crc.finalize() & 0xffff);
             let recorded = u16::from_le_bytes(fields.array(HeaderField::Crc)?).into();
@@ -116,6 +107,7 @@ impl Header {
 
     pub(super) fn to_gzip(&self, level: Level) -> Vec<u8> {
         let flags = if self.name.is_some() { HAS_NAME } else { 0 };
+        // XFL (RFC 1952 §2.3.1): 4 for the fastest compression, 2 for the best.
         let effort = match level {
             Level::FASTEST => 4,
             _ if level >= Level::BEST => 2,
@@ -129,12 +121,13 @@ impl Header {
 
 pub(super) fn zlib_header(level: Level) -> Vec<u8> {
     const WINDOW_OF_32K: u8 = 7 << 4;
+    // FLEVEL (RFC 1950 §2.2), from 0 for the fastest to 3 for the best.
     let effort = [level > Level::FASTEST, level >= Level::DEFAULT, level > Level::DEFAULT].map(u8::from);
     let header = u16::from_be_bytes([WINDOW_OF_32K | DEFLATE, effort.iter().sum::<u8>() << 6]);
     header.next_multiple_of(31).to_be_bytes().into()
 }
 
-/// The one header that BGZF allows: an extra field `BC` holds the size of the whole member, less one.
+/// The header of a BGZF block (SAM specification §4.1): an extra field `BC` holds the size of the whole member, less one.
 pub(super) fn bgzf_header(stream_bytes: usize) -> Vec<u8> {
     let size = u16::try_from(18 + stream_bytes + 8 - 1).expect("even stored, a block fits");
     [&MAGIC[..], &[DEFLATE, HAS_EXTRA, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0], &size.to_le_bytes()]
@@ -150,7 +143,12 @@ struct Fields<'a, S, I> {
 
 impl<S: Source, I: Inspector> Fields<'_, S, I> {
     /// Shows `take` at least `wanted` bytes, and consumes as many as it says.
-    fn take(&mut self, field: HeaderField, wanted: usize, take: impl FnOnce(&[u8]) -> usize) -> Outcome<()> {
+    fn take(
+        &mut self,
+        field: HeaderField,
+        wanted: usize,
+        take: impl FnOnce(&[u8]) -> usize,
+    ) -> ReadResult<()> {
         let position = self.source.position();
         let next = self.source.peek(wanted)?;
         if next.len() < wanted {
@@ -164,11 +162,11 @@ impl<S: Source, I: Inspector> Fields<'_, S, I> {
         Ok(())
     }
 
-    fn skip(&mut self, field: HeaderField, count: usize) -> Outcome<()> {
+    fn skip(&mut self, field: HeaderField, count: usize) -> ReadResult<()> {
         self.take(field, count, |_| count)
     }
 
-    fn array<const N: usize>(&mut self, field: HeaderField) -> Outcome<[u8; N]> {
+    fn array<const N: usize>(&mut self, field: HeaderField) -> ReadResult<[u8; N]> {
         let mut array = [0; N];
         self.take(field, N, |next| {
             array.copy_from_slice(&next[..N]);
@@ -178,7 +176,7 @@ impl<S: Source, I: Inspector> Fields<'_, S, I> {
     }
 
     /// A field that ends with a zero byte, or `None` if it is too long to keep.
-    fn text(&mut self, field: HeaderField) -> Outcome<Option<Vec<u8>>> {
+    fn text(&mut self, field: HeaderField) -> ReadResult<Option<Vec<u8>>> {
         let (mut text, mut end) = (Vec::new(), None);
         while end.is_none() {
             self.take(field, 1, |next| {

@@ -1,37 +1,15 @@
-//! Reading a file's members in turn, each checked against its trailer.
+//! Reading a gzip or zlib file. A gzip file is a series of members (RFC 1952 §2.2): each is a header, a DEFLATE
+//! stream, and a trailer that the content is checked against.
 
 use std::io::{self, Write};
-use std::ops::Range;
 
-use super::{Container, FormatError, Header, HeaderField, Outcome};
+use super::error::{FormatError, ReadResult};
+use super::header::{Container, Header};
+use super::inspect::{Inspector, Part};
 use crate::deflate::alphabet::Dialect;
-use crate::deflate::decode::{Decoder, Observer, Turn};
+use crate::deflate::decode::{Chunk, Decoder};
 use crate::io::{Adler32, Checksum, Crc32, IoError, Source};
 use crate::parallel::ThreadBudget;
-
-/// A stretch of the file outside its DEFLATE streams.
-pub enum Part<'a> {
-    /// A field before it is checked. A long text may come in pieces.
-    Header(HeaderField, &'a [u8]),
-    /// A field of a trailer, and whether the data bears it out.
-    Check {
-        name: &'static str,
-        recorded: u32,
-        agrees: bool,
-    },
-    Zeros,
-}
-
-/// An observer that sees the container too.
-pub trait Inspector: Observer {
-    fn see_part(&mut self, bytes: Range<u64>, part: Part) -> io::Result<()>;
-}
-
-impl Inspector for () {
-    fn see_part(&mut self, _: Range<u64>, _: Part) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 /// What follows the last member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +26,7 @@ pub struct Summary {
     pub original: u64,
     /// The size of the DEFLATE streams.
     pub streams: u64,
-    /// The last member's.
+    /// The checksum of the last member.
     pub checksum: u32,
     pub ending: Ending,
 }
@@ -60,11 +38,11 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn open(source: &mut impl Source) -> Outcome<Reader> {
+    pub fn open(source: &mut impl Source) -> ReadResult<Reader> {
         Reader::open_inspected(source, &mut ())
     }
 
-    pub fn open_inspected(source: &mut impl Source, inspector: &mut impl Inspector) -> Outcome<Reader> {
+    pub fn open_inspected(source: &mut impl Source, inspector: &mut impl Inspector) -> ReadResult<Reader> {
         let start = source.position();
         let container = match source.peek(2)? {
             [] => return Err(FormatError::EarlyEnd(start, "a gzip header").into()),
@@ -74,50 +52,50 @@ impl Reader {
         Ok(Reader { header: Header::read(source, container, inspector)?, container })
     }
 
-    /// Decodes every member. After damage, `out` has had everything before it.
+    /// Decodes every member. After an error, `out` has had everything before it.
     pub fn decode(
         &self,
         source: &mut (impl Source + Send),
         out: &mut (dyn Write + Send),
         decoder: &mut Decoder,
         budget: &ThreadBudget,
-    ) -> Outcome<Summary> {
+    ) -> ReadResult<Summary> {
         let mut members = Members::begin(self.container, decoder, source);
-        decoder.drive_with(budget, source, out, |decoder, source, turn| {
-            members.advance(decoder, source, turn, &mut ())
+        decoder.run_parallel(budget, source, out, |decoder, source, chunk| {
+            members.advance(decoder, source, chunk, &mut ())
         })
     }
 
     /// Shows every member to `inspector`.
-    pub fn inspect(&self, source: &mut impl Source, inspector: &mut impl Inspector) -> Outcome<Summary> {
+    pub fn inspect(&self, source: &mut impl Source, inspector: &mut impl Inspector) -> ReadResult<Summary> {
         let mut decoder = Decoder::new();
         let mut members = Members::begin(self.container, &mut decoder, source);
-        decoder.drive(source, &mut io::sink(), |decoder, source, turn| {
-            members.advance(decoder, source, turn, inspector)
+        decoder.run(source, &mut io::sink(), |decoder, source, chunk| {
+            members.advance(decoder, source, chunk, inspector)
         })
     }
 }
 
-/// The checksum of the member under way.
-enum Sum {
+/// The checksum of the current member.
+enum MemberChecksum {
     Gzip(Crc32),
     Zlib(Adler32),
 }
 
-impl Sum {
-    fn new(container: Container) -> Sum {
+impl MemberChecksum {
+    fn new(container: Container) -> MemberChecksum {
         match container {
-            Container::Gzip => Sum::Gzip(Crc32::new()),
-            Container::Zlib => Sum::Zlib(Adler32::new()),
+            Container::Gzip => MemberChecksum::Gzip(Crc32::new()),
+            Container::Zlib => MemberChecksum::Zlib(Adler32::new()),
         }
     }
 }
 
-impl Checksum for Sum {
+impl Checksum for MemberChecksum {
     fn update(&mut self, bytes: &[u8]) {
         match self {
-            Sum::Gzip(crc) => crc.update(bytes),
-            Sum::Zlib(adler) => adler.update(bytes),
+            MemberChecksum::Gzip(crc) => crc.update(bytes),
+            MemberChecksum::Zlib(adler) => adler.update(bytes),
         }
     }
 }
@@ -125,7 +103,7 @@ impl Checksum for Sum {
 /// How far the reading has come. It can pause anywhere in a DEFLATE stream.
 struct Members {
     container: Container,
-    sum: Sum,
+    sum: MemberChecksum,
     stream_start: u64,
     summary: Summary,
 }
@@ -134,26 +112,26 @@ impl Members {
     fn begin(container: Container, decoder: &mut Decoder, source: &impl Source) -> Members {
         decoder.begin(Dialect::Deflate);
         let summary = Summary { original: 0, streams: 0, checksum: 0, ending: Ending::Clean };
-        Members { container, sum: Sum::new(container), stream_start: source.position(), summary }
+        Members { container, sum: MemberChecksum::new(container), stream_start: source.position(), summary }
     }
 
     fn advance(
         &mut self,
         decoder: &mut Decoder,
         source: &mut impl Source,
-        turn: &mut Turn,
+        chunk: &mut Chunk,
         inspector: &mut impl Inspector,
-    ) -> Outcome<Option<Summary>> {
+    ) -> ReadResult<Option<Summary>> {
         loop {
-            let decoded = decoder.advance(source, turn, &mut self.sum, inspector);
+            let decoded = decoder.advance(source, chunk, &mut self.sum, inspector);
             let Some(length) = decoded.map_err(|error| error.map(FormatError::Deflate))? else {
                 return Ok(None);
             };
             self.summary.original += length;
             self.summary.streams += source.position() - self.stream_start;
             let mut trailer = Trailer { source, inspector };
-            self.summary.checksum =
-                trailer.verify(std::mem::replace(&mut self.sum, Sum::new(self.container)), length)?;
+            self.summary.checksum = trailer
+                .verify(std::mem::replace(&mut self.sum, MemberChecksum::new(self.container)), length)?;
             if !trailer.is_followed_by(self.container)? {
                 return Ok(Some(Summary { ending: trailer.skip_zeros()?, ..self.summary }));
             }
@@ -171,18 +149,19 @@ struct Trailer<'a, S, I> {
 }
 
 impl<S: Source, I: Inspector> Trailer<'_, S, I> {
-    /// Returns the checksum.
-    fn verify(&mut self, sum: Sum, length: u64) -> Outcome<u32> {
+    /// Checks CRC32 and ISIZE, the length modulo 2³² (RFC 1952 §2.3.1), or ADLER32 (RFC 1950 §2.2). Returns the
+    /// checksum.
+    fn verify(&mut self, sum: MemberChecksum, length: u64) -> ReadResult<u32> {
         match sum {
-            Sum::Zlib(adler) => self.check("Adler-32", adler.finish(), u32::from_be_bytes),
-            Sum::Gzip(crc) => {
+            MemberChecksum::Zlib(adler) => self.check("Adler-32", adler.finish(), u32::from_be_bytes),
+            MemberChecksum::Gzip(crc) => {
                 let checksum = self.check("CRC-32", crc.finalize(), u32::from_le_bytes)?;
                 self.check("length", length as u32, u32::from_le_bytes).map(|_| checksum)
             }
         }
     }
 
-    fn is_followed_by(&mut self, container: Container) -> Outcome<bool> {
+    fn is_followed_by(&mut self, container: Container) -> ReadResult<bool> {
         let next = self.source.peek(2)?;
         Ok(match container {
             Container::Gzip => Container::could_start_member(next),
@@ -190,7 +169,7 @@ impl<S: Source, I: Inspector> Trailer<'_, S, I> {
         })
     }
 
-    fn check(&mut self, name: &'static str, computed: u32, number: fn([u8; 4]) -> u32) -> Outcome<u32> {
+    fn check(&mut self, name: &'static str, computed: u32, number: fn([u8; 4]) -> u32) -> ReadResult<u32> {
         let offset = self.source.position();
         let recorded = number(self.source.read_array()?.ok_or(FormatError::EarlyEnd(offset, "the trailer"))?);
         self.show(offset, Part::Check { name, recorded, agrees: recorded == computed })?;
@@ -200,7 +179,7 @@ impl<S: Source, I: Inspector> Trailer<'_, S, I> {
         Ok(recorded)
     }
 
-    fn skip_zeros(&mut self) -> Outcome<Ending> {
+    fn skip_zeros(&mut self) -> ReadResult<Ending> {
         let start = self.source.position();
         loop {
             let next = self.source.peek(1)?;
@@ -216,7 +195,7 @@ impl<S: Source, I: Inspector> Trailer<'_, S, I> {
         }
     }
 
-    fn show(&mut self, start: u64, part: Part) -> Outcome<()> {
+    fn show(&mut self, start: u64, part: Part) -> ReadResult<()> {
         Ok(self.inspector.see_part(start..self.source.position(), part).map_err(IoError::Write)?)
     }
 }

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::deflate::decode::{Decoder, ErrorKind};
+use crate::deflate::decode::{self, Decoder, ErrorKind};
 use crate::deflate::encode::{Cuts, Level};
 use crate::io::Bytes;
 use crate::testing::gzip::*;
@@ -71,7 +71,7 @@ fn zeros_may_follow_and_anything_else_is_junk() {
 }
 
 #[test]
-fn damage_is_named_with_its_place() {
+fn an_error_is_named_with_its_place() {
     let sound = member(2, b"", b"text");
     let with = |at: usize, change: u8| {
         let mut bytes = sound.clone();

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Threads;
+use super::threads::Threads;
 
 pub struct ThreadBudget {
     threads: Threads,

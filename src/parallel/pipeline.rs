@@ -7,12 +7,13 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
-use super::Threads;
 use super::spawn::spawn;
+use super::threads::Threads;
 
 /// Finished results that may wait for an older job, in bytes per thread, before workers pause.
 const BACKLOG_PER_THREAD: usize = 2 << 20;
 
+/// What `take` returns. `Last` saves starting a thread that would find nothing to do.
 pub enum Next<Job> {
     More(Job),
     Last(Job),
@@ -58,7 +59,7 @@ pub fn run<Worker: Send, Job, Done: HeapSize + Send, Error: Send>(
         }),
         room: Condvar::new(),
     };
-    thread::scope(|scope| pipeline.serve(scope));
+    thread::scope(|scope| pipeline.run_worker(scope));
     lock(&pipeline.queue).error.take().map_or(Ok(()), Err)
 }
 
@@ -76,6 +77,7 @@ struct Pipeline<'a, Worker, Job, Done, Error> {
     room: Condvar,
 }
 
+/// Where jobs are taken, by one thread at a time.
 struct Intake<'a, Worker, Job, Error> {
     take: Take<'a, Worker, Job, Error>,
     taken: usize,
@@ -87,13 +89,16 @@ struct Queue<Done, Error> {
     /// Results by job number, from `oldest`.
     slots: VecDeque<Option<Done>>,
     oldest: usize,
+    /// The bytes that the results in `slots` hold.
     backlog: usize,
+    /// The workers that wait for the backlog to shrink.
     paused: usize,
     delivering: bool,
     stopped: bool,
     error: Option<Error>,
 }
 
+/// Locks `mutex` even if a panic has poisoned it: the panic is reported when its thread is joined.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -103,7 +108,7 @@ fn weight<Done: HeapSize>(done: &Done) -> usize {
 }
 
 impl<Worker: Send, Job, Done: HeapSize + Send, Error: Send> Pipeline<'_, Worker, Job, Done, Error> {
-    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+    fn run_worker<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         // Without this, the other workers would wait forever for the job that panicked.
         let _on_panic = OnPanic(|| self.stop(None));
         let spare = lock(&self.workers).pop();
@@ -129,7 +134,7 @@ impl<Worker: Send, Job, Done: HeapSize + Send, Error: Send> Pipeline<'_, Worker,
         intake.exhausted = !matches!(next, Next::More(_));
         let (Next::More(job) | Next::Last(job)) = next else { return None };
         if !intake.exhausted && intake.threads < self.threads.get() {
-            let started = spawn(scope, || self.serve(scope)).is_some();
+            let started = spawn(scope, || self.run_worker(scope)).is_some();
             // When the system refuses a thread, the ones we have do the work.
             intake.threads = if started { intake.threads + 1 } else { usize::MAX };
         }
@@ -148,6 +153,7 @@ impl<Worker: Send, Job, Done: HeapSize + Send, Error: Send> Pipeline<'_, Worker,
         (!queue.stopped).then_some(())
     }
 
+    /// Queues a result. Then, unless another thread is at it, delivers every result that is next in order.
     fn finish(&self, number: usize, done: Done) {
         let mut queue = lock(&self.queue);
         let index = number - queue.oldest;
@@ -233,9 +239,9 @@ mod tests {
 
     #[test]
     fn results_arrive_in_order_when_some_jobs_are_slow() {
-        let dawdle =
+        let delay =
             |job| thread::sleep(std::time::Duration::from_micros(if job % 50 == 0 { 2000 } else { 0 }));
-        assert_eq!(count_to_500(dawdle, |_| Ok(())), ((0..500).collect(), Ok(())));
+        assert_eq!(count_to_500(delay, |_| Ok(())), ((0..500).collect(), Ok(())));
     }
 
     #[test]

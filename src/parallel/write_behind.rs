@@ -1,4 +1,4 @@
-//! Moving the writing of a decoder's output to another core.
+//! Writing a decoder's output on another thread. Full buffers go to that thread and come back empty: none is copied.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -7,18 +7,18 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use super::Threads;
 use super::spawn::spawn;
+use super::threads::Threads;
 use crate::io::{Error, IoError, Sink};
 
 /// Buffers that the writing thread may hold while the decoder fills one more.
-const BUFFERS_BEHIND: usize = 3;
+const MAX_QUEUED_BUFFERS: usize = 3;
 /// The thread starts with the buffer that takes the output past this. With its buffers, it costs about as
 /// much as writing so many bytes.
-const WORTH_A_THREAD: usize = 1 << 20;
-/// Together, longer than a buffer takes to reach a file in memory.
-const NAPS: usize = 20;
-const NAP: Duration = Duration::from_micros(50);
+const MIN_OUTPUT_FOR_THREAD: usize = 1 << 20;
+/// All the polls together take longer than writing a buffer to a file in memory.
+const POLLS: usize = 20;
+const POLL_INTERVAL: Duration = Duration::from_micros(50);
 
 /// Runs `decode` with a sink that writes to `out` on a second thread, once there is enough to write.
 pub fn write_behind<T, D>(
@@ -53,13 +53,13 @@ struct Writer<'scope> {
 
 impl Writer<'_> {
     /// The writing is the bottleneck here, and waking a blocked thread would add a system call to it.
-    /// So this one wakes itself, unless the output is slow.
+    /// So this one polls, and blocks only if the output is slow.
     fn wait_for_buffer(&self) -> Result<Vec<u8>, RecvError> {
-        let after_a_nap = |_| {
-            thread::sleep(NAP);
+        let poll = |_| {
+            thread::sleep(POLL_INTERVAL);
             self.empty.try_recv().ok()
         };
-        (0..NAPS).find_map(after_a_nap).map_or_else(|| self.empty.recv(), Ok)
+        (0..POLLS).find_map(poll).map_or_else(|| self.empty.recv(), Ok)
     }
 }
 
@@ -89,15 +89,15 @@ impl WriteBehind<'_, '_> {
 
 impl Sink for WriteBehind<'_, '_> {
     fn accept(&mut self, buffer: &mut Vec<u8>, range: Range<usize>) -> io::Result<()> {
-        let was_short = self.accepted <= WORTH_A_THREAD;
+        let was_short = self.accepted <= MIN_OUTPUT_FOR_THREAD;
         self.accepted = self.accepted.saturating_add(range.len());
-        if was_short && self.accepted > WORTH_A_THREAD && self.threads.get() > 1 {
+        if was_short && self.accepted > MIN_OUTPUT_FOR_THREAD && self.threads.get() > 1 {
             self.start();
         }
         let Some(writer) = &mut self.writer else { return (self.write)(&buffer[range]) };
         let spare = match writer.empty.try_recv() {
             Ok(spare) => Ok(spare),
-            Err(_) if writer.buffers_made < BUFFERS_BEHIND => {
+            Err(_) if writer.buffers_made < MAX_QUEUED_BUFFERS => {
                 writer.buffers_made += 1;
                 // Not zeros, which would be left untouched. A decoder reads ahead of what it writes, so it
                 // would map the shared zero page first, and replacing that flushes every core's TLB.

@@ -6,8 +6,7 @@ use flate2::{Compression, Decompress, FlushDecompress, Status};
 
 use super::{Trickle, WHOLE, assert_same, error};
 use crate::deflate::alphabet::{BlockKind, Dialect};
-use crate::deflate::decode::scout::Scout;
-use crate::deflate::decode::{Bits, DecodeError, Decoder, Event, Observer, Turn};
+use crate::deflate::decode::{Bits, Chunk, DecodeError, Decoder, Event, Observer, Speculator};
 use crate::deflate::encode::{self, Cuts, Encoder, Level, Sizes, Style};
 use crate::io::{Bytes, Crc32, Source};
 use crate::parallel::Threads;
@@ -66,7 +65,7 @@ pub fn assert_holds(stream: &[u8], content: &[u8], case: impl std::fmt::Debug) {
     assert_same(&found, content, case);
 }
 
-/// Forces the careful loop, checks that its events cover every bit once, and notes what they show.
+/// Forces the checked loop, checks that its events cover every bit once, and notes what they show.
 #[derive(Default)]
 pub struct Watcher {
     next_bit: Option<u64>,
@@ -112,7 +111,7 @@ impl Observer for Watcher {
     }
 }
 
-/// The content up to any damage, and then the stream's length or the damage.
+/// The content up to any error, and then the stream's length or the error.
 pub type Inflated = (Vec<u8>, Result<usize, DecodeError>);
 
 pub fn inflate_with(
@@ -129,39 +128,40 @@ pub fn inflate_with(
     (content, length.map(|_| source.position() as usize))
 }
 
-/// Decodes the first `length` bytes of `file` in turns of `stride` bytes, each after a scout of `file`
-/// has had all the time it wants. The observer sees only what the scouts have not read.
-pub fn inflate_scouted(
+/// Decodes the first `length` bytes of `file` in chunks of `stride` bytes, each after speculation on `file`
+/// has had all the time it wants. The observer sees only the symbols that were not speculated.
+pub fn inflate_speculatively(
     decoder: &mut Decoder,
     dialect: Dialect,
     (file, length): (&[u8], usize),
     stride: usize,
     observer: &mut impl Observer,
 ) -> Inflated {
-    // A scout does not search the last few hundred bytes.
+    // The block finder does not search the last few hundred bytes.
     let padded = [file, &[0; 2000]].concat();
-    let (mut scout, mut source, mut content) = (Scout::new(), Trickle::new(&file[..length], 1), Vec::new());
+    let (mut speculator, mut source, mut content) =
+        (Speculator::new(), Trickle::new(&file[..length], 1), Vec::new());
     decoder.begin(dialect);
-    let verdict = decoder.drive(&mut source, &mut content, |decoder, source, _| {
+    let verdict = decoder.run(&mut source, &mut content, |decoder, source, _| {
         let start = source.position() as usize;
         let (mut ahead, until) = (Bytes::new(&padded), (start / stride + 1).saturating_mul(stride) as u64);
         ahead.consume(start / stride * stride);
-        let batches = scout.survey(&mut ahead, until, || true);
-        decoder.advance(source, &mut Turn::new(until, batches), &mut (), observer)
+        let batches = speculator.speculate(&mut ahead, until, || true);
+        decoder.advance(source, &mut Chunk::new(until, batches), &mut (), observer)
     });
     (content, verdict.map(|_| source.position() as usize).map_err(error))
 }
 
-/// Decodes at once, in chunks, after scouts, and in the careful loop alone. All must agree, and so must zlib-rs.
+/// Decodes at once, in chunks, after speculation, and in the checked loop alone. All must agree, and so must zlib-rs.
 #[track_caller]
 pub fn check_decoder(decoder: &mut Decoder, dialect: Dialect, bytes: &[u8], chunk: usize) -> Inflated {
     let (content, verdict) = inflate_with(decoder, dialect, Trickle::new(bytes, WHOLE), &mut ());
     let mut watcher = Watcher::default();
     let chunked = inflate_with(decoder, dialect, Trickle::new(bytes, chunk), &mut ());
     let watched = inflate_with(decoder, dialect, Trickle::new(bytes, chunk), &mut watcher);
-    let scouted =
-        inflate_scouted(decoder, dialect, (bytes, bytes.len()), chunk.max(bytes.len() / 4), &mut ());
-    for (other, case) in [(chunked, "in chunks"), (scouted, "scouted"), (watched, "watched")] {
+    let speculated =
+        inflate_speculatively(decoder, dialect, (bytes, bytes.len()), chunk.max(bytes.len() / 4), &mut ());
+    for (other, case) in [(chunked, "in chunks"), (speculated, "speculated"), (watched, "watched")] {
         assert_eq!(other.1, verdict, "{case}");
         assert_same(&other.0, &content, case);
     }

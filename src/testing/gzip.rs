@@ -30,7 +30,7 @@ pub fn zlib_stream(content: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// The content up to any damage, and then the first header and the ending, or the damage.
+/// The content up to any error, and then the first header and the ending, or the error.
 pub type Gunzipped = (Vec<u8>, Result<(Header, Ending), FormatError>);
 
 fn gunzip(decoder: &mut Decoder, mut source: Trickle) -> Gunzipped {

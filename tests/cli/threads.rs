@@ -59,9 +59,9 @@ fn many_members_and_what_follows_them() {
     assert!(on_any_threads("zcat", &wrong.concat()).fails(1, "CRC-32").stdout == CONTENT[..71 * 65_280]);
 }
 
-/// The noise is stored, and outlasts the patience of a relay. The text after it starts another.
+/// The noise is stored, and so long that decoding goes back to one thread. The text after it is parallel again.
 #[test]
-fn a_long_stretch_with_nothing_to_scout() {
+fn a_long_run_of_stored_blocks() {
     let input = [&GZIPPED[..], &gzip(&noise(4, 1 << 20)).repeat(20), &GZIPPED].concat();
     let content = [&CONTENT[..], &noise(4, 1 << 20).repeat(20), &CONTENT].concat();
     assert!(on_any_threads("zcat", &input).ok().stdout == content);

@@ -1,6 +1,10 @@
 //! What can be wrong with a DEFLATE stream.
 
-/// A fault in a stream, at a bit offset counted from the start of its file.
+use crate::io::Error;
+
+pub(super) type DecodeResult<T> = Result<T, Error<DecodeError>>;
+
+/// An error in a stream, at a bit offset counted from the start of its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("at byte {}, bit {}: {kind}", bit / 8, bit % 8)]
 pub struct DecodeError {
@@ -36,6 +40,7 @@ pub enum ErrorKind {
     DistanceTooFar { distance: usize, available: usize },
 }
 
+/// The three alphabets of a dynamic block (RFC 1951 §3.2.5, §3.2.7).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Alphabet {
     #[error("code-length")]
@@ -47,7 +52,7 @@ pub enum Alphabet {
 }
 
 impl ErrorKind {
-    pub(super) fn at(self, bit: u64) -> crate::io::Error<DecodeError> {
-        crate::io::Error::Data(DecodeError { bit, kind: self })
+    pub(super) fn at(self, bit: u64) -> Error<DecodeError> {
+        Error::Data(DecodeError { bit, kind: self })
     }
 }

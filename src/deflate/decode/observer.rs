@@ -1,9 +1,10 @@
-//! A view of everything the careful loop reads.
+//! A callback that sees every field and symbol as the checked loop reads it. `deflatesplain` is built on it.
 
 use std::io;
 
-use super::Alphabet;
+use super::error::{Alphabet, DecodeResult};
 use crate::deflate::alphabet::BlockKind;
+use crate::io::IoError;
 
 /// A run of bits in the stream. The first bit is the lowest of `value`.
 #[derive(Clone, Copy, Debug)]
@@ -24,11 +25,15 @@ pub struct Coded {
 
 /// Events come in stream order and cover every bit once.
 pub enum Event<'a> {
+    /// BFINAL.
     Final(Bits),
+    /// BTYPE.
     Kind(Bits, BlockKind),
     /// Up to the next byte boundary.
     Padding(Bits),
+    /// LEN.
     StoredLength(Bits),
+    /// NLEN.
     StoredComplement(Bits),
     StoredBytes {
         offset: u64,
@@ -72,4 +77,10 @@ impl Observer for () {
     fn see(&mut self, _: Event) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Shows `event` to the observer. If the observer fails, decoding stops with a write error.
+#[inline(always)]
+pub(super) fn notify(observer: &mut impl Observer, event: Event) -> DecodeResult<()> {
+    observer.see(event).map_err(|error| IoError::Write(error).into())
 }

@@ -1,11 +1,18 @@
-//! The decoder's output: a buffer that stays in the cache, with the history that matches refer to.
+//! The decoder's output buffer. It starts with the history that matches copy from (RFC 1951 §3.2.3).
+//!
+//! ```text
+//! 0          flushed               end         limit       bytes.len()
+//! | history  | new output          | free      | SLACK     |
+//! ```
+//!
+//! When it is full, the new output goes to a sink, and the last 32 KiB (64 for Deflate64) become the next history.
 
 use std::ops::Range;
 
 use crate::io::{Checksum, IoError, Sink};
 
 /// Small enough to stay in the cache, beside the tables.
-const OWN_BUFFER: usize = (512 << 10) + SLACK;
+const BUFFER_LEN: usize = (512 << 10) + SLACK;
 /// Room past the limit for the last thing decoded: a stored block, Deflate64's longest match, or a batch.
 pub const SLACK: usize = 66 << 10;
 
@@ -14,23 +21,25 @@ pub struct Window {
     /// Where the next byte goes.
     pub end: usize,
     /// The oldest byte of the current stream: no match may start before it.
-    pub floor: usize,
+    pub stream_start: usize,
+    /// The bytes before this are in the checksum.
     summed: usize,
+    /// The bytes before this have gone to the sink.
     flushed: usize,
     /// How far back the current stream may refer.
     history: usize,
-    /// Holds the history between buffers.
+    /// Holds the history from `take_buffer` to `put_buffer`.
     saved: Vec<u8>,
 }
 
 impl Window {
     pub fn new() -> Window {
-        let bytes = vec![0; OWN_BUFFER];
-        Window { bytes, end: 0, floor: 0, summed: 0, flushed: 0, history: 0, saved: Vec::new() }
+        let bytes = vec![0; BUFFER_LEN];
+        Window { bytes, end: 0, stream_start: 0, summed: 0, flushed: 0, history: 0, saved: Vec::new() }
     }
 
     pub fn start_stream(&mut self, history: usize) {
-        (self.floor, self.summed, self.history) = (self.end, self.end, history);
+        (self.stream_start, self.summed, self.history) = (self.end, self.end, history);
     }
 
     /// Decoding pauses once it passes this offset.
@@ -53,14 +62,15 @@ impl Window {
     /// Gives up the buffer and the range of its new output. Until `put_buffer`, the window is full.
     pub fn take_buffer(&mut self) -> (Vec<u8>, Range<usize>) {
         self.saved.clear();
-        self.saved
-            .extend_from_slice(&self.bytes[self.floor.max(self.end.saturating_sub(self.history))..self.end]);
+        self.saved.extend_from_slice(
+            &self.bytes[self.stream_start.max(self.end.saturating_sub(self.history))..self.end],
+        );
         let output = self.flushed..self.end;
         self.clear();
         (std::mem::take(&mut self.bytes), output)
     }
 
-    /// Carries the current stream on in `buffer`.
+    /// Continues the current stream in `buffer`, which gets a copy of the history.
     pub fn put_buffer(&mut self, buffer: Vec<u8>) {
         (self.bytes, self.end) = (buffer, self.saved.len());
         self.bytes[..self.end].copy_from_slice(&self.saved);
@@ -77,12 +87,12 @@ impl Window {
 
     /// Hands over the output so far, and empties the window.
     pub fn flush(&mut self, sink: &mut impl Sink) -> Result<(), IoError> {
-        self.floor = self.end;
+        self.stream_start = self.end;
         self.slide(sink)
     }
 
     fn clear(&mut self) {
-        (self.end, self.floor, self.summed, self.flushed) = (0, 0, 0, 0);
+        (self.end, self.stream_start, self.summed, self.flushed) = (0, 0, 0, 0);
     }
 
     /// There is always room for one symbol, or one stored block, while the window is not full.
@@ -93,6 +103,7 @@ impl Window {
         &self.bytes[start..self.end]
     }
 
+    /// Appends a match, and returns its bytes. It may overlap its own output (RFC 1951 §3.2.3).
     pub fn repeat(&mut self, length: usize, distance: usize) -> &[u8] {
         let (start, end) = (self.end, self.end + length);
         let from = start - distance;

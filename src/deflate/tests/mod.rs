@@ -4,7 +4,7 @@ mod decode;
 mod encode;
 mod exact;
 mod reject;
-mod scout;
+mod speculate;
 
 /// The handout's two worked streams, in stream order, and their content.
 const WORKED: [(&str, &[u8]); 2] = [

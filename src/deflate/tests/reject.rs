@@ -6,7 +6,7 @@ use super::decode::lengths;
 use crate::deflate::alphabet::Dialect::{Deflate, Deflate64};
 use crate::deflate::decode::Alphabet::{Distance, Litlen, Precode};
 use crate::deflate::decode::ErrorKind::{self, *};
-use crate::deflate::decode::{DecodeError, Decoder, Turn};
+use crate::deflate::decode::{Chunk, DecodeError, Decoder};
 use crate::io::Bytes;
 use crate::testing::deflate::{check_decoder, zlib_deflate};
 use crate::testing::streams::Stream;
@@ -20,10 +20,10 @@ fn assert_rejects(stream: &Stream, bit: usize, kind: ErrorKind) {
     let bytes = [&stream.bytes[..], &[0; 64]].concat();
     let (content, verdict) = check_decoder(&mut Decoder::new(), Deflate, &bytes, 1);
     assert_eq!(verdict, Err(DecodeError { bit: bit as u64, kind }));
-    assert_same(&content, &stream.content, "before the damage");
+    assert_same(&content, &stream.content, "before the error");
 }
 
-/// A fixed block with this many literals so far. With enough of them, the fast loop meets the damage.
+/// A fixed block with this many literals so far. With enough of them, the fast loop meets the error.
 fn after_literals(count: usize) -> (Stream, usize) {
     let mut stream = Stream::default();
     let bits = stream.fixed(true).literals(&vec![b'a'; count]).bits;
@@ -125,15 +125,15 @@ fn a_distance_into_the_stream_before() {
     let (mut second, bit) = after_literals(500);
     second.repeat(Deflate64, (257, 0), 501).literals(&[0; 64]).end();
     let first = after_literals(900).0.end().bytes.clone();
-    // Within one drive, as with gzip's members, the first stream's content is still in the window.
-    let decode_both = |decoder: &mut Decoder, source: &mut Bytes, turn: &mut Turn| {
+    // Within one run, as with gzip's members, the first stream's content is still in the window.
+    let decode_both = |decoder: &mut Decoder, source: &mut Bytes, chunk: &mut Chunk| {
         decoder.begin(Deflate64);
-        assert_eq!(decoder.advance(source, turn, &mut (), &mut ())?, Some(900));
+        assert_eq!(decoder.advance(source, chunk, &mut (), &mut ())?, Some(900));
         decoder.begin(Deflate64);
-        decoder.advance(source, turn, &mut (), &mut ())
+        decoder.advance(source, chunk, &mut (), &mut ())
     };
     let bytes = [&first[..], &second.bytes].concat();
-    let verdict = Decoder::new().drive(&mut Bytes::new(&bytes), &mut Vec::new(), decode_both);
+    let verdict = Decoder::new().run(&mut Bytes::new(&bytes), &mut Vec::new(), decode_both);
     let kind = DistanceTooFar { distance: 501, available: 500 };
     assert_eq!(verdict.map_err(error), Err(DecodeError { bit: (8 * first.len() + bit + 7) as u64, kind }));
 }

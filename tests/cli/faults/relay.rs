@@ -1,4 +1,4 @@
-//! Faults while several threads share one decoder. None may be left waiting for its turn.
+//! Faults while several threads share one decoder. None may be left waiting for it.
 
 use libc::{EAGAIN, ENOSPC};
 
@@ -15,7 +15,7 @@ fn a_disk_that_fills() {
 }
 
 #[test]
-fn an_input_that_is_truncated_under_the_scouts() {
+fn an_input_that_is_truncated_during_speculation() {
     for (case, size) in CASES.into_iter().flat_map(|case| [(case, 0), (case, 2_500_001)]) {
         let cut = format!("write 2 run dd if=/dev/null of={} bs=1 seek={size} 2>/dev/null", case.input);
         let ended = Scene::new(case, &LONG_TEXT).inject(&cut).unwrap().failed(&[case.input, "truncated"]);

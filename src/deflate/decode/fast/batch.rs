@@ -1,74 +1,82 @@
-//! The fast loop in two halves. Reading symbols needs no history, so it can be done ahead of the decoder;
-//! making their copies is the smaller half, and has no chain of lookups to wait for.
+//! The fast loop in two passes, for the parallel decoder.
+//!
+//! `Batch::fill` Huffman-decodes symbols into sequences: as in zstd, a sequence is some literals and then a match.
+//! That needs no history, so any thread can do it ahead of the decoder. `Batch::execute` then turns the sequences
+//! into bytes. It is the quicker pass, since no step of it waits for a table lookup.
 
 use std::ops::Range;
 
-use super::bits::BitBuffer;
-use super::copy::{copy, copy_long, is_short};
-use super::{LONGEST_STEP, OVERSHOOT};
+use super::bit_buffer::BitBuffer;
+use super::copy::{MAX_STEP_OUTPUT, OVERSHOOT, copy, copy_long, is_short};
 use crate::deflate::alphabet::Dialect;
-use crate::deflate::decode::Outcome;
+use crate::deflate::decode::bit_reader::BitReader;
+use crate::deflate::decode::error::DecodeResult;
 use crate::deflate::decode::header::{Codes, MAX_SYMBOL_BYTES, Symbol};
-use crate::deflate::decode::reader::BitReader;
-use crate::deflate::decode::steps::{IDLE_LEAD, Tables};
+use crate::deflate::decode::tables::{DUMMY_COPY_OFFSET, DecodeTables};
 use crate::deflate::decode::window::{SLACK, Window};
 use crate::deflate::kernel::with_kernel;
 
-/// So few that whatever they yield fits in the window's slack, and replaying checks for room only once.
+/// The sequences in a batch: so few that their output fits in the window's slack, and room is checked only once.
 /// With its other fields, a batch is then 2 KiB.
-const STEPS: usize = 252;
-const _: () = assert!(STEPS * LONGEST_STEP + OVERSHOOT <= SLACK);
+const BATCH_LEN: usize = 252;
+const _: () = assert!(BATCH_LEN * MAX_STEP_OUTPUT + OVERSHOOT <= SLACK);
 
-/// Literals and then a match, `LONGEST_STEP` bytes at most.
+/// Literals and then a match, `MAX_STEP_OUTPUT` bytes at most.
 #[derive(Clone, Copy)]
 #[repr(C, align(8))]
-struct Note {
+struct Sequence {
     /// Three literals, and how many of them count.
     literals: [u8; 4],
     length: u16,
-    /// Where the match is copied from: before it or, if it has no length, `IDLE_LEAD` ahead.
+    /// Where the match is copied from: before it or, if it has no length, `DUMMY_COPY_OFFSET` ahead.
     offset: i16,
 }
 
-impl Note {
-    const NOTHING: Note = Note { literals: [0; 4], length: 0, offset: IDLE_LEAD as i16 };
+impl Sequence {
+    const EMPTY: Sequence = Sequence { literals: [0; 4], length: 0, offset: DUMMY_COPY_OFFSET as i16 };
 }
 
-/// A run of one block's symbols, read but not yet turned into bytes.
+/// A run of one block's symbols, decoded but not yet turned into bytes.
 pub struct Batch {
     /// The bit offset of the block's header.
     pub header: u64,
+    /// The bit offsets of its symbols in the file.
     pub bits: Range<u64>,
     count: usize,
-    notes: [Note; STEPS],
+    sequences: [Sequence; BATCH_LEN],
 }
 
 impl Batch {
-    /// A view of this many bytes is enough to fill a batch.
-    pub const MAX_BYTES: usize = STEPS * MAX_SYMBOL_BYTES;
+    /// This many bytes of input are enough to fill a batch.
+    pub const MAX_BYTES: usize = BATCH_LEN * MAX_SYMBOL_BYTES;
 
     pub fn new() -> Batch {
-        Batch { header: 0, bits: 0..0, count: 0, notes: [Note::NOTHING; STEPS] }
+        Batch { header: 0, bits: 0..0, count: 0, sequences: [Sequence::EMPTY; BATCH_LEN] }
     }
 
     /// Reads symbols until the batch is full, and returns whether the block ended first. The end, and any
-    /// damage, is left out of the batch for the decoder to read.
-    pub fn fill(&mut self, codes: &Codes, tables: &Tables, reader: &mut BitReader) -> Outcome<bool> {
-        // Deflate64's distances would not fit in a note.
-        assert!(tables.farthest == Dialect::Deflate.window());
+    /// invalid symbol, is left out of the batch for the decoder to read.
+    pub fn fill(
+        &mut self,
+        codes: &Codes,
+        tables: &DecodeTables,
+        reader: &mut BitReader,
+    ) -> DecodeResult<bool> {
+        // Deflate64's distances would not fit in a sequence.
+        assert!(tables.max_distance == Dialect::Deflate.window());
         (self.bits.start, self.count) = (reader.offset(), 0);
         let batch = self;
         with_kernel!(|_, batch, tables, reader| loop {
             batch.read_steps(tables, reader);
             batch.bits.end = reader.offset();
-            if batch.count == STEPS {
+            if batch.count == BATCH_LEN {
                 break Ok(false);
             }
-            batch.notes[batch.count] = match codes.read_symbol(reader, Dialect::Deflate) {
-                Ok(Symbol::Literal(_, byte)) => Note { literals: [byte, 0, 0, 1], ..Note::NOTHING },
+            batch.sequences[batch.count] = match codes.read_symbol(reader, Dialect::Deflate) {
+                Ok(Symbol::Literal(_, byte)) => Sequence { literals: [byte, 0, 0, 1], ..Sequence::EMPTY },
                 Ok(Symbol::Match { length, distance }) => {
                     let offset = distance.value.wrapping_neg() as i16;
-                    Note { length: length.value as u16, offset, ..Note::NOTHING }
+                    Sequence { length: length.value as u16, offset, ..Sequence::EMPTY }
                 }
                 stop => break stop.map(|_| true),
             };
@@ -77,21 +85,21 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn read_steps(&mut self, tables: &Tables, reader: &mut BitReader) {
+    fn read_steps(&mut self, tables: &DecodeTables, reader: &mut BitReader) {
         let Some(mut bits) = BitBuffer::new(reader) else { return };
         let mut count = self.count;
-        while bits.has_input() && count < STEPS {
+        while bits.has_input() && count < BATCH_LEN {
             // SAFETY: there is input.
             let step = unsafe { bits.look_up(tables) };
-            if !step.is_known() {
+            if !step.is_in_tables() {
                 break;
             }
-            let note = &mut self.notes[count];
-            note.literals[..2].copy_from_slice(&step.first.literals);
-            note.literals[usize::from(step.first.literal_count) % 4] = step.second.literal;
-            note.literals[3] = step.first.literal_count + step.second.literal_count;
-            (note.length, note.offset) = (step.length as u16, step.distance.wrapping_neg() as i16);
-            bits.pass(&step);
+            let sequence = &mut self.sequences[count];
+            sequence.literals[..2].copy_from_slice(&step.first.literals);
+            sequence.literals[usize::from(step.first.literal_count) % 4] = step.second.literal;
+            sequence.literals[3] = step.first.literal_count + step.second.literal_count;
+            (sequence.length, sequence.offset) = (step.length as u16, step.distance.wrapping_neg() as i16);
+            bits.consume(&step);
             count += 1;
         }
         self.count = count;
@@ -99,27 +107,27 @@ impl Batch {
     }
 
     /// Adds the batch's bytes to the window. If a match starts before the stream does, it adds none.
-    pub fn replay(&self, window: &mut Window) -> bool {
-        let notes = &self.notes[..self.count];
-        with_kernel!(|_, notes, window| copy_out(notes, window))
+    pub fn execute(&self, window: &mut Window) -> bool {
+        let sequences = &self.sequences[..self.count];
+        with_kernel!(|_, sequences, window| execute_sequences(sequences, window))
     }
 }
 
 #[inline(always)]
-fn copy_out(notes: &[Note], window: &mut Window) -> bool {
-    assert!(!window.is_full() && window.floor <= window.end);
+fn execute_sequences(sequences: &[Sequence], window: &mut Window) -> bool {
+    assert!(!window.is_full() && window.stream_start <= window.end);
     let output = window.bytes.as_mut_ptr();
     // SAFETY: the window is not full, and its slack covers all that a batch can touch. A copy starts at
-    // most `IDLE_LEAD` past `to`, and is checked to start at or after `floor`.
+    // most `DUMMY_COPY_OFFSET` past `to`, and is checked to start at or after `stream_start`.
     unsafe {
-        let (floor, mut out) = (output.add(window.floor), output.add(window.end));
-        for note in notes {
-            let (count, length) = (usize::from(note.literals[3]), usize::from(note.length));
-            debug_assert!(count + length <= LONGEST_STEP);
-            debug_assert!(note.offset < 0 || (length, note.offset) == (0, Note::NOTHING.offset));
-            out.cast::<[u8; 4]>().write(note.literals);
-            let (to, distance) = (out.add(count), -isize::from(note.offset));
-            if distance > to.offset_from(floor) {
+        let (stream_start, mut out) = (output.add(window.stream_start), output.add(window.end));
+        for sequence in sequences {
+            let (count, length) = (usize::from(sequence.literals[3]), usize::from(sequence.length));
+            debug_assert!(count + length <= MAX_STEP_OUTPUT);
+            debug_assert!(sequence.offset < 0 || (length, sequence.offset) == (0, Sequence::EMPTY.offset));
+            out.cast::<[u8; 4]>().write(sequence.literals);
+            let (to, distance) = (out.add(count), -isize::from(sequence.offset));
+            if distance > to.offset_from(stream_start) {
                 return false;
             }
             let from = to.offset(-distance);

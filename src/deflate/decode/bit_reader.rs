@@ -1,11 +1,12 @@
-//! Reading bits with every check, for headers and the careful loop.
+//! Reading bits with bounds checks, for headers and the checked loop. A byte's lowest bit is first (RFC 1951 §3.1.1).
 
-use super::codebook::Codebook;
-use super::{Alphabet, Bits, Coded, ErrorKind, Outcome};
+use super::code::HuffmanCode;
+use super::error::{Alphabet, DecodeResult, ErrorKind};
+use super::observer::{Bits, Coded};
 use crate::deflate::alphabet::Slot;
 use crate::io::Source;
 
-/// The bits of a source's next byte that have been read.
+/// How many bits of a source's next byte have been read. A `Source` itself counts only whole bytes.
 #[derive(Clone, Copy, Default)]
 pub struct BitOffset(usize);
 
@@ -15,14 +16,14 @@ impl BitOffset {
         source.position() * 8 + self.0 as u64
     }
 
-    /// Runs `read` with at least `wanted` bytes in view, unless the source has fewer, and consumes what it read.
+    /// Runs `read` on at least `wanted` bytes, unless the source has fewer, and consumes what it read.
     #[inline(always)]
     pub fn read<T>(
         &mut self,
         source: &mut impl Source,
         wanted: usize,
-        read: impl FnOnce(&mut BitReader) -> Outcome<T>,
-    ) -> Outcome<T> {
+        read: impl FnOnce(&mut BitReader) -> DecodeResult<T>,
+    ) -> DecodeResult<T> {
         let origin = source.position() * 8;
         let bytes = source.peek(wanted.max(self.0.div_ceil(8)))?;
         let mut reader = BitReader { bytes, position: self.0, origin };
@@ -34,7 +35,7 @@ impl BitOffset {
     }
 }
 
-/// A cursor over the part of the stream that is in view.
+/// A cursor over the bytes that one `Source::peek` returned.
 #[derive(Clone)]
 pub struct BitReader<'a> {
     pub bytes: &'a [u8],
@@ -70,12 +71,12 @@ impl BitReader<'_> {
 
     /// Reads `width` bits. `what` names them if the data ends first.
     #[inline(always)]
-    pub fn take(&mut self, width: u32, what: &'static str) -> Outcome<Bits> {
+    pub fn take(&mut self, width: u32, what: &'static str) -> DecodeResult<Bits> {
         self.advance(self.peek(), width, what)
     }
 
     #[inline(always)]
-    fn advance(&mut self, peeked: u64, width: u32, what: &'static str) -> Outcome<Bits> {
+    fn advance(&mut self, peeked: u64, width: u32, what: &'static str) -> DecodeResult<Bits> {
         let offset = self.offset();
         if self.position + width as usize > self.bytes.len() * 8 {
             return Err(ErrorKind::EarlyEnd(what).at(offset));
@@ -84,12 +85,14 @@ impl BitReader<'_> {
         Ok(Bits { offset, width, value: peeked as u32 & ((1 << width) - 1) })
     }
 
-    pub fn align(&mut self) -> Outcome<Bits> {
+    /// Reads up to the next byte boundary.
+    pub fn align(&mut self) -> DecodeResult<Bits> {
         self.take(self.position.wrapping_neg() as u32 % 8, "padding")
     }
 
+    /// Reads one codeword, and returns its symbol and its bits.
     #[inline(always)]
-    pub fn symbol(&mut self, code: &Codebook, alphabet: Alphabet) -> Outcome<(usize, Bits)> {
+    pub fn symbol(&mut self, code: &HuffmanCode, alphabet: Alphabet) -> DecodeResult<(usize, Bits)> {
         let peeked = self.peek();
         let what = match alphabet {
             Alphabet::Precode => "a code length",
@@ -104,7 +107,7 @@ impl BitReader<'_> {
 
     /// Reads the extra bits that follow a symbol.
     #[inline(always)]
-    pub fn finish(&mut self, (symbol, code): (usize, Bits), slot: Slot) -> Outcome<Coded> {
+    pub fn extra_bits(&mut self, (symbol, code): (usize, Bits), slot: Slot) -> DecodeResult<Coded> {
         let extra = self.take(slot.extra_bits, "extra bits")?;
         Ok(Coded { symbol, code, extra, value: (slot.base + extra.value) as usize })
     }

@@ -1,7 +1,12 @@
-//! Reading the stream a step at a time, with no checks.
+//! The fast loop's bit buffer, and the two table lookups of one step.
+//!
+//! The buffer is a 64-bit word. It is refilled once per step without a branch: load 8 bytes, shift them above the
+//! bits in hand, and advance by the whole bytes that fitted.
 
-use crate::deflate::decode::reader::BitReader;
-use crate::deflate::decode::steps::{FIRST_BITS, First, SECOND_BITS, Second, SecondTable, Tables};
+use crate::deflate::decode::bit_reader::BitReader;
+use crate::deflate::decode::tables::{
+    DecodeTables, FIRST_BITS, FirstEntry, SECOND_BITS, SecondEntry, SecondTable,
+};
 
 /// A loop needs this much input left: a refill to start, and one per step.
 const INPUT_MARGIN: usize = 16;
@@ -12,30 +17,31 @@ pub struct BitBuffer {
     next: *const u8,
     last_refill: *const u8,
     word: u64,
-    /// The bits of `word` that lie before `next`. Those above them are also valid.
+    /// How many bits of `word` come from before `next`. The bits above those are valid input too, or zero.
     count: u32,
 }
 
 /// What two lookups found: `first`'s literals, then a match or `second`'s literal.
 pub struct Step<'a> {
-    pub first: &'a First,
-    pub second: &'a Second,
+    pub first: &'a FirstEntry,
+    pub second: &'a SecondEntry,
     pub length: usize,
-    /// After literals it is `-IDLE_LEAD`, wrapped.
+    /// With no match it is `-DUMMY_COPY_OFFSET`, wrapped.
     pub distance: usize,
     bits: u32,
     word_after: u64,
 }
 
 impl Step<'_> {
-    /// Whether the tables have the whole step. If not, the careful loop must read its first symbol.
+    /// Whether the tables have the whole step. If not, the checked loop must read its first symbol.
     #[inline(always)]
-    pub fn is_known(&self) -> bool {
-        self.distance != 0 && self.length < usize::from(First::UNUSUAL.length_base)
+    pub fn is_in_tables(&self) -> bool {
+        self.distance != 0 && self.length < usize::from(FirstEntry::EXCEPTIONAL.length_base)
     }
 }
 
 impl BitBuffer {
+    /// `None` if the reader has too few bytes left for the fast loop.
     #[inline(always)]
     pub fn new(reader: &BitReader) -> Option<BitBuffer> {
         if reader.bytes_left() <= INPUT_MARGIN {
@@ -61,16 +67,19 @@ impl BitBuffer {
     /// # Safety
     /// `has_input` must hold, and the reader's bytes must still be borrowed.
     #[inline(always)]
-    pub unsafe fn look_up<'a>(&mut self, tables: &'a Tables) -> Step<'a> {
+    pub unsafe fn look_up<'a>(&mut self, tables: &'a DecodeTables) -> Step<'a> {
         let index = self.word as usize % (1 << FIRST_BITS);
         let (first_bits, first) = (tables.first.bits[index], &tables.first.entries[index]);
-        debug_assert!(usize::from(first.then) + size_of::<SecondTable>() <= size_of::<Tables>());
-        // SAFETY: the caller's promise covers the refill. In `Tables`, `then` is the offset of a
+        debug_assert!(
+            usize::from(first.second_table) + size_of::<SecondTable>() <= size_of::<DecodeTables>()
+        );
+        // SAFETY: the caller's promise covers the refill. In `DecodeTables`, `second_table` is the offset of a
         // `SecondTable`, and widths are below 32.
         unsafe {
             self.refill();
             let (length_extra, after_first) = split(self.word, first_bits, first.code_bits);
-            let table = &*std::ptr::from_ref(tables).byte_add(first.then.into()).cast::<SecondTable>();
+            let table =
+                &*std::ptr::from_ref(tables).byte_add(first.second_table.into()).cast::<SecondTable>();
             let index = after_first as usize % (1 << SECOND_BITS);
             let (second_bits, second) = (table.bits[index], &table.entries[index]);
             let (distance_extra, word_after) = split(after_first, second_bits, second.code_bits);
@@ -87,12 +96,12 @@ impl BitBuffer {
     }
 
     #[inline(always)]
-    pub fn pass(&mut self, step: &Step) {
+    pub fn consume(&mut self, step: &Step) {
         self.word = step.word_after;
         self.count -= step.bits;
     }
 
-    /// Moves the reader that this was made from past the steps that were passed.
+    /// Moves the reader that this was made from past the steps that were consumed.
     #[inline(always)]
     pub fn finish(self, reader: &mut BitReader) {
         reader.position = (self.next.addr() - reader.bytes.as_ptr().addr()) * 8 - self.count as usize;
@@ -114,7 +123,7 @@ impl BitBuffer {
 /// The number in the bits from `code_bits` up to `bits`, and the bits after those.
 ///
 /// # Safety
-/// Both widths must be below 32. Masking them here would lengthen the loop's chain.
+/// Both widths must be below 32. Masking them here would lengthen the loop's dependency chain.
 #[inline(always)]
 unsafe fn split(word: u64, bits: u8, code_bits: u8) -> (usize, u64) {
     debug_assert!(code_bits <= bits && bits < 32);

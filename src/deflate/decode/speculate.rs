@@ -1,36 +1,48 @@
-//! Reading ahead of the decoder: from a guess at where a block starts, symbols are read into batches.
-//! Nothing here is trusted, and no damage is reported: the decoder takes the batches that it arrives at.
+//! Huffman decoding ahead of the decoder, from a guess at where a block starts.
+//!
+//! A block's symbols can be decoded from its header alone; only copying its matches needs the output before it. So
+//! a thread that waits for the decoder finds a header in its chunk (`block_finder.rs`), and decodes the symbols
+//! from there into batches (`fast/batch.rs`).
+//!
+//! The guess may be wrong, so nothing here is trusted and no error is reported: after invalid data, the search
+//! simply goes on. `Decoder::execute_batches` decides which batches are right.
 
-use super::Outcome;
+use super::bit_reader::{BitOffset, BitReader};
+use super::block_finder::{SEARCH_BYTES, find_header};
+use super::error::DecodeResult;
 use super::fast::Batch;
 use super::header::{Codes, MAX_HEADER_BYTES};
-use super::reader::{BitOffset, BitReader};
-use super::search::{SEARCH_BYTES, find_header};
-use super::steps::Tables;
+use super::tables::DecodeTables;
 use crate::deflate::alphabet::{BlockKind, Dialect};
 use crate::io::{Error, Source};
 use crate::sys::HUGE_PAGE;
 
+/// A thread's batches fill exactly one huge page.
 const MAX_BATCHES: usize = HUGE_PAGE / size_of::<Batch>();
 const _: () = assert!(MAX_BATCHES * size_of::<Batch>() == HUGE_PAGE);
 
-pub struct Scout {
+pub struct Speculator {
     codes: Codes,
-    tables: Box<Tables>,
+    tables: Box<DecodeTables>,
     bit_offset: BitOffset,
-    /// Those from `filled` on are left from earlier surveys.
+    /// Only the first `filled` belong to the current chunk. The rest are kept for their memory.
     batches: Vec<Batch>,
     filled: usize,
 }
 
-impl Scout {
-    pub fn new() -> Scout {
-        let (codes, tables) = (Codes::empty(), Tables::new());
-        Scout { codes, tables, bit_offset: BitOffset::default(), batches: Vec::new(), filled: 0 }
+impl Speculator {
+    pub fn new() -> Speculator {
+        let (codes, tables) = (Codes::empty(), DecodeTables::new());
+        Speculator { codes, tables, bit_offset: BitOffset::default(), batches: Vec::new(), filled: 0 }
     }
 
-    /// Reads the blocks that start in `source` before byte `until`, for as long as it `has_time`.
-    pub fn survey(&mut self, source: &mut impl Source, until: u64, has_time: impl Fn() -> bool) -> &[Batch] {
+    /// Decodes the blocks that start in `source` before byte `until`, for as long as it `has_time`.
+    pub fn speculate(
+        &mut self,
+        source: &mut impl Source,
+        until: u64,
+        has_time: impl Fn() -> bool,
+    ) -> &[Batch] {
         (self.bit_offset, self.filled) = (BitOffset::default(), 0);
         let mut is_at_block = false;
         while source.position() < until && self.filled < MAX_BATCHES && has_time() {
@@ -50,8 +62,8 @@ impl Scout {
         &self.batches[..self.filled]
     }
 
-    /// Returns whether the source is left at another block.
-    fn read_block(&mut self, source: &mut impl Source, has_time: impl Fn() -> bool) -> Outcome<bool> {
+    /// Decodes one block into batches. Returns whether another block starts where the source is left.
+    fn read_block(&mut self, source: &mut impl Source, has_time: impl Fn() -> bool) -> DecodeResult<bool> {
         let header = self.bit_offset.read(source, MAX_HEADER_BYTES, |reader| {
             self.codes.read_header(reader, Dialect::Deflate, &mut ())
         })?;

@@ -1,36 +1,41 @@
-//! One Huffman code, checked and ready to decode a symbol at a time. It is cheap to build.
+//! A canonical Huffman code (RFC 1951 §3.2.2), validated and ready to decode one symbol at a time.
+//!
+//! It is cheap to build: the symbols sorted by codeword length, and a small table for the short codewords. A longer
+//! codeword is found by comparing it with the last codeword of each length. The fast loop's larger tables
+//! (`tables.rs`) are built from this.
 
-use super::{Alphabet, ErrorKind};
+use super::error::{Alphabet, ErrorKind};
 use crate::deflate::alphabet::MAX_CODE_BITS;
 use crate::deflate::huffman::{count_lengths, reverse};
 
-/// Codes this short are looked up. It covers the whole precode.
+/// Codewords of up to this many bits are decoded by table. That covers the whole precode.
 const LOOKUP_BITS: usize = 7;
 
-/// A symbol and its code, first bit lowest.
+/// A symbol and its codeword, bit-reversed so that the first bit in the stream is the lowest (RFC 1951 §3.1.1).
 #[derive(Clone, Copy, Default)]
-pub struct Arg {
+pub struct Codeword {
     pub symbol: u16,
     pub code: u16,
 }
 
-pub struct Codebook {
-    /// The symbol times 16 plus the code's length, or zero for a longer code.
+pub struct HuffmanCode {
+    /// By the next bits of input: the symbol times 16 plus its codeword's length, or zero for a longer codeword.
     lookup: [u16; 1 << LOOKUP_BITS],
     /// In order of code length, then of symbol.
-    words: [Arg; 288],
-    /// Where the words of each length start.
+    words: [Codeword; 288],
+    /// The index in `words` of the first codeword of each length.
     starts: [u16; MAX_CODE_BITS + 2],
-    /// Read first bit highest and padded to 15 bits, codes of a length or shorter lie below its limit.
+    /// Read as a 15-bit number with its first bit highest, a codeword of at most `n` bits is below `limits[n]`.
     limits: [u16; MAX_CODE_BITS + 1],
 }
 
-impl Codebook {
-    pub fn empty() -> Codebook {
-        Codebook { lookup: [0; _], words: [Arg::default(); _], starts: [0; _], limits: [0; _] }
+impl HuffmanCode {
+    pub fn empty() -> HuffmanCode {
+        HuffmanCode { lookup: [0; _], words: [Codeword::default(); _], starts: [0; _], limits: [0; _] }
     }
 
-    /// Accepts what zlib does: a complete code or, except for the precode, one code of one bit or none.
+    /// Accepts what zlib does: a complete code or, except for the precode, a single one-bit codeword or none at
+    /// all. RFC 1951 §3.2.7 allows those two for distances.
     pub fn build(&mut self, lengths: &[u8], alphabet: Alphabet) -> Result<(), ErrorKind> {
         let counts = count_lengths(lengths);
         let mut limit = 0;
@@ -76,7 +81,7 @@ impl Codebook {
         }
     }
 
-    pub fn words_of_length(&self, length: usize) -> &[Arg] {
+    pub fn codewords_of_length(&self, length: usize) -> &[Codeword] {
         &self.words[self.starts[length].into()..self.starts[length + 1].into()]
     }
 
@@ -88,9 +93,9 @@ impl Codebook {
             return Some((usize::from(entry >> 4), u32::from(entry & 15)));
         }
         let code = reverse(bits, MAX_CODE_BITS as u32) as u16;
-        let passed: usize =
+        let advanced: usize =
             self.limits[LOOKUP_BITS + 1..].iter().map(|&limit| usize::from(code >= limit)).sum();
-        let length = LOOKUP_BITS + 1 + passed;
+        let length = LOOKUP_BITS + 1 + advanced;
         if length > MAX_CODE_BITS {
             return None;
         }

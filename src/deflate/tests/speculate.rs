@@ -1,4 +1,4 @@
-//! Reading ahead from guessed headers. Good guesses must be used, and no guess may change the result.
+//! Speculative decoding from guessed headers. Good guesses must be used, and no guess may change the result.
 
 use std::io::{self, Write};
 
@@ -10,15 +10,15 @@ use crate::deflate::decode::{DecodeError, Decoder, ErrorKind, Event, Observer};
 use crate::deflate::encode::{Level, Style};
 use crate::io::{Crc32, Input};
 use crate::parallel::ThreadBudget;
-use crate::testing::deflate::{Inflated, deflate, inflate_scouted, inflate_with, zlib_deflate};
+use crate::testing::deflate::{Inflated, deflate, inflate_speculatively, inflate_with, zlib_deflate};
 use crate::testing::streams::Stream;
 use crate::testing::*;
 
 /// Counts the bytes that the decoder had to read for itself.
 #[derive(Default)]
-struct Unscouted(usize);
+struct NotSpeculated(usize);
 
-impl Observer for Unscouted {
+impl Observer for NotSpeculated {
     fn see(&mut self, event: Event) -> io::Result<()> {
         match event {
             Event::Literal(..) => self.0 += 1,
@@ -29,19 +29,19 @@ impl Observer for Unscouted {
     }
 }
 
-fn scouted(file: &[u8], length: usize, stride: usize) -> (Inflated, usize) {
-    let mut count = Unscouted::default();
-    (inflate_scouted(&mut Decoder::new(), Deflate, (file, length), stride, &mut count), count.0)
+fn speculated(file: &[u8], length: usize, stride: usize) -> (Inflated, usize) {
+    let mut count = NotSpeculated::default();
+    (inflate_speculatively(&mut Decoder::new(), Deflate, (file, length), stride, &mut count), count.0)
 }
 
 #[test]
-fn scouts_read_nearly_all_of_an_ordinary_stream() {
+fn speculation_decodes_nearly_all_of_an_ordinary_stream() {
     let content = prose(&mut Rng::with_seed(60), 2 << 20);
     for stream in [zlib_deflate(&content, 6), deflate(&content, Style::Blocks(Level::new(6).unwrap()))] {
-        let ((found, verdict), unscouted) = scouted(&stream, stream.len(), 30_011);
+        let ((found, verdict), not_speculated) = speculated(&stream, stream.len(), 30_011);
         assert_eq!(verdict, Ok(stream.len()));
-        assert_same(&found, &content, "scouted");
-        assert!(unscouted < content.len() / 4, "{unscouted} bytes were not scouted");
+        assert_same(&found, &content, "speculated");
+        assert!(not_speculated < content.len() / 4, "{not_speculated} bytes were not speculated");
     }
 }
 
@@ -61,8 +61,8 @@ fn two_blocks(gap: usize, distance: usize, matches: usize) -> Stream {
 fn a_header_is_found_at_any_bit_and_any_distance() {
     for gap in 0..1500 {
         let stream = two_blocks(gap, 3, 2);
-        let ((found, _), unscouted) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
-        assert!(found == stream.content && unscouted == gap, "{gap}");
+        let ((found, _), not_speculated) = speculated(&stream.bytes, stream.bytes.len(), WHOLE);
+        assert!(found == stream.content && not_speculated == gap, "{gap}");
     }
 }
 
@@ -70,26 +70,26 @@ fn a_header_is_found_at_any_bit_and_any_distance() {
 fn batches_of_the_longest_steps_fill_the_window_wherever_it_stands() {
     for gap in (0..70_000).step_by(6971) {
         let stream = two_blocks(gap, 1 + gap % 3, 5000);
-        let ((found, verdict), _) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
+        let ((found, verdict), _) = speculated(&stream.bytes, stream.bytes.len(), WHOLE);
         assert_eq!(verdict, Ok(stream.bytes.len()));
         assert_same(&found, &stream.content, gap);
     }
 }
 
 #[test]
-fn a_scouted_distance_before_the_start_is_damage() {
+fn a_speculated_distance_before_the_start_is_an_error() {
     let stream = two_blocks(0, 6, 50);
-    let ((found, verdict), _) = scouted(&stream.bytes, stream.bytes.len(), WHOLE);
+    let ((found, verdict), _) = speculated(&stream.bytes, stream.bytes.len(), WHOLE);
     let kind = ErrorKind::DistanceTooFar { distance: 6, available: 5 };
     assert!(found == b"abbab" && matches!(verdict, Err(DecodeError { kind: found, .. }) if found == kind));
 }
 
 #[test]
-fn what_a_scout_reads_past_the_end_of_the_source_is_not_used() {
+fn what_is_speculated_past_the_end_of_the_source_is_not_used() {
     let stream = two_blocks(0, 2, 600).bytes;
     for cut in cuts(&stream) {
         let alone = inflate_with(&mut Decoder::new(), Deflate, Trickle::new(cut, WHOLE), &mut ());
-        assert!(scouted(&stream, cut.len(), WHOLE).0 == alone, "{}", cut.len());
+        assert!(speculated(&stream, cut.len(), WHOLE).0 == alone, "{}", cut.len());
     }
 }
 
@@ -103,7 +103,7 @@ fn a_stream_stored_inside_another_is_no_part_of_it() {
     }
     stream.stored(true, b"");
     for stride in [100, 997, 5003] {
-        let (found, verdict) = scouted(&stream.bytes, stream.bytes.len(), stride).0;
+        let (found, verdict) = speculated(&stream.bytes, stream.bytes.len(), stride).0;
         assert!(found == stream.content && verdict == Ok(stream.bytes.len()), "{stride}");
     }
 }
@@ -122,7 +122,7 @@ fn a_false_header_that_ends_where_a_true_one_does_is_not_used() {
     stream.stored(false, &decoy[..decoy.len() - 1]).fixed(true);
     assert!(stream.bytes.ends_with(&decoy));
     stream.literals(&[0x21; 400]).end();
-    assert_eq!(scouted(&stream.bytes, stream.bytes.len(), WHOLE).0.0, stream.content);
+    assert_eq!(speculated(&stream.bytes, stream.bytes.len(), WHOLE).0.0, stream.content);
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn deflate64_takes_no_batch_since_its_symbols_differ() {
         .repeat(Deflate64, (285, 0), 2)
         .literals(&[97; 600]);
     let file = (&stream.end().bytes.clone()[..], stream.bytes.len());
-    assert_eq!(inflate_scouted(&mut Decoder::new(), Deflate64, file, WHOLE, &mut ()).0, stream.content);
+    assert_eq!(inflate_speculatively(&mut Decoder::new(), Deflate64, file, WHOLE, &mut ()).0, stream.content);
 }
 
 /// Keeps what it is given, and the size of its largest write.
@@ -153,29 +153,29 @@ impl Write for Recorder {
 }
 
 #[test]
-fn a_relay_gives_the_same_bytes_as_the_ratio_swings_and_starts_only_on_idle_threads() {
+fn parallel_decoding_gives_the_same_bytes_as_the_ratio_swings_and_starts_only_on_idle_threads() {
     let mut random = Rng::with_seed(62);
     let (text, noise) = (prose(&mut random, 3 << 20), noise(&mut random, 2 << 20));
     let content = [&text[..], &vec![0; 9 << 20], &noise, &medley(&mut random, 3 << 20), &text].concat();
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(&zlib_deflate(&content, 2)).unwrap();
     let mut decoder = Decoder::new();
-    let mut is_relayed = |budget: &ThreadBudget| {
+    let mut is_parallel = |budget: &ThreadBudget| {
         let (mut input, mut out, mut crc) =
             (Input::open(file.path()).unwrap(), Recorder::default(), Crc32::new());
         decoder.begin(Deflate);
-        let length = decoder.drive_with(budget, &mut input, &mut out, |decoder, input, turn| {
-            decoder.advance(input, turn, &mut crc, &mut ())
+        let length = decoder.run_parallel(budget, &mut input, &mut out, |decoder, input, chunk| {
+            decoder.advance(input, chunk, &mut crc, &mut ())
         });
         assert_eq!((length.unwrap(), crc.finalize()), (content.len() as u64, crc32fast::hash(&content)));
-        assert_same(&out.0, &content, "relayed");
+        assert_same(&out.0, &content, "in parallel");
         // The decoder's own buffer is smaller.
         out.1 > 1 << 20
     };
     assert_eq!(
-        [1, 2, 3, 9].map(|count| is_relayed(&ThreadBudget::writing(threads(count)))),
+        [1, 2, 3, 9].map(|count| is_parallel(&ThreadBudget::writing(threads(count)))),
         [false, true, true, true]
     );
     let budget = ThreadBudget::writing(threads(2));
-    assert!(budget.run_job(|| is_relayed(&budget) && !budget.run_job(|| is_relayed(&budget))));
+    assert!(budget.run_job(|| is_parallel(&budget) && !budget.run_job(|| is_parallel(&budget))));
 }

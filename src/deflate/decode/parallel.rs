@@ -1,0 +1,223 @@
+//! Decoding one stream on several threads.
+//!
+//! Decoding has two halves. Huffman decoding turns bits into literals and matches; it is the slower half, and can
+//! start at any block. LZ77 copying turns those into bytes; it needs the 32 KiB before, so it must run in order.
+//!
+//! There is one `Decoder`, behind a lock. Each thread repeats these steps:
+//!
+//! 1. Take the next chunk of the input (`scheduler.rs`).
+//! 2. While earlier chunks have the decoder, Huffman-decode this one speculatively (`speculate.rs`).
+//! 3. Take the decoder and run it over the chunk. It copies from the speculated symbols where they prove right,
+//!    and decodes everything else as usual. So the output and the errors are exactly those of one thread.
+//! 4. Release the decoder, and write the chunk's output in order.
+//!
+//! Why it is fast:
+//!
+//! - Speculation uses time that was idle, and leaves mostly copying to be done under the lock.
+//! - Unless the output is slow, a thread writes what it has decoded itself. Then only the history moves between
+//!   caches, whereas a separate writing thread fetches every byte from another core.
+//!
+//! Without speculation, each chunk would only wait for a thread to wake. So a pipe, or a long run of stored or fixed
+//! blocks, is decoded on one thread and written on another.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
+
+use super::decoder::{Chunk, Decoder, Resume};
+use super::scheduler::{ChunkStats, Scheduler, Ticket};
+use super::speculate::Speculator;
+use crate::io::{Error, IoError, Lookahead, Sink, Source};
+use crate::parallel::pipeline::{self, HeapSize, Next, lock};
+use crate::parallel::{ThreadBudget, Threads, write_behind};
+use crate::sys::HUGE_PAGE;
+
+/// Copying is serial, and so is writing. This many threads keep both busy.
+const MAX_THREADS: usize = 4;
+/// Decoding goes back to one thread after this many chunks in a row with no dynamic block, or no idle core.
+const MAX_UNSPECULATED_CHUNKS: usize = 16;
+
+/// How the decoding on one thread ends.
+enum SerialEnd<T> {
+    Finished(T),
+    GoParallel(Threads, Lookahead, ChunkStats),
+}
+
+impl Decoder {
+    /// Does what `run` does, on as many of the budget's threads as the input can use.
+    pub fn run_parallel<S: Source + Send, T: Send, D: Send>(
+        &mut self,
+        budget: &ThreadBudget,
+        source: &mut S,
+        out: &mut (dyn Write + Send),
+        mut resume: impl Resume<S, T, D> + Send,
+    ) -> Result<T, Error<D>> {
+        self.saw_dynamic_block = false;
+        loop {
+            let run_serial = write_behind(out, budget.for_writing(), |sink| {
+                self.run_serial(budget, source, sink, &mut resume)
+            });
+            let (threads, lookahead, stats) = match run_serial? {
+                SerialEnd::Finished(result) => return Ok(result),
+                SerialEnd::GoParallel(threads, lookahead, stats) => (threads, lookahead, stats),
+            };
+            let (own_buffer, _) = self.window.take_buffer();
+            let serial = SerialState {
+                decoder: &mut *self,
+                source,
+                resume: &mut resume,
+                unspeculated_chunks: 0,
+                result: None,
+            };
+            let parallel = ParallelDecoder {
+                budget,
+                serial: serial.into(),
+                scheduler: Scheduler::new(stats),
+                written: Mutex::default(),
+            };
+            let result = parallel.run(threads.at_most(MAX_THREADS), &lookahead, out);
+            self.window.put_buffer(own_buffer);
+            if let Some(result) = result? {
+                return result;
+            }
+        }
+    }
+
+    /// The former name of `run_parallel`.
+    pub fn drive_with<S: Source + Send, T: Send, D: Send>(
+        &mut self,
+        budget: &ThreadBudget,
+        source: &mut S,
+        out: &mut (dyn Write + Send),
+        resume: impl Resume<S, T, D> + Send,
+    ) -> Result<T, Error<D>> {
+        self.run_parallel(budget, source, out, resume)
+    }
+
+    /// Decodes on this thread, until the end or until more threads would help.
+    fn run_serial<S: Source, T, D>(
+        &mut self,
+        budget: &ThreadBudget,
+        source: &mut S,
+        sink: &mut impl Sink,
+        resume: &mut impl Resume<S, T, D>,
+    ) -> Result<SerialEnd<T>, Error<D>> {
+        loop {
+            let start = source.position();
+            if let Some(result) = self.fill_window(source, sink, resume) {
+                return result.map(SerialEnd::Finished);
+            }
+            let stats = self.stats(start..source.position(), self.window.limit());
+            if stats.had_dynamic_block
+                && let Some(threads) = budget.idle_threads()
+                && let Some(lookahead) = source.lookahead()
+            {
+                return Ok(SerialEnd::GoParallel(threads, lookahead, stats));
+            }
+        }
+    }
+
+    fn stats(&mut self, consumed: Range<u64>, output: usize) -> ChunkStats {
+        ChunkStats { consumed, output, had_dynamic_block: std::mem::take(&mut self.saw_dynamic_block) }
+    }
+}
+
+struct ParallelDecoder<'a, S, W, T, D> {
+    budget: &'a ThreadBudget,
+    serial: Mutex<SerialState<'a, S, W, T, D>>,
+    scheduler: Scheduler,
+    /// Output that has been written, whose buffers are free to use again.
+    written: Mutex<Vec<ChunkOutput>>,
+}
+
+/// What only the thread with the current ticket may use.
+struct SerialState<'a, S, W, T, D> {
+    decoder: &'a mut Decoder,
+    source: &'a mut S,
+    resume: &'a mut W,
+    unspeculated_chunks: usize,
+    result: Option<Result<T, Error<D>>>,
+}
+
+/// The output of one chunk: `buffer[range]`.
+struct ChunkOutput {
+    buffer: Vec<u8>,
+    range: Range<usize>,
+    filled_by: ThreadId,
+}
+
+impl HeapSize for Option<ChunkOutput> {
+    fn heap_bytes(&self) -> usize {
+        self.as_ref().map_or(0, |output| output.buffer.len())
+    }
+}
+
+impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDecoder<'_, S, W, T, D> {
+    /// Returns the result of `resume`, or `None` if decoding is to go on with one thread.
+    fn run(
+        &self,
+        threads: Threads,
+        lookahead: &Lookahead,
+        out: &mut (dyn Write + Send),
+    ) -> Result<Option<Result<T, Error<D>>>, IoError> {
+        pipeline::run(
+            threads,
+            &mut Vec::new(),
+            || (Speculator::new(), lookahead.clone()),
+            |_| Ok(self.scheduler.next_ticket().map_or(Next::Done, Next::More)),
+            |(speculator, lookahead), ticket| self.decode_chunk(ticket, speculator, lookahead),
+            |output| output.map_or(Ok(()), |output| self.write(output, out)),
+        )
+        .map_err(IoError::Write)?;
+        Ok(lock(&self.serial).result.take())
+    }
+
+    /// Returns `None` if decoding ended before this chunk.
+    fn decode_chunk(
+        &self,
+        mut ticket: Ticket,
+        speculator: &mut Speculator,
+        lookahead: &mut Lookahead,
+    ) -> Option<ChunkOutput> {
+        let may_speculate = ticket.expects_dynamic_block && self.budget.idle_threads().is_some();
+        lookahead.seek(ticket.bytes.start);
+        let batches =
+            speculator.speculate(lookahead, ticket.bytes.end, || may_speculate && !ticket.is_current());
+        ticket.wait();
+        // A poisoned lock means that a panic left the decoder half-way.
+        let mut serial = self.serial.lock().ok()?;
+        let SerialState { decoder, source, resume, unspeculated_chunks, result: result @ None } =
+            &mut *serial
+        else {
+            return None;
+        };
+        let start = source.position();
+        // The last block of the chunk before may have run past this whole chunk.
+        let until = ticket.bytes.end.max(start + 1);
+        decoder.window.put_buffer(self.spare_buffer());
+        *result = resume(decoder, source, &mut Chunk::new(until, batches)).transpose();
+        let (buffer, range) = decoder.window.take_buffer();
+        *unspeculated_chunks = if may_speculate { 0 } else { *unspeculated_chunks + 1 };
+        let goes_on = result.is_none() && *unspeculated_chunks < MAX_UNSPECULATED_CHUNKS;
+        ticket.stats = goes_on.then(|| decoder.stats(start..source.position(), range.len()));
+        Some(ChunkOutput { buffer, range, filled_by: thread::current().id() })
+    }
+
+    fn write(&self, output: ChunkOutput, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&output.buffer[output.range.clone()])?;
+        lock(&self.written).push(output);
+        Ok(())
+    }
+
+    /// By preference, one that this thread has filled before, which is still in its cache.
+    fn spare_buffer(&self) -> Vec<u8> {
+        let (mut written, this_thread) = (lock(&self.written), thread::current().id());
+        let own = written.iter().rposition(|output| output.filled_by == this_thread);
+        match own.or(written.len().checked_sub(1)) {
+            Some(index) => written.remove(index).buffer,
+            // That is room for more than twice what a chunk is sized to give.
+            None => vec![0; HUGE_PAGE],
+        }
+    }
+}
