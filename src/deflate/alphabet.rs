@@ -1,18 +1,21 @@
-//! The RFC's alphabets and limits, derived from their rules.
+//! DEFLATE's alphabets and limits, derived from the rules of RFC 1951.
 
+/// The greatest distance, and the range of match lengths (RFC 1951 §3.2.5).
 pub const WINDOW: usize = 32_768;
 pub const MIN_MATCH: usize = 3;
 pub const MAX_MATCH: usize = 258;
+/// The most bytes in a stored block (RFC 1951 §3.2.4).
 pub const MAX_STORED: usize = 65_535;
 
+/// The literal/length alphabet is the 256 bytes, this symbol, then the lengths (RFC 1951 §3.2.5).
 pub const END_OF_BLOCK: usize = 256;
 pub const FIRST_LENGTH: usize = 257;
-/// Symbols that may occur in data. The fixed code has two more of each, which are reserved.
+/// Symbols that may occur in data. The fixed code has two more of each, which are reserved (RFC 1951 §3.2.6).
 pub const LITLEN_SYMBOLS: usize = 286;
 pub const DISTANCE_SYMBOLS: usize = 30;
 pub const MAX_CODE_BITS: usize = 15;
 
-/// The precode is the RFC's "code length code": the one that a dynamic header is written in.
+/// The precode is the RFC's "code length code": the one that a dynamic header is written in (RFC 1951 §3.2.7).
 pub const PRECODE_SYMBOLS: usize = 19;
 pub const MAX_PRECODE_BITS: usize = 7;
 pub const PRECODE_ORDER: [usize; PRECODE_SYMBOLS] =
@@ -21,7 +24,7 @@ pub const REPEAT_PREVIOUS: usize = 16;
 pub const SHORT_ZERO_RUN: usize = 17;
 pub const LONG_ZERO_RUN: usize = 18;
 
-/// BTYPE.
+/// BTYPE (RFC 1951 §3.2.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockKind {
     Stored = 0,
@@ -54,17 +57,17 @@ const fn slots<const N: usize>(mut base: u32, group: usize) -> [Slot; N] {
     slots
 }
 
-/// Indexed by symbol less `FIRST_LENGTH`.
+/// The table of lengths in RFC 1951 §3.2.5, indexed by symbol less `FIRST_LENGTH`.
 pub const LENGTH_SLOTS: [Slot; 29] = {
     let mut slots = slots(MIN_MATCH as u32, 4);
     slots[28] = Slot { base: MAX_MATCH as u32, extra_bits: 0 };
     slots
 };
 
-/// The last two exist in Deflate64 only.
+/// The table of distances in RFC 1951 §3.2.5. The last two slots exist in Deflate64 only.
 pub const DISTANCE_SLOTS: [Slot; 32] = slots(1, 2);
 
-/// How many code lengths a precode symbol stands for.
+/// How many code lengths a precode symbol stands for (RFC 1951 §3.2.7).
 pub const fn run_slot(symbol: usize) -> Slot {
     match symbol {
         REPEAT_PREVIOUS => Slot { base: 3, extra_bits: 2 },
@@ -100,6 +103,7 @@ pub fn distance_slot(distance: usize) -> usize {
     ((bits >> 22).max(256) % 32) as usize
 }
 
+/// The codeword lengths of the fixed codes (RFC 1951 §3.2.6).
 pub const FIXED_LITLEN_LENGTHS: [u8; 288] = {
     let mut lengths = [8; 288];
     let mut symbol = 144;

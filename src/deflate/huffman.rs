@@ -3,9 +3,11 @@
 use super::alphabet::MAX_CODE_BITS;
 
 const MAX_SYMBOLS: usize = 288;
+/// A leaf is a frequency with its symbol in these low bits, so that sorting numbers sorts symbols.
 const SYMBOL_BITS: u32 = 9;
 
-/// The canonical code of each symbol, with its first bit lowest, as the stream holds it.
+/// The canonical code of each symbol, with its first bit lowest, as the stream holds it
+/// (RFC 1951 §3.2.2 and §3.1.1).
 pub fn canonical_codes(lengths: &[u8]) -> impl Iterator<Item = u16> {
     let counts = count_lengths(lengths);
     let mut next = [0u32; MAX_CODE_BITS + 1];

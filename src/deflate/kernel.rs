@@ -5,19 +5,21 @@
 #![allow(unsafe_code)]
 
 /// How many bytes one compare covers.
-pub const LANE: usize = 32;
+pub const COMPARE_LEN: usize = 32;
 
+/// The operations that have a faster form on some CPUs.
 pub trait Kernel: Copy {
     /// A number whose trailing ones count the leading bytes that are equal. Its other bits mean nothing.
-    fn compare(self, a: &[u8; LANE], b: &[u8; LANE]) -> u32;
+    fn compare(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> u32;
 }
 
+/// The kernel that runs on any CPU.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
 impl Kernel for Portable {
     #[inline(always)]
-    fn compare(self, a: &[u8; LANE], b: &[u8; LANE]) -> u32 {
+    fn compare(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> u32 {
         let equal_in = |word: usize| {
             let [a, b] = [a, b].map(|bytes| u64::from_le_bytes(bytes.as_chunks().0[word]));
             (((1 << ((a ^ b).trailing_zeros() / 8)) - 1) as u32) << (8 * word)
@@ -48,7 +50,7 @@ impl Avx2 {
 #[cfg(target_arch = "x86_64")]
 impl Kernel for Avx2 {
     #[inline(always)]
-    fn compare(self, a: &[u8; LANE], b: &[u8; LANE]) -> u32 {
+    fn compare(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> u32 {
         use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8};
         // SAFETY: `self` exists only if the CPU has AVX2, and each load reads exactly its array.
         unsafe {
@@ -95,8 +97,8 @@ mod tests {
 
     #[test]
     fn the_chosen_kernel_agrees_with_its_portable_twin() {
-        let a: [u8; LANE] = std::array::from_fn(|index| index as u8 * 7);
-        for (equal, bit) in (0..=LANE).flat_map(|equal| (0..8).map(move |bit| (equal, bit))) {
+        let a: [u8; COMPARE_LEN] = std::array::from_fn(|index| index as u8 * 7);
+        for (equal, bit) in (0..=COMPARE_LEN).flat_map(|equal| (0..8).map(move |bit| (equal, bit))) {
             let mut b = a;
             b.iter_mut().skip(equal).step_by(3).for_each(|byte| *byte ^= 1 << bit);
             assert_eq!(Portable.compare(&a, &b).trailing_ones() as usize, equal);

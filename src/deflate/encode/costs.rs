@@ -2,12 +2,12 @@
 //!
 //! The arithmetic is plain IEEE in a fixed order, with no library function, so every CPU agrees on it.
 
-use super::block::Lengths;
-use super::tokens::Counts;
+use super::code_lengths::CodeLengths;
+use super::tokens::Frequencies;
 use crate::deflate::alphabet::*;
 
-/// Costs are in bits times this.
-pub const BIT: i32 = 32;
+/// The cost of one bit. Costs are fixed-point numbers, so that they can hold fractions of a bit.
+pub const BIT_COST: i32 = 32;
 
 /// Within 0.00002 for numbers from 1. The polynomial is Abramowitz and Stegun's 4.1.43.
 #[inline(always)]
@@ -36,7 +36,7 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
 
 /// About the size of a dynamic block, less the extra bits, which no choice of blocks changes.
 #[inline(always)]
-pub fn estimate_bits(counts: &Counts) -> f32 {
+pub fn estimate_bits(counts: &Frequencies) -> f32 {
     const HEADER_BITS: f32 = 130.0;
     HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance)
 }
@@ -51,15 +51,15 @@ pub struct Costs {
 impl Costs {
     /// The costs in a code that fits `counts`.
     #[inline(always)]
-    pub fn fitting(counts: &Counts) -> Costs {
+    pub fn from_frequencies(counts: &Frequencies) -> Costs {
         #[inline(always)]
         fn costs<const N: usize>(counts: &[u32; N]) -> [i32; N] {
             let total = log2(counts.iter().sum::<u32>().max(N as u32 / 8) as f32);
             let mut costs = [0; N];
             for (cost, &count) in costs.iter_mut().zip(counts) {
-                // A symbol not seen yet is priced as if seen half a time. No code is shorter than a bit.
+                // A symbol not seen yet costs as much as if seen half a time. No code is shorter than a bit.
                 let bits = total - log2((count as i32 as f32).max(0.5));
-                *cost = (bits.clamp(1.0, MAX_CODE_BITS as f32) * BIT as f32) as i32;
+                *cost = (bits.clamp(1.0, MAX_CODE_BITS as f32) * BIT_COST as f32) as i32;
             }
             costs
         }
@@ -67,15 +67,15 @@ impl Costs {
     }
 
     /// The costs in exactly this code.
-    pub fn of_code(lengths: &Lengths) -> Costs {
+    pub fn from_code_lengths(lengths: &CodeLengths) -> Costs {
         const UNUSED_BITS: u8 = 13;
-        let cost = |length: u8| BIT * i32::from(if length == 0 { UNUSED_BITS } else { length });
+        let cost = |length: u8| BIT_COST * i32::from(if length == 0 { UNUSED_BITS } else { length });
         Costs { litlen: lengths.litlen.map(cost), distance: lengths.distance.map(cost) }.with_extra_bits()
     }
 
     #[inline(always)]
     fn with_extra_bits(mut self) -> Costs {
-        let add = |(cost, slot): (&mut i32, &Slot)| *cost += BIT * slot.extra_bits as i32;
+        let add = |(cost, slot): (&mut i32, &Slot)| *cost += BIT_COST * slot.extra_bits as i32;
         self.litlen[FIRST_LENGTH..].iter_mut().zip(&LENGTH_SLOTS).for_each(add);
         self.distance.iter_mut().zip(&DISTANCE_SLOTS).for_each(add);
         self
@@ -83,7 +83,7 @@ impl Costs {
 
     /// The cost of all the symbols in `counts`.
     #[inline(always)]
-    pub fn total(&self, counts: &Counts) -> i32 {
+    pub fn total(&self, counts: &Frequencies) -> i32 {
         let sum = |costs: &[i32], counts: &[u32]| -> i32 {
             costs.iter().zip(counts).map(|(cost, &count)| cost * count as i32).sum()
         };

@@ -1,9 +1,17 @@
-//! A dynamic block's header: its code lengths, run-length coded, in a Huffman code of their own.
+//! A dynamic block's header (RFC 1951 §3.2.7): its code lengths, run-length coded, in a Huffman code of their
+//! own, the precode.
 
-use super::bits::BitWriter;
-use super::block::{Effort, Lengths};
+use super::bit_writer::BitWriter;
+use super::code_lengths::CodeLengths;
 use crate::deflate::alphabet::*;
 use crate::deflate::huffman::{canonical_codes, code_lengths};
+
+/// How hard to work on a dynamic block's header.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Quick,
+    Thorough,
+}
 
 /// A precode symbol, and how many code lengths it stands for.
 #[derive(Clone, Copy, Default)]
@@ -13,6 +21,7 @@ struct Run {
 }
 
 pub struct Header {
+    /// How many code lengths are sent for each code: HLIT + 257, HDIST + 1 and HCLEN + 4.
     litlens: usize,
     distances: usize,
     precodes: usize,
@@ -22,14 +31,16 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn new(lengths: &Lengths, effort: Effort) -> Header {
+    pub fn new(lengths: &CodeLengths, effort: Effort) -> Header {
         let used = |lengths: &[u8]| lengths.iter().rposition(|&length| length > 0).map_or(1, |last| last + 1);
         let (litlens, distances) = (used(&lengths.litlen), used(&lengths.distance));
+        // The two lists are one sequence, so a run may cross from one to the other (RFC 1951 §3.2.7).
         let all = [&lengths.litlen[..litlens], &lengths.distance[..distances]].concat();
         let mut best = Header::with_runs(litlens, distances, longest_runs(&all));
         if effort == Effort::Quick {
             return best;
         }
+        // The best runs depend on the precode, and the precode on the runs.
         loop {
             let next = Header::with_runs(litlens, distances, cheapest_runs(&all, &best.precode));
             if next.bits >= best.bits {
@@ -79,6 +90,7 @@ fn choices(lengths: &[u8], index: usize) -> impl Iterator<Item = Run> {
         .chain([Run { symbol: length, count: 1 }])
 }
 
+/// Covers `total` code lengths, taking the run that `run_at` gives wherever the last one ended.
 fn follow(total: usize, run_at: impl Fn(usize) -> Run) -> Vec<Run> {
     let mut runs = Vec::with_capacity(total);
     let mut index = 0;
@@ -97,10 +109,10 @@ fn cheapest_runs(lengths: &[u8], precode: &[u8; PRECODE_SYMBOLS]) -> Vec<Run> {
     let mut best = vec![(0, Run::default()); lengths.len() + 1];
     for index in (0..lengths.len()).rev() {
         best[index].0 = u32::MAX;
-        for Run { symbol, count: most } in choices(lengths, index) {
+        for Run { symbol, count: max } in choices(lengths, index) {
             let slot = run_slot(symbol.into());
             let code_bits = Some(precode[usize::from(symbol)]).filter(|&bits| bits > 0).unwrap_or(8);
-            for count in slot.base as u8..=most {
+            for count in slot.base as u8..=max {
                 let bits = u32::from(code_bits) + slot.extra_bits + best[index + usize::from(count)].0;
                 if bits <= best[index].0 {
                     best[index] = (bits, Run { symbol, count });

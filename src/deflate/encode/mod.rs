@@ -1,18 +1,30 @@
-//! The encoder. Input is cut into pieces; a parser turns each into tokens; the tokens become blocks.
+//! The DEFLATE encoder. Data goes through four stages:
+//!
+//! 1. `cutter` cuts the input into *pieces*, which threads compress independently. Each piece comes with the
+//!    32 KiB before it, its *history*, so that matches can reach back across a cut.
+//! 2. A match finder (`match_finder/`) and a parser (`parse/`) turn a piece into *tokens*: literals and matches.
+//!    The tokens are recorded in *spans* of a few kilobytes, each with its symbol frequencies.
+//! 3. `block_split` merges neighbouring spans into blocks.
+//! 4. `block` writes each block as stored, fixed or dynamic, whichever is smallest.
+//!
+//! The output depends only on the input and the level: never on the threads, the CPU or how the input arrives.
 
-mod bits;
+mod bit_writer;
 mod block;
+mod block_split;
+mod code_lengths;
 mod costs;
-mod find;
+mod cutter;
 mod header;
 mod level;
+mod match_finder;
 mod parse;
 mod piece;
-mod split;
 mod tokens;
 
-pub use level::Level;
-pub use piece::{Cuts, Cutter, Piece};
+pub use cutter::{Cuts, Cutter};
+pub use level::{Level, Style};
+pub use piece::Piece;
 pub use tokens::Symbol;
 
 use std::io::Write;
@@ -20,35 +32,13 @@ use std::io::Write;
 use super::kernel::with_kernel;
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
-use crate::parallel::pipeline::{self, HeapSize, Next};
-use bits::{BitWriter, Joiner};
-use block::{Codes, Effort};
+use crate::parallel::pipeline::{self, Next};
+use bit_writer::{BitJoiner, BitWriter, CompressedPiece};
+use block::Codewords;
+use header::Effort;
 use level::Strategy;
-use parse::{Fast, Optimal, SinglePass};
+use parse::{Greedy, NearOptimal, SinglePass};
 use tokens::Tokens;
-
-/// What kind of stream to write.
-#[derive(Clone, Copy, Debug)]
-pub enum Style {
-    /// Whatever blocks are smallest.
-    Blocks(Level),
-    /// One block of fixed codes.
-    Fixed,
-    /// One block of fixed codes, with no matches.
-    FixedLiterals,
-}
-
-/// A piece, compressed. It fills whole bytes, unless it is part of a single fixed block.
-pub struct Packed {
-    pub bytes: Vec<u8>,
-    bits: usize,
-}
-
-impl HeapSize for Packed {
-    fn heap_bytes(&self) -> usize {
-        self.bytes.len()
-    }
-}
 
 /// One thread's working memory. A parser's tables are made when it is first used.
 #[derive(Default)]
@@ -56,14 +46,14 @@ pub struct Encoder {
     pub piece: Piece,
     tokens: Tokens,
     out: BitWriter,
-    fast: Option<Fast>,
+    greedy: Option<Greedy>,
     single_pass: Option<SinglePass>,
-    optimal: Option<Optimal>,
+    near_optimal: Option<NearOptimal>,
 }
 
 impl Encoder {
     /// Compresses `self.piece`. The result depends on nothing else.
-    pub fn encode(&mut self, style: Style) -> Packed {
+    pub fn encode(&mut self, style: Style) -> CompressedPiece {
         self.tokens.reset(self.piece.start);
         match style {
             Style::Blocks(level) => self.write_blocks(level),
@@ -84,18 +74,18 @@ impl Encoder {
         let mut effort = Effort::Quick;
         let blocks = match level.strategy() {
             Strategy::Store => return block::write_stored(out, piece.content(), piece.is_last),
-            Strategy::Fast => {
-                self.fast.get_or_insert_default().parse(piece, tokens);
-                split::merge(tokens.spans())
+            Strategy::Greedy => {
+                self.greedy.get_or_insert_default().parse(piece, tokens);
+                block_split::merge(tokens.spans())
             }
-            Strategy::SinglePass(plan) => {
-                self.single_pass.get_or_insert_default().parse(piece, plan, tokens);
-                split::merge(tokens.spans())
+            Strategy::SinglePass(single_pass) => {
+                self.single_pass.get_or_insert_default().parse(piece, single_pass, tokens);
+                block_split::merge(tokens.spans())
             }
-            Strategy::Optimal(passes) => {
+            Strategy::NearOptimal(passes) => {
                 effort = Effort::Thorough;
-                self.single_pass.get_or_insert_default().parse(piece, level::SKETCH, tokens);
-                self.optimal.get_or_insert_default().parse(piece, passes, tokens)
+                self.single_pass.get_or_insert_default().parse(piece, level::FIRST_PASS, tokens);
+                self.near_optimal.get_or_insert_default().parse(piece, passes, tokens)
             }
         };
         for (index, span) in blocks.iter().enumerate() {
@@ -103,7 +93,8 @@ impl Encoder {
             block::write(out, span, tokens.of(span), piece.slice(span.bytes.clone()), effort, is_final);
         }
         if !piece.is_last && !out.is_aligned() {
-            // An empty stored block ends on a byte boundary, so pieces join without shifting.
+            // An empty stored block ends on a byte boundary, so pieces join without shifting. This is
+            // zlib's sync flush.
             block::write_stored(out, &[], false);
         }
         out.align();
@@ -117,7 +108,7 @@ impl Encoder {
         if self.piece.start == 0 {
             block::write_start(&mut self.out, super::alphabet::BlockKind::Fixed, true);
         }
-        Codes::fixed().write(&mut self.out, self.tokens.all(), self.piece.is_last);
+        Codewords::fixed().write(&mut self.out, self.tokens.all(), self.piece.is_last);
     }
 }
 
@@ -131,7 +122,7 @@ pub fn compress(
     encoders: &mut Vec<Encoder>,
 ) -> Result<Sizes, IoError> {
     let mut cutter = Cutter::new(cuts, style);
-    let mut joiner = Joiner::new(out);
+    let mut joiner = BitJoiner::new(out);
     let mut original = 0;
     let take = |Encoder { piece, .. }: &mut Encoder| {
         cutter.load(source, piece)?;
@@ -163,7 +154,7 @@ fn exact_pieces(
 ) -> Result<(), IoError> {
     let mut encoder = Encoder::default();
     let mut cutter = Cutter::new(Cuts::Even, Style::Fixed);
-    let mut tree = find::Tree::default();
+    let mut tree = match_finder::BinaryTree::default();
     loop {
         cutter.load(source, &mut encoder.piece)?;
         let parsed =
@@ -188,7 +179,7 @@ pub fn exact_symbols(
 
 /// Writes `exact_symbols` as one block of fixed codes.
 pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoError> {
-    let mut joiner = Joiner::new(out);
+    let mut joiner = BitJoiner::new(out);
     exact_pieces(source, |encoder| {
         encoder.write_fixed();
         joiner.append(encoder.out.take())

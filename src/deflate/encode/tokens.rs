@@ -1,10 +1,10 @@
-//! The one token stream, and the symbol counts of stretches of it.
+//! Tokens, the literals and matches that every parser produces, and the frequencies of their symbols.
 
 use std::ops::{AddAssign, Range};
 
 use bytemuck::zeroed_box;
 
-use super::piece::SPAN;
+use super::piece::PIECE_CAPACITY;
 use crate::deflate::alphabet::*;
 use crate::deflate::kernel::with_kernel;
 
@@ -25,7 +25,7 @@ pub const NO_DISTANCE: usize = 31;
 pub const HEADS: usize = 512;
 pub const FIRST_MATCH_HEAD: usize = 256;
 
-/// Each head's symbol.
+/// Each head's literal/length symbol (RFC 1951 §3.2.5).
 static SYMBOLS: [u16; HEADS] = {
     let mut symbols = [0; HEADS];
     let mut head = 0;
@@ -61,7 +61,7 @@ impl Token {
 
     /// `slot` is the distance's.
     #[inline(always)]
-    pub fn repeat(length: usize, distance: usize, slot: u8) -> Token {
+    pub fn new_match(length: usize, distance: usize, slot: u8) -> Token {
         Token(DISTANCE_TERMS[usize::from(slot)].wrapping_add((distance << 14 | length) as u32))
     }
 
@@ -93,18 +93,18 @@ impl Token {
 
 /// How often each symbol occurs. Both arrays are padded to whole vectors.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Counts {
+pub struct Frequencies {
     pub litlen: [u32; 288],
     pub distance: [u32; 32],
 }
 
-impl Counts {
-    pub const ZERO: Counts = Counts { litlen: [0; _], distance: [0; _] };
+impl Frequencies {
+    pub const ZERO: Frequencies = Frequencies { litlen: [0; _], distance: [0; _] };
 
     /// Counting as tokens are made would be slower: each count would wait to learn where the last one went.
-    fn of(tokens: TokenSlice) -> Counts {
+    fn of(tokens: TokenSlice) -> Frequencies {
         let mut litlen = [0; HEADS];
-        // Several tallies, so that a run of literals is not one chain of increments.
+        // Several histograms, so that a run of literals is not one chain of increments.
         let mut distances = [[0; 32]; 4];
         let mut count = |token: Token, totals: usize| {
             litlen[usize::from(SYMBOLS[token.head()]) % HEADS] += 1;
@@ -115,7 +115,7 @@ impl Counts {
         rest.iter().for_each(|&bits| count(Token(bits), 0));
         let mut distance = std::array::from_fn(|slot| distances.iter().map(|totals| totals[slot]).sum());
         distance[NO_DISTANCE] = 0;
-        Counts { litlen: std::array::from_fn(|symbol| litlen[symbol]), distance }
+        Frequencies { litlen: std::array::from_fn(|symbol| litlen[symbol]), distance }
     }
 
     /// The bits that follow length and distance codes.
@@ -128,39 +128,41 @@ impl Counts {
     }
 
     #[inline(always)]
-    pub fn combine(&mut self, other: &Counts, with: impl Fn(u32, u32) -> u32) {
+    pub fn combine(&mut self, other: &Frequencies, with: impl Fn(u32, u32) -> u32) {
         self.litlen.iter_mut().zip(&other.litlen).for_each(|(own, other)| *own = with(*own, *other));
         self.distance.iter_mut().zip(&other.distance).for_each(|(own, other)| *own = with(*own, *other));
     }
 }
 
-impl AddAssign<&Counts> for Counts {
+impl AddAssign<&Frequencies> for Frequencies {
     #[inline(always)]
-    fn add_assign(&mut self, other: &Counts) {
+    fn add_assign(&mut self, other: &Frequencies) {
         self.combine(other, |own, other| own + other);
     }
 }
 
-/// A stretch of tokens, the bytes of the piece that they stand for, and their counts.
+/// Consecutive tokens, the bytes of the piece that they stand for, and their symbol frequencies. A block is
+/// one or more spans, merged.
 #[derive(Clone)]
 pub struct Span {
     pub tokens: Range<usize>,
     pub bytes: Range<usize>,
-    pub counts: Counts,
+    pub counts: Frequencies,
 }
 
 impl Span {
     /// Grows to include the span that follows.
     #[inline(always)]
-    pub fn absorb(&mut self, next: &Span) {
+    pub fn append(&mut self, next: &Span) {
         (self.tokens.end, self.bytes.end) = (next.tokens.end, next.bytes.end);
         self.counts += &next.counts;
     }
 }
 
+/// The tokens of one piece.
 pub struct Tokens {
     /// Plain numbers, which the system can hand over zeroed and untouched.
-    buffer: Box<[u32; SPAN]>,
+    buffer: Box<[u32; PIECE_CAPACITY]>,
     len: usize,
     position: usize,
     spans: Vec<Span>,
@@ -198,24 +200,24 @@ impl Tokens {
 
     /// Adds the tokens that `parse` records, as one span.
     #[inline(always)]
-    pub fn record(&mut self, parse: impl FnOnce(&mut Recorder)) -> &Span {
-        let mut recorder = Recorder { buffer: &mut self.buffer, len: self.len, position: self.position };
+    pub fn record(&mut self, parse: impl FnOnce(&mut TokenWriter)) -> &Span {
+        let mut recorder = TokenWriter { buffer: &mut self.buffer, len: self.len, position: self.position };
         parse(&mut recorder);
-        let Recorder { len, position, .. } = recorder;
-        let counts = Counts::of(TokenSlice(&self.buffer[self.len..len]));
+        let TokenWriter { len, position, .. } = recorder;
+        let counts = Frequencies::of(TokenSlice(&self.buffer[self.len..len]));
         self.end_span(len, position, counts)
     }
 
     /// Adds a span of literals, which is quicker than recording each.
     pub fn record_literals(&mut self, bytes: &[u8]) {
-        let mut counts = Counts::ZERO;
+        let mut counts = Frequencies::ZERO;
         let free = &mut self.buffer[self.len..];
         with_kernel!(|_, free| write_literals(free, bytes));
         bytes.iter().for_each(|&byte| counts.litlen[usize::from(byte)] += 1);
         self.end_span(self.len + bytes.len(), self.position + bytes.len(), counts);
     }
 
-    fn end_span(&mut self, len: usize, position: usize, counts: Counts) -> &Span {
+    fn end_span(&mut self, len: usize, position: usize, counts: Frequencies) -> &Span {
         let span = Span { tokens: self.len..len, bytes: self.position..position, counts };
         (self.len, self.position) = (len, position);
         self.spans.push_mut(span)
@@ -238,35 +240,35 @@ impl TokenSlice<'_> {
 }
 
 /// Where a parser puts its tokens. It is small enough to live in registers.
-pub struct Recorder<'a> {
-    buffer: &'a mut [u32; SPAN],
+pub struct TokenWriter<'a> {
+    buffer: &'a mut [u32; PIECE_CAPACITY],
     len: usize,
     /// The first byte that no token covers yet.
     pub position: usize,
 }
 
-impl Recorder<'_> {
+impl TokenWriter<'_> {
     #[inline(always)]
-    pub fn literal(&mut self, byte: u8) {
+    pub fn push_literal(&mut self, byte: u8) {
         self.push(Token::literal(byte), 1);
     }
 
     #[inline(always)]
-    pub fn literals(&mut self, bytes: &[u8]) {
+    pub fn push_literals(&mut self, bytes: &[u8]) {
         write_literals(&mut self.buffer[self.len..], bytes);
         self.len += bytes.len();
         self.position += bytes.len();
     }
 
     #[inline(always)]
-    pub fn take_back_literals(&mut self, count: usize) {
+    pub fn remove_literals(&mut self, count: usize) {
         self.len -= count;
         self.position -= count;
     }
 
     #[inline(always)]
-    pub fn repeat(&mut self, length: usize, distance: usize) {
-        self.push(Token::repeat(length, distance, distance_slot(distance) as u8), length);
+    pub fn push_match(&mut self, length: usize, distance: usize) {
+        self.push(Token::new_match(length, distance, distance_slot(distance) as u8), length);
     }
 
     /// `length` is the number of bytes that the token stands for.
@@ -276,7 +278,7 @@ impl Recorder<'_> {
             Symbol::Literal(_) => length == 1,
             Symbol::Match { length: own, distance } => own == length && distance <= WINDOW.min(self.position),
         });
-        self.buffer[self.len % SPAN] = token.0;
+        self.buffer[self.len % PIECE_CAPACITY] = token.0;
         self.len += 1;
         self.position += length;
     }

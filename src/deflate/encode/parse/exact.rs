@@ -1,16 +1,16 @@
 //! `lz77`'s parse, which is a format and not a tuning: always the longest match, and the closest of those.
 
 use crate::deflate::alphabet::MAX_MATCH;
-use crate::deflate::encode::find::Tree;
+use crate::deflate::encode::match_finder::BinaryTree;
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::tokens::Tokens;
 use crate::deflate::kernel::Kernel;
 
 /// Returns where it stopped: short of the piece's end if a match could run on into the next piece.
 #[inline(always)]
-pub fn exact(kernel: impl Kernel, tree: &mut Tree, piece: &Piece, tokens: &mut Tokens) -> usize {
+pub fn exact(kernel: impl Kernel, tree: &mut BinaryTree, piece: &Piece, tokens: &mut Tokens) -> usize {
     let end = if piece.is_last { piece.end } else { piece.end - MAX_MATCH };
-    tree.prime(kernel, piece, usize::MAX);
+    tree.insert_history(kernel, piece, usize::MAX);
     tokens.reset(piece.start);
     tokens.record(
         #[inline(always)]
@@ -20,8 +20,8 @@ pub fn exact(kernel: impl Kernel, tree: &mut Tree, piece: &Piece, tokens: &mut T
                 tree.insert(kernel, piece, position, usize::MAX, |found| longest = Some(found));
                 match longest {
                     _ if position < out.position => {}
-                    Some(found) => out.repeat(found.length, found.distance),
-                    None => out.literal(piece.byte(position)),
+                    Some(found) => out.push_match(found.length, found.distance),
+                    None => out.push_literal(piece.byte(position)),
                 }
             }
         },

@@ -1,13 +1,13 @@
 //! Parsers: they choose among the matches that a finder offers.
 
+mod cost_model;
 mod exact;
-mod fast;
-mod optimal;
+mod greedy;
+mod near_optimal;
 mod path;
-mod prices;
 mod single_pass;
 
 pub use exact::exact;
-pub use fast::Fast;
-pub use optimal::{Optimal, Passes};
-pub use single_pass::{Choice, Plan, SinglePass};
+pub use greedy::Greedy;
+pub use near_optimal::{NearOptimal, NearOptimalParams};
+pub use single_pass::{PathChoice, SinglePass, SinglePassParams};

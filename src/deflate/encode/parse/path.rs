@@ -1,34 +1,38 @@
-//! Choosing a path through a stretch that has one match for each position. Why it is fast:
+//! Choosing the tokens of a segment, given one match for each position.
+//!
+//! At each position the choice is between its match and a literal. Lazy matching decides by the next position's
+//! match, as zlib does. The minimum-cost parse works back from the end of the segment, and takes whichever leaves
+//! the fewest bits to go. The tokens are then read off by following the choices from the start. Why it is fast:
 //!
 //! - Every position is decided, whether or not the path passes it, so no decision is a branch.
-//! - Finding the cheapest path then costs little more than lazy matching: a few loads for each position.
-//! - Walking the path is one load and one addition for each token.
+//! - The minimum-cost path then costs little more than lazy matching: a few loads for each position.
+//! - Following the path is one load and one addition for each token.
 
 use std::hint::select_unpredictable;
 
 use bytemuck::Zeroable;
 
-use super::prices::Prices;
+use super::cost_model::CostModel;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
-use crate::deflate::encode::find::Matches;
-use crate::deflate::encode::piece::{Piece, STRETCH, View};
+use crate::deflate::encode::match_finder::Matches;
+use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::{NO_DISTANCE, Span, Token, Tokens};
-use crate::deflate::kernel::{LANE, with_kernel};
+use crate::deflate::kernel::{COMPARE_LEN, with_kernel};
 
 #[derive(Zeroable)]
 pub struct Path {
-    /// The cost from each position to the end of the stretch. A match that ends past it earns a credit.
-    remaining: [i32; STRETCH + MAX_MATCH + 1],
+    /// The cost from each position to the end of the segment. A match that ends past it earns a credit.
+    remaining: [i32; SEGMENT_LEN + MAX_MATCH + 1],
     /// The length of the token chosen at each position.
-    steps: [u16; STRETCH],
+    steps: [u16; SEGMENT_LEN],
 }
 
 impl Path {
     /// Takes each match unless the next position has a longer one.
-    pub fn choose_lazily(&mut self, view: View, matches: &Matches) {
+    pub fn choose_lazy(&mut self, segment: Segment, matches: &Matches) {
         let steps = &mut self.steps;
         with_kernel!(|_, steps| for (step, &[length, next]) in
-            steps[..view.padded_len()].iter_mut().zip(matches.lengths_less_3.array_windows())
+            steps[..segment.padded_len()].iter_mut().zip(matches.lengths_less_3.array_windows())
         {
             *step = select_unpredictable(
                 (length > 0) & (length >= next),
@@ -38,29 +42,35 @@ impl Path {
         })
     }
 
-    /// Works back from the end. A match may be cut short by up to `TRIMS` bytes.
-    pub fn choose_cheapest<const TRIMS: usize>(&mut self, view: View, matches: &Matches, prices: &Prices) {
+    /// Works back from the end. A match may be cut short by up to `MAX_SHORTENING` bytes.
+    pub fn choose_min_cost<const MAX_SHORTENING: usize>(
+        &mut self,
+        segment: Segment,
+        matches: &Matches,
+        model: &CostModel,
+    ) {
         const NEVER: i32 = 1 << 28;
-        let (Path { remaining, steps }, costs) = (self, &prices.costs);
+        let (Path { remaining, steps }, costs) = (self, &model.costs);
         let length_costs: [i32; MAX_MATCH + 1] =
             std::array::from_fn(|length| if length < MIN_MATCH { NEVER } else { costs.length(length) });
         let mut slot_costs = [NEVER; 256];
         (0..NO_DISTANCE).for_each(|slot| slot_costs[slot] = costs.distance_slot(slot));
-        with_kernel!(|_, remaining, steps, view, matches, costs| {
-            for (past, credit) in remaining[view.padded_len()..][..=MAX_MATCH].iter_mut().enumerate() {
-                *credit = -(past as i32) * prices.per_byte;
+        with_kernel!(|_, remaining, steps, segment, matches, costs| {
+            for (past, credit) in remaining[segment.padded_len()..][..=MAX_MATCH].iter_mut().enumerate() {
+                *credit = -(past as i32) * model.per_byte;
             }
             let mut next = 0;
-            for group in (0..view.padded_len() / 8).rev() {
+            for group in (0..segment.padded_len() / 8).rev() {
                 for index in (0..8).rev().map(|member| 8 * group + member) {
                     let longest = usize::from(matches.lengths_less_3[index]) + MIN_MATCH;
                     let slot_cost = slot_costs[usize::from(matches.slots[index])];
                     let cut_to = |length: usize| {
                         (length_costs[length] + slot_cost + remaining[index + length], length)
                     };
-                    let best =
-                        (1..=TRIMS).fold(cut_to(longest), |best, trim| cheaper(best, cut_to(longest - trim)));
-                    let (cost, step) = cheaper(best, (next + costs.literal(view.own(index)), 1));
+                    let best = (1..=MAX_SHORTENING).fold(cut_to(longest), |best, shortening| {
+                        cheaper(best, cut_to(longest - shortening))
+                    });
+                    let (cost, step) = cheaper(best, (next + costs.literal(segment.byte(index)), 1));
                     (next, remaining[index], steps[index]) = (cost, cost, step as u16);
                 }
             }
@@ -71,27 +81,32 @@ impl Path {
     pub fn follow<'a>(
         &self,
         piece: &Piece,
-        view: View,
+        segment: Segment,
         matches: &Matches,
         tokens: &'a mut Tokens,
     ) -> &'a Span {
-        with_kernel!(|kernel, tokens, view, matches| tokens.record(
+        with_kernel!(|kernel, tokens, segment, matches| tokens.record(
             #[inline(always)]
             |out| {
-                let mut index = out.position - view.start;
-                while index < view.len() {
+                let mut index = out.position - segment.start;
+                while index < segment.len() {
                     let (mut length, distance) = (usize::from(self.steps[index]), matches.distance(index));
-                    if length >= LANE {
+                    if length >= COMPARE_LEN {
                         // The compare that found it may have stopped short of its end.
-                        let position = view.start + index;
-                        length =
-                            piece.extend(kernel, position, position - distance, length, piece.room(position));
+                        let position = segment.start + index;
+                        length = piece.extend(
+                            kernel,
+                            position,
+                            position - distance,
+                            length,
+                            piece.max_match_len(position),
+                        );
                     }
                     out.push(
                         select_unpredictable(
                             length == 1,
-                            Token::literal(view.own(index)),
-                            Token::repeat(length, distance, matches.slots[index]),
+                            Token::literal(segment.byte(index)),
+                            Token::new_match(length, distance, matches.slots[index]),
                         ),
                         length,
                     );

@@ -1,12 +1,11 @@
-//! The thorough match finder: a binary tree of the window's positions for each 3-byte hash.
+//! The match finder of levels 10 to 12 and of `lz77`: a binary tree of the window's positions for each 3-byte hash.
 //!
 //! A tree is sorted by the bytes at each position, and every node is newer than those below it. So the
 //! path to a new position passes the closest match of every length, which is what both `lz77` and the
-//! minimum-cost parse ask for. Inserting makes the position the root and hangs that path on its two sides.
+//! minimum-cost parse ask for. Inserting makes the position the root and splits that path between its two subtrees.
 
 use bytemuck::zeroed_box;
 
-use super::hash_bits;
 use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::kernel::Kernel;
@@ -21,24 +20,24 @@ pub struct Match {
     pub distance: usize,
 }
 
-pub struct Tree {
+pub struct BinaryTree {
     roots: Box<[u32; 1 << 16]>,
     hash_bits: u32,
     /// Each node's lesser child, then its greater.
     children: Box<[u32; 2 * NODES]>,
 }
 
-impl Default for Tree {
-    fn default() -> Tree {
-        Tree { roots: zeroed_box(), hash_bits: 1, children: zeroed_box() }
+impl Default for BinaryTree {
+    fn default() -> BinaryTree {
+        BinaryTree { roots: zeroed_box(), hash_bits: 1, children: zeroed_box() }
     }
 }
 
-impl Tree {
+impl BinaryTree {
     /// Starts on a piece by inserting its history.
     #[inline(always)]
-    pub fn prime(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
-        self.hash_bits = hash_bits(piece);
+    pub fn insert_history(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
+        self.hash_bits = piece.hash_bits();
         self.roots[..1 << self.hash_bits].fill(0);
         for position in 0..piece.start {
             self.insert(kernel, piece, position, depth, |_| ());
@@ -55,8 +54,8 @@ impl Tree {
         depth: usize,
         mut found: impl FnMut(Match),
     ) {
-        let room = piece.room(position);
-        if room < MIN_MATCH {
+        let remaining = piece.max_match_len(position);
+        if remaining < MIN_MATCH {
             return;
         }
         let slot_of = |node: usize, side: usize| 2 * (node % NODES) + side;
@@ -64,7 +63,7 @@ impl Tree {
         let hash =
             (piece.word(position) << (64 - 8 * MIN_MATCH)).wrapping_mul(0x85eb_ca87) >> (64 - self.hash_bits);
         let mut node = std::mem::replace(&mut self.roots[usize::from(hash as u16)], own as u32) as usize;
-        // For each side: where its next node hangs, and how many bytes its last node shared.
+        // For each side: where its next node is to be linked, and how many bytes its last node shared.
         let mut open = [slot_of(own, 0), slot_of(own, 1)];
         let mut shared = [0, 0];
         let mut longest = MIN_MATCH - 1;
@@ -74,12 +73,13 @@ impl Tree {
             if distance > WINDOW {
                 break;
             }
-            let length = piece.extend(kernel, position, position - distance, shared[0].min(shared[1]), room);
+            let length =
+                piece.extend(kernel, position, position - distance, shared[0].min(shared[1]), remaining);
             if length > longest {
                 longest = length;
                 found(Match { length, distance });
             }
-            if length == room {
+            if length == remaining {
                 // No later search could tell the two apart, so the newer takes the older's place.
                 rest = [self.children[slot_of(node, 0)], self.children[slot_of(node, 1)]];
                 break;

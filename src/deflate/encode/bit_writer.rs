@@ -1,16 +1,29 @@
-//! Packing bits into bytes, and joining pieces that end inside a byte.
+//! Packing bits into bytes, least significant first (RFC 1951 §3.1.1), and joining pieces that end inside a byte.
 
 use std::io::Write;
 
 use bytemuck::zeroed_box;
 
-use super::Packed;
-use super::piece::SPAN;
+use super::piece::PIECE_CAPACITY;
 use crate::io::IoError;
+use crate::parallel::pipeline::HeapSize;
 
 /// No piece grows to twice its size: a literal's fixed code has at most 9 bits.
-const CAPACITY: usize = 2 * SPAN;
+const CAPACITY: usize = 2 * PIECE_CAPACITY;
 
+/// A piece, compressed. It fills whole bytes, unless it is part of a single fixed block.
+pub struct CompressedPiece {
+    pub bytes: Vec<u8>,
+    bits: usize,
+}
+
+impl HeapSize for CompressedPiece {
+    fn heap_bytes(&self) -> usize {
+        self.bytes.len()
+    }
+}
+
+/// Collects the output of one piece.
 pub struct BitWriter {
     bytes: Box<[u8; CAPACITY + 8]>,
     cursor: Cursor,
@@ -28,6 +41,7 @@ impl Cursor {
     #[inline(always)]
     fn put(&mut self, bytes: &mut [u8; CAPACITY + 8], value: u64, width: u32) {
         debug_assert!(width <= 56 && value >> width == 0 && self.whole_bytes < CAPACITY);
+        // All 8 bytes are stored every time, so there is no branch on whether the word is full.
         self.word |= value << self.count;
         self.count += width;
         bytes[self.whole_bytes % CAPACITY..][..8].copy_from_slice(&self.word.to_le_bytes());
@@ -82,16 +96,16 @@ impl BitWriter {
         self.cursor = Cursor::default();
     }
 
-    pub fn take(&mut self) -> Packed {
+    pub fn take(&mut self) -> CompressedPiece {
         let bits = self.bit_len();
         self.align();
         self.clear();
-        Packed { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits }
+        CompressedPiece { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits }
     }
 }
 
 /// Writes pieces one after another with no gap between their bits.
-pub struct Joiner<'a> {
+pub struct BitJoiner<'a> {
     out: &'a mut (dyn Write + Send),
     written: u64,
     /// The last `count` bits, which do not fill a byte yet.
@@ -99,12 +113,12 @@ pub struct Joiner<'a> {
     count: usize,
 }
 
-impl<'a> Joiner<'a> {
+impl<'a> BitJoiner<'a> {
     pub fn new(out: &'a mut (dyn Write + Send)) -> Self {
-        Joiner { out, written: 0, partial: 0, count: 0 }
+        BitJoiner { out, written: 0, partial: 0, count: 0 }
     }
 
-    pub fn append(&mut self, Packed { mut bytes, bits }: Packed) -> Result<(), IoError> {
+    pub fn append(&mut self, CompressedPiece { mut bytes, bits }: CompressedPiece) -> Result<(), IoError> {
         let bits = bits + self.count;
         if self.count > 0 {
             bytes.resize(bits.div_ceil(64) * 8, 0);

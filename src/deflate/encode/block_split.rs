@@ -1,7 +1,10 @@
-//! Where blocks end. Short spans are merged, best saving first, until no merge saves anything.
+//! Block splitting: choosing where one Huffman code ends and the next begins.
+//!
+//! Every span starts as a block of its own. The two neighbours whose merging saves the most bits are merged,
+//! again and again, until no merge saves anything. Only frequencies are looked at, never tokens.
 
 use super::costs::estimate_bits;
-use super::tokens::{Counts, Span};
+use super::tokens::{Frequencies, Span};
 use crate::deflate::kernel::with_kernel;
 
 /// Merges by estimated size, which is quick.
@@ -36,7 +39,7 @@ fn merge_inlined(spans: &[Span]) -> Vec<Span> {
         let best = savings.enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
         let (index, 1.0..) = best else { break };
         let (before, after) = spans.split_at_mut(blocks.remove(index + 1).span);
-        before[blocks[index].span].absorb(&after[0]);
+        before[blocks[index].span].append(&after[0]);
         blocks[index].bits = blocks[index].joined_bits;
         stale = index.saturating_sub(1)..index + 1;
     }
@@ -45,14 +48,14 @@ fn merge_inlined(spans: &[Span]) -> Vec<Span> {
 
 /// Improves `blocks`, which are made of `spans`, by their exact sizes. Each block, and each pair of blocks,
 /// is tried whole and cut in two at the place that the estimate likes best.
-pub fn refine(spans: &[Span], mut blocks: Vec<Span>, bits_of: impl Fn(&Counts) -> usize) -> Vec<Span> {
-    const SWEEPS: usize = 3;
+pub fn refine(spans: &[Span], mut blocks: Vec<Span>, bits_of: impl Fn(&Frequencies) -> usize) -> Vec<Span> {
+    const ROUNDS: usize = 3;
     let total = |blocks: &[Span]| blocks.iter().map(|block| bits_of(&block.counts)).sum::<usize>();
-    for width in [2, 1].repeat(SWEEPS) {
+    for width in [2, 1].repeat(ROUNDS) {
         let mut index = 0;
         while let Some(group) = blocks.get(index..index + width) {
             let mut whole = group[0].clone();
-            group[1..].iter().for_each(|next| whole.absorb(next));
+            group[1..].iter().for_each(|next| whole.append(next));
             let [first, end] = [whole.tokens.start, whole.tokens.end]
                 .map(|token| spans.partition_point(|span| span.tokens.start < token));
             let halves = best_halves(&whole, &spans[first..end]);
@@ -81,7 +84,7 @@ fn best_halves(whole: &Span, spans: &[Span]) -> Option<Vec<Span>> {
         if bits < best.0 {
             best = (bits, Some(vec![left.clone(), right]));
         }
-        left.absorb(next);
+        left.append(next);
     }
     best.1
 }

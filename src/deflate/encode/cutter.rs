@@ -1,0 +1,95 @@
+//! Cutting a stream into pieces. Where the cuts fall never depends on the threads, or on how the input arrives.
+
+use super::level::{Strategy, Style};
+use super::piece::{PIECE_CAPACITY, Piece};
+use crate::deflate::alphabet::WINDOW;
+use crate::io::{IoError, Source};
+
+/// The usual length of a piece. Hashing its history adds only 6% to the work, and its working set fits in L2.
+const PIECE_LEN: usize = 512 << 10;
+/// Levels 10 to 12 take longer pieces, because each cut forces a new block.
+const NEAR_OPTIMAL_PIECE_LEN: usize = PIECE_CAPACITY - 2 * WINDOW;
+/// Content-defined pieces are this long, plus about 2^`CUT_BITS`.
+const MIN_CONTENT_DEFINED_LEN: usize = 16 << 10;
+const CUT_BITS: u32 = 15;
+
+/// Where a stream is cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cuts {
+    /// At fixed offsets.
+    Even,
+    /// Where a rolling hash says, so that a change to the input moves only the cuts near it (`--rsyncable`).
+    ByContent,
+    /// Into whole streams of this many bytes, which share no history.
+    Separate(usize),
+}
+
+pub struct Cutter {
+    cuts: Cuts,
+    longest: usize,
+    /// What the next piece starts with: `history` bytes of history, then any content left over.
+    carried: Vec<u8>,
+    history: usize,
+}
+
+impl Cutter {
+    pub fn new(cuts: Cuts, style: Style) -> Cutter {
+        let longest = match (cuts, style) {
+            (Cuts::Separate(length), _) => length,
+            (_, Style::Blocks(level)) if matches!(level.strategy(), Strategy::NearOptimal(_)) => {
+                NEAR_OPTIMAL_PIECE_LEN
+            }
+            _ => PIECE_LEN,
+        };
+        Cutter { cuts, longest, carried: Vec::new(), history: 0 }
+    }
+
+    /// Reads the next piece of `source`.
+    pub fn load(&mut self, source: &mut impl Source, piece: &mut Piece) -> Result<(), IoError> {
+        let (carried, free) = piece.buffer_mut().split_at_mut(self.carried.len());
+        carried.copy_from_slice(&self.carried);
+        let free = &mut free[..self.longest];
+        let count = match self.cuts {
+            Cuts::ByContent => read_to_cut(source, free)?,
+            _ => source.read_into(free)?,
+        };
+        piece.set_content(self.history..self.carried.len() + count);
+        piece.is_last = matches!(self.cuts, Cuts::Separate(_)) || source.peek(1)?.is_empty();
+        self.resume_at(piece.end, piece);
+        Ok(())
+    }
+
+    /// Makes the next piece's content start at `position` in this one.
+    pub(super) fn resume_at(&mut self, position: usize, piece: &Piece) {
+        self.carried.clear();
+        self.history = 0;
+        if !piece.is_last {
+            self.history = position.min(WINDOW);
+            self.carried.extend_from_slice(piece.slice(position - self.history..piece.end));
+        }
+    }
+}
+
+/// Reads until a rolling hash of the last 64 bytes has its top bits clear.
+fn read_to_cut(source: &mut impl Source, buffer: &mut [u8]) -> Result<usize, IoError> {
+    let mut filled = source.read_into(&mut buffer[..MIN_CONTENT_DEFINED_LEN])?;
+    let mut hash = 0u64;
+    let mut is_cut = |byte: u8| {
+        let spread = (u64::from(byte) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        hash = (hash << 1).wrapping_add(spread ^ spread >> 29);
+        hash >> (u64::BITS - CUT_BITS) == 0
+    };
+    buffer[filled.saturating_sub(64)..filled].iter().for_each(|&byte| _ = is_cut(byte));
+    loop {
+        let next = source.peek(1)?;
+        let next = &next[..next.len().min(buffer.len() - filled)];
+        let cut = next.iter().position(|&byte| is_cut(byte));
+        let count = cut.map_or(next.len(), |index| index + 1);
+        buffer[filled..][..count].copy_from_slice(&next[..count]);
+        source.consume(count);
+        filled += count;
+        if cut.is_some() || count == 0 {
+            return Ok(filled);
+        }
+    }
+}
