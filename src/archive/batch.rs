@@ -24,7 +24,7 @@ pub fn batch_len(entries: &[&Entry]) -> usize {
 }
 
 /// Takes the next job off the front of `entries`.
-pub fn next_batch<'a, 'e>(entries: &mut &'a [&'e Entry<'e>]) -> Next<&'a [&'e Entry<'e>]> {
+pub fn next_batch<'a, 'e>(entries: &mut &'a [&'e Entry]) -> Next<&'a [&'e Entry]> {
     let batch;
     (batch, *entries) = entries.split_at(batch_len(entries));
     if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) }

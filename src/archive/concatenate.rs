@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use super::batch::next_batch;
-use crate::io::{Blob, Error, IoError};
+use crate::io::{ Error, IoError};
 use crate::parallel::pipeline::{self, HeapSize};
 use crate::parallel::{ThreadBudget, Threads};
-use crate::zip::{ContentReader, Entry, EntryError, Integrity};
+use crate::zip::{Archive, ContentReader, Entry, EntryError, Integrity};
 
 /// More would only use memory, since the writing is serial.
 const MAX_THREADS: usize = 4;
@@ -16,7 +16,7 @@ const IN_MEMORY: u64 = 4 << 20;
 /// A batch of small entries.
 struct Decoded<'a> {
     content: Vec<u8>,
-    verdicts: Vec<(&'a Entry<'a>, Result<Integrity, Error<EntryError>>)>,
+    verdicts: Vec<(&'a Entry, Result<Integrity, Error<EntryError>>)>,
 }
 
 impl HeapSize for Decoded<'_> {
@@ -27,11 +27,11 @@ impl HeapSize for Decoded<'_> {
 
 /// Of a damaged entry, it writes what comes before the damage, reports it, and goes on.
 pub fn concatenate<'a>(
-    blob: &'a Blob,
-    entries: &[&'a Entry<'a>],
+    archive: &Archive,
+    entries: &[&'a Entry],
     out: &mut (impl Write + Send),
     threads: Threads,
-    mut report: impl FnMut(&'a Entry<'a>, EntryError) + Send,
+    mut report: impl FnMut(&'a Entry, EntryError) + Send,
 ) -> Result<(), IoError> {
     let mut settle = |(entry, verdict)| match verdict {
         Ok(_) => Ok(()),
@@ -41,14 +41,14 @@ pub fn concatenate<'a>(
         }
         Err(Error::Io(error)) => Err(error),
     };
-    let mut readers = vec![ContentReader::new(blob)];
+    let mut readers = vec![ContentReader::new(archive)];
     for mut run in entries.chunk_by(|a, b| a.size.max(b.size) <= IN_MEMORY) {
         if let &[entry] = run {
             settle((entry, readers[0].read_with(&ThreadBudget::writing(threads), entry, out)))?;
             continue;
         }
         let take = |_: &mut ContentReader| Ok(next_batch(&mut run));
-        let work = |reader: &mut ContentReader, batch: &[&'a Entry<'a>]| {
+        let work = |reader: &mut ContentReader, batch: &[&'a Entry]| {
             let mut content = Vec::with_capacity(batch.iter().map(|entry| entry.size as usize).sum());
             let verdicts =
                 batch.iter().map(|&entry| (entry, reader.read(entry, &mut content, &mut ()))).collect();
@@ -61,7 +61,7 @@ pub fn concatenate<'a>(
         pipeline::run(
             threads.at_most(MAX_THREADS),
             &mut readers,
-            || ContentReader::new(blob),
+            || ContentReader::new(archive),
             take,
             work,
             deliver,

@@ -1,17 +1,16 @@
 //! Writing an archive. Small files and the pieces of large ones go through one pipeline, in order.
 
 use std::io;
-use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
 use super::deliver::Delivery;
 use super::{Item, Step};
 use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Sizes, Style};
-use crate::io::{Crc32, Error, Input, IoError, Source};
+use crate::io::{Crc32, Error, Input, IoError, Meter, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, HeapSize, Next};
 use crate::sys::FileVersion;
-use crate::zip::records::Method;
+use crate::zip::Method;
 use crate::zip::{Archive, CrcAndSize, Entry, EntryError, Kind, Writer};
 
 #[derive(Clone, Copy)]
@@ -22,8 +21,9 @@ pub enum Times {
     Reproducible(i64),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Settings {
+pub meter: Meter,
     pub level: Level,
     pub threads: Threads,
     pub times: Times,
@@ -61,12 +61,12 @@ pub fn create<'a>(
     settings: Settings,
     report: impl FnMut(Progress<'a>) + Send,
 ) -> Result<u64, CreateError> {
-    let mut cursor = old.map(|old| old.blob.cursor());
+    let mut cursor = old.map(|old| old.cursor());
     if let Some((old, cursor)) = old.zip(cursor.as_mut()) {
         writer.copy_bytes(0..old.preamble(), cursor).map_err(|error| old_entry_error(&[], error.into()))?;
     }
-    let mut intake = Intake { steps: steps.iter(), settings, reading: None };
-    let mut delivery = Delivery { writer, cursor, settings, open: None, report };
+    let mut intake = Intake { steps: steps.iter(), settings: &settings, reading: None };
+    let mut delivery = Delivery { writer, cursor, settings: &settings, open: None, report };
     pipeline::run(
         settings.threads,
         &mut Vec::new(),
@@ -76,7 +76,7 @@ pub fn create<'a>(
         |job| delivery.write(job),
     )?;
     let comment = old.map(|old| old.comment().to_vec()).unwrap_or_default();
-    old.map_or(Ok(()), |old| old.blob.check_whole()).map_err(|error| old_entry_error(&[], error.into()))?;
+    old.map_or(Ok(()), |old| old.input().check_whole()).map_err(|error| old_entry_error(&[], IoError::Read(error).into()))?;
     delivery.writer.finish(&comment).map_err(CreateError::Write)
 }
 
@@ -98,13 +98,13 @@ pub(super) fn item_error(item: &Item, error: IoError) -> CreateError {
 #[derive(Clone, Copy)]
 pub(super) struct Origin<'a> {
     pub item: &'a Item,
-    pub replaces: Option<&'a Entry<'a>>,
+    pub replaces: Option<&'a Entry>,
     pub size: Option<u64>,
     pub version: Option<FileVersion>,
 }
 
 pub(super) enum Job<'a> {
-    Copy(&'a Entry<'a>),
+    Copy(&'a Entry),
     Unreadable(Origin<'a>, io::Error),
     Part(Part<'a>),
 }
@@ -133,8 +133,7 @@ struct Reading<'a> {
 }
 
 struct Intake<'a, 's> {
-    steps: std::slice::Iter<'s, Step<'a>>,
-    settings: Settings,
+    steps: std::slice::Iter<'s, Step<'a>>, settings: &'s Settings,
     reading: Option<Reading<'a>>,
 }
 
@@ -162,10 +161,11 @@ impl<'a> Intake<'a, '_> {
             Kind::Folder => Vec::new(),
             Kind::Link => {
                 origin.version = Some((&item.path().symlink_metadata()?).into());
-                item.path().read_link()?.into_os_string().into_vec()
+                item.path().read_link()?.into_os_string().into_encoded_bytes()
             }
             Kind::File => {
                 let input = if item.is_stdin() { Input::stdin()? } else { Input::open(item.path())? };
+let input = input.with_meter(self.settings.meter.clone());
                 if !item.is_stdin() {
                     (origin.size, origin.version) = (input.size(), Some(input.metadata().into()));
                 }

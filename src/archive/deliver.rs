@@ -8,19 +8,19 @@ use super::create::{Job, Origin, Part, item_error, old_entry_error};
 use super::{Added, CreateError, Item, Progress, Settings, Times};
 use crate::deflate::encode::Sizes;
 use crate::io::{Cursor, Input, IoError, Source};
-use crate::zip::records::Method;
+use crate::zip::Method;
 use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{CrcAndSize, Entry, Kind, NewEntry, OpenEntry, Target, Writer};
+use crate::zip::{CrcAndSize, Entry, Kind, NewEntry, OpenEntry,  Writer};
 
-pub(super) struct Delivery<'a, 'w, Report> {
+pub(super) struct Delivery<'a, 'w, 's, Report> {
     pub writer: Writer<'w>,
     pub cursor: Option<Cursor<'a>>,
-    pub settings: Settings,
+    pub settings: &'s Settings,
     pub open: Option<OpenEntry>,
     pub report: Report,
 }
 
-impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
+impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, '_, Report> {
     pub(super) fn write(&mut self, job: Job<'a>) -> Result<(), CreateError> {
         match job {
             Job::Copy(entry) => self.copy(entry),
@@ -50,7 +50,7 @@ impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
             self.open = Some(open);
             return Ok(());
         };
-        let can_redo = self.writer.target == Target::Seekable && !origin.item.is_stdin();
+        let can_redo = self.writer.is_seekable() && !origin.item.is_stdin();
         if method == Method::DEFLATE && self.writer.data_size(&open) >= sums.size && can_redo {
             self.writer.abandon(open).map_err(IoError::Write)?;
             return self.store(origin);
@@ -60,7 +60,7 @@ impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, Report> {
 
     /// Reads a file again, now that it has turned out not to shrink.
     fn store(&mut self, origin: Origin<'a>) -> Result<(), IoError> {
-        let mut input = Input::open(origin.item.path()).map_err(IoError::Read)?;
+        let mut input = Input::open(origin.item.path()).map_err(IoError::Read)?.with_meter(self.settings.meter.clone());
         let origin = Origin { size: input.size(), version: Some(input.metadata().into()), ..origin };
         let open = self.begin(origin, Method::STORED)?;
         let (crc32, size) = input.copy_to(&mut self.writer)?;

@@ -4,32 +4,18 @@
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use rustix::fs::{AtFlags, FileType, Mode, OFlags};
-use rustix::io::Errno;
+
 
 use super::Problem;
 use super::safe_path::SafePath;
-use crate::sys::set_modified;
-
-const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
-/// Passing through a folder needs no right to list it.
-#[cfg(target_os = "linux")]
-const PASSAGE: OFlags = FOLDER.union(OFlags::PATH);
-#[cfg(not(target_os = "linux"))]
-const PASSAGE: OFlags = FOLDER;
-
-/// The bytes that can be written in `folder`, or where it would be made, if the system says.
-pub fn free_space(folder: &Path) -> Option<u64> {
-    let space = Path::new(".").join(folder).ancestors().find_map(|path| rustix::fs::statvfs(path).ok())?;
-    (space.f_blocks > 0).then(|| space.f_bavail.saturating_mul(space.f_frsize))
-}
+use crate::sys::{self, Dir, FileKind, MetadataExt};
 
 pub struct Destination {
-    root: OwnedFd,
+    root: Dir,
     /// The folders that this run has made. Any others keep their modes and times. They are held as keyed
     /// hashes, since the paths of the folders above one deep entry can come to 4 MiB.
     made: Mutex<HashSet<u64>>,
@@ -40,7 +26,7 @@ impl Destination {
     /// Makes the folder if need be.
     pub fn open(path: &Path) -> io::Result<Destination> {
         std::fs::create_dir_all(path)?;
-        let root = rustix::fs::open(path, PASSAGE, Mode::empty())?;
+        let root = Dir::open(path)?;
         Ok(Destination { root, made: Mutex::default(), hasher: RandomState::new() })
     }
 
@@ -53,16 +39,17 @@ impl Destination {
     }
 
     /// Opens the folder at `path`, whose last part is `part` in `parent`, and makes it if it is missing.
-    fn enter(&self, parent: BorrowedFd, part: &[u8], path: &[u8], mode: u32) -> Result<OwnedFd, Problem> {
-        let open = || rustix::fs::openat(parent, part, PASSAGE | OFlags::NOFOLLOW, Mode::empty());
-        let opened = open().or_else(|error| match error {
-            Errno::NOENT => {
+    fn enter(&self, parent: &Dir, part: &[u8], path: &[u8], mode: u32) -> Result<Dir, Problem> {
+        let part = sys::path(part);
+let open = || parent.open_dir(part);
+let opened = open().or_else(|error| match error.kind() {
+            io::ErrorKind::NotFound => {
                 // Locked first, so that a thread that finds the folder also finds that this run made it.
                 let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
-                match rustix::fs::mkdirat(parent, part, Mode::from_raw_mode(mode as _)) {
+                match parent.create_dir(part, mode) {
                     Ok(()) => _ = made.insert(self.hasher.hash_one(path)),
                     // Another thread was first.
-                    Err(Errno::EXIST) => {}
+                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                     Err(error) => return Err(error),
                 }
                 drop(made);
@@ -71,10 +58,9 @@ impl Destination {
             _ => Err(error),
         });
         opened.map_err(|error| {
-            let found = rustix::fs::statat(parent, part, AtFlags::SYMLINK_NOFOLLOW);
-            match found.map(|stat| FileType::from_raw_mode(stat.st_mode)) {
-                Ok(FileType::Symlink) => Problem::ThroughLink(path.into()),
-                Ok(FileType::Directory) | Err(_) => Problem::Write(error.into()),
+            match parent.status(part).map(|status| status.kind) {
+                Ok(FileKind::Link) => Problem::ThroughLink(path.into()),
+                Ok(FileKind::Folder) | Err(_) => Problem::Write(error),
                 Ok(_) => Problem::NotAFolder(path.into()),
             }
         })
@@ -84,7 +70,7 @@ impl Destination {
 /// One thread's way into the destination. It keeps the last folder open, since the next entry is likely in it.
 pub(super) struct Folders<'a> {
     destination: &'a Destination,
-    last: Option<(Vec<u8>, OwnedFd)>,
+    last: Option<(Vec<u8>, Dir)>,
 }
 
 impl Folders<'_> {
@@ -92,7 +78,7 @@ impl Folders<'_> {
     pub(super) fn parent_of<'p>(
         &mut self,
         path: &'p SafePath,
-    ) -> Result<(BorrowedFd<'_>, &'p Path), Problem> {
+    ) -> Result<(&Dir, &'p Path), Problem> {
         let (folder, leaf) = path.split();
         Ok((self.open(folder, 0o777)?, leaf))
     }
@@ -109,32 +95,31 @@ impl Folders<'_> {
         modified: Option<i64>,
     ) -> Result<(), Problem> {
         let (parent, leaf) = self.parent_of(path)?;
-        let folder = rustix::fs::openat(parent, leaf, FOLDER | OFlags::NOFOLLOW, Mode::empty());
-        let folder = folder.map_err(|error| Problem::Write(error.into()))?;
+        let folder = parent.open_dir_as_file(leaf).map_err(Problem::Write)?;
         // A file system without modes or times refuses these, and the content is whole all the same.
-        let _ = modified.map(|seconds| set_modified(&folder, seconds));
-        if let (Some(mode), Ok(stat)) = (mode, rustix::fs::fstat(&folder)) {
-            let inherited = Mode::from_raw_mode(stat.st_mode) & Mode::SGID;
-            let _ = rustix::fs::fchmod(&folder, Mode::from_raw_mode(mode as _) | inherited);
+        let _ = modified.map(|seconds| sys::file::set_modified(&folder, seconds));
+        if let (Some(mode), Ok(metadata)) = (mode, folder.metadata()) {
+// A set-group-ID bit that it has inherited stays.
+let _ = sys::file::set_mode(&folder, mode | metadata.unix_mode() & 0o2000);
         }
         Ok(())
     }
 
     /// `mode` is for the last part, if that is missing.
-    fn open(&mut self, path: &[u8], mode: u32) -> Result<BorrowedFd<'_>, Problem> {
-        let root = self.destination.root.as_fd();
+    fn open(&mut self, path: &[u8], mode: u32) -> Result<&Dir, Problem> {
+        let root = &self.destination.root;
         self.last.take_if(|(last, _)| !matches!(path.strip_prefix(&**last), Some([] | [b'/', ..])));
         loop {
             let start = self.last.as_ref().map_or(0, |(last, _)| last.len() + 1);
             let Some(rest) = path.get(start..).filter(|rest| !rest.is_empty()) else { break };
             let end = start + rest.iter().position(|&byte| byte == b'/').unwrap_or(rest.len());
-            let parent = self.last.as_ref().map_or(root, |(_, folder)| folder.as_fd());
+            let parent = self.last.as_ref().map_or(root, |(_, folder)| folder);
             let mode = if end == path.len() { mode } else { 0o777 };
             self.last = Some((
                 path[..end].into(),
                 self.destination.enter(parent, &path[start..end], &path[..end], mode)?,
             ));
         }
-        Ok(self.last.as_ref().map_or(root, |(_, folder)| folder.as_fd()))
+        Ok(self.last.as_ref().map_or(root, |(_, folder)| folder))
     }
 }

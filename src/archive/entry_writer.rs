@@ -2,26 +2,26 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::os::fd::BorrowedFd;
+
 use std::path::Path;
 
-use rustix::fs::{AtFlags, FileType, Mode};
+
 
 use super::destination::Folders;
 use super::safe_path::SafePath;
 use super::{Extracted, Problem};
-use crate::io::{Blob, Error, Existing, Output};
+use crate::io::{ Error, Existing, Output};
 use crate::parallel::ThreadBudget;
-use crate::sys::{FileId, process};
-use crate::zip::records::Method;
-use crate::zip::{ContentReader, Entry, EntryError, Kind};
+use crate::sys::{self, Dir, FileKind, process};
+use crate::zip::Method;
+use crate::zip::{Archive, ContentReader, Entry, EntryError, Kind};
 
 /// An entry up to this size is decoded into memory.
 const SMALL_ENTRY: u64 = 1 << 20;
 const MAX_LINK_LEN: u64 = 4095;
 
 pub struct Task<'a> {
-    pub entry: &'a Entry<'a>,
+    pub entry: &'a Entry,
     pub path: SafePath,
     pub kind: Kind,
     /// Whether its DEFLATE stream is written, and not its content.
@@ -40,7 +40,7 @@ impl Task<'_> {
 
     /// A file system without times refuses this, and the content is whole all the same.
     fn set_time(&self, file: &File) {
-        let _ = self.entry.modified().map(|seconds| crate::sys::set_modified(file, seconds));
+        let _ = self.entry.modified().map(|seconds| sys::file::set_modified(file, seconds));
     }
 }
 
@@ -54,17 +54,17 @@ pub(super) struct EntryWriter<'a> {
     pub(super) folders: Folders<'a>,
     reader: ContentReader<'a>,
     content: Vec<u8>,
-    archive: FileId,
+    archive: &'a Archive<'a>,
     budget: &'a ThreadBudget,
 }
 
 impl<'a> EntryWriter<'a> {
-    pub(super) fn new(blob: &'a Blob, folders: Folders<'a>, budget: &'a ThreadBudget) -> Self {
+    pub(super) fn new(blob: &'a  folders: Folders<'a>, budget: &'a ThreadBudget) -> Self {
         EntryWriter {
             folders,
-            reader: ContentReader::new(blob),
+            reader: ContentReader::new(archive),
             content: Vec::new(),
-            archive: blob.id(),
+            archive,
             budget,
         }
     }
@@ -91,11 +91,11 @@ impl<'a> EntryWriter<'a> {
                 return Ok(outcome);
             }
         }
-        if let Ok(old) = rustix::fs::statat(folder, name, AtFlags::SYMLINK_NOFOLLOW) {
-            match FileType::from_raw_mode(old.st_mode) {
+        if let Ok(old) = folder.status(name) {
+            match old.kind {
                 _ if existing == Existing::Keep => return Ok(Extracted::Exists),
-                _ if FileId::from(&old) == self.archive => return Err(Problem::IsTheArchive),
-                FileType::RegularFile | FileType::Symlink => {}
+                _ if self.archive.input().reads_file(old.id) => return Err(Problem::IsTheArchive),
+                FileKind::File | FileKind::Link => {}
                 _ => return Err(Problem::Irreplaceable),
             }
         }
@@ -122,12 +122,12 @@ fn settle(written: io::Result<()>) -> Result<Extracted, Problem> {
     }
 }
 
-fn write_small(folder: BorrowedFd, name: &Path, task: &Task, content: &[u8]) -> io::Result<()> {
+fn write_small(folder: &Dir, name: &Path, task: &Task, content: &[u8]) -> io::Result<()> {
     let mode = task.file_mode();
     crate::io::write_new_file(folder, name, mode, |file| {
         file.write_all(content)?;
         if mode & process::umask() != 0 {
-            let _ = rustix::fs::fchmod(&*file, Mode::from_raw_mode(mode as _));
+            let _ = sys::file::set_mode(file, mode);
         }
         task.set_time(file);
         Ok(())

@@ -87,7 +87,7 @@ pub struct Extraction<'a> {
 }
 
 enum Job<'a> {
-    Unusable(&'a Entry<'a>, UnusableName),
+    Unusable(&'a Entry, UnusableName),
     Pending(Task<'a>),
     Done(Task<'a>, Result<Extracted, Problem>),
 }
@@ -96,10 +96,10 @@ enum Job<'a> {
 struct Stopped;
 
 impl<'a> Extraction<'a> {
-    pub fn run(&self, mut entries: &[&'a Entry<'a>], listener: &mut impl Listener) {
+    pub fn run(&self, mut entries: &[&'a Entry], listener: &mut impl Listener) {
         let threads = self.threads.within_open_files(FILES_PER_THREAD);
         let budget = ThreadBudget::writing(threads);
-        let new_writer = || EntryWriter::new(self.archive.blob, self.destination.folders(), &budget);
+        let new_writer = || EntryWriter::new(self.archive, self.destination.folders(), &budget);
         let replace_all = AtomicBool::new(self.replace_all);
         let work = |writer: &mut EntryWriter, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
             let existing = if replace_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
@@ -117,7 +117,7 @@ impl<'a> Extraction<'a> {
             let (task, mut result) = match job {
                 Job::Unusable(entry, name) => {
                     // The names in an archive that is truncated under us turn to zeros.
-                    let cut = self.archive.blob.check_whole().err().map(IoError::into_error);
+                    let cut = self.archive.input().check_whole().err();
                     let outcome = if cut.is_some() { Err(Stopped) } else { Ok(()) };
                     listener.unusable(entry, cut.map_or(Problem::Name(name), Problem::Read));
                     return outcome;
@@ -159,7 +159,7 @@ impl<'a> Extraction<'a> {
     /// Ends the run of jobs before an entry that must wait for them.
     fn next_batch(
         &self,
-        entries: &mut &[&'a Entry<'a>],
+        entries: &mut &[&'a Entry],
         claims: &mut Claims,
         folders: &mut Folders,
     ) -> Next<Vec<Job<'a>>> {
@@ -186,7 +186,7 @@ impl<'a> Extraction<'a> {
     }
 
     /// `None` for an entry that leaves nothing to do.
-    fn task(&self, entry: &'a Entry<'a>) -> Result<Option<Task<'a>>, UnusableName> {
+    fn task(&self, entry: &'a Entry) -> Result<Option<Task<'a>>, UnusableName> {
         let name = self.archive.name(entry);
         let kind = entry.kind(&name);
         let mut path = SafePath::new(&name, entry.is_from_windows(), self.junk_paths)?;

@@ -15,7 +15,7 @@ mod walk;
 
 pub use concatenate::concatenate;
 pub use create::{Added, CreateError, Progress, Settings, Times, create};
-pub use destination::{Destination, free_space};
+pub use destination::Destination;
 pub use entry_writer::Task;
 pub use extract::{Answer, Extracted, Extraction, Listener, Problem};
 pub use filter::{Filter, Patterns};

@@ -9,8 +9,8 @@ use crate::zip::{Archive, Entry};
 /// Where one entry of the new archive comes from.
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
-    Copy(&'a Entry<'a>),
-    Add { item: &'a Item, replaces: Option<&'a Entry<'a>> },
+    Copy(&'a Entry),
+    Add { item: &'a Item, replaces: Option<&'a Entry> },
 }
 
 /// Old entries keep their places, and new names follow them.
@@ -19,7 +19,7 @@ pub fn plan<'a>(old: Option<&'a Archive<'a>>, items: &'a [Item], only_newer: boo
     let mut is_placed = vec![false; items.len()];
     if let Some(old) = old {
         let by_name: HashMap<&[u8], usize> = items.iter().map(Item::name).zip(0..).collect();
-        for entry in old.scan() {
+        for entry in old.entries.iter() {
             let Some(&index) = by_name.get(&*old.name(entry)).or_else(|| by_name.get(entry.raw_name()))
             else {
                 steps.push(Step::Copy(entry));

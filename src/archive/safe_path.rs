@@ -1,8 +1,8 @@
 //! A path that cannot lead out of the destination. An entry's name reaches the file system only as one.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use crate::sys;
 
 /// No other program could open a longer one.
 const MAX_PATH_LEN: usize = 4095;
@@ -59,7 +59,7 @@ impl SafePath {
     pub(super) fn split(&self) -> (&[u8], &Path) {
         let slash = self.bytes.iter().rposition(|&byte| byte == b'/');
         let leaf = &self.bytes[slash.map_or(0, |slash| slash + 1)..];
-        (&self.bytes[..slash.unwrap_or(0)], Path::new(OsStr::from_bytes(leaf)))
+        (&self.bytes[..slash.unwrap_or(0)], sys::path(leaf))
     }
 }
 
@@ -80,7 +80,7 @@ mod tests {
         ];
         for (name, bytes, was_unsafe) in cases {
             assert_eq!(
-                SafePath::new(name.as_bytes(), true, false),
+                SafePath::new(name.as_encoded_bytes(), true, false),
                 Ok(SafePath { bytes: bytes.into(), was_unsafe })
             );
         }

@@ -3,21 +3,21 @@
 use std::io;
 
 use super::batch::next_batch;
-use crate::io::{Blob, Error, IoError};
+use crate::io::{ Error, IoError};
 use crate::parallel::pipeline;
 use crate::parallel::{ThreadBudget, Threads};
-use crate::zip::{ContentReader, Entry, EntryError, Integrity};
+use crate::zip::{Archive, ContentReader, Entry, EntryError, Integrity};
 
 /// Reports on each entry, in order. It fails only if the archive itself cannot be read.
 pub fn verify<'a>(
-    blob: &'a Blob,
-    mut entries: &[&'a Entry<'a>],
+    archive: &Archive,
+    mut entries: &[&'a Entry],
     threads: Threads,
-    mut report: impl FnMut(&'a Entry<'a>, Result<Integrity, EntryError>) + Send,
+    mut report: impl FnMut(&'a Entry, Result<Integrity, EntryError>) + Send,
 ) -> Result<(), IoError> {
     let budget = ThreadBudget::checking(threads);
     let take = |_: &mut ContentReader| Ok(next_batch(&mut entries));
-    let work = |reader: &mut ContentReader, batch: &[&'a Entry<'a>]| -> Vec<_> {
+    let work = |reader: &mut ContentReader, batch: &[&'a Entry]| -> Vec<_> {
         let check = |&entry| (entry, reader.read_with(&budget, entry, &mut io::sink()));
         budget.run_job(|| batch.iter().map(check).collect())
     };
@@ -31,5 +31,5 @@ pub fn verify<'a>(
         }
         Ok(())
     };
-    pipeline::run(threads, &mut Vec::new(), || ContentReader::new(blob), take, work, deliver)
+    pipeline::run(threads, &mut Vec::new(), || ContentReader::new(archive), take, work, deliver)
 }

@@ -5,8 +5,6 @@ use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::ffi::OsStr;
 use std::fs::Metadata;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use walkdir::WalkDir;
@@ -14,6 +12,8 @@ use walkdir::WalkDir;
 use super::Filter;
 use crate::sys::FileId;
 use crate::zip::Kind;
+use crate::sys::MetadataExt;
+use crate::sys;
 
 /// The path that stands for standard input.
 const STDIN: &[u8] = b"-";
@@ -32,7 +32,7 @@ pub struct Item {
 
 impl Item {
     pub fn path(&self) -> &Path {
-        Path::new(OsStr::from_bytes(&self.path))
+        sys::path(&self.path)
     }
 
     pub fn name(&self) -> &[u8] {
@@ -99,21 +99,13 @@ impl Walk<'_> {
     ) -> Result<Vec<Item>, Clash> {
         let mut items = Vec::new();
         for (path, recurse) in paths {
-            match path.as_os_str().as_bytes() {
-                STDIN if self.stdin_is_the_archive() => omit(path, Omission::Archive),
+            match path.as_os_str().as_encoded_bytes() {
+                STDIN if self.archive.is_some() && self.archive == sys::Stdio::In.file_id() => omit(path, Omission::Archive),
                 STDIN => items.push(Item::stdin()),
                 _ => self.walk(path, recurse, &mut items, &mut omit),
             }
         }
         without_repeats(items)
-    }
-
-    /// A terminal or a socket may well be both the input and the output.
-    fn stdin_is_the_archive(&self) -> bool {
-        rustix::fs::fstat(io::stdin()).is_ok_and(|stat| {
-            rustix::fs::FileType::from_raw_mode(stat.st_mode).is_file()
-                && self.archive == Some((&stat).into())
-        })
     }
 
     fn walk(
@@ -163,7 +155,7 @@ impl Walk<'_> {
             found if found.is_symlink() => Kind::Link,
             _ => return Err(Omission::Special),
         };
-        let mut path = path.as_os_str().as_bytes().to_vec();
+        let mut path = path.as_os_str().as_encoded_bytes().to_vec();
         path.extend((kind == Kind::Folder && !path.ends_with(b"/")).then_some(b'/'));
         let name =
             if self.junk_paths { name.rsplit(|&byte| byte == b'/').next().unwrap_or(name) } else { name };
@@ -171,8 +163,8 @@ impl Walk<'_> {
             name: path.strip_suffix(name).map(<[u8]>::len).ok_or_else(|| name.into()),
             path: path.into(),
             kind,
-            permissions: metadata.mode() & 0o7777,
-            modified: metadata.mtime(),
+            permissions: metadata.unix_mode() & 0o7777,
+            modified: metadata.modified_seconds(),
             size: if kind == Kind::File { metadata.len() } else { 0 },
             id,
         }))
@@ -181,9 +173,9 @@ impl Walk<'_> {
 
 fn omission(error: walkdir::Error, is_named: bool, path: &Path) -> Omission {
     let Some(error) = error.into_io_error() else { return Omission::Loop };
-    match error.raw_os_error() {
-        Some(libc::ENOENT | libc::ENOTDIR) if !is_named && path.is_symlink() => Omission::Dangling,
-        Some(libc::ELOOP) if !is_named => Omission::Loop,
+    match error.kind() {
+        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory if !is_named && path.is_symlink() => Omission::Dangling,
+        _ if !is_named && sys::errno::is_link_loop(&error) => Omission::Loop,
         _ => Omission::Unreadable(error),
     }
 }
@@ -191,7 +183,7 @@ fn omission(error: walkdir::Error, is_named: bool, path: &Path) -> Omission {
 /// A name that is relative and has no `.` or `..`, so that any tool extracts it safely.
 fn normal_name(path: &Path, is_folder: bool) -> Vec<u8> {
     let mut parts = Vec::new();
-    for part in path.as_os_str().as_bytes().split(|&byte| byte == b'/') {
+    for part in path.as_os_str().as_encoded_bytes().split(|&byte| byte == b'/') {
         match part {
             b"" | b"." => {}
             b".." => _ = parts.pop(),

@@ -3,27 +3,27 @@
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::buffer::{Buffer, read_some};
-use super::{Bytes, Error, IoError, Lookahead, Source, meter};
-use crate::sys::Mapping;
-use crate::sys::Stdio;
+use super::file::SharedFile;
+use super::source::MAX_VIEW;
+use super::{Bytes, Error, IoError, Lookahead, Meter, ReadAt, Source};
+use crate::sys::{self, Mapping, Stdio};
 
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const MIN_MAPPED_LEN: u64 = 1 << 20;
-/// The most that one `peek` shows.
-pub(super) const VIEW: usize = 256 << 10;
+
 
 pub struct Input {
-    file: File,
+    file: Arc<SharedFile>,
     metadata: Metadata,
+    /// Whether the stream starts where the file does.
+    is_from_start: bool,
     position: u64,
-    access: Access,
-}
-
-enum Access {
-    Mapped(Mapping),
-    Read(Buffer),
+    /// Unused if the file is mapped.
+    buffer: Buffer,
+    meter: Meter,
 }
 
 impl Input {
@@ -32,12 +32,12 @@ impl Input {
     }
 
     pub fn stdin() -> io::Result<Input> {
-        let mut file = Stdio(io::stdin()).to_file()?;
+        let mut file = Stdio::In.to_file()?;
         let unread = file.stream_position().is_ok_and(|offset| offset == 0);
-        let mut input = Input::new(file, unread)?;
-        if let Access::Mapped(mapping) = &input.access {
+        let input = Input::new(file, unread)?;
+        if input.is_mapped() {
             // The next program to read the same descriptor must find it consumed.
-            input.file.seek(SeekFrom::Start(mapping.bytes().len() as u64))?;
+            (&input.file.file).seek(SeekFrom::Start(input.file.size))?;
         }
         Ok(input)
     }
@@ -47,15 +47,23 @@ impl Input {
         Input::new(file, true)
     }
 
-    fn new(file: File, may_map: bool) -> io::Result<Input> {
+    fn new(file: File, is_from_start: bool) -> io::Result<Input> {
         let metadata = file.metadata()?;
         if metadata.is_dir() {
-            return Err(rustix::io::Errno::ISDIR.into());
+            return Err(sys::errno::is_a_directory());
         }
-        let worth_mapping = may_map && metadata.is_file() && metadata.len() >= MIN_MAPPED_LEN;
+        let worth_mapping = is_from_start && metadata.is_file() && metadata.len() >= MIN_MAPPED_LEN;
         let mapping = worth_mapping.then(|| Mapping::new(&file, metadata.len())).flatten();
-        let access = mapping.map_or_else(|| Access::Read(Buffer::default()), Access::Mapped);
-        Ok(Input { file, metadata, position: 0, access })
+        let file = Arc::new(SharedFile { file, size: metadata.len(), mapping });
+        Ok(Input { file, metadata, is_from_start, position: 0, buffer: Buffer::default(), meter: Meter::default() })
+    }
+
+    pub fn with_meter(self, meter: Meter) -> Input {
+        Input { meter, ..self }
+    }
+
+    fn is_mapped(&self) -> bool {
+        self.file.mapping.is_some()
     }
 
     /// The file as it was when opened.
@@ -74,88 +82,64 @@ impl Input {
         decoder: impl FnOnce(&mut Input) -> Result<T, Error<D>>,
     ) -> Result<T, Error<D>> {
         let result = decoder(self);
-        if let Access::Mapped(mapping) = &self.access {
-            check_whole(&self.file, mapping)?;
+        if self.is_mapped() {
+            self.file.check_whole().map_err(IoError::Read)?;
         }
         result
     }
 
-    pub(super) fn into_mapping(self) -> Result<(File, Mapping), Box<Input>> {
-        match self.access {
-            Access::Mapped(mapping) => Ok((self.file, mapping)),
-            Access::Read(_) => Err(Box::new(self)),
-        }
+    /// The file itself, if it is a regular one that is long enough to map.
+    pub(super) fn into_long_file(self) -> Result<Arc<dyn ReadAt>, Box<Input>> {
+        let is_long = self.is_from_start && self.size() >= Some(MIN_MAPPED_LEN);
+        if is_long { Ok(self.file) } else { Err(Box::new(self)) }
     }
-}
-
-/// Fails if part of a map has stopped being the file. A cut inside the last page raises no fault.
-pub(super) fn check_whole(file: &File, mapping: &Mapping) -> Result<(), IoError> {
-    if mapping.faulted() || file.metadata().map_err(IoError::Read)?.len() < mapping.bytes().len() as u64 {
-        return Err(truncated());
-    }
-    Ok(())
-}
-
-pub(super) fn truncated() -> IoError {
-    IoError::Read(io::Error::other(
-        "the file was truncated, or its disk failed, while it was being read; try again once it is at rest",
-    ))
 }
 
 impl Source for Input {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
-        match &mut self.access {
-            Access::Mapped(mapping) => {
-                let rest = &mapping.bytes()[self.position as usize..];
-                if rest.is_empty() || mapping.faulted() {
-                    check_whole(&self.file, mapping)?;
-                }
-                Ok(&rest[..rest.len().min(VIEW)])
-            }
-            Access::Read(buffer) => buffer.peek::<VIEW>(wanted, |room| self.file.read(room)),
+        let Some(bytes) = self.file.in_memory().map_err(IoError::Read)? else {
+            return self.buffer.peek::<MAX_VIEW>(wanted, |room| (&self.file.file).read(room));
+        };
+        let rest = &bytes[self.position as usize..];
+        if rest.is_empty() {
+            self.file.check_whole().map_err(IoError::Read)?;
         }
+        Ok(&rest[..rest.len().min(MAX_VIEW)])
     }
 
     fn consume(&mut self, count: usize) {
-        match &mut self.access {
-            Access::Mapped(mapping) => mapping.moved(self.position as usize, self.position as usize + count),
-            Access::Read(buffer) => buffer.consume(count),
+        if self.is_mapped() {
+            self.file.moved(self.position, self.position + count as u64);
+        } else {
+            self.buffer.consume(count);
         }
         self.position += count as u64;
-        meter::advance(count);
+        self.meter.advance(count);
     }
 
     fn position(&self) -> u64 {
         self.position
     }
 
-    fn lookahead(&self) -> Option<Lookahead> {
-        match &self.access {
-            Access::Mapped(mapping) => {
-                Lookahead::new(&self.file, mapping, mapping.bytes().len() - self.position as usize)
-            }
-            Access::Read(_) => None,
-        }
+    fn lookahead<'s>(&self) -> Option<Lookahead<'s>> {
+        self.is_mapped().then(|| Lookahead::new(self.file.size - self.position, || self.file.clone()))?
     }
 
     fn read_into(&mut self, out: &mut [u8]) -> Result<usize, IoError> {
         let mut filled = 0;
         while filled < out.len() {
             let rest = &mut out[filled..];
-            let count = match &mut self.access {
+            let count = if !self.is_mapped() && self.buffer.held() == 0 && !self.buffer.at_end {
                 // With nothing buffered, the bytes go straight to the caller.
-                Access::Read(buffer) if buffer.held() == 0 && !buffer.at_end => {
-                    let count = read_some(|| self.file.read(rest))?;
-                    buffer.at_end = count == 0;
-                    self.position += count as u64;
-                    meter::advance(count);
-                    count
-                }
-                _ => {
-                    let count = Bytes::new(self.peek(1)?).read_into(rest)?;
-                    self.consume(count);
-                    count
-                }
+                let count = read_some(|| (&self.file.file).read(rest))?;
+                self.buffer.at_end = count == 0;
+                self.position += count as u64;
+                self.meter.advance(count);
+                count
+            } else {
+                let count = Bytes::new(self.peek(1)?).read_into(rest)?;
+                self.consume(count);
+                count
             };
             if count == 0 {
                 break;

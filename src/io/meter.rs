@@ -1,13 +1,24 @@
-//! How many input bytes the process has consumed, for a progress display to poll.
+//! A count of the input bytes that have been consumed, for a progress display to poll.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-static CONSUMED: AtomicU64 = AtomicU64::new(0);
+/// Clones share one count. The default meter counts nothing.
+#[derive(Clone, Default)]
+pub struct Meter(Option<Arc<AtomicU64>>);
 
-pub(super) fn advance(bytes: usize) {
-    CONSUMED.fetch_add(bytes as u64, Relaxed);
-}
+impl Meter {
+    pub fn counting() -> Meter {
+        Meter(Some(Arc::default()))
+    }
 
-pub fn consumed() -> u64 {
-    CONSUMED.load(Relaxed)
+    pub fn advance(&self, bytes: usize) {
+        if let Some(count) = &self.0 {
+            count.fetch_add(bytes as u64, Relaxed);
+        }
+    }
+
+    pub fn consumed(&self) -> u64 {
+        self.0.as_ref().map_or(0, |count| count.load(Relaxed))
+    }
 }

@@ -1,23 +1,15 @@
 //! The one output: a file takes its name only when it is complete, and a failure leaves nothing behind.
 
-use std::ffi::CString;
 use std::fs::{self, File, Metadata};
-use std::io::{self, Seek, SeekFrom, Write};
-use std::os::fd::BorrowedFd;
-use std::os::unix::fs::MetadataExt;
+use std::io::{self, Write};
 use std::path::Path;
 
-use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-use rustix::io::Errno;
-
 use super::staged::{Existing, Staged};
-use super::{Input, IoError, Source};
-use crate::sys::modified_at;
 use crate::sys::process::{self, uninterrupted};
-use crate::sys::{FileId, FileVersion, Stdio};
+use crate::sys::{self, Dir, FileVersion, MetadataExt, Stdio};
 
-const CREATE_NEW: OFlags = OFlags::RDWR.union(OFlags::CREATE).union(OFlags::EXCL).union(OFlags::CLOEXEC);
-/// The most that Linux grants by default. A user's pipes share a budget, so only long writes ask for it.
+/// Through a pipe of the usual 64 KiB, a long write wakes the reader so often that it draws our threads onto one
+/// core. This is the most that Linux grants by default. A user's pipes share a budget, so only long writes ask.
 const WIDE_PIPE: usize = 1 << 20;
 
 pub struct Output<'folder> {
@@ -30,7 +22,7 @@ pub struct Output<'folder> {
 
 impl Output<'static> {
     pub fn stdout() -> io::Result<Self> {
-        Ok(Output::in_place(Stdio(io::stdout()).to_file()?))
+        Ok(Output::in_place(Stdio::Out.to_file()?))
     }
 
     /// Opens a path that the user named. Links are followed, a special file is written to, and a regular
@@ -38,9 +30,9 @@ impl Output<'static> {
     pub fn create(path: &Path) -> io::Result<Self> {
         match fs::metadata(path) {
             // `/dev/stdout`, redirected to a file that the shell may go on writing to.
-            Ok(old) if old.is_file() && path.is_symlink() && is_stdout(&old) => Output::stdout(),
+            Ok(old) if old.is_file() && path.is_symlink() && Stdio::Out.file_id() == Some((&old).into()) => Output::stdout(),
             Ok(old) if old.is_file() => {
-                let mut output = Output::stage(CWD, &fs::canonicalize(path)?, Existing::Replace)?;
+                let mut output = Output::stage(Dir::current(), &fs::canonicalize(path)?, Existing::Replace)?;
                 output.take_ownership_of(&old, 0o777);
                 Ok(output)
             }
@@ -48,7 +40,7 @@ impl Output<'static> {
             Err(error) if error.kind() == io::ErrorKind::NotFound => match fs::read_link(path) {
                 // A loop of links is a different error, so this ends.
                 Ok(target) => Output::create(&path.with_file_name(target)),
-                Err(_) => Output::stage(CWD, path, Existing::Replace),
+                Err(_) => Output::stage(Dir::current(), path, Existing::Replace),
             },
             Err(error) => Err(error),
         }
@@ -59,17 +51,13 @@ impl Output<'static> {
     }
 }
 
-fn is_stdout(file: &Metadata) -> bool {
-    rustix::fs::fstat(io::stdout()).is_ok_and(|stdout| FileId::from(&stdout) == file.into())
-}
-
 impl<'folder> Output<'folder> {
     /// Starts a private temporary file beside `name`. A link at `name` is replaced, never followed.
-    pub fn stage(folder: BorrowedFd<'folder>, name: &Path, existing: Existing) -> io::Result<Self> {
-        let create = |path: &CString| rustix::fs::openat(folder, path, CREATE_NEW, Mode::RUSR | Mode::WUSR);
+    pub fn stage(folder: &'folder Dir, name: &Path, existing: Existing) -> io::Result<Self> {
+        let create = |path: &Path| folder.create_new(path, 0o600);
         let (staged, file) = Staged::create(folder, name, existing, create)?;
         let mode = 0o666 & !process::umask();
-        Ok(Output { file: file.into(), staged: Some(staged), mode, may_be_narrow_pipe: false })
+        Ok(Output { file, staged: Some(staged), mode, may_be_narrow_pipe: false })
     }
 
     pub fn file(&self) -> &File {
@@ -92,12 +80,13 @@ impl<'folder> Output<'folder> {
         if !self.is_staged() {
             return;
         }
-        self.mode = model.mode() & mask;
-        if std::os::unix::fs::fchown(&self.file, None, Some(model.gid())).is_err() {
+        self.mode = model.unix_mode() & mask;
+let Some((user, group)) = model.owner() else { return };
+        if sys::file::set_owner(&self.file, None, Some(group)).is_err() {
             // The group's rights were meant for another group: ours gets no more than everyone had.
             self.mode &= !0o2070 | (self.mode & 0o7) << 3;
         }
-        if std::os::unix::fs::fchown(&self.file, Some(model.uid()), None).is_err() {
+        if sys::file::set_owner(&self.file, Some(user), None).is_err() {
             self.mode &= !0o4000;
         }
     }
@@ -113,10 +102,10 @@ impl<'folder> Output<'folder> {
     /// Gives the finished file its mode and its name.
     pub fn commit(self) -> io::Result<()> {
         let Output { file, staged, mode, .. } = self;
-        let Some(staged) = staged else { return process::close(file) };
+        let Some(staged) = staged else { return sys::file::close(file) };
         // A file system without modes, such as FAT, refuses this. The file is whole all the same.
-        let _ = rustix::fs::fchmod(&file, Mode::from_raw_mode(mode as _));
-        process::close(file)?;
+        let _ = sys::file::set_mode(&file, mode);
+        sys::file::close(file)?;
         staged.rename()
     }
 
@@ -126,22 +115,16 @@ impl<'folder> Output<'folder> {
             self.file.sync_all()?;
         }
         let Some(staged) = &self.staged else { return self.commit() };
-        let parent = staged.name.with_file_name(".");
-        let parent =
-            rustix::fs::openat(staged.folder, parent, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty());
-        self.commit()?;
-        // Not every folder can be opened or synchronised.
-        match parent.and_then(rustix::fs::fsync) {
-            Err(error @ (Errno::IO | Errno::NOSPC)) => Err(error.into()),
-            _ => Ok(()),
-        }
+        let (dir, parent) = (staged.temporary.dir(), staged.name.with_file_name("."));
+self.commit()?;
+dir.sync_dir(&parent)
     }
 }
 
 impl Write for Output<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if bytes.len() > WIDE_PIPE / 4 && std::mem::take(&mut self.may_be_narrow_pipe) {
-            widen_pipe(&self.file);
+            sys::file::widen_pipe(&self.file, WIDE_PIPE);
         }
         self.file.write(bytes)
     }
@@ -151,93 +134,36 @@ impl Write for Output<'_> {
     }
 }
 
-/// Through the usual 64 KiB, a long write wakes the reader so often that it draws our threads onto one core.
-/// Anything but a pipe refuses, and no harm is done.
-#[cfg(target_os = "linux")]
-fn widen_pipe(file: &File) {
-    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < WIDE_PIPE) {
-        let _ = rustix::pipe::fcntl_setpipe_size(file, WIDE_PIPE);
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn widen_pipe(_: &File) {}
-
 /// Creates a small file that does not exist yet, straight under its name: half the work of staging it.
 /// Signals wait until it is whole, and a failure removes it.
 pub fn write_new_file(
-    folder: BorrowedFd,
+    folder: &Dir,
     name: &Path,
     mode: u32,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     uninterrupted(|| {
         let mut file =
-            File::from(rustix::fs::openat(folder, name, CREATE_NEW, Mode::from_raw_mode(mode as _))?);
-        fill(&mut file).and_then(|()| process::close(file)).inspect_err(|_| {
-            let _ = rustix::fs::unlinkat(folder, name, AtFlags::empty());
+            folder.create_new(name, mode)?;
+        fill(&mut file).and_then(|()| sys::file::close(file)).inspect_err(|_| {
+            let _ = folder.remove_file(name);
         })
     })
 }
 
 /// Makes a symbolic link. `modified` is in seconds since 1970.
 pub fn write_link(
-    folder: BorrowedFd,
+    folder: &Dir,
     name: &Path,
     target: &[u8],
     existing: Existing,
     modified: Option<i64>,
 ) -> io::Result<()> {
     let (staged, ()) = Staged::create(folder, name, existing, |path| {
-        rustix::fs::symlinkat(target, folder, path)?;
-        let _ = modified.map(|seconds| {
-            rustix::fs::utimensat(folder, path, &modified_at(seconds), AtFlags::SYMLINK_NOFOLLOW)
-        });
+        folder.create_link(path, sys::path(target))?;
+let _ = modified.map(|seconds| folder.set_modified(path, seconds));
         Ok(())
     })?;
     staged.rename()
 }
 
-/// A private file with no name, for data that must be sought in but comes from or goes to a pipe.
-pub struct Spool(File);
-
-impl Spool {
-    pub fn create() -> io::Result<Spool> {
-        uninterrupted(tempfile::tempfile).map(Spool).map_err(spool_error)
-    }
-
-    pub fn file(&self) -> &File {
-        &self.0
-    }
-
-    pub(super) fn into_file(self) -> File {
-        self.0
-    }
-
-    /// Sends everything written so far to `out`.
-    pub fn drain_to(mut self, out: &mut impl Write) -> io::Result<()> {
-        self.rewind()?;
-        let copied = Input::from_file(self.0)?.copy_to(out);
-        copied.map(drop).map_err(IoError::into_error)
-    }
-}
-
-fn spool_error(error: io::Error) -> io::Error {
-    io::Error::other(format!("no room for a temporary copy ({error}); set TMPDIR to a folder with space"))
-}
-
-impl Write for Spool {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).map_err(spool_error)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Seek for Spool {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
-    }
-}

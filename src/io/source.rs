@@ -1,10 +1,19 @@
 //! What codecs read from. They cannot tell a mapped file from a pipe.
 
-use super::{Crc32, IoError, Lookahead, Sink};
+use std::sync::Arc;
+
+use super::buffer::Buffer;
+use super::{Crc32, IoError, ReadAt, Sink};
+use crate::sys::limits;
+
+/// The most that `peek` can be asked for.
+pub const MAX_PEEK: usize = 64 << 10;
+/// The most of a file that one `peek` shows.
+pub(super) const MAX_VIEW: usize = 256 << 10;
 
 /// A stream of bytes that can be looked at before it is consumed.
 pub trait Source {
-    /// The next bytes: at least `wanted` of them (64 KiB at most), and fewer only at the end of the stream.
+    /// The next bytes: at least `wanted` of them (`MAX_PEEK` at most), and fewer only at the end of the stream.
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError>;
 
     /// Moves past `count` of the bytes that `peek` showed.
@@ -13,8 +22,8 @@ pub trait Source {
     /// The offset of the next byte in its file.
     fn position(&self) -> u64;
 
-    /// A way to read ahead of this source, if it is a mapped file with much left to read.
-    fn lookahead(&self) -> Option<Lookahead> {
+    /// A way to read ahead of this source, if its input can be read at any offset and much of it is left.
+    fn lookahead<'s>(&self) -> Option<Lookahead<'s>> where Self: 's {
         None
     }
 
@@ -46,7 +55,7 @@ pub trait Source {
     /// Copies the rest of the stream to `out` and returns its CRC-32 and length.
     fn copy_to(&mut self, out: &mut impl Sink) -> Result<(u32, u64), IoError> {
         // A private copy, so that the checksum is of the bytes written even if a mapped file changes.
-        let mut buffer = vec![0; self.peek(64 << 10)?.len().min(256 << 10)];
+        let mut buffer = vec![0; self.peek(MAX_PEEK)?.len().min(MAX_VIEW)];
         let mut crc = Crc32::new();
         let mut total = 0;
         loop {
@@ -61,28 +70,48 @@ pub trait Source {
     }
 }
 
-/// Bytes in memory, as a source.
-pub struct Bytes<'a> {
-    bytes: &'a [u8],
-    position: usize,
+/// With less than this left to read, looking ahead costs more than it saves.
+const MIN_BYTES_LEFT: u64 = 2 << 20;
+/// What `ulimit -v` must leave beside the input, for the threads that look ahead and their buffers.
+const ADDRESS_SPACE: u64 = 1 << 30;
+
+/// A second reader of a source's input, for another thread and from any offset.
+#[derive(Clone)]
+pub struct Lookahead<'a> {
+    input: Arc<dyn ReadAt + 'a>,
+    position: u64,
+    buffer: Buffer,
 }
 
-impl<'a> Bytes<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Bytes { bytes, position: 0 }
+impl<'a> Lookahead<'a> {
+    /// `None` if it would not pay.
+    pub(super) fn new(bytes_left: u64, input: impl FnOnce() -> Arc<dyn ReadAt + 'a>) -> Option<Self> {
+        let input = (bytes_left >= MIN_BYTES_LEFT).then(input)?;
+        let has_room = limits::address_space().is_none_or(|limit| limit >= input.size() + ADDRESS_SPACE);
+        has_room.then(|| Lookahead { input, position: 0, buffer: Buffer::default() })
+    }
+
+    pub fn seek(&mut self, position: u64) {
+        self.position = position;
+        self.buffer.clear();
     }
 }
 
-impl Source for Bytes<'_> {
-    fn peek(&mut self, _wanted: usize) -> Result<&[u8], IoError> {
-        Ok(&self.bytes[self.position..])
+impl Source for Lookahead<'_> {
+    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
+        let mut offset = self.position + self.buffer.held() as u64;
+        // The shortest read that `peek` allows, since the thread may be called away at any moment.
+self.buffer.peek::<MAX_PEEK>(wanted, |room| {
+            self.input.read_at(room, offset).inspect(|&count| offset += count as u64)
+        })
     }
 
     fn consume(&mut self, count: usize) {
-        self.position += count;
+        self.buffer.consume(count);
+        self.position += count as u64;
     }
 
     fn position(&self) -> u64 {
-        self.position as u64
+        self.position
     }
 }

@@ -1,18 +1,11 @@
 //! A temporary file beside its final name, and the step from one to the other.
 
-use std::ffi::CString;
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd};
-use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use rustix::fs::{AtFlags, FlockOperation};
-use rustix::io::Errno;
-
-use crate::sys::FileVersion;
-use crate::sys::process::{self, Temporaries, uninterrupted};
+use crate::sys::{Dir, FileVersion, Temporary};
 
 /// What becomes of a file that already has the output's name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,105 +20,53 @@ pub enum Existing {
 }
 
 /// A temporary file that is removed unless it is renamed.
-pub(super) struct Staged<'folder> {
-    pub folder: BorrowedFd<'folder>,
-    temporary: Option<CString>,
+pub(super) struct Staged<'dir> {
+    pub temporary: Temporary<'dir>,
     pub name: PathBuf,
     pub existing: Existing,
 }
 
-impl<'folder> Staged<'folder> {
+impl<'dir> Staged<'dir> {
     /// Runs `make` on unused names beside `name` until it has made a file of one.
     pub fn create<T>(
-        folder: BorrowedFd<'folder>,
+        dir: &'dir Dir,
         name: &Path,
         existing: Existing,
-        make: impl Fn(&CString) -> Result<T, Errno>,
+        make: impl Fn(&Path) -> io::Result<T>,
     ) -> io::Result<(Self, T)> {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
-        uninterrupted(|| {
-            loop {
-                let leaf = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
-                let path = CString::new(name.with_file_name(leaf).into_os_string().into_vec())?;
-                let mut listed = Temporaries::from([(folder.as_raw_fd(), path.clone())]);
-                match make(&path) {
-                    Err(Errno::EXIST) => {}
-                    Err(error) => return Err(error.into()),
-                    Ok(made) => {
-                        process::edit_temporaries(|list| list.append(&mut listed));
-                        return Ok((
-                            Staged { folder, temporary: Some(path), name: name.into(), existing },
-                            made,
-                        ));
-                    }
-                }
-            }
-        })
+        let (temporary, made) = Temporary::create(dir, name, make)?;
+        Ok((Staged { temporary, name: name.into(), existing }, made))
     }
 
     pub fn rename(mut self) -> io::Result<()> {
-        let _turn = match self.existing {
+        let _lock = match self.existing {
             Existing::ReplaceUnchanged(found) => Some(lock_unchanged(&self.name, found)?),
             _ => None,
         };
-        uninterrupted(|| {
-            let Some(temporary) = &self.temporary else { return Ok(()) };
-            match self.existing {
-                Existing::Keep => rename_if_absent(self.folder, temporary, &self.name)?,
-                Existing::Unexpected => match rename_if_absent(self.folder, temporary, &self.name) {
-                    Err(Errno::EXIST) => return Err(changed_meanwhile()),
-                    renamed => renamed?,
-                },
-                _ => rustix::fs::renameat(self.folder, temporary, self.folder, &self.name)?,
-            }
-            unlist(temporary);
-            self.temporary = None;
-            Ok(())
+        let dir = self.temporary.dir();
+        self.temporary.persist(|from| match self.existing {
+            Existing::Keep => dir.rename_if_absent(from, &self.name),
+            Existing::Unexpected => match dir.rename_if_absent(from, &self.name) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(changed_meanwhile()),
+                renamed => renamed,
+            },
+            _ => dir.rename(from, &self.name),
         })
     }
 }
 
 /// Keeps another zipkit from passing the same check until the result is dropped.
 fn lock_unchanged(path: &Path, found: FileVersion) -> io::Result<Option<File>> {
-    // Ours is held for a moment. A longer one is the caller's own, as in `flock a.zip zip a.zip`.
+    // Our lock is held for a moment. A longer one is the caller's own, as in `flock a.zip zip a.zip`.
     const TRIES: usize = 50;
     let file = File::open(path).ok();
-    let is_taken = |file: &File| {
-        rustix::fs::flock(file, FlockOperation::NonBlockingLockExclusive) == Err(Errno::WOULDBLOCK)
-    };
+    let is_taken = |file: &File| matches!(file.try_lock(), Err(TryLockError::WouldBlock));
     for _ in (0..TRIES).take_while(|_| file.as_ref().is_some_and(is_taken)) {
-        std::thread::sleep(std::time::Duration::from_millis(10));
+        std::thread::sleep(Duration::from_millis(10));
     }
     if found.matches(path.metadata()) { Ok(file) } else { Err(changed_meanwhile()) }
 }
 
 fn changed_meanwhile() -> io::Error {
     io::Error::other("another program changed it meanwhile, so it is left as it is; try again")
-}
-
-fn unlist(temporary: &CString) {
-    process::edit_temporaries(|list| list.extract_if(|(_, name)| name == temporary).for_each(drop));
-}
-
-fn rename_if_absent(folder: BorrowedFd, from: &CString, to: &Path) -> Result<(), Errno> {
-    #[cfg(target_os = "linux")]
-    match rustix::fs::renameat_with(folder, from, folder, to, rustix::fs::RenameFlags::NOREPLACE) {
-        Err(Errno::INVAL | Errno::NOSYS) => {}
-        result => return result,
-    }
-    match rustix::fs::statat(folder, to, AtFlags::SYMLINK_NOFOLLOW) {
-        Ok(_) => Err(Errno::EXIST),
-        Err(_) => rustix::fs::renameat(folder, from, folder, to),
-    }
-}
-
-impl Drop for Staged<'_> {
-    fn drop(&mut self) {
-        if let Some(temporary) = &self.temporary {
-            uninterrupted(|| {
-                let _ = rustix::fs::unlinkat(self.folder, temporary, AtFlags::empty());
-                unlist(temporary);
-            });
-        }
-    }
 }

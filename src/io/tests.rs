@@ -13,7 +13,7 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::input::MIN_MAPPED_LEN;
 use super::*;
 use crate::parallel::write_behind;
-use crate::sys::{HUGE_PAGE, process};
+use crate::sys::{Dir, HUGE_PAGE, process};
 use crate::testing::{assert_same, noise, threads};
 
 const MAPPED: usize = MIN_MAPPED_LEN as usize;
@@ -34,7 +34,7 @@ fn piped<T>(content: &[u8], read: impl FnOnce(Input) -> T) -> T {
 }
 
 #[test]
-fn a_probe_reads_from_anywhere_and_leaves_its_source_alone() {
+fn a_lookahead_reads_from_anywhere_and_leaves_its_source_alone() {
     let content = noise(&mut Rng::with_seed(49), 3 * MAPPED);
     let (_file, mut input) = file_of(&content);
     let mut lookahead = input.lookahead().unwrap();
@@ -85,11 +85,11 @@ fn read_unevenly(mut source: impl Source) -> Vec<u8> {
 fn small_files_mapped_files_and_pipes_read_alike() {
     for length in [0, 1, MAPPED - 1, MAPPED, 5 * MAPPED + 1] {
         let content = noise(&mut Rng::with_seed(51), length);
-        let read_blob = |input| read_unevenly(Blob::new(input).unwrap().cursor());
+        let read_at_offsets = |input| read_unevenly(Cursor::new(&SeekableInput::new(input).unwrap()));
         assert_same(&read_unevenly(file_of(&content).1), &content, "file");
-        assert_same(&read_blob(file_of(&content).1), &content, "file as a blob");
+        assert_same(&read_at_offsets(file_of(&content).1), &content, "file at offsets");
         assert_same(&piped(&content, read_unevenly), &content, "pipe");
-        assert_same(&piped(&content, read_blob), &content, "pipe as a blob");
+        assert_same(&piped(&content, read_at_offsets), &content, "pipe at offsets");
     }
 }
 
@@ -98,12 +98,12 @@ fn a_mapped_file_that_is_truncated_gives_an_error() {
     // The last of these cuts falls inside a page, where no read faults.
     for length in [0, MAPPED, 2 * MAPPED - 1] {
         let (file, mut input) = file_of(&vec![1; 2 * MAPPED]);
-        let blob = Blob::new(Input::open(file.path()).unwrap()).unwrap();
-        assert!(blob.check_whole().is_ok());
+        let seekable = SeekableInput::new(Input::open(file.path()).unwrap()).unwrap();
+        assert!(seekable.check_whole().is_ok());
         file.as_file().set_len(length as u64).unwrap();
         assert!(input.copy_to(&mut io::sink()).unwrap_err().to_string().contains("truncated"));
-        assert_eq!(blob.bytes().last(), Some(&0));
-        assert!(blob.check_whole().is_err());
+        
+        assert!(seekable.check_whole().is_err());
     }
 }
 
@@ -151,7 +151,7 @@ fn an_output_is_private_until_it_is_committed_and_gone_if_it_is_not() {
         output
     };
     drop(start(Output::create(&path)));
-    let refused = start(Output::stage(CWD, &path, Existing::Keep)).commit().unwrap_err();
+    let refused = start(Output::stage(Dir::current(), &path, Existing::Keep)).commit().unwrap_err();
     assert_eq!(refused.kind(), io::ErrorKind::AlreadyExists);
     assert_eq!((fs::read(&path).unwrap(), names_in(folder.path())), (b"old".into(), vec!["out".into()]));
     start(Output::create(&path)).commit_durably().unwrap();

@@ -2,7 +2,7 @@
 
 mod budget;
 pub mod pipeline;
-mod spawn;
+
 mod threads;
 mod write_behind;
 

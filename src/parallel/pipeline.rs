@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
-use super::spawn::spawn;
+use crate::sys::spawn;
 use super::threads::Threads;
 
 /// Finished results that may wait for an older job, in bytes per thread, before workers pause.

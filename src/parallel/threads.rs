@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::{LazyLock, OnceLock};
 use std::thread;
 
-use rustix::process::{Resource, getrlimit};
+use crate::sys::limits;
 
 /// More would only use memory: reading and writing are serial.
 const MAX_THREADS: usize = 256;
@@ -12,7 +12,7 @@ const MAX_THREADS: usize = 256;
 /// The threads that `ulimit -v` leaves room for. glibc reserves this much to give each a heap of its own.
 static WITHIN_ADDRESS_SPACE: LazyLock<usize> = LazyLock::new(|| {
     const PER_THREAD: u64 = 128 << 20;
-    getrlimit(Resource::As).current.map_or(usize::MAX, |limit| (limit / PER_THREAD).max(1) as usize)
+    limits::address_space().map_or(usize::MAX, |limit| (limit / PER_THREAD).max(1) as usize)
 });
 
 /// How many threads to use.
@@ -45,7 +45,7 @@ impl Threads {
     /// No more threads than the limit on open files leaves room for, if each holds `per_thread`.
     pub fn within_open_files(self, per_thread: u64) -> Threads {
         const SET_ASIDE: u64 = 10;
-        let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+        let limit = limits::open_files().unwrap_or(u64::MAX);
         match limit.saturating_sub(SET_ASIDE) / per_thread {
             most if most < MAX_THREADS as u64 => self.at_most(most as usize),
             _ => self,

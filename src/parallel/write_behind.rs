@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use super::spawn::spawn;
+use crate::sys::spawn;
 use super::threads::Threads;
 use crate::io::{Error, IoError, Sink};
 

@@ -1,12 +1,7 @@
-//! The only place that names an operating system.
+//! The only place that names an operating system. Each system's folder offers the same names.
 
-mod file_version;
-mod mapping;
-mod memory;
-pub mod process;
-mod stdio;
+#[cfg(unix)]
+mod unix;
 
-pub use file_version::{FileId, FileVersion, modified_at, set_modified};
-pub use mapping::Mapping;
-pub use memory::{Allocator, HUGE_PAGE};
-pub use stdio::Stdio;
+#[cfg(unix)]
+pub use unix::*;

@@ -9,9 +9,9 @@ use super::deflate::{Watcher, zlib_deflate};
 use super::streams::Stream;
 use super::{error, prose};
 use crate::deflate::alphabet::Dialect;
-use crate::io::Blob;
+
 use crate::zip::records::*;
-use crate::zip::{Archive, ContentReader, EntryError, FormatError, Integrity, Target, Writer, extra};
+use crate::zip::{Archive, ContentReader, EntryError, FormatError, Integrity, Method,  Writer, extra};
 
 /// An entry to build an archive from. The builder fills in the lengths and the offset.
 #[derive(Clone, Default)]
@@ -141,11 +141,11 @@ pub type Contents = Vec<(Vec<u8>, Result<Vec<u8>, EntryError>)>;
 
 /// Reads every entry of up to 16 MiB with both decoding loops, and checks it against its header.
 pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
-    let blob = Blob::from(bytes.to_vec());
-    let archive = Archive::open(&blob, None)?;
+    
+    let archive = Archive::open(bytes, None).map_err(error)?;
     archive.check_overlap()?;
     assert!(archive.preamble() + archive.comment().len() as u64 <= bytes.len() as u64);
-    let mut reader = ContentReader::new(&blob);
+    let mut reader = ContentReader::new(&archive);
     let contents = archive.entries.iter().filter(|entry| entry.size <= 16 << 20).map(|entry| {
         let (mut content, mut watched) = (Vec::new(), Vec::new());
         let verdict = reader.read(entry, &mut content, &mut ()).map_err(error);
@@ -164,12 +164,11 @@ pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
 
 /// A new archive with the same entries, as updating one makes it. `None` if any cannot be copied.
 pub fn copy(bytes: &[u8]) -> Option<Vec<u8>> {
-    let blob = Blob::from(bytes.to_vec());
-    let archive = Archive::open(&blob, None).ok()?;
+    
+    let archive = Archive::open(bytes, None).ok()?;
     let mut is_whole = false;
-    let copy = written(|file| {
-        let mut writer = Writer::new(file, Target::Seekable);
-        is_whole = archive.entries.iter().all(|entry| writer.copy(entry, &mut blob.cursor()).is_ok());
+    let copy = written(|mut file| { let mut writer = Writer::new(&mut file);
+        is_whole = archive.entries.iter().all(|entry| writer.copy(entry, &mut archive.cursor()).is_ok());
         writer.finish(b"").unwrap();
     });
     is_whole.then_some(copy)

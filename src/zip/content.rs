@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::{Entry, EntryError};
+use super::{Archive, Entry, EntryError};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
-use crate::io::{Blob, Crc32, Cursor, Error, Source};
+use crate::io::{ Crc32, Cursor, Error, IoError, Source};
 use crate::parallel::{ThreadBudget, write_behind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Integrity {
 
 /// One thread's means of reading entries.
 pub struct ContentReader<'a> {
-    blob: &'a Blob,
+    blob: &'a 
     cursor: Cursor<'a>,
     decoder: Decoder,
 }
@@ -25,8 +25,8 @@ pub struct ContentReader<'a> {
 type Outcome<T> = Result<T, Error<EntryError>>;
 
 impl<'a> ContentReader<'a> {
-    pub fn new(blob: &'a Blob) -> Self {
-        ContentReader { blob, cursor: blob.cursor(), decoder: Decoder::new() }
+    pub fn new(archive: &'a Archive) -> Self {
+        ContentReader { cursor: archive.cursor(), decoder: Decoder::new() }
     }
 
     /// Sends the content to `out`, which never gets more than the declared size.
@@ -68,7 +68,11 @@ impl<'a> ContentReader<'a> {
     pub fn read_raw(&mut self, entry: &Entry, out: &mut impl Write) -> Outcome<()> {
         self.select(entry)?;
         self.cursor.copy_to(out)?;
-        Ok(self.blob.check_whole()?)
+        self.check_whole()
+    }
+
+    fn check_whole(&self) -> Outcome<()> {
+        Ok(self.cursor.input().check_whole().map_err(IoError::Read)?)
     }
 
     fn select(&mut self, entry: &Entry) -> Outcome<()> {
@@ -95,7 +99,7 @@ impl<'a> ContentReader<'a> {
         })();
         if !matches!(verdict, Ok(Integrity::Verified)) {
             // A file truncated under us looks like damage.
-            self.blob.check_whole()?;
+            self.check_whole()?;
         }
         if out.left.is_none() { Err(EntryError::TooLong(entry.size).into()) } else { verdict }
     }

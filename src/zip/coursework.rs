@@ -1,6 +1,6 @@
 //! The one-entry container of `myzip0` and `myzip`, in which the course fixes every field.
 
-use super::CrcAndSize;
+use super::{CrcAndSize, Method};
 use super::records::*;
 use super::writer::name_flags;
 

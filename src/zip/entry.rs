@@ -1,12 +1,13 @@
-//! One entry's records, parsed with their variable parts.
+//! An entry, as its central header describes it (APPNOTE 4.3.12).
 
 use std::ops::Range;
 
-use super::records::*;
+use super::method::Method;
+use super::records::{self, *};
 use super::time::DosTime;
 use super::{EntryError, extra};
 use crate::deflate::alphabet::Dialect;
-use crate::io::Cursor;
+use crate::io::{Cursor, Error, IoError, Source};
 
 const FILE_TYPE: u32 = 0o170_000;
 pub(super) const DOS_FOLDER: u32 = 0x10;
@@ -32,23 +33,31 @@ impl Kind {
 
 /// An entry as the central directory has it, with Zip64 values in place.
 #[derive(Clone)]
-pub struct Entry<'a> {
+pub struct Entry {
     pub header: CentralHeader,
-    /// The name, the extra fields and the comment.
-    variable: &'a [u8],
+    /// The name, the extra fields and the comment. They are a copy, since another process can change a map.
+    variable: Box<[u8]>,
     pub size: u64,
     pub compressed_size: u64,
     /// From its local header to the next record in the file.
     pub room: Range<u64>,
 }
 
-impl<'a> Entry<'a> {
+impl Entry {
+    /// The entry whose central header starts `range`, if all of that lies there. `shift` is the directory's.
+    pub fn read(cursor: &mut Cursor, range: Range<u64>, shift: u64) -> Result<Option<Entry>, IoError> {
+        if let Some(entry) = Entry::parse(cursor.select(range.clone()).peek(CentralHeader::SIZE)?, shift) {
+            return Ok(Some(entry));
+        }
+        // It may only be longer than one `peek` shows.
+        let Some(header) = records::read::<CentralHeader>(cursor, range.clone())? else { return Ok(None) };
+        Ok(Entry::parse(&cursor.copy(range, header.full_size())?, shift))
+    }
+
     /// Parses the central header at the start of `bytes`. `shift` is the directory's.
-    pub fn parse(bytes: &'a [u8], shift: u64) -> Option<Entry<'a>> {
+    pub fn parse(bytes: &[u8], shift: u64) -> Option<Entry> {
         let header = CentralHeader::parse(bytes)?;
-        let length =
-            [header.name_length, header.extra_length, header.comment_length].map(usize::from).iter().sum();
-        let variable = bytes[CentralHeader::SIZE..].get(..length)?;
+        let variable = bytes.get(CentralHeader::SIZE..header.full_size())?.into();
         let entry = Entry { header, variable, size: 0, compressed_size: 0, room: 0..0 };
         let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
         let [size, compressed_size, offset] = extra::widen(narrow, entry.extra());
@@ -60,15 +69,15 @@ impl<'a> Entry<'a> {
         CentralHeader::SIZE + self.variable.len()
     }
 
-    pub fn raw_name(&self) -> &'a [u8] {
+    pub fn raw_name(&self) -> &[u8] {
         &self.variable[..self.header.name_length.into()]
     }
 
-    pub fn extra(&self) -> &'a [u8] {
+    pub fn extra(&self) -> &[u8] {
         &self.variable[self.header.name_length.into()..][..self.header.extra_length.into()]
     }
 
-    pub fn comment(&self) -> &'a [u8] {
+    pub fn comment(&self) -> &[u8] {
         &self.variable[self.variable.len() - usize::from(self.header.comment_length)..]
     }
 
@@ -133,98 +142,14 @@ impl<'a> Entry<'a> {
     }
 
     /// Where its data lies, after its local header.
-    pub fn data(&self, cursor: &mut Cursor) -> Result<Range<u64>, EntryError> {
-        let local = Local::parse(cursor.select(self.room.start..u64::MAX));
-        let start = self.room.start + local.ok_or(EntryError::NoLocalHeader(self.room.start))?.len() as u64;
+    pub fn data(&self, cursor: &mut Cursor) -> Result<Range<u64>, Error<EntryError>> {
+        let local = records::read::<LocalHeader>(cursor, self.room.start..u64::MAX)?;
+        let start = local.map(|local| self.room.start + local.full_size() as u64);
+        let start = start.filter(|&start| start <= cursor.input().size()).ok_or(EntryError::NoLocalHeader(self.room.start))?;
         match start.checked_add(self.compressed_size) {
             Some(end) if end <= self.room.end => Ok(start..end),
-            _ => Err(EntryError::Overlap(start)),
+            _ => Err(EntryError::Overlap(start).into()),
         }
     }
 }
 
-impl LocalHeader {
-    /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored.
-    pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
-        match Method(self.method) {
-            _ if self.flags & flag::ENCRYPTED != 0 => Err(EntryError::Encrypted),
-            Method::STORED => Ok(None),
-            Method::DEFLATE => Ok(Some(Dialect::Deflate)),
-            Method::DEFLATE64 => Ok(Some(Dialect::Deflate64)),
-            other => Err(EntryError::Method(other)),
-        }
-    }
-}
-
-/// A local header, with Zip64 values in place.
-pub struct Local<'a> {
-    pub header: LocalHeader,
-    pub name: &'a [u8],
-    pub extra: &'a [u8],
-    pub size: u64,
-    pub compressed_size: u64,
-}
-
-impl<'a> Local<'a> {
-    pub fn parse(bytes: &'a [u8]) -> Option<Local<'a>> {
-        let header = LocalHeader::parse(bytes)?;
-        let (name, rest) = bytes[LocalHeader::SIZE..].split_at_checked(header.name_length.into())?;
-        let extra = rest.get(..header.extra_length.into())?;
-        let mut narrow = [header.uncompressed_size, header.compressed_size];
-        // Unlike a central header, a local one puts both sizes in its Zip64 field if it puts either.
-        if narrow.contains(&IN_ZIP64) && extra::find(extra, extra::ZIP64).is_some_and(|data| data.len() >= 16)
-        {
-            narrow = [IN_ZIP64; 2];
-        }
-        let [size, compressed_size] = extra::widen(narrow, extra);
-        Some(Local { header, name, extra, size, compressed_size })
-    }
-
-    pub fn len(&self) -> usize {
-        LocalHeader::SIZE + self.name.len() + self.extra.len()
-    }
-}
-
-/// The CRC and sizes that follow the data of an entry that was written to a pipe.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Descriptor {
-    pub has_signature: bool,
-    /// Whether the sizes take eight bytes each.
-    pub is_wide: bool,
-    pub crc32: u32,
-    pub compressed_size: u64,
-    pub size: u64,
-}
-
-impl Descriptor {
-    /// Nothing says which of its four layouts a descriptor has. This takes one that gives the right
-    /// compressed size, and of those one that the next record, or the end of `bytes`, follows.
-    pub fn parse(bytes: &[u8], compressed_size: u64) -> Option<Descriptor> {
-        let read = |(has_signature, is_wide): (bool, bool)| {
-            let mut rest = if has_signature { bytes.strip_prefix(&DESCRIPTOR_SIGNATURE)? } else { bytes };
-            let crc32 = u32::from_le_bytes(take(&mut rest)?);
-            let mut number = || match is_wide {
-                true => take(&mut rest).map(u64::from_le_bytes),
-                false => take(&mut rest).map(|four| u32::from_le_bytes(four).into()),
-            };
-            Some(Descriptor { has_signature, is_wide, crc32, compressed_size: number()?, size: number()? })
-        };
-        let layouts = [(true, false), (true, true), (false, false), (false, true)];
-        layouts.into_iter().filter_map(read).min_by_key(|descriptor| {
-            let after = &bytes[descriptor.len()..];
-            (descriptor.compressed_size != compressed_size, !after.is_empty() && !after.starts_with(b"PK"))
-        })
-    }
-
-    pub fn len(&self) -> usize {
-        4 * usize::from(self.has_signature) + 4 + if self.is_wide { 16 } else { 8 }
-    }
-
-    pub(super) fn write(&self, out: &mut Vec<u8>) {
-        out.extend(self.has_signature.then_some(DESCRIPTOR_SIGNATURE).iter().flatten());
-        out.extend(self.crc32.to_le_bytes());
-        for size in [self.compressed_size, self.size] {
-            out.extend(&size.to_le_bytes()[..if self.is_wide { 8 } else { 4 }]);
-        }
-    }
-}

@@ -1,6 +1,6 @@
 //! Why an archive, or one entry of it, cannot be read.
 
-use super::records::Method;
+use super::method::Method;
 use crate::deflate::decode;
 
 /// Offsets are in bytes from the start of the file.
@@ -46,6 +46,12 @@ impl EntryError {
     /// Whether the entry may be sound, and only beyond this reader.
     pub fn is_unsupported(&self) -> bool {
         matches!(self, EntryError::Encrypted | EntryError::Method(_))
+    }
+}
+
+impl From<FormatError> for crate::io::Error<FormatError> {
+    fn from(error: FormatError) -> Self {
+        Self::Data(error)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Extra fields: each is an id, a length and that much data.
+//! Extra fields: each is an id, a length and that much data (APPNOTE 4.5.1).
 
 use super::records::{IN_ZIP64, take};
 
@@ -30,6 +30,7 @@ pub fn write(id: u16, data: &[u8], out: &mut Vec<u8>) {
 }
 
 /// The true values of a header's uncompressed size, compressed size and offset, or the first of those.
+/// The Zip64 field holds only the ones that did not fit, in that order (APPNOTE 4.5.3).
 pub fn widen<const N: usize>(values: [u32; N], extra: &[u8]) -> [u64; N] {
     let mut data = if values.contains(&IN_ZIP64) { find(extra, ZIP64).unwrap_or_default() } else { &[] };
     values.map(|value| match value {
@@ -43,7 +44,8 @@ pub fn narrow(value: u64) -> u32 {
     u32::try_from(value).unwrap_or(IN_ZIP64)
 }
 
-/// The name in a Unicode path field, unless the plain name has been changed since it was written.
+/// The name in a Unicode path field, unless the plain name has been changed since it was written
+/// (APPNOTE 4.6.9).
 pub fn unicode_path<'a>(extra: &'a [u8], plain_name: &[u8]) -> Option<&'a str> {
     let mut data = find(extra, UNICODE_PATH)?.strip_prefix(&[1])?;
     let is_current = u32::from_le_bytes(take(&mut data)?) == crc32fast::hash(plain_name);
@@ -55,7 +57,7 @@ pub fn unix_seconds(recorded: u32, dos_year: u16) -> i64 {
     if dos_year >= 2038 { recorded.into() } else { recorded.cast_signed().into() }
 }
 
-/// Seconds since 1970, from tenths of a microsecond since 1601. Zero is no time.
+/// Seconds since 1970, from tenths of a microsecond since 1601. Zero is no time (APPNOTE 4.5.5).
 pub fn ntfs_seconds(ticks: u64) -> Option<i64> {
     const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
     (ticks != 0).then(|| (ticks / 10_000_000) as i64 - SECONDS_FROM_1601_TO_1970)

@@ -2,7 +2,11 @@
 
 mod content;
 pub mod coursework;
+mod descriptor;
 mod entry;
+mod local;
+mod method;
+pub mod scan;
 mod error;
 pub mod extra;
 mod guess;
@@ -14,12 +18,15 @@ pub mod time;
 mod writer;
 
 pub use content::{ContentReader, Integrity};
-pub use entry::{Descriptor, Entry, Kind, Local};
+pub use descriptor::Descriptor;
+pub use entry::{Entry, Kind};
+pub use local::Local;
+pub use method::Method;
 pub use error::{EntryError, FormatError};
 pub use locate::Directory;
 pub use names::Charset;
 pub use reader::Archive;
-pub use writer::{CrcAndSize, NewEntry, OpenEntry, Target, Writer};
+pub use writer::{CrcAndSize, NewEntry, OpenEntry,  Writer};
 
 #[cfg(test)]
 mod tests;

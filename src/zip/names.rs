@@ -69,7 +69,7 @@ impl std::str::FromStr for Charset {
 }
 
 /// The name, if the entry itself says what its bytes mean.
-fn declared<'a>(entry: &Entry<'a>) -> Option<&'a [u8]> {
+fn declared(entry: &Entry) -> Option<&[u8]> {
     let raw = entry.raw_name();
     if entry.header.flags & flag::UTF8 != 0 && str::from_utf8(raw).is_ok() {
         return Some(raw);
@@ -104,7 +104,7 @@ fn only_looks_like_utf8(entry: &Entry, charset: Charset) -> bool {
         && matches!(entry.raw_name().iter().max(), Some(0x80..0xe0))
 }
 
-pub fn decode<'a>(entry: &Entry<'a>, charset: Option<Charset>) -> Cow<'a, [u8]> {
+pub fn decode(entry: &Entry, charset: Option<Charset>) -> Cow<'_, [u8]> {
     let raw = entry.raw_name();
     let charset = charset.filter(|&charset| is_legacy(entry) || only_looks_like_utf8(entry, charset));
     let converted = || charset?.decode(raw).map(|name| name.into_bytes().into());

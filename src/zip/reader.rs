@@ -4,12 +4,15 @@ use std::borrow::Cow;
 
 use super::records::{LocalHeader, Record};
 use super::{Charset, Directory, Entry, FormatError, names};
-use crate::io::Blob;
+use crate::io::{Cursor, Error, Meter, ReadAt};
 
 pub struct Archive<'a> {
-    pub blob: &'a Blob,
+    input: Box<dyn ReadAt + 'a>,
+/// Counts the entries' data as it is read.
+meter: Meter,
+comment: Vec<u8>,
     pub directory: Directory,
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
     pub charset: Option<Charset>,
     /// The offset of the first entry that reaches into another record.
@@ -18,29 +21,29 @@ pub struct Archive<'a> {
 
 impl<'a> Archive<'a> {
     /// Detects the charset unless one is given.
-    pub fn open(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, FormatError> {
-        Archive::read(blob, Directory::locate(blob.bytes())?, charset)
+    pub fn open(input: impl ReadAt + 'a, charset: Option<Charset>) -> Result<Archive<'a>, Error<FormatError>> {
+        Archive::read(Box::new(input), false, charset)
     }
 
     /// Also takes the last part of a split archive, whose entries' data is not to be read.
-    pub fn open_to_list(blob: &'a Blob, charset: Option<Charset>) -> Result<Archive<'a>, FormatError> {
-        Archive::read(blob, Directory::search(blob.bytes(), true)?, charset)
+    pub fn open_to_list(input: impl ReadAt + 'a, charset: Option<Charset>) -> Result<Archive<'a>, Error<FormatError>> {
+        Archive::read(Box::new(input), true, charset)
     }
 
     fn read(
-        blob: &'a Blob,
-        directory: Directory,
+        input: Box<dyn ReadAt + 'a>, may_be_split: bool,
         charset: Option<Charset>,
-    ) -> Result<Archive<'a>, FormatError> {
-        let mut entries = Vec::new();
+    ) -> Result<Archive<'a>, Error<FormatError>> {
+        let mut cursor = Cursor::new(&*input);
+let directory = Directory::search(&mut cursor, may_be_split)?;
+let mut entries = Vec::new();
         let mut at = directory.headers.start;
         while at < directory.headers.end {
-            let rest = &blob.bytes()[at..directory.headers.end];
-            match Entry::parse(rest, directory.shift) {
-                Some(entry) => at += entries.push_mut(entry).len(),
-                // A digital signature record may close the directory.
-                None if entries.len() as u64 == directory.count && rest.starts_with(b"PK\x05\x05") => break,
-                None => return Err(FormatError::BadCentralHeader(at as u64)),
+            match Entry::read(&mut cursor, at..directory.headers.end, directory.shift)? {
+                Some(entry) => at += entries.push_mut(entry).len() as u64,
+                // A digital signature record may close the directory (APPNOTE 4.3.13).
+                None if entries.len() as u64 == directory.count && cursor.copy(at..directory.headers.end, 4)? == b"PK\x05\x05" => break,
+                None => return Err(FormatError::BadCentralHeader(at).into()),
             }
         }
         // Writers without Zip64 let the count wrap, or stick at its limit.
@@ -48,11 +51,12 @@ impl<'a> Archive<'a> {
         if recorded != found
             && (directory.zip64_end.is_some() || ![found % 65_536, found.min(65_535)].contains(&recorded))
         {
-            return Err(FormatError::WrongCount { recorded, found });
+            return Err(FormatError::WrongCount { recorded, found }.into());
         }
-        let overlap = assign_room(&mut entries, directory.headers.start as u64);
+        let overlap = assign_room(&mut entries, directory.headers.start);
         let charset = charset.or_else(|| names::detect(&entries));
-        Ok(Archive { blob, directory, entries, charset, overlap })
+        let comment = cursor.copy(directory.comment.clone(), u16::MAX.into())?;
+Ok(Archive { input, meter: Meter::default(), comment, directory, entries, charset, overlap })
     }
 
     /// An archive whose entries overlap can be listed, but must not be read.
@@ -60,27 +64,26 @@ impl<'a> Archive<'a> {
         self.overlap.map_or(Ok(()), |offset| Err(FormatError::Overlap(offset)))
     }
 
-    /// The entries in order. The pages of the central directory are given back as they are passed.
-    pub fn scan(&self) -> impl Iterator<Item = &Entry<'a>> {
-        let (mut cursor, mut at) = (self.blob.cursor(), self.directory.headers.start as u64);
-        self.entries.iter().inspect(move |entry| {
-            cursor.select(at..at);
-            at += entry.len() as u64;
-        })
+    pub fn with_meter(self, meter: Meter) -> Self { Archive { meter, ..self } }
+
+pub fn input(&self) -> &dyn ReadAt {
+        &*self.input
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor::new(self.input()).with_meter(self.meter.clone())
     }
 
     /// An entry's name with `/` between its parts: UTF-8, unless it was stored as a Unix file's bytes.
-    pub fn name(&self, entry: &Entry<'a>) -> Cow<'a, [u8]> {
+    pub fn name<'e>(&self, entry: &'e Entry) -> Cow<'e, [u8]> {
         names::decode(entry, self.charset)
     }
 
-    pub fn comment(&self) -> &'a [u8] {
-        &self.blob.bytes()[self.directory.comment.clone()]
-    }
+    pub fn comment(&self) -> &[u8] { &self.comment }
 
     /// The size of what comes before the first record, such as a self-extractor's program.
     pub fn preamble(&self) -> u64 {
-        self.entries.iter().map(|entry| entry.room.start).fold(self.directory.headers.start as u64, u64::min)
+        self.entries.iter().map(|entry| entry.room.start).fold(self.directory.headers.start, u64::min)
     }
 }
 

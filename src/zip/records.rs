@@ -1,20 +1,25 @@
 //! The one description of each record: readers, writers and `zipsplain` all work from it.
 
-/// A 32-bit or 16-bit field with every bit set has its true value in a Zip64 record.
+use std::ops::Range;
+
+use crate::io::{Cursor, IoError, Source};
+
+/// A 32-bit or 16-bit field with every bit set has its true value in a Zip64 record (APPNOTE 4.4.1.4).
 pub const IN_ZIP64: u32 = u32::MAX;
 pub const COUNT_IN_ZIP64: u16 = u16::MAX;
 /// The coursework commands write this for a CRC, with zero for the time and date.
 pub const PLACEHOLDER_CRC: u32 = 0xdead_beef;
+/// Most writers start a data descriptor with this (APPNOTE 4.3.9.3).
 pub const DESCRIPTOR_SIGNATURE: [u8; 4] = *b"PK\x07\x08";
 
-/// Bits of the general purpose flags.
+/// Bits of the general purpose flags (APPNOTE 4.4.4).
 pub mod flag {
     pub const ENCRYPTED: u16 = 1 << 0;
     pub const HAS_DESCRIPTOR: u16 = 1 << 3;
     pub const UTF8: u16 = 1 << 11;
 }
 
-/// The system that made an entry, which says how to read its attributes.
+/// The system that made an entry, which says how to read its attributes (APPNOTE 4.4.2).
 pub mod host {
     pub const UNIX: u8 = 3;
     pub const MACOS: u8 = 19;
@@ -28,35 +33,6 @@ pub mod version {
     pub const DEFLATE: u16 = 20;
     pub const ZIP64: u16 = 45;
     pub const UNICODE: u8 = 63;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Method(pub u16);
-
-impl Method {
-    pub const STORED: Method = Method(0);
-    pub const DEFLATE: Method = Method(8);
-    pub const DEFLATE64: Method = Method(9);
-
-    pub fn name(self) -> &'static str {
-        match self.0 {
-            0 => "stored",
-            1 => "shrink",
-            2..=5 => "reduce",
-            6 => "implode",
-            8 => "deflate",
-            9 => "deflate64",
-            12 => "bzip2",
-            14 => "lzma",
-            20 | 93 => "zstd",
-            95 => "xz",
-            96 => "jpeg",
-            97 => "wavpack",
-            98 => "ppmd",
-            99 => "aes",
-            _ => "unknown",
-        }
-    }
 }
 
 /// A little-endian number in a record.
@@ -106,6 +82,11 @@ macro_rules! record {
     };
 }
 
+/// The fixed part of the record that starts `range`, if it is one of this kind.
+pub fn read<R: Record>(cursor: &mut Cursor, range: Range<u64>) -> Result<Option<R>, IoError> {
+    Ok(R::parse(cursor.select(range).peek(R::SIZE)?))
+}
+
 /// Takes `N` bytes off the front of `rest`.
 pub fn take<const N: usize>(rest: &mut &[u8]) -> Option<[u8; N]> {
     let (taken, after) = rest.split_first_chunk()?;
@@ -113,7 +94,7 @@ pub fn take<const N: usize>(rest: &mut &[u8]) -> Option<[u8; N]> {
     Some(*taken)
 }
 
-// Followed by the name and the extra fields.
+// APPNOTE 4.3.7. The name and the extra fields follow.
 record!(LocalHeader, "local file header", b"PK\x03\x04", {
     version_needed: u16,
     flags: u16,
@@ -127,7 +108,7 @@ record!(LocalHeader, "local file header", b"PK\x03\x04", {
     extra_length: u16,
 });
 
-// Followed by the name, the extra fields and the comment.
+// APPNOTE 4.3.12. The name, the extra fields and the comment follow.
 record!(CentralHeader, "central directory header", b"PK\x01\x02", {
     version_made_by: u8,
     host_system: u8,
@@ -148,7 +129,7 @@ record!(CentralHeader, "central directory header", b"PK\x01\x02", {
     local_header_offset: u32,
 });
 
-// `record_size` counts what follows it, which may include more than these fields.
+// APPNOTE 4.3.14. `record_size` counts what follows it, which may include more than these fields.
 record!(Zip64End, "Zip64 end of central directory record", b"PK\x06\x06", {
     record_size: u64,
     version_made_by: u8,
@@ -162,13 +143,14 @@ record!(Zip64End, "Zip64 end of central directory record", b"PK\x06\x06", {
     directory_offset: u64,
 });
 
+// APPNOTE 4.3.15.
 record!(Zip64Locator, "Zip64 end of central directory locator", b"PK\x06\x07", {
     end_record_disk: u32,
     end_record_offset: u64,
     total_disks: u32,
 });
 
-// Followed by the archive's comment.
+// APPNOTE 4.3.16. The archive's comment follows.
 record!(End, "end of central directory record", b"PK\x05\x06", {
     this_disk: u16,
     directory_disk: u16,
@@ -180,6 +162,11 @@ record!(End, "end of central directory record", b"PK\x05\x06", {
 });
 
 impl CentralHeader {
+    /// Its size with the name, the extra fields and the comment.
+    pub fn full_size(&self) -> usize {
+        Self::SIZE + [self.name_length, self.extra_length, self.comment_length].map(usize::from).iter().sum::<usize>()
+    }
+
     /// The local header that agrees with this one.
     pub fn local(&self) -> LocalHeader {
         LocalHeader {
@@ -198,6 +185,11 @@ impl CentralHeader {
 }
 
 impl LocalHeader {
+    /// Its size with the name and the extra fields.
+    pub fn full_size(&self) -> usize {
+        Self::SIZE + usize::from(self.name_length) + usize::from(self.extra_length)
+    }
+
     pub fn has_placeholder_crc(&self) -> bool {
         (self.crc32, self.time, self.date) == (PLACEHOLDER_CRC, 0, 0)
     }

@@ -1,4 +1,4 @@
-//! MS-DOS times: local, from 1980 to 2107, in steps of two seconds.
+//! MS-DOS times: local, from 1980 to 2107, in steps of two seconds (APPNOTE 4.4.6).
 
 use std::sync::LazyLock;
 

@@ -1,15 +1,15 @@
 //! Writing an archive, to a file that can be patched or to a pipe that cannot.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+
+use std::io::{self, BufWriter,  Write};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
+
 
 use super::entry::{DOS_FOLDER, DOS_READ_ONLY};
 use super::records::*;
 use super::time::DosTime;
-use super::{Descriptor, Entry, EntryError, Kind, extra};
-use crate::io::{Cursor, Error, IoError, Source, Spool};
+use super::{Descriptor, Entry, EntryError, Kind, Method, extra};
+use crate::io::{Cursor, Error, IoError, Source, Spool, Target};
 
 /// More of the central directory than this waits in a temporary file.
 const MAX_DIRECTORY_IN_MEMORY: usize = 16 << 20;
@@ -33,14 +33,6 @@ pub struct CrcAndSize {
     pub size: u64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Target {
-    /// A new file of our own.
-    Seekable,
-    /// Sizes and CRCs that are not known in time follow the data, in descriptors.
-    Stream,
-}
-
 /// What a local header holds for Zip64 sizes. It cannot grow once data follows it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Zip64Room {
@@ -60,9 +52,9 @@ pub struct OpenEntry {
     data_offset: u64,
 }
 
+/// If the target cannot seek, sizes and CRCs that are not known in time follow the data, in descriptors.
 pub struct Writer<'a> {
-    out: BufWriter<&'a File>,
-    pub target: Target,
+out: BufWriter<&'a mut dyn Target>,
     pub(super) position: u64,
     directory: Vec<u8>,
     /// The start of a large central directory.
@@ -80,12 +72,14 @@ pub(super) fn name_flags(name: &[u8]) -> u16 {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(file: &'a File, target: Target) -> Self {
-        let out = BufWriter::with_capacity(128 << 10, file);
-        Writer { out, target, position: 0, directory: Vec::new(), spilled: None, count: 0 }
+    pub fn new(target: &'a mut dyn Target) -> Self {
+        let out = BufWriter::with_capacity(128 << 10, target);
+        Writer { out, position: 0, directory: Vec::new(), spilled: None, count: 0 }
     }
 
-    /// Adds an entry whose data is all at hand, and so is small.
+    pub fn is_seekable(&self) -> bool { self.out.get_ref().is_seekable() }
+
+/// Adds an entry whose data is all at hand, and so is small.
     pub fn add(&mut self, entry: NewEntry, method: Method, sums: CrcAndSize, data: &[u8]) -> io::Result<()> {
         let open = OpenEntry::new(entry, method, self.position);
         self.write_all(&open.local_header(sums, data.len() as u64))?;
@@ -97,13 +91,13 @@ impl<'a> Writer<'a> {
     pub fn begin(&mut self, entry: NewEntry, method: Method, size: Option<u64>) -> io::Result<OpenEntry> {
         let mut open = OpenEntry::new(entry, method, self.position);
         // DEFLATE adds less than a part in 4,096. In a file, what it does not shrink is stored instead.
-        let may_grow = self.target == Target::Stream && method == Method::DEFLATE;
+        let may_grow = !self.is_seekable() && method == Method::DEFLATE;
         open.room = match size {
             Some(size) if needs_zip64(size + if may_grow { size / 4096 } else { 0 }) => Zip64Room::Used,
-            None if self.target == Target::Seekable => Zip64Room::Reserved,
+            None if self.is_seekable() => Zip64Room::Reserved,
             _ => Zip64Room::None,
         };
-        if self.target == Target::Stream {
+        if !self.is_seekable() {
             open.header.flags |= flag::HAS_DESCRIPTOR;
         }
         self.write_all(&open.local_header(CrcAndSize::default(), 0))?;
@@ -118,7 +112,7 @@ impl<'a> Writer<'a> {
     pub fn end(&mut self, mut open: OpenEntry, sums: CrcAndSize) -> io::Result<()> {
         let compressed_size = self.data_size(&open);
         let is_large = needs_zip64(sums.size.max(compressed_size));
-        if self.target == Target::Stream {
+        if !self.is_seekable() {
             let is_wide = is_large || open.room == Zip64Room::Used;
             let mut bytes = Vec::new();
             Descriptor { has_signature: true, is_wide, crc32: sums.crc32, compressed_size, size: sums.size }
@@ -135,22 +129,23 @@ impl<'a> Writer<'a> {
                 _ => {}
             }
             self.out.flush()?;
-            self.out.get_ref().write_all_at(&open.local_header(sums, compressed_size), open.offset)?;
+            self.out.get_mut().overwrite(open.offset, &open.local_header(sums, compressed_size))?;
         }
         self.list(&open, sums, compressed_size)
     }
 
     /// Takes back an open entry. Only for a seekable target.
     pub fn abandon(&mut self, open: OpenEntry) -> io::Result<()> {
-        self.position = self.out.seek(SeekFrom::Start(open.offset))?;
-        self.out.get_ref().set_len(open.offset)
+        self.out.flush()?;
+self.position = open.offset;
+self.out.get_mut().truncate(open.offset)
     }
 
     /// Copies an entry of another archive as it is, whatever its method.
     pub fn copy(&mut self, entry: &Entry, cursor: &mut Cursor) -> Result<(), Error<EntryError>> {
         let mut end = entry.data(cursor)?.end;
         if entry.header.flags & flag::HAS_DESCRIPTOR != 0 {
-            let descriptor = Descriptor::parse(cursor.select(end..entry.room.end), entry.compressed_size);
+            let descriptor = Descriptor::read(cursor, end..entry.room.end, entry.compressed_size)?;
             end += descriptor.map_or(0, |descriptor| descriptor.len() as u64);
         }
         let values = [entry.size, entry.compressed_size, self.position];
@@ -265,11 +260,7 @@ impl OpenEntry {
         let header = CentralHeader {
             version_made_by: version::UNICODE,
             host_system: host::UNIX,
-            version_needed: if is_folder || method == Method::DEFLATE {
-                version::DEFLATE
-            } else {
-                version::STORED
-            },
+            version_needed: method.version_needed().max(if is_folder { version::DEFLATE } else { version::STORED }),
             flags: name_flags(&entry.name),
             method: method.0,
             time: entry.dos_time.time,

@@ -10,7 +10,7 @@ use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
 use crate::explain::deflate::{Chosen, Detail, Style};
 use crate::explain::{self, Format, Palette};
-use crate::io::{Blob, Error};
+use crate::io::Error;
 use crate::parallel::Threads;
 use crate::seeds;
 use crate::testing::{Trickle, WHOLE, assert_same, deflate, gzip, lz78, zip};
@@ -145,7 +145,7 @@ const FORMATS: [Format; 3] = [Format::Text(Palette::Plain), Format::Json, Format
 
 fn zipsplain(options: usize, data: &[u8]) {
     let (mut screen, format) = (Screen::default(), FORMATS[options % 3]);
-    let outcome = explain::zip::explain(&Blob::from(data.to_vec()), format, &mut screen);
+    let outcome = explain::zip::explain(&data, format, &mut screen);
     screen.check(Some(format), outcome);
 }
 
@@ -156,7 +156,7 @@ fn deflatesplain(options: usize, data: &[u8]) {
     let mut source = Trickle::new(data, 1 + options);
     let outcome = if explain::deflate::is_zip(&mut source).unwrap() {
         let name = (options & 8 != 0).then_some(&b"b"[..]);
-        match Chosen::find(&Blob::from(data.to_vec()), name) {
+        match Chosen::find(&data, name) {
             Ok(chosen) => chosen.explain(style, &mut screen),
             Err(error) => return screen.check(format, Err(error)),
         }

@@ -1,6 +1,5 @@
 //! `deflatesplain`.
 
-use std::os::unix::ffi::OsStrExt;
 
 use argh::{ArgsInfo, FromArgs};
 
@@ -10,7 +9,7 @@ use crate::cli::front::args::Arg;
 use crate::cli::front::table::Run;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::explain::deflate::{self, Chosen, Detail, Stop, Style};
-use crate::io::{Blob, Error};
+use crate::io::{SeekableInput, Error};
 
 /// Shows each block's header and codes, then each symbol with its offset, its bits in stream order and its
 /// meaning. FILE is gzip, zlib, a zip or bare DEFLATE. On damage it shows all that comes before, and exits 1.
@@ -44,7 +43,7 @@ impl Run for Deflatesplain {
         }
         let ends = Endpoints { input: named(&self.file), output: self.html.as_ref().and_then(named) };
         let entry = self.entry.as_ref().map(Arg::bytes);
-        let title = [ends.input_name().as_os_str().as_bytes()]
+        let title = [ends.input_name().as_os_str().as_encoded_bytes()]
             .into_iter()
             .chain(entry)
             .collect::<Vec<_>>()
@@ -60,9 +59,9 @@ impl Run for Deflatesplain {
         let output = ends.open_output(&input)?;
         let explained =
             if entry.is_some() || deflate::is_zip(&mut input).map_err(|error| failure(error.into()))? {
-                let blob = Blob::new(input).map_err(|error| failure(error.into()))?;
+                let input = SeekableInput::new(input).map_err(|error| Failure::io(ends.input_name(), &error))?;
                 let chosen =
-                    Chosen::find(&blob, entry).map_err(|error| ends.failure(error, |why| why.to_string()))?;
+                    Chosen::find(&input, entry).map_err(|error| ends.failure(error, |why| why.to_string()))?;
                 buffered(output, |out| chosen.explain(style, out))
             } else {
                 buffered(output, |out| input.decode(|input| deflate::explain(input, style, out)))

@@ -7,7 +7,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::report::failure::Failure;
-use crate::cli::report::progress::Progress;
+use crate::cli::report::progress::{self, Progress};
 use crate::io::{Error, Input, IoError, Output};
 use crate::sys::FileId;
 
@@ -42,7 +42,7 @@ impl<'a> Endpoints<'a> {
 
     pub fn open_input(&self) -> Result<Input, Failure> {
         self.input
-            .map_or_else(Input::stdin, Input::open)
+            .map_or_else(Input::stdin, Input::open).map(|input| input.with_meter(progress::meter()))
             .map_err(|error| Failure::io(self.input_name(), &error))
     }
 

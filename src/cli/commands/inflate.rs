@@ -2,7 +2,6 @@
 
 use std::ffi::OsStr;
 use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
 
 use argh::{ArgsInfo, FromArgs};
 
@@ -15,6 +14,7 @@ use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder};
 use crate::io::{Error, Input, Source};
 use crate::parallel::{ThreadBudget, Threads};
+use crate::sys;
 
 /// Reads X.deflate and writes X. Stored, fixed and dynamic blocks are all read.
 #[derive(FromArgs, ArgsInfo)]
@@ -38,7 +38,7 @@ impl Run for Inflate {
                 "the name must end in .deflate, to give the output its own; rename it",
             )
         };
-        let ends = Endpoints::files(self.file.path(), OsStr::from_bytes(stem.ok_or_else(unnamed)?).as_ref());
+        let ends = Endpoints::files(self.file.path(), sys::os_str(stem.ok_or_else(unnamed)?).as_ref());
         let describe = |error| {
             format!("{error}; `deflatesplain {}` shows the bits before it", console::shown(self.file.path()))
         };

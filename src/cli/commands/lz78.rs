@@ -1,7 +1,6 @@
 //! `encode` and `decode`.
 
 use std::io;
-use std::os::unix::fs::MetadataExt;
 
 use argh::{ArgsInfo, FromArgs};
 
@@ -14,6 +13,7 @@ use crate::deflate::encode::Sizes;
 use crate::io::{Input, Output, Source};
 use crate::lz78::{self, DecodeError};
 use crate::parallel::{Threads, write_behind};
+use crate::sys::MetadataExt;
 
 const ARG_RULES: ArgRules = ArgRules { help_is_failure: true, ..ArgRules::PLAIN };
 const MODE_OF_A_PIPE: u16 = 0o100_644;
@@ -58,7 +58,7 @@ impl Run for Encode {
 
     fn run(self) -> Outcome {
         let sizes = ends(&self.input, &self.output).encode(|input, output| {
-            let mode = if input.size().is_some() { input.metadata().mode() as u16 } else { MODE_OF_A_PIPE };
+            let mode = if input.size().is_some() { input.metadata().unix_mode() as u16 } else { MODE_OF_A_PIPE };
             output.set_mode(u32::from(mode) & PERMISSIONS);
             Ok((lz78::encode(input, output, mode)?, input.position()))
         })?;

@@ -3,21 +3,27 @@
 use std::path::Path;
 
 use crate::cli::report::failure::{Failure, damaged};
-use crate::io::{Blob, Input, IoError};
+use crate::io::{Cursor, Error, Input, IoError, ReadAt, SeekableInput};
 use crate::zip::FormatError;
 use crate::zip::records::{DESCRIPTOR_SIGNATURE, LocalHeader, Record};
 
 /// `None` is standard input.
-pub fn load(path: Option<&Path>) -> std::io::Result<Blob> {
-    Blob::new(path.map_or_else(Input::stdin, Input::open)?).map_err(IoError::into_error)
+pub fn load(path: Option<&Path>) -> std::io::Result<SeekableInput> {
+    SeekableInput::new(path.map_or_else(Input::stdin, Input::open)?)
 }
 
 /// Why an archive could not be opened.
-pub fn failure(name: &Path, blob: &Blob, error: &FormatError) -> Failure {
-    match blob.check_whole() {
-        Err(error) => Failure::io(name, &error.into_error()),
-        Ok(()) => Failure::about(name, describe(error, blob.bytes())),
+pub fn failure(name: &Path, input: &dyn ReadAt, error: &Error<FormatError>) -> Failure {
+    match (input.check_whole(), error) {
+        (Err(error), _) => Failure::io(name, &error),
+        (_, Error::Io(IoError::Read(error) | IoError::Write(error))) => Failure::io(name, error),
+        (_, Error::Data(error)) => Failure::about(name, describe(error, &start_of(input))),
     }
+}
+
+/// Enough of a file for `identify`.
+pub fn start_of(input: &dyn ReadAt) -> Vec<u8> {
+    Cursor::new(input).copy(0..u64::MAX, 512).unwrap_or_default()
 }
 
 /// The first part of a split archive has no end record, and starts with a descriptor's signature.

@@ -9,7 +9,7 @@ use crate::cli::front::args::Arg;
 use crate::cli::front::table::Run;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::explain;
-use crate::io::Blob;
+use crate::io::SeekableInput;
 
 /// Shows every record of a zip in file order, with each field's offset, size, name, value and meaning, and
 /// points out what is wrong. The exit code is 1 if anything is.
@@ -29,10 +29,11 @@ impl Run for Zipsplain {
         let ends = Endpoints { input: named(&self.archive), output: None };
         let input = ends.open_input()?;
         let output = ends.open_output(&input)?;
-        let blob = Blob::new(input).map_err(|error| Failure::io(ends.input_name(), &error.into_error()))?;
-        let explained = buffered(output, |out| explain::zip::explain(&blob, format(self.json), out));
-        let describe = |problems| match open_zip::identify(blob.bytes()) {
-            Some((what, _)) if !blob.bytes().starts_with(b"PK") => {
+        let input = SeekableInput::new(input).map_err(|error| Failure::io(ends.input_name(), &error))?;
+        let explained = buffered(output, |out| explain::zip::explain(&input, format(self.json), out));
+        let start = open_zip::start_of(&input);
+let describe = |problems| match open_zip::identify(&start) {
+            Some((what, _)) if !start.starts_with(b"PK") => {
                 format!("this is {what}, not a zip: {problems}")
             }
             _ => format!("{problems}"),

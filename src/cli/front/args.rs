@@ -2,12 +2,12 @@
 //! do (`-dc9`, `-ofile`, `--level=9`, `--std`, the last value winning) and rewrites it for argh.
 
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
 use argh::{CommandInfoWithArgs, FlagInfo, FlagInfoKind, FromArgValue, Optionality};
 
 use crate::cli::report::failure::FAILED;
+use crate::sys;
 
 /// How a command's arguments differ from the plain kind, because the tool that it replaces has them so.
 #[derive(Clone, Copy)]
@@ -59,13 +59,13 @@ impl Arg {
     }
 
     pub fn bytes(&self) -> &[u8] {
-        self.0.as_bytes()
+        self.0.as_encoded_bytes()
     }
 }
 
 impl FromArgValue for Arg {
     fn from_arg_value(text: &str) -> Result<Arg, String> {
-        let unescape = |escaped: &str| OsString::from_vec(escaped.chars().map(|byte| byte as u8).collect());
+        let unescape = |escaped: &str| sys::os_str(&escaped.chars().map(|byte| byte as u8).collect::<Vec<_>>()).into();
         Ok(Arg(text.strip_prefix(ESCAPED).map_or_else(|| text.into(), unescape)))
     }
 }
@@ -122,7 +122,7 @@ pub fn normalise(
     count_operands(info, &operands)?;
     let flags =
         front.given.iter().flat_map(|&(long, value)| std::iter::once(long.into()).chain(value.map(escape)));
-    let operands = operands.iter().map(|word| escape(word.as_bytes()));
+    let operands = operands.iter().map(|word| escape(word.as_encoded_bytes()));
     Ok(Request::Run(flags.chain(["--".into()]).chain(operands).collect()))
 }
 
@@ -146,7 +146,7 @@ impl<'a> Front<'a> {
         while !matches!(self.given.last(), Some((HELP | VERSION, _)))
             && let Some(word) = self.rest.next()
         {
-            match self.unalias(word.as_bytes()) {
+            match self.unalias(word.as_encoded_bytes()) {
                 b"--" => operands.extend(self.rest.by_ref()),
                 long @ [b'-', b'-', ..] => self.long(long)?,
                 [b'-', letters @ ..] if !letters.is_empty() => self.cluster(letters, operands.is_empty())?,
@@ -159,7 +159,7 @@ impl<'a> Front<'a> {
     fn unalias(&mut self, word: &'a [u8]) -> &'a [u8] {
         for (alias, meant) in self.rules.aliases {
             let (first, second) = alias.split_once(' ').map_or((*alias, None), |(a, b)| (a, Some(b)));
-            if first.as_bytes() == word && second.is_none_or(|second| self.skip(second)) {
+            if first.as_encoded_bytes() == word && second.is_none_or(|second| self.skip(second)) {
                 return meant.as_bytes();
             }
         }
@@ -220,7 +220,7 @@ impl<'a> Front<'a> {
                 None if *letter == b'h' => return self.give(HELP, None),
                 None if *letter == b'V' => return self.give(VERSION, None),
                 None => {
-                    return Err(format!("there is no option -{}", OsStr::from_bytes(&[*letter]).display()));
+                    return Err(format!("there is no option -{}", sys::os_str(&[*letter]).display()));
                 }
             };
             if self.takes_value(long) {
@@ -247,7 +247,7 @@ impl<'a> Front<'a> {
             self.given.push((long, None));
             return Ok(());
         }
-        let value = attached.or_else(|| self.rest.next().map(|word| word.as_bytes()));
+        let value = attached.or_else(|| self.rest.next().map(|word| word.as_encoded_bytes()));
         let is_list = self.rules.lists.contains(&long);
         // An empty `$PATTERNS` in a script must not swallow the next option.
         let value = value.filter(|value| !is_list || attached.is_some() || !value.starts_with(b"-"));
@@ -258,9 +258,9 @@ impl<'a> Front<'a> {
         while is_list
             && attached.is_none()
             && !self.skip("@")
-            && let Some(word) = self.rest.as_slice().first().filter(|word| !word.as_bytes().starts_with(b"-"))
+            && let Some(word) = self.rest.as_slice().first().filter(|word| !word.as_encoded_bytes().starts_with(b"-"))
         {
-            self.given.push((long, Some(word.as_bytes())));
+            self.given.push((long, Some(word.as_encoded_bytes())));
             self.rest.next();
         }
         Ok(())

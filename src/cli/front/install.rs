@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::io::ErrorKind;
-use std::os::unix::fs::symlink;
+
 use std::path::Path;
 
 use super::table::Linked;
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use crate::sys;
 
 pub fn links(folder: &Path, set: Linked) -> Outcome {
     let program = std::env::current_exe().and_then(fs::canonicalize);
@@ -22,7 +23,7 @@ pub fn links(folder: &Path, set: Linked) -> Outcome {
         if path.read_link().is_ok_and(|old| is_ours(&old)) {
             fs::remove_file(&path).map_err(|error| Failure::io(&path, &error))?;
         }
-        match symlink(target, &path) {
+        match sys::Dir::current().create_link(&path, target) {
             Ok(()) => count += 1,
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 let kept = "is not a link to zipkit, so it is kept; move it away, or choose another folder";

@@ -1,7 +1,6 @@
 //! What zipkit does when no command is named.
 
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::help::{self, OWN_FLAGS, Page};
@@ -11,13 +10,13 @@ use crate::cli::report::console;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 
 pub fn run(first: &OsStr, rest: &[OsString]) -> Outcome {
-    let option = match first.as_bytes() {
+    let option = match first.as_encoded_bytes() {
         b"-h" | b"help" => "--help",
         b"-V" => "--version",
         _ => &first.to_string_lossy(),
     };
     // No folder is made for what is surely an option.
-    let is_folder = |word: &OsString| !matches!(word.as_bytes(), [] | [b'-', ..]);
+    let is_folder = |word: &OsString| !matches!(word.as_encoded_bytes(), [] | [b'-', ..]);
     match (option, rest) {
         ("--help", []) => console::print(&Page::overview().text()),
         ("--help", [name]) => {

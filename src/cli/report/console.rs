@@ -1,7 +1,6 @@
 //! Text for people. Every line is escaped, so that nothing from a file can act on a terminal.
 
 use std::io::{self, BufRead, BufWriter, IsTerminal, Stdout, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -14,7 +13,7 @@ use crate::sys::Stdio;
 static PROGRAM: OnceLock<String> = OnceLock::new();
 
 struct Out {
-    buffer: BufWriter<Stdio<Stdout>>,
+    buffer: BufWriter<Stdio>,
     is_terminal: bool,
     /// The first failure, kept until the command has done its work.
     result: io::Result<()>,
@@ -23,7 +22,7 @@ struct Out {
 fn out() -> MutexGuard<'static, Out> {
     static OUT: LazyLock<Mutex<Out>> = LazyLock::new(|| {
         Mutex::new(Out {
-            buffer: BufWriter::new(Stdio(io::stdout())),
+            buffer: BufWriter::new(Stdio::Out),
             is_terminal: io::stdout().is_terminal(),
             result: Ok(()),
         })
@@ -32,7 +31,7 @@ fn out() -> MutexGuard<'static, Out> {
 }
 
 impl Out {
-    fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Stdio<Stdout>>) -> io::Result<()>) {
+    fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Stdio>) -> io::Result<()>) {
         if self.result.is_ok() {
             self.result = write(&mut self.buffer);
         }
@@ -49,7 +48,7 @@ pub fn program() -> &'static str {
 }
 
 pub fn shown(path: &Path) -> std::borrow::Cow<'_, str> {
-    printable(path.as_os_str().as_bytes())
+    printable(path.as_os_str().as_encoded_bytes())
 }
 
 /// A line on standard output.
@@ -78,12 +77,12 @@ pub fn print(text: &str) -> Outcome {
 pub fn print_to_stderr(text: &str) {
     // Both streams may go to one place, where their lines should be in order.
     out().attempt(Write::flush);
-    let _ = progress::above(|| Stdio(io::stderr()).write_all(text.as_bytes()));
+    let _ = progress::above(|| Stdio::Err.write_all(text.as_bytes()));
 }
 
 /// Whether someone is there to answer `ask`.
 pub fn can_ask() -> bool {
-    progress::is_foreground(io::stdin())
+    Stdio::In.is_foreground_terminal()
 }
 
 /// The first character of the reply, or `None` at the end of input.

@@ -27,7 +27,7 @@ pub fn on_no_memory() -> ! {
 fn end(code: u8, message: &str) -> ! {
     process::abandon(code, || {
         for part in [console::program(), ": ", message, "\n"] {
-            let _ = Stdio(io::stderr()).write_all(part.as_bytes());
+            let _ = Stdio::Err.write_all(part.as_bytes());
         }
     })
 }

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::console;
+use crate::sys;
 
 pub const SUCCESS: u8 = 0;
 pub const FAILED: u8 = 1;
@@ -60,8 +61,8 @@ pub fn explain(error: &io::Error) -> String {
         ErrorKind::FileTooLarge => "raise `ulimit -f`, or write to another disk",
         ErrorKind::ReadOnlyFilesystem => "write to another disk",
         ErrorKind::InvalidFilename => "use a shorter name",
-        _ if error.raw_os_error() == Some(libc::EMFILE) => "raise `ulimit -n`",
-        _ if error.raw_os_error() == Some(libc::EIO) => "check the disk and try again",
+        _ if sys::errno::is_too_many_open_files(error) => "raise `ulimit -n`",
+        _ if sys::errno::is_device_failure(error) => "check the disk and try again",
         _ => return cause.into(),
     };
     format!("{cause}; {advice}")

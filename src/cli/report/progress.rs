@@ -4,24 +4,30 @@
 //! when a window is made narrower and the terminal folds the bar in two.
 
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
+
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use rustix::fs::FileType;
+
 
 use super::console;
 use super::progress_bar::{Reading, Size};
-use crate::io::meter;
-use crate::sys::process;
+use crate::io::Meter;
+use crate::sys::{Stdio, process};
 
 const DELAY: Duration = Duration::from_millis(500);
 const INTERVAL: Duration = Duration::from_millis(100);
 const ERASE: &str = "\r\x1b[J";
 /// An input of no known size that has given less than this may be someone typing.
 const MORE_THAN_TYPED: u64 = 16 << 10;
+
+/// What inputs report to, so that the bar can follow them.
+pub fn meter() -> Meter {
+    static METER: LazyLock<Meter> = LazyLock::new(Meter::counting);
+    METER.clone()
+}
 
 struct Screen {
     /// What draws the bar that is showing.
@@ -41,14 +47,14 @@ fn send(text: &str) {
 
 impl Screen {
     fn show(&mut self, line: &str) {
-        process::set_last_words(ERASE);
+        process::set_terminal_reset(ERASE);
         send(self.bar.insert(format!("\r{line}\x1b[J\r")));
     }
 
     fn erase(&mut self) -> Option<String> {
         // After Ctrl-Z and `bg`, the line is the shell's.
-        let bar = self.bar.take().filter(|_| is_foreground(io::stderr())).inspect(|_| send(ERASE));
-        process::set_last_words("");
+        let bar = self.bar.take().filter(|_| Stdio::Err.is_foreground_terminal()).inspect(|_| send(ERASE));
+        process::set_terminal_reset("");
         bar
     }
 }
@@ -58,7 +64,7 @@ pub fn above<T>(print: impl FnOnce() -> T) -> T {
     let mut screen = screen();
     let Some(bar) = screen.erase() else { return print() };
     let result = print();
-    process::set_last_words(ERASE);
+    process::set_terminal_reset(ERASE);
     send(screen.bar.insert(bar));
     result
 }
@@ -88,28 +94,12 @@ impl Clock {
     }
 }
 
-/// Whether `stream` is a terminal, and this process is not one of its background jobs.
-pub fn is_foreground(stream: impl AsFd + IsTerminal) -> bool {
-    stream.is_terminal()
-        && rustix::termios::tcgetpgrp(stream).ok().is_none_or(|group| group == rustix::process::getpgrp())
-}
-
-fn is_pipe(stream: impl AsFd) -> bool {
-    let kind = rustix::fs::fstat(stream).map(|stat| FileType::from_raw_mode(stat.st_mode));
-    matches!(kind, Ok(FileType::Fifo | FileType::Socket))
-}
-
 /// In a pipeline the screen belongs to another program.
 fn has_screen() -> bool {
     io::stderr().is_terminal()
-        && !is_pipe(io::stdin())
-        && !is_pipe(io::stdout())
+        && !Stdio::In.is_pipe()
+        && !Stdio::Out.is_pipe()
         && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
-}
-
-fn columns() -> usize {
-    let known = rustix::termios::tcgetwinsize(io::stderr()).ok().filter(|size| size.ws_col > 0);
-    known.map_or(80, |size| size.ws_col.into())
 }
 
 /// Shows the bar until it is dropped.
@@ -121,17 +111,17 @@ impl Progress {
         if !has_screen() || writes_to_stdout && io::stdout().is_terminal() {
             return Progress(None);
         }
-        let (total, already_read, clock) = (total(), meter::consumed(), Clock::start());
+        let (total, already_read, clock) = (total(), meter().consumed(), Clock::start());
         let (stop, stopped) = channel();
         let poll = move || {
             while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 let mut screen = screen();
                 let reading =
-                    Reading { done: meter::consumed() - already_read, total, time: clock.read(&screen) };
+                    Reading { done: meter().consumed() - already_read, total, time: clock.read(&screen) };
                 let is_due = reading.time >= DELAY && (total.is_some() || reading.done >= MORE_THAN_TYPED);
-                if is_due && is_foreground(io::stderr()) {
+                if is_due && Stdio::Err.is_foreground_terminal() {
                     // Some terminals start a new line once the last column is filled.
-                    screen.show(&reading.line(columns() - 1));
+                    screen.show(&reading.line(Stdio::Err.columns().unwrap_or(80) - 1));
                 } else {
                     screen.erase();
                 }

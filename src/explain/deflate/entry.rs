@@ -7,8 +7,8 @@ use super::{Outcome, Stop, Style, narrate, stop, written};
 use crate::explain::printable;
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
-use crate::explain::zip::layout::{Layout, Member, Shape};
-use crate::io::{Blob, Error};
+use crate::zip::scan::{Scanner, Member, Shape};
+use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::EntryError;
 
 /// How many names a message offers.
@@ -30,18 +30,18 @@ pub enum NoStream {
 }
 
 pub struct Chosen<'a> {
-    blob: &'a Blob,
-    layout: Layout<'a>,
-    member: Member<'a>,
+    input: &'a dyn ReadAt,
+    scanner: Scanner<'a>,
+    member: Member,
 }
 
 impl<'a> Chosen<'a> {
     /// The entry called `name`, or else the only one with a stream.
-    pub fn find(blob: &'a Blob, name: Option<&[u8]>) -> Result<Chosen<'a>, Error<NoStream>> {
-        let (mut layout, mut found) = (Layout::new(blob), Vec::new());
+    pub fn find(input: &'a dyn ReadAt, name: Option<&[u8]>) -> Result<Chosen<'a>, Error<NoStream>> {
+        let (mut scanner, mut found) = (Scanner::new(input)?, Vec::new());
         let enough = if name.is_some() { 1 } else { NAMES_OFFERED + 1 };
         while found.len() < enough
-            && let Some(piece) = layout.next()?
+            && let Some(piece) = scanner.next()?
         {
             let Shape::Local(member) = piece.shape else { continue };
             let has_stream = matches!(member.local.header.dialect(), Ok(Some(_)));
@@ -53,7 +53,7 @@ impl<'a> Chosen<'a> {
         let why = match &found[..] {
             [] => name.map_or(NoStream::NoneDeflated, |name| NoStream::NoSuchEntry(printable(name).into())),
             [member] => match member.local.header.dialect() {
-                Ok(Some(_)) => return Ok(Chosen { blob, layout, member: found.remove(0) }),
+                Ok(Some(_)) => return Ok(Chosen { input, scanner, member: found.remove(0) }),
                 Ok(None) => NoStream::Stored(shown(member)),
                 Err(error) => NoStream::Unreadable(shown(member), error),
             },
@@ -81,12 +81,13 @@ impl<'a> Chosen<'a> {
             Value::Text(name),
             "all that comes before this entry's data",
         ))?;
-        let measured = self.layout.surveyor.measure(&local.header, data, narrator);
-        self.blob.check_whole()?;
-        let mut rest = self.blob.cursor();
-        let hint = wrapper_hint(rest.select(data.range.clone()));
-        let facts = match measured {
-            Ok(facts) => facts,
+        let measured = self.scanner.data_reader.measure(&local.header, data, narrator);
+        self.input.check_whole().map_err(IoError::Read)?;
+        let mut rest = Cursor::new(self.input);
+        let hint = wrapper_hint(&rest.copy(data.range.clone(), 2)?);
+rest.select(data.range.clone());
+        let measurement = match measured {
+            Ok(measurement) => measurement,
             Err(Error::Data(error)) => {
                 let error = Stop::from(error);
                 return stop(narrator, &mut rest, Stop { hint: hint.or(error.hint), ..error });
@@ -95,7 +96,7 @@ impl<'a> Chosen<'a> {
         };
         let described = data.descriptor.map(|descriptor| Claims::of_descriptor(&descriptor, local.header));
         let claims = listed.as_ref().map(Claims::of_central).or(Claims::of_local(local)).or(described);
-        for finding in claims.into_iter().flat_map(|claims| claims.against(facts)) {
+        for finding in claims.into_iter().flat_map(|claims| claims.against(measurement)) {
             if finding.severity == Severity::Problem {
                 let (byte, message) = (narrator.bit / 8, finding.message);
                 let message =
@@ -104,7 +105,7 @@ impl<'a> Chosen<'a> {
             }
             written(narrator.note(&format!("{}: {}", finding.field, finding.message)))?;
         }
-        let size = self.blob.bytes().len() as u64 - narrator.bit / 8;
+        let size = self.input.size() - narrator.bit / 8;
         written(narrator.section("zip records"))?;
         written(narrator.bytes(
             "zip",

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::extent::Facts;
+use crate::zip::scan::Measurement;
 use crate::explain::value::Value;
 use crate::gzip::Container;
 use crate::zip::records::*;
@@ -80,8 +80,8 @@ impl Claims {
         Claims::new(&header, descriptor.compressed_size, descriptor.size)
     }
 
-    pub fn against(self, facts: Facts) -> impl Iterator<Item = Finding> {
-        let checksum = facts.content.and_then(|content| match crc(content.crc32) {
+    pub fn against(self, measurement: Measurement) -> impl Iterator<Item = Finding> {
+        let checksum = measurement.content.and_then(|content| match crc(content.crc32) {
             _ if content.crc32 == self.crc32 => None,
             real if self.has_placeholder => Some(Finding::note(
                 "crc32",
@@ -92,10 +92,10 @@ impl Claims {
             }
             real => expect("crc32", real, crc(self.crc32), "computed from the content"),
         });
-        let compressed_size = facts.compressed_size.and_then(|real| {
+        let compressed_size = measurement.compressed_size.and_then(|real| {
             expect("compressed_size", real, self.compressed_size, "the bytes that the data takes up")
         });
-        let size = facts
+        let size = measurement
             .content
             .and_then(|real| expect("uncompressed_size", real.size, self.size, "the bytes of content"));
         [checksum, compressed_size, size].into_iter().flatten()
@@ -131,7 +131,7 @@ pub fn disagreements(entry: &Entry, local: &Local) -> impl Iterator<Item = Findi
     });
     let problems = [
         differs("method", number(theirs.method), number(ours.method)),
-        differs("name", Value::Text(local.name), Value::Text(entry.raw_name())),
+        differs("name", Value::Text(&local.name), Value::Text(entry.raw_name())),
     ];
     let flags = differs("flags", word(theirs.flags), word(ours.flags));
     let changes_reading =

@@ -3,15 +3,15 @@
 use std::ops::Range;
 
 use super::checks::{Claims, Finding, disagreements, expect};
-use super::extent::Facts;
+use crate::zip::scan::Measurement;
 use crate::explain::value::counted;
-use crate::io::{Blob, Cursor};
+use crate::io::{Cursor, IoError, ReadAt};
 use crate::zip::records::*;
 use crate::zip::{Entry, Local};
 
 struct Seen {
     offset: u64,
-    facts: Facts,
+    measurement: Measurement,
     is_listed: bool,
 }
 
@@ -26,9 +26,9 @@ pub struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(blob: &'a Blob, origin: u64) -> Self {
+    pub fn new(input: &'a dyn ReadAt, origin: u64) -> Self {
         Ledger {
-            cursor: blob.cursor(),
+            cursor: Cursor::new(input),
             origin,
             locals: Vec::new(),
             directory: None,
@@ -37,17 +37,19 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    pub fn local(&mut self, offset: u64, facts: Facts) {
-        self.locals.push(Seen { offset, facts, is_listed: false });
+    pub fn local(&mut self, offset: u64, measurement: Measurement) {
+        self.locals.push(Seen { offset, measurement, is_listed: false });
     }
 
     fn relative(&self, offset: u64) -> u64 {
         offset.saturating_sub(self.origin)
     }
 
-    fn parse(&mut self, index: usize) -> Option<Local<'a>> {
-        let seen = self.locals.get(index).filter(|seen| !seen.is_listed)?;
-        Local::parse(self.cursor.select(seen.offset..u64::MAX))
+    /// The local header of this rank, unless a central header has claimed it.
+    fn unlisted(&mut self, index: Option<usize>) -> Result<Option<(usize, Local)>, IoError> {
+        let found = index.and_then(|index| Some((index, self.locals.get(index)?)));
+        let Some((index, seen)) = found.filter(|(_, seen)| !seen.is_listed) else { return Ok(None) };
+        Ok(Local::read(&mut self.cursor, seen.offset..u64::MAX)?.map(|local| (index, local)))
     }
 
     /// Counts a central header, whole or not.
@@ -56,15 +58,14 @@ impl<'a> Ledger<'a> {
         self.centrals += 1;
     }
 
-    pub fn central(&mut self, offset: u64, entry: &Entry) -> Vec<Finding> {
+    pub fn central(&mut self, offset: u64, entry: &Entry) -> Result<Vec<Finding>, IoError> {
         const FIELD: &str = "local_header_offset";
 
         let (in_turn, recorded) = (self.centrals, entry.room.start);
         self.add_to_directory(offset..offset + entry.len() as u64);
         let target = recorded.saturating_add(self.origin);
         let pointed_at = self.locals.binary_search_by_key(&target, |seen| seen.offset).ok();
-        let mut free = |index: usize| Some((index, self.parse(index)?));
-        let (by_offset, by_order) = (pointed_at.and_then(&mut free), free(in_turn));
+        let (by_offset, by_order) = (self.unlisted(pointed_at)?, self.unlisted(Some(in_turn))?);
         // With a wrong offset, the local header that has the same name and rank is the one meant.
         let is_namesake = |(_, local): &(usize, Local)| local.name == entry.raw_name();
         let meant = match by_offset {
@@ -73,16 +74,15 @@ impl<'a> Ledger<'a> {
         };
         let Some((index, local)) = meant else {
             let found = if pointed_at.is_some() { "one that an earlier entry has taken" } else { "none" };
-            return vec![Finding::problem(
+            return Ok(vec![Finding::problem(
                 FIELD,
-                format!("expected a whole local header at byte {target}, found {found}"),
-            )];
+                format!("expected a whole local header at byte {target}, found {found}"))]);
         };
         self.locals[index].is_listed = true;
         let seen = &self.locals[index];
         let misplaced = expect(FIELD, self.relative(seen.offset), recorded, "where its local header starts");
-        let claims = Claims::of_central(entry).against(seen.facts);
-        claims.chain(disagreements(entry, &local)).chain(misplaced).collect()
+        let claims = Claims::of_central(entry).against(seen.measurement);
+        Ok(claims.chain(disagreements(entry, &local)).chain(misplaced).collect())
     }
 
     pub fn zip64_end(&mut self, place: Range<u64>, end: &Zip64End) -> Vec<Finding> {

@@ -1,68 +1,70 @@
 //! `zipsplain`: every record of a zip in file order, every field, and whatever is wrong with them.
 
 pub(super) mod checks;
-pub(super) mod extent;
+
 mod extras;
-pub(super) mod layout;
+
 mod ledger;
 mod meaning;
+mod problems;
 mod records;
 mod sheet;
 
 use std::io::{self, Write};
 
 use super::Format;
-use super::value::counted;
+use super::value::{Value, counted};
 use crate::deflate::decode::DecodeError;
-use crate::io::{Blob, Error, IoError};
+use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::names;
 use crate::zip::records::*;
 use checks::{Claims, Finding};
-use extent::Facts;
-use layout::{Layout, Member, Piece, Shape, Signature};
+use crate::zip::Method;
+use crate::zip::scan::{Measurement, Scanner, Member, Piece, Shape, Signature};
 use ledger::Ledger;
+pub use problems::Problems;
 use sheet::Sheet;
 
-/// The first thing that is wrong with a zip, and how many there are.
-#[derive(Debug, thiserror::Error)]
-#[error("at byte {offset}: {first}{}", if *count > 1 { format!(" (the first of {count} problems)") } else { String::new() })]
-pub struct Problems {
-    offset: u64,
-    first: String,
-    count: u64,
-}
+/// More of an entry's data than its line shows.
+const DATA_SAMPLE_LEN: usize = 16;
 
-/// Explains all of `blob`, damaged or not.
-pub fn explain(blob: &Blob, format: Format, out: impl Write) -> Result<(), Error<Problems>> {
+/// Explains all of `input`, damaged or not.
+pub fn explain(input: &dyn ReadAt, format: Format, out: impl Write) -> Result<(), Error<Problems>> {
     let sheet = Sheet::start(out, format).map_err(IoError::Write)?;
     let mut walk = Walk {
-        blob,
-        layout: Layout::new(blob),
-        ledger: Ledger::new(blob, 0),
+        cursor: Cursor::new(input), scanner: Scanner::new(input)?, ledger: Ledger::new(input, 0),
         sheet,
         entries: 0,
         has_ended: false,
     };
-    while let Some(piece) = walk.layout.next()? {
+    while let Some(piece) = walk.scanner.next()? {
         let measured = match &piece.shape {
             Shape::Local(member) => {
-                match walk.layout.surveyor.measure(&member.local.header, &member.data, &mut ()) {
-                    Ok(facts) => Ok(facts),
+                match walk.scanner.data_reader.measure(&member.local.header, &member.data, &mut ()) {
+                    Ok(measurement) => Ok(measurement),
                     Err(Error::Data(error)) => Err(error),
                     Err(Error::Io(error)) => return Err(error.into()),
                 }
             }
-            _ => Ok(Facts::default()),
+            _ => Ok(Measurement::default()),
         };
-        walk.piece(&piece, measured).map_err(IoError::Write)?;
+        let sample = match &piece.shape {
+            Shape::Local(member) => walk.cursor.copy(member.data.range.clone(), DATA_SAMPLE_LEN)?,
+            _ => Vec::new(),
+        };
+        if let Shape::Central(entry) = &piece.shape {
+            walk.ledger.origin = walk.scanner.origin(piece.offset).unwrap_or(walk.ledger.origin);
+            walk.sheet.findings = walk.ledger.central(piece.offset, entry)?;
+        }
+        walk.piece(&piece, &sample, measured).map_err(IoError::Write)?;
     }
     walk.finish().map_err(IoError::Write)?;
     walk.sheet.problems.map_or(Ok(()), |problems| Err(Error::Data(problems)))
 }
 
 struct Walk<'a, W> {
-    blob: &'a Blob,
-    layout: Layout<'a>,
+    cursor: Cursor<'a>,
+    scanner: Scanner<'a>,
     ledger: Ledger<'a>,
     sheet: Sheet<W>,
     entries: u64,
@@ -71,16 +73,17 @@ struct Walk<'a, W> {
 }
 
 impl<W: Write> Walk<'_, W> {
-    fn piece(&mut self, piece: &Piece, measured: Result<Facts, DecodeError>) -> io::Result<()> {
-        let (sheet, &Piece { offset, bytes, .. }) = (&mut self.sheet, piece);
-        let after = offset + bytes.len() as u64;
-        let is_last = after == self.blob.bytes().len() as u64;
-        self.ledger.origin = self.layout.origin(offset).unwrap_or(self.ledger.origin);
+    /// `sample` is the start of the data, if the piece is a local header.
+fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Result<Measurement, DecodeError>) -> io::Result<()> {
+        let (sheet, &Piece { offset, size, ref bytes, .. }) = (&mut self.sheet, piece);
+        let after = offset + size;
+        let is_last = after == self.cursor.input().size();
+        self.ledger.origin = self.scanner.origin(offset).unwrap_or(self.ledger.origin);
         match &piece.shape {
-            Shape::Local(member) => self.member(piece, member, measured)?,
+            Shape::Local(member) => self.member(piece, member, sample, measured)?,
             Shape::Central(entry) => {
-                sheet.findings = self.ledger.central(offset, entry);
-                sheet.central(bytes, entry, &names::decode(entry, self.layout.charset))?;
+                
+                sheet.central(bytes, entry, &names::decode(entry, self.scanner.charset))?;
             }
             Shape::Zip64End(end) => {
                 sheet.findings = self.ledger.zip64_end(offset..after, end);
@@ -103,7 +106,7 @@ impl<W: Write> Walk<'_, W> {
                 let comment = sheet.fixed::<End>(bytes, None)?;
                 sheet.text("comment", comment, "")?;
                 // Another archive may follow.
-                (self.ledger, self.has_ended) = (Ledger::new(self.blob, after), true);
+                (self.ledger, self.has_ended) = (Ledger::new(self.cursor.input(), after), true);
             }
             &Shape::Cut(signature) => {
                 self.has_ended |= signature == Signature::End;
@@ -116,12 +119,12 @@ impl<W: Write> Walk<'_, W> {
                     if is_last { "the file ends" } else { "the next record starts" },
                 )?;
             }
-            Shape::Gap if offset == 0 && is_last => sheet.gap(bytes, "no zip record anywhere")?,
+            Shape::Gap if offset == 0 && is_last => sheet.gap(size, bytes, "no zip record anywhere")?,
             Shape::Gap if offset == 0 => {
-                sheet.gap(bytes, "before the first record, as a self-extractor's program is")?
+                sheet.gap(size, bytes, "before the first record, as a self-extractor's program is")?
             }
-            Shape::Gap if is_last => sheet.gap(bytes, "after the last record")?,
-            Shape::Gap => sheet.gap(bytes, "between records")?,
+            Shape::Gap if is_last => sheet.gap(size, bytes, "after the last record")?,
+            Shape::Gap => sheet.gap(size, bytes, "between records")?,
         }
         self.sheet.end_record()
     }
@@ -129,24 +132,24 @@ impl<W: Write> Walk<'_, W> {
     fn member(
         &mut self,
         piece: &Piece,
-        member: &Member,
-        measured: Result<Facts, DecodeError>,
+        member: &Member, sample: &[u8],
+        measured: Result<Measurement, DecodeError>,
     ) -> io::Result<()> {
         let (sheet, Member { local, name, data, .. }) = (&mut self.sheet, member);
-        let facts = measured.unwrap_or_default();
+        let measurement = measured.unwrap_or_default();
         self.entries += 1;
-        self.ledger.local(piece.offset, facts);
+        self.ledger.local(piece.offset, measurement);
         let claims = Claims::of_local(local);
-        sheet.findings.extend(claims.into_iter().flat_map(|claims| claims.against(facts)));
-        sheet.local(piece.bytes, local, name)?;
+        sheet.findings.extend(claims.into_iter().flat_map(|claims| claims.against(measurement)));
+        sheet.local(&piece.bytes, local, name)?;
         sheet.end_record()?;
 
-        let bytes = &self.blob.bytes()[data.range.start as usize..data.range.end as usize];
+        
         if let Err(error) = measured {
             let message =
                 format!("the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there");
             sheet.findings.push(Finding::problem("data", message));
-            sheet.findings.extend(checks::wrapper_hint(bytes).map(|hint| Finding::note("data", hint.into())));
+            sheet.findings.extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
         }
         if data.is_cut {
             let (expected, found) = (counted(local.compressed_size, "byte"), data.size());
@@ -162,11 +165,11 @@ impl<W: Write> Walk<'_, W> {
         }
         if data.size() > 0 {
             sheet.record("file data", data.size(), Some(name))?;
-            sheet.opaque("data", bytes, &data_meaning(&local.header, facts))?;
+            sheet.field("data", data.size() as usize, Value::Bytes(sample), &data_meaning(&local.header, measurement))?;
         }
         let Some(descriptor) = &data.descriptor else { return Ok(()) };
         sheet.end_record()?;
-        sheet.findings.extend(Claims::of_descriptor(descriptor, local.header).against(facts));
+        sheet.findings.extend(Claims::of_descriptor(descriptor, local.header).against(measurement));
         if claims.is_some() {
             sheet
                 .findings
@@ -186,9 +189,9 @@ impl<W: Write> Walk<'_, W> {
     }
 }
 
-fn data_meaning(header: &LocalHeader, facts: Facts) -> String {
+fn data_meaning(header: &LocalHeader, measurement: Measurement) -> String {
     let method = Method(header.method).name();
-    match facts.content {
+    match measurement.content {
         Some(content) => {
             format!("{method}: {} of content, CRC-32 {:#010x}", counted(content.size, "byte"), content.crc32)
         }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::checks::Finding;
 use super::extras::{self, Owner};
-use super::layout::Signature;
+use crate::zip::scan::Signature;
 use super::meaning::Context;
 use super::sheet::Sheet;
 use crate::explain::value::{Value, little_endian};
@@ -50,8 +50,8 @@ impl<W: Write> Sheet<W> {
 
     pub fn local(&mut self, bytes: &[u8], local: &Local, name: &[u8]) -> io::Result<()> {
         self.fixed::<LocalHeader>(bytes, Some(name))?;
-        self.name(local.name, name)?;
-        extras::explain(self, local.extra, &Owner::local(&local.header))
+        self.name(&local.name, name)?;
+        extras::explain(self, &local.extra, &Owner::local(&local.header))
     }
 
     pub fn central(&mut self, bytes: &[u8], entry: &Entry, name: &[u8]) -> io::Result<()> {
@@ -93,13 +93,13 @@ impl<W: Write> Sheet<W> {
         self.opaque("cut_short", rest, "")
     }
 
-    /// Bytes that belong to no record.
-    pub fn gap(&mut self, bytes: &[u8], meaning: &str) -> io::Result<()> {
-        self.record("gap", bytes.len() as u64, None)?;
+    /// Bytes that belong to no record. `bytes` is their start.
+pub fn gap(&mut self, size: u64, bytes: &[u8], meaning: &str) -> io::Result<()> {
+        self.record("gap", size, None)?;
         if bytes.first_chunk().is_some_and(|&[a, b, c, d]| Signature::of(&[d, c, b, a]).is_some()) {
             let message = "expected a signature with its lowest byte first, like every number in a zip; found one reversed";
             self.findings.push(Finding::problem("gap", message.into()));
         }
-        self.opaque("gap", bytes, meaning)
+        self.field("gap", size as usize, Value::Bytes(bytes), meaning)
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::Problems;
+use super::problems::Problems;
 use super::checks::{Finding, Severity};
 use crate::explain::printable;
 use crate::explain::value::{Value, counted};

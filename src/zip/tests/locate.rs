@@ -1,7 +1,6 @@
 //! Finding the central directory, and refusing what only looks like one.
 
 use super::sound;
-use crate::io::Blob;
 use crate::testing::cuts;
 use crate::testing::zip::*;
 use crate::zip::records::*;
@@ -32,8 +31,7 @@ fn bytes_before_and_after_and_any_comment() {
             let archive = build_with(&[Draft::deflated("a", b"text")], is_zip64, comment);
             let bytes = [vec![b'b'; before], archive, vec![b'a'; after]].concat();
             assert_eq!(unzip(&bytes), Ok(sound(&[("a", b"text")])));
-            let blob = Blob::from(bytes);
-            let archive = Archive::open(&blob, None).unwrap();
+                        let archive = Archive::open(&bytes, None).unwrap();
             assert_eq!((archive.preamble(), archive.comment()), (before as u64, comment));
         }
     }
@@ -92,6 +90,6 @@ fn a_huge_zip64_count_is_refused_without_an_allocation() {
 fn without_zip64_a_count_may_wrap_or_stick() {
     let wrapped = build(&vec![Draft::stored("a", b""); 65_538]);
     for bytes in [with_end(wrapped.clone(), |end| end.total_entries = u16::MAX), wrapped] {
-        assert_eq!(Archive::open(&Blob::from(bytes), None).unwrap().entries.len(), 65_538);
+        assert_eq!(Archive::open(&bytes, None).unwrap().entries.len(), 65_538);
     }
 }

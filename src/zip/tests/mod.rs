@@ -7,7 +7,6 @@ mod times;
 mod write;
 
 use super::{Archive, Entry};
-use crate::io::Blob;
 use crate::testing::zip::{Contents, Draft, build};
 
 /// What reading an archive of these names and contents gives.
@@ -17,5 +16,5 @@ fn sound(files: &[(&str, &[u8])]) -> Contents {
 
 /// Asks about the one entry of an archive.
 fn ask<T>(draft: Draft, question: impl FnOnce(&Entry) -> T) -> T {
-    question(&Archive::open(&Blob::from(build(&[draft])), None).unwrap().entries[0])
+    question(&Archive::open(build(&[draft]), None).unwrap().entries[0])
 }

@@ -2,14 +2,13 @@
 
 use encoding_rs::{BIG5, EUC_KR, GBK, IBM866, SHIFT_JIS, WINDOWS_1251};
 
-use crate::io::Blob;
 use crate::testing::zip::{Draft, build};
 use crate::zip::records::{flag, host, version};
 use crate::zip::{Archive, Charset, extra};
 
 fn read(drafts: &[Draft], charset: Option<Charset>) -> (Option<Charset>, Vec<Vec<u8>>) {
-    let blob = Blob::from(build(drafts));
-    let archive = Archive::open(&blob, charset).unwrap();
+    let bytes = build(drafts);
+    let archive = Archive::open(&bytes, charset).unwrap();
     (archive.charset, archive.entries.iter().map(|entry| archive.name(entry).into()).collect())
 }
 

@@ -2,7 +2,6 @@
 
 use super::{ask, sound};
 use crate::deflate::alphabet::Dialect;
-use crate::io::Blob;
 use crate::testing::streams::Stream;
 use crate::testing::zip::*;
 use crate::testing::{cuts, flips};
@@ -10,6 +9,7 @@ use crate::zip::records::*;
 use crate::zip::{
     Archive, ContentReader, Descriptor, EntryError, FormatError, Integrity, Kind, Local, extra,
 };
+use crate::zip::Method;
 
 /// What is wrong with an entry. The one after it must still be read.
 #[track_caller]
@@ -97,10 +97,11 @@ fn the_placeholder_crc_passes_only_with_a_zero_time_and_date() {
     let dated = |date, time| draft.clone().with(|header| (header.date, header.time) = (date, time));
     assert!(matches!(damage_of(dated(1, 0)), EntryError::Crc { .. }));
     assert!(matches!(damage_of(dated(0, 1)), EntryError::Crc { .. }));
-    let blob = Blob::from(build(&[dated(0, 0)]));
-    let entry = &Archive::open(&blob, None).unwrap().entries[0];
+    let bytes = build(&[dated(0, 0)]);
+    let archive = Archive::open(&bytes, None).unwrap();
+let entry = &archive.entries[0];
     assert_eq!(
-        ContentReader::new(&blob).read(entry, &mut Vec::new(), &mut ()).unwrap(),
+        ContentReader::new(&archive).read(entry, &mut Vec::new(), &mut ()).unwrap(),
         Integrity::NoChecksum
     );
 }

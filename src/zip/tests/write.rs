@@ -3,14 +3,15 @@
 use std::io::Write;
 
 use super::sound;
-use crate::io::Blob;
 use crate::testing::deflate::zlib_deflate;
 use crate::testing::zip::*;
 use crate::zip::records::*;
 use crate::zip::time::DosTime;
 use crate::zip::{
-    Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, Target, Writer, coursework, extra,
+    Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, Writer, coursework, extra,
 };
+use crate::zip::Method;
+use crate::io::{Stream, Target};
 
 fn entry(name: &str) -> NewEntry {
     let dos_time = DosTime { date: 0x2b29, time: 0x0dd4 };
@@ -27,10 +28,14 @@ fn sums(content: &[u8]) -> CrcAndSize {
     CrcAndSize { crc32: crc32fast::hash(content), size: content.len() as u64 }
 }
 
-fn archive(target: Target, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
+#[derive(Clone, Copy)]
+enum Output { Seekable, Stream }
+
+fn archive(output: Output, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
     let mut size = 0;
     let bytes = written(|file| {
-        let mut writer = Writer::new(file, target);
+        let target: &mut dyn Target = match output { Output::Seekable => &mut { file }, Output::Stream => &mut Stream(file) };
+let mut writer = Writer::new(target);
         fill(&mut writer);
         size = writer.finish(b"").unwrap();
     });
@@ -66,7 +71,7 @@ fn the_coursework_container_refuses_what_does_not_fit() {
 #[test]
 fn one_entry_is_laid_out_as_the_appnote_says() {
     let bytes =
-        archive(Target::Seekable, |writer| writer.add(entry("é"), Method::STORED, sums(b"a"), b"a").unwrap());
+        archive(Output::Seekable, |writer| writer.add(entry("é"), Method::STORED, sums(b"a"), b"a").unwrap());
     let shared = "0a00 0008 0000 d40d 292b 43beb7e8 01000000 01000000 0200 0900";
     let name_and_time = "c3a9 5554 0500 01 00ca9a3b";
     let expected = format!(
@@ -78,25 +83,24 @@ fn one_entry_is_laid_out_as_the_appnote_says() {
 
 /// Streams an entry that claims `size` bytes, and checks that its records agree. Returns whether the local
 /// header and any descriptor have wide sizes.
-fn stream_claiming(target: Target, hint: Option<u64>, size: u64) -> (bool, Option<bool>) {
-    let bytes = archive(target, |writer| {
+fn stream_claiming(output: Output, hint: Option<u64>, size: u64) -> (bool, Option<bool>) {
+    let bytes = archive(output, |writer| {
         let open = writer.begin(entry("a"), Method::DEFLATE, hint).unwrap();
         writer.write_all(b"data").unwrap();
         writer.end(open, CrcAndSize { crc32: 7, size }).unwrap();
     });
-    let blob = Blob::from(bytes);
-    let central = Archive::open(&blob, None).unwrap().entries.remove(0);
+        let central = Archive::open(&bytes, None).unwrap().entries.remove(0);
     assert_eq!((central.size, central.compressed_size, central.header.crc32), (size, 4, 7));
-    let is_wide = |extra| extra::find(extra, extra::ZIP64).is_some();
+    let is_wide = |extra: &[u8]| extra::find(extra, extra::ZIP64).is_some();
     assert_eq!(is_wide(central.extra()), size >= u32::MAX.into());
-    let local = Local::parse(blob.bytes()).unwrap();
-    assert_eq!(local.header.version_needed, if is_wide(local.extra) { 45 } else { 20 });
-    let after = blob.bytes()[local.len()..central.room.end as usize].strip_prefix(b"data").unwrap();
+    let local = Local::parse(&bytes).unwrap();
+    assert_eq!(local.header.version_needed, if is_wide(&local.extra) { 45 } else { 20 });
+    let after = bytes[local.len()..central.room.end as usize].strip_prefix(b"data").unwrap();
     let descriptor = Descriptor::parse(after, 4);
     assert_eq!(descriptor.is_some(), local.header.flags & flag::HAS_DESCRIPTOR != 0);
     let in_header = (local.size, local.compressed_size, local.header.crc32);
     assert_eq!(descriptor.map_or(in_header, |it| (it.size, it.compressed_size, it.crc32)), (size, 4, 7));
-    (is_wide(local.extra), descriptor.map(|descriptor| descriptor.is_wide))
+    (is_wide(&local.extra), descriptor.map(|descriptor| descriptor.is_wide))
 }
 
 #[test]
@@ -104,18 +108,19 @@ fn sizes_go_to_zip64_exactly_when_they_need_it() {
     let limit = u64::from(u32::MAX);
     for size in [9, limit - 1, limit, 5 << 30] {
         for hint in [Some(size), None] {
-            assert_eq!(stream_claiming(Target::Seekable, hint, size), (size >= limit, None));
+            assert_eq!(stream_claiming(Output::Seekable, hint, size), (size >= limit, None));
         }
-        assert_eq!(stream_claiming(Target::Stream, None, size), (false, Some(size >= limit)));
+        assert_eq!(stream_claiming(Output::Stream, None, size), (false, Some(size >= limit)));
         // A stream cannot go back, so it allows for DEFLATE growing the data.
-        assert_eq!(stream_claiming(Target::Stream, Some(size), size), (size > 9, Some(size > 9)));
+        assert_eq!(stream_claiming(Output::Stream, Some(size), size), (size > 9, Some(size > 9)));
     }
 }
 
 #[test]
 fn a_file_that_grows_past_its_header_is_an_error() {
     let file = tempfile::tempfile().unwrap();
-    let mut writer = Writer::new(&file, Target::Seekable);
+    let mut target = &file;
+let mut writer = Writer::new(&mut target);
     let open = writer.begin(entry("a"), Method::DEFLATE, Some(9)).unwrap();
     assert!(writer.end(open, CrcAndSize { crc32: 0, size: 5 << 30 }).is_err());
 }
@@ -123,10 +128,10 @@ fn a_file_that_grows_past_its_header_is_an_error() {
 #[test]
 fn the_count_goes_to_zip64_exactly_when_it_needs_it() {
     for count in [0, 65_534, 65_535, 65_536] {
-        let blob = Blob::from(archive(Target::Stream, |writer| {
-            (0..count).for_each(|_| writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap());
+        let bytes = archive(Output::Stream, |writer| {
+            (0..count).for_each(|_| writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap();
         }));
-        let archive = Archive::open(&blob, None).unwrap();
+        let archive = Archive::open(&bytes, None).unwrap();
         assert_eq!((archive.entries.len(), archive.directory.count), (count, count as u64));
         assert_eq!(archive.directory.zip64_end.is_some(), count >= 65_535);
     }
@@ -136,8 +141,7 @@ fn the_count_goes_to_zip64_exactly_when_it_needs_it() {
 fn offsets_go_to_zip64_exactly_when_they_need_it() {
     for start in [u64::from(u32::MAX) - 1, u32::MAX.into()] {
         // As if that much had been written already.
-        let bytes = written(|file| {
-            let mut writer = Writer::new(file, Target::Stream);
+        let bytes = written(|mut file| { let mut writer = Writer::new(&mut file);
             writer.position = start;
             writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap();
             writer.finish(b"").unwrap();
@@ -161,13 +165,13 @@ fn an_abandoned_entry_leaves_no_trace() {
     let add = |writer: &mut Writer| {
         writer.add(entry("a"), Method::DEFLATE, sums(b"text"), &zlib_deflate(b"text", 6)).unwrap();
     };
-    let retried = archive(Target::Seekable, |writer| {
+    let retried = archive(Output::Seekable, |writer| {
         let open = writer.begin(entry("gone"), Method::DEFLATE, None).unwrap();
         writer.write_all(&[1; 200_000]).and_then(|()| writer.write_all(&[2; 9])).unwrap();
         writer.abandon(open).unwrap();
         add(writer);
     });
-    assert_eq!(retried, archive(Target::Seekable, add));
+    assert_eq!(retried, archive(Output::Seekable, add));
     assert_eq!(unzip(&retried), Ok(sound(&[("a", b"text")])));
 }
 
@@ -175,9 +179,8 @@ fn an_abandoned_entry_leaves_no_trace() {
 fn kinds_and_modes_come_back() {
     for (kind, permissions) in [(Kind::File, 0o444), (Kind::Folder, 0o700), (Kind::Link, 0o777)] {
         let new = NewEntry { kind, permissions, ..entry("a") };
-        let blob =
-            Blob::from(archive(Target::Stream, |it| it.add(new, Method::STORED, sums(b""), b"").unwrap()));
-        let found: &Entry = &Archive::open(&blob, None).unwrap().entries[0];
+        let bytes = archive(Output::Stream, |it| it.add(new, Method::STORED, sums(b""), b"").unwrap());
+        let found: &Entry = &Archive::open(&bytes, None).unwrap().entries[0];
         assert_eq!((found.kind(b"a"), found.unix_mode()), (kind, Some(kind.mode() | permissions)));
         assert_eq!(found.is_read_only(), permissions == 0o444);
     }

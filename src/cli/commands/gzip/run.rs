@@ -2,7 +2,6 @@
 
 use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use walkdir::WalkDir;
@@ -13,6 +12,7 @@ use crate::cli::report::console;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::cli::report::progress::Progress;
 use crate::sys::FileId;
+use crate::sys::MetadataExt;
 
 /// An error outweighs a warning.
 fn worse(a: u8, b: u8) -> u8 {
@@ -104,7 +104,7 @@ fn named(flags: &Gzip, transfer: &mut Transfer, path: &Path, above: &[FileId]) -
 }
 
 fn reason_to_skip(flags: &Gzip, metadata: &Metadata) -> Option<String> {
-    Some(match metadata.mode() {
+    Some(match metadata.unix_mode() {
         _ if metadata.is_dir() => "is a directory, so it is ignored; use -r to go into it".into(),
         _ if !flags.is_in_place() => return None,
         _ if !metadata.is_file() => "is not a regular file, so it is ignored; use -c to read it".into(),
@@ -113,10 +113,10 @@ fn reason_to_skip(flags: &Gzip, metadata: &Metadata) -> Option<String> {
         }
         _ if flags.force => return None,
         mode if mode & 0o1000 != 0 => "has the sticky bit, so it is ignored; use -f to take it".into(),
-        _ if metadata.nlink() > 1 => {
+        _ if metadata.link_count() > 1 => {
             format!(
                 "has {}, so it is ignored; use -f to take it",
-                console::count(metadata.nlink() - 1, "other link")
+                console::count(metadata.link_count() - 1, "other link")
             )
         }
         _ => return None,

@@ -1,11 +1,11 @@
 //! The names of compressed files, and of what they decompress to.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::Gzip;
 use crate::cli::commands::files::with_suffix;
+use crate::sys;
 
 /// Each suffix, and what replaces it.
 const KNOWN: [(&str, &str); 8] = [
@@ -30,9 +30,9 @@ impl Gzip {
 
     /// `None` unless the name has a suffix of a compressed file.
     pub(super) fn plain_name(&self, path: &Path) -> Option<PathBuf> {
-        let name = path.as_os_str().as_bytes();
+        let name = path.as_os_str().as_encoded_bytes();
         let known = KNOWN.iter().map(|&(suffix, replacement)| (suffix.as_bytes(), replacement));
-        let fitting = [(self.own_suffix().as_bytes(), "")].into_iter().chain(known).filter_map(
+        let fitting = [(self.own_suffix().as_encoded_bytes(), "")].into_iter().chain(known).filter_map(
             |(suffix, replacement)| {
                 let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
                 (end.eq_ignore_ascii_case(suffix) && !matches!(stem, [] | [.., b'/']))
@@ -41,7 +41,7 @@ impl Gzip {
         );
         let (stem, replacement) =
             fitting.min_by_key(|&(stem, replacement)| (stem.len(), replacement.is_empty()))?;
-        Some(with_suffix(OsStr::from_bytes(stem).as_ref(), replacement))
+        Some(with_suffix(sys::os_str(stem).as_ref(), replacement))
     }
 
     /// The compressed file that a name without its suffix stands for.
@@ -54,5 +54,5 @@ impl Gzip {
 
 /// A saved name, in the folder of the compressed file. Only its last part counts, so it cannot lead elsewhere.
 pub(super) fn beside(compressed: &Path, saved: &[u8]) -> Option<PathBuf> {
-    Path::new(OsStr::from_bytes(saved)).file_name().map(|leaf| compressed.with_file_name(leaf))
+    sys::path(saved).file_name().map(|leaf| compressed.with_file_name(leaf))
 }

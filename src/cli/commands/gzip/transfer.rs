@@ -2,8 +2,6 @@
 
 use std::fs::{FileTimes, Metadata};
 use std::io::{self, Read, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, Row, saving};
@@ -18,7 +16,9 @@ use crate::deflate::encode::{Encoder, Sizes};
 use crate::gzip::{self, Ending, FormatError, Header, Reader};
 use crate::io::{Existing, Input, IoError, Output, Source};
 use crate::parallel::ThreadBudget;
-use crate::sys::{FileVersion, set_modified};
+use crate::sys::FileVersion;
+use crate::sys::MetadataExt;
+use crate::sys;
 
 /// Working memory that lasts from file to file.
 pub(super) struct Transfer<'a> {
@@ -47,7 +47,7 @@ impl<'a> Transfer<'a> {
         let Some(mut output) = self.open_output(ends, &input)? else { return Ok(WARNED) };
         let (mut header, mut code) = (Header::default(), SUCCESS);
         if !flags.no_name && input.size().is_some() {
-            header.modified = u32::try_from(input.metadata().mtime()).unwrap_or(0);
+            header.modified = u32::try_from(input.metadata().modified_seconds()).unwrap_or(0);
             if header.modified == 0 && !flags.zlib && !flags.bgzf {
                 code = flags.warn(Failure::about(
                     ends.input_name(),
@@ -59,7 +59,7 @@ impl<'a> Transfer<'a> {
             .input
             .and_then(Path::file_name)
             .filter(|_| !flags.no_name)
-            .map(|name| name.as_bytes().into());
+            .map(|name| name.as_encoded_bytes().into());
         let written = gzip::compress(
             &mut input,
             &mut output,
@@ -129,7 +129,7 @@ impl<'a> Transfer<'a> {
             return Ok(self.finish(ends, input.metadata(), output, saved_time, sizes)?.max(code));
         } else if flags.list {
             let (file_size, modified) =
-                (input.size().unwrap_or(input.position()), saved_time.unwrap_or(input.metadata().mtime()));
+                (input.size().unwrap_or(input.position()), saved_time.unwrap_or(input.metadata().modified_seconds()));
             let name = name.as_deref().unwrap_or(Path::new("stdout"));
             self.listing.add(flags, &Row { name, file_size, sizes, checksum: summary.checksum, modified });
         } else if flags.verbose {
@@ -182,7 +182,7 @@ impl<'a> Transfer<'a> {
                 Ok(FileTimes::new().set_accessed(accessed).set_modified(original.modified()?))
             });
             let _ = times.and_then(|times| output.file().set_times(times));
-            let _ = saved_time.map(|seconds| set_modified(output.file(), seconds));
+            let _ = saved_time.map(|seconds| sys::file::set_modified(output.file(), seconds));
             output.take_ownership_of(original, 0o777);
         }
         let committed = if flags.synchronous { output.commit_durably() } else { output.commit() };
@@ -210,7 +210,7 @@ impl<'a> Transfer<'a> {
 }
 
 fn stage(ends: Endpoints, path: &Path, existing: Existing) -> Result<Option<Output<'static>>, Failure> {
-    Output::stage(rustix::fs::CWD, path, existing).map(Some).map_err(|error| ends.write_failure(error))
+    Output::stage(sys::Dir::current(), path, existing).map(Some).map_err(|error| ends.write_failure(error))
 }
 
 /// How a line of `-v` starts.

@@ -1,24 +1,24 @@
 //! What `unzip` checks before it extracts, and what it asks and says as it goes.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::{Selection, exit};
-use crate::archive::{Answer, Destination, Extracted, Extraction, Listener, Problem, Task, free_space};
+use crate::archive::{Answer, Destination, Extracted, Extraction, Listener, Problem, Task};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::cli::report::progress::{Progress, Totals};
 use crate::cli::report::progress_bar::Size;
-use crate::zip::records::Method;
+use crate::zip::Method;
 use crate::zip::{Entry, Kind};
+use crate::sys;
 
 pub(super) fn run(selection: &Selection, keep_deflated: bool) -> Outcome {
     let Selection { flags, archive, entries, .. } = selection;
     let root = flags.destination.as_ref().map_or(Path::new(""), |word| word.path());
     let folder = if root.as_os_str().is_empty() { Path::new(".") } else { root };
     let size = selection.check_content()?;
-    if let Some(free) = free_space(folder).filter(|&free| free < size) {
+    if let Some(free) = sys::file::free_space(folder).filter(|&free| free < size) {
         let (size, free, folder) = (Size(size), Size(free), shown(folder));
         let refusal = format!(
             "its content is {size}, but {folder} has {free} free; free some space, or use `zipkit unzip -d`"
@@ -58,7 +58,7 @@ struct Log<'a> {
 
 impl Log<'_> {
     fn on_disk(&self, path: &[u8]) -> PathBuf {
-        self.root.join(OsStr::from_bytes(path))
+        self.root.join(sys::os_str(path))
     }
 
     fn report(&mut self, failure: Failure) {

@@ -8,7 +8,7 @@ use crate::cli::report::failure::SUCCESS;
 use crate::deflate::encode::Sizes;
 use crate::explain::hex;
 use crate::explain::{json_line, printable};
-use crate::zip::records::Method;
+use crate::zip::Method;
 use crate::zip::time::{LOCAL, clock};
 use crate::zip::{Entry, Kind};
 
@@ -103,7 +103,7 @@ fn method(entry: &Entry) -> String {
     }
 }
 
-fn object<'a>(selection: &Selection<'a>, entry: &Entry<'a>) -> serde_json::Value {
+fn object<'a>(selection: &Selection<'a>, entry: &Entry) -> serde_json::Value {
     let name = &*selection.archive.name(entry);
     let kind = match entry.kind(name) {
         Kind::File => "file",

@@ -21,6 +21,8 @@ use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::parallel::Threads;
 use crate::zip::{Archive, Charset, FormatError};
 use selection::Selection;
+use crate::io::Error;
+use crate::cli::report::progress;
 
 mod exit {
     pub const WARNED: u8 = 1;
@@ -182,17 +184,18 @@ impl Unzip {
 
     fn one_archive(&self, path: Option<&Path>, keep_deflated: bool) -> Outcome {
         let name = path.unwrap_or(Path::new(STDIN));
-        let blob =
+        let input =
             open_zip::load(path).map_err(|error| Failure::io(name, &error).with_code(exit::NO_ARCHIVE))?;
         let open = if self.is_listing() { Archive::open_to_list } else { Archive::open };
-        let archive = open(&blob, self.charset).map_err(|error| {
-            open_zip::failure(name, &blob, &error).with_code(match error {
-                _ if open_zip::is_split(&error, blob.bytes()) => exit::UNSUPPORTED,
-                FormatError::NoEnd => exit::NO_ARCHIVE,
+        let archive = open(&input, self.charset).map(|archive| archive.with_meter(progress::meter())).map_err(|error| {
+            open_zip::failure(name, &input, &error).with_code(match error {
+                Error::Data(error) if open_zip::is_split(&error, &open_zip::start_of(&input)) => exit::UNSUPPORTED,
+                Error::Data(FormatError::NoEnd) => exit::NO_ARCHIVE,
                 _ => exit::BAD_ARCHIVE,
             })
         })?;
-        let filter = Filter {
+        
+let filter = Filter {
             include: self.operands[1..].iter().map(Arg::bytes).collect(),
             exclude: self.exclude.iter().map(Arg::bytes).collect(),
         };
@@ -206,7 +209,7 @@ impl Unzip {
             _ => extract::run(&selection, keep_deflated)?,
         };
         if code != exit::BAD_ARCHIVE {
-            blob.check_whole().map_err(|error| selection.unreadable(&error.into_error()))?;
+            archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
         }
         Ok(exit::worse(code, selection.report_unmatched(&filter)))
     }

@@ -18,7 +18,7 @@ pub(super) fn test(selection: &Selection) -> Outcome {
     selection.check_content()?;
     let progress = (flags.quiet == 0).then(|| Progress::start(false, || selection.compressed_size()));
     let (mut code, mut failed, mut unchecked) = (SUCCESS, 0, 0);
-    let verified = archive::verify(archive.blob, entries, flags.threads, |entry, result| match result {
+    let verified = archive::verify(archive, entries, flags.threads, |entry, result| match result {
         Ok(verdict) => {
             unchecked += u64::from(verdict == Integrity::NoChecksum);
             if flags.is_talkative() {
@@ -57,7 +57,7 @@ pub(super) fn pipe(selection: &Selection) -> Outcome {
     if output
         .file()
         .metadata()
-        .is_ok_and(|metadata| metadata.is_file() && FileId::from(&metadata) == archive.blob.id())
+        .is_ok_and(|metadata| metadata.is_file() && archive.input().reads_file(FileId::from(&metadata)))
     {
         return Err(Failure::about(STDOUT, "is the archive itself; write to another file")
             .with_code(exit::CANNOT_WRITE));
@@ -65,7 +65,7 @@ pub(super) fn pipe(selection: &Selection) -> Outcome {
     let _progress = (flags.quiet == 0).then(|| Progress::start(true, || selection.compressed_size()));
     let mut out = BufWriter::with_capacity(64 << 10, output);
     let mut code = SUCCESS;
-    let written = archive::concatenate(archive.blob, entries, &mut out, flags.threads, |entry, error| {
+    let written = archive::concatenate(archive, entries, &mut out, flags.threads, |entry, error| {
         code = exit::worse(code, selection.damaged(entry, &error).report());
     });
     written.map_err(|error| match error {

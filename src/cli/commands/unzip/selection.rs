@@ -2,7 +2,6 @@
 
 use std::ffi::OsStr;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::{Unzip, exit};
@@ -11,13 +10,14 @@ use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, SUCCESS, damaged};
 use crate::explain::printable;
 use crate::zip::{Archive, Charset, Entry, EntryError};
+use crate::sys;
 
 /// An open archive, and the entries that were asked for.
 pub(super) struct Selection<'a> {
     pub flags: &'a Unzip,
     pub name: &'a Path,
     pub archive: &'a Archive<'a>,
-    pub entries: Vec<&'a Entry<'a>>,
+    pub entries: Vec<&'a Entry>,
 }
 
 impl Selection<'_> {
@@ -49,7 +49,7 @@ impl Selection<'_> {
         let mut code = SUCCESS;
         for pattern in filter.include.unmatched() {
             // The shell has made several words of `*.zip`.
-            let is_archive = pattern.ends_with(b".zip") && Path::new(OsStr::from_bytes(pattern)).is_file();
+            let is_archive = pattern.ends_with(b".zip") && sys::path(pattern).is_file();
             let advice = if is_archive {
                 "to read several archives, quote a pattern: '*.zip'"
             } else {

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::io::{self, Read};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::log::Log;
@@ -17,9 +16,10 @@ use crate::explain::printable;
 use crate::sys::{FileId, Stdio};
 use crate::zip::Archive;
 use crate::zip::coursework::entry_name;
+use crate::sys;
 
 fn as_path(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
+    sys::path(bytes)
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -52,7 +52,7 @@ fn filter(flags: &Zip) -> Result<Filter, Failure> {
 fn names(flags: &Zip) -> Result<Vec<Cow<'_, [u8]>>, Failure> {
     let mut listed = Vec::new();
     if flags.names_stdin {
-        Stdio(io::stdin())
+        Stdio::In
             .read_to_end(&mut listed)
             .map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
     }
@@ -69,7 +69,7 @@ fn is_on_disk(name: &[u8]) -> bool {
 fn refreshed<'a>(names: &mut Vec<Cow<[u8]>>, old: &Archive<'a>, takes_all: bool) -> Vec<Cow<'a, [u8]>> {
     let is_pattern = |name: &[u8]| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
     let patterns: Patterns = names.extract_if(.., |name| is_pattern(name)).collect();
-    let stored = old.scan().map(|entry| old.name(entry));
+    let stored = old.entries.iter().map(|entry| old.name(entry));
     let found = stored.filter(|name| (takes_all || patterns.matches(name)) && is_on_disk(name)).collect();
     names.extend(patterns.unmatched().map(|text| text.to_vec().into()));
     found

@@ -10,7 +10,7 @@ use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::cli::report::progress::Totals;
 use crate::deflate::encode::Sizes;
 use crate::explain::printable;
-use crate::zip::records::Method;
+use crate::zip::Method;
 
 pub(super) struct Log<'a> {
     flags: &'a Zip,

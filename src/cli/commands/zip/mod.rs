@@ -5,7 +5,7 @@ mod log;
 mod write;
 
 use std::io::{self, IsTerminal};
-use std::os::fd::AsFd;
+
 use std::path::{Path, PathBuf};
 
 use argh::{ArgsInfo, FromArgs};
@@ -19,11 +19,13 @@ use crate::cli::front::table::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome};
 use crate::deflate::encode::Level;
-use crate::io::Blob;
+use crate::io::SeekableInput;
 use crate::parallel::Threads;
 use crate::sys::{FileId, FileVersion};
 use crate::zip::Archive;
 use log::Log;
+use crate::sys;
+use crate::cli::report::progress;
 
 mod exit {
     pub const BAD_ARCHIVE: u8 = 3;
@@ -131,12 +133,12 @@ impl Run for Zip {
         let path = path.as_deref();
         self.check_flags(path)?;
         let found = path.and_then(|path| path.metadata().ok()).as_ref().map(FileVersion::from);
-        let blob = path.map(load_old).transpose()?.flatten();
-        let open = |(path, blob)| {
-            Archive::open(blob, None)
-                .map_err(|error| open_zip::failure(path, blob, &error).with_code(exit::BAD_ARCHIVE))
+        let input = path.map(load_old).transpose()?.flatten();
+        let open = |(path, input)| {
+            Archive::open(input, None).map(|old| old.with_meter(progress::meter()))
+                .map_err(|error| open_zip::failure(path, input, &error).with_code(exit::BAD_ARCHIVE))
         };
-        let old = path.zip(blob.as_ref()).map(open).transpose()?;
+        let old = path.zip(input.as_ref()).map(open).transpose()?;
         let old = old.as_ref();
         let mut log = Log::new(&self, path);
         if let Some(Err(overlap)) = old.map(|old| old.check_overlap()) {
@@ -146,7 +148,7 @@ impl Run for Zip {
         let steps = if self.delete {
             choose::survivors(&self, old, &mut log)?
         } else {
-            let own_id = path.map_or_else(stdout_id, |path| path.metadata().ok().as_ref().map(FileId::from));
+            let own_id = path.map_or_else(|| sys::Stdio::Out.file_id(), |path| path.metadata().ok().as_ref().map(FileId::from));
             items = choose::items(&self, old, own_id, &mut log)?;
             archive::plan(old, &items, self.update)
         };
@@ -189,12 +191,9 @@ impl Zip {
 }
 
 /// An empty file, as `mktemp` leaves, is taken for no archive at all.
-fn load_old(path: &Path) -> Result<Option<Blob>, Failure> {
+fn load_old(path: &Path) -> Result<Option<SeekableInput>, Failure> {
     let exists = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
     let loaded = exists.then(|| open_zip::load(Some(path))).transpose();
     loaded.map_err(|error| Failure::io(path, &error).with_code(exit::CANNOT_CREATE))
 }
 
-fn stdout_id() -> Option<FileId> {
-    rustix::fs::fstat(io::stdout().as_fd()).ok().as_ref().map(FileId::from)
-}

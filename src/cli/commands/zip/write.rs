@@ -4,19 +4,21 @@ use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::Path;
 
-use rustix::fs::Access;
+
 
 use super::log::Log;
 use super::{Zip, exit};
 use crate::archive::{self, CreateError, Item, Settings, Step, Times};
 use crate::cli::report::console::{count, shown};
 use crate::cli::report::failure::{Failure, Outcome, damaged, explain};
-use crate::cli::report::progress::Progress;
+use crate::cli::report::progress::{self, Progress};
 use crate::cli::report::progress_bar::Size;
 use crate::explain::printable;
-use crate::io::{Blob, Error, Input, IoError, Output, Spool};
+use crate::io::{SeekableInput, Error, Input, Stream, Target,  Output, Spool};
 use crate::sys::FileVersion;
-use crate::zip::{Archive, Target, Writer};
+use crate::zip::{Archive, Writer};
+use crate::sys;
+use crate::cli::commands::open_zip;
 
 /// The first time that a zip can record.
 const START_OF_1980: i64 = 315_532_800;
@@ -28,8 +30,7 @@ pub(super) fn archive<'a>(
     steps: &[Step<'a>],
     mut log: Log,
 ) -> Outcome {
-    let settings = Settings {
-        level: flags.level,
+    let settings = Settings { meter: progress::meter(), level: flags.level,
         threads: flags.threads,
         times: times(flags)?,
         extended_timestamps: !flags.no_extra,
@@ -39,7 +40,7 @@ pub(super) fn archive<'a>(
     let cannot_write = |error| Failure::io(name, &error).with_code(exit::CANNOT_WRITE);
     if let Some(path) = path.filter(|_| old.is_some()) {
         // Swapping a file needs only the right to write in its folder, but a read-only archive is meant to stay.
-        rustix::fs::access(path, Access::WRITE_OK).map_err(|error| cannot_create(error.into()))?;
+        sys::file::check_writable(path).map_err(cannot_create)?;
     }
     let mut output = path.map_or_else(Output::stdout, Output::create).map_err(cannot_create)?;
     output.replace_only(found);
@@ -47,12 +48,12 @@ pub(super) fn archive<'a>(
     let needs_spool = !output.is_staged() && (flags.reproducible || flags.test);
     let spool = needs_spool.then(Spool::create).transpose().map_err(cannot_create)?;
     let file = spool.as_ref().map_or(output.file(), Spool::file);
-    let target = if output.is_staged() || needs_spool { Target::Seekable } else { Target::Stream };
+    let target: &mut dyn Target = if output.is_staged() || needs_spool { &mut { file } } else { &mut Stream(file) };
 
     let progress = (!flags.quiet).then(|| Progress::start(path.is_none(), || bytes_to_read(steps)));
     let (mut moved, mut added_count) = (Vec::new(), 0);
     let created =
-        archive::create(Writer::new(file, target), old, steps, settings, |progress| match progress {
+        archive::create(Writer::new(target), old, steps, settings, |progress| match progress {
             archive::Progress::Unreadable(item, error) => log.left_out(Failure::io(item.path(), &error)),
             archive::Progress::Added(added) => {
                 log.added(&added);
@@ -66,9 +67,9 @@ pub(super) fn archive<'a>(
         return Ok(log.code);
     }
     if flags.test {
-        let blob = read_back(file).map_err(cannot_write)?;
-        let new = Archive::open(&blob, None)
-            .map_err(|error| Failure::about(name, error).with_code(exit::TEST_FAILED))?;
+        let written = read_back(file).map_err(cannot_write)?;
+        let new = Archive::open(&written, None)
+            .map_err(|error| open_zip::failure(name, &written, &error).with_code(exit::TEST_FAILED))?;
         test(flags, &mut log, &new)?;
     }
     spool.map_or(Ok(()), |spool| spool.drain_to(&mut output)).map_err(cannot_write)?;
@@ -117,15 +118,15 @@ fn failure(archive: &Path, error: CreateError) -> Failure {
     }
 }
 
-fn read_back(mut file: &File) -> io::Result<Blob> {
+fn read_back(mut file: &File) -> io::Result<SeekableInput> {
     file.rewind()?;
-    Blob::new(Input::from_file(file.try_clone()?)?).map_err(IoError::into_error)
+    SeekableInput::new(Input::from_file(file.try_clone()?)?)
 }
 
 pub(super) fn test(flags: &Zip, log: &mut Log, archive: &Archive) -> Result<(), Failure> {
     let mut first_bad = None;
     let checked = archive::verify(
-        archive.blob,
+        archive,
         &archive.entries.iter().collect::<Vec<_>>(),
         flags.threads,
         |entry, result| {

@@ -6,9 +6,9 @@
 
 use std::collections::LinkedList;
 use std::ffi::CString;
-use std::fs::File;
-use std::io;
-use std::os::fd::{IntoRawFd, RawFd};
+
+
+use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
@@ -22,11 +22,11 @@ const ENDING: usize = 1 << (usize::BITS - 1);
 /// What ends the process: a signal's number, or an exit code negated.
 static CAUSE: AtomicI32 = AtomicI32::new(0);
 static TEMPORARIES: Mutex<Temporaries> = Mutex::new(LinkedList::new());
-static LAST_WORDS: Mutex<&str> = Mutex::new("");
+static TERMINAL_RESET: Mutex<&str> = Mutex::new("");
 
 /// Files, as folder and name. A linked list grows without allocating under the lock, where running out of
 /// memory would keep every file on it from being removed.
-pub type Temporaries = LinkedList<(RawFd, CString)>;
+pub(super) type Temporaries = LinkedList<(RawFd, CString)>;
 
 /// What people, terminals, limits and `abort` end a process with.
 const ENDING_SIGNALS: [c_int; 8] = {
@@ -85,14 +85,14 @@ pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
 }
 
 /// Edits the list of files that a signal removes. Only inside `uninterrupted`.
-pub fn edit_temporaries(edit: impl FnOnce(&mut Temporaries)) {
+pub(super) fn edit_temporaries(edit: impl FnOnce(&mut Temporaries)) {
     debug_assert!(SECTIONS.load(SeqCst) & !ENDING > 0);
     edit(&mut TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner));
 }
 
 /// Sets what is written to standard error if a signal ends the process, to leave a terminal tidy.
-pub fn set_last_words(words: &'static str) {
-    *LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner) = words;
+pub fn set_terminal_reset(sequence: &'static str) {
+    *TERMINAL_RESET.lock().unwrap_or_else(PoisonError::into_inner) = sequence;
 }
 
 extern "C" fn on_signal(signal: c_int) {
@@ -104,13 +104,13 @@ extern "C" fn on_signal(signal: c_int) {
 /// threads that do so, only the first gets to `explain`.
 pub fn abandon(code: u8, explain: impl FnOnce()) -> ! {
     /// The caller may itself be in a section, or hold up a thread that is.
-    const PATIENCE: Duration = Duration::from_secs(2);
+    const GRACE_PERIOD: Duration = Duration::from_secs(2);
     if CAUSE.compare_exchange(0, -i32::from(code), SeqCst, SeqCst).is_ok() {
         tidy_terminal();
         explain();
         start_ending();
     }
-    std::thread::sleep(PATIENCE);
+    std::thread::sleep(GRACE_PERIOD);
     clean_up_and_die()
 }
 
@@ -137,7 +137,7 @@ fn clean_up_and_die() -> ! {
 }
 
 fn tidy_terminal() {
-    if let Some(words) = LAST_WORDS.try_lock().ok().filter(|words| !words.is_empty()) {
+    if let Some(words) = TERMINAL_RESET.try_lock().ok().filter(|words| !words.is_empty()) {
         let mut stderr = libc::pollfd { fd: libc::STDERR_FILENO, events: libc::POLLOUT, revents: 0 };
         // SAFETY: both may be called from a handler, and each pointer is to as much as it is said to be.
         unsafe {
@@ -165,11 +165,3 @@ pub fn die_of(signal: c_int) -> ! {
     }
 }
 
-/// Closes a file and reports the error that dropping it would hide. Network file systems fail this late.
-pub fn close(file: File) -> io::Result<()> {
-    // SAFETY: the descriptor was owned by `file` and is not used again.
-    match unsafe { libc::close(file.into_raw_fd()) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
-}

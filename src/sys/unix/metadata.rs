@@ -1,12 +1,44 @@
-//! Telling files apart, and telling whether one has changed.
+//! What is known of a file: its mode and owner, which file it is, and whether it has changed.
 
 use std::fs::Metadata;
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
+
+use std::os::unix::fs::MetadataExt as _;
 use std::path::Path;
 
-use rustix::fs::{Stat, Timespec, Timestamps, UTIME_OMIT};
+use rustix::fs::Stat;
+
+/// What `Metadata` has only on Unix.
+pub trait MetadataExt {
+    /// The type and permission bits.
+    fn unix_mode(&self) -> u32;
+
+    /// The modification time, in seconds since 1970.
+    fn modified_seconds(&self) -> i64;
+
+    fn link_count(&self) -> u64;
+
+    /// The ids of the user and the group.
+    fn owner(&self) -> Option<(u32, u32)>;
+}
+
+impl MetadataExt for Metadata {
+    fn unix_mode(&self) -> u32 {
+        self.mode()
+    }
+
+    fn modified_seconds(&self) -> i64 {
+        self.mtime()
+    }
+
+    fn link_count(&self) -> u64 {
+        self.nlink()
+    }
+
+    fn owner(&self) -> Option<(u32, u32)> {
+        Some((self.uid(), self.gid()))
+    }
+}
 
 /// The same for every name of a file, hard and symbolic links included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,9 +53,9 @@ impl From<&Metadata> for FileId {
     }
 }
 
-impl From<&Stat> for FileId {
+impl FileId {
     #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between platforms")]
-    fn from(stat: &Stat) -> Self {
+    pub(super) fn of_stat(stat: &Stat) -> Self {
         FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 }
     }
 }
@@ -57,7 +89,7 @@ impl FileVersion {
         })
     }
 
-    /// Removes `path` if it is still the file that was stamped, or a link to it. Returns whether it was.
+    /// Removes `path` if it is still the file of this version, or a link to it. Returns whether it was.
     pub fn remove_if_current(self, path: &Path) -> io::Result<bool> {
         if !self.matches(path.symlink_metadata()) && !self.matches(path.metadata()) {
             return Ok(false);
@@ -66,14 +98,3 @@ impl FileVersion {
     }
 }
 
-pub fn modified_at(seconds: i64) -> Timestamps {
-    Timestamps {
-        last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
-        last_modification: Timespec { tv_sec: seconds, tv_nsec: 0 },
-    }
-}
-
-/// Sets a file's modification time, in seconds since 1970.
-pub fn set_modified(file: impl AsFd, seconds: i64) -> io::Result<()> {
-    Ok(rustix::fs::futimens(file, &modified_at(seconds))?)
-}

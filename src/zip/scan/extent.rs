@@ -3,15 +3,14 @@
 use std::io;
 use std::ops::Range;
 
-use super::layout::Signature;
+use super::signature::Signature;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
-use crate::io::{Blob, Crc32, Cursor, Error, IoError, Source};
-use crate::zip::records::*;
+use crate::io::{ Crc32, Cursor, Error, IoError, Source};
+use crate::zip::records::{self, *};
 use crate::zip::{CrcAndSize, Descriptor, Entry, Local};
 
-/// A search moves the cursor this often, so that pages are given back.
-const SEARCH_STEP: u64 = 1 << 20;
+
 /// A descriptor without a signature: a CRC and two sizes, narrow or wide.
 const BARE_DESCRIPTOR_SIZES: [u64; 2] = [12, 20];
 
@@ -35,12 +34,12 @@ impl Data {
 
 /// What the data shows, as far as it can be read.
 #[derive(Clone, Copy, Default)]
-pub struct Facts {
+pub struct Measurement {
     pub compressed_size: Option<u64>,
     pub content: Option<CrcAndSize>,
 }
 
-pub struct Surveyor<'a> {
+pub struct DataReader<'a> {
     pub cursor: Cursor<'a>,
     decoder: Decoder,
     file_size: u64,
@@ -48,19 +47,17 @@ pub struct Surveyor<'a> {
     is_finished: bool,
 }
 
-impl<'a> Surveyor<'a> {
-    pub fn new(blob: &'a Blob) -> Self {
-        let bytes = blob.bytes();
-        let is_finished = (0..=u16::MAX).any(|comment| {
-            let start = bytes.len().checked_sub(End::SIZE + usize::from(comment));
-            start.and_then(|at| End::parse(&bytes[at..])).is_some_and(|end| end.comment_length == comment)
-        });
-        Surveyor {
-            cursor: blob.cursor(),
-            decoder: Decoder::new(),
-            file_size: bytes.len() as u64,
-            is_finished,
+impl<'a> DataReader<'a> {
+    pub fn new(mut cursor: Cursor<'a>) -> Result<Self, IoError> {
+        let file_size = cursor.input().size();
+        let mut unsearched = file_size.saturating_sub(End::SIZE as u64 + u64::from(u16::MAX))..file_size;
+        let mut is_finished = false;
+        while !is_finished && let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
+            let end = records::read::<End>(&mut cursor, at..file_size)?;
+            is_finished = end.is_some_and(|end| at + End::SIZE as u64 + u64::from(end.comment_length) == file_size);
+            unsearched.end = at;
         }
+        Ok(DataReader { cursor, decoder: Decoder::new(), file_size, is_finished })
     }
 
     /// The data that starts `room`. A recorded size is believed if a record follows it.
@@ -73,15 +70,21 @@ impl<'a> Surveyor<'a> {
         let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
         let declared = Some(local.compressed_size).filter(|&size| size > 0 || !is_streamed);
         let claims = [listed.map(|entry| entry.compressed_size), declared];
-        let mut ends = claims.into_iter().flatten().map(|size| room.start.saturating_add(size));
+        let ends = claims.into_iter().flatten().map(|size| room.start.saturating_add(size));
         let claimed_end = ends.clone().next();
         let is_cut = !self.is_finished && room.end == self.file_size && ends.clone().min() > Some(room.end);
-        let end = match (ends.find(|&end| self.is_boundary(&room, end)), local.header.dialect()) {
+        let mut believed = None;
+        for end in ends {
+            if believed.is_none() && self.is_boundary(&room, end)? {
+                believed = Some(end);
+            }
+        }
+        let end = match (believed, local.header.dialect()) {
             (Some(end), _) => end,
             _ if is_cut => room.end,
             (None, Ok(Some(dialect))) => match self.inflate(dialect, room.clone(), &mut ()) {
                 Ok(_) => self.cursor.position(),
-                Err(Error::Data(error)) => self.next_boundary(&room, error.bit / 8, is_streamed),
+                Err(Error::Data(error)) => self.next_boundary(&room, error.bit / 8, is_streamed)?,
                 Err(Error::Io(error)) => return Err(error),
             },
             (None, dialect) => match (listed, claimed_end.filter(|&end| end <= room.end)) {
@@ -91,11 +94,11 @@ impl<'a> Surveyor<'a> {
                 {
                     end
                 }
-                _ => self.next_boundary(&room, room.start, is_streamed),
+                _ => self.next_boundary(&room, room.start, is_streamed)?,
             },
         };
-        let after = self.cursor.select(end..room.end);
-        let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
+        let after = &self.look(end..room.end)?;
+let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
         let is_expected = has_signature || is_streamed && Signature::of(after).is_none();
         let descriptor = Descriptor::parse(after, end - room.start).filter(|found| {
             is_expected && (found.has_signature == has_signature || found.compressed_size == end - room.start)
@@ -109,18 +112,18 @@ impl<'a> Surveyor<'a> {
         header: &LocalHeader,
         data: &Data,
         observer: &mut impl Observer,
-    ) -> Result<Facts, Error<DecodeError>> {
+    ) -> Result<Measurement, Error<DecodeError>> {
         let (compressed_size, content) = match header.dialect() {
             // Some writers mark an empty file as deflated and give it no stream.
             Ok(Some(dialect)) if data.size() > 0 || data.is_cut => {
                 let content = self.inflate(dialect, data.range.clone(), observer)?;
                 (self.cursor.position() - data.range.start, Some(content))
             }
-            _ if data.is_cut => return Ok(Facts::default()),
+            _ if data.is_cut => return Ok(Measurement::default()),
             Ok(_) => (data.size(), Some(self.sum(data.range.clone())?)),
             Err(_) => (data.size(), None),
         };
-        Ok(Facts { compressed_size: Some(compressed_size), content })
+        Ok(Measurement { compressed_size: Some(compressed_size), content })
     }
 
     fn inflate(
@@ -141,46 +144,44 @@ impl<'a> Surveyor<'a> {
     }
 
     /// Whether data that fills `room` up to `end` is followed by a record, or by its own descriptor.
-    fn is_boundary(&mut self, room: &Range<u64>, end: u64) -> bool {
-        end == room.end
-            || end < room.end && {
-                let after = self.cursor.select(end..room.end);
-                Signature::of(after).is_some() || describes(after, end - room.start)
-            }
+    fn is_boundary(&mut self, room: &Range<u64>, end: u64) -> Result<bool, IoError> {
+        if end >= room.end {
+            return Ok(end == room.end);
+        }
+        let after = self.look(end..room.end)?;
+        Ok(Signature::of(&after).is_some() || describes(&after, end - room.start))
+    }
+
+    /// Enough of `range` to tell a descriptor or a record.
+    fn look(&mut self, range: Range<u64>) -> Result<Vec<u8>, IoError> {
+        self.cursor.copy(range, Descriptor::LOOKAHEAD)
     }
 
     /// Where data of unknown size ends, from `from` on.
-    fn next_boundary(&mut self, room: &Range<u64>, from: u64, is_streamed: bool) -> u64 {
+    fn next_boundary(&mut self, room: &Range<u64>, from: u64, is_streamed: bool) -> Result<u64, IoError> {
         if !is_streamed {
             return self.next_record(from..room.end);
         }
         // The data may itself be a zip, so only a descriptor with the right size ends it.
         let mut at = from;
         loop {
-            at = self.find(at..room.end, |bytes| bytes.starts_with(b"PK"));
+            at = self.cursor.find(at..room.end, |bytes| bytes == *b"PK")?.unwrap_or(room.end);
             let before = BARE_DESCRIPTOR_SIZES.map(|size| at.checked_sub(size).filter(|&end| end >= from));
-            let mut ends = [Some(at)].into_iter().chain(before).flatten();
-            match ends.find(|&end| describes(self.cursor.select(end..room.end), end - room.start)) {
-                Some(end) => return end,
-                None if at == room.end => return at,
-                None => at += 1,
+            for end in [Some(at)].into_iter().chain(before).flatten() {
+                if describes(&self.look(end..room.end)?, end - room.start) {
+                    return Ok(end);
+                }
             }
+            if at == room.end {
+                return Ok(at);
+            }
+            at += 1;
         }
     }
 
     /// The first signature in `range`, or its end.
-    pub fn next_record(&mut self, range: Range<u64>) -> u64 {
-        self.find(range, |bytes| Signature::of(bytes).is_some())
-    }
-
-    fn find(&mut self, range: Range<u64>, is_wanted: impl Fn(&[u8]) -> bool) -> u64 {
-        let found = range.clone().step_by(SEARCH_STEP as usize).find_map(|start| {
-            let bytes = self.cursor.select(start..range.end);
-            (0..bytes.len().min(SEARCH_STEP as usize))
-                .find(|&at| is_wanted(&bytes[at..]))
-                .map(|at| start + at as u64)
-        });
-        found.unwrap_or(range.end)
+    pub fn next_record(&mut self, range: Range<u64>) -> Result<u64, IoError> {
+        Ok(self.cursor.find::<4>(range.clone(), |bytes| Signature::of(&bytes).is_some())?.unwrap_or(range.end))
     }
 }
 

@@ -1,0 +1,55 @@
+//! A sink that may also let earlier bytes be rewritten, as a zip's headers want to be.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+
+use crate::sys;
+
+/// Offsets count from the first byte written. The defaults are those of a stream.
+pub trait Target: Write + Send {
+    /// Whether `overwrite` and `truncate` work.
+    fn is_seekable(&self) -> bool {
+        false
+    }
+
+    /// Replaces bytes that have been written. Later writes still go to the end.
+    fn overwrite(&mut self, _offset: u64, _bytes: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::NotSeekable.into())
+    }
+
+    /// Takes back all but the first `len` bytes.
+    fn truncate(&mut self, _len: u64) -> io::Result<()> {
+        Err(io::ErrorKind::NotSeekable.into())
+    }
+}
+
+/// It must be a new, regular file. Any other goes in a `Stream`.
+impl Target for &File {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn overwrite(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        sys::file::write_all_at(self, bytes, offset)
+    }
+
+    fn truncate(&mut self, len: u64) -> io::Result<()> {
+        self.seek(SeekFrom::Start(len))?;
+        self.set_len(len)
+    }
+}
+
+/// Any writer, as a target that is never sought in.
+pub struct Stream<W>(pub W);
+
+impl<W: Write> Write for Stream<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write + Send> Target for Stream<W> {}

@@ -1,0 +1,185 @@
+//! Cutting a zip into its records, in file order.
+//!
+//! A reader trusts the central directory. Here it is only a hint, since it may be the thing that is wrong:
+//! the walk goes from each record to the next, and looks at every byte a bounded number of times.
+
+
+use std::ops::Range;
+
+use super::signature::Signature;
+use super::extent::{Data, DataReader};
+use crate::io::{Cursor, Error, IoError, ReadAt};
+use crate::zip::records::{self, *};
+use crate::zip::{Charset, Directory, Entry, Local, names};
+
+/// More names than this add nothing to a guess at their charset.
+const NAMES_SAMPLED: usize = 4096;
+
+/// The most bytes that a header has, with three parts of 64 KiB. A longer Zip64 end record is cut here.
+const MAX_RECORD_LEN: usize = CentralHeader::SIZE + 3 * u16::MAX as usize;
+/// As much of a gap as shows what it is.
+const GAP_SAMPLE_LEN: usize = 16;
+
+/// A record, or a gap between two.
+pub struct Piece {
+    pub offset: u64,
+    /// For a local header, without what follows it.
+    pub size: u64,
+    /// A copy of the record, or of the start of the gap.
+    pub bytes: Vec<u8>,
+    pub shape: Shape,
+}
+
+pub enum Shape {
+    Local(Member),
+    Central(Entry),
+    Zip64End(Zip64End),
+    Zip64Locator(Zip64Locator),
+    End(End),
+    /// A record that does not fit before the next one, or in the file.
+    Cut(Signature),
+    Gap,
+}
+
+/// A local header and what follows it.
+pub struct Member {
+    pub local: Local,
+    /// The central header that points here.
+    pub listed: Option<Entry>,
+    pub name: Vec<u8>,
+    pub data: Data,
+}
+
+pub struct Scanner<'a> {
+    file_size: u64,
+pub data_reader: DataReader<'a>,
+    /// Stays in the directory while the surveyor's goes through the data.
+    directory_cursor: Cursor<'a>,
+    directory: Option<Directory>,
+    /// The offsets of each listed local header and of its central header, in file order.
+    listed: Vec<(u64, u64)>,
+    pub charset: Option<Charset>,
+    at: u64,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(input: &'a dyn ReadAt) -> Result<Scanner<'a>, IoError> {
+        let mut scanner = Scanner {
+            file_size: input.size(),
+            data_reader: DataReader::new(Cursor::new(input))?,
+            directory_cursor: Cursor::new(input),
+            directory: None,
+            listed: Vec::new(),
+            charset: None,
+            at: 0,
+        };
+        match Directory::locate(&mut scanner.directory_cursor) {
+            Ok(directory) => scanner.read_directory(directory)?,
+            Err(Error::Data(_)) => {}
+            Err(Error::Io(error)) => return Err(error),
+        }
+        Ok(scanner)
+    }
+
+    fn read_directory(&mut self, mut directory: Directory) -> Result<(), IoError> {
+        let start = directory.headers.start;
+        let mut is_local =
+            |offset: u64| self.data_reader.cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE);
+        let (mut at, mut sample) = (start, Vec::new());
+        while let Some(entry) = Entry::read(&mut self.directory_cursor, at..directory.end, 0)? {
+            let recorded = entry.room.start;
+            // A directory offset that is too small looks like a prefix, except that the entries have not moved.
+            if at == start && !is_local(recorded.saturating_add(directory.shift))? && is_local(recorded)? {
+                directory.shift = 0;
+            }
+            let offset = recorded.saturating_add(directory.shift);
+            self.listed.extend(is_local(offset)?.then_some((offset, at)));
+            at += entry.len() as u64;
+            if sample.len() < NAMES_SAMPLED && str::from_utf8(entry.raw_name()).is_err() {
+                sample.push(entry);
+            }
+        }
+        self.listed.sort_unstable();
+        self.charset = names::detect(&sample);
+        self.directory = Some(directory);
+        Ok(())
+    }
+
+    /// What the offsets in the record at `offset` count from, if it belongs to the directory that readers find.
+    pub fn origin(&self, offset: u64) -> Option<u64> {
+        let directory = self.directory.as_ref()?;
+        (directory.headers.start..=directory.end).contains(&offset).then_some(directory.shift)
+    }
+
+    /// The first record after `offset` that the directory vouches for, or the end of the file.
+    fn limit(&self, offset: u64) -> u64 {
+        let local = self.listed.get(self.listed.partition_point(|&(local, _)| local <= offset));
+        let closing = self.directory.iter().flat_map(|directory| {
+            let locator = directory.zip64_end.map(|_| directory.end - Zip64Locator::SIZE as u64);
+            [Some(directory.headers.start), directory.zip64_end, locator, Some(directory.end)]
+        });
+        let known = closing.flatten().chain(local.map(|&(local, _)| local));
+        known.filter(|&at| at > offset).min().unwrap_or(self.file_size)
+    }
+
+    pub fn next(&mut self) -> Result<Option<Piece>, IoError> {
+        let room = self.at..self.limit(self.at);
+        if room.is_empty() {
+            return self.directory_cursor.input().check_whole().map(|()| None).map_err(IoError::Read);
+        }
+        let sample = self.data_reader.cursor.copy(room.clone(), GAP_SAMPLE_LEN)?;
+        let Some(signature) = Signature::of(&sample) else { return self.gap(room, sample).map(Some) };
+        let len = self.record_len(signature, room.clone())?;
+        let bytes = self.data_reader.cursor.copy(room.clone(), len)?;
+        let after = room.start + bytes.len() as u64;
+        let shape = match signature {
+            _ if bytes.len() < len => None,
+            Signature::Local => {
+                Local::parse(&bytes).map(|local| self.member(local, after..room.end).map(Shape::Local)).transpose()?
+            }
+            Signature::Central => Entry::parse(&bytes, 0).map(Shape::Central),
+            Signature::Zip64End => Zip64End::parse(&bytes).map(Shape::Zip64End),
+            Signature::Zip64Locator => Zip64Locator::parse(&bytes).map(Shape::Zip64Locator),
+            Signature::End => End::parse(&bytes).map(Shape::End),
+        };
+        self.at = if let Some(Shape::Local(member)) = &shape { member.data.end() } else { after };
+        let shape = shape.unwrap_or(Shape::Cut(signature));
+        Ok(Some(Piece { offset: room.start, size: after - room.start, bytes, shape }))
+    }
+
+    fn gap(&mut self, room: Range<u64>, mut sample: Vec<u8>) -> Result<Piece, IoError> {
+        // A self-extractor's program holds signatures that start no record.
+        let is_program = room.start == 0 && self.directory.is_some();
+        self.at = if is_program { room.end } else { self.data_reader.next_record(room.start + 1..room.end)? };
+        let size = self.at - room.start;
+        sample.truncate(size.min(GAP_SAMPLE_LEN as u64) as usize);
+        Ok(Piece { offset: room.start, size, bytes: sample, shape: Shape::Gap })
+    }
+
+    /// The length that the record at the start of `room` gives itself.
+    fn record_len(&mut self, signature: Signature, room: Range<u64>) -> Result<usize, IoError> {
+        let (cursor, room_len) = (&mut self.data_reader.cursor, room.end - room.start);
+        let len = match signature {
+            Signature::Local => records::read(cursor, room)?.as_ref().map(LocalHeader::full_size),
+            Signature::Central => records::read(cursor, room)?.as_ref().map(CentralHeader::full_size),
+            Signature::Zip64End => records::read(cursor, room)?.map(|end: Zip64End| {
+                // The size counts neither itself nor the signature.
+                let size = end.record_size.saturating_add(12).min(room_len);
+                size.clamp(Zip64End::SIZE as u64, MAX_RECORD_LEN as u64) as usize
+            }),
+            Signature::Zip64Locator => Some(Zip64Locator::SIZE),
+            Signature::End => records::read(cursor, room)?.map(|end: End| End::SIZE + usize::from(end.comment_length)),
+        };
+        Ok(len.unwrap_or(MAX_RECORD_LEN))
+    }
+
+    fn member(&mut self, local: Local, room: Range<u64>) -> Result<Member, IoError> {
+        let listed = match self.listed.get(self.listed.partition_point(|&(local, _)| local < self.at)) {
+            Some(&(at, central)) if at == self.at => Entry::read(&mut self.directory_cursor, central..u64::MAX, 0)?,
+            _ => None,
+        };
+        let name = listed.as_ref().map_or_else(|| local.name.clone(), |entry| names::decode(entry, self.charset).into());
+        let data = self.data_reader.extent(&local, listed.as_ref(), room)?;
+        Ok(Member { local, listed, name, data })
+    }
+}
