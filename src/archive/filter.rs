@@ -125,7 +125,7 @@ impl Filter {
     }
 
     /// Whether every name that starts with `folder` is excluded, so that it need not be read.
-    pub(super) fn excludes_all_in(&self, folder: &[u8]) -> bool {
+    pub fn excludes_all_in(&self, folder: &[u8]) -> bool {
         let mut globs = self.exclude.globs_for(folder).flat_map(|pattern| &pattern.glob);
         globs.any(|glob| glob.as_str().ends_with('*'))
     }

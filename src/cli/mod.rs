@@ -9,7 +9,7 @@ use std::path::Path;
 
 use commands::files;
 use front::table::Command;
-use front::{help, top_level};
+use front::{dispatch, help, top_level};
 use report::console;
 pub use report::crash;
 use report::failure::Failure;
@@ -20,10 +20,10 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         arguments.split_first().map_or((None, &[][..]), |(first, rest)| (Some(first), rest));
     let linked = program.and_then(|program| Path::new(program).file_name()).and_then(Command::named);
     let outcome = match (linked, arguments) {
-        (Some(command), _) => command.run(command.name.into(), arguments),
+        (Some(command), _) => dispatch::run(command, command.name.into(), arguments),
         (None, []) => console::print(&help::Page::overview().text()),
         (None, [first, rest @ ..]) => match Command::named(first) {
-            Some(command) => command.run(command.in_full(), rest),
+            Some(command) => dispatch::run(command, command.in_full(), rest),
             None => top_level::run(first, rest),
         },
     };

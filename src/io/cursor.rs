@@ -77,7 +77,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// The last offset in `range` at which it holds `wanted`.
-    pub fn rfind<const N: usize>(&mut self, range: Range<u64>, wanted: [u8; N]) -> Result<Option<u64>, IoError> {
+    pub fn rfind<const N: usize>(
+        &mut self,
+        range: Range<u64>,
+        wanted: [u8; N],
+    ) -> Result<Option<u64>, IoError> {
         let mut end = range.end;
         while end >= range.start + N as u64 {
             let start = end.saturating_sub(MAX_PEEK as u64).max(range.start);

@@ -14,7 +14,6 @@ use crate::sys::{self, Mapping, Stdio};
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const MIN_MAPPED_LEN: u64 = 1 << 20;
 
-
 pub struct Input {
     file: Arc<SharedFile>,
     metadata: Metadata,
@@ -55,7 +54,14 @@ impl Input {
         let worth_mapping = is_from_start && metadata.is_file() && metadata.len() >= MIN_MAPPED_LEN;
         let mapping = worth_mapping.then(|| Mapping::new(&file, metadata.len())).flatten();
         let file = Arc::new(SharedFile { file, size: metadata.len(), mapping });
-        Ok(Input { file, metadata, is_from_start, position: 0, buffer: Buffer::default(), meter: Meter::default() })
+        Ok(Input {
+            file,
+            metadata,
+            is_from_start,
+            position: 0,
+            buffer: Buffer::default(),
+            meter: Meter::default(),
+        })
     }
 
     pub fn with_meter(self, meter: Meter) -> Input {

@@ -30,7 +30,9 @@ impl Output<'static> {
     pub fn create(path: &Path) -> io::Result<Self> {
         match fs::metadata(path) {
             // `/dev/stdout`, redirected to a file that the shell may go on writing to.
-            Ok(old) if old.is_file() && path.is_symlink() && Stdio::Out.file_id() == Some((&old).into()) => Output::stdout(),
+            Ok(old) if old.is_file() && path.is_symlink() && Stdio::Out.file_id() == Some((&old).into()) => {
+                Output::stdout()
+            }
             Ok(old) if old.is_file() => {
                 let mut output = Output::stage(Dir::current(), &fs::canonicalize(path)?, Existing::Replace)?;
                 output.take_ownership_of(&old, 0o777);
@@ -81,7 +83,7 @@ impl<'folder> Output<'folder> {
             return;
         }
         self.mode = model.unix_mode() & mask;
-let Some((user, group)) = model.owner() else { return };
+        let Some((user, group)) = model.owner() else { return };
         if sys::file::set_owner(&self.file, None, Some(group)).is_err() {
             // The group's rights were meant for another group: ours gets no more than everyone had.
             self.mode &= !0o2070 | (self.mode & 0o7) << 3;
@@ -116,8 +118,8 @@ let Some((user, group)) = model.owner() else { return };
         }
         let Some(staged) = &self.staged else { return self.commit() };
         let (dir, parent) = (staged.temporary.dir(), staged.name.with_file_name("."));
-self.commit()?;
-dir.sync_dir(&parent)
+        self.commit()?;
+        dir.sync_dir(&parent)
     }
 }
 
@@ -143,8 +145,7 @@ pub fn write_new_file(
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     uninterrupted(|| {
-        let mut file =
-            folder.create_new(name, mode)?;
+        let mut file = folder.create_new(name, mode)?;
         fill(&mut file).and_then(|()| sys::file::close(file)).inspect_err(|_| {
             let _ = folder.remove_file(name);
         })
@@ -161,9 +162,8 @@ pub fn write_link(
 ) -> io::Result<()> {
     let (staged, ()) = Staged::create(folder, name, existing, |path| {
         folder.create_link(path, sys::path(target))?;
-let _ = modified.map(|seconds| folder.set_modified(path, seconds));
+        let _ = modified.map(|seconds| folder.set_modified(path, seconds));
         Ok(())
     })?;
     staged.rename()
 }
-

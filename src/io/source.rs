@@ -23,7 +23,10 @@ pub trait Source {
     fn position(&self) -> u64;
 
     /// A way to read ahead of this source, if its input can be read at any offset and much of it is left.
-    fn lookahead<'s>(&self) -> Option<Lookahead<'s>> where Self: 's {
+    fn lookahead<'s>(&self) -> Option<Lookahead<'s>>
+    where
+        Self: 's,
+    {
         None
     }
 
@@ -101,7 +104,7 @@ impl Source for Lookahead<'_> {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
         let mut offset = self.position + self.buffer.held() as u64;
         // The shortest read that `peek` allows, since the thread may be called away at any moment.
-self.buffer.peek::<MAX_PEEK>(wanted, |room| {
+        self.buffer.peek::<MAX_PEEK>(wanted, |room| {
             self.input.read_at(room, offset).inspect(|&count| offset += count as u64)
         })
     }

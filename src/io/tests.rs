@@ -102,7 +102,7 @@ fn a_mapped_file_that_is_truncated_gives_an_error() {
         assert!(seekable.check_whole().is_ok());
         file.as_file().set_len(length as u64).unwrap();
         assert!(input.copy_to(&mut io::sink()).unwrap_err().to_string().contains("truncated"));
-        
+
         assert!(seekable.check_whole().is_err());
     }
 }

@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
-use crate::sys::spawn;
 use super::threads::Threads;
+use crate::sys::spawn;
 
 /// Finished results that may wait for an older job, in bytes per thread, before workers pause.
 const BACKLOG_PER_THREAD: usize = 2 << 20;

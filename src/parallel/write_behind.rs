@@ -7,9 +7,9 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use crate::sys::spawn;
 use super::threads::Threads;
 use crate::io::{Error, IoError, Sink};
+use crate::sys::spawn;
 
 /// Buffers that the writing thread may hold while the decoder fills one more.
 const MAX_QUEUED_BUFFERS: usize = 3;

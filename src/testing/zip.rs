@@ -11,7 +11,7 @@ use super::{error, prose};
 use crate::deflate::alphabet::Dialect;
 
 use crate::zip::records::*;
-use crate::zip::{Archive, ContentReader, EntryError, FormatError, Integrity, Method,  Writer, extra};
+use crate::zip::{Archive, ContentReader, EntryError, FormatError, Integrity, Method, Writer, extra};
 
 /// An entry to build an archive from. The builder fills in the lengths and the offset.
 #[derive(Clone, Default)]
@@ -141,7 +141,6 @@ pub type Contents = Vec<(Vec<u8>, Result<Vec<u8>, EntryError>)>;
 
 /// Reads every entry of up to 16 MiB with both decoding loops, and checks it against its header.
 pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
-    
     let archive = Archive::open(bytes, None).map_err(error)?;
     archive.check_overlap()?;
     assert!(archive.preamble() + archive.comment().len() as u64 <= bytes.len() as u64);
@@ -164,10 +163,10 @@ pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
 
 /// A new archive with the same entries, as updating one makes it. `None` if any cannot be copied.
 pub fn copy(bytes: &[u8]) -> Option<Vec<u8>> {
-    
     let archive = Archive::open(bytes, None).ok()?;
     let mut is_whole = false;
-    let copy = written(|mut file| { let mut writer = Writer::new(&mut file);
+    let copy = written(|mut file| {
+        let mut writer = Writer::new(&mut file);
         is_whole = archive.entries.iter().all(|entry| writer.copy(entry, &mut archive.cursor()).is_ok());
         writer.finish(b"").unwrap();
     });

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Archive, Entry, EntryError};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
-use crate::io::{ Crc32, Cursor, Error, IoError, Source};
+use crate::io::{Crc32, Cursor, Error, IoError, Source};
 use crate::parallel::{ThreadBudget, write_behind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,6 @@ pub enum Integrity {
 
 /// One thread's means of reading entries.
 pub struct ContentReader<'a> {
-    blob: &'a 
     cursor: Cursor<'a>,
     decoder: Decoder,
 }
@@ -57,7 +56,7 @@ impl<'a> ContentReader<'a> {
             };
             let mut crc = Crc32::new();
             decoder.begin(dialect);
-            let size = decoder.drive_with(budget, cursor, out, |decoder, cursor, turn| {
+            let size = decoder.run_parallel(budget, cursor, out, |decoder, cursor, turn| {
                 decoder.advance(cursor, turn, &mut crc, &mut ())
             })?;
             Ok((crc.finalize(), size))

@@ -1,8 +1,8 @@
 //! The one-entry container of `myzip0` and `myzip`, in which the course fixes every field.
 
-use super::{CrcAndSize, Method};
 use super::records::*;
 use super::writer::name_flags;
+use super::{CrcAndSize, Method};
 
 /// The entry's name for a path: as typed, less any leading `/`, `./` and `../`.
 pub fn entry_name(mut path: &[u8]) -> &[u8] {

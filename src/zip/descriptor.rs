@@ -21,7 +21,11 @@ impl Descriptor {
     pub const LOOKAHEAD: usize = 24 + 4;
 
     /// The descriptor that starts `range`.
-    pub fn read(cursor: &mut Cursor, range: Range<u64>, compressed_size: u64) -> Result<Option<Descriptor>, IoError> {
+    pub fn read(
+        cursor: &mut Cursor,
+        range: Range<u64>,
+        compressed_size: u64,
+    ) -> Result<Option<Descriptor>, IoError> {
         Ok(Descriptor::parse(&cursor.copy(range, Self::LOOKAHEAD)?, compressed_size))
     }
 

@@ -145,11 +145,12 @@ impl Entry {
     pub fn data(&self, cursor: &mut Cursor) -> Result<Range<u64>, Error<EntryError>> {
         let local = records::read::<LocalHeader>(cursor, self.room.start..u64::MAX)?;
         let start = local.map(|local| self.room.start + local.full_size() as u64);
-        let start = start.filter(|&start| start <= cursor.input().size()).ok_or(EntryError::NoLocalHeader(self.room.start))?;
+        let start = start
+            .filter(|&start| start <= cursor.input().size())
+            .ok_or(EntryError::NoLocalHeader(self.room.start))?;
         match start.checked_add(self.compressed_size) {
             Some(end) if end <= self.room.end => Ok(start..end),
             _ => Err(EntryError::Overlap(start).into()),
         }
     }
 }
-

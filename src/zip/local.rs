@@ -55,4 +55,3 @@ impl Local {
         self.header.full_size()
     }
 }
-

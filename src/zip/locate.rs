@@ -65,7 +65,12 @@ impl Directory {
         Err(first_error.map_or(FormatError::NoEnd, |(_, error)| error).into())
     }
 
-    fn from_end(cursor: &mut Cursor, at: u64, end: End, may_be_split: bool) -> Result<Directory, Error<FormatError>> {
+    fn from_end(
+        cursor: &mut Cursor,
+        at: u64,
+        end: End,
+        may_be_split: bool,
+    ) -> Result<Directory, Error<FormatError>> {
         let zip64 = zip64_end(cursor, at)?;
         let (disk, count, size, offset) = match zip64 {
             Some((_, end)) => (end.this_disk, end.total_entries, end.directory_size, end.directory_offset),

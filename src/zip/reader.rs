@@ -8,9 +8,9 @@ use crate::io::{Cursor, Error, Meter, ReadAt};
 
 pub struct Archive<'a> {
     input: Box<dyn ReadAt + 'a>,
-/// Counts the entries' data as it is read.
-meter: Meter,
-comment: Vec<u8>,
+    /// Counts the entries' data as it is read.
+    meter: Meter,
+    comment: Vec<u8>,
     pub directory: Directory,
     pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
@@ -21,28 +21,39 @@ comment: Vec<u8>,
 
 impl<'a> Archive<'a> {
     /// Detects the charset unless one is given.
-    pub fn open(input: impl ReadAt + 'a, charset: Option<Charset>) -> Result<Archive<'a>, Error<FormatError>> {
+    pub fn open(
+        input: impl ReadAt + 'a,
+        charset: Option<Charset>,
+    ) -> Result<Archive<'a>, Error<FormatError>> {
         Archive::read(Box::new(input), false, charset)
     }
 
     /// Also takes the last part of a split archive, whose entries' data is not to be read.
-    pub fn open_to_list(input: impl ReadAt + 'a, charset: Option<Charset>) -> Result<Archive<'a>, Error<FormatError>> {
+    pub fn open_to_list(
+        input: impl ReadAt + 'a,
+        charset: Option<Charset>,
+    ) -> Result<Archive<'a>, Error<FormatError>> {
         Archive::read(Box::new(input), true, charset)
     }
 
     fn read(
-        input: Box<dyn ReadAt + 'a>, may_be_split: bool,
+        input: Box<dyn ReadAt + 'a>,
+        may_be_split: bool,
         charset: Option<Charset>,
     ) -> Result<Archive<'a>, Error<FormatError>> {
         let mut cursor = Cursor::new(&*input);
-let directory = Directory::search(&mut cursor, may_be_split)?;
-let mut entries = Vec::new();
+        let directory = Directory::search(&mut cursor, may_be_split)?;
+        let mut entries = Vec::new();
         let mut at = directory.headers.start;
         while at < directory.headers.end {
             match Entry::read(&mut cursor, at..directory.headers.end, directory.shift)? {
                 Some(entry) => at += entries.push_mut(entry).len() as u64,
                 // A digital signature record may close the directory (APPNOTE 4.3.13).
-                None if entries.len() as u64 == directory.count && cursor.copy(at..directory.headers.end, 4)? == b"PK\x05\x05" => break,
+                None if entries.len() as u64 == directory.count
+                    && cursor.copy(at..directory.headers.end, 4)? == b"PK\x05\x05" =>
+                {
+                    break;
+                }
                 None => return Err(FormatError::BadCentralHeader(at).into()),
             }
         }
@@ -56,7 +67,7 @@ let mut entries = Vec::new();
         let overlap = assign_room(&mut entries, directory.headers.start);
         let charset = charset.or_else(|| names::detect(&entries));
         let comment = cursor.copy(directory.comment.clone(), u16::MAX.into())?;
-Ok(Archive { input, meter: Meter::default(), comment, directory, entries, charset, overlap })
+        Ok(Archive { input, meter: Meter::default(), comment, directory, entries, charset, overlap })
     }
 
     /// An archive whose entries overlap can be listed, but must not be read.
@@ -64,9 +75,11 @@ Ok(Archive { input, meter: Meter::default(), comment, directory, entries, charse
         self.overlap.map_or(Ok(()), |offset| Err(FormatError::Overlap(offset)))
     }
 
-    pub fn with_meter(self, meter: Meter) -> Self { Archive { meter, ..self } }
+    pub fn with_meter(self, meter: Meter) -> Self {
+        Archive { meter, ..self }
+    }
 
-pub fn input(&self) -> &dyn ReadAt {
+    pub fn input(&self) -> &dyn ReadAt {
         &*self.input
     }
 
@@ -79,7 +92,9 @@ pub fn input(&self) -> &dyn ReadAt {
         names::decode(entry, self.charset)
     }
 
-    pub fn comment(&self) -> &[u8] { &self.comment }
+    pub fn comment(&self) -> &[u8] {
+        &self.comment
+    }
 
     /// The size of what comes before the first record, such as a self-extractor's program.
     pub fn preamble(&self) -> u64 {

@@ -164,7 +164,11 @@ record!(End, "end of central directory record", b"PK\x05\x06", {
 impl CentralHeader {
     /// Its size with the name, the extra fields and the comment.
     pub fn full_size(&self) -> usize {
-        Self::SIZE + [self.name_length, self.extra_length, self.comment_length].map(usize::from).iter().sum::<usize>()
+        Self::SIZE
+            + [self.name_length, self.extra_length, self.comment_length]
+                .map(usize::from)
+                .iter()
+                .sum::<usize>()
     }
 
     /// The local header that agrees with this one.

@@ -1,9 +1,7 @@
 //! Writing an archive, to a file that can be patched or to a pipe that cannot.
 
-
-use std::io::{self, BufWriter,  Write};
+use std::io::{self, BufWriter, Write};
 use std::ops::Range;
-
 
 use super::entry::{DOS_FOLDER, DOS_READ_ONLY};
 use super::records::*;
@@ -54,7 +52,7 @@ pub struct OpenEntry {
 
 /// If the target cannot seek, sizes and CRCs that are not known in time follow the data, in descriptors.
 pub struct Writer<'a> {
-out: BufWriter<&'a mut dyn Target>,
+    out: BufWriter<&'a mut dyn Target>,
     pub(super) position: u64,
     directory: Vec<u8>,
     /// The start of a large central directory.
@@ -77,9 +75,11 @@ impl<'a> Writer<'a> {
         Writer { out, position: 0, directory: Vec::new(), spilled: None, count: 0 }
     }
 
-    pub fn is_seekable(&self) -> bool { self.out.get_ref().is_seekable() }
+    pub fn is_seekable(&self) -> bool {
+        self.out.get_ref().is_seekable()
+    }
 
-/// Adds an entry whose data is all at hand, and so is small.
+    /// Adds an entry whose data is all at hand, and so is small.
     pub fn add(&mut self, entry: NewEntry, method: Method, sums: CrcAndSize, data: &[u8]) -> io::Result<()> {
         let open = OpenEntry::new(entry, method, self.position);
         self.write_all(&open.local_header(sums, data.len() as u64))?;
@@ -137,8 +137,8 @@ impl<'a> Writer<'a> {
     /// Takes back an open entry. Only for a seekable target.
     pub fn abandon(&mut self, open: OpenEntry) -> io::Result<()> {
         self.out.flush()?;
-self.position = open.offset;
-self.out.get_mut().truncate(open.offset)
+        self.position = open.offset;
+        self.out.get_mut().truncate(open.offset)
     }
 
     /// Copies an entry of another archive as it is, whatever its method.
@@ -260,7 +260,11 @@ impl OpenEntry {
         let header = CentralHeader {
             version_made_by: version::UNICODE,
             host_system: host::UNIX,
-            version_needed: method.version_needed().max(if is_folder { version::DEFLATE } else { version::STORED }),
+            version_needed: method.version_needed().max(if is_folder {
+                version::DEFLATE
+            } else {
+                version::STORED
+            }),
             flags: name_flags(&entry.name),
             method: method.0,
             time: entry.dos_time.time,

@@ -11,10 +11,10 @@ mod faults;
 mod gzip;
 mod help;
 mod install;
+mod layers;
 mod lz78;
 mod terminal;
 mod threads;
 mod unzip;
-mod unzip_guards;
-mod unzip_order;
+
 mod zip;

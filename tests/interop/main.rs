@@ -5,10 +5,9 @@ mod explain;
 mod support;
 
 mod coursework;
-mod gzip_data;
-mod gzip_lines;
+mod gzip;
 mod methods;
 mod ranges;
 mod sizes;
-mod zip_habits;
-mod zip_peers;
+mod unzip;
+mod zip;

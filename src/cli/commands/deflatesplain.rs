@@ -1,15 +1,14 @@
 //! `deflatesplain`.
 
-
 use argh::{ArgsInfo, FromArgs};
 
 use super::explain::{buffered, format, named};
 use super::files::Endpoints;
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::explain::deflate::{self, Chosen, Detail, Stop, Style};
-use crate::io::{SeekableInput, Error};
+use crate::io::{Error, SeekableInput};
 
 /// Shows each block's header and codes, then each symbol with its offset, its bits in stream order and its
 /// meaning. FILE is gzip, zlib, a zip or bare DEFLATE. On damage it shows all that comes before, and exits 1.
@@ -57,15 +56,16 @@ impl Run for Deflatesplain {
         let failure = |error: Error<Stop>| ends.failure(error, |stop| stop.to_string());
         let mut input = ends.open_input()?;
         let output = ends.open_output(&input)?;
-        let explained =
-            if entry.is_some() || deflate::is_zip(&mut input).map_err(|error| failure(error.into()))? {
-                let input = SeekableInput::new(input).map_err(|error| Failure::io(ends.input_name(), &error))?;
-                let chosen =
-                    Chosen::find(&input, entry).map_err(|error| ends.failure(error, |why| why.to_string()))?;
-                buffered(output, |out| chosen.explain(style, out))
-            } else {
-                buffered(output, |out| input.decode(|input| deflate::explain(input, style, out)))
-            };
+        let explained = if entry.is_some()
+            || deflate::is_zip(&mut input).map_err(|error| failure(error.into()))?
+        {
+            let input = SeekableInput::new(input).map_err(|error| Failure::io(ends.input_name(), &error))?;
+            let chosen =
+                Chosen::find(&input, entry).map_err(|error| ends.failure(error, |why| why.to_string()))?;
+            buffered(output, |out| chosen.explain(style, out))
+        } else {
+            buffered(output, |out| input.decode(|input| deflate::explain(input, style, out)))
+        };
         explained.map(|()| SUCCESS).map_err(failure)
     }
 }

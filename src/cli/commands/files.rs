@@ -42,7 +42,8 @@ impl<'a> Endpoints<'a> {
 
     pub fn open_input(&self) -> Result<Input, Failure> {
         self.input
-            .map_or_else(Input::stdin, Input::open).map(|input| input.with_meter(progress::meter()))
+            .map_or_else(Input::stdin, Input::open)
+            .map(|input| input.with_meter(progress::meter()))
             .map_err(|error| Failure::io(self.input_name(), &error))
     }
 

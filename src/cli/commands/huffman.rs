@@ -4,7 +4,7 @@ use argh::{ArgsInfo, FromArgs};
 
 use super::files::{Endpoints, with_suffix};
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::deflate::encode::{self, Cuts, Level, Style};
 use crate::parallel::Threads;

@@ -1,13 +1,12 @@
 //! `inflate`.
 
-use std::ffi::OsStr;
 use std::io::Write;
 
 use argh::{ArgsInfo, FromArgs};
 
 use super::files::Endpoints;
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::deflate::alphabet::Dialect;
@@ -59,7 +58,7 @@ fn inflate(
 ) -> Result<Option<u64>, Error<DecodeError>> {
     let mut decoder = Decoder::new();
     decoder.begin(Dialect::Deflate);
-    decoder.drive_with(&ThreadBudget::writing(threads), input, out, |decoder, input, turn| {
+    decoder.run_parallel(&ThreadBudget::writing(threads), input, out, |decoder, input, turn| {
         decoder.advance(input, turn, &mut (), &mut ())
     })?;
     Ok((!input.peek(1)?.is_empty()).then(|| input.position()))

@@ -6,7 +6,7 @@ use argh::{ArgsInfo, FromArgs};
 
 use super::files::{Endpoints, with_suffix};
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::failure::{Outcome, SUCCESS};
 use crate::deflate::encode::{Symbol, exact_symbols};
 use crate::io::IoError;

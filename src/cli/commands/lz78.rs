@@ -6,7 +6,7 @@ use argh::{ArgsInfo, FromArgs};
 
 use super::files::Endpoints;
 use crate::cli::front::args::{Arg, ArgRules};
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Outcome, SUCCESS, damaged};
 use crate::deflate::encode::Sizes;
@@ -58,7 +58,8 @@ impl Run for Encode {
 
     fn run(self) -> Outcome {
         let sizes = ends(&self.input, &self.output).encode(|input, output| {
-            let mode = if input.size().is_some() { input.metadata().unix_mode() as u16 } else { MODE_OF_A_PIPE };
+            let mode =
+                if input.size().is_some() { input.metadata().unix_mode() as u16 } else { MODE_OF_A_PIPE };
             output.set_mode(u32::from(mode) & PERMISSIONS);
             Ok((lz78::encode(input, output, mode)?, input.position()))
         })?;

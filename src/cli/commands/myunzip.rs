@@ -4,7 +4,7 @@ use argh::{ArgsInfo, FromArgs};
 
 use super::unzip::Unzip;
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::failure::Outcome;
 use crate::parallel::Threads;
 

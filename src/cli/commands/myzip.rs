@@ -4,22 +4,21 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::mem::ManuallyDrop;
 
-
 use argh::{ArgsInfo, FromArgs};
 
 use super::files::Endpoints;
 use super::huffman;
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Outcome, SUCCESS};
 use crate::deflate::encode::{self, Cuts, Style};
 use crate::io::{Crc32, Error, Input, IoError, Output, Source, Spool};
 use crate::parallel::Threads;
+use crate::sys;
 use crate::zip::Method;
 use crate::zip::records::PLACEHOLDER_CRC;
 use crate::zip::{CrcAndSize, coursework};
-use crate::sys;
 
 /// Writes the course's one-entry zip, with method 0. Its times are zero and its CRC is the placeholder
 /// 0xdeadbeef, which other tools report as a bad CRC.
@@ -130,6 +129,9 @@ impl OneEntry {
             CrcAndSize { crc32: if self.true_crc { crc32 } else { PLACEHOLDER_CRC }, size: input.position() };
         let [before, after] =
             coursework::frame(name, method, sums, compressed_size).ok_or(Error::Data(TooLarge))?;
-        Ok(file.write_all(&after).and_then(|()| sys::file::write_all_at(file, &before, 0)).map_err(IoError::Write)?)
+        Ok(file
+            .write_all(&after)
+            .and_then(|()| sys::file::write_all_at(file, &before, 0))
+            .map_err(IoError::Write)?)
     }
 }

@@ -6,7 +6,7 @@ use super::explain::{buffered, format, named};
 use super::files::Endpoints;
 use super::open_zip;
 use crate::cli::front::args::Arg;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::explain;
 use crate::io::SeekableInput;
@@ -32,7 +32,7 @@ impl Run for Zipsplain {
         let input = SeekableInput::new(input).map_err(|error| Failure::io(ends.input_name(), &error))?;
         let explained = buffered(output, |out| explain::zip::explain(&input, format(self.json), out));
         let start = open_zip::start_of(&input);
-let describe = |problems| match open_zip::identify(&start) {
+        let describe = |problems| match open_zip::identify(&start) {
             Some((what, _)) if !start.starts_with(b"PK") => {
                 format!("this is {what}, not a zip: {problems}")
             }

@@ -1,7 +1,7 @@
 //! The one argument front. argh takes only UTF-8 and one flag per word; this step accepts what the old tools
 //! do (`-dc9`, `-ofile`, `--level=9`, `--std`, the last value winning) and rewrites it for argh.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::path::Path;
 
 use argh::{CommandInfoWithArgs, FlagInfo, FlagInfoKind, FromArgValue, Optionality};
@@ -65,7 +65,8 @@ impl Arg {
 
 impl FromArgValue for Arg {
     fn from_arg_value(text: &str) -> Result<Arg, String> {
-        let unescape = |escaped: &str| sys::os_str(&escaped.chars().map(|byte| byte as u8).collect::<Vec<_>>()).into();
+        let unescape =
+            |escaped: &str| sys::os_str(&escaped.chars().map(|byte| byte as u8).collect::<Vec<_>>()).into();
         Ok(Arg(text.strip_prefix(ESCAPED).map_or_else(|| text.into(), unescape)))
     }
 }
@@ -159,7 +160,7 @@ impl<'a> Front<'a> {
     fn unalias(&mut self, word: &'a [u8]) -> &'a [u8] {
         for (alias, meant) in self.rules.aliases {
             let (first, second) = alias.split_once(' ').map_or((*alias, None), |(a, b)| (a, Some(b)));
-            if first.as_encoded_bytes() == word && second.is_none_or(|second| self.skip(second)) {
+            if first.as_bytes() == word && second.is_none_or(|second| self.skip(second)) {
                 return meant.as_bytes();
             }
         }
@@ -258,7 +259,8 @@ impl<'a> Front<'a> {
         while is_list
             && attached.is_none()
             && !self.skip("@")
-            && let Some(word) = self.rest.as_slice().first().filter(|word| !word.as_encoded_bytes().starts_with(b"-"))
+            && let Some(word) =
+                self.rest.as_slice().first().filter(|word| !word.as_encoded_bytes().starts_with(b"-"))
         {
             self.given.push((long, Some(word.as_encoded_bytes())));
             self.rest.next();

@@ -2,8 +2,10 @@
 
 pub mod args;
 pub mod completions;
+pub mod dispatch;
 pub mod help;
 pub mod install;
 pub mod man;
+pub mod run;
 pub mod table;
 pub mod top_level;

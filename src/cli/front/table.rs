@@ -1,23 +1,16 @@
 //! The one table of commands. Dispatch, help, links, man pages and completions all come from it.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 
-use argh::{ArgsInfo, CommandInfoWithArgs, FromArgs};
+use argh::CommandInfoWithArgs;
 
-use super::args::{self, ArgRules, Request};
-use super::help;
+use super::args::ArgRules;
+use super::run::Run;
+use crate::cli::report::failure::Outcome;
+
 use crate::cli::commands::{
     deflatesplain, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipsplain,
 };
-use crate::cli::report::console;
-use crate::cli::report::failure::{Failure, Outcome};
-
-/// A command's arguments, and what it does with them.
-pub trait Run: FromArgs + ArgsInfo {
-    const ARG_RULES: ArgRules = ArgRules::PLAIN;
-
-    fn run(self) -> Outcome;
-}
 
 /// When a command gets a link of its own name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,10 +34,10 @@ pub struct Command {
     pub summary: &'static str,
     pub linked: Linked,
     pub info: fn() -> CommandInfoWithArgs,
-    rules: ArgRules,
+    pub rules: ArgRules,
     /// Flags that the name implies.
     pub implied: &'static [&'static str],
-    parse_and_run: fn(&[&str]) -> Result<Outcome, argh::EarlyExit>,
+    pub parse_and_run: fn(&[&str]) -> Result<Outcome, argh::EarlyExit>,
 }
 
 const fn command<Arguments: Run>(name: &'static str, linked: Linked, summary: &'static str) -> Command {
@@ -95,34 +88,5 @@ impl Command {
     /// How the command is called without a link.
     pub fn in_full(&self) -> String {
         format!("zipkit {}", self.name)
-    }
-
-    /// `typed` is the command as the user called it, for messages.
-    pub fn run(&self, typed: String, arguments: &[OsString]) -> Outcome {
-        let typed = console::set_program(typed);
-        let page = || help::Page::of(self, typed).text();
-        let refuse = |problem: &str| {
-            let failure = Failure::usage(self.rules.usage_code, problem.trim_end());
-            if !self.rules.help_is_failure {
-                return Err(failure);
-            }
-            let code = failure.report();
-            console::print_to_stderr(&page());
-            Ok(code)
-        };
-        match args::normalise(&(self.info)(), &self.rules, arguments) {
-            Ok(Request::Help) if self.rules.help_is_failure => {
-                console::print_to_stderr(&page());
-                Ok(self.rules.usage_code)
-            }
-            Ok(Request::Help) => console::print(&page()),
-            Ok(Request::Version) => console::print(help::VERSION),
-            Ok(Request::Run(words)) => {
-                let words: Vec<&str> =
-                    self.implied.iter().copied().chain(words.iter().map(|word| &**word)).collect();
-                (self.parse_and_run)(&words).unwrap_or_else(|exit| refuse(&args::reword(&exit.output)))
-            }
-            Err(problem) => refuse(&problem),
-        }
     }
 }

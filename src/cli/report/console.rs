@@ -1,10 +1,10 @@
 //! Text for people. Every line is escaped, so that nothing from a file can act on a terminal.
 
-use std::io::{self, BufRead, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufRead, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::failure::{Outcome, SUCCESS};
+use super::exit::SUCCESS;
 use super::progress;
 pub use crate::explain::counted as count;
 use crate::explain::printable;
@@ -67,8 +67,8 @@ pub fn warn(line: &str) {
     print_to_stderr(&format!("{}: {}\n", program(), printable(line.as_bytes())));
 }
 
-/// Text of our own, as the whole of a command's work.
-pub fn print(text: &str) -> Outcome {
+/// Text of our own, as the whole of a command's work. Returns the exit code.
+pub fn print<Never>(text: &str) -> Result<u8, Never> {
     out().attempt(|buffer| buffer.write_all(text.as_bytes()));
     Ok(SUCCESS)
 }

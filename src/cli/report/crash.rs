@@ -2,7 +2,7 @@
 //!
 //! Both end the process at once. Unwinding would wait for the other threads, and one may be reading a pipe.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::panic::PanicHookInfo;
 
 use super::console;

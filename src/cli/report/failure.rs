@@ -5,10 +5,8 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::console;
+pub use super::exit::{FAILED, SUCCESS};
 use crate::sys;
-
-pub const SUCCESS: u8 = 0;
-pub const FAILED: u8 = 1;
 
 /// An exit code, or a failure that has not been reported yet.
 pub type Outcome = Result<u8, Failure>;

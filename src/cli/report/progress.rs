@@ -10,10 +10,8 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-
-
-use super::console;
 use super::progress_bar::{Reading, Size};
+use crate::explain::counted;
 use crate::io::Meter;
 use crate::sys::{Stdio, process};
 
@@ -161,7 +159,7 @@ impl Totals {
     }
 
     pub fn line(&self) -> String {
-        let (files, seconds) = (console::count(self.files, "file"), self.clock.read(&screen()).as_secs_f64());
+        let (files, seconds) = (counted(self.files, "file"), self.clock.read(&screen()).as_secs_f64());
         format!("{files}, {} -> {}, {seconds:.2} s", Size(self.before), Size(self.after))
     }
 }

@@ -39,9 +39,9 @@ const MAX_THREADS: usize = 4;
 const MAX_UNSPECULATED_CHUNKS: usize = 16;
 
 /// How the decoding on one thread ends.
-enum SerialEnd<T> {
+enum SerialEnd<'s, T> {
     Finished(T),
-    GoParallel(Threads, Lookahead, ChunkStats),
+    GoParallel(Threads, Lookahead<'s>, ChunkStats),
 }
 
 impl Decoder {
@@ -55,10 +55,10 @@ impl Decoder {
     ) -> Result<T, Error<D>> {
         self.saw_dynamic_block = false;
         loop {
-            let run_serial = write_behind(out, budget.for_writing(), |sink| {
+            let serial_end = write_behind(out, budget.for_writing(), |sink| {
                 self.run_serial(budget, source, sink, &mut resume)
             });
-            let (threads, lookahead, stats) = match run_serial? {
+            let (threads, lookahead, stats) = match serial_end? {
                 SerialEnd::Finished(result) => return Ok(result),
                 SerialEnd::GoParallel(threads, lookahead, stats) => (threads, lookahead, stats),
             };
@@ -84,25 +84,14 @@ impl Decoder {
         }
     }
 
-    /// The former name of `run_parallel`.
-    pub fn drive_with<S: Source + Send, T: Send, D: Send>(
-        &mut self,
-        budget: &ThreadBudget,
-        source: &mut S,
-        out: &mut (dyn Write + Send),
-        resume: impl Resume<S, T, D> + Send,
-    ) -> Result<T, Error<D>> {
-        self.run_parallel(budget, source, out, resume)
-    }
-
     /// Decodes on this thread, until the end or until more threads would help.
-    fn run_serial<S: Source, T, D>(
+    fn run_serial<'s, S: Source + 's, T, D>(
         &mut self,
         budget: &ThreadBudget,
         source: &mut S,
         sink: &mut impl Sink,
         resume: &mut impl Resume<S, T, D>,
-    ) -> Result<SerialEnd<T>, Error<D>> {
+    ) -> Result<SerialEnd<'s, T>, Error<D>> {
         loop {
             let start = source.position();
             if let Some(result) = self.fill_window(source, sink, resume) {

@@ -7,9 +7,9 @@ use super::{Outcome, Stop, Style, narrate, stop, written};
 use crate::explain::printable;
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
-use crate::zip::scan::{Scanner, Member, Shape};
 use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::EntryError;
+use crate::zip::scan::{Member, Scanner, Shape};
 
 /// How many names a message offers.
 const NAMES_OFFERED: usize = 5;
@@ -85,7 +85,7 @@ impl<'a> Chosen<'a> {
         self.input.check_whole().map_err(IoError::Read)?;
         let mut rest = Cursor::new(self.input);
         let hint = wrapper_hint(&rest.copy(data.range.clone(), 2)?);
-rest.select(data.range.clone());
+        rest.select(data.range.clone());
         let measurement = match measured {
             Ok(measurement) => measurement,
             Err(Error::Data(error)) => {

@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use crate::zip::scan::Measurement;
 use crate::explain::value::Value;
 use crate::gzip::Container;
 use crate::zip::records::*;
+use crate::zip::scan::Measurement;
 use crate::zip::{Descriptor, Entry, Local};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

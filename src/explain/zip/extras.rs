@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use super::checks::Finding;
 use super::sheet::Sheet;
 use crate::explain::value::{Value, counted, flag_names, little_endian, utc};
+use crate::zip::Method;
 use crate::zip::extra::{self, NTFS, OLD_UNIX, PADDING, TIMESTAMP, UNICODE_PATH, ZIP64};
-use crate::zip::records::{COUNT_IN_ZIP64, CentralHeader, IN_ZIP64, LocalHeader, Method};
+use crate::zip::records::{COUNT_IN_ZIP64, CentralHeader, IN_ZIP64, LocalHeader};
 use crate::zip::time::DosTime;
 
 const PKWARE_UNIX: u16 = 0x000d;

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::checks::{Claims, Finding, disagreements, expect};
-use crate::zip::scan::Measurement;
 use crate::explain::value::counted;
 use crate::io::{Cursor, IoError, ReadAt};
 use crate::zip::records::*;
+use crate::zip::scan::Measurement;
 use crate::zip::{Entry, Local};
 
 struct Seen {
@@ -76,7 +76,8 @@ impl<'a> Ledger<'a> {
             let found = if pointed_at.is_some() { "one that an earlier entry has taken" } else { "none" };
             return Ok(vec![Finding::problem(
                 FIELD,
-                format!("expected a whole local header at byte {target}, found {found}"))]);
+                format!("expected a whole local header at byte {target}, found {found}"),
+            )]);
         };
         self.locals[index].is_listed = true;
         let seen = &self.locals[index];

@@ -1,6 +1,7 @@
 //! What the numbers in a record mean, in the APPNOTE's terms.
 
 use crate::explain::value::{Value, flag_names};
+use crate::zip::Method;
 use crate::zip::records::*;
 use crate::zip::time::DosTime;
 

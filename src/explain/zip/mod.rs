@@ -16,11 +16,11 @@ use super::Format;
 use super::value::{Value, counted};
 use crate::deflate::decode::DecodeError;
 use crate::io::{Cursor, Error, IoError, ReadAt};
+use crate::zip::Method;
 use crate::zip::names;
 use crate::zip::records::*;
+use crate::zip::scan::{Measurement, Member, Piece, Scanner, Shape, Signature};
 use checks::{Claims, Finding};
-use crate::zip::Method;
-use crate::zip::scan::{Measurement, Scanner, Member, Piece, Shape, Signature};
 use ledger::Ledger;
 pub use problems::Problems;
 use sheet::Sheet;
@@ -32,7 +32,9 @@ const DATA_SAMPLE_LEN: usize = 16;
 pub fn explain(input: &dyn ReadAt, format: Format, out: impl Write) -> Result<(), Error<Problems>> {
     let sheet = Sheet::start(out, format).map_err(IoError::Write)?;
     let mut walk = Walk {
-        cursor: Cursor::new(input), scanner: Scanner::new(input)?, ledger: Ledger::new(input, 0),
+        cursor: Cursor::new(input),
+        scanner: Scanner::new(input)?,
+        ledger: Ledger::new(input, 0),
         sheet,
         entries: 0,
         has_ended: false,
@@ -74,7 +76,12 @@ struct Walk<'a, W> {
 
 impl<W: Write> Walk<'_, W> {
     /// `sample` is the start of the data, if the piece is a local header.
-fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Result<Measurement, DecodeError>) -> io::Result<()> {
+    fn piece(
+        &mut self,
+        piece: &Piece,
+        sample: &[u8],
+        measured: Result<Measurement, DecodeError>,
+    ) -> io::Result<()> {
         let (sheet, &Piece { offset, size, ref bytes, .. }) = (&mut self.sheet, piece);
         let after = offset + size;
         let is_last = after == self.cursor.input().size();
@@ -82,7 +89,6 @@ fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Result<Measurement, 
         match &piece.shape {
             Shape::Local(member) => self.member(piece, member, sample, measured)?,
             Shape::Central(entry) => {
-                
                 sheet.central(bytes, entry, &names::decode(entry, self.scanner.charset))?;
             }
             Shape::Zip64End(end) => {
@@ -132,7 +138,8 @@ fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Result<Measurement, 
     fn member(
         &mut self,
         piece: &Piece,
-        member: &Member, sample: &[u8],
+        member: &Member,
+        sample: &[u8],
         measured: Result<Measurement, DecodeError>,
     ) -> io::Result<()> {
         let (sheet, Member { local, name, data, .. }) = (&mut self.sheet, member);
@@ -144,12 +151,13 @@ fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Result<Measurement, 
         sheet.local(&piece.bytes, local, name)?;
         sheet.end_record()?;
 
-        
         if let Err(error) = measured {
             let message =
                 format!("the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there");
             sheet.findings.push(Finding::problem("data", message));
-            sheet.findings.extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
+            sheet
+                .findings
+                .extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
         }
         if data.is_cut {
             let (expected, found) = (counted(local.compressed_size, "byte"), data.size());
@@ -165,7 +173,12 @@ fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Result<Measurement, 
         }
         if data.size() > 0 {
             sheet.record("file data", data.size(), Some(name))?;
-            sheet.field("data", data.size() as usize, Value::Bytes(sample), &data_meaning(&local.header, measurement))?;
+            sheet.field(
+                "data",
+                data.size() as usize,
+                Value::Bytes(sample),
+                &data_meaning(&local.header, measurement),
+            )?;
         }
         let Some(descriptor) = &data.descriptor else { return Ok(()) };
         sheet.end_record()?;

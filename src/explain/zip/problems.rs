@@ -8,4 +8,3 @@ pub struct Problems {
     pub(super) first: String,
     pub(super) count: u64,
 }
-

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use super::checks::Finding;
 use super::extras::{self, Owner};
-use crate::zip::scan::Signature;
 use super::meaning::Context;
 use super::sheet::Sheet;
 use crate::explain::value::{Value, little_endian};
 use crate::zip::records::*;
+use crate::zip::scan::Signature;
 use crate::zip::{Descriptor, Entry, Local};
 
 impl<W: Write> Sheet<W> {
@@ -94,7 +94,7 @@ impl<W: Write> Sheet<W> {
     }
 
     /// Bytes that belong to no record. `bytes` is their start.
-pub fn gap(&mut self, size: u64, bytes: &[u8], meaning: &str) -> io::Result<()> {
+    pub fn gap(&mut self, size: u64, bytes: &[u8], meaning: &str) -> io::Result<()> {
         self.record("gap", size, None)?;
         if bytes.first_chunk().is_some_and(|&[a, b, c, d]| Signature::of(&[d, c, b, a]).is_some()) {
             let message = "expected a signature with its lowest byte first, like every number in a zip; found one reversed";

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::problems::Problems;
 use super::checks::{Finding, Severity};
+use super::problems::Problems;
 use crate::explain::printable;
 use crate::explain::value::{Value, counted};
 use crate::explain::{Format, Ink, write_json};

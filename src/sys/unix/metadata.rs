@@ -97,4 +97,3 @@ impl FileVersion {
         std::fs::remove_file(path).map(|()| true)
     }
 }
-

@@ -7,7 +7,6 @@
 use std::collections::LinkedList;
 use std::ffi::CString;
 
-
 use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -164,4 +163,3 @@ pub fn die_of(signal: c_int) -> ! {
         libc::_exit(128 + signal)
     }
 }
-

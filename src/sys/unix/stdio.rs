@@ -63,7 +63,10 @@ impl Stdio {
 
     /// The width of its terminal, if that is known.
     pub fn columns(self) -> Option<usize> {
-        rustix::termios::tcgetwinsize(self.fd()).ok().map(|size| size.ws_col.into()).filter(|&width| width > 0)
+        rustix::termios::tcgetwinsize(self.fd())
+            .ok()
+            .map(|size| size.ws_col.into())
+            .filter(|&width| width > 0)
     }
 
     fn make_blocking(self) -> Result<(), Errno> {

@@ -6,10 +6,9 @@ use std::ops::Range;
 use super::signature::Signature;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
-use crate::io::{ Crc32, Cursor, Error, IoError, Source};
+use crate::io::{Crc32, Cursor, Error, IoError, Source};
 use crate::zip::records::{self, *};
 use crate::zip::{CrcAndSize, Descriptor, Entry, Local};
-
 
 /// A descriptor without a signature: a CRC and two sizes, narrow or wide.
 const BARE_DESCRIPTOR_SIZES: [u64; 2] = [12, 20];
@@ -54,7 +53,8 @@ impl<'a> DataReader<'a> {
         let mut is_finished = false;
         while !is_finished && let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
             let end = records::read::<End>(&mut cursor, at..file_size)?;
-            is_finished = end.is_some_and(|end| at + End::SIZE as u64 + u64::from(end.comment_length) == file_size);
+            is_finished =
+                end.is_some_and(|end| at + End::SIZE as u64 + u64::from(end.comment_length) == file_size);
             unsearched.end = at;
         }
         Ok(DataReader { cursor, decoder: Decoder::new(), file_size, is_finished })
@@ -98,7 +98,7 @@ impl<'a> DataReader<'a> {
             },
         };
         let after = &self.look(end..room.end)?;
-let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
+        let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
         let is_expected = has_signature || is_streamed && Signature::of(after).is_none();
         let descriptor = Descriptor::parse(after, end - room.start).filter(|found| {
             is_expected && (found.has_signature == has_signature || found.compressed_size == end - room.start)
@@ -181,7 +181,10 @@ let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
 
     /// The first signature in `range`, or its end.
     pub fn next_record(&mut self, range: Range<u64>) -> Result<u64, IoError> {
-        Ok(self.cursor.find::<4>(range.clone(), |bytes| Signature::of(&bytes).is_some())?.unwrap_or(range.end))
+        Ok(self
+            .cursor
+            .find::<4>(range.clone(), |bytes| Signature::of(&bytes).is_some())?
+            .unwrap_or(range.end))
     }
 }
 

@@ -3,11 +3,10 @@
 //! A reader trusts the central directory. Here it is only a hint, since it may be the thing that is wrong:
 //! the walk goes from each record to the next, and looks at every byte a bounded number of times.
 
-
 use std::ops::Range;
 
-use super::signature::Signature;
 use super::extent::{Data, DataReader};
+use super::signature::Signature;
 use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::records::{self, *};
 use crate::zip::{Charset, Directory, Entry, Local, names};
@@ -52,7 +51,7 @@ pub struct Member {
 
 pub struct Scanner<'a> {
     file_size: u64,
-pub data_reader: DataReader<'a>,
+    pub data_reader: DataReader<'a>,
     /// Stays in the directory while the surveyor's goes through the data.
     directory_cursor: Cursor<'a>,
     directory: Option<Directory>,
@@ -83,8 +82,9 @@ impl<'a> Scanner<'a> {
 
     fn read_directory(&mut self, mut directory: Directory) -> Result<(), IoError> {
         let start = directory.headers.start;
-        let mut is_local =
-            |offset: u64| self.data_reader.cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE);
+        let mut is_local = |offset: u64| {
+            self.data_reader.cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE)
+        };
         let (mut at, mut sample) = (start, Vec::new());
         while let Some(entry) = Entry::read(&mut self.directory_cursor, at..directory.end, 0)? {
             let recorded = entry.room.start;
@@ -134,9 +134,9 @@ impl<'a> Scanner<'a> {
         let after = room.start + bytes.len() as u64;
         let shape = match signature {
             _ if bytes.len() < len => None,
-            Signature::Local => {
-                Local::parse(&bytes).map(|local| self.member(local, after..room.end).map(Shape::Local)).transpose()?
-            }
+            Signature::Local => Local::parse(&bytes)
+                .map(|local| self.member(local, after..room.end).map(Shape::Local))
+                .transpose()?,
             Signature::Central => Entry::parse(&bytes, 0).map(Shape::Central),
             Signature::Zip64End => Zip64End::parse(&bytes).map(Shape::Zip64End),
             Signature::Zip64Locator => Zip64Locator::parse(&bytes).map(Shape::Zip64Locator),
@@ -150,7 +150,8 @@ impl<'a> Scanner<'a> {
     fn gap(&mut self, room: Range<u64>, mut sample: Vec<u8>) -> Result<Piece, IoError> {
         // A self-extractor's program holds signatures that start no record.
         let is_program = room.start == 0 && self.directory.is_some();
-        self.at = if is_program { room.end } else { self.data_reader.next_record(room.start + 1..room.end)? };
+        self.at =
+            if is_program { room.end } else { self.data_reader.next_record(room.start + 1..room.end)? };
         let size = self.at - room.start;
         sample.truncate(size.min(GAP_SAMPLE_LEN as u64) as usize);
         Ok(Piece { offset: room.start, size, bytes: sample, shape: Shape::Gap })
@@ -168,17 +169,23 @@ impl<'a> Scanner<'a> {
                 size.clamp(Zip64End::SIZE as u64, MAX_RECORD_LEN as u64) as usize
             }),
             Signature::Zip64Locator => Some(Zip64Locator::SIZE),
-            Signature::End => records::read(cursor, room)?.map(|end: End| End::SIZE + usize::from(end.comment_length)),
+            Signature::End => {
+                records::read(cursor, room)?.map(|end: End| End::SIZE + usize::from(end.comment_length))
+            }
         };
         Ok(len.unwrap_or(MAX_RECORD_LEN))
     }
 
     fn member(&mut self, local: Local, room: Range<u64>) -> Result<Member, IoError> {
         let listed = match self.listed.get(self.listed.partition_point(|&(local, _)| local < self.at)) {
-            Some(&(at, central)) if at == self.at => Entry::read(&mut self.directory_cursor, central..u64::MAX, 0)?,
+            Some(&(at, central)) if at == self.at => {
+                Entry::read(&mut self.directory_cursor, central..u64::MAX, 0)?
+            }
             _ => None,
         };
-        let name = listed.as_ref().map_or_else(|| local.name.clone(), |entry| names::decode(entry, self.charset).into());
+        let name = listed
+            .as_ref()
+            .map_or_else(|| local.name.clone(), |entry| names::decode(entry, self.charset).into());
         let data = self.data_reader.extent(&local, listed.as_ref(), room)?;
         Ok(Member { local, listed, name, data })
     }

@@ -31,7 +31,7 @@ fn bytes_before_and_after_and_any_comment() {
             let archive = build_with(&[Draft::deflated("a", b"text")], is_zip64, comment);
             let bytes = [vec![b'b'; before], archive, vec![b'a'; after]].concat();
             assert_eq!(unzip(&bytes), Ok(sound(&[("a", b"text")])));
-                        let archive = Archive::open(&bytes, None).unwrap();
+            let archive = Archive::open(&bytes, None).unwrap();
             assert_eq!((archive.preamble(), archive.comment()), (before as u64, comment));
         }
     }

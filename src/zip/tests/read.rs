@@ -5,11 +5,11 @@ use crate::deflate::alphabet::Dialect;
 use crate::testing::streams::Stream;
 use crate::testing::zip::*;
 use crate::testing::{cuts, flips};
+use crate::zip::Method;
 use crate::zip::records::*;
 use crate::zip::{
     Archive, ContentReader, Descriptor, EntryError, FormatError, Integrity, Kind, Local, extra,
 };
-use crate::zip::Method;
 
 /// What is wrong with an entry. The one after it must still be read.
 #[track_caller]
@@ -99,7 +99,7 @@ fn the_placeholder_crc_passes_only_with_a_zero_time_and_date() {
     assert!(matches!(damage_of(dated(0, 1)), EntryError::Crc { .. }));
     let bytes = build(&[dated(0, 0)]);
     let archive = Archive::open(&bytes, None).unwrap();
-let entry = &archive.entries[0];
+    let entry = &archive.entries[0];
     assert_eq!(
         ContentReader::new(&archive).read(entry, &mut Vec::new(), &mut ()).unwrap(),
         Integrity::NoChecksum

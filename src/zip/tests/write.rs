@@ -3,15 +3,13 @@
 use std::io::Write;
 
 use super::sound;
+use crate::io::{Stream, Target};
 use crate::testing::deflate::zlib_deflate;
 use crate::testing::zip::*;
+use crate::zip::Method;
 use crate::zip::records::*;
 use crate::zip::time::DosTime;
-use crate::zip::{
-    Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, Writer, coursework, extra,
-};
-use crate::zip::Method;
-use crate::io::{Stream, Target};
+use crate::zip::{Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, Writer, coursework, extra};
 
 fn entry(name: &str) -> NewEntry {
     let dos_time = DosTime { date: 0x2b29, time: 0x0dd4 };
@@ -29,13 +27,19 @@ fn sums(content: &[u8]) -> CrcAndSize {
 }
 
 #[derive(Clone, Copy)]
-enum Output { Seekable, Stream }
+enum Output {
+    Seekable,
+    Stream,
+}
 
 fn archive(output: Output, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
     let mut size = 0;
     let bytes = written(|file| {
-        let target: &mut dyn Target = match output { Output::Seekable => &mut { file }, Output::Stream => &mut Stream(file) };
-let mut writer = Writer::new(target);
+        let target: &mut dyn Target = match output {
+            Output::Seekable => &mut { file },
+            Output::Stream => &mut Stream(file),
+        };
+        let mut writer = Writer::new(target);
         fill(&mut writer);
         size = writer.finish(b"").unwrap();
     });
@@ -89,7 +93,7 @@ fn stream_claiming(output: Output, hint: Option<u64>, size: u64) -> (bool, Optio
         writer.write_all(b"data").unwrap();
         writer.end(open, CrcAndSize { crc32: 7, size }).unwrap();
     });
-        let central = Archive::open(&bytes, None).unwrap().entries.remove(0);
+    let central = Archive::open(&bytes, None).unwrap().entries.remove(0);
     assert_eq!((central.size, central.compressed_size, central.header.crc32), (size, 4, 7));
     let is_wide = |extra: &[u8]| extra::find(extra, extra::ZIP64).is_some();
     assert_eq!(is_wide(central.extra()), size >= u32::MAX.into());
@@ -120,7 +124,7 @@ fn sizes_go_to_zip64_exactly_when_they_need_it() {
 fn a_file_that_grows_past_its_header_is_an_error() {
     let file = tempfile::tempfile().unwrap();
     let mut target = &file;
-let mut writer = Writer::new(&mut target);
+    let mut writer = Writer::new(&mut target);
     let open = writer.begin(entry("a"), Method::DEFLATE, Some(9)).unwrap();
     assert!(writer.end(open, CrcAndSize { crc32: 0, size: 5 << 30 }).is_err());
 }
@@ -129,8 +133,8 @@ let mut writer = Writer::new(&mut target);
 fn the_count_goes_to_zip64_exactly_when_it_needs_it() {
     for count in [0, 65_534, 65_535, 65_536] {
         let bytes = archive(Output::Stream, |writer| {
-            (0..count).for_each(|_| writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap();
-        }));
+            (0..count).for_each(|_| writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap());
+        });
         let archive = Archive::open(&bytes, None).unwrap();
         assert_eq!((archive.entries.len(), archive.directory.count), (count, count as u64));
         assert_eq!(archive.directory.zip64_end.is_some(), count >= 65_535);
@@ -141,7 +145,8 @@ fn the_count_goes_to_zip64_exactly_when_it_needs_it() {
 fn offsets_go_to_zip64_exactly_when_they_need_it() {
     for start in [u64::from(u32::MAX) - 1, u32::MAX.into()] {
         // As if that much had been written already.
-        let bytes = written(|mut file| { let mut writer = Writer::new(&mut file);
+        let bytes = written(|mut file| {
+            let mut writer = Writer::new(&mut file);
             writer.position = start;
             writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap();
             writer.finish(b"").unwrap();

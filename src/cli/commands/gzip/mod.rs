@@ -12,7 +12,7 @@ use argh::{ArgsInfo, FromArgs};
 
 use super::files::Endpoints;
 use crate::cli::front::args::{Arg, ArgRules, LEVEL};
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::deflate::encode::{Cuts, Level};
 use crate::gzip::{self, Format, Header};

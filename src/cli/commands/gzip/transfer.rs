@@ -16,9 +16,9 @@ use crate::deflate::encode::{Encoder, Sizes};
 use crate::gzip::{self, Ending, FormatError, Header, Reader};
 use crate::io::{Existing, Input, IoError, Output, Source};
 use crate::parallel::ThreadBudget;
+use crate::sys;
 use crate::sys::FileVersion;
 use crate::sys::MetadataExt;
-use crate::sys;
 
 /// Working memory that lasts from file to file.
 pub(super) struct Transfer<'a> {
@@ -128,8 +128,10 @@ impl<'a> Transfer<'a> {
         if let Some(output) = output {
             return Ok(self.finish(ends, input.metadata(), output, saved_time, sizes)?.max(code));
         } else if flags.list {
-            let (file_size, modified) =
-                (input.size().unwrap_or(input.position()), saved_time.unwrap_or(input.metadata().modified_seconds()));
+            let (file_size, modified) = (
+                input.size().unwrap_or(input.position()),
+                saved_time.unwrap_or(input.metadata().modified_seconds()),
+            );
             let name = name.as_deref().unwrap_or(Path::new("stdout"));
             self.listing.add(flags, &Row { name, file_size, sizes, checksum: summary.checksum, modified });
         } else if flags.verbose {

@@ -1,17 +1,16 @@
 //! What `unzip` checks before it extracts, and what it asks and says as it goes.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::{Selection, exit};
-use crate::archive::{Answer, Destination, Extracted, Extraction, Listener, Problem, Task};
+use crate::archive::extract::{Answer, Destination, Extracted, Extraction, Listener, Problem, Task};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::cli::report::progress::{Progress, Totals};
 use crate::cli::report::progress_bar::Size;
+use crate::sys;
 use crate::zip::Method;
 use crate::zip::{Entry, Kind};
-use crate::sys;
 
 pub(super) fn run(selection: &Selection, keep_deflated: bool) -> Outcome {
     let Selection { flags, archive, entries, .. } = selection;

@@ -15,14 +15,14 @@ use super::open_zip;
 use crate::archive::Filter;
 use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::help;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use crate::cli::report::progress;
+use crate::io::Error;
 use crate::parallel::Threads;
 use crate::zip::{Archive, Charset, FormatError};
 use selection::Selection;
-use crate::io::Error;
-use crate::cli::report::progress;
 
 mod exit {
     pub const WARNED: u8 = 1;
@@ -187,15 +187,19 @@ impl Unzip {
         let input =
             open_zip::load(path).map_err(|error| Failure::io(name, &error).with_code(exit::NO_ARCHIVE))?;
         let open = if self.is_listing() { Archive::open_to_list } else { Archive::open };
-        let archive = open(&input, self.charset).map(|archive| archive.with_meter(progress::meter())).map_err(|error| {
-            open_zip::failure(name, &input, &error).with_code(match error {
-                Error::Data(error) if open_zip::is_split(&error, &open_zip::start_of(&input)) => exit::UNSUPPORTED,
-                Error::Data(FormatError::NoEnd) => exit::NO_ARCHIVE,
-                _ => exit::BAD_ARCHIVE,
-            })
-        })?;
-        
-let filter = Filter {
+        let archive = open(&input, self.charset)
+            .map(|archive| archive.with_meter(progress::meter()))
+            .map_err(|error| {
+                open_zip::failure(name, &input, &error).with_code(match error {
+                    Error::Data(error) if open_zip::is_split(&error, &open_zip::start_of(&input)) => {
+                        exit::UNSUPPORTED
+                    }
+                    Error::Data(FormatError::NoEnd) => exit::NO_ARCHIVE,
+                    _ => exit::BAD_ARCHIVE,
+                })
+            })?;
+
+        let filter = Filter {
             include: self.operands[1..].iter().map(Arg::bytes).collect(),
             exclude: self.exclude.iter().map(Arg::bytes).collect(),
         };

@@ -3,7 +3,7 @@
 use std::io::{BufWriter, IntoInnerError};
 
 use super::{Selection, exit};
-use crate::archive;
+use crate::archive::extract::{concatenate, verify};
 use crate::cli::commands::files::STDOUT;
 use crate::cli::report::console::{count, say, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
@@ -18,7 +18,7 @@ pub(super) fn test(selection: &Selection) -> Outcome {
     selection.check_content()?;
     let progress = (flags.quiet == 0).then(|| Progress::start(false, || selection.compressed_size()));
     let (mut code, mut failed, mut unchecked) = (SUCCESS, 0, 0);
-    let verified = archive::verify(archive, entries, flags.threads, |entry, result| match result {
+    let verified = verify(archive, entries, flags.threads, |entry, result| match result {
         Ok(verdict) => {
             unchecked += u64::from(verdict == Integrity::NoChecksum);
             if flags.is_talkative() {
@@ -65,7 +65,7 @@ pub(super) fn pipe(selection: &Selection) -> Outcome {
     let _progress = (flags.quiet == 0).then(|| Progress::start(true, || selection.compressed_size()));
     let mut out = BufWriter::with_capacity(64 << 10, output);
     let mut code = SUCCESS;
-    let written = archive::concatenate(archive, entries, &mut out, flags.threads, |entry, error| {
+    let written = concatenate(archive, entries, &mut out, flags.threads, |entry, error| {
         code = exit::worse(code, selection.damaged(entry, &error).report());
     });
     written.map_err(|error| match error {

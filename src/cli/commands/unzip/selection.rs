@@ -1,6 +1,5 @@
 //! The entries that were asked for, and what every mode of `unzip` checks and says about them.
 
-use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 
@@ -9,8 +8,8 @@ use crate::archive::Filter;
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, SUCCESS, damaged};
 use crate::explain::printable;
-use crate::zip::{Archive, Charset, Entry, EntryError};
 use crate::sys;
+use crate::zip::{Archive, Charset, Entry, EntryError};
 
 /// An open archive, and the entries that were asked for.
 pub(super) struct Selection<'a> {

@@ -1,22 +1,22 @@
 //! Which files `zip` adds, and which entries it deletes.
 
 use std::borrow::Cow;
-use std::ffi::OsStr;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use super::log::Log;
 use super::{Zip, exit};
-use crate::archive::{Clash, Filter, Item, Patterns, Step, Walk};
+use crate::archive::create::{Clash, Item, Step, Walk};
+use crate::archive::{Filter, Patterns};
 use crate::cli::commands::files::STDIN;
 use crate::cli::front::args::Arg;
 use crate::cli::report::console::shown;
 use crate::cli::report::failure::Failure;
 use crate::explain::printable;
+use crate::sys;
 use crate::sys::{FileId, Stdio};
 use crate::zip::Archive;
 use crate::zip::coursework::entry_name;
-use crate::sys;
 
 fn as_path(bytes: &[u8]) -> &Path {
     sys::path(bytes)
@@ -66,7 +66,7 @@ fn is_on_disk(name: &[u8]) -> bool {
 
 /// The files of `old`'s entries that are to be added again: with `-u` and no names all, and otherwise those
 /// that match a name which is no file. Such names are taken out of `names`.
-fn refreshed<'a>(names: &mut Vec<Cow<[u8]>>, old: &Archive<'a>, takes_all: bool) -> Vec<Cow<'a, [u8]>> {
+fn refreshed<'a>(names: &mut Vec<Cow<[u8]>>, old: &'a Archive, takes_all: bool) -> Vec<Cow<'a, [u8]>> {
     let is_pattern = |name: &[u8]| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
     let patterns: Patterns = names.extract_if(.., |name| is_pattern(name)).collect();
     let stored = old.entries.iter().map(|entry| old.name(entry));

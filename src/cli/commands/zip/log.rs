@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Zip, exit};
-use crate::archive::{Added, Omission};
+use crate::archive::create::{Added, Omission};
 use crate::cli::commands::files::STDOUT;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};

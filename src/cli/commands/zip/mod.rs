@@ -12,20 +12,20 @@ use argh::{ArgsInfo, FromArgs};
 
 use super::files::with_suffix;
 use super::open_zip;
-use crate::archive::{self, Step};
+use crate::archive::create::{Step, plan};
 use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::help;
-use crate::cli::front::table::Run;
+use crate::cli::front::run::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome};
+use crate::cli::report::progress;
 use crate::deflate::encode::Level;
 use crate::io::SeekableInput;
 use crate::parallel::Threads;
+use crate::sys;
 use crate::sys::{FileId, FileVersion};
 use crate::zip::Archive;
 use log::Log;
-use crate::sys;
-use crate::cli::report::progress;
 
 mod exit {
     pub const BAD_ARCHIVE: u8 = 3;
@@ -134,11 +134,7 @@ impl Run for Zip {
         self.check_flags(path)?;
         let found = path.and_then(|path| path.metadata().ok()).as_ref().map(FileVersion::from);
         let input = path.map(load_old).transpose()?.flatten();
-        let open = |(path, input)| {
-            Archive::open(input, None).map(|old| old.with_meter(progress::meter()))
-                .map_err(|error| open_zip::failure(path, input, &error).with_code(exit::BAD_ARCHIVE))
-        };
-        let old = path.zip(input.as_ref()).map(open).transpose()?;
+        let old = path.zip(input.as_ref()).map(|(path, input)| open_old(path, input)).transpose()?;
         let old = old.as_ref();
         let mut log = Log::new(&self, path);
         if let Some(Err(overlap)) = old.map(|old| old.check_overlap()) {
@@ -148,9 +144,12 @@ impl Run for Zip {
         let steps = if self.delete {
             choose::survivors(&self, old, &mut log)?
         } else {
-            let own_id = path.map_or_else(|| sys::Stdio::Out.file_id(), |path| path.metadata().ok().as_ref().map(FileId::from));
+            let own_id = path.map_or_else(
+                || sys::Stdio::Out.file_id(),
+                |path| path.metadata().ok().as_ref().map(FileId::from),
+            );
             items = choose::items(&self, old, own_id, &mut log)?;
-            archive::plan(old, &items, self.update)
+            plan(old, &items, self.update)
         };
         let old_count = old.map_or(0, |old| old.entries.len());
         if steps.len() == old_count && steps.iter().all(|step| matches!(step, Step::Copy(_))) {
@@ -190,10 +189,15 @@ impl Zip {
     }
 }
 
+fn open_old<'a>(path: &Path, input: &'a SeekableInput) -> Result<Archive<'a>, Failure> {
+    let old = Archive::open(input, None)
+        .map_err(|error| open_zip::failure(path, input, &error).with_code(exit::BAD_ARCHIVE))?;
+    Ok(old.with_meter(progress::meter()))
+}
+
 /// An empty file, as `mktemp` leaves, is taken for no archive at all.
 fn load_old(path: &Path) -> Result<Option<SeekableInput>, Failure> {
     let exists = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
     let loaded = exists.then(|| open_zip::load(Some(path))).transpose();
     loaded.map_err(|error| Failure::io(path, &error).with_code(exit::CANNOT_CREATE))
 }
-

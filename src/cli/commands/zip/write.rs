@@ -4,21 +4,20 @@ use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::Path;
 
-
-
 use super::log::Log;
 use super::{Zip, exit};
-use crate::archive::{self, CreateError, Item, Settings, Step, Times};
+use crate::archive::create::{self, CreateError, Item, Settings, Step, Times};
+use crate::archive::extract::verify;
+use crate::cli::commands::open_zip;
 use crate::cli::report::console::{count, shown};
 use crate::cli::report::failure::{Failure, Outcome, damaged, explain};
 use crate::cli::report::progress::{self, Progress};
 use crate::cli::report::progress_bar::Size;
 use crate::explain::printable;
-use crate::io::{SeekableInput, Error, Input, Stream, Target,  Output, Spool};
+use crate::io::{Error, Input, Output, SeekableInput, Spool, Stream, Target};
+use crate::sys;
 use crate::sys::FileVersion;
 use crate::zip::{Archive, Writer};
-use crate::sys;
-use crate::cli::commands::open_zip;
 
 /// The first time that a zip can record.
 const START_OF_1980: i64 = 315_532_800;
@@ -30,7 +29,9 @@ pub(super) fn archive<'a>(
     steps: &[Step<'a>],
     mut log: Log,
 ) -> Outcome {
-    let settings = Settings { meter: progress::meter(), level: flags.level,
+    let settings = Settings {
+        meter: progress::meter(),
+        level: flags.level,
         threads: flags.threads,
         times: times(flags)?,
         extended_timestamps: !flags.no_extra,
@@ -48,19 +49,19 @@ pub(super) fn archive<'a>(
     let needs_spool = !output.is_staged() && (flags.reproducible || flags.test);
     let spool = needs_spool.then(Spool::create).transpose().map_err(cannot_create)?;
     let file = spool.as_ref().map_or(output.file(), Spool::file);
-    let target: &mut dyn Target = if output.is_staged() || needs_spool { &mut { file } } else { &mut Stream(file) };
+    let target: &mut dyn Target =
+        if output.is_staged() || needs_spool { &mut { file } } else { &mut Stream(file) };
 
     let progress = (!flags.quiet).then(|| Progress::start(path.is_none(), || bytes_to_read(steps)));
     let (mut moved, mut added_count) = (Vec::new(), 0);
-    let created =
-        archive::create(Writer::new(target), old, steps, settings, |progress| match progress {
-            archive::Progress::Unreadable(item, error) => log.left_out(Failure::io(item.path(), &error)),
-            archive::Progress::Added(added) => {
-                log.added(&added);
-                added_count += 1;
-                moved.extend(flags.remove_files.then_some((added.item, added.version)));
-            }
-        });
+    let created = create::create(Writer::new(target), old, steps, settings, |progress| match progress {
+        create::Progress::Unreadable(item, error) => log.left_out(Failure::io(item.path(), &error)),
+        create::Progress::Added(added) => {
+            log.added(&added);
+            added_count += 1;
+            moved.extend(flags.remove_files.then_some((added.item, added.version)));
+        }
+    });
     drop(progress);
     let size = created.map_err(|error| failure(name, error))?;
     if added_count == 0 && !flags.delete {
@@ -125,16 +126,12 @@ fn read_back(mut file: &File) -> io::Result<SeekableInput> {
 
 pub(super) fn test(flags: &Zip, log: &mut Log, archive: &Archive) -> Result<(), Failure> {
     let mut first_bad = None;
-    let checked = archive::verify(
-        archive,
-        &archive.entries.iter().collect::<Vec<_>>(),
-        flags.threads,
-        |entry, result| {
+    let checked =
+        verify(archive, &archive.entries.iter().collect::<Vec<_>>(), flags.threads, |entry, result| {
             if let Err(error) = result {
                 first_bad.get_or_insert_with(|| format!("{}: {error}", printable(&archive.name(entry))));
             }
-        },
-    );
+        });
     if let Some(cause) = checked.err().map(|error| explain(&error.into_error())).or(first_bad) {
         let failed = format!("the test failed, so nothing was changed: {cause}");
         return Err(Failure::about(log.archive, failed).with_code(exit::TEST_FAILED));

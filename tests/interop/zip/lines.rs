@@ -63,13 +63,13 @@ fn command_lines_give_the_files_and_exit_codes_of_info_zip() {
         let path = theirs.1.keys().chain(ours.1.keys()).find(differs);
         (theirs != ours).then(|| format!("{line}: exit {} against our {}, {path:?}", theirs.0, ours.0))
     };
-    let disagreements: Vec<_> = run(include_str!("zip_same.txt"), 0).filter_map(disagreement).collect();
+    let disagreements: Vec<_> = run(include_str!("same.txt"), 0).filter_map(disagreement).collect();
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
 }
 
 #[test]
 fn the_deliberate_differences_are_real() {
-    for (line, [theirs, ours]) in run(include_str!("zip_different.txt"), 2) {
+    for (line, [theirs, ours]) in run(include_str!("different.txt"), 2) {
         assert!(
             theirs != ours && line.starts_with(&format!("{} {} ", theirs.0, ours.0)),
             "{} {}: {line}",

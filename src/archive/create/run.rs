@@ -1,57 +1,14 @@
 //! Writing an archive. Small files and the pieces of large ones go through one pipeline, in order.
 
 use std::io;
-use std::path::PathBuf;
 
 use super::deliver::Delivery;
-use super::{Item, Step};
-use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Sizes, Style};
-use crate::io::{Crc32, Error, Input, IoError, Meter, Source};
-use crate::parallel::Threads;
-use crate::parallel::pipeline::{self, HeapSize, Next};
-use crate::sys::FileVersion;
-use crate::zip::Method;
-use crate::zip::{Archive, CrcAndSize, Entry, EntryError, Kind, Writer};
-
-#[derive(Clone, Copy)]
-pub enum Times {
-    /// Each file's own time and mode.
-    Own,
-    /// This time for every entry, in UTC, and modes that say only what is executable.
-    Reproducible(i64),
-}
-
-#[derive(Clone)]
-pub struct Settings {
-pub meter: Meter,
-    pub level: Level,
-    pub threads: Threads,
-    pub times: Times,
-    pub extended_timestamps: bool,
-}
-
-pub struct Added<'a> {
-    pub item: &'a Item,
-    pub replaced: bool,
-    pub method: Method,
-    pub sizes: Sizes,
-    /// The file as it was when it was opened.
-    pub version: Option<FileVersion>,
-}
-
-pub enum Progress<'a> {
-    Added(Added<'a>),
-    /// The file is left out. An old entry of its name is kept.
-    Unreadable(&'a Item, io::Error),
-}
-
-pub enum CreateError {
-    /// A file failed part-way through.
-    Read(PathBuf, io::Error),
-    Write(io::Error),
-    /// An entry of the old archive, with this name, cannot be copied.
-    Old(Vec<u8>, Error<EntryError>),
-}
+use super::job::{Job, Origin, Part, item_error, old_entry_error};
+use super::{CreateError, Progress, Settings, Step};
+use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Style};
+use crate::io::{Crc32, Input, IoError, Source};
+use crate::parallel::pipeline::{self, Next};
+use crate::zip::{Archive, CrcAndSize, Kind, Method, Writer};
 
 /// Writes the whole archive and returns its size. It keeps the comment of `old`, and what precedes its entries.
 pub fn create<'a>(
@@ -76,53 +33,9 @@ pub fn create<'a>(
         |job| delivery.write(job),
     )?;
     let comment = old.map(|old| old.comment().to_vec()).unwrap_or_default();
-    old.map_or(Ok(()), |old| old.input().check_whole()).map_err(|error| old_entry_error(&[], IoError::Read(error).into()))?;
+    old.map_or(Ok(()), |old| old.input().check_whole())
+        .map_err(|error| old_entry_error(&[], IoError::Read(error).into()))?;
     delivery.writer.finish(&comment).map_err(CreateError::Write)
-}
-
-pub(super) fn old_entry_error(name: &[u8], error: Error<EntryError>) -> CreateError {
-    match error {
-        Error::Io(IoError::Write(error)) => CreateError::Write(error),
-        error => CreateError::Old(name.into(), error),
-    }
-}
-
-pub(super) fn item_error(item: &Item, error: IoError) -> CreateError {
-    match error {
-        IoError::Read(error) => CreateError::Read(item.path().into(), error),
-        IoError::Write(error) => CreateError::Write(error),
-    }
-}
-
-/// The file that a job belongs to.
-#[derive(Clone, Copy)]
-pub(super) struct Origin<'a> {
-    pub item: &'a Item,
-    pub replaces: Option<&'a Entry>,
-    pub size: Option<u64>,
-    pub version: Option<FileVersion>,
-}
-
-pub(super) enum Job<'a> {
-    Copy(&'a Entry),
-    Unreadable(Origin<'a>, io::Error),
-    Part(Part<'a>),
-}
-
-/// Some or all of an entry's data.
-pub(super) struct Part<'a> {
-    pub origin: Origin<'a>,
-    pub is_first: bool,
-    /// Comes with the last part.
-    pub sums: Option<CrcAndSize>,
-    pub method: Method,
-    pub data: Vec<u8>,
-}
-
-impl HeapSize for Job<'_> {
-    fn heap_bytes(&self) -> usize {
-        if let Job::Part(part) = self { part.data.len() } else { 0 }
-    }
 }
 
 struct Reading<'a> {
@@ -133,7 +46,8 @@ struct Reading<'a> {
 }
 
 struct Intake<'a, 's> {
-    steps: std::slice::Iter<'s, Step<'a>>, settings: &'s Settings,
+    steps: std::slice::Iter<'s, Step<'a>>,
+    settings: &'s Settings,
     reading: Option<Reading<'a>>,
 }
 
@@ -165,7 +79,7 @@ impl<'a> Intake<'a, '_> {
             }
             Kind::File => {
                 let input = if item.is_stdin() { Input::stdin()? } else { Input::open(item.path())? };
-let input = input.with_meter(self.settings.meter.clone());
+                let input = input.with_meter(self.settings.meter.clone());
                 if !item.is_stdin() {
                     (origin.size, origin.version) = (input.size(), Some(input.metadata().into()));
                 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::batch::next_batch;
-use crate::io::{ Error, IoError};
+use crate::io::{Error, IoError};
 use crate::parallel::pipeline::{self, HeapSize};
 use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::{Archive, ContentReader, Entry, EntryError, Integrity};

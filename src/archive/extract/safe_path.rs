@@ -1,8 +1,7 @@
 //! A path that cannot lead out of the destination. An entry's name reaches the file system only as one.
 
-use std::ffi::OsStr;
-use std::path::Path;
 use crate::sys;
+use std::path::Path;
 
 /// No other program could open a longer one.
 const MAX_PATH_LEN: usize = 4095;
@@ -80,7 +79,7 @@ mod tests {
         ];
         for (name, bytes, was_unsafe) in cases {
             assert_eq!(
-                SafePath::new(name.as_encoded_bytes(), true, false),
+                SafePath::new(name.as_bytes(), true, false),
                 Ok(SafePath { bytes: bytes.into(), was_unsafe })
             );
         }

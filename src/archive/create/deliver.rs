@@ -4,13 +4,13 @@ use std::io::Write;
 
 use jiff::tz::TimeZone;
 
-use super::create::{Job, Origin, Part, item_error, old_entry_error};
+use super::job::{Job, Origin, Part, item_error, old_entry_error};
 use super::{Added, CreateError, Item, Progress, Settings, Times};
 use crate::deflate::encode::Sizes;
 use crate::io::{Cursor, Input, IoError, Source};
 use crate::zip::Method;
 use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{CrcAndSize, Entry, Kind, NewEntry, OpenEntry,  Writer};
+use crate::zip::{CrcAndSize, Entry, Kind, NewEntry, OpenEntry, Writer};
 
 pub(super) struct Delivery<'a, 'w, 's, Report> {
     pub writer: Writer<'w>,
@@ -60,7 +60,8 @@ impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, '_, Report> {
 
     /// Reads a file again, now that it has turned out not to shrink.
     fn store(&mut self, origin: Origin<'a>) -> Result<(), IoError> {
-        let mut input = Input::open(origin.item.path()).map_err(IoError::Read)?.with_meter(self.settings.meter.clone());
+        let mut input =
+            Input::open(origin.item.path()).map_err(IoError::Read)?.with_meter(self.settings.meter.clone());
         let origin = Origin { size: input.size(), version: Some(input.metadata().into()), ..origin };
         let open = self.begin(origin, Method::STORED)?;
         let (crc32, size) = input.copy_to(&mut self.writer)?;

@@ -5,12 +5,10 @@ use std::io::{self, Write};
 
 use std::path::Path;
 
-
-
 use super::destination::Folders;
 use super::safe_path::SafePath;
 use super::{Extracted, Problem};
-use crate::io::{ Error, Existing, Output};
+use crate::io::{Error, Existing, Output};
 use crate::parallel::ThreadBudget;
 use crate::sys::{self, Dir, FileKind, process};
 use crate::zip::Method;
@@ -59,14 +57,8 @@ pub(super) struct EntryWriter<'a> {
 }
 
 impl<'a> EntryWriter<'a> {
-    pub(super) fn new(blob: &'a  folders: Folders<'a>, budget: &'a ThreadBudget) -> Self {
-        EntryWriter {
-            folders,
-            reader: ContentReader::new(archive),
-            content: Vec::new(),
-            archive,
-            budget,
-        }
+    pub(super) fn new(archive: &'a Archive<'a>, folders: Folders<'a>, budget: &'a ThreadBudget) -> Self {
+        EntryWriter { folders, reader: ContentReader::new(archive), content: Vec::new(), archive, budget }
     }
 
     pub(super) fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {

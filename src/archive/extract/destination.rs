@@ -8,8 +8,6 @@ use std::io;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-
-
 use super::Problem;
 use super::safe_path::SafePath;
 use crate::sys::{self, Dir, FileKind, MetadataExt};
@@ -41,8 +39,8 @@ impl Destination {
     /// Opens the folder at `path`, whose last part is `part` in `parent`, and makes it if it is missing.
     fn enter(&self, parent: &Dir, part: &[u8], path: &[u8], mode: u32) -> Result<Dir, Problem> {
         let part = sys::path(part);
-let open = || parent.open_dir(part);
-let opened = open().or_else(|error| match error.kind() {
+        let open = || parent.open_dir(part);
+        let opened = open().or_else(|error| match error.kind() {
             io::ErrorKind::NotFound => {
                 // Locked first, so that a thread that finds the folder also finds that this run made it.
                 let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
@@ -57,12 +55,10 @@ let opened = open().or_else(|error| match error.kind() {
             }
             _ => Err(error),
         });
-        opened.map_err(|error| {
-            match parent.status(part).map(|status| status.kind) {
-                Ok(FileKind::Link) => Problem::ThroughLink(path.into()),
-                Ok(FileKind::Folder) | Err(_) => Problem::Write(error),
-                Ok(_) => Problem::NotAFolder(path.into()),
-            }
+        opened.map_err(|error| match parent.status(part).map(|status| status.kind) {
+            Ok(FileKind::Link) => Problem::ThroughLink(path.into()),
+            Ok(FileKind::Folder) | Err(_) => Problem::Write(error),
+            Ok(_) => Problem::NotAFolder(path.into()),
         })
     }
 }
@@ -75,10 +71,7 @@ pub(super) struct Folders<'a> {
 
 impl Folders<'_> {
     /// Opens the folder that `path` is in, and returns it with the last part of `path`.
-    pub(super) fn parent_of<'p>(
-        &mut self,
-        path: &'p SafePath,
-    ) -> Result<(&Dir, &'p Path), Problem> {
+    pub(super) fn parent_of<'p>(&mut self, path: &'p SafePath) -> Result<(&Dir, &'p Path), Problem> {
         let (folder, leaf) = path.split();
         Ok((self.open(folder, 0o777)?, leaf))
     }
@@ -99,8 +92,8 @@ impl Folders<'_> {
         // A file system without modes or times refuses these, and the content is whole all the same.
         let _ = modified.map(|seconds| sys::file::set_modified(&folder, seconds));
         if let (Some(mode), Ok(metadata)) = (mode, folder.metadata()) {
-// A set-group-ID bit that it has inherited stays.
-let _ = sys::file::set_mode(&folder, mode | metadata.unix_mode() & 0o2000);
+            // A set-group-ID bit that it has inherited stays.
+            let _ = sys::file::set_mode(&folder, mode | metadata.unix_mode() & 0o2000);
         }
         Ok(())
     }

@@ -1,64 +1,19 @@
 //! Extracting entries on all cores. Two entries that touch one path never run together.
 
-use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::Destination;
 use super::batch::{Claims, batch_len};
 use super::destination::Folders;
 use super::entry_writer::{EntryWriter, Task, is_kept_deflated};
 use super::safe_path::{SafePath, UnusableName};
-use crate::io::{Error, Existing, IoError};
+use super::{Destination, Extracted, Problem};
+use crate::io::Existing;
 use crate::parallel::pipeline::{self, Next};
 use crate::parallel::{ThreadBudget, Threads};
-use crate::zip::{Archive, Entry, EntryError, Kind};
+use crate::zip::{Archive, Entry, Kind};
 
 /// A folder, the next one down, and the file being written.
 const FILES_PER_THREAD: u64 = 3;
-
-/// Why an entry was not extracted.
-pub enum Problem {
-    Name(UnusableName),
-    Entry(EntryError),
-    /// The archive could not be read.
-    Read(io::Error),
-    Write(io::Error),
-    /// This folder on its path is a link.
-    ThroughLink(Vec<u8>),
-    NotAFolder(Vec<u8>),
-    /// A folder or a special file has its name.
-    Irreplaceable,
-    IsTheArchive,
-    BadLink,
-}
-
-impl Problem {
-    /// Whether the entries after this one would fail too.
-    fn is_fatal(&self) -> bool {
-        use io::ErrorKind::{QuotaExceeded, StorageFull};
-        match self {
-            Problem::Write(error) => matches!(error.kind(), StorageFull | QuotaExceeded),
-            other => matches!(other, Problem::Read(_)),
-        }
-    }
-}
-
-impl From<Error<EntryError>> for Problem {
-    fn from(error: Error<EntryError>) -> Problem {
-        match error {
-            Error::Data(error) => Problem::Entry(error),
-            Error::Io(IoError::Read(error)) => Problem::Read(error),
-            Error::Io(IoError::Write(error)) => Problem::Write(error),
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extracted {
-    Written,
-    /// Something has its name, and was left alone.
-    Exists,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Answer {

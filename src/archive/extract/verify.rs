@@ -3,7 +3,7 @@
 use std::io;
 
 use super::batch::next_batch;
-use crate::io::{ Error, IoError};
+use crate::io::{Error, IoError};
 use crate::parallel::pipeline;
 use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::{Archive, ContentReader, Entry, EntryError, Integrity};

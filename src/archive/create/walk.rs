@@ -2,18 +2,17 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
-use std::ffi::OsStr;
 use std::fs::Metadata;
 use std::io;
 use std::path::Path;
 
 use walkdir::WalkDir;
 
-use super::Filter;
-use crate::sys::FileId;
-use crate::zip::Kind;
-use crate::sys::MetadataExt;
+use crate::archive::Filter;
 use crate::sys;
+use crate::sys::FileId;
+use crate::sys::MetadataExt;
+use crate::zip::Kind;
 
 /// The path that stands for standard input.
 const STDIN: &[u8] = b"-";
@@ -100,7 +99,9 @@ impl Walk<'_> {
         let mut items = Vec::new();
         for (path, recurse) in paths {
             match path.as_os_str().as_encoded_bytes() {
-                STDIN if self.archive.is_some() && self.archive == sys::Stdio::In.file_id() => omit(path, Omission::Archive),
+                STDIN if self.archive.is_some() && self.archive == sys::Stdio::In.file_id() => {
+                    omit(path, Omission::Archive)
+                }
                 STDIN => items.push(Item::stdin()),
                 _ => self.walk(path, recurse, &mut items, &mut omit),
             }
@@ -174,7 +175,9 @@ impl Walk<'_> {
 fn omission(error: walkdir::Error, is_named: bool, path: &Path) -> Omission {
     let Some(error) = error.into_io_error() else { return Omission::Loop };
     match error.kind() {
-        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory if !is_named && path.is_symlink() => Omission::Dangling,
+        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory if !is_named && path.is_symlink() => {
+            Omission::Dangling
+        }
         _ if !is_named && sys::errno::is_link_loop(&error) => Omission::Loop,
         _ => Omission::Unreadable(error),
     }

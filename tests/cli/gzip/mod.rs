@@ -1,0 +1,3 @@
+//! `gzip` and its relatives.
+
+mod files;

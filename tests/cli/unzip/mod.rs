@@ -1,0 +1,5 @@
+//! `unzip` and its relatives.
+
+mod extract;
+mod guards;
+mod order;

@@ -1,0 +1,3 @@
+//! `zip`.
+
+mod create;

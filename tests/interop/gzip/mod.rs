@@ -1,0 +1,4 @@
+//! `gzip` beside GNU gzip and its kin.
+
+mod data;
+mod lines;

@@ -1,0 +1,1 @@
+//! `unzip` and its relatives beside Info-ZIP.

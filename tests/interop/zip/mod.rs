@@ -1,0 +1,4 @@
+//! `zip` beside Info-ZIP, and its archives in other readers.
+
+mod lines;
+mod peers;
