@@ -39,7 +39,7 @@ fn flatten(tree: &str) -> Vec<String> {
         depth += i32::from(character == '{') - i32::from(character == '}');
         character == ',' && depth == 0
     };
-    let branches = rest[..rest.rfind('}').unwrap()].split(is_separator);
+    let branches = rest[..rest.rfind('}').unwrap_or(0)].split(is_separator);
     branches.flat_map(flatten).map(|path| format!("{}{path}", head.trim())).collect()
 }
 
