@@ -6,13 +6,14 @@ mod read;
 mod selection;
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use argh::{ArgsInfo, FromArgs};
 
-use super::files::{STDIN, with_suffix};
+use super::files::STDIN;
 use super::open_zip;
 use crate::archive::Filter;
+use crate::archive::extract::find_archives;
 use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::help;
 use crate::cli::front::run::Run;
@@ -176,7 +177,7 @@ impl Unzip {
             }
             return self.one_archive(None, keep_deflated);
         }
-        let codes = find(archive.path())
+        let codes = find_archives(archive.path())
             .into_iter()
             .map(|path| self.one_archive(Some(&path), keep_deflated).unwrap_or_else(Failure::report));
         Ok(codes.fold(SUCCESS, exit::worse))
@@ -203,7 +204,11 @@ impl Unzip {
             include: self.operands[1..].iter().map(Arg::bytes).collect(),
             exclude: self.exclude.iter().map(Arg::bytes).collect(),
         };
-        let entries = archive.entries.iter().filter(|entry| filter.admits(&archive.name(entry))).collect();
+        let entries = archive
+            .entries
+            .iter()
+            .filter(|entry| filter.admits_entry(&archive.name(entry), entry.raw_name()))
+            .collect();
         let selection = Selection { flags: self, name, archive: &archive, entries };
         selection.introduce();
         let code = match self {
@@ -226,18 +231,4 @@ impl Unzip {
     fn is_talkative(&self) -> bool {
         self.quiet == 0 && !(self.pipe || self.names || self.json)
     }
-}
-
-/// The archives that a name stands for: itself, itself with a suffix, or all that match it as a pattern.
-fn find(path: &Path) -> Vec<PathBuf> {
-    let candidates = ["", ".zip", ".ZIP"].map(|suffix| with_suffix(path, suffix));
-    if let Some(found) =
-        candidates.iter().find(|candidate| candidate.metadata().is_ok_and(|metadata| !metadata.is_dir()))
-    {
-        return vec![found.clone()];
-    }
-    let matching = path.to_str().and_then(|pattern| glob::glob(pattern).ok());
-    let matching: Vec<PathBuf> =
-        matching.into_iter().flatten().flatten().filter(|path| path.is_file()).collect();
-    if matching.is_empty() { vec![path.into()] } else { matching }
 }

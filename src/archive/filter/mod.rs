@@ -1,0 +1,161 @@
+//! Choosing entries, files and archives by their names. Names and patterns are bytes throughout.
+
+mod glob;
+
+use std::cell::Cell;
+use std::collections::{BTreeSet, HashMap};
+
+use glob::Glob;
+pub use glob::{Case, Wildcards, lowercase};
+
+/// How patterns are read. The default is Info-ZIP's.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Syntax {
+    pub wildcards: Wildcards,
+    pub case: Case,
+}
+
+struct Pattern {
+    text: Vec<u8>,
+    /// Absent if the text stands only for itself.
+    glob: Option<Glob>,
+    is_utf8: bool,
+    has_matched: Cell<bool>,
+}
+
+/// Patterns by their literal prefix, or by their literal suffix.
+#[derive(Default)]
+struct AffixIndex {
+    patterns: HashMap<Vec<u8>, Vec<usize>>,
+    lengths: BTreeSet<usize>,
+}
+
+impl AffixIndex {
+    /// How many patterns share `affix`. The empty one counts as the worst, since every name has it.
+    fn load(&self, affix: &[u8]) -> usize {
+        if affix.is_empty() { usize::MAX } else { self.patterns.get(affix).map_or(0, Vec::len) }
+    }
+
+    fn add(&mut self, affix: &[u8], pattern: usize) {
+        self.patterns.entry(affix.into()).or_default().push(pattern);
+        self.lengths.insert(affix.len());
+    }
+
+    fn find(&self, name: &[u8], affix: fn(&[u8], usize) -> &[u8]) -> impl Iterator<Item = &usize> {
+        let lengths = self.lengths.range(..=name.len());
+        lengths.filter_map(move |&length| self.patterns.get(affix(name, length))).flatten()
+    }
+}
+
+/// Any number of patterns. A name is tried only against those that start or end as it does.
+#[derive(Default)]
+pub struct Patterns {
+    syntax: Syntax,
+    all: Vec<Pattern>,
+    by_text: HashMap<Vec<u8>, usize>,
+    prefixes: AffixIndex,
+    suffixes: AffixIndex,
+}
+
+impl Patterns {
+    pub fn new(syntax: Syntax, texts: impl IntoIterator<Item: AsRef<[u8]>>) -> Patterns {
+        let mut patterns = Patterns { syntax, ..Patterns::default() };
+        texts.into_iter().for_each(|text| patterns.add(text.as_ref()));
+        patterns
+    }
+
+    pub fn add(&mut self, text: &[u8]) {
+        let (index, folded) = (self.all.len(), self.syntax.case.fold(text));
+        if *self.by_text.entry(folded.to_vec()).or_insert(index) != index {
+            return;
+        }
+        let glob = Glob::parse(&folded, self.syntax.wildcards);
+        if let Some(glob) = &glob {
+            match self.prefixes.load(glob.prefix()) <= self.suffixes.load(glob.suffix()) {
+                true => self.prefixes.add(glob.prefix(), index),
+                false => self.suffixes.add(glob.suffix(), index),
+            }
+        }
+        let is_utf8 = str::from_utf8(text).is_ok();
+        self.all.push(Pattern { text: text.into(), glob, is_utf8, has_matched: Cell::new(false) });
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    /// A name always matches itself, whatever characters it has.
+    pub fn matches(&self, name: &[u8]) -> bool {
+        self.has(name) | self.mark_globs(name, |_| true)
+    }
+
+    /// For an entry whose `raw` name was decoded to `name`. A pattern that is not UTF-8 can only be in the
+    /// archive's own code page, so it is tried against the raw name. Either name matches itself.
+    pub fn matches_entry(&self, name: &[u8], raw: &[u8]) -> bool {
+        if name == raw {
+            return self.matches(name);
+        }
+        self.has(name)
+            | self.has(raw)
+            | self.mark_globs(name, |pattern| pattern.is_utf8)
+            | self.mark_globs(raw, |pattern| !pattern.is_utf8)
+    }
+
+    /// Like `matches`, with no character taken for a wildcard.
+    pub fn has(&self, name: &[u8]) -> bool {
+        let found = self.by_text.get(&*self.syntax.case.fold(name));
+        found.inspect(|&&index| self.all[index].has_matched.set(true)).is_some()
+    }
+
+    /// The patterns that have matched no name so far.
+    pub fn unmatched(&self) -> impl Iterator<Item = &[u8]> {
+        self.all.iter().filter(|pattern| !pattern.has_matched.get()).map(|pattern| &*pattern.text)
+    }
+
+    /// Marks the wildcard patterns that apply and that match, and returns whether there were any.
+    fn mark_globs(&self, name: &[u8], applies: fn(&Pattern) -> bool) -> bool {
+        let name = &*self.syntax.case.fold(name);
+        let by_prefix = self.prefixes.find(name, |name, length| &name[..length]);
+        let by_suffix = self.suffixes.find(name, |name, length| &name[name.len() - length..]);
+        let mut has_matched = false;
+        for pattern in by_prefix.chain(by_suffix).map(|&index| &self.all[index]) {
+            if applies(pattern) && pattern.glob.as_ref().is_some_and(|glob| glob.matches(name)) {
+                pattern.has_matched.set(true);
+                has_matched = true;
+            }
+        }
+        has_matched
+    }
+}
+
+impl<Text: AsRef<[u8]>> FromIterator<Text> for Patterns {
+    fn from_iter<Texts: IntoIterator<Item = Text>>(texts: Texts) -> Patterns {
+        Patterns::new(Syntax::default(), texts)
+    }
+}
+
+pub struct Filter {
+    /// With none, every name is included.
+    pub include: Patterns,
+    pub exclude: Patterns,
+}
+
+impl Filter {
+    pub fn admits(&self, name: &[u8]) -> bool {
+        self.admits_entry(name, name)
+    }
+
+    /// For an entry whose `raw` name was decoded to `name`.
+    pub fn admits_entry(&self, name: &[u8], raw: &[u8]) -> bool {
+        let is_excluded = self.exclude.matches_entry(name, raw);
+        (self.include.is_empty() || self.include.matches_entry(name, raw)) && !is_excluded
+    }
+
+    /// Whether every name that starts with `folder` is excluded, so that it need not be read.
+    pub fn excludes_all_in(&self, folder: &[u8]) -> bool {
+        self.exclude.mark_globs(folder, |pattern| pattern.glob.as_ref().is_some_and(Glob::is_open_ended))
+    }
+}
+
+#[cfg(test)]
+mod tests;
