@@ -60,8 +60,15 @@ fn every_flag_is_in_the_man_page_and_the_completions() {
     for name in commands(&sandbox, "").into_iter().chain([String::new()]) {
         let [help, man] =
             ["--help", "--man"].map(|option| sandbox.zipkit(format!("{option} {name}")).ok().text());
-        let flags: Vec<&str> =
-            help.lines().filter_map(|line| line.get(6..)?.strip_prefix("--")?.split(' ').next()).collect();
+        let flags: Vec<&str> = help
+            .lines()
+            .filter_map(|line| {
+                line[line.get(..14)?.find(" --")? + 3..]
+                    .split(' ')
+                    .next()
+                    .filter(|_| line.starts_with("  -") || line.starts_with("      --"))
+            })
+            .collect();
         assert!(flags.contains(&"help"));
         for flag in flags {
             assert!(man.contains(&format!("--{flag}").replace('-', r"\-")), "{name} --{flag}");

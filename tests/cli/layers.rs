@@ -48,7 +48,7 @@ fn imports(module: &Module, code: &str) -> Vec<Module> {
     let used = code.split(';').filter_map(|item| item.rsplit_once("use ")).filter(|(before, _)| {
         matches!(before.rsplit('\n').next().unwrap().trim(), "" | "pub" | "pub(super)" | "pub(crate)")
     });
-    let is_in_path = |character: char| character.is_alphanumeric() || "_:".contains(character);
+    let is_in_path = |character: char| character.is_alphanumeric() || "_:$".contains(character);
     let inline = code.split(|character| !is_in_path(character)).filter(|word| word.starts_with("crate::"));
     let resolve = |path: String| {
         let mut full = module.clone();

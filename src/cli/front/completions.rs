@@ -34,7 +34,7 @@ fn names<'a>(commands: impl Iterator<Item = &'a Command>) -> String {
 }
 
 fn spellings(flag: &Flag) -> Vec<String> {
-    flag.short.map(|letter| format!("-{letter}")).into_iter().chain([flag.long.into()]).collect()
+    flag.shorts().chain([flag.long.into()]).collect()
 }
 
 /// One word, to any of the three shells.
@@ -140,6 +140,7 @@ esac
 fn fish() -> String {
     let line = |condition: &str, flag: &Flag| {
         let short = flag.short.map(|letter| format!(" -s {letter}")).unwrap_or_default();
+        let short = short + &flag.other_short.map(|letters| format!(" -o {letters}")).unwrap_or_default();
         let value = Value::of(flag).map(|value| match value {
             Value::File => " -rF".into(),
             Value::Folder => " -xa '(__fish_complete_directories)'".into(),

@@ -2,10 +2,12 @@
 
 use argh::{FlagInfo, FlagInfoKind, Optionality, PositionalInfo};
 
+pub use super::run::VERSION;
 use super::table::{Command, Linked};
 
-pub const VERSION: &str = concat!("zipkit ", env!("CARGO_PKG_VERSION"), "\n");
 const WIDTH: usize = 80;
+/// A longer term gets a line of its own, so that the meanings keep their room.
+const MAX_TERM_WIDTH: usize = 28;
 
 /// A term and what it means.
 type Row = (String, &'static str);
@@ -13,6 +15,8 @@ type Row = (String, &'static str);
 #[derive(Clone, Copy)]
 pub struct Flag {
     pub short: Option<char>,
+    /// A short flag that argh does not know of, without its dash.
+    pub other_short: Option<&'static str>,
     pub long: &'static str,
     /// The name of its value. A switch has none.
     pub value: Option<&'static str>,
@@ -20,7 +24,7 @@ pub struct Flag {
 }
 
 const fn flag(short: Option<char>, long: &'static str, value: &'static str, meaning: &'static str) -> Flag {
-    Flag { short, long, value: if value.is_empty() { None } else { Some(value) }, meaning }
+    Flag { short, other_short: None, long, value: if value.is_empty() { None } else { Some(value) }, meaning }
 }
 
 const HELP_FLAG: Flag = flag(Some('h'), "--help", "", "show this page");
@@ -48,13 +52,28 @@ impl Flag {
             FlagInfoKind::Switch => flag(info.short, info.long, "", info.description),
         };
         let own = (command.info)().flags.iter().filter(|info| info.long != HELP_FLAG.long);
-        own.map(convert).chain([HELP_FLAG, VERSION_FLAG]).collect()
+        let mut flags: Vec<Flag> = own.map(convert).collect();
+        for shared in [HELP_FLAG, VERSION_FLAG] {
+            let is_free = |letter: &char| flags.iter().all(|flag| flag.short != Some(*letter));
+            flags.push(Flag { short: shared.short.filter(is_free), ..shared });
+        }
+        for flag in &mut flags {
+            flag.other_short =
+                command.rules.shorts.iter().find(|&&(_, long)| long == flag.long).map(|&(short, _)| short);
+        }
+        flags
+    }
+
+    /// Its short forms, with their dashes.
+    pub fn shorts(&self) -> impl Iterator<Item = String> {
+        let letter = self.short.map(|letter| format!("-{letter}"));
+        letter.into_iter().chain(self.other_short.map(|letters| format!("-{letters}")))
     }
 
     fn row(&self) -> Row {
-        let short = self.short.map_or("    ".into(), |letter| format!("-{letter}, "));
+        let short: String = self.shorts().map(|short| short + ", ").collect();
         let value = self.value.map(|name| format!(" {name}")).unwrap_or_default();
-        (format!("{short}{}{value}", self.long), self.meaning)
+        (format!("{short:4}{}{value}", self.long), self.meaning)
     }
 }
 
@@ -124,11 +143,17 @@ impl Page {
         let mut text = format!("Usage: {} {}\n\n{summary}", self.typed, self.synopsis);
         text.extend(self.paragraphs.iter().map(|paragraph| format!("\n{}", wrap(paragraph, 0))));
         for (title, rows) in &self.sections {
-            let width = rows.iter().map(|(term, _)| term.len()).max().unwrap_or(0);
+            let width = rows
+                .iter()
+                .map(|(term, _)| term.len())
+                .filter(|&len| len <= MAX_TERM_WIDTH)
+                .max()
+                .unwrap_or(0);
             text += &format!("\n{title}:\n");
-            text.extend(
-                rows.iter().map(|(term, meaning)| format!("  {term:width$}  {}", wrap(meaning, width + 4))),
-            );
+            for (term, meaning) in rows {
+                let gap = if term.len() > width { format!("\n{:1$}", "", width + 2) } else { String::new() };
+                text += &format!("  {term:width$}{gap}  {}", wrap(meaning, width + 4));
+            }
         }
         text += if self.examples.len() == 1 { "\nExample:\n" } else { "\nExamples:\n" };
         text.extend(self.examples.iter().map(|example| format!("  {example}\n")));

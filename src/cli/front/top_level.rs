@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::help::{self, OWN_FLAGS, Page};
 use super::table::{COMMANDS, Command, Linked};
-use super::{args, completions, install, man};
+use super::{completions, install, man, suggest};
 use crate::cli::report::console;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 
@@ -60,7 +60,7 @@ fn choose<T: Copy, const N: usize>(kind: &str, choices: [(&str, T); N], typed: &
 fn unknown(name: &str) -> Failure {
     let kind = if name.starts_with('-') { "option" } else { "command" };
     let known = COMMANDS.iter().map(|command| command.name).chain(OWN_FLAGS.map(|flag| flag.long));
-    let advice = match args::closest(name, known) {
+    let advice = match suggest::closest(name, known) {
         Some(near) => format!("did you mean `zipkit {near}`?"),
         None => "name a command first, as in `zipkit unzip`; `zipkit --help` lists them".into(),
     };
