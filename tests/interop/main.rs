@@ -1,13 +1,17 @@
 //! The real binary beside the real peers, on the public test data.
 
-mod explain;
 #[path = "../support/mod.rs"]
 mod support;
 
 mod coursework;
+mod drop_in;
+mod expected;
+mod explain;
 mod gzip;
 mod methods;
 mod ranges;
+mod released;
+mod reported;
 mod sizes;
 mod unzip;
 mod zip;
