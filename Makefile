@@ -9,7 +9,7 @@ FOR_BASH := $(DESTDIR)$(PREFIX)/share/bash-completion/completions
 FOR_ZSH := $(DESTDIR)$(PREFIX)/share/zsh/site-functions
 FOR_FISH := $(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d
 
-.PHONY: all install install-compat uninstall test test-large interop lint bench fuzz clean
+.PHONY: all install install-compat uninstall test test-large interop clients lint bench fuzz clean
 
 # The names of the links come from the binary's own table of commands.
 all: bin/zipkit
@@ -65,6 +65,11 @@ test:
 # Needs the peers that .ci/run installs, and the corpus and archives in ZIPKIT_DATA.
 interop:
 	$(CARGO) test --locked --test interop
+
+# The clients that are too large for CI, which this installs with apt. `make interop` has the small ones.
+clients: bin/zipkit
+	.ci/apt-install zip unzip ncompress mc emacs-nox vim ansible-core
+	tests/clients/run.sh bin/zipkit mc emacs vim ansible
 
 # Needs some minutes, and 15 GiB in the temporary folder.
 test-large:

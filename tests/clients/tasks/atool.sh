@@ -1,0 +1,8 @@
+task 'extracts a zip' unzip 'mkdir out; cd out; aunpack ../site.zip > /dev/null; diff -r ../site site'
+task 'lists a zip' unzip 'als site.zip'
+task 'prints an entry' unzip 'acat site.zip site/main.c | cmp - site/main.c'
+task 'creates a zip' zip 'apack new.zip site > /dev/null; system unzip -q new.zip -d out; diff -r site out/site'
+task 'creates a gzip' gzip 'apack new.gz notes.txt; system zcat new.gz | cmp - notes.txt'
+task 'compares a zip with a tar file' 'unzip gzip' 'adiff site.zip site.tar.gz > /dev/null'
+task 'repacks a zip as a tar file' 'unzip gzip' '
+    arepack site.zip new.tar.gz > /dev/null; mkdir out; system tar -xzf new.tar.gz -C out; diff -r site out/site'
