@@ -2,11 +2,12 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::staged::{Existing, Staged};
 use crate::sys::process::{self, uninterrupted};
-use crate::sys::{self, Dir, FileVersion, MetadataExt, Stdio};
+use crate::sys::{self, Dir, FileId, FileVersion, Mode, Stdio};
 
 /// Through a pipe of the usual 64 KiB, a long write wakes the reader so often that it draws our threads onto one
 /// core. This is the most that Linux grants by default. A user's pipes share a budget, so only long writes ask.
@@ -16,8 +17,9 @@ pub struct Output<'folder> {
     file: File,
     /// Absent for a stream or a special file, which is written in place.
     staged: Option<Staged<'folder>>,
-    mode: u32,
-    may_be_narrow_pipe: bool,
+    /// The permission bits that it gets once it is complete, if it does not have them from the start.
+    final_mode: Option<u32>,
+    may_be_narrow_pipe: AtomicBool,
 }
 
 impl Output<'static> {
@@ -25,45 +27,82 @@ impl Output<'static> {
         Ok(Output::in_place(Stdio::Out.to_file()?))
     }
 
-    /// Opens a path that the user named. Links are followed, a special file is written to, and a regular
-    /// file is replaced by one with the same owner and mode.
+    /// Opens a path that the user named. Links are followed, a special file is written to, and a regular file is
+    /// replaced by one with the same owner, mode, ACL and extended attributes.
     pub fn create(path: &Path) -> io::Result<Self> {
+        Output::create_with_mode(path, Mode::USUAL)
+    }
+
+    /// Like `create`. A mode that is `Masked` is only for a new file.
+    pub fn create_with_mode(path: &Path, mode: Mode) -> io::Result<Self> {
         match fs::metadata(path) {
             // `/dev/stdout`, redirected to a file that the shell may go on writing to.
             Ok(old) if old.is_file() && path.is_symlink() && Stdio::Out.file_id() == Some((&old).into()) => {
                 Output::stdout()
             }
-            Ok(old) if old.is_file() => {
-                let mut output = Output::stage(Dir::current(), &fs::canonicalize(path)?, Existing::Replace)?;
-                output.take_ownership_of(&old, 0o777);
-                Ok(output)
-            }
+            Ok(old) if old.is_file() => Output::replace(path, &old, mode),
             Ok(_) => Ok(Output::in_place(File::options().write(true).open(path)?)),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => match fs::read_link(path) {
-                // A loop of links is a different error, so this ends.
-                Ok(target) => Output::create(&path.with_file_name(target)),
-                Err(_) => Output::stage(Dir::current(), path, Existing::Replace),
-            },
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Output::create_in(Dir::current(), &follow_links(path), Existing::Replace, mode)
+            }
             Err(error) => Err(error),
         }
     }
 
+    fn replace(path: &Path, old: &Metadata, mode: Mode) -> io::Result<Self> {
+        let (folder, name) = (Dir::current(), follow_links(path));
+        if path.is_symlink() && !name.metadata().is_ok_and(|named| FileId::from(&named) == old.into()) {
+            // `/dev/fd/3`, open on a file that has no name to replace.
+            return Ok(Output::in_place(File::create(path)?));
+        }
+        let mut output = Output::create_in(folder, &name, Existing::Replace, Mode::PRIVATE)?;
+        sys::copy_attributes(&name, &output.file);
+        let old_bits = sys::copy_access(Some(&name), old, &output.file);
+        output.final_mode = Some(match mode {
+            Mode::Masked(_) => old_bits,
+            Mode::Recorded(bits) => {
+                // An ACL that was copied has opened the file as wide as the old one.
+                let _ = sys::file::set_mode(&output.file, bits & old_bits);
+                if folder.is_under_acl(&name) { bits & old_bits } else { bits }
+            }
+        });
+        Ok(output)
+    }
+
     fn in_place(file: File) -> Self {
-        Output { file, staged: None, mode: 0, may_be_narrow_pipe: true }
+        Output { file, staged: None, final_mode: None, may_be_narrow_pipe: true.into() }
     }
 }
 
+/// The name that `path` leads to. Unlike `fs::canonicalize`, this needs no rights above the current folder.
+fn follow_links(path: &Path) -> PathBuf {
+    /// As many as Linux follows. A loop has been reported before this is called.
+    const MAX_LINKS: usize = 40;
+    let next = |link: &PathBuf| fs::read_link(link).ok().map(|target| link.with_file_name(target));
+    std::iter::successors(Some(path.into()), next).take(MAX_LINKS + 1).last().unwrap_or_default()
+}
+
 impl<'folder> Output<'folder> {
-    /// Starts a private temporary file beside `name`. A link at `name` is replaced, never followed.
-    pub fn stage(folder: &'folder Dir, name: &Path, existing: Existing) -> io::Result<Self> {
-        let create = |path: &Path| folder.create_new(path, 0o600);
-        let (staged, file) = Staged::create(folder, name, existing, create)?;
-        let mode = 0o666 & !process::umask();
-        Ok(Output { file, staged: Some(staged), mode, may_be_narrow_pipe: false })
+    /// Starts a temporary file beside `name`. A link at `name` is replaced, never followed.
+    pub fn create_in(folder: &'folder Dir, name: &Path, existing: Existing, mode: Mode) -> io::Result<Self> {
+        let (staged, file) = Staged::create(folder, name, existing, |path| folder.create_new(path, mode))?;
+        Ok(Output { file, staged: Some(staged), final_mode: None, may_be_narrow_pipe: false.into() })
     }
 
+    /// The old form of `create_in`.
+    pub fn stage(folder: &'folder Dir, name: &Path, existing: Existing) -> io::Result<Self> {
+        let output = Output::create_in(folder, name, existing, Mode::PRIVATE)?;
+        Ok(Output { final_mode: Some(0o666 & !process::umask()), ..output })
+    }
+
+    /// To write to it, use the `Output` itself, unless that `is_staged`.
     pub fn file(&self) -> &File {
         &self.file
+    }
+
+    /// The name that it has until it is committed, relative to its folder.
+    pub fn temporary_path(&self) -> Option<&Path> {
+        self.staged.as_ref()?.temporary.name()
     }
 
     /// Whether this is a new file of our own, which can be sought in and truncated.
@@ -71,25 +110,21 @@ impl<'folder> Output<'folder> {
         self.staged.is_some()
     }
 
-    /// The mode that the file gets once it is complete.
+    /// Exactly the permission bits that the file gets once it is complete. It must not have been made more open.
     pub fn set_mode(&mut self, mode: u32) {
-        self.mode = mode;
+        self.final_mode = Some(mode);
     }
 
-    /// Takes the owner and group of `model`, as far as we may, and the bits of its mode within `mask`.
-    /// A stream or a special file is not ours to change.
-    pub fn take_ownership_of(&mut self, model: &Metadata, mask: u32) {
-        if !self.is_staged() {
-            return;
-        }
-        self.mode = model.unix_mode() & mask;
-        let Some((user, group)) = model.owner() else { return };
-        if sys::file::set_owner(&self.file, None, Some(group)).is_err() {
-            // The group's rights were meant for another group: ours gets no more than everyone had.
-            self.mode &= !0o2070 | (self.mode & 0o7) << 3;
-        }
-        if sys::file::set_owner(&self.file, Some(user), None).is_err() {
-            self.mode &= !0o4000;
+    /// The old form of `take_access_of`.
+    pub fn take_ownership_of(&mut self, model: &Metadata, _mask: u32) {
+        self.take_access_of(None, model);
+    }
+
+    /// Takes the owner, group and mode of `model` as far as this user may, and the ACL of its `path`. The output
+    /// must have been made `Mode::PRIVATE`. A stream or a special file is not ours to change.
+    pub fn take_access_of(&mut self, path: Option<&Path>, model: &Metadata) {
+        if self.is_staged() {
+            self.final_mode = Some(sys::copy_access(path, model, &self.file));
         }
     }
 
@@ -101,20 +136,20 @@ impl<'folder> Output<'folder> {
         }
     }
 
-    /// Gives the finished file its mode and its name.
+    /// Gives the finished file its mode and its name. If the rename is refused, the error says where the file is.
     pub fn commit(self) -> io::Result<()> {
-        let Output { file, staged, mode, .. } = self;
+        let Output { file, staged, final_mode, .. } = self;
         let Some(staged) = staged else { return sys::file::close(file) };
         // A file system without modes, such as FAT, refuses this. The file is whole all the same.
-        let _ = sys::file::set_mode(&file, mode);
+        let _ = final_mode.map(|mode| sys::file::set_mode(&file, mode));
         sys::file::close(file)?;
-        staged.rename()
+        staged.rename(true)
     }
 
     /// Like `commit`, and waits until the data and the name would survive a power cut.
     pub fn commit_durably(self) -> io::Result<()> {
         if self.file.metadata()?.is_file() {
-            self.file.sync_all()?;
+            sys::file::sync(&self.file)?;
         }
         let Some(staged) = &self.staged else { return self.commit() };
         let (dir, parent) = (staged.temporary.dir(), staged.name.with_file_name("."));
@@ -123,12 +158,22 @@ impl<'folder> Output<'folder> {
     }
 }
 
-impl Write for Output<'_> {
+impl Write for &Output<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if bytes.len() > WIDE_PIPE / 4 && std::mem::take(&mut self.may_be_narrow_pipe) {
+        if bytes.len() > WIDE_PIPE / 4 && self.may_be_narrow_pipe.swap(false, Relaxed) {
             sys::file::widen_pipe(&self.file, WIDE_PIPE);
         }
-        self.file.write(bytes)
+        sys::file::write(&self.file, bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (&*self).write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -141,11 +186,11 @@ impl Write for Output<'_> {
 pub fn write_new_file(
     folder: &Dir,
     name: &Path,
-    mode: u32,
+    mode: impl Into<Mode>,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     uninterrupted(|| {
-        let mut file = folder.create_new(name, mode)?;
+        let mut file = folder.create_new(name, mode.into())?;
         fill(&mut file).and_then(|()| sys::file::close(file)).inspect_err(|_| {
             let _ = folder.remove_file(name);
         })
@@ -165,5 +210,5 @@ pub fn write_link(
         let _ = modified.map(|seconds| folder.set_modified(path, seconds));
         Ok(())
     })?;
-    staged.rename()
+    staged.rename(false)
 }

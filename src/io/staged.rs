@@ -1,11 +1,11 @@
 //! A temporary file beside its final name, and the step from one to the other.
 
 use std::fs::{File, TryLockError};
-use std::io;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::sys::{Dir, FileVersion, Temporary};
+use crate::sys::{self, Dir, FileId, FileVersion, Mode, Temporary};
 
 /// What becomes of a file that already has the output's name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,33 +38,84 @@ impl<'dir> Staged<'dir> {
         Ok((Staged { temporary, name: name.into(), existing }, made))
     }
 
-    pub fn rename(mut self) -> io::Result<()> {
-        let _lock = match self.existing {
-            Existing::ReplaceUnchanged(found) => Some(lock_unchanged(&self.name, found)?),
+    /// Gives the file its name. If the system refuses, a file that `is_worth_keeping` stays where it is, and the
+    /// error names it: what it was made from may have come through a pipe.
+    pub fn rename(self, is_worth_keeping: bool) -> io::Result<()> {
+        let Staged { mut temporary, name, existing } = self;
+        let dir = temporary.dir();
+        let _lock = match existing {
+            Existing::ReplaceUnchanged(found) => Some(lock_unchanged(dir, &name, found)?),
             _ => None,
         };
-        let dir = self.temporary.dir();
-        self.temporary.persist(|from| match self.existing {
-            Existing::Keep => dir.rename_if_absent(from, &self.name),
-            Existing::Unexpected => match dir.rename_if_absent(from, &self.name) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(changed_meanwhile()),
-                renamed => renamed,
-            },
-            _ => dir.rename(from, &self.name),
-        })
+        let mut refusal = None;
+        temporary.persist(|from| {
+            let renamed = match existing {
+                Existing::Keep | Existing::Unexpected => dir.rename_if_absent(from, &name),
+                Existing::Replace | Existing::ReplaceUnchanged(_) => dir.rename(from, &name),
+            };
+            renamed.or_else(|error| match error.kind() {
+                ErrorKind::AlreadyExists if existing == Existing::Unexpected => Err(changed_meanwhile()),
+                _ if !is_worth_keeping || is_about_the_name(&error) => Err(error),
+                _ => {
+                    refusal = Some(kept_as(from, &error));
+                    Ok(())
+                }
+            })
+        })?;
+        refusal.map_or(Ok(()), Err)
     }
 }
 
-/// Keeps another zipkit from passing the same check until the result is dropped.
-fn lock_unchanged(path: &Path, found: FileVersion) -> io::Result<Option<File>> {
-    // Our lock is held for a moment. A longer one is the caller's own, as in `flock a.zip zip a.zip`.
-    const TRIES: usize = 50;
-    let file = File::open(path).ok();
-    let is_taken = |file: &File| matches!(file.try_lock(), Err(TryLockError::WouldBlock));
-    for _ in (0..TRIES).take_while(|_| file.as_ref().is_some_and(is_taken)) {
-        std::thread::sleep(Duration::from_millis(10));
+/// Whether the name is taken or impossible, or the file is gone. Renaming it by hand would fail too.
+fn is_about_the_name(error: &io::Error) -> bool {
+    use ErrorKind::*;
+    matches!(error.kind(), AlreadyExists | IsADirectory | NotADirectory | NotFound)
+        || sys::errno::is_bad_name(error)
+}
+
+fn kept_as(temporary: &Path, error: &io::Error) -> io::Error {
+    let (cause, temporary) = (sys::describe(error), temporary.display());
+    io::Error::new(error.kind(), format!("{cause}; the finished file is kept as {temporary}, so rename that"))
+}
+
+/// While it lives, no other zipkit can check and replace the same file. The name is removed first, then unlocked.
+type Lock<'dir> = (Temporary<'dir>, File);
+
+/// Fails unless the file at `path` is still as it was `found`.
+///
+/// The lock is on an empty file beside it, since SMB and Windows do not replace a file that is open. If there can
+/// be no lock, only the check is made.
+fn lock_unchanged<'dir>(dir: &'dir Dir, path: &Path, found: FileVersion) -> io::Result<Option<Lock<'dir>>> {
+    const PAUSE: Duration = Duration::from_millis(10);
+    /// The lock is held for one rename, so a holder that takes this long has been stopped.
+    const MAX_PAUSES: usize = 3000;
+    let name = path.with_file_name(format!(".zipkit-lock-{}", found.serial_number()));
+    for _ in 0..MAX_PAUSES {
+        match Temporary::claim(dir, &name, |name| try_lock(dir, name)) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => std::thread::sleep(PAUSE),
+            lock if found.matches(path.metadata()) => return Ok(lock.ok()),
+            _ => break,
+        }
     }
-    if found.matches(path.metadata()) { Ok(file) } else { Err(changed_meanwhile()) }
+    Err(changed_meanwhile())
+}
+
+/// Fails with `WouldBlock` if it is worth another try. A file that a killed run has left is no obstacle.
+fn try_lock(dir: &Dir, name: &Path) -> io::Result<File> {
+    let busy = || io::Error::from(ErrorKind::WouldBlock);
+    // Any user who may update the archive must be able to open it.
+    let file = match dir.create_new(name, Mode::Recorded(0o666)) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => dir
+            .open_file(name)
+            .map_err(|error| if error.kind() == ErrorKind::NotFound { busy() } else { error })?,
+        created => created?,
+    };
+    if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        return Err(busy());
+    }
+    // The last holder may have removed the name since it was opened.
+    let id = FileId::from(&file.metadata()?);
+    if dir.status(name).is_ok_and(|named| named.id == id) { Ok(file) } else { Err(busy()) }
 }
 
 fn changed_meanwhile() -> io::Error {

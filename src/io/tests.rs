@@ -13,7 +13,7 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::input::MIN_MAPPED_LEN;
 use super::*;
 use crate::parallel::write_behind;
-use crate::sys::{Dir, HUGE_PAGE, process};
+use crate::sys::{Dir, HUGE_PAGE, Mode, process};
 use crate::testing::{assert_same, noise, threads};
 
 const MAPPED: usize = MIN_MAPPED_LEN as usize;
@@ -151,7 +151,8 @@ fn an_output_is_private_until_it_is_committed_and_gone_if_it_is_not() {
         output
     };
     drop(start(Output::create(&path)));
-    let refused = start(Output::stage(Dir::current(), &path, Existing::Keep)).commit().unwrap_err();
+    let refused =
+        start(Output::create_in(Dir::current(), &path, Existing::Keep, Mode::PRIVATE)).commit().unwrap_err();
     assert_eq!(refused.kind(), io::ErrorKind::AlreadyExists);
     assert_eq!((fs::read(&path).unwrap(), names_in(folder.path())), (b"old".into(), vec!["out".into()]));
     start(Output::create(&path)).commit_durably().unwrap();
@@ -186,7 +187,7 @@ fn a_special_file_keeps_its_owner() {
     // Only root may give a file away, and only root could harm the FIFO.
     let _ = std::os::unix::fs::chown(&model, Some(1), Some(1));
     let mut output = Output::create(&fifo).unwrap();
-    output.take_ownership_of(&fs::metadata(&model).unwrap(), 0o777);
+    output.take_access_of(Some(&model), &fs::metadata(&model).unwrap());
     output.commit().unwrap();
     assert_eq!(owner(), before);
 }
@@ -228,13 +229,4 @@ fn a_process_that_its_signal_cannot_kill_still_ends() {
     // SIGURG does to any process what SIGTERM does to the first process of a container: nothing.
     let status = in_own_process(&std::env::temp_dir(), Stdio::null(), || process::die_of(libc::SIGURG));
     assert_eq!(status.code(), Some(128 + libc::SIGURG));
-}
-
-#[test]
-fn standard_input_waits_even_if_it_was_left_non_blocking() {
-    let (reader, _writer) = io::pipe().unwrap();
-    rustix::fs::fcntl_setfl(&reader, OFlags::NONBLOCK).unwrap();
-    let open = || _ = Input::stdin().unwrap();
-    assert!(in_own_process(&std::env::temp_dir(), reader.try_clone().unwrap(), open).success());
-    assert!(!rustix::fs::fcntl_getfl(&reader).unwrap().contains(OFlags::NONBLOCK));
 }

@@ -1,7 +1,19 @@
 //! The only place that names an operating system. Each system's folder offers the same names.
 
+mod mode;
 #[cfg(unix)]
 mod unix;
 
+pub use mode::Mode;
 #[cfg(unix)]
 pub use unix::*;
+
+/// The system's own words for an error, without the number that the standard library adds.
+pub fn describe(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    match text.rsplit_once(" (os error ").filter(|_| error.raw_os_error().is_some()) {
+        // Windows ends them with a full stop.
+        Some((cause, _)) => cause.trim_end_matches('.').into(),
+        None => text,
+    }
+}

@@ -6,11 +6,22 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
-pub static LOCAL: LazyLock<TimeZone> = LazyLock::new(|| {
+pub static LOCAL: LazyLock<TimeZone> = LazyLock::new(|| match std::env::var_os("TZ") {
     // The general way first lists every zone on the system, which takes longer than zipping a small file.
-    let from_file = || TimeZone::tzif("local", &std::fs::read("/etc/localtime").ok()?).ok();
-    std::env::var_os("TZ").is_none().then(from_file).flatten().unwrap_or_else(TimeZone::system)
+    None => zone_in("/etc/localtime").unwrap_or_else(TimeZone::system),
+    Some(tz) => TimeZone::try_system().ok().or_else(|| lenient_zone(tz.to_str()?)).unwrap_or(TimeZone::UTC),
 });
+
+fn zone_in(path: &str) -> Option<TimeZone> {
+    TimeZone::tzif("local", &std::fs::read(path).ok()?).ok()
+}
+
+/// Reads the values of `TZ` that the C library takes and jiff refuses. The rule for summer time is optional
+/// (tzset(3)), and glibc's default is that of the United States.
+pub(super) fn lenient_zone(tz: &str) -> Option<TimeZone> {
+    let tz = tz.trim_start_matches(':').trim_end_matches(',');
+    TimeZone::posix(tz).or_else(|_| TimeZone::posix(&format!("{tz},M3.2.0,M11.1.0"))).ok()
+}
 
 /// The clock time in `zone` at `seconds` since 1970.
 pub fn clock(seconds: i64, zone: &TimeZone) -> DateTime {

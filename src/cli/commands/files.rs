@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::cli::report::failure::Failure;
 use crate::cli::report::progress::{self, Progress};
 use crate::io::{Error, Input, IoError, Output};
-use crate::sys::FileId;
+use crate::sys::{FileId, Mode};
 
 pub const STDIN: &str = "standard input";
 pub const STDOUT: &str = "standard output";
@@ -48,18 +48,16 @@ impl<'a> Endpoints<'a> {
     }
 
     pub fn open_output(&self, input: &Input) -> Result<Output<'static>, Failure> {
-        let stdout = self
-            .output
-            .is_none()
-            .then(Output::stdout)
-            .transpose()
-            .map_err(|error| self.write_failure(error))?;
-        let existing =
-            stdout.as_ref().map_or_else(|| self.output_name().metadata(), |stdout| stdout.file().metadata());
-        self.check_distinct(input, existing)?;
-        stdout
-            .map_or_else(|| Output::create(self.output_name()), Ok)
-            .map_err(|error| self.write_failure(error))
+        self.open_output_with_mode(input, Mode::USUAL)
+    }
+
+    fn open_output_with_mode(&self, input: &Input, mode: Mode) -> Result<Output<'static>, Failure> {
+        let Some(path) = self.output else {
+            let stdout = Output::stdout().map_err(|error| self.write_failure(error))?;
+            return self.check_distinct(input, stdout.file().metadata()).map(|()| stdout);
+        };
+        self.check_distinct(input, path.metadata())?;
+        Output::create_with_mode(path, mode).map_err(|error| self.write_failure(error))
     }
 
     /// Refuses an output that is the input, by any name.
@@ -90,8 +88,18 @@ impl<'a> Endpoints<'a> {
         work: impl FnOnce(&mut Input, &mut Output) -> Result<T, Error<D>>,
         describe: impl FnOnce(D) -> String,
     ) -> Result<T, Failure> {
-        let mut input = self.open_input()?;
-        let mut output = self.open_output(&input)?;
+        self.convert(self.open_input()?, Mode::USUAL, work, describe)
+    }
+
+    /// Like `decode`, for an input that is open already and has decided the output's mode.
+    pub fn convert<T, D>(
+        &self,
+        mut input: Input,
+        mode: Mode,
+        work: impl FnOnce(&mut Input, &mut Output) -> Result<T, Error<D>>,
+        describe: impl FnOnce(D) -> String,
+    ) -> Result<T, Failure> {
+        let mut output = self.open_output_with_mode(&input, mode)?;
         let _progress = Progress::start(self.output.is_none(), || input.size());
         let value =
             input.decode(|input| work(input, &mut output)).map_err(|error| self.failure(error, describe))?;

@@ -1,5 +1,6 @@
 //! `encode` and `decode`.
 
+use std::convert::Infallible;
 use std::io;
 
 use argh::{ArgsInfo, FromArgs};
@@ -13,11 +14,10 @@ use crate::deflate::encode::Sizes;
 use crate::io::{Input, Output, Source};
 use crate::lz78::{self, DecodeError};
 use crate::parallel::{Threads, write_behind};
-use crate::sys::MetadataExt;
+use crate::sys::{MetadataExt, Mode};
 
 const ARG_RULES: ArgRules = ArgRules { help_is_failure: true, ..ArgRules::PLAIN };
 const MODE_OF_A_PIPE: u16 = 0o100_644;
-const PERMISSIONS: u32 = 0o777;
 
 /// Writes LZ78 pairs with variable-width codes, after a header that records the input's mode.
 #[derive(FromArgs, ArgsInfo)]
@@ -53,17 +53,25 @@ fn ends<'a>(input: &'a Option<Arg>, output: &'a Option<Arg>) -> Endpoints<'a> {
     Endpoints { input: input.as_ref().map(Arg::path), output: output.as_ref().map(Arg::path) }
 }
 
+/// Never with set-id bits.
+fn permissions(mode: u16) -> Mode {
+    Mode::Recorded(u32::from(mode) & 0o777)
+}
+
 impl Run for Encode {
     const ARG_RULES: ArgRules = ARG_RULES;
 
     fn run(self) -> Outcome {
-        let sizes = ends(&self.input, &self.output).encode(|input, output| {
-            let mode =
-                if input.size().is_some() { input.metadata().unix_mode() as u16 } else { MODE_OF_A_PIPE };
-            output.set_mode(u32::from(mode) & PERMISSIONS);
+        let ends = ends(&self.input, &self.output);
+        let input = ends.open_input()?;
+        let mode = if input.size().is_some() { input.metadata().unix_mode() as u16 } else { MODE_OF_A_PIPE };
+        let encode = |input: &mut Input, output: &mut Output| {
             Ok((lz78::encode(input, output, mode)?, input.position()))
-        })?;
-        finish(self.verbose, sizes)
+        };
+        finish(
+            self.verbose,
+            ends.convert(input, permissions(mode), encode, |never: Infallible| match never {})?,
+        )
     }
 }
 
@@ -72,7 +80,6 @@ impl Run for Decode {
 
     fn run(self) -> Outcome {
         let decode = |input: &mut Input, output: &mut Output| {
-            output.set_mode(u32::from(lz78::read_header(input)?) & PERMISSIONS);
             let original = write_behind(output, Threads::AllCores, |sink| lz78::decode(input, sink))?;
             // The stop code's symbol counts toward the size.
             input.copy_to(&mut io::sink())?;
@@ -82,7 +89,11 @@ impl Run for Decode {
             DecodeError::Magic(_) => format!("{error}; give it a file that `encode` wrote"),
             _ => damaged(error),
         };
-        finish(self.verbose, ends(&self.input, &self.output).decode(decode, describe)?)
+        let ends = ends(&self.input, &self.output);
+        let mut input = ends.open_input()?;
+        ends.output.map_or(Ok(()), |path| ends.check_distinct(&input, path.metadata()))?;
+        let mode = input.decode(lz78::read_header).map_err(|error| ends.failure(error, describe))?;
+        finish(self.verbose, ends.convert(input, permissions(mode), decode, describe)?)
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::io::ErrorKind;
-
 use std::path::Path;
 
 use super::table::Linked;
@@ -11,12 +10,12 @@ use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::sys;
 
 pub fn links(folder: &Path, set: Linked) -> Outcome {
-    let program = std::env::current_exe().and_then(fs::canonicalize);
+    let program = std::env::current_exe().map(|path| path.canonicalize().unwrap_or(path));
     let program = program.map_err(|error| Failure::io("the running program", &error))?;
-    let real_folder = fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
-    let real_folder = real_folder.map_err(|error| Failure::io(folder, &error))?;
+    fs::create_dir_all(folder).map_err(|error| Failure::io(folder, &error))?;
     // Beside the program a link is relative, so that the folder can be staged in one place and used in another.
-    let target = program.strip_prefix(&real_folder).unwrap_or(&program);
+    let target =
+        folder.canonicalize().ok().and_then(|real| program.strip_prefix(real).ok()).unwrap_or(&program);
     let (mut count, mut code) = (0, SUCCESS);
     for path in set.commands().map(|command| folder.join(command.name)) {
         let is_ours = |old: &Path| old == target || old.file_name().is_some_and(|name| name == "zipkit");

@@ -37,6 +37,14 @@ impl Failure {
         Failure { code, ..self }
     }
 
+    pub fn code(&self) -> u8 {
+        self.code
+    }
+
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
     /// Prints the line and returns the exit code.
     pub fn report(self) -> u8 {
         console::warn(&self.message);
@@ -46,10 +54,10 @@ impl Failure {
 
 /// The system's words for an error, and what to do about it.
 pub fn explain(error: &io::Error) -> String {
-    let text = error.to_string();
-    let Some((cause, _)) = text.rsplit_once(" (os error ").filter(|_| error.raw_os_error().is_some()) else {
-        return text;
-    };
+    let cause = sys::describe(error);
+    if error.raw_os_error().is_none() {
+        return cause;
+    }
     let advice = match error.kind() {
         ErrorKind::NotFound | ErrorKind::NotADirectory => "check the path",
         ErrorKind::PermissionDenied => "check the permissions of the file and its folder",
@@ -61,7 +69,7 @@ pub fn explain(error: &io::Error) -> String {
         ErrorKind::InvalidFilename => "use a shorter name",
         _ if sys::errno::is_too_many_open_files(error) => "raise `ulimit -n`",
         _ if sys::errno::is_device_failure(error) => "check the disk and try again",
-        _ => return cause.into(),
+        _ => return cause,
     };
     format!("{cause}; {advice}")
 }

@@ -4,7 +4,6 @@
 //! when a window is made narrower and the terminal folds the bar in two.
 
 use std::io::{self, IsTerminal, Write};
-
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -40,7 +39,7 @@ fn screen() -> MutexGuard<'static, Screen> {
 }
 
 fn send(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = Stdio::Err.write_all(text.as_bytes());
 }
 
 impl Screen {

@@ -2,14 +2,17 @@
 
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::path::Path;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags};
+use rustix::fs::{AtFlags, CWD, FileType, Gid, OFlags, Uid};
 use rustix::io::Errno;
 
-use super::file::modified_at;
+use super::file::{modified_at, set_mode};
 use super::metadata::FileId;
+use super::{errno, process, xattr};
+use crate::sys::mode::Mode;
 
 const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 /// Passing through a folder needs no right to list it.
@@ -18,8 +21,11 @@ const SEARCH_ONLY: OFlags = FOLDER.union(OFlags::PATH);
 #[cfg(not(target_os = "linux"))]
 const SEARCH_ONLY: OFlags = FOLDER;
 
-/// `None` is the current folder.
-pub struct Dir(Option<OwnedFd>);
+pub struct Dir {
+    /// `None` is the current folder.
+    fd: Option<OwnedFd>,
+    has_default_acl: OnceLock<bool>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -34,34 +40,41 @@ pub enum FileKind {
 pub struct Status {
     pub kind: FileKind,
     pub id: FileId,
+    pub size: u64,
+    /// In seconds since 1970.
+    pub modified: i64,
 }
 
-fn mode(bits: u32) -> Mode {
-    Mode::from_raw_mode(bits as _)
+fn mode(bits: u32) -> rustix::fs::Mode {
+    rustix::fs::Mode::from_raw_mode(bits as _)
 }
 
 impl Dir {
     pub fn current() -> &'static Dir {
-        static CURRENT: Dir = Dir(None);
+        static CURRENT: Dir = Dir { fd: None, has_default_acl: OnceLock::new() };
         &CURRENT
     }
 
     pub fn open(path: &Path) -> io::Result<Dir> {
-        Ok(Dir(Some(rustix::fs::open(path, SEARCH_ONLY, Mode::empty())?)))
+        Ok(Dir::of(rustix::fs::open(path, SEARCH_ONLY, mode(0))?))
+    }
+
+    fn of(fd: OwnedFd) -> Dir {
+        Dir { fd: Some(fd), has_default_acl: OnceLock::new() }
     }
 
     pub(super) fn fd(&self) -> BorrowedFd<'_> {
-        self.0.as_ref().map_or(CWD, AsFd::as_fd)
+        self.fd.as_ref().map_or(CWD, AsFd::as_fd)
     }
 
     /// Fails if `name` is a symbolic link.
     pub fn open_dir(&self, name: &Path) -> io::Result<Dir> {
-        Ok(Dir(Some(rustix::fs::openat(self.fd(), name, SEARCH_ONLY | OFlags::NOFOLLOW, Mode::empty())?)))
+        Ok(Dir::of(rustix::fs::openat(self.fd(), name, SEARCH_ONLY | OFlags::NOFOLLOW, mode(0))?))
     }
 
     /// Opens a folder so that its mode and times can be set. Fails if `name` is a symbolic link.
     pub fn open_dir_as_file(&self, name: &Path) -> io::Result<File> {
-        Ok(rustix::fs::openat(self.fd(), name, FOLDER | OFlags::NOFOLLOW, Mode::empty())?.into())
+        Ok(rustix::fs::openat(self.fd(), name, FOLDER | OFlags::NOFOLLOW, mode(0))?.into())
     }
 
     pub fn create_dir(&self, name: &Path, permissions: u32) -> io::Result<()> {
@@ -69,9 +82,35 @@ impl Dir {
     }
 
     /// Fails if anything has the name, a symbolic link included.
-    pub fn create_new(&self, name: &Path, permissions: u32) -> io::Result<File> {
+    pub fn create_new(&self, name: &Path, permissions: Mode) -> io::Result<File> {
         let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-        Ok(rustix::fs::openat(self.fd(), name, flags, mode(permissions))?.into())
+        let (Mode::Masked(bits) | Mode::Recorded(bits)) = permissions;
+        let file = rustix::fs::openat(self.fd(), name, flags, mode(bits))?.into();
+        if permissions == Mode::Recorded(bits) && bits & process::umask() != 0 && !self.is_under_acl(name) {
+            // A file system without modes, such as FAT, refuses this.
+            let _ = set_mode(&file, bits);
+        }
+        Ok(file)
+    }
+
+    /// Opens a file that exists, for reading and writing. Fails if `name` is a symbolic link.
+    pub fn open_file(&self, name: &Path) -> io::Result<File> {
+        let flags = OFlags::RDWR | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
+        Ok(rustix::fs::openat(self.fd(), name, flags, mode(0))?.into())
+    }
+
+    pub fn has_default_acl(&self) -> bool {
+        self.is_under_acl(Path::new(""))
+    }
+
+    /// Whether a default ACL, and not the umask, decides the permissions of a new file called `name`.
+    pub fn is_under_acl(&self, name: &Path) -> bool {
+        let parent = name.parent().unwrap_or(name);
+        // A descriptor that was opened with O_PATH gives no attributes, but its name in /proc does.
+        let own_path = |fd: &OwnedFd| PathBuf::from(format!("/proc/self/fd/{}", fd.as_raw_fd()));
+        let ask = || xattr::has_default_acl(&self.fd.as_ref().map_or(".".into(), own_path).join(parent));
+        let is_own = self.fd.is_some() && parent.as_os_str().is_empty();
+        if is_own { *self.has_default_acl.get_or_init(ask) } else { ask() }
     }
 
     pub fn create_link(&self, name: &Path, target: &Path) -> io::Result<()> {
@@ -92,7 +131,34 @@ impl Dir {
             FileType::Symlink => FileKind::Link,
             _ => FileKind::Special,
         };
-        Ok(Status { kind, id: FileId::of_stat(&stat) })
+        Ok(Status {
+            kind,
+            id: FileId::of_stat(&stat),
+            size: stat.st_size as u64,
+            modified: stat.st_mtime as _,
+        })
+    }
+
+    /// Which folder this is.
+    pub fn id(&self) -> io::Result<FileId> {
+        Ok(self.status(Path::new("."))?.id)
+    }
+
+    /// The most bytes that a name in it can have.
+    pub fn name_max(&self) -> usize {
+        let limits = self.fd.as_ref().map_or_else(|| rustix::fs::statvfs("."), rustix::fs::fstatvfs);
+        limits.ok().map(|limits| limits.f_namemax as usize).filter(|&len| len > 0).unwrap_or(255)
+    }
+
+    pub fn read_link(&self, name: &Path) -> io::Result<Vec<u8>> {
+        Ok(rustix::fs::readlinkat(self.fd(), name, Vec::new())?.into_bytes())
+    }
+
+    /// Of a symbolic link, it sets the link's own. An id of all ones is left as it is (chown(2)).
+    pub fn set_owner(&self, name: &Path, user: u32, group: u32) -> io::Result<()> {
+        let user = (user != u32::MAX).then(|| Uid::from_raw(user));
+        let group = (group != u32::MAX).then(|| Gid::from_raw(group));
+        Ok(rustix::fs::chownat(self.fd(), name, user, group, AtFlags::SYMLINK_NOFOLLOW)?)
     }
 
     pub fn remove_file(&self, name: &Path) -> io::Result<()> {
@@ -106,9 +172,9 @@ impl Dir {
 
     /// Fails with `AlreadyExists` if anything has the name `to`.
     pub fn rename_if_absent(&self, from: &Path, to: &Path) -> io::Result<()> {
-        #[cfg(target_os = "linux")]
+        #[cfg(any(target_os = "linux", target_os = "macos"))]
         match rustix::fs::renameat_with(self.fd(), from, self.fd(), to, rustix::fs::RenameFlags::NOREPLACE) {
-            Err(Errno::INVAL | Errno::NOSYS) => {}
+            Err(error) if errno::is_unsupported(&error.into()) => {}
             result => return Ok(result?),
         }
         if self.status(to).is_ok() { Err(Errno::EXIST.into()) } else { self.rename(from, to) }
@@ -116,7 +182,7 @@ impl Dir {
 
     /// Waits until the names in the folder at `path` would survive a power cut.
     pub fn sync_dir(&self, path: &Path) -> io::Result<()> {
-        let folder = rustix::fs::openat(self.fd(), path, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty());
+        let folder = rustix::fs::openat(self.fd(), path, OFlags::RDONLY | OFlags::CLOEXEC, mode(0));
         // Not every folder can be opened or synchronised.
         match folder.and_then(rustix::fs::fsync) {
             Err(error @ (Errno::IO | Errno::NOSPC)) => Err(error.into()),

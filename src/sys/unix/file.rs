@@ -2,12 +2,58 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io;
-use std::os::fd::IntoRawFd;
-use std::os::unix::fs::{FileExt, fchown};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd};
+use std::os::unix::fs::FileExt;
 use std::path::Path;
+use std::time::Duration;
 
 use rustix::fs::{Access, Mode, Timespec, Timestamps, UTIME_OMIT};
+
+use super::errno;
+
+/// Like `Read::read`, and waits even if the file is non-blocking, as a parent may leave standard input.
+pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
+    when_ready(file.as_fd(), libc::POLLIN, move || file.read(buffer))
+}
+
+/// Like `Write::write`, and waits even if the file is non-blocking.
+pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    when_ready(file.as_fd(), libc::POLLOUT, move || file.write(bytes))
+}
+
+/// Whether a read would return at once, with data, the end or an error, or will do so within `timeout`.
+pub fn wait_readable(file: &File, timeout: Duration) -> bool {
+    poll(file.as_fd(), libc::POLLIN, timeout.as_millis().try_into().unwrap_or(-1)) & !libc::POLLNVAL != 0
+}
+
+/// Returns the events that have come. A negative time has no end.
+fn poll(fd: BorrowedFd, events: libc::c_short, milliseconds: libc::c_int) -> libc::c_short {
+    let mut awaited = libc::pollfd { fd: fd.as_raw_fd(), events, revents: 0 };
+    // SAFETY: the pointer is to one `pollfd`.
+    unsafe { libc::poll(&mut awaited, 1, milliseconds) };
+    awaited.revents
+}
+
+/// Repeats `call` until it does not ask to wait. Clearing `O_NONBLOCK` would be simpler, but the parent shares
+/// that flag (fcntl(2), "File status flags"), and its event loop could then hang.
+pub(super) fn when_ready(
+    fd: BorrowedFd,
+    events: libc::c_short,
+    mut call: impl FnMut() -> io::Result<usize>,
+) -> io::Result<usize> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                if poll(fd, events, -1) & libc::POLLNVAL != 0 {
+                    // macOS cannot poll a device (poll(2), "BUGS"), and would answer at once every time.
+                    std::thread::sleep(Duration::from_millis(1));
+                }
+            }
+            result => return result,
+        }
+    }
+}
 
 /// Reads without moving the file's own position, so that threads can share the file.
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
@@ -38,7 +84,19 @@ pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
 
 /// `None` leaves the user or the group as it is.
 pub fn set_owner(file: &File, user: Option<u32>, group: Option<u32>) -> io::Result<()> {
-    fchown(file, user, group)
+    std::os::unix::fs::fchown(file, user, group)
+}
+
+/// Waits until the file's data would survive a power cut, if its file system can promise that.
+pub fn sync(file: &File) -> io::Result<()> {
+    let synced = file.sync_all();
+    // There `sync_all` asks for F_FULLFSYNC, which network file systems refuse though they have `fsync`.
+    #[cfg(target_os = "macos")]
+    let synced = synced.or_else(|error| match errno::is_unsupported(&error) {
+        true => Ok(rustix::fs::fsync(file)?),
+        false => Err(error),
+    });
+    synced.or_else(|error| if errno::is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Closes a file and reports the error that dropping it would hide. Network file systems fail this late.

@@ -37,8 +37,9 @@ impl Mapping {
         static HANDLER: Once = Once::new();
         HANDLER.call_once(install_handler);
         // SAFETY: another process may write to the file, which Rust's rules for `&[u8]` do not foresee.
-        // No memory access of ours rests on reading the same byte twice: encoders work on a private copy,
-        // decoders bound every access by the value they loaded, and truncation is handled below.
+        // No memory access of ours rests on reading the same byte twice: encoders and the readers of headers
+        // work on a private copy, decoders bound every access by the value they loaded, and truncation is
+        // handled below.
         let map = unsafe { MmapOptions::new().len(usize::try_from(len).ok()?).map(file) }.ok()?;
         let start = map.as_ptr() as usize;
         let slot = SLOTS.iter().find(|slot| slot.start.compare_exchange(0, start, SeqCst, SeqCst).is_ok())?;
@@ -109,5 +110,5 @@ extern "C" fn on_bus_error(signal: libc::c_int, info: *mut libc::siginfo_t, _: *
             }
         }
     }
-    super::process::die_of(signal);
+    super::process::on_signal(signal);
 }

@@ -2,7 +2,6 @@
 
 use std::fs::Metadata;
 use std::io;
-
 use std::os::unix::fs::MetadataExt as _;
 use std::path::Path;
 
@@ -41,7 +40,7 @@ impl MetadataExt for Metadata {
 }
 
 /// The same for every name of a file, hard and symbolic links included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId {
     device: u64,
     inode: u64,
@@ -80,6 +79,18 @@ impl From<&Metadata> for FileVersion {
 }
 
 impl FileVersion {
+    /// A number that no other file of the same file system has while this one exists.
+    pub fn serial_number(self) -> u64 {
+        self.id.inode
+    }
+
+    /// For storing. The device is left out, since its number can change when the system restarts.
+    pub fn to_bytes(self) -> [u8; 48] {
+        let (modified, changed) = (self.modified, self.changed);
+        let fields = [self.id.inode as i64, self.size as i64, modified.0, modified.1, changed.0, changed.1];
+        bytemuck::cast(fields.map(i64::to_le_bytes))
+    }
+
     pub fn matches(self, now: io::Result<Metadata>) -> bool {
         now.map(|now| FileVersion::from(&now)).is_ok_and(|now| {
             // Removing another name of the file changes its status, and not its content.

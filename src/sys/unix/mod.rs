@@ -1,5 +1,6 @@
 //! Linux, macOS and their kin.
 
+mod access;
 mod dir;
 pub mod errno;
 pub mod file;
@@ -9,17 +10,24 @@ mod memory;
 mod metadata;
 mod names;
 pub mod process;
+mod shell;
 mod start;
 mod stdio;
 mod temporary;
+mod terminal;
 mod thread;
+mod xattr;
 
-pub use dir::{Dir, FileKind};
+pub use access::copy_access;
+pub use dir::{Dir, FileKind, Status};
 pub use mapping::Mapping;
 pub use memory::{Allocator, HUGE_PAGE};
 pub use metadata::{FileId, FileVersion, MetadataExt};
 pub use names::{os_str, path};
+pub use shell::{shell, shell_quote};
 pub use start::arguments;
 pub use stdio::Stdio;
 pub use temporary::Temporary;
+pub use terminal::HiddenInput;
 pub use thread::spawn;
+pub use xattr::copy_attributes;

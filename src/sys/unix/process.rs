@@ -1,57 +1,98 @@
-//! Process-wide state: the signals that end a run, the temporary files they must remove, and the umask.
+//! Process-wide state: the signals that end a run, what they must clean up, and the umask.
 //!
-//! A handler may not wait for a lock. So files are created, renamed and listed only inside `uninterrupted`
+//! A signal handler may not wait for a lock. So files are created, renamed and listed only inside `uninterrupted`
 //! sections, and a signal that arrives during one is acted on by the last thread to leave.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::collections::LinkedList;
 use std::ffi::CString;
-
+use std::fs::File;
 use std::os::fd::RawFd;
-use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, Once, OnceLock, PoisonError};
 use std::time::Duration;
 
 use libc::c_int;
+use libc::{SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGPIPE, SIGQUIT, SIGSEGV, SIGTERM};
 use rustix::fs::Mode;
+use rustix::termios::{OptionalActions, Termios};
 
 /// The number of threads inside a section, plus `ENDING` once a signal has arrived.
 static SECTIONS: AtomicUsize = AtomicUsize::new(0);
 const ENDING: usize = 1 << (usize::BITS - 1);
 /// What ends the process: a signal's number, or an exit code negated.
 static CAUSE: AtomicI32 = AtomicI32::new(0);
-static TEMPORARIES: Mutex<Temporaries> = Mutex::new(LinkedList::new());
+static CLEANUP: Mutex<Cleanup> = Mutex::new(Cleanup { temporaries: LinkedList::new(), terminal: None });
 static TERMINAL_RESET: Mutex<&str> = Mutex::new("");
+/// Whether `prepare` has been called. If not, the signals belong to another program, which has us as a library.
+static OWNS_SIGNALS: AtomicBool = AtomicBool::new(false);
 
 /// Files, as folder and name. A linked list grows without allocating under the lock, where running out of
 /// memory would keep every file on it from being removed.
 pub(super) type Temporaries = LinkedList<(RawFd, CString)>;
 
-/// What people, terminals, limits and `abort` end a process with.
-const ENDING_SIGNALS: [c_int; 8] = {
+/// What a signal has to undo.
+pub(super) struct Cleanup {
+    pub temporaries: Temporaries,
+    /// A terminal whose settings have been changed, and what they were.
+    pub terminal: Option<(File, Termios)>,
+}
+
+impl Cleanup {
+    pub fn restore_terminal(&self) {
+        if let Some((terminal, settings)) = &self.terminal {
+            let _ = rustix::termios::tcsetattr(terminal, OptionalActions::Now, settings);
+        }
+    }
+}
+
+/// These are caught from the start, since they would not end the first process of a container otherwise.
+const COMMON_SIGNALS: [c_int; 5] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE];
+/// A faulting instruction runs again if the handler returns.
+const FAULT_SIGNALS: [c_int; 4] = [SIGSEGV, SIGBUS, SIGILL, SIGFPE];
+
+/// The rest of the signals that end a process by default, and can be caught (signal(7)).
+fn rare_signals() -> impl Iterator<Item = c_int> {
     use libc::*;
-    [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGXCPU, SIGALRM, SIGABRT]
-};
+    #[cfg(target_os = "linux")]
+    let of_this_system = [SIGIO, SIGPWR, SIGSTKFLT].into_iter().chain(SIGRTMIN()..=SIGRTMAX());
+    #[cfg(not(target_os = "linux"))]
+    let of_this_system = [SIGEMT];
+    let of_posix = [SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU, SIGABRT, SIGTRAP, SIGSYS];
+    of_posix.into_iter().chain(FAULT_SIGNALS).chain(of_this_system)
+}
 
 /// Call once, before any thread starts.
 pub fn prepare() {
     super::stdio::keep_closed_streams_failing();
     umask();
+    // A write past the file-size limit then fails like any other.
+    // SAFETY: any signal but SIGKILL and SIGSTOP may be ignored.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    COMMON_SIGNALS.into_iter().for_each(catch);
+    OWNS_SIGNALS.store(true, SeqCst);
+}
+
+/// A signal that the parent has ignored, as `nohup` does, stays ignored. One that has a handler keeps it.
+fn catch(signal: c_int) {
     // SAFETY: all zeros is a valid `sigaction`, and the handler has the plain one-argument signature.
     unsafe {
-        // A write past the file-size limit then fails like any other.
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         let mut action: libc::sigaction = std::mem::zeroed();
-        action.sa_sigaction = on_signal as *const () as usize;
-        action.sa_flags = libc::SA_RESTART;
-        for signal in ENDING_SIGNALS {
-            let mut inherited: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &mut inherited);
-            // `nohup` is respected. A closed pipe ends the run quietly, whatever the parent wanted.
-            if inherited.sa_sigaction != libc::SIG_IGN || signal == libc::SIGPIPE {
-                libc::sigaction(signal, &action, std::ptr::null_mut());
-            }
+        if libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_DFL
+        {
+            action.sa_sigaction = on_signal as *const () as usize;
+            action.sa_flags = libc::SA_RESTART;
+            libc::sigaction(signal, &action, std::ptr::null_mut());
         }
+    }
+}
+
+/// This takes a hundred system calls, so it waits until there is something to clean up.
+fn catch_rare_signals() {
+    static CAUGHT: Once = Once::new();
+    if OWNS_SIGNALS.load(SeqCst) {
+        CAUGHT.call_once(|| rare_signals().for_each(catch));
     }
 }
 
@@ -65,16 +106,22 @@ pub fn umask() -> u32 {
     })
 }
 
-/// Runs `step` to its end before any signal ends the process. It must not block, nor nest.
+/// Runs `step` to its end before any signal ends the process. It must not block. Sections may nest.
 pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
+    thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
     struct Section;
     impl Drop for Section {
         fn drop(&mut self) {
+            IS_INSIDE.set(false);
             if SECTIONS.fetch_sub(1, SeqCst) == ENDING + 1 {
                 clean_up_and_die();
             }
         }
     }
+    if IS_INSIDE.replace(true) {
+        return step();
+    }
+    catch_rare_signals();
     while SECTIONS.fetch_update(SeqCst, SeqCst, |count| (count < ENDING).then_some(count + 1)).is_err() {
         // Another thread is ending the process.
         std::thread::park();
@@ -83,10 +130,10 @@ pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
     step()
 }
 
-/// Edits the list of files that a signal removes. Only inside `uninterrupted`.
-pub(super) fn edit_temporaries(edit: impl FnOnce(&mut Temporaries)) {
+/// Only inside `uninterrupted`.
+pub(super) fn edit_cleanup(edit: impl FnOnce(&mut Cleanup)) {
     debug_assert!(SECTIONS.load(SeqCst) & !ENDING > 0);
-    edit(&mut TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner));
+    edit(&mut CLEANUP.lock().unwrap_or_else(PoisonError::into_inner));
 }
 
 /// Sets what is written to standard error if a signal ends the process, to leave a terminal tidy.
@@ -94,8 +141,11 @@ pub fn set_terminal_reset(sequence: &'static str) {
     *TERMINAL_RESET.lock().unwrap_or_else(PoisonError::into_inner) = sequence;
 }
 
-extern "C" fn on_signal(signal: c_int) {
-    let _ = CAUSE.compare_exchange(0, signal, SeqCst, SeqCst);
+pub(super) extern "C" fn on_signal(signal: c_int) {
+    if CAUSE.compare_exchange(0, signal, SeqCst, SeqCst).is_err() && FAULT_SIGNALS.contains(&signal) {
+        // The fault has come again, so its thread will never reach the end of a section.
+        clean_up_and_die();
+    }
     start_ending();
 }
 
@@ -121,8 +171,9 @@ fn start_ending() {
 
 fn clean_up_and_die() -> ! {
     // No thread is at work inside a section, so the lock is free.
-    if let Ok(temporaries) = TEMPORARIES.try_lock() {
-        for (folder, name) in temporaries.iter() {
+    if let Ok(cleanup) = CLEANUP.try_lock() {
+        cleanup.restore_terminal();
+        for (folder, name) in &cleanup.temporaries {
             // SAFETY: `name` ends in NUL, and `unlinkat` may be called from a handler.
             unsafe { libc::unlinkat(*folder, name.as_ptr(), 0) };
         }
@@ -136,13 +187,13 @@ fn clean_up_and_die() -> ! {
 }
 
 fn tidy_terminal() {
-    if let Some(words) = TERMINAL_RESET.try_lock().ok().filter(|words| !words.is_empty()) {
+    if let Some(sequence) = TERMINAL_RESET.try_lock().ok().filter(|sequence| !sequence.is_empty()) {
         let mut stderr = libc::pollfd { fd: libc::STDERR_FILENO, events: libc::POLLOUT, revents: 0 };
         // SAFETY: both may be called from a handler, and each pointer is to as much as it is said to be.
         unsafe {
             // A terminal that is stopped must not keep the process alive.
             if libc::poll(&mut stderr, 1, 0) == 1 {
-                libc::write(stderr.fd, words.as_ptr().cast(), words.len());
+                libc::write(stderr.fd, sequence.as_ptr().cast(), sequence.len());
             }
         }
     }

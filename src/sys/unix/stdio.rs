@@ -2,12 +2,13 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::os::fd::BorrowedFd;
+use std::time::Duration;
 
-use rustix::fs::{FileType, OFlags};
-use rustix::io::Errno;
+use rustix::fs::FileType;
 
+use super::file::{read_at, wait_readable, when_ready};
 use super::metadata::FileId;
 
 /// Takes a closed descriptor's number, so that no file of ours gets it, but in the wrong direction. With a
@@ -38,9 +39,8 @@ impl Stdio {
         unsafe { BorrowedFd::borrow_raw(self as _) }
     }
 
-    /// A private handle on it.
+    /// A private handle on it. It may be non-blocking, so use it through `file::read` and `file::write`.
     pub fn to_file(self) -> io::Result<File> {
-        self.make_blocking()?;
         Ok(self.fd().try_clone_to_owned()?.into())
     }
 
@@ -69,31 +69,47 @@ impl Stdio {
             .filter(|&width| width > 0)
     }
 
-    fn make_blocking(self) -> Result<(), Errno> {
-        let flags = rustix::fs::fcntl_getfl(self.fd())?;
-        if flags.contains(OFlags::NONBLOCK) {
-            rustix::fs::fcntl_setfl(self.fd(), flags - OFlags::NONBLOCK)?;
-        }
-        Ok(())
+    /// The height of its terminal, if that is known.
+    pub fn rows(self) -> Option<usize> {
+        rustix::termios::tcgetwinsize(self.fd()).ok().map(|size| size.ws_row.into()).filter(|&rows| rows > 0)
     }
 
-    fn blocking(self, mut call: impl FnMut() -> Result<usize, Errno>) -> io::Result<usize> {
-        match call() {
-            Err(Errno::AGAIN) => Ok(self.make_blocking().and_then(|()| call())?),
-            result => Ok(result?),
-        }
+    /// Copies the bytes that come next, and leaves them unread. Returns 0 at the end, if nothing comes within
+    /// `wait`, or if the system has no way to look ahead.
+    pub fn peek(self, buffer: &mut [u8], wait: Duration) -> usize {
+        let mut peek = || -> io::Result<usize> {
+            let mut file = self.to_file()?;
+            match FileType::from_raw_mode(rustix::fs::fstat(&file)?.st_mode) {
+                FileType::RegularFile => file.stream_position().and_then(|at| read_at(&file, buffer, at)),
+                _ if !wait_readable(&file, wait) => Ok(0),
+                FileType::Socket => {
+                    let (room, flags) = (buffer.as_mut_ptr().cast(), libc::MSG_PEEK | libc::MSG_DONTWAIT);
+                    // SAFETY: the pointer is to as many bytes as it is said to be.
+                    Ok(unsafe { libc::recv(self as _, room, buffer.len(), flags) }.max(0) as usize)
+                }
+                #[cfg(target_os = "linux")]
+                FileType::Fifo => {
+                    let (mut reader, writer) = io::pipe()?;
+                    let len =
+                        rustix::pipe::tee(&file, writer, buffer.len(), rustix::pipe::SpliceFlags::NONBLOCK)?;
+                    reader.read_exact(&mut buffer[..len]).map(|()| len)
+                }
+                _ => Ok(0),
+            }
+        };
+        peek().unwrap_or(0)
     }
 }
 
 impl Read for Stdio {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.blocking(|| rustix::io::read(self.fd(), &mut *buffer))
+        when_ready(self.fd(), libc::POLLIN, || Ok(rustix::io::read(self.fd(), &mut *buffer)?))
     }
 }
 
 impl Write for Stdio {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.blocking(|| rustix::io::write(self.fd(), bytes))
+        when_ready(self.fd(), libc::POLLOUT, || Ok(rustix::io::write(self.fd(), bytes)?))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -3,7 +3,6 @@
 use std::ffi::CString;
 use std::io;
 use std::os::fd::AsRawFd;
-use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -13,7 +12,6 @@ use super::process::{self, Temporaries, uninterrupted};
 
 pub struct Temporary<'dir> {
     dir: &'dir Dir,
-    /// `None` once it has been renamed.
     name: Option<CString>,
 }
 
@@ -25,21 +23,28 @@ impl<'dir> Temporary<'dir> {
         make: impl Fn(&Path) -> io::Result<T>,
     ) -> io::Result<(Self, T)> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
-        uninterrupted(|| {
-            loop {
-                let leaf = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
-                let name = CString::new(final_name.with_file_name(leaf).into_os_string().into_vec())?;
-                // Allocated first, so that running out of memory cannot leave a file that is not listed.
-                let mut listed = Temporaries::from([(dir.fd().as_raw_fd(), name.clone())]);
-                match make(path(name.as_bytes())) {
-                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                    Err(error) => return Err(error),
-                    Ok(made) => {
-                        process::edit_temporaries(|list| list.append(&mut listed));
-                        return Ok((Temporary { dir, name: Some(name) }, made));
-                    }
-                }
+        loop {
+            let leaf = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
+            match Temporary::claim(dir, &final_name.with_file_name(leaf), &make) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                claimed => return claimed,
             }
+        }
+    }
+
+    /// Runs `make`, which must not block. If it succeeds, the file called `name` is ours to remove.
+    pub fn claim<T>(
+        dir: &'dir Dir,
+        name: &Path,
+        make: impl FnOnce(&Path) -> io::Result<T>,
+    ) -> io::Result<(Self, T)> {
+        let name = CString::new(name.as_os_str().as_encoded_bytes())?;
+        // Allocated first, so that running out of memory cannot leave a file that is not listed.
+        let mut listed = Temporaries::from([(dir.fd().as_raw_fd(), name.clone())]);
+        uninterrupted(|| {
+            let made = make(path(name.as_bytes()))?;
+            process::edit_cleanup(|cleanup| cleanup.temporaries.append(&mut listed));
+            Ok((Temporary { dir, name: Some(name) }, made))
         })
     }
 
@@ -47,12 +52,19 @@ impl<'dir> Temporary<'dir> {
         self.dir
     }
 
+    /// `None` once it has been renamed.
+    pub fn name(&self) -> Option<&Path> {
+        self.name.as_ref().map(|name| path(name.as_bytes()))
+    }
+
     /// Gives `rename` the temporary name. If it succeeds, the file is no longer removed.
     pub fn persist(&mut self, rename: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
         uninterrupted(|| {
             let Some(name) = &self.name else { return Ok(()) };
             rename(path(name.as_bytes()))?;
-            process::edit_temporaries(|list| list.extract_if(|(_, listed)| listed == name).for_each(drop));
+            process::edit_cleanup(|cleanup| {
+                cleanup.temporaries.extract_if(|(_, listed)| listed == name).take(1).for_each(drop);
+            });
             self.name = None;
             Ok(())
         })

@@ -5,7 +5,7 @@ use jiff::tz::{TimeZone, offset};
 use super::ask;
 use crate::testing::zip::Draft;
 use crate::zip::extra;
-use crate::zip::time::{DosTime, LOCAL};
+use crate::zip::time::{DosTime, LOCAL, lenient_zone};
 
 /// 2001-09-09 01:46:40 UTC.
 const BILLION: i64 = 1_000_000_000;
@@ -21,6 +21,15 @@ fn a_dos_time_is_local_and_rounds_up() {
     assert_eq!(utc(BILLION + 1), [2001, 9, 9, 1, 46, 42]);
     assert_eq!(utc(946_684_799), [2000, 1, 1, 0, 0, 0]);
     assert_eq!(DosTime::at(BILLION, &LOCAL).seconds(), Some(BILLION));
+}
+
+#[test]
+fn summer_time_needs_no_rule() {
+    let (january_noon, july_noon) = (1_705_320_000, 1_721_044_800);
+    for (tz, hours) in [("CET-1CEST", [13, 14]), (":CET-1CEST,", [13, 14]), ("AAA3BBB1", [9, 11])] {
+        let zone = lenient_zone(tz).unwrap();
+        assert_eq!([january_noon, july_noon].map(|noon| DosTime::at(noon, &zone).parts()[3]), hours, "{tz}");
+    }
 }
 
 #[test]

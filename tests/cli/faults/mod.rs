@@ -9,7 +9,7 @@ mod limits;
 mod parallel;
 mod privacy;
 mod resources;
-mod scene;
+pub mod scene;
 mod streams;
 
 #[test]

@@ -1,0 +1,106 @@
+//! Extended attributes, and the POSIX ACLs that Linux keeps in them. On a system without them, a file has none.
+
+use std::fs::File;
+use std::path::Path;
+
+const ACCESS_ACL: &[u8] = b"system.posix_acl_access";
+const DEFAULT_ACL: &[u8] = b"system.posix_acl_default";
+/// These vouch for the old content, and would be false or dangerous on the new.
+const TIED_TO_CONTENT: [&[u8]; 3] = [b"security.capability", b"security.ima", b"security.evm"];
+
+/// Copies the extended attributes that this user may read and set. The ACL is left to `copy_access`.
+pub fn copy_attributes(from: &Path, to: &File) {
+    let names = calls::list(from).unwrap_or_default();
+    let is_copied = |name: &&[u8]| !name.is_empty() && *name != ACCESS_ACL && !TIED_TO_CONTENT.contains(name);
+    for name in names.split(|&byte| byte == 0).filter(is_copied) {
+        calls::get(from, name).map(|value| calls::set(to, name, &value));
+    }
+}
+
+pub(super) fn has_default_acl(folder: &Path) -> bool {
+    calls::get(folder, DEFAULT_ACL).is_some()
+}
+
+/// A version of 4 bytes, then entries of 8: a tag of 2 bytes, rights of 2 and an id of 4, all little-endian
+/// (linux/posix_acl_xattr.h).
+pub(super) struct Acl(Vec<u8>);
+
+impl Acl {
+    const OWNING_GROUP: u8 = 0x04;
+    const OTHERS: u8 = 0x20;
+
+    pub fn of(path: &Path) -> Option<Acl> {
+        calls::get(path, ACCESS_ACL).map(Acl)
+    }
+
+    pub fn limit_group_to_others(&mut self) {
+        let (entries, _) = self.0.get_mut(4..).unwrap_or_default().as_chunks_mut::<8>();
+        let others = entries.iter().find(|entry| entry[0] == Acl::OTHERS).map_or(0, |entry| entry[2]);
+        entries.iter_mut().filter(|entry| entry[0] == Acl::OWNING_GROUP).for_each(|entry| entry[2] &= others);
+    }
+
+    /// Returns whether the file took it.
+    pub fn give_to(&self, file: &File) -> bool {
+        calls::set(file, ACCESS_ACL, &self.0)
+    }
+
+    pub fn remove_from(file: &File) {
+        calls::remove(file, ACCESS_ACL);
+    }
+}
+
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+mod calls {
+    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr, getxattr, listxattr};
+
+    use super::*;
+
+    /// Given no room, each of these calls returns the length that it needs.
+    fn sized(call: impl Fn(&mut [u8]) -> rustix::io::Result<usize>) -> Option<Vec<u8>> {
+        let mut bytes = vec![0; call(&mut []).ok()?];
+        if !bytes.is_empty() {
+            let len = call(&mut bytes).ok()?;
+            bytes.truncate(len);
+        }
+        Some(bytes)
+    }
+
+    /// Each name ends in NUL.
+    pub fn list(path: &Path) -> Option<Vec<u8>> {
+        sized(|room| listxattr(path, room))
+    }
+
+    pub fn get(path: &Path, name: &[u8]) -> Option<Vec<u8>> {
+        sized(|room| getxattr(path, name, room))
+    }
+
+    pub fn set(file: &File, name: &[u8], value: &[u8]) -> bool {
+        fsetxattr(file, name, value, XattrFlags::empty()).is_ok()
+    }
+
+    pub fn remove(file: &File, name: &[u8]) {
+        // Asking is cheaper than removing nothing, which the file system may journal.
+        if fgetxattr(file, name, &mut [0u8; 0]).is_ok() {
+            let _ = fremovexattr(file, name);
+        }
+    }
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos")))]
+mod calls {
+    use super::*;
+
+    pub fn list(_: &Path) -> Option<Vec<u8>> {
+        None
+    }
+
+    pub fn get(_: &Path, _: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
+
+    pub fn set(_: &File, _: &[u8], _: &[u8]) -> bool {
+        false
+    }
+
+    pub fn remove(_: &File, _: &[u8]) {}
+}
