@@ -5,7 +5,7 @@
 
 use crate::deflate::decode::bit_reader::BitReader;
 use crate::deflate::decode::tables::{
-    DecodeTables, FIRST_BITS, FirstEntry, SECOND_BITS, SecondEntry, SecondTable,
+    DecodeTables, FIRST_BITS, FirstEntry, SECOND_BITS, SECOND_TABLE_UNIT, SecondEntry, SecondTable,
 };
 
 /// A loop needs this much input left: a refill to start, and one per step.
@@ -36,7 +36,7 @@ impl Step<'_> {
     /// Whether the tables have the whole step. If not, the checked loop must read its first symbol.
     #[inline(always)]
     pub fn is_in_tables(&self) -> bool {
-        self.distance != 0 && self.length < usize::from(FirstEntry::EXCEPTIONAL.length_base)
+        self.distance != 0 && self.length < (FirstEntry::EXCEPTIONAL.length_base as usize)
     }
 }
 
@@ -70,16 +70,14 @@ impl BitBuffer {
     pub unsafe fn look_up<'a>(&mut self, tables: &'a DecodeTables) -> Step<'a> {
         let index = self.word as usize % (1 << FIRST_BITS);
         let (first_bits, first) = (tables.first.bits[index], &tables.first.entries[index]);
-        debug_assert!(
-            usize::from(first.second_table) + size_of::<SecondTable>() <= size_of::<DecodeTables>()
-        );
-        // SAFETY: the caller's promise covers the refill. In `DecodeTables`, `second_table` is the offset of a
-        // `SecondTable`, and widths are below 32.
+        let second_table = usize::from(tables.first.second_table[index]) * SECOND_TABLE_UNIT;
+        debug_assert!(second_table == 0 || second_table == size_of::<SecondTable>());
+        // SAFETY: the caller's promise covers the refill. `second_table` is the offset of one of the two
+        // second tables, and widths are below 32.
         unsafe {
             self.refill();
             let (length_extra, after_first) = split(self.word, first_bits, first.code_bits);
-            let table =
-                &*std::ptr::from_ref(tables).byte_add(first.second_table.into()).cast::<SecondTable>();
+            let table = &*tables.second.as_ptr().byte_add(second_table);
             let index = after_first as usize % (1 << SECOND_BITS);
             let (second_bits, second) = (table.bits[index], &table.entries[index]);
             let (distance_extra, word_after) = split(after_first, second_bits, second.code_bits);
@@ -87,7 +85,7 @@ impl BitBuffer {
             Step {
                 first,
                 second,
-                length: usize::from(first.length_base) + length_extra,
+                length: first.length_base as usize + length_extra,
                 distance: (second.distance_base as usize).wrapping_add(distance_extra),
                 bits: u32::from(first_bits) + u32::from(second_bits),
                 word_after,
