@@ -1,6 +1,9 @@
 //! What can be wrong with a gzip or zlib file.
 
-use crate::deflate::decode;
+use crate::deflate::decode::{DecodeError, ErrorKind};
+
+/// What a `Mismatch` calls ISIZE.
+pub(super) const LENGTH_FIELD: &str = "length";
 
 /// Offsets are in bytes from the start of the file.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,7 +21,23 @@ pub enum FormatError {
     #[error("at byte {offset}: the {name} is recorded as {recorded:#x}, but the data gives {computed:#x}")]
     Mismatch { offset: u64, name: &'static str, recorded: u32, computed: u32 },
     #[error(transparent)]
-    Deflate(decode::DecodeError),
+    Deflate(DecodeError),
+}
+
+impl FormatError {
+    /// What GNU gzip says of this error, since scripts search for its words. `None` if it adds nothing to ours.
+    pub fn gnu_phrase(&self) -> Option<&'static str> {
+        use FormatError::*;
+        match self {
+            EarlyEnd(..) | Deflate(DecodeError { kind: ErrorKind::EarlyEnd(_), .. }) => {
+                Some("unexpected end of file")
+            }
+            Deflate(_) => Some("invalid compressed data--format violated"),
+            Mismatch { name: LENGTH_FIELD, .. } => Some("invalid compressed data--length error"),
+            Mismatch { .. } => Some("invalid compressed data--crc error"),
+            NotGzip | Method(..) | ReservedFlags(..) | PresetDictionary(_) => None,
+        }
+    }
 }
 
 pub(super) type ReadResult<T> = Result<T, crate::io::Error<FormatError>>;

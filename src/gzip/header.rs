@@ -19,7 +19,7 @@ const RESERVED: u8 = 0xe0;
 const UNIX: u8 = 3;
 /// FDICT.
 const ZLIB_HAS_DICTIONARY: u8 = 1 << 5;
-/// A longer name could not be a path. It is read past and not kept.
+/// A longer name could not be a path. It is read past and not kept, and so is a longer comment.
 const MAX_NAME_LEN: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,21 +53,29 @@ pub struct Header {
     pub name: Option<Vec<u8>>,
     /// Seconds since 1970, or 0 for none.
     pub modified: u32,
+    pub comment: Option<Vec<u8>>,
 }
 
-impl Header {
-    pub(super) fn read(
+/// All that a reader keeps of a header.
+#[derive(Default)]
+pub(super) struct MemberHeader {
+    pub header: Header,
+    pub is_bgzf: bool,
+}
+
+impl MemberHeader {
+    pub fn read(
         source: &mut impl Source,
         container: Container,
         inspector: &mut impl Inspector,
-    ) -> ReadResult<Header> {
+    ) -> ReadResult<MemberHeader> {
         let start = source.position();
         let mut fields = Fields { source, inspector, crc: None };
         if container == Container::Zlib {
             fields.skip(HeaderField::ZlibMethod, 1)?;
             let [flags] = fields.array(HeaderField::ZlibFlags)?;
             return match flags & ZLIB_HAS_DICTIONARY {
-                0 => Ok(Header::default()),
+                0 => Ok(MemberHeader::default()),
                 _ => Err(FormatError::PresetDictionary(start + 1).into()),
             };
         }
@@ -86,14 +94,16 @@ impl Header {
         let modified = u32::from_le_bytes(fields.array(HeaderField::Modified)?);
         fields.skip(HeaderField::Effort, 1)?;
         fields.skip(HeaderField::System, 1)?;
+        let mut is_bgzf = false;
         if flags & HAS_EXTRA != 0 {
             let length = u16::from_le_bytes(fields.array(HeaderField::ExtraLength)?);
-            fields.skip(HeaderField::Extra, length.into())?;
+            fields.take(HeaderField::Extra, length.into(), |next| {
+                is_bgzf = bgzf_size_field(&next[..length.into()]).is_some();
+                length.into()
+            })?;
         }
         let name = if flags & HAS_NAME != 0 { fields.text(HeaderField::Name)? } else { None };
-        if flags & HAS_COMMENT != 0 {
-            fields.text(HeaderField::Comment)?;
-        }
+        let comment = if flags & HAS_COMMENT != 0 { fields.text(HeaderField::Comment)? } else { None };
         // RFC 1952 §2.3.1: CRC16 is the low half of the CRC-32 of the header before it.
         if let Some(crc) = fields.crc.take() {
             let (offset, computed) = (fields.source.position(), crc.finalize() & 0xffff);
@@ -102,20 +112,23 @@ impl Header {
                 return Err(FormatError::Mismatch { offset, name: "header's CRC", recorded, computed }.into());
             }
         }
-        Ok(Header { name, modified })
+        Ok(MemberHeader { header: Header { name, modified, comment }, is_bgzf })
     }
+}
 
+impl Header {
     pub(super) fn to_gzip(&self, level: Level) -> Vec<u8> {
-        let flags = if self.name.is_some() { HAS_NAME } else { 0 };
+        let flags =
+            self.name.as_ref().map_or(0, |_| HAS_NAME) | self.comment.as_ref().map_or(0, |_| HAS_COMMENT);
         // XFL (RFC 1952 §2.3.1): 4 for the fastest compression, 2 for the best.
         let effort = match level {
             Level::FASTEST => 4,
             _ if level >= Level::BEST => 2,
             _ => 0,
         };
-        let name = self.name.iter().flat_map(|name| name.iter().copied().chain([0]));
+        let texts = self.name.iter().chain(&self.comment).flat_map(|text| text.iter().copied().chain([0]));
         let fixed = [&MAGIC[..], &[DEFLATE, flags], &self.modified.to_le_bytes(), &[effort, UNIX]].concat();
-        fixed.into_iter().chain(name).collect()
+        fixed.into_iter().chain(texts).collect()
     }
 }
 
@@ -132,6 +145,20 @@ pub(super) fn bgzf_header(stream_bytes: usize) -> Vec<u8> {
     let size = u16::try_from(18 + stream_bytes + 8 - 1).expect("even stored, a block fits");
     [&MAGIC[..], &[DEFLATE, HAS_EXTRA, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0], &size.to_le_bytes()]
         .concat()
+}
+
+/// The size of a BGZF block, from the subfield `BC` of its extra field. A subfield is two letters, a length and
+/// that many bytes (RFC 1952 §2.3.1.1).
+fn bgzf_size_field(mut extra: &[u8]) -> Option<usize> {
+    loop {
+        match *extra {
+            [b'B', b'C', 2, 0, low, high, ..] => {
+                return Some(usize::from(u16::from_le_bytes([low, high])) + 1);
+            }
+            [_, _, low, high, ref rest @ ..] => extra = rest.get(u16::from_le_bytes([low, high]).into()..)?,
+            _ => return None,
+        }
+    }
 }
 
 /// Reads a header's fields, and sums them if the header has a CRC.

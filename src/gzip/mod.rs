@@ -3,13 +3,17 @@
 mod error;
 mod header;
 mod inspect;
+mod members;
 mod read;
+mod trailer;
 mod write;
 
 pub use error::FormatError;
 pub use header::{Container, Header};
 pub use inspect::{HeaderField, Inspector, Part};
-pub use read::{Ending, Reader};
+pub use members::Summary;
+pub use read::Reader;
+pub use trailer::Ending;
 pub use write::{Format, compress};
 
 #[cfg(test)]

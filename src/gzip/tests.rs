@@ -4,11 +4,13 @@ use super::*;
 use crate::deflate::decode::{self, Decoder, ErrorKind};
 use crate::deflate::encode::{Cuts, Level};
 use crate::io::Bytes;
+use crate::parallel::ThreadBudget;
 use crate::testing::gzip::*;
 use crate::testing::*;
 
 const EVERY_FIELD: u8 = 0x1f;
 const NAMED: u8 = 8;
+const COMMENTED: u8 = 16;
 
 #[track_caller]
 fn read(bytes: &[u8]) -> Gunzipped {
@@ -32,7 +34,11 @@ fn write(content: &[u8], format: &Format, level: u8, count: usize) -> Vec<u8> {
 #[test]
 fn every_mix_of_header_fields() {
     for flags in 0..=EVERY_FIELD {
-        let header = Header { name: (flags & NAMED != 0).then(|| b"caf\xe9".into()), modified: 0x0403_0201 };
+        let (name, comment) = (
+            (flags & NAMED != 0).then(|| b"caf\xe9".into()),
+            (flags & COMMENTED != 0).then(|| b"note".into()),
+        );
+        let header = Header { name, modified: 0x0403_0201, comment };
         assert_eq!(read(&member(flags, b"caf\xe9", b"text")), (b"text".into(), Ok((header, Ending::Clean))));
     }
 }
@@ -87,6 +93,8 @@ fn an_error_is_named_with_its_place() {
         };
         assert_eq!((offset, name, recorded ^ computed), (at as u64, field, 1));
     }
+    assert!(with(sound.len() - 8, 1).gnu_phrase().unwrap().ends_with("crc error"));
+    assert!(with(sound.len() - 4, 1).gnu_phrase().unwrap().ends_with("length error"));
     let reserved = decode::DecodeError { bit: 12 * 8 + 1, kind: ErrorKind::ReservedBlockType };
     assert_eq!(with(12, 4), FormatError::Deflate(reserved));
     assert_eq!(read(b"\x78\xbb\0\0\0\x01\x03\0\0\0\0\x01").1, Err(FormatError::PresetDictionary(1)));
@@ -100,6 +108,7 @@ fn every_cut_is_an_error_unless_it_falls_between_members() {
     for cut in cuts(&two).chain(cuts(&zlib_stream(&content))) {
         let (found, verdict) = check_reader(&mut decoder, cut, 1);
         assert_eq!(verdict.is_ok(), cut == first, "at {}", cut.len());
+        assert!(verdict.err().is_none_or(|error| error.gnu_phrase() == Some("unexpected end of file")));
         assert!(content.starts_with(&found));
     }
 }
@@ -125,7 +134,10 @@ fn zlib_reads_each_format_that_we_write() {
 
 #[test]
 fn headers_say_what_gzip_and_zlib_say() {
-    let named = Format::Gzip(Header { name: Some(b"a.txt".into()), modified: 0x0403_0201 }, Cuts::Even);
+    let named = Format::Gzip(
+        Header { name: Some(b"a.txt".into()), modified: 0x0403_0201, comment: None },
+        Cuts::Even,
+    );
     assert_eq!(
         write(b"", &named, 6, 1),
         b"\x1f\x8b\x08\x08\x01\x02\x03\x04\0\x03a.txt\0\x03\0\0\0\0\0\0\0\0\0"
@@ -151,4 +163,26 @@ fn bgzf_blocks_state_their_size_stand_alone_and_end_with_the_marker() {
         }
         assert_eq!(rest, marker);
     }
+}
+
+#[test]
+fn a_written_name_and_comment_are_read_back() {
+    let header = Header { name: Some(b"a".into()), modified: 7, comment: Some(b"why".into()) };
+    assert_eq!(
+        read(&write(b"text", &Format::Gzip(header.clone(), Cuts::Even), 6, 1)).1,
+        Ok((header, Ending::Clean))
+    );
+}
+
+#[test]
+fn only_bgzf_can_lack_its_end_marker() {
+    let lacks_marker = |bytes: &[u8]| {
+        let (source, budget) = (&mut Bytes::new(bytes), ThreadBudget::checking(threads(1)));
+        let reader = Reader::open(source).unwrap();
+        reader.decode(source, &mut Vec::new(), &mut Decoder::new(), &budget).unwrap().lacks_end_marker
+    };
+    let whole = write(&[7; 100_000], &Format::Bgzf, 6, 1);
+    let (cut, plain) = (&whole[..whole.len() - 28], member(EVERY_FIELD, b"name", b"text"));
+    assert!(lacks_marker(cut) && lacks_marker(&[&whole, cut].concat()));
+    assert!(!lacks_marker(&whole) && !lacks_marker(&plain) && !lacks_marker(&[cut, &plain].concat()));
 }
