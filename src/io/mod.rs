@@ -1,5 +1,6 @@
 //! Sources and sinks of bytes: mapped, piped or in memory, and output that is whole or absent.
 
+mod bits;
 mod buffer;
 mod bytes;
 mod checksum;
@@ -19,6 +20,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
+pub use bits::BitReader;
 pub use bytes::Bytes;
 pub use checksum::{Adler32, Checksum, Crc32};
 pub use cursor::Cursor;

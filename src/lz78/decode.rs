@@ -1,9 +1,7 @@
 //! The LZ78 decoder. Each pair of the input names a known word and one more byte. Together they are the next
 //! word of the output, and the next entry of the dictionary.
-//!
-//! Why it is fast: an entry holds its word's last bytes, up to eight, and the code of the word before them.
-//! So a word is written eight bytes at a time, and most words take one store.
 
+use super::word::{OVERRUN, Words};
 use super::*;
 use crate::io::{Error, IoError, Sink, Source};
 
@@ -15,16 +13,6 @@ pub enum DecodeError {
     EarlyEnd(u64, &'static str),
     #[error("at byte {}, bit {}: expected a code below {next}, found {code}, which is not yet defined", bit / 8, bit % 8)]
     Undefined { bit: u64, code: usize, next: usize },
-}
-
-#[derive(Clone, Copy, Default)]
-#[repr(C, packed(4))]
-struct Word {
-    /// The word's last one to eight bytes. The bytes before them are a multiple of eight.
-    tail: u64,
-    /// The code of the word that is everything before the tail.
-    prefix: u16,
-    length: u16,
 }
 
 /// Returns the mode that the header records.
@@ -42,8 +30,8 @@ pub fn read_header(source: &mut impl Source) -> Result<u16, Error<DecodeError>> 
 /// Decodes the body, and returns the length of the content. Leaves `source` after the stop code's pair, whose
 /// symbol may be missing.
 pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Error<DecodeError>> {
-    let mut words = vec![Word::default(); 1 << 16];
-    let mut out = vec![0; CHUNK_SIZE + CODE_LIMIT + 8];
+    let mut words: Box<Words> = bytemuck::zeroed_box();
+    let mut out = vec![0; CHUNK_SIZE + CODE_LIMIT + OVERRUN];
     let (mut filled, mut total) = (0, 0);
     let (mut next, mut bit) = (FIRST_CODE, 0);
     loop {
@@ -77,7 +65,7 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Err
                 return Err(Error::Data(DecodeError::Undefined { bit: origin * 8 + bit as u64, code, next }));
             }
             words[next] = words[code].followed_by((pair >> width) as u8, code);
-            filled += write_word(&words, words[next], &mut out[filled..]);
+            filled += words[next].write(&words, &mut out[filled..]).0;
             next = if next + 1 == CODE_LIMIT { FIRST_CODE } else { next + 1 };
             bit += width + 8;
         }
@@ -90,28 +78,5 @@ pub fn decode(source: &mut impl Source, sink: &mut impl Sink) -> Result<u64, Err
         if has_stopped {
             return Ok(total);
         }
-    }
-}
-
-impl Word {
-    #[inline(always)]
-    fn followed_by(self, symbol: u8, own_code: usize) -> Word {
-        let in_tail = self.length % 8;
-        let (tail, prefix) = if in_tail == 0 { (0, own_code as u16) } else { (self.tail, self.prefix) };
-        Word { tail: tail | u64::from(symbol) << (8 * in_tail), prefix, length: self.length + 1 }
-    }
-}
-
-/// Writes a word, last bytes first, and returns its length. May write up to seven bytes past the word.
-#[inline(always)]
-fn write_word(words: &[Word], mut word: Word, out: &mut [u8]) -> usize {
-    let length = usize::from(word.length);
-    loop {
-        let start = (usize::from(word.length) - 1) / 8 * 8;
-        out[start..start + 8].copy_from_slice(&{ word.tail }.to_le_bytes());
-        if start == 0 {
-            return length;
-        }
-        word = words[usize::from(word.prefix)];
     }
 }

@@ -3,6 +3,7 @@
 pub mod deflate;
 pub mod gzip;
 pub mod lz78;
+pub mod lzw;
 pub mod streams;
 pub mod zip;
 

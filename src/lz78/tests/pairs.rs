@@ -1,7 +1,9 @@
+//! LZ78 itself, against a model.
+
 use fastrand::Rng;
 
-use super::{DecodeError, decode, encode, read_header};
 use crate::io::{Bytes, Source};
+use crate::lz78::{DecodeError, decode, encode, read_header};
 use crate::testing::lz78::*;
 use crate::testing::*;
 

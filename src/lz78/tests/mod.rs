@@ -1,0 +1,3 @@
+mod lzw;
+mod pairs;
+mod shrink;
