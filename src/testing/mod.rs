@@ -4,6 +4,7 @@ pub mod deflate;
 pub mod gzip;
 pub mod lz78;
 pub mod lzw;
+pub mod methods;
 pub mod streams;
 pub mod zip;
 

@@ -1,135 +1,209 @@
-//! Reading an entry's content, checked against its declared size and its CRC.
+//! Reading the content of an archive's entries: finding the data, choosing the password, and running the chain.
 
 use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Archive, Entry, EntryError};
-use crate::deflate::alphabet::Dialect;
-use crate::deflate::decode::{DecodeError, Decoder, Observer};
-use crate::io::{Crc32, Cursor, Error, IoError, Source};
-use crate::parallel::{ThreadBudget, write_behind};
+use super::chain::{Decoders, Integrity, Outcome, Parallel, Recorded, Schedule, Serial};
+use super::coding::Coding;
+use super::crypto::{Decryptor, Encryption, EncryptionHeader, Keyring, Keys, Password, PasswordError};
+use super::limit::{Allowance, Limited};
+use super::method::Declared;
+use super::records::{self, LocalHeader};
+use super::{Archive, CrcAndSize, Entry, EntryError};
+use crate::deflate::decode::Observer;
+use crate::io::{Cursor, Error, IoError, Source};
+use crate::parallel::ThreadBudget;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Integrity {
-    Verified,
-    /// It has the coursework commands' placeholder for a CRC.
-    NoChecksum,
-}
+/// Authenticating this much AES data takes about as long as deriving the keys of one password.
+const QUICK_TO_AUTHENTICATE: u64 = 256 << 10;
 
 /// One thread's means of reading entries.
 pub struct ContentReader<'a> {
     cursor: Cursor<'a>,
-    decoder: Decoder,
+    decoders: Decoders,
+    keyring: Keyring,
+    allowance: Allowance,
 }
 
-type Outcome<T> = Result<T, Error<EntryError>>;
+/// An entry's data, past any encryption header, and all that it takes to decode it.
+struct Opened {
+    coding: Coding,
+    data: Range<u64>,
+    keys: Option<Keys>,
+}
 
 impl<'a> ContentReader<'a> {
     pub fn new(archive: &'a Archive) -> Self {
-        ContentReader { cursor: archive.cursor(), decoder: Decoder::new() }
+        let (keyring, allowance) = (Keyring::default(), Allowance::default());
+        ContentReader { cursor: archive.cursor(), decoders: Decoders::default(), keyring, allowance }
     }
 
-    /// Sends the content to `out`, which never gets more than the declared size.
+    pub fn with_keyring(self, keyring: &Keyring) -> Self {
+        ContentReader { keyring: keyring.clone(), ..self }
+    }
+
+    /// Lets entries whose sizes may have wrapped at 4 GiB give more than they declare.
+    pub fn with_allowance(self, allowance: &Allowance) -> Self {
+        ContentReader { allowance: allowance.clone(), ..self }
+    }
+
+    /// Sends the content to `out`, which never gets more than the declared size and the allowance. What `out`
+    /// got is only known to be right once this succeeds.
     pub fn read(
         &mut self,
         entry: &Entry,
         out: &mut impl Write,
         observer: &mut impl Observer,
     ) -> Outcome<Integrity> {
-        self.checked(entry, out, |Self { cursor, decoder, .. }, dialect, out| {
-            let Some(dialect) = dialect else { return Ok(cursor.copy_to(out)?) };
-            let mut crc = Crc32::new();
-            let size = decoder.decode(dialect, cursor, out, &mut crc, observer)?;
-            Ok((crc.finalize(), size))
-        })
+        let out = &mut self.limited(entry, out);
+        self.read_on(entry, Serial { out, observer })
     }
 
-    /// Does what `read` does, with such help from the crew as a long entry can use.
+    /// Does what `read` does, on as many of the budget's threads as a long entry can use.
     pub fn read_with(
         &mut self,
         budget: &ThreadBudget,
         entry: &Entry,
         out: &mut (impl Write + Send),
     ) -> Outcome<Integrity> {
-        self.checked(entry, out, |Self { cursor, decoder, .. }, dialect, out| {
-            let Some(dialect) = dialect else {
-                return write_behind(out, budget.for_writing(), |sink| Ok(cursor.copy_to(sink)?));
-            };
-            let mut crc = Crc32::new();
-            decoder.begin(dialect);
-            let size = decoder.run_parallel(budget, cursor, out, |decoder, cursor, turn| {
-                decoder.advance(cursor, turn, &mut crc, &mut ())
-            })?;
-            Ok((crc.finalize(), size))
-        })
+        let out = &mut self.limited(entry, out);
+        self.read_on(entry, Parallel { out, budget })
     }
 
-    /// Sends the entry's data as it is stored, unchecked.
+    /// Sends the entry's compressed data, decrypted but not decoded or checked.
     pub fn read_raw(&mut self, entry: &Entry, out: &mut impl Write) -> Outcome<()> {
-        self.select(entry)?;
-        self.cursor.copy_to(out)?;
+        let Opened { data, keys, .. } = self.open(entry)?;
+        let data = self.cursor.select(data);
+        match keys {
+            Some(keys) => Decryptor::new(data, keys).copy_to(out)?,
+            None => data.copy_to(out)?,
+        };
         self.check_whole()
+    }
+
+    /// Succeeds if the entry is plain, or a known password passes its short check. That reads a few bytes, and
+    /// with AES derives the keys of each password that it tries.
+    pub fn check_password(&mut self, entry: &Entry) -> Outcome<()> {
+        let Some(encryption) = encryption_of(entry, entry.coding()?) else { return Ok(()) };
+        let (header, _) = self.encryption_header(entry, encryption)?;
+        Ok(header.first_keys(&self.keyring).map(drop).map_err(EntryError::Password)?)
+    }
+
+    fn limited<W>(&self, entry: &Entry, out: W) -> Limited<W> {
+        Limited::new(out, entry.size, may_have_wrapped(entry).then(|| self.allowance.clone()))
+    }
+
+    fn read_on(&mut self, entry: &Entry, schedule: impl Schedule) -> Outcome<Integrity> {
+        let verdict = self.open(entry).and_then(|opened| self.decode(entry, opened, schedule));
+        if !matches!(verdict, Ok(Integrity::Verified)) {
+            // A file truncated under us looks like damage.
+            self.check_whole()?;
+        }
+        verdict
     }
 
     fn check_whole(&self) -> Outcome<()> {
         Ok(self.cursor.input().check_whole().map_err(IoError::Read)?)
     }
 
-    fn select(&mut self, entry: &Entry) -> Outcome<()> {
-        let data = entry.data(&mut self.cursor)?;
-        self.cursor.select(data);
-        Ok(())
+    fn open(&mut self, entry: &Entry) -> Outcome<Opened> {
+        let coding = entry.coding()?;
+        let Some(encryption) = encryption_of(entry, coding) else {
+            return Ok(Opened { coding, data: entry.data(&mut self.cursor)?, keys: None });
+        };
+        let (header, data) = self.encryption_header(entry, encryption)?;
+        let keys = self.choose_keys(entry, coding, &header, &data)?;
+        Ok(Opened { coding, data, keys: Some(keys) })
     }
 
-    /// `copy` reads the selected data, which has no dialect if it is stored, and returns its CRC and size.
-    fn checked<W: Write>(
+    fn decode(&mut self, entry: &Entry, opened: Opened, schedule: impl Schedule) -> Outcome<Integrity> {
+        let Opened { coding, data, keys } = opened;
+        // A size that reached into the next record has been cut back. That was right only if the data is whole.
+        let overhead = coding.encryption.map_or(0, Encryption::overhead);
+        let was_cut = data.end == entry.room.end && data.end - data.start + overhead < entry.compressed_size;
+        let declared = Declared { size: Some(entry.size), flags: entry.header.flags };
+        let decoded =
+            self.decoders.run(coding, declared, keys, self.cursor.select(data.clone()), schedule)?;
+        let recorded = Recorded {
+            content: CrcAndSize { crc32: entry.header.crc32, size: entry.size },
+            has_placeholder_crc: entry.header.local().has_placeholder_crc(),
+            may_have_wrapped: may_have_wrapped(entry),
+        };
+        Ok(decoded
+            .verify(recorded)
+            .map_err(|error| if was_cut { EntryError::Overlap(data.start) } else { error })?)
+    }
+
+    /// Also returns where the rest of the data lies.
+    fn encryption_header(
         &mut self,
         entry: &Entry,
-        out: W,
-        copy: impl FnOnce(&mut Self, Option<Dialect>, &mut Limited<W>) -> Result<(u32, u64), Error<DecodeError>>,
-    ) -> Outcome<Integrity> {
-        let mut out = Limited { out, left: Some(entry.size) };
-        let verdict = (|| {
-            // Some writers mark an empty file as deflated and give it no stream.
-            let dialect = entry.dialect()?.filter(|_| entry.compressed_size > 0);
-            self.select(entry)?;
-            let (crc, size) =
-                copy(self, dialect, &mut out).map_err(|error| error.map(EntryError::Deflate))?;
-            judge(entry, crc, size)
-        })();
-        if !matches!(verdict, Ok(Integrity::Verified)) {
-            // A file truncated under us looks like damage.
-            self.check_whole()?;
+        encryption: Encryption,
+    ) -> Outcome<(EncryptionHeader, Range<u64>)> {
+        let data = entry.data(&mut self.cursor)?;
+        let local = records::read::<LocalHeader>(&mut self.cursor, entry.room.clone())?;
+        let local = local.ok_or(EntryError::NoLocalHeader(entry.room.start))?;
+        let source = self.cursor.select(data.clone());
+        let header = EncryptionHeader::read(source, encryption, &local, entry.header.crc32)?;
+        Ok((header.ok_or(EntryError::NoEncryptionHeader(data.start))?, source.position()..data.end))
+    }
+
+    /// The keys of the right password, as far as that can be told before any content is written.
+    ///
+    /// A wrong password may pass the short check. So where another could still be the right one, the data is
+    /// first read without being written.
+    fn choose_keys(
+        &mut self,
+        entry: &Entry,
+        coding: Coding,
+        header: &EncryptionHeader,
+        data: &Range<u64>,
+    ) -> Outcome<Keys> {
+        let passwords = self.keyring.candidates();
+        let is_quick = coding.encryption != Some(Encryption::ZipCrypto)
+            && entry.compressed_size <= QUICK_TO_AUTHENTICATE;
+        let mut failure = if passwords.is_empty() { PasswordError::Missing } else { PasswordError::Wrong };
+        for (index, password) in passwords.iter().enumerate() {
+            let Some(keys) = header.unlock(password) else { continue };
+            let others = &passwords[index + 1..];
+            let could_pass = |other: &Arc<Password>| is_quick || header.unlock(other).is_some();
+            let opened = Opened { coding, data: data.clone(), keys: Some(keys.for_trial()) };
+            if !others.iter().any(could_pass) || self.passes_trial(entry, opened)? {
+                if index > 0 {
+                    self.keyring.prefer(password);
+                }
+                return Ok(keys);
+            }
+            failure = PasswordError::WrongOrDamaged;
         }
-        if out.left.is_none() { Err(EntryError::TooLong(entry.size).into()) } else { verdict }
+        Err(EntryError::Password(failure).into())
+    }
+
+    fn passes_trial(&mut self, entry: &Entry, opened: Opened) -> Result<bool, IoError> {
+        if let Some(keys @ Keys::Aes(_)) = opened.keys {
+            return Ok(Decryptor::new(self.cursor.select(opened.data), keys).authenticate()? == Some(true));
+        }
+        // Nothing is written, so a size that wrapped costs none of the allowance.
+        let allowance = may_have_wrapped(entry).then(|| Allowance::new(u64::MAX));
+        let out = &mut Limited::new(io::sink(), entry.size, allowance);
+        match self.decode(entry, opened, Serial { out, observer: &mut () }) {
+            Err(Error::Io(error)) => Err(error),
+            verdict => Ok(verdict.is_ok()),
+        }
     }
 }
 
-fn judge(entry: &Entry, computed: u32, found: u64) -> Outcome<Integrity> {
-    match entry.header.crc32 {
-        _ if found != entry.size => Err(EntryError::TooShort { declared: entry.size, found }.into()),
-        recorded if recorded == computed => Ok(Integrity::Verified),
-        _ if entry.header.local().has_placeholder_crc() => Ok(Integrity::NoChecksum),
-        recorded => Err(EntryError::Crc { recorded, computed }.into()),
-    }
+/// Some writers flag a folder or an empty file as encrypted, and give it no data at all.
+fn encryption_of(entry: &Entry, coding: Coding) -> Option<Encryption> {
+    coding.encryption.filter(|_| entry.compressed_size > 0)
 }
 
-/// Takes every byte up to its limit, however they are cut into writes, and fails on the next.
-struct Limited<W> {
-    out: W,
-    /// `None` once more has been offered.
-    left: Option<u64>,
-}
-
-impl<W: Write> Write for Limited<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.left = self.left.filter(|&left| left > 0 || bytes.is_empty());
-        let left = self.left.as_mut().ok_or(io::ErrorKind::FileTooLarge)?;
-        let count = self.out.write(&bytes[..(bytes.len() as u64).min(*left) as usize])?;
-        *left -= count as u64;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
+/// Whether the data is long enough to hold 4 GiB more than a size without Zip64 says.
+fn may_have_wrapped(entry: &Entry) -> bool {
+    /// A match of 258 bytes in two bits.
+    const MAX_DEFLATE_RATIO: u64 = 1032;
+    entry.header.uncompressed_size != records::IN_ZIP64
+        && entry.method() == super::Method::DEFLATE
+        && entry.compressed_size >= (entry.size + super::limit::WRAP) / MAX_DEFLATE_RATIO
 }

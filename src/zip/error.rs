@@ -1,6 +1,7 @@
 //! Why an archive, or one entry of it, cannot be read.
 
-use super::method::Method;
+use super::crypto::PasswordError;
+use super::method::{CodecError, Method};
 use crate::deflate::decode;
 
 /// Offsets are in bytes from the start of the file.
@@ -24,9 +25,17 @@ pub enum FormatError {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum EntryError {
-    #[error("it is encrypted, which zipkit does not read; use Info-ZIP's unzip or 7-Zip")]
-    Encrypted,
-    #[error("it is compressed with method {} ({}), which zipkit does not read; use 7-Zip", .0.0, .0.name())]
+    #[error(transparent)]
+    Password(#[from] PasswordError),
+    #[error("it has PKWARE's strong encryption, which zipkit does not read; use PKZIP or 7-Zip")]
+    StrongEncryption,
+    #[error("it is marked as encrypted with AES, but has no valid AES extra field")]
+    NoAesField,
+    #[error("at byte {0}: its data is too short to be encrypted")]
+    NoEncryptionHeader(u64),
+    #[error("at byte {0}: expected its data descriptor")]
+    NoDescriptor(u64),
+    #[error("it is compressed with method {} ({}), which zipkit does not read; use the program that wrote it", .0.0, .0.name())]
     Method(Method),
     #[error("at byte {0}: expected its local header")]
     NoLocalHeader(u64),
@@ -34,18 +43,25 @@ pub enum EntryError {
     Overlap(u64),
     #[error("its content is longer than the declared {0} bytes")]
     TooLong(u64),
+    #[error("its content passes the declared {0} bytes, and another 4 GiB would be over the limit")]
+    OverAllowance(u64),
     #[error("its content has {found} bytes, not the declared {declared}")]
     TooShort { declared: u64, found: u64 },
     #[error("bad CRC {computed:08x} (should be {recorded:08x})")]
     Crc { recorded: u32, computed: u32 },
     #[error(transparent)]
     Deflate(decode::DecodeError),
+    #[error("{}: {}", .0.name(), .1)]
+    Codec(Method, CodecError),
 }
 
 impl EntryError {
     /// Whether the entry may be sound, and only beyond this reader.
     pub fn is_unsupported(&self) -> bool {
-        matches!(self, EntryError::Encrypted | EntryError::Method(_))
+        match self {
+            EntryError::Codec(_, error) => error.is_unsupported(),
+            _ => matches!(self, EntryError::StrongEncryption | EntryError::Method(_)),
+        }
     }
 }
 

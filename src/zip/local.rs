@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::crypto::PasswordError;
 use super::method::{Codec, Method};
 use super::records::{self, *};
 use super::{EntryError, extra};
@@ -9,13 +10,14 @@ use crate::deflate::alphabet::Dialect;
 use crate::io::{Cursor, IoError};
 
 impl LocalHeader {
-    /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored.
+    /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored. Any other data,
+    /// encrypted or in another method, is an error.
     pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
         match Method(self.method).codec() {
-            _ if self.flags & flag::ENCRYPTED != 0 => Err(EntryError::Encrypted),
+            _ if self.flags & flag::ENCRYPTED != 0 => Err(PasswordError::Missing.into()),
             Some(Codec::Stored) => Ok(None),
             Some(Codec::Deflate(dialect)) => Ok(Some(dialect)),
-            None => Err(EntryError::Method(Method(self.method))),
+            Some(Codec::Other(_)) | None => Err(EntryError::Method(Method(self.method))),
         }
     }
 }

@@ -1,30 +1,40 @@
 //! The zip container, as PKWARE's APPNOTE describes it.
 
+mod chain;
+mod charset;
+mod coding;
 mod content;
 pub mod coursework;
+pub mod crypto;
 mod descriptor;
 mod entry;
 mod error;
 pub mod extra;
-mod guess;
+mod first_entry;
+mod limit;
 mod local;
 mod locate;
-mod method;
+pub mod method;
 pub mod names;
 mod reader;
 pub mod records;
 pub mod scan;
+mod streamed;
 pub mod time;
-mod writer;
+pub mod writer;
 
-pub use content::{ContentReader, Integrity};
+pub use chain::{Decoders, Integrity};
+pub use charset::Charset;
+pub use coding::Coding;
+pub use content::ContentReader;
 pub use descriptor::Descriptor;
 pub use entry::{Entry, Kind};
 pub use error::{EntryError, FormatError};
+pub use first_entry::FirstEntry;
+pub use limit::Allowance;
 pub use local::Local;
 pub use locate::Directory;
 pub use method::Method;
-pub use names::Charset;
 pub use reader::Archive;
 pub use writer::{CrcAndSize, NewEntry, OpenEntry, Writer};
 

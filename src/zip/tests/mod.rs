@@ -1,6 +1,9 @@
 //! The container, from archives built field by field to the bytes that the writer gives.
 
+mod crypto;
+mod first_entry;
 mod locate;
+mod methods;
 mod names;
 mod read;
 mod times;

@@ -21,42 +21,36 @@ fn named(name: impl AsRef<[u8]>) -> Draft {
 }
 
 fn encoded(name: &str, charset: Charset) -> Draft {
-    let Charset::Other(encoding) = charset else {
-        let byte = |letter: char| (0..=255).find(|&byte| charset.decode(&[byte]) == Some(letter.into()));
-        return named(name.chars().map(|letter| byte(letter).unwrap()).collect::<Vec<_>>());
-    };
-    let (bytes, _, is_lossy) = encoding.encode(name);
-    assert!(!is_lossy, "{name}");
-    named(bytes)
+    named(charset.encode(name).unwrap())
 }
 
 /// Names as people write them, between bars.
 const EVERYDAY: [(Charset, &str); 6] = [
     (
-        Charset::Cp437,
+        Charset::CP437,
         "résumé.doc|Übersicht März.xls|Größe.txt|año/niño.jpg|été.txt|où.txt|Frais à payer.pdf|créée.txt|\
          Grüße.txt|smörgåsbord.txt|Öl.txt|Hääyö.jpg|Facture n°12.pdf|price £5.txt",
     ),
     (
-        Charset::Other(IBM866),
+        Charset::Standard(IBM866),
         "Документы/отчёт.doc|Новая папка/|Привет.txt|фото 1.jpg|Договор аренды.pdf|Счет.xls|Книга1.xlsx|\
          план.txt|ИТОГИ.DOC|акт.pdf",
     ),
     (
-        Charset::Other(SHIFT_JIS),
+        Charset::Standard(SHIFT_JIS),
         "新しいフォルダー/|テスト.txt|見積書.xls|写真/東京.jpg|はじめに.txt|ソース表.txt|日本語.txt|\
          Windowsメモ.txt|readmeです.txt|資料.pdf",
     ),
     (
-        Charset::Other(GBK),
+        Charset::Standard(GBK),
         "新建文件夹/|测试.txt|使用说明.doc|照片/北京.jpg|中文.txt|工作报告.pdf|新建文本文档.txt|数据.xls|简历.doc",
     ),
     (
-        Charset::Other(BIG5),
+        Charset::Standard(BIG5),
         "新增資料夾/|測試.txt|使用說明.doc|照片/台北.jpg|許功蓋.txt|工作報告.pdf|中文.txt|會議記錄.doc",
     ),
     (
-        Charset::Other(EUC_KR),
+        Charset::Standard(EUC_KR),
         "새 폴더/|테스트.txt|보고서.hwp|사진/서울.jpg|한글.txt|이력서.doc|사용 설명서.pdf|자료.xls",
     ),
 ];
@@ -84,12 +78,12 @@ fn one_name_is_nearly_always_enough() {
 
 #[test]
 fn cp437_has_every_byte() {
-    assert_eq!(Charset::Cp437.decode(b"a\x80\x9b\xb0\xc0\xe1\xfe\xff").unwrap(), "aÇ¢░└ß■\u{a0}");
+    assert_eq!(Charset::CP437.decode(b"a\x80\x9b\xb0\xc0\xe1\xfe\xff").unwrap(), "aÇ¢░└ß■\u{a0}");
 }
 
 #[test]
 fn a_legacy_name_that_happens_to_be_utf8_follows_its_neighbours() {
-    let gbk = Charset::Other(GBK);
+    let gbk = Charset::Standard(GBK);
     let names = ["目录/", "目录/使用说明.txt"];
     let mut drafts = names.map(|name| encoded(name, gbk)).to_vec();
     assert!(str::from_utf8(&drafts[0].name).is_ok());
@@ -119,7 +113,7 @@ fn a_unicode_path_counts_while_its_crc_is_the_names() {
 
 #[test]
 fn backslashes_become_separators_after_decoding_and_not_from_unix() {
-    let draft = encoded("ソース\\予定表.txt", Charset::Other(SHIFT_JIS));
+    let draft = encoded("ソース\\予定表.txt", Charset::Standard(SHIFT_JIS));
     assert_eq!(draft.name.iter().filter(|&&byte| byte == b'\\').count(), 4);
     assert_eq!(name_of(draft), "ソース/予定表.txt".as_bytes());
     assert_eq!(name_of(named("a\\b").with(|header| header.host_system = host::UNIX)), b"a\\b");
@@ -134,12 +128,12 @@ fn our_own_names_that_are_not_text_keep_their_bytes() {
 
 #[test]
 fn a_named_charset_overrides_the_guess() {
-    let draft = [encoded("отчёт", Charset::Other(WINDOWS_1251))];
+    let draft = [encoded("отчёт", Charset::Standard(WINDOWS_1251))];
     assert_eq!(read(&draft, "CP1251".parse().ok()).1, ["отчёт".as_bytes()]);
     assert_eq!(read(&draft, "raw".parse().ok()).1, [&draft[0].name[..]]);
     for (charset, _) in EVERYDAY {
         assert_eq!(charset.name().parse(), Ok(charset));
     }
-    assert_eq!(["Shift-JIS", "cp932"].map(str::parse), [Ok(Charset::Other(SHIFT_JIS)); 2]);
+    assert_eq!(["Shift-JIS", "cp932"].map(str::parse), [Ok(Charset::Standard(SHIFT_JIS)); 2]);
     assert!(["utf-16", "klingon", ""].iter().all(|label| label.parse::<Charset>().is_err()));
 }

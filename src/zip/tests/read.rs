@@ -108,8 +108,10 @@ fn the_placeholder_crc_passes_only_with_a_zero_time_and_date() {
 
 #[test]
 fn what_is_not_read_is_named() {
-    assert_eq!(damage_of(Draft::stored("a", b"x").with(|header| header.flags = 1)), EntryError::Encrypted);
-    assert_eq!(damage_of(Draft::new("a", Method(12), b"x", b"BZh")), EntryError::Method(Method(12)));
+    let flagged = |flags| Draft::stored("a", b"x").with(|header| header.flags = flags);
+    assert_eq!(damage_of(flagged(0x41)), EntryError::StrongEncryption);
+    assert_eq!(damage_of(flagged(1).with(|header| header.method = 99)), EntryError::NoAesField);
+    assert_eq!(damage_of(Draft::new("a", Method(97), b"x", b"wvpk")), EntryError::Method(Method(97)));
 }
 
 #[test]

@@ -1,0 +1,234 @@
+//! From an entry's data to its content: decrypt, decode, and hold the result against what the headers record.
+//! The data may come from any source.
+
+use std::io::{self, Write};
+
+use super::coding::Coding;
+use super::crypto::{Decryptor, Encryption, Keys, PasswordError};
+use super::method::{Codec, Declared, DecodeFn, Input, Method, Scratch};
+use super::{CrcAndSize, EntryError};
+use crate::deflate::decode::{Decoder, Observer};
+use crate::io::{Crc32, Error, IoError, Sink, Source};
+use crate::parallel::{ThreadBudget, write_behind};
+
+pub(super) type Outcome<T> = Result<T, Error<EntryError>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Integrity {
+    Verified,
+    /// It has the coursework commands' placeholder for a CRC.
+    NoChecksum,
+}
+
+/// One thread's decoders, kept from entry to entry.
+pub struct Decoders {
+    inflater: Decoder,
+    scratch: Scratch,
+}
+
+impl Default for Decoders {
+    fn default() -> Self {
+        Decoders { inflater: Decoder::new(), scratch: Scratch::default() }
+    }
+}
+
+impl Decoders {
+    /// Decodes plain data only to learn the CRC and the size of its content.
+    pub fn measure(
+        &mut self,
+        coding: Coding,
+        declared: Declared,
+        data: &mut (impl Source + Send),
+    ) -> Outcome<CrcAndSize> {
+        Serial { out: &mut io::sink(), observer: &mut () }.decode(self, coding, declared, data)
+    }
+
+    /// `data` starts after any encryption header, and `keys` are from that.
+    pub(super) fn run(
+        &mut self,
+        coding: Coding,
+        declared: Declared,
+        keys: Option<Keys>,
+        data: &mut (impl Source + Send),
+        mut schedule: impl Schedule,
+    ) -> Result<Decoded, IoError> {
+        let Some(keys) = keys else {
+            let content = damage_apart(schedule.decode(self, coding, declared, data))?;
+            return Ok(Decoded { content, encryption: None, is_authentic: None });
+        };
+        let mut plain = Decryptor::new(data, keys);
+        let content = damage_apart(schedule.decode(self, coding, declared, &mut plain))?;
+        Ok(Decoded { content, encryption: coding.encryption, is_authentic: plain.authenticate()? })
+    }
+
+    fn run_other(
+        &mut self,
+        decode: DecodeFn,
+        method: Method,
+        declared: Declared,
+        data: &mut impl Source,
+        sink: &mut impl Sink,
+    ) -> Outcome<CrcAndSize> {
+        let mut out = Summing { sink, buffer: Vec::new(), crc: Crc32::new(), size: 0 };
+        decode(&mut Input::new(data), declared, &mut self.scratch, &mut out)
+            .map_err(|error| error.map(|error| EntryError::Codec(method, error)))?;
+        Ok(CrcAndSize { crc32: out.crc.finalize(), size: out.size })
+    }
+}
+
+/// Parts the system's failures from the entry's. The size limit reports its own through a failed write.
+fn damage_apart<T>(outcome: Outcome<T>) -> Result<Result<T, EntryError>, IoError> {
+    match outcome {
+        Ok(value) => Ok(Ok(value)),
+        Err(Error::Data(error)) => Ok(Err(error)),
+        Err(Error::Io(IoError::Write(error))) => error.downcast().map(Err).map_err(IoError::Write),
+        Err(Error::Io(error)) => Err(error),
+    }
+}
+
+/// Where the content goes, and on which threads it is decoded.
+pub(super) trait Schedule {
+    fn decode(
+        &mut self,
+        decoders: &mut Decoders,
+        coding: Coding,
+        declared: Declared,
+        data: &mut (impl Source + Send),
+    ) -> Outcome<CrcAndSize>;
+}
+
+/// On this thread. The observer sees a DEFLATE stream's tokens.
+pub(super) struct Serial<'a, W, O> {
+    pub out: &'a mut W,
+    pub observer: &'a mut O,
+}
+
+impl<W: Write, O: Observer> Schedule for Serial<'_, W, O> {
+    fn decode(
+        &mut self,
+        decoders: &mut Decoders,
+        coding: Coding,
+        declared: Declared,
+        data: &mut (impl Source + Send),
+    ) -> Outcome<CrcAndSize> {
+        match codec_for(coding, data)? {
+            Codec::Stored => copy(data, self.out),
+            Codec::Other(decode) => decoders.run_other(decode, coding.method, declared, data, self.out),
+            Codec::Deflate(dialect) => {
+                let mut crc = Crc32::new();
+                let size = decoders.inflater.decode(dialect, data, self.out, &mut crc, self.observer);
+                let size = size.map_err(|error| error.map(EntryError::Deflate))?;
+                Ok(CrcAndSize { crc32: crc.finalize(), size })
+            }
+        }
+    }
+}
+
+/// On as many of the budget's threads as a long entry can use.
+pub(super) struct Parallel<'a> {
+    pub out: &'a mut (dyn Write + Send),
+    pub budget: &'a ThreadBudget,
+}
+
+impl Schedule for Parallel<'_> {
+    fn decode(
+        &mut self,
+        decoders: &mut Decoders,
+        coding: Coding,
+        declared: Declared,
+        data: &mut (impl Source + Send),
+    ) -> Outcome<CrcAndSize> {
+        match codec_for(coding, data)? {
+            Codec::Stored => write_behind(self.out, self.budget.for_writing(), |sink| copy(data, sink)),
+            Codec::Other(decode) => write_behind(self.out, self.budget.for_writing(), |sink| {
+                decoders.run_other(decode, coding.method, declared, data, sink)
+            }),
+            Codec::Deflate(dialect) => {
+                let mut crc = Crc32::new();
+                decoders.inflater.begin(dialect);
+                let size =
+                    decoders.inflater.run_parallel(self.budget, data, self.out, |decoder, data, turn| {
+                        decoder.advance(data, turn, &mut crc, &mut ())
+                    });
+                let size = size.map_err(|error| error.map(EntryError::Deflate))?;
+                Ok(CrcAndSize { crc32: crc.finalize(), size })
+            }
+        }
+    }
+}
+
+/// Some writers mark an empty file as compressed and give it no stream.
+fn codec_for(coding: Coding, data: &mut impl Source) -> Result<Codec, IoError> {
+    Ok(if data.peek(1)?.is_empty() { Codec::Stored } else { coding.codec })
+}
+
+fn copy(data: &mut impl Source, sink: &mut impl Sink) -> Outcome<CrcAndSize> {
+    Ok(data.copy_to(sink).map(|(crc32, size)| CrcAndSize { crc32, size })?)
+}
+
+/// Passes what is written to a sink, and keeps its CRC and its size.
+struct Summing<'a, S> {
+    sink: &'a mut S,
+    buffer: Vec<u8>,
+    crc: Crc32,
+    size: u64,
+}
+
+impl<S: Sink> Write for Summing<'_, S> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.crc.update(bytes);
+        self.size += bytes.len() as u64;
+        self.buffer.clear();
+        self.buffer.extend_from_slice(bytes);
+        self.sink.accept(&mut self.buffer, 0..bytes.len()).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// What an entry's headers say of its content.
+#[derive(Clone, Copy)]
+pub(super) struct Recorded {
+    pub content: CrcAndSize,
+    pub has_placeholder_crc: bool,
+    /// Whether the size may be the true one modulo 2^32.
+    pub may_have_wrapped: bool,
+}
+
+/// What came of decoding, not yet checked.
+pub(super) struct Decoded {
+    pub content: Result<CrcAndSize, EntryError>,
+    encryption: Option<Encryption>,
+    /// Whether AES's authentication code holds.
+    is_authentic: Option<bool>,
+}
+
+impl Decoded {
+    pub fn verify(self, recorded: Recorded) -> Result<Integrity, EntryError> {
+        let verdict = self.content.and_then(|CrcAndSize { crc32: computed, size: found }| {
+            let declared = recorded.content.size;
+            let has_wrapped =
+                recorded.may_have_wrapped && found > declared && found as u32 == declared as u32;
+            match recorded.content.crc32 {
+                _ if found > declared && !has_wrapped => Err(EntryError::TooLong(declared)),
+                _ if found < declared => Err(EntryError::TooShort { declared, found }),
+                crc32 if crc32 == computed => Ok(Integrity::Verified),
+                _ if self.encryption.is_some_and(|encryption| !encryption.has_crc()) => {
+                    Ok(Integrity::Verified)
+                }
+                _ if recorded.has_placeholder_crc && self.encryption.is_none() => Ok(Integrity::NoChecksum),
+                recorded => Err(EntryError::Crc { recorded, computed }),
+            }
+        });
+        // A wrong key gives noise, which can fail in any way. Only the authentication code rules that out.
+        match self.is_authentic {
+            Some(false) => Err(PasswordError::WrongOrDamaged.into()),
+            None if self.encryption.is_some() && verdict.is_err() => {
+                Err(PasswordError::WrongOrDamaged.into())
+            }
+            _ => verdict,
+        }
+    }
+}

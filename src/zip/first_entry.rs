@@ -1,0 +1,108 @@
+//! Reading a zip's first entry from a stream, without the central directory, as `funzip` and `gunzip` do.
+
+use std::io::{self, Write};
+
+use super::chain::{Decoders, Integrity, Outcome, Parallel, Recorded};
+use super::coding::Coding;
+use super::crypto::{EncryptionHeader, Keyring};
+use super::limit::Limited;
+use super::method::{Codec, Declared};
+use super::records::{DESCRIPTOR_SIGNATURE, LocalHeader, Record, flag};
+use super::streamed::StreamedData;
+use super::{CrcAndSize, Descriptor, EntryError, Local};
+use crate::io::{IoError, Source};
+use crate::parallel::ThreadBudget;
+
+/// These may come first in an archive that was to be split, but fitted one part (APPNOTE 8.5.3, 8.5.4).
+const SPLIT_MARKERS: [[u8; 4]; 2] = [DESCRIPTOR_SIGNATURE, *b"PK00"];
+
+/// An entry whose local header has been read, and whose data comes next.
+pub struct FirstEntry {
+    pub local: Local,
+}
+
+/// What there was to an entry that has been read and checked.
+pub struct Finished {
+    pub content: CrcAndSize,
+    pub integrity: Integrity,
+    /// Whether another entry's header comes next.
+    pub is_followed: bool,
+}
+
+impl FirstEntry {
+    /// Reads the local header that `source` starts with.
+    pub fn open(source: &mut impl Source) -> Outcome<FirstEntry> {
+        if source.peek(4)?.first_chunk().is_some_and(|start| SPLIT_MARKERS.contains(start)) {
+            source.consume(4);
+        }
+        let missing = EntryError::NoLocalHeader(source.position());
+        let header = LocalHeader::parse(source.peek(LocalHeader::SIZE)?).ok_or(missing.clone())?;
+        let mut bytes = vec![0; header.full_size()];
+        let count = source.read_into(&mut bytes)?;
+        Ok(FirstEntry { local: Local::parse(&bytes[..count]).ok_or(missing)? })
+    }
+
+    pub fn is_encrypted(&self) -> bool {
+        self.local.header.flags & flag::ENCRYPTED != 0
+    }
+
+    /// Sends the content to `out`, and leaves `source` after the data and any descriptor.
+    ///
+    /// A stream cannot be read twice, so the first password that passes the short check is the one used.
+    pub fn read(
+        &self,
+        source: &mut (impl Source + Send),
+        keyring: &Keyring,
+        budget: &ThreadBudget,
+        out: &mut (impl Write + Send),
+    ) -> Outcome<Finished> {
+        let Local { header, extra, size, compressed_size, .. } = &self.local;
+        let coding = Coding::new(header, extra)?;
+        let has_descriptor = header.flags & flag::HAS_DESCRIPTOR != 0;
+        // Some writers that add a descriptor know the size all the same, and the old methods need it.
+        let declared =
+            Declared { size: Some(*size).filter(|&size| !has_descriptor || size > 0), flags: header.flags };
+        let out = &mut Limited::new(out, if has_descriptor { u64::MAX } else { *size }, None);
+        let (start, schedule, decoders) =
+            (source.position(), Parallel { out, budget }, &mut Decoders::default());
+
+        let is_plain_deflate = matches!(coding, Coding { codec: Codec::Deflate(_), encryption: None, .. });
+        let decoded = if is_plain_deflate && (has_descriptor || *compressed_size > 0) {
+            // The stream marks its own end, and a bare source is the fastest.
+            decoders.run(coding, declared, None, source, schedule)?
+        } else {
+            let data = &mut StreamedData::new(source, (!has_descriptor).then_some(*compressed_size));
+            let mut keys = None;
+            if let Some(encryption) = coding.encryption.filter(|_| has_descriptor || *compressed_size > 0) {
+                let found = EncryptionHeader::read(data, encryption, header, header.crc32)?;
+                let found = found.ok_or(EntryError::NoEncryptionHeader(start))?;
+                keys = Some(found.first_keys(keyring).map_err(EntryError::Password)?);
+            }
+            let decoded = decoders.run(coding, declared, keys, data, schedule)?;
+            if decoded.content.is_ok() {
+                data.copy_to(&mut io::sink())?;
+            }
+            decoded
+        };
+
+        let content = decoded.content.clone().unwrap_or_default();
+        let mut recorded = Recorded {
+            content: CrcAndSize { crc32: header.crc32, size: *size },
+            has_placeholder_crc: header.has_placeholder_crc(),
+            may_have_wrapped: false,
+        };
+        if has_descriptor && decoded.content.is_ok() {
+            let at = source.position();
+            let descriptor = take_descriptor(source, at - start)?.ok_or(EntryError::NoDescriptor(at))?;
+            recorded.content = CrcAndSize { crc32: descriptor.crc32, size: descriptor.size };
+            recorded.may_have_wrapped = !descriptor.is_wide;
+        }
+        let integrity = decoded.verify(recorded)?;
+        Ok(Finished { content, integrity, is_followed: source.peek(4)?.starts_with(&LocalHeader::SIGNATURE) })
+    }
+}
+
+fn take_descriptor(source: &mut impl Source, compressed_size: u64) -> Result<Option<Descriptor>, IoError> {
+    let descriptor = Descriptor::parse(source.peek(Descriptor::LOOKAHEAD)?, compressed_size);
+    Ok(descriptor.inspect(|descriptor| source.consume(descriptor.len())))
+}

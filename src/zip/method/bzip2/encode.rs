@@ -1,0 +1,108 @@
+//! Writing bzip2, a piece on each thread.
+//!
+//! Info-ZIP reads only the first stream of an entry, so the pieces cannot be streams of their own. But a
+//! stream's blocks are independent. Each piece is compressed as a stream, its header and trailer are cut off,
+//! and its blocks are joined to the others at whatever bit they have reached.
+
+use bzip2::{Action, Compress, Compression, Status};
+
+use super::{BLOCK_MARGIN, BLOCK_UNIT, MAGIC, units_to_hold};
+
+/// The trailer is these 48 bits, the stream's CRC, and zeros up to a whole byte.
+const END_MAGIC: u128 = 0x1772_4538_5090;
+const TRAILER_BITS: usize = 80;
+
+/// The blocks that one piece became.
+pub struct Blocks {
+    /// High bit first. The last byte may have bits to spare, which are zero.
+    bytes: Vec<u8>,
+    bit_count: usize,
+    count: u32,
+    /// The CRC that a stream of only these blocks would have.
+    crc: u32,
+}
+
+/// Writes one stream. `compress` may run on any thread; `append` takes its results in order.
+#[derive(Clone)]
+pub struct Encoder {
+    units: u8,
+    /// The bytes not yet handed out, of which the last may be unfinished.
+    pending: Vec<u8>,
+    spare_bits: usize,
+    crc: u32,
+}
+
+impl Encoder {
+    /// Levels below 6 choose smaller blocks, as bzip2's do. The default level gets the largest.
+    pub fn new(level: u8) -> Encoder {
+        let units = if level < 6 { level.max(1) } else { 9 };
+        Encoder { units, pending: [&MAGIC[..], &[b'0' + units]].concat(), spare_bits: 0, crc: 0 }
+    }
+
+    /// The most that `compress` takes, and the size that compresses best.
+    pub fn piece_size(&self) -> usize {
+        (u64::from(self.units) * BLOCK_UNIT - BLOCK_MARGIN) as usize
+    }
+
+    pub fn compress(&self, piece: &[u8]) -> Blocks {
+        assert!(piece.len() <= self.piece_size());
+        let units = units_to_hold(piece.len() as u64).min(self.units);
+        let mut encoder = Compress::new(Compression::new(units.into()), 0);
+        // bzip2's manual promises at most 1% and 600 bytes more than the input.
+        let mut bytes = Vec::with_capacity(piece.len() + piece.len() / 50 + 1200);
+        if !piece.is_empty() {
+            encoder.compress_vec(piece, &mut bytes, Action::Run).expect("a new stream takes input");
+        }
+        // A piece with many runs of four overflows into a second block, and then the first is written by now.
+        let count = u32::from(!piece.is_empty()) + u32::from(!bytes.is_empty());
+        let status = encoder.compress_vec(&[], &mut bytes, Action::Finish);
+        assert!(status == Ok(Status::StreamEnd) && encoder.total_in() == piece.len() as u64);
+
+        let end = bytes[bytes.len() - 11..].iter().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
+        let is_padding = |bits: &usize| (end >> (bits + 32)) % (1 << 48) == END_MAGIC;
+        let padding = (0..8).find(is_padding).expect("a stream ends with its trailer");
+        bytes.drain(..MAGIC.len() + 1);
+        let bit_count = 8 * bytes.len() - padding - TRAILER_BITS;
+        bytes.truncate(bit_count.div_ceil(8));
+        if let Some(last) = bytes.last_mut() {
+            *last &= 0xff << (bit_count.wrapping_neg() % 8);
+        }
+        Blocks { bytes, bit_count, count, crc: (end >> padding) as u32 }
+    }
+
+    /// Adds the next piece to the stream, and appends the stream's finished bytes to `out`.
+    pub fn append(&mut self, blocks: &Blocks, out: &mut Vec<u8>) {
+        // The stream's CRC is rotated by a bit for each block, and the block's CRC is added.
+        self.crc = self.crc.rotate_left(blocks.count) ^ blocks.crc;
+        self.put_bits(&blocks.bytes, blocks.bit_count);
+        out.extend(self.pending.drain(..self.pending.len() - usize::from(self.spare_bits > 0)));
+    }
+
+    /// Appends the rest of the stream to `out`.
+    pub fn finish(mut self, out: &mut Vec<u8>) {
+        let trailer = (END_MAGIC << 32 | u128::from(self.crc)).to_be_bytes();
+        self.put_bits(&trailer[trailer.len() - TRAILER_BITS / 8..], TRAILER_BITS);
+        out.extend(self.pending);
+    }
+
+    /// Appends a whole stream for `content` to `out`, on this thread.
+    pub fn compress_all(mut self, content: &[u8], out: &mut Vec<u8>) {
+        for piece in content.chunks(self.piece_size()) {
+            self.append(&self.compress(piece), out);
+        }
+        self.finish(out);
+    }
+
+    fn put_bits(&mut self, bytes: &[u8], bit_count: usize) {
+        let total = 8 * self.pending.len() - self.spare_bits + bit_count;
+        let mut carry = if self.spare_bits > 0 { self.pending.pop().unwrap_or(0) } else { 0 };
+        let shift = (8 - self.spare_bits) % 8;
+        for &byte in bytes.iter().chain(&[0]) {
+            let [high, low] = (u16::from(byte) << (8 - shift)).to_be_bytes();
+            self.pending.push(carry | high);
+            carry = low;
+        }
+        self.pending.truncate(total.div_ceil(8));
+        self.spare_bits = total.wrapping_neg() % 8;
+    }
+}
