@@ -138,12 +138,17 @@ impl<'folder> Output<'folder> {
 
     /// Gives the finished file its mode and its name. If the rename is refused, the error says where the file is.
     pub fn commit(self) -> io::Result<()> {
+        self.close()?.commit()
+    }
+
+    /// The first half of `commit`, for outputs that take their names together. It frees the descriptor.
+    pub fn close(self) -> io::Result<Finished<'folder>> {
         let Output { file, staged, final_mode, .. } = self;
-        let Some(staged) = staged else { return sys::file::close(file) };
-        // A file system without modes, such as FAT, refuses this. The file is whole all the same.
-        let _ = final_mode.map(|mode| sys::file::set_mode(&file, mode));
-        sys::file::close(file)?;
-        staged.rename(true)
+        if let Some(mode) = final_mode.filter(|_| staged.is_some()) {
+            // A file system without modes, such as FAT, refuses this. The file is whole all the same.
+            let _ = sys::file::set_mode(&file, mode);
+        }
+        sys::file::close(file).map(|()| Finished(staged))
     }
 
     /// Like `commit`, and waits until the data and the name would survive a power cut.
@@ -155,6 +160,15 @@ impl<'folder> Output<'folder> {
         let (dir, parent) = (staged.temporary.dir(), staged.name.with_file_name("."));
         self.commit()?;
         dir.sync_dir(&parent)
+    }
+}
+
+/// A complete output that still has its temporary name.
+pub struct Finished<'folder>(Option<Staged<'folder>>);
+
+impl Finished<'_> {
+    pub fn commit(self) -> io::Result<()> {
+        self.0.map_or(Ok(()), |staged| staged.rename(true))
     }
 }
 

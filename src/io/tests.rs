@@ -13,7 +13,7 @@ use rustix::process::{Signal, getpid, kill_process};
 use super::input::MIN_MAPPED_LEN;
 use super::*;
 use crate::parallel::write_behind;
-use crate::sys::{Dir, HUGE_PAGE, Mode, process};
+use crate::sys::{Dir, FileVersion, HUGE_PAGE, Mode, process};
 use crate::testing::{assert_same, noise, threads};
 
 const MAPPED: usize = MIN_MAPPED_LEN as usize;
@@ -210,9 +210,11 @@ fn a_signal_waits_for_a_section_and_then_removes_temporary_files() {
     let folder = tempfile::tempdir().unwrap();
     let status = in_own_process(folder.path(), Stdio::null(), || {
         process::prepare();
-        let _staged = Output::create("out".as_ref()).unwrap();
+        let _open = Output::create("out".as_ref()).unwrap();
+        let _closed =
+            ["z01", "z02"].map(|name| Output::create(name.as_ref()).and_then(Output::close).unwrap());
         process::uninterrupted(|| {
-            kill_process(getpid(), Signal::TERM).unwrap();
+            process::uninterrupted(|| kill_process(getpid(), Signal::TERM).unwrap());
             fs::write("finished", "").unwrap();
         });
         std::thread::sleep(std::time::Duration::from_secs(60));
@@ -229,4 +231,26 @@ fn a_process_that_its_signal_cannot_kill_still_ends() {
     // SIGURG does to any process what SIGTERM does to the first process of a container: nothing.
     let status = in_own_process(&std::env::temp_dir(), Stdio::null(), || process::die_of(libc::SIGURG));
     assert_eq!(status.code(), Some(128 + libc::SIGURG));
+}
+
+#[test]
+fn updates_that_race_lose_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("count");
+    fs::write(&path, "").unwrap();
+    let append_byte = || {
+        let found = FileVersion::from(&path.metadata()?);
+        let old = fs::read(&path)?;
+        let mut output = Output::create(&path)?;
+        output.replace_only(Some(found));
+        output.write_all(&[&old[..], b"x"].concat())?;
+        output.commit()
+    };
+    let successes = || (0..50).filter(|_| append_byte().is_ok()).count();
+    let total: usize =
+        std::thread::scope(|scope| [(); 4].map(|()| scope.spawn(successes)).map(|it| it.join().unwrap()))
+            .iter()
+            .sum();
+    assert!(total > 0);
+    assert_eq!((fs::read(&path).unwrap().len(), names_in(folder.path())), (total, vec!["count".into()]));
 }
