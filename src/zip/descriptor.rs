@@ -52,7 +52,7 @@ impl Descriptor {
         4 * usize::from(self.has_signature) + 4 + if self.is_wide { 16 } else { 8 }
     }
 
-    pub(super) fn write(&self, out: &mut Vec<u8>) {
+    pub fn write(&self, out: &mut Vec<u8>) {
         out.extend(self.has_signature.then_some(DESCRIPTOR_SIGNATURE).iter().flatten());
         out.extend(self.crc32.to_le_bytes());
         for size in [self.compressed_size, self.size] {

@@ -1,5 +1,7 @@
 //! Extra fields: each is an id, a length and that much data (APPNOTE 4.5.1).
 
+use std::borrow::Cow;
+
 use super::records::{IN_ZIP64, take};
 
 pub const ZIP64: u16 = 0x0001;
@@ -7,6 +9,8 @@ pub const NTFS: u16 = 0x000a;
 pub const TIMESTAMP: u16 = 0x5455;
 pub const OLD_UNIX: u16 = 0x5855;
 pub const UNICODE_PATH: u16 = 0x7075;
+/// Info-ZIP's field for the ids of a file's user and group.
+pub const OWNER: u16 = 0x7875;
 /// Android's id for bytes that only take up room.
 pub const PADDING: u16 = 0xd935;
 
@@ -21,6 +25,35 @@ pub fn fields(mut extra: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
 
 pub fn find(extra: &[u8], wanted: u16) -> Option<&[u8]> {
     fields(extra).find(|&(id, _)| id == wanted).map(|(_, data)| data)
+}
+
+/// `extra` less the fields with these ids.
+pub fn without<'a>(extra: &'a [u8], ids: &[u16]) -> Cow<'a, [u8]> {
+    if !fields(extra).any(|(id, _)| ids.contains(&id)) {
+        return extra.into();
+    }
+    let mut kept = Vec::new();
+    fields(extra).filter(|(id, _)| !ids.contains(id)).for_each(|(id, data)| write(id, data, &mut kept));
+    kept.into()
+}
+
+/// The fields that still hold once an entry has new content. The others give its sizes, times, owner, mode,
+/// encoding of the name, or encryption (APPNOTE 4.5.2 and 4.6.1).
+pub fn outlasting_content(extra: &[u8]) -> Vec<u8> {
+    const PKWARE_UNIX: u16 = 0x000d;
+    const STRONG_ENCRYPTION: u16 = 0x0017;
+    const ASI_UNIX: u16 = 0x756e;
+    const OLD_OWNER: u16 = 0x7855;
+    const AES: u16 = 0x9901;
+    /// zipalign pads with zeros, which read as empty fields of this id.
+    const ZEROS: u16 = 0;
+    let times = [NTFS, TIMESTAMP, OLD_UNIX, PKWARE_UNIX];
+    let others = [ZIP64, OWNER, OLD_OWNER, ASI_UNIX, UNICODE_PATH, STRONG_ENCRYPTION, AES, PADDING, ZEROS];
+    let mut kept = Vec::new();
+    for (id, data) in fields(extra).filter(|(id, _)| !times.contains(id) && !others.contains(id)) {
+        write(id, data, &mut kept);
+    }
+    kept
 }
 
 pub fn write(id: u16, data: &[u8], out: &mut Vec<u8>) {
@@ -81,4 +114,10 @@ pub fn write_timestamp(seconds: i64, out: &mut Vec<u8>) {
         let [a, b, c, d] = (seconds as u32).to_le_bytes();
         write(TIMESTAMP, &[1, a, b, c, d], out);
     }
+}
+
+/// Writes the owner's field: its version, then each id after its size.
+pub fn write_owner((user, group): (u32, u32), out: &mut Vec<u8>) {
+    let ([a, b, c, d], [e, f, g, h]) = (user.to_le_bytes(), group.to_le_bytes());
+    write(OWNER, &[1, 4, a, b, c, d, 4, e, f, g, h], out);
 }

@@ -69,7 +69,10 @@ impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, '_, Report> {
     }
 
     fn begin(&mut self, origin: Origin, method: Method) -> Result<OpenEntry, IoError> {
-        self.writer.begin(self.settings.entry(origin.item), method, origin.size).map_err(IoError::Write)
+        let growth = if self.writer.is_seekable() { 0 } else { origin.size.unwrap_or(0) / 4096 };
+        self.writer
+            .begin(self.settings.entry(origin.item), method, origin.size.map(|size| size + growth))
+            .map_err(IoError::Write)
     }
 
     fn end(
@@ -104,6 +107,14 @@ impl Settings {
             }
         };
         let modified = self.extended_timestamps.then_some(modified);
-        NewEntry { name: item.name().into(), kind: item.kind, permissions, dos_time, modified }
+        NewEntry {
+            name: item.name().into(),
+            kind: item.kind,
+            permissions: Some(permissions),
+            is_read_only: permissions & 0o200 == 0,
+            dos_time,
+            modified,
+            ..NewEntry::default()
+        }
     }
 }

@@ -13,13 +13,7 @@ use crate::zip::{Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, 
 
 fn entry(name: &str) -> NewEntry {
     let dos_time = DosTime { date: 0x2b29, time: 0x0dd4 };
-    NewEntry {
-        name: name.into(),
-        kind: Kind::File,
-        permissions: 0o644,
-        dos_time,
-        modified: Some(1_000_000_000),
-    }
+    NewEntry { name: name.into(), dos_time, modified: Some(1_000_000_000), ..NewEntry::default() }
 }
 
 fn sums(content: &[u8]) -> CrcAndSize {
@@ -114,9 +108,8 @@ fn sizes_go_to_zip64_exactly_when_they_need_it() {
         for hint in [Some(size), None] {
             assert_eq!(stream_claiming(Output::Seekable, hint, size), (size >= limit, None));
         }
-        assert_eq!(stream_claiming(Output::Stream, None, size), (false, Some(size >= limit)));
-        // A stream cannot go back, so it allows for DEFLATE growing the data.
-        assert_eq!(stream_claiming(Output::Stream, Some(size), size), (size > 9, Some(size > 9)));
+        assert_eq!(stream_claiming(Output::Stream, None, size), (true, Some(true)));
+        assert_eq!(stream_claiming(Output::Stream, Some(size), size), (size >= limit, Some(size >= limit)));
     }
 }
 
@@ -147,7 +140,7 @@ fn offsets_go_to_zip64_exactly_when_they_need_it() {
         // As if that much had been written already.
         let bytes = written(|mut file| {
             let mut writer = Writer::new(&mut file);
-            writer.position = start;
+            writer.skip_to(start);
             writer.add(entry("a"), Method::STORED, sums(b""), b"").unwrap();
             writer.finish(b"").unwrap();
         });
@@ -183,7 +176,12 @@ fn an_abandoned_entry_leaves_no_trace() {
 #[test]
 fn kinds_and_modes_come_back() {
     for (kind, permissions) in [(Kind::File, 0o444), (Kind::Folder, 0o700), (Kind::Link, 0o777)] {
-        let new = NewEntry { kind, permissions, ..entry("a") };
+        let new = NewEntry {
+            kind,
+            permissions: Some(permissions),
+            is_read_only: permissions == 0o444,
+            ..entry("a")
+        };
         let bytes = archive(Output::Stream, |it| it.add(new, Method::STORED, sums(b""), b"").unwrap());
         let found: &Entry = &Archive::open(&bytes, None).unwrap().entries[0];
         assert_eq!((found.kind(b"a"), found.unix_mode()), (kind, Some(kind.mode() | permissions)));

@@ -1,0 +1,217 @@
+//! Writing an archive: to a file that can be patched, to a pipe that cannot, or to the volumes of a split one.
+
+mod directory;
+mod entry;
+mod format;
+mod output;
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+pub use entry::{CrcAndSize, NewEntry, OpenEntry, name_flags};
+pub use format::{Format, Zip64, needs_zip64};
+pub use output::Volumes;
+
+use super::crypto::Cipher;
+use super::records::{DESCRIPTOR_SIGNATURE, flag};
+use super::{Descriptor, Entry, EntryError, Kind, Method, extra};
+use crate::io::{Cursor, Error, IoError, Source, Target};
+use directory::{Directory, Listing};
+use entry::Zip64Field;
+use output::Output;
+
+/// If the target cannot seek, sizes and CRCs that are not known in time follow the data, in descriptors.
+pub struct Writer<'a> {
+    out: Output<'a>,
+    format: Format,
+    directory: Directory,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(target: &'a mut dyn Target) -> Self {
+        Writer { out: Output::single(target), format: Format::default(), directory: Directory::default() }
+    }
+
+    /// No volume gets more than `volume_size` bytes, unless the archive's comment alone needs more.
+    pub fn split(volumes: &'a mut dyn Volumes, volume_size: u64) -> io::Result<Self> {
+        let mut out = Output::split(volumes, volume_size);
+        // A split archive starts with the signature that descriptors have (APPNOTE 8.5.3).
+        out.write_all(&DESCRIPTOR_SIGNATURE)?;
+        Ok(Writer { out, format: Format::default(), directory: Directory::default() })
+    }
+
+    pub fn with_format(self, format: Format) -> Self {
+        Writer { format, ..self }
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Whether `end` goes back to put the sizes in the local header.
+    pub fn is_seekable(&self) -> bool {
+        self.out.is_seekable && !self.format.always_descriptors
+    }
+
+    /// Whether `abandon` works.
+    pub fn can_abandon(&self) -> bool {
+        self.is_seekable() && !self.out.is_split()
+    }
+
+    /// The number of the volume that is being written, from 0.
+    pub fn disk(&self) -> u16 {
+        self.out.place().disk
+    }
+
+    /// Adds an entry whose data is all at hand. It gets a descriptor only if the format always has them.
+    pub fn add(&mut self, entry: NewEntry, method: Method, sums: CrcAndSize, data: &[u8]) -> io::Result<()> {
+        let compressed_size = data.len() as u64;
+        let max_size = Some(sums.size.max(compressed_size));
+        if self.format.always_descriptors && entry.kind != Kind::Folder {
+            let open = self.begin(entry, method, max_size)?;
+            self.write_all(data)?;
+            return self.end(open, sums);
+        }
+        let mut open = OpenEntry::new(entry, method, self.zip64_field(max_size)?)?;
+        open.place = self.out.write_record(&open.local_header(sums, compressed_size)?)?;
+        self.write_all(data)?;
+        self.list(&open.listing(sums, compressed_size))
+    }
+
+    /// Starts an entry whose data is then written to `self`. `max_size` bounds both the content and the data.
+    ///
+    /// With ZipCrypto the entry gets a descriptor, since its check byte cannot wait for the CRC (APPNOTE 6.1.6).
+    pub fn begin(&mut self, entry: NewEntry, method: Method, max_size: Option<u64>) -> io::Result<OpenEntry> {
+        let mut open = OpenEntry::new(entry, method, self.zip64_field(max_size)?)?;
+        if !self.is_seekable() || open.cipher() == Some(Cipher::ZipCrypto) {
+            open.header.flags |= flag::HAS_DESCRIPTOR;
+        }
+        let header = open.local_header(CrcAndSize::default(), 0)?;
+        open.place = self.out.write_record(&header)?;
+        open.data_position = self.out.position;
+        open.header_position = self.out.position - header.len() as u64;
+        Ok(open)
+    }
+
+    /// Readers take a descriptor's sizes for 8 bytes each only after a Zip64 field (APPNOTE 4.3.9.2). So a
+    /// stream of unknown size must have one.
+    fn zip64_field(&self, max_size: Option<u64>) -> io::Result<Zip64Field> {
+        Ok(match (self.format.zip64, max_size) {
+            (Zip64::Always, _) => Zip64Field::Present,
+            (_, Some(size)) if !needs_zip64(size) => Zip64Field::Absent,
+            (Zip64::Never, None) => Zip64Field::Absent,
+            (_, None) if self.is_seekable() => Zip64Field::Reserved,
+            (zip64, _) => zip64.check_allowed().map(|()| Zip64Field::Present)?,
+        })
+    }
+
+    /// How much data the open entry has.
+    pub fn data_size(&self, open: &OpenEntry) -> u64 {
+        self.out.position - open.data_position
+    }
+
+    pub fn end(&mut self, mut open: OpenEntry, sums: CrcAndSize) -> io::Result<()> {
+        let compressed_size = self.data_size(&open);
+        if needs_zip64(sums.size.max(compressed_size)) {
+            self.format.zip64.check_allowed()?;
+            if open.zip64 == Zip64Field::Absent && self.is_seekable() {
+                return Err(io::Error::other(
+                    "a file grew past 4 GiB while it was read; try again once it is at rest",
+                ));
+            }
+            open.zip64 = Zip64Field::Present;
+        }
+        if self.is_seekable() {
+            self.out.overwrite(open.header_position, &open.local_header(sums, compressed_size)?)?;
+        }
+        if open.has_descriptor() {
+            let (is_wide, crc32) = (open.zip64 == Zip64Field::Present, open.recorded_crc(sums));
+            let mut bytes = Vec::new();
+            Descriptor { has_signature: true, is_wide, crc32, compressed_size, size: sums.size }
+                .write(&mut bytes);
+            self.out.write_record(&bytes)?;
+        }
+        self.list(&open.listing(sums, compressed_size))
+    }
+
+    /// Takes back an open entry.
+    pub fn abandon(&mut self, open: OpenEntry) -> io::Result<()> {
+        debug_assert!(self.can_abandon());
+        self.out.truncate(open.header_position)
+    }
+
+    /// Copies an entry of another archive as it is, whatever its method and whether or not it is encrypted.
+    pub fn copy(&mut self, entry: &Entry, cursor: &mut Cursor) -> Result<(), Error<EntryError>> {
+        self.copy_with_comment(entry, entry.comment(), cursor)
+    }
+
+    pub fn copy_with_comment(
+        &mut self,
+        entry: &Entry,
+        comment: &[u8],
+        cursor: &mut Cursor,
+    ) -> Result<(), Error<EntryError>> {
+        let data = entry.data(cursor)?;
+        let place = self.out.make_room(data.start - entry.room.start).map_err(IoError::Write)?;
+        self.copy_bytes(entry.room.start..data.end, cursor)?;
+        if entry.header.flags & flag::HAS_DESCRIPTOR != 0
+            && let Some(descriptor) =
+                Descriptor::read(cursor, data.end..entry.room.end, entry.compressed_size)?
+        {
+            self.out.make_room(descriptor.len() as u64).map_err(IoError::Write)?;
+            self.copy_bytes(data.end..data.end + descriptor.len() as u64, cursor)?;
+        }
+        let listing = Listing {
+            header: entry.header,
+            size: entry.size,
+            compressed_size: entry.compressed_size,
+            place,
+            name: entry.raw_name(),
+            extra: &extra::without(entry.extra(), &[extra::ZIP64]),
+            comment,
+        };
+        Ok(self.list(&listing).map_err(IoError::Write)?)
+    }
+
+    /// Small ranges gather in the output's buffer, so a run of entries takes few system calls.
+    pub fn copy_bytes(&mut self, range: Range<u64>, cursor: &mut Cursor) -> Result<(), IoError> {
+        let input = cursor.select(range).input();
+        while let bytes @ [_, ..] = cursor.peek(1)? {
+            let count = bytes.len();
+            if let Err(error) = self.write_all(bytes) {
+                // Writing straight from a map also fails if the file behind it has been truncated.
+                return Err(input.check_whole().map_or_else(IoError::Read, |()| IoError::Write(error)));
+            }
+            cursor.consume(count);
+        }
+        Ok(())
+    }
+
+    fn list(&mut self, listing: &Listing) -> io::Result<()> {
+        self.directory.push(listing, self.format.zip64)?;
+        // The directory of a split archive is written header by header, so it stays in memory.
+        if self.out.is_split() { Ok(()) } else { self.directory.spill_if_large() }
+    }
+
+    /// Writes the central directory and the end records, and returns the archive's size.
+    pub fn finish(mut self, comment: &[u8]) -> io::Result<u64> {
+        self.directory.write(&mut self.out, comment, self.format.zip64)?;
+        self.out.flush().map(|()| self.out.position)
+    }
+
+    /// Goes on as if `position` bytes had been written.
+    #[cfg(test)]
+    pub(super) fn skip_to(&mut self, position: u64) {
+        self.out.position = position;
+    }
+}
+
+impl Write for Writer<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
