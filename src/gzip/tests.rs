@@ -108,7 +108,10 @@ fn every_cut_is_an_error_unless_it_falls_between_members() {
     for cut in cuts(&two).chain(cuts(&zlib_stream(&content))) {
         let (found, verdict) = check_reader(&mut decoder, cut, 1);
         assert_eq!(verdict.is_ok(), cut == first, "at {}", cut.len());
-        assert!(verdict.err().is_none_or(|error| error.gnu_phrase() == Some("unexpected end of file")));
+        // One byte is too little to tell a zlib stream.
+        let cut_short =
+            |error: FormatError| cut == [0x78] || error.gnu_phrase() == Some("unexpected end of file");
+        assert!(verdict.err().is_none_or(cut_short));
         assert!(content.starts_with(&found));
     }
 }

@@ -104,7 +104,7 @@ impl Decoder {
     }
 
     /// Decodes one buffer of output and gives it to the sink. Returns `None` if there is more to decode.
-    pub(super) fn fill_window<S: Source, T, D>(
+    pub fn fill_window<S: Source, T, D>(
         &mut self,
         source: &mut S,
         sink: &mut impl Sink,
