@@ -4,6 +4,7 @@ mod error;
 mod header;
 mod inspect;
 mod members;
+pub mod pack;
 mod read;
 mod trailer;
 mod write;

@@ -1,7 +1,7 @@
 //! The one input: a large regular file is mapped, anything else is read.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -104,7 +104,7 @@ impl Input {
 impl Source for Input {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
         let Some(bytes) = self.file.in_memory().map_err(IoError::Read)? else {
-            return self.buffer.peek::<MAX_VIEW>(wanted, |room| (&self.file.file).read(room));
+            return self.buffer.peek::<MAX_VIEW>(wanted, |room| sys::file::read(&self.file.file, room));
         };
         let rest = &bytes[self.position as usize..];
         if rest.is_empty() {
@@ -137,7 +137,7 @@ impl Source for Input {
             let rest = &mut out[filled..];
             let count = if !self.is_mapped() && self.buffer.held() == 0 && !self.buffer.at_end {
                 // With nothing buffered, the bytes go straight to the caller.
-                let count = read_some(|| (&self.file.file).read(rest))?;
+                let count = read_some(|| sys::file::read(&self.file.file, rest))?;
                 self.buffer.at_end = count == 0;
                 self.position += count as u64;
                 self.meter.advance(count);
