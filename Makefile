@@ -75,17 +75,20 @@ clients: bin/zipkit
 test-large:
 	$(CARGO) test --locked --release --test large -- --test-threads 1
 
-# For example: make bench ROWS='gzip -6 mix, tree' RUNS=3 DATA=folder. ZIPKIT names another build to measure,
-# and ARGS=--help says more.
+# For example: make bench ROWS='gzip -6 mix, trees' SKIP=myzip RUNS=3 DATA=folder CACHE=folder. ZIPKIT names another
+# build to measure, AGAINST one to take the peers' place, and ARGS=--help says more.
 ZIPKIT ?= bin/zipkit
 bench: bin/zipkit
 	@$(CARGO) bench --locked --bench bench -- --zipkit '$(abspath $(ZIPKIT))' --rows '$(ROWS)' \
-		$(if $(RUNS),--runs $(RUNS)) $(if $(DATA),--data '$(DATA)') $(ARGS)
+		$(if $(SKIP),--skip '$(SKIP)') $(if $(RUNS),--runs $(RUNS)) $(if $(DATA),--data '$(DATA)') \
+		$(if $(CACHE),--cache '$(CACHE)') $(if $(AGAINST),--against '$(AGAINST)') $(ARGS)
 
 # For example: make fuzz FUZZ_SECONDS=30 FUZZ_TARGETS='inflate zip'. By default, every target.
+# FUZZ_JOBS targets run side by side.
 FUZZ_SECONDS ?= 300
+FUZZ_JOBS ?= 1
 fuzz:
-	@tests/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+	@FUZZ_JOBS=$(FUZZ_JOBS) tests/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 lint:
 	$(CARGO) fmt --check

@@ -10,7 +10,7 @@ use crate::plot::{self, Point, Series};
 use crate::report::{self, Report};
 use crate::{Result, launch, machine};
 
-pub const GROUP: &str = "chart";
+const GROUP: &str = "chart";
 
 struct Tool {
     name: &'static str,
@@ -58,18 +58,12 @@ impl Tool {
 
 /// Prints the figures and writes the picture.
 pub fn make(bench: &mut Bench, report: &mut Report) -> Result<()> {
-    let input_bytes = match bench.inputs.read(Data::One, Form::Plain) {
-        Ok(one) => one.len(),
-        Err(problem) => {
-            report.problem(GROUP.into(), problem);
-            return Ok(());
-        }
-    };
+    let input_bytes = bench.inputs.read(Data::One, Form::Plain)?.len();
     let jobs = TOOLS.each_ref().map(Tool::jobs);
     let mut outcomes = bench.in_turn(jobs.iter().flatten().map(|(_, job)| job)).into_iter();
     launch::check_interrupt()?;
 
-    println!("\n### Levels\n\n| work, on one | seconds | MB/s | bytes |\n|---|--:|--:|--:|");
+    report::heading("Levels", &["work, on one"], &["seconds", "MB/s", "bytes"], &[]);
     let mut all = Vec::new();
     for (tool, jobs) in TOOLS.iter().zip(jobs) {
         let mut points = Vec::new();
@@ -92,10 +86,10 @@ pub fn make(bench: &mut Bench, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    // The manual's chart is of the corpus, whatever folder was last measured.
-    let path = match bench.inputs.has_corpus() {
-        true => concat!(env!("CARGO_MANIFEST_DIR"), "/docs/speed.svg"),
-        false => concat!(env!("CARGO_TARGET_TMPDIR"), "/speed.svg"),
+    // A quick trial on small inputs must not replace the manual's chart.
+    let path = match bench.inputs.sources.shrink {
+        1 => concat!(env!("CARGO_MANIFEST_DIR"), "/docs/speed.svg"),
+        _ => concat!(env!("CARGO_TARGET_TMPDIR"), "/speed.svg"),
     };
     let subtitle =
         format!("{} bytes, {}. Numbers are levels.", with_commas(input_bytes), machine::processor());

@@ -82,15 +82,20 @@ pub fn json_log(size: usize) -> Vec<u8> {
     })
 }
 
+const ENTRIES_PER_FOLDER: usize = 1000;
+
+/// The path of one of the files that [`entries`] makes.
+pub fn entry_name(number: usize) -> String {
+    format!("{:04}/{number:07}.txt", number / ENTRIES_PER_FOLDER)
+}
+
 /// Each folder's files are hard links to one, since a million real files would take 4 GB of memory.
 pub fn entries(count: usize, to: &Path) -> io::Result<()> {
-    const PER_FOLDER: usize = 1000;
-    for first in (0..count).step_by(PER_FOLDER) {
-        let folder = to.join(format!("{:04}", first / PER_FOLDER));
-        let file = |number: usize| folder.join(format!("{number:07}.txt"));
-        fs::create_dir_all(&folder)?;
+    let file = |number: usize| to.join(entry_name(number));
+    for first in (0..count).step_by(ENTRIES_PER_FOLDER) {
+        fs::create_dir_all(file(first).parent().unwrap_or(to))?;
         fs::write(file(first), format!("One of the files from number {first} on.\n").repeat(2))?;
-        for number in first + 1..count.min(first + PER_FOLDER) {
+        for number in first + 1..count.min(first + ENTRIES_PER_FOLDER) {
             fs::hard_link(file(first), file(number))?;
         }
     }

@@ -1,10 +1,16 @@
 //! One command line on one input, and what it must produce.
 
-use crate::data::{Data, Form};
+use crate::data::{Data, Form, PASSWORD};
+use crate::generate;
+
+/// In a line, the build of zipkit that stands in for the peers.
+pub const OTHER_BUILD: &str = "other-zipkit";
+pub const RANGE_BYTES: usize = 100_000;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Job {
-    /// Words separated by spaces. `IN` is the input, and a final `> out` captures standard output.
+    /// Words separated by spaces, with a little of the shell's syntax: a first `NAME=value` or `cat IN |`, and
+    /// a final `> out`. `IN` is the input, `IN/*` the files in it, and `ENTRY` the name of an entry in it.
     pub line: String,
     pub data: Data,
     pub form: Form,
@@ -21,12 +27,43 @@ pub enum Product {
     Gzip,
     Deflate,
     Zip,
+    AesZip,
     /// One deflated entry with the placeholder CRC, which other zip tools refuse.
     CourseworkZip,
     Lz77,
     Lz78,
     /// Text that names each file of the data.
     Listing,
+    /// The input, byte for byte.
+    Copy,
+    /// The job changes `out.zip`, which starts as a copy of the input.
+    Edited(Edit),
+    Index,
+    /// [`RANGE_BYTES`] of the data, from this offset.
+    Range(usize),
+    /// The exit code is the whole result.
+    Nothing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Edit {
+    /// `ENTRY` has new content.
+    Update,
+    /// `ENTRY` is gone.
+    Delete,
+    /// Every entry is as it was.
+    Recompress,
+}
+
+impl Product {
+    /// Whether its size says how good the job was.
+    pub fn is_compressed(self) -> bool {
+        use Product::*;
+        matches!(
+            self,
+            Gzip | Deflate | Zip | AesZip | CourseworkZip | Lz78 | Index | Edited(Edit::Recompress)
+        )
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -70,6 +107,22 @@ impl Job {
         Job::unpacking(&format!("{tool} -c IN > out"), data, Form::Gzip)
     }
 
+    pub fn zip(tool: &str, data: Data) -> Job {
+        Job::packing(&format!("{tool} -q out.zip IN"), data, Product::Zip)
+    }
+
+    pub fn unzip(tool: &str, data: Data, form: Form) -> Job {
+        Job::unpacking(&format!("{tool} -q -d out IN"), data, form).giving(Product::Extracted)
+    }
+
+    pub fn encode(data: Data) -> Job {
+        Job::packing("zipkit encode -i IN -o out", data, Product::Lz78)
+    }
+
+    pub fn decode(data: Data) -> Job {
+        Job::unpacking("zipkit decode -i IN -o out", data, Form::Lz78)
+    }
+
     pub fn giving(self, product: Product) -> Job {
         Job { product, ..self }
     }
@@ -78,11 +131,27 @@ impl Job {
         Job { repeat, ..self }
     }
 
+    pub fn by_other_build(&self) -> Job {
+        Job { line: self.line.replace("zipkit", OTHER_BUILD), ..self.clone() }
+    }
+
+    /// What `ENTRY` stands for: the middle one of many.
+    pub fn entry(&self) -> String {
+        let count = if let Data::Entries(count) = self.data { count } else { 0 };
+        format!("{}/{}", self.data.file_name(Form::Plain), generate::entry_name(count / 2))
+    }
+
     /// The command without the words that only say where input and output are.
     pub fn title(&self) -> String {
-        const PLUMBING: [&str; 10] =
-            ["zipkit", "unzip-file", "IN", ">", "out", "out.zip", "-c", "-q", "-i", "-o"];
-        let line = self.line.replace(" -d out", "");
-        line.split(' ').filter(|word| !PLUMBING.contains(word)).collect::<Vec<_>>().join(" ")
+        const PLUMBING: [&str; 12] =
+            ["zipkit", "unzip-file", "IN", "ENTRY", ">", "out", "out.zip", "-oout", "-c", "-q", "-i", "-o"];
+        let line =
+            self.line.replace(" -d out", "").replace(&format!(" -p{PASSWORD}"), "").replace(PASSWORD, "");
+        let is_shown = |word: &&str| !PLUMBING.contains(word) && !word.starts_with("IN/");
+        line.split_whitespace().filter(is_shown).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn input_name(&self) -> String {
+        format!("{}{}", self.data, self.form.remark())
     }
 }

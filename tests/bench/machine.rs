@@ -7,7 +7,7 @@ use std::{env, fs, thread};
 use crate::{Problem, Result};
 
 /// Each peer, with the flag that makes it print its version.
-const PEERS: [(&str, &str); 8] = [
+const PEERS: [(&str, &str); 11] = [
     ("igzip", "--version"),
     ("libdeflate-gzip", "-V"),
     ("pigz", "--version"),
@@ -16,6 +16,9 @@ const PEERS: [(&str, &str); 8] = [
     ("zip", "-v"),
     ("unzip", "-v"),
     ("ripunzip", "--version"),
+    ("bgzip", "--version"),
+    ("7zz", "i"),
+    ("advzip", "--version"),
 ];
 
 /// Searches `PATH` ahead of the timing, passing over links to zipkit: it must not race itself.

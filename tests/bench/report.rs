@@ -1,85 +1,100 @@
-//! The Markdown tables, printed a row at a time.
+//! The Markdown tables, printed a row at a time, and the count of targets met.
 
-use crate::job::Repeat;
+use crate::job::{OTHER_BUILD, Repeat};
 use crate::measure::Comparison;
-use crate::rows::{Group, MIB, Row};
+use crate::row::{MIB, Row, SizeBase};
 use crate::{Problem, Result};
 
 #[derive(Default)]
 pub struct Report {
-    table: Option<Group>,
     met: usize,
     missed: usize,
     /// Held until the end, since a line of text would break the table.
     problems: Vec<(String, Problem)>,
 }
 
+/// A table of comparisons has columns for size only if one of its rows compresses.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Columns {
+    Time,
+    TimeAndSize,
+}
+
 pub fn method(runs: usize, shrink: usize) -> String {
     let (few, many) = (Repeat::Few.times(runs), Repeat::Many.times(runs));
     let shrunk =
-        if shrink > 1 { format!(" Generated inputs are {shrink} times too small.") } else { String::new() };
+        if shrink > 1 { format!(" The inputs are {shrink} times too small.") } else { String::new() };
     format!(
-        "- Method: whole processes in turn, every output verified. Times are medians of {runs} ({few} for scaling \
-         and the chart, {many} for 1 KiB, 1 for zopfli and the chart's levels above 9). Time and size are ours \
-         over the peer's; memory is our highest resident peak.{shrunk}"
+        "- Method: whole processes in turn, outputs verified. Times are medians of {runs} ({few} for slow rows, 1 \
+         for the slowest, {many} for 1 KiB). Time and size are ours over the peer's; memory is the highest \
+         resident peak.{shrunk}"
     )
 }
 
-impl Report {
-    pub fn row(&mut self, row: &Row, outcome: Result<Comparison>) {
-        match outcome {
-            Ok(comparison) => self.print(row, comparison),
-            Err(problem) => self.problem(row.name(), problem),
-        }
-    }
+/// Starts a table, in which columns of numbers stand between columns of text.
+pub fn heading(title: &str, first: &[&str], numbers: &[&str], last: &[&str]) {
+    println!("\n### {title}\n");
+    print_cells(&[first, numbers, last].concat());
+    println!("|{}{}{}", "---|".repeat(first.len()), "--:|".repeat(numbers.len()), "---|".repeat(last.len()));
+}
 
+pub fn comparison_heading(title: &str, rows: &[Row]) -> Columns {
+    let (columns, size): (_, &[&str]) = match rows.iter().any(Row::has_size) {
+        true => (Columns::TimeAndSize, &["size", "at most"]),
+        false => (Columns::Time, &[]),
+    };
+    let numbers = [&["seconds", "peer's", "time", "at most"], size, &["MiB", "peer's", "at most"]].concat();
+    heading(title, &["work", "peer"], &numbers, &["result"]);
+    columns
+}
+
+pub fn print_cells(cells: &[impl AsRef<str>]) {
+    let cells: Vec<String> = cells.iter().map(|cell| cell.as_ref().replace('|', "\\|")).collect();
+    println!("| {} |", cells.join(" | "));
+}
+
+impl Report {
     pub fn problem(&mut self, name: String, problem: Problem) {
         self.problems.push((name, problem));
     }
 
-    fn print(&mut self, row: &Row, Comparison { ours, peer, size_ratio, memory_limit }: Comparison) {
-        if self.table.replace(row.group) != Some(row.group) {
-            print_heading(row.group);
-        }
-        let time_ratio = ours.seconds / peer.seconds;
-        let misses = [
-            (time_ratio > row.time, "time"),
-            (size_ratio.zip(row.size).is_some_and(|(ratio, target)| ratio > target), "size"),
-            (ours.peak_bytes > memory_limit, "memory"),
-        ];
-        let misses: Vec<&str> = misses.iter().filter(|(missed, _)| *missed).map(|&(_, what)| what).collect();
-        let verdict = if misses.is_empty() {
+    /// Counts a row, given whether it met each of its targets, and returns its last cell.
+    pub fn verdict(&mut self, targets: &[(&str, bool)]) -> String {
+        let misses: Vec<&str> = targets.iter().filter(|(_, is_met)| !is_met).map(|&(what, _)| what).collect();
+        if misses.is_empty() {
             self.met += 1;
-            "met".into()
-        } else {
-            self.missed += 1;
-            format!("**missed** ({})", misses.join(", "))
-        };
+            return "met".into();
+        }
+        self.missed += 1;
+        format!("**missed** ({})", misses.join(", "))
+    }
 
-        let mut cells = vec![format!("`{}`, {}", row.ours.title(), row.ours.data)];
-        cells.push(match (row.group, &row.size_peer) {
-            (Group::Scaling, _) => row.peer.data.to_string(),
-            (_, Some(job)) => format!("`{}`; size: `{}`", row.peer.title(), job.title()),
-            (_, None) => format!("`{}`", row.peer.title()),
-        });
-        cells.extend([
+    pub fn comparison(&mut self, row: &Row, columns: Columns, comparison: Comparison) {
+        let Comparison { ours, peer, size_ratio, memory_limit } = comparison;
+        let time_ratio = ours.seconds / peer.seconds;
+        let mut cells = vec![
+            format!("`{}`, {}", row.ours.title(), row.ours.input_name()),
+            peer_name(row),
             seconds(ours.seconds),
             seconds(peer.seconds),
-            format!("{time_ratio:.2}×"),
+            format!("{time_ratio:.*}×", if time_ratio < 0.2 { 3 } else { 2 }),
             target(row.time),
-        ]);
-        if row.group == Group::Scaling {
-            cells.push(mebibytes(peer.peak_bytes));
-        } else {
+        ];
+        if columns == Columns::TimeAndSize {
             cells.push(size_ratio.map(|ratio| format!("{ratio:.4}×")).unwrap_or_default());
             cells.push(row.size.map(target).unwrap_or_default());
         }
-        cells.extend([mebibytes(ours.peak_bytes), mebibytes(memory_limit), verdict]);
-        println!("| {} |", cells.join(" | "));
+        cells.extend([ours.peak_bytes, peer.peak_bytes, memory_limit].map(mebibytes));
+        cells.push(self.verdict(&[
+            ("time", time_ratio <= row.time),
+            ("size", size_ratio.zip(row.size).is_none_or(|(ratio, target)| ratio <= target)),
+            ("memory", ours.peak_bytes <= memory_limit),
+        ]));
+        print_cells(&cells);
     }
 
     pub fn finish(self) -> Result<()> {
-        if self.table.is_some() {
+        if self.met + self.missed > 0 {
             println!("\nTargets: {} met, {} missed.", self.met, self.missed);
         }
         if !self.problems.is_empty() {
@@ -95,16 +110,15 @@ impl Report {
     }
 }
 
-fn print_heading(group: Group) {
-    const AGAINST_PEER: &str = "peer | seconds | peer's | time | at most | size | at most";
-    let (title, middle) = match group {
-        Group::Targets => ("Targets", AGAINST_PEER),
-        Group::Other => ("Other data", AGAINST_PEER),
-        Group::Scaling => ("Scaling", "smaller input | seconds | smaller's | time | at most | smaller's MiB"),
-    };
-    let columns = format!("| work | {middle} | MiB | at most | result |");
-    let numbers = "--:|".repeat(columns.matches(" | ").count() - 2);
-    println!("\n### {title}\n\n{columns}\n|---|---|{numbers}---|");
+fn peer_name(row: &Row) -> String {
+    let title = row.peer.title();
+    match &row.size_base {
+        _ if title.contains(OTHER_BUILD) => "the other build".into(),
+        _ if row.peer.data != row.ours.data => format!("itself, on {}", row.peer.data),
+        SizeBase::Peer => format!("`{title}`"),
+        SizeBase::Other(job) => format!("`{title}`; size: `{}`", job.title()),
+        SizeBase::Ones(_) => format!("`{title}`; size: the data"),
+    }
 }
 
 /// With three significant digits.
@@ -112,10 +126,10 @@ pub fn seconds(seconds: f64) -> String {
     format!("{seconds:.*}", (2.0 - seconds.log10().floor()) as usize)
 }
 
-fn target(ratio: f64) -> String {
+pub fn target(ratio: f64) -> String {
     format!("{}×", (ratio * 1e4).round() / 1e4)
 }
 
-fn mebibytes(bytes: u64) -> String {
+pub fn mebibytes(bytes: u64) -> String {
     format!("{:.0}", bytes as f64 / MIB as f64)
 }

@@ -1,4 +1,4 @@
-//! Checking an output without zipkit: by flate2, by Info-ZIP, or by a plain reading of the format.
+//! Checking an output without zipkit: by flate2, by Info-ZIP, by 7-Zip, or by a plain reading of the format.
 
 use std::collections::HashSet;
 use std::fs;
@@ -8,37 +8,61 @@ use std::process::Command;
 
 use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
 
-use crate::data::{Data, Form};
-use crate::inputs::{Inputs, files_under};
-use crate::job::{Job, Product};
+use crate::data::{Data, Form, PASSWORD};
+use crate::inputs::Inputs;
+use crate::job::{Edit, Job, Product, RANGE_BYTES};
 use crate::launch::output_of;
-use crate::{Problem, Result};
+use crate::sources::files_under;
+use crate::{Problem, Result, generate};
+
+/// What an update puts in its entry.
+pub const NEW_CONTENT: &[u8] = b"This file has changed.\n";
 
 pub fn check(job: &Job, output: &Path, inputs: &Inputs) -> Result<()> {
-    let original = inputs.path(job.data, Form::Plain)?;
+    let original = || inputs.path(job.data, Form::Plain);
     let name = job.data.file_name(Form::Plain);
     let decodes = |decode: fn(&[u8]) -> Option<Vec<u8>>| -> Result<bool> {
-        Ok(decode(&fs::read(output)?) == Some(fs::read(&original)?))
+        Ok(decode(&fs::read(output)?) == Some(fs::read(original()?)?))
     };
-    let unzip = || inputs.program("unzip").map(Command::new);
+    let unzip = |flag, archive: &Path, entry: Option<String>| {
+        output_of(Command::new(inputs.program("unzip")?).arg(flag).arg(archive).args(entry))
+    };
+    let extracts = |program, flags: &[&str]| {
+        let folder = inputs.empty_folder()?;
+        output_of(Command::new(inputs.program(program)?).args(flags).arg(output).current_dir(&folder))?;
+        are_same(&folder.path().join(&name), &original()?)
+    };
+    // Too many entries to extract; Info-ZIP still decodes each one and checks its CRC.
+    let missing = || -> Result<_> { Ok(missing_entries(&unzip("-t", output, None)?, job.data)) };
     let is_right = match job.product {
-        Product::Plain => are_same(output, &original)?,
-        Product::Extracted => are_same(&output.join(name), &original)?,
+        Product::Plain => are_same(output, &original()?)?,
+        Product::Copy => are_same(output, &inputs.path(job.data, job.form)?)?,
+        Product::Extracted => are_same(&output.join(&name), &original()?)?,
         Product::Gzip => decodes(|bytes| read_all(MultiGzDecoder::new(bytes)))?,
         Product::Deflate => decodes(|bytes| read_all(DeflateDecoder::new(bytes)))?,
         Product::CourseworkZip => decodes(first_entry)?,
         Product::Lz77 => decodes(expand_lz77)?,
         Product::Lz78 => decodes(expand_lz78)?,
-        Product::Listing => names_every_file(&fs::read(output)?, &name, &original)?,
-        // Too many to extract; Info-ZIP still decodes each one and checks its CRC.
-        Product::Zip if matches!(job.data, Data::Entries(_)) => {
-            names_every_file(&output_of(unzip()?.arg("-t").arg(output))?, &name, &original)?
+        Product::Listing => missing_entries(&fs::read(output)?, job.data).is_empty(),
+        Product::Zip if matches!(job.data, Data::Entries(_)) => missing()?.is_empty(),
+        Product::Zip => extracts("unzip", &["-q"])?,
+        Product::AesZip => extracts("7zz", &["x", &format!("-p{PASSWORD}")])?,
+        Product::Edited(Edit::Delete) => missing()? == [job.entry()],
+        Product::Edited(Edit::Update) => {
+            missing()?.is_empty() && unzip("-p", output, Some(job.entry()))? == NEW_CONTENT
         }
-        Product::Zip => {
-            let folder = inputs.empty_folder()?;
-            output_of(unzip()?.arg("-q").arg(output).current_dir(&folder))?;
-            are_same(&folder.path().join(name), &original)?
+        Product::Edited(Edit::Recompress) => {
+            let is_kept =
+                |flag| -> Result<_> { Ok(unzip(flag, output, None)? == unzip(flag, &original()?, None)?) };
+            is_kept("-Z1")? && is_kept("-p")?
         }
+        Product::Range(offset) => {
+            // The data is `One`, repeated.
+            let one = inputs.read(Data::One, Form::Plain)?;
+            fs::read(output)?.iter().eq(one.iter().cycle().skip(offset % one.len()).take(RANGE_BYTES))
+        }
+        // Only zipkit reads an index. The row that reads a range shows that it is right.
+        Product::Index | Product::Nothing => true,
     };
     if is_right { Ok(()) } else { Err(Problem::Failed("the output is wrong".into())) }
 }
@@ -52,10 +76,13 @@ fn are_same(copy: &Path, original: &Path) -> Result<bool> {
     Ok(files_under(copy).is_ok_and(|copies| copies == files) && files.iter().all(is_copied))
 }
 
-fn names_every_file(listing: &[u8], name: &str, folder: &Path) -> Result<bool> {
-    let listing = String::from_utf8_lossy(listing);
+/// The generated files that a listing does not name.
+fn missing_entries(listing: &[u8], data: Data) -> Vec<String> {
+    let Data::Entries(count) = data else { unreachable!("only generated entries are listed") };
+    let (listing, folder) = (String::from_utf8_lossy(listing), data.file_name(Form::Plain));
     let words: HashSet<&str> = listing.split_whitespace().collect();
-    Ok(files_under(folder)?.iter().all(|file| words.contains(&*format!("{name}/{}", file.display()))))
+    let names = (0..count).map(|number| format!("{folder}/{}", generate::entry_name(number)));
+    names.filter(|name| !words.contains(name.as_str())).collect()
 }
 
 fn read_all(mut decoder: impl Read) -> Option<Vec<u8>> {
