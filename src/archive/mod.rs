@@ -2,6 +2,7 @@
 
 pub mod create;
 pub mod extract;
-mod filter;
+pub mod filter;
+pub mod parts;
 
 pub use filter::{Filter, Patterns};

@@ -1,6 +1,7 @@
 //! Input that can be read at any offset, by several threads at once. A zip is read through this.
 
 use std::io;
+use std::sync::Arc;
 
 use crate::sys::FileId;
 
@@ -28,33 +29,49 @@ pub trait ReadAt: Send + Sync {
     fn reads_file(&self, _id: FileId) -> bool {
         false
     }
-}
 
-impl<T: ReadAt + ?Sized> ReadAt for &T {
-    fn size(&self) -> u64 {
-        T::size(self)
-    }
-
-    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        T::read_at(self, buffer, offset)
-    }
-
-    fn in_memory(&self) -> io::Result<Option<&[u8]>> {
-        T::in_memory(self)
-    }
-
-    fn moved(&self, from: u64, to: u64) {
-        T::moved(self, from, to);
-    }
-
-    fn check_whole(&self) -> io::Result<()> {
-        T::check_whole(self)
-    }
-
-    fn reads_file(&self, id: FileId) -> bool {
-        T::reads_file(self, id)
+    /// Where this part of a split archive starts, counting from 0, if the input is such a set.
+    fn disk_start(&self, _disk: u32) -> Option<u64> {
+        None
     }
 }
+
+macro_rules! forward_read_at {
+    ($pointer:ty) => {
+        impl<T: ReadAt + ?Sized> ReadAt for $pointer {
+            fn size(&self) -> u64 {
+                T::size(self)
+            }
+
+            fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+                T::read_at(self, buffer, offset)
+            }
+
+            fn in_memory(&self) -> io::Result<Option<&[u8]>> {
+                T::in_memory(self)
+            }
+
+            fn moved(&self, from: u64, to: u64) {
+                T::moved(self, from, to);
+            }
+
+            fn check_whole(&self) -> io::Result<()> {
+                T::check_whole(self)
+            }
+
+            fn reads_file(&self, id: FileId) -> bool {
+                T::reads_file(self, id)
+            }
+
+            fn disk_start(&self, disk: u32) -> Option<u64> {
+                T::disk_start(self, disk)
+            }
+        }
+    };
+}
+
+forward_read_at!(&T);
+forward_read_at!(Arc<T>);
 
 impl ReadAt for [u8] {
     fn size(&self) -> u64 {

@@ -44,6 +44,10 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// How far off a compressed size may be, as some writers of JAR files leave it. It is less than any header, so
+    /// an entry that really reaches into another is still refused.
+    pub const SIZE_TOLERANCE: u64 = 16;
+
     /// The entry whose central header starts `range`, if all of that lies there. `shift` is the directory's.
     pub fn read(cursor: &mut Cursor, range: Range<u64>, shift: u64) -> Result<Option<Entry>, IoError> {
         if let Some(entry) = Entry::parse(cursor.select(range.clone()).peek(CentralHeader::SIZE)?, shift) {
@@ -115,7 +119,7 @@ impl Entry {
 
     /// `name` is its decoded name.
     pub fn kind(&self, name: &[u8]) -> Kind {
-        let file_type = self.unix_mode().map(|mode| mode & FILE_TYPE);
+        let file_type = self.unix_mode().map(|mode| mode & FILE_TYPE).filter(|&bits| bits != 0);
         let marked_folder = file_type
             .map_or(self.header.external_attributes & DOS_FOLDER != 0, |bits| bits == Kind::Folder.mode());
         if self.size == 0 && marked_folder || name.ends_with(b"/") {
@@ -148,9 +152,39 @@ impl Entry {
         let start = start
             .filter(|&start| start <= cursor.input().size())
             .ok_or(EntryError::NoLocalHeader(self.room.start))?;
-        match start.checked_add(self.compressed_size) {
-            Some(end) if end <= self.room.end => Ok(start..end),
-            _ => Err(EntryError::Overlap(start).into()),
+        let available = self.room.end.checked_sub(start).ok_or(EntryError::Overlap(start))?;
+        let len = self.data_len(available);
+        if len <= available { Ok(start..start + len) } else { Err(EntryError::Overlap(start).into()) }
+    }
+
+    /// How much data the writer meant, with `available` bytes before the next record. The CRC has the last word.
+    fn data_len(&self, available: u64) -> u64 {
+        let is_near = |len: u64| len.abs_diff(self.compressed_size) <= Entry::SIZE_TOLERANCE;
+        let has_descriptor = self.header.flags & flag::HAS_DESCRIPTOR != 0;
+        match self.method() {
+            _ if self.is_encrypted() => self.compressed_size,
+            // Older .NET leaves an empty DEFLATE stream in an empty entry that it has marked as stored.
+            Method::STORED if self.size == 0 && self.header.crc32 == 0 => 0,
+            Method::STORED if is_near(self.size) && self.size <= available => self.size,
+            // A DEFLATE stream marks its own end, so it may be offered more or less than was recorded.
+            Method::DEFLATE | Method::DEFLATE64
+                if self.compressed_size > 0 && is_near(available) && !has_descriptor =>
+            {
+                available
+            }
+            Method::DEFLATE | Method::DEFLATE64 if is_near(available) => self.compressed_size.min(available),
+            _ => self.compressed_size,
         }
+    }
+
+    /// Whether the content may be longer than `size` by a multiple of 2^32. The Mac's Archive Utility writes no
+    /// Zip64 records, always uses a data descriptor, and lets a size wrap.
+    pub fn size_may_have_wrapped(&self) -> bool {
+        // Two bits can stand for a match of 258 bytes (RFC 1951 §3.2.5).
+        const MAX_DEFLATE_RATIO: u64 = 1032;
+        self.method() == Method::DEFLATE
+            && self.header.flags & flag::HAS_DESCRIPTOR != 0
+            && extra::find(self.extra(), extra::ZIP64).is_none()
+            && self.compressed_size.saturating_mul(MAX_DEFLATE_RATIO) >= self.size.saturating_add(1 << 32)
     }
 }

@@ -28,6 +28,17 @@ impl Directory {
         Directory::search(cursor, false)
     }
 
+    /// The number of the disk, from 0, that holds the end record. Above 0, the archive is split (APPNOTE 8.3).
+    pub fn last_disk(cursor: &mut Cursor) -> Result<u32, IoError> {
+        let Some((at, end)) = closing_end(cursor)? else { return Ok(0) };
+        let locator =
+            records::read::<Zip64Locator>(cursor, at.saturating_sub(Zip64Locator::SIZE as u64)..at)?;
+        Ok(match locator {
+            Some(locator) if end.this_disk == COUNT_IN_ZIP64 => locator.total_disks.saturating_sub(1),
+            _ => end.this_disk.into(),
+        })
+    }
+
     /// With `may_be_split`, it also finds a directory that lies whole in the last part of a split archive.
     pub(super) fn search(cursor: &mut Cursor, may_be_split: bool) -> Result<Directory, Error<FormatError>> {
         let size = cursor.input().size();
@@ -81,33 +92,62 @@ impl Directory {
                 end.directory_offset.into(),
             ),
         };
-        let misplaced = if disk > 0 { FormatError::Split } else { FormatError::MisplacedDirectory(at) };
         let limit = zip64.map_or(at, |(at, _)| at);
+        let comment = at + END_SIZE;
+        let comment = comment..cursor.input().size().min(comment + u64::from(end.comment_length));
+        let found = |start, shift| Directory {
+            headers: start..start + size,
+            count,
+            shift,
+            zip64_end: zip64.map(|(at, _)| at),
+            end: at,
+            comment,
+        };
+        let directory_disk = zip64.map_or(end.directory_disk.into(), |(_, end)| end.directory_disk);
+        if let Some(disk_start) = cursor.input().disk_start(directory_disk) {
+            let start = disk_start.saturating_add(offset);
+            let fits = start.saturating_add(size) <= limit && starts_directory(cursor, start, size)?;
+            return if fits { Ok(found(start, 0)) } else { Err(FormatError::MisplacedDirectory(at).into()) };
+        }
+        let misplaced = if disk > 0 { FormatError::Split } else { FormatError::MisplacedDirectory(at) };
         let latest_start = limit
             .checked_sub(size)
             .filter(|&start| if disk == 0 { start >= offset } else { may_be_split && start == offset });
         for start in latest_start.into_iter().flat_map(|latest| [latest, offset]) {
-            if size == 0 || cursor.copy(start..u64::MAX, 4)? == CentralHeader::SIGNATURE {
-                let comment = at + END_SIZE;
-                return Ok(Directory {
-                    headers: start..start + size,
-                    count,
-                    shift: start - offset,
-                    zip64_end: zip64.map(|(at, _)| at),
-                    end: at,
-                    comment: comment..cursor.input().size().min(comment + u64::from(end.comment_length)),
-                });
+            if starts_directory(cursor, start, size)? {
+                return Ok(found(start, start - offset));
             }
         }
         Err(misplaced.into())
     }
 }
 
+fn starts_directory(cursor: &mut Cursor, start: u64, size: u64) -> Result<bool, IoError> {
+    Ok(size == 0 || cursor.copy(start..u64::MAX, 4)? == CentralHeader::SIGNATURE)
+}
+
+/// The end record that closes the file: only its comment follows it.
+pub(super) fn closing_end(cursor: &mut Cursor) -> Result<Option<(u64, End)>, IoError> {
+    let size = cursor.input().size();
+    let mut unsearched = size.saturating_sub(END_SIZE + u64::from(u16::MAX))..size;
+    while let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
+        match records::read::<End>(cursor, at..size)? {
+            Some(end) if at + END_SIZE + u64::from(end.comment_length) == size => return Ok(Some((at, end))),
+            _ => unsearched.end = at,
+        }
+    }
+    Ok(None)
+}
+
 /// The Zip64 end record for the end record at `end`: where its locator says, or else right before that.
 fn zip64_end(cursor: &mut Cursor, end: u64) -> Result<Option<(u64, Zip64End)>, IoError> {
     let Some(locator_at) = end.checked_sub(Zip64Locator::SIZE as u64) else { return Ok(None) };
     let Some(locator) = records::read::<Zip64Locator>(cursor, locator_at..end)? else { return Ok(None) };
-    for at in [locator.end_record_offset, locator_at.saturating_sub(Zip64End::SIZE as u64)] {
+    let disk_start = cursor.input().disk_start(locator.end_record_disk).unwrap_or(0);
+    for at in [
+        locator.end_record_offset.saturating_add(disk_start),
+        locator_at.saturating_sub(Zip64End::SIZE as u64),
+    ] {
         if let Some(record) = records::read(cursor, at..locator_at)? {
             return Ok(Some((at, record)));
         }

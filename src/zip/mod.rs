@@ -18,6 +18,7 @@ pub mod method;
 pub mod names;
 mod reader;
 pub mod records;
+mod room;
 pub mod scan;
 mod streamed;
 pub mod time;

@@ -2,15 +2,17 @@
 
 use std::borrow::Cow;
 
-use super::records::{LocalHeader, Record};
+use super::records::DESCRIPTOR_SIGNATURE;
+use super::room;
 use super::{Charset, Directory, Entry, FormatError, names};
-use crate::io::{Cursor, Error, Meter, ReadAt};
+use crate::io::{Cursor, Error, IoError, Meter, ReadAt};
 
 pub struct Archive<'a> {
     input: Box<dyn ReadAt + 'a>,
     /// Counts the entries' data as it is read.
     meter: Meter,
     comment: Vec<u8>,
+    preamble: u64,
     pub directory: Directory,
     pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
@@ -64,10 +66,32 @@ impl<'a> Archive<'a> {
         {
             return Err(FormatError::WrongCount { recorded, found }.into());
         }
-        let overlap = assign_room(&mut entries, directory.headers.start);
+        if input.disk_start(0).is_some() {
+            for entry in &mut entries {
+                let disk_start = input.disk_start(entry.header.start_disk.into()).unwrap_or(u64::MAX);
+                entry.room.start = entry.room.start.saturating_add(disk_start);
+            }
+        }
+        if room::has_wrapped(&directory) {
+            room::unwrap_offsets(&mut entries, &directory, &mut cursor)?;
+        }
+        let overlap = room::assign(&mut entries, &directory);
+        if room::has_wrapped(&directory) {
+            room::unwrap_sizes(&mut entries);
+        }
+        let preamble = preamble(&entries, &directory, &mut cursor)?;
         let charset = charset.or_else(|| names::detect(&entries));
         let comment = cursor.copy(directory.comment.clone(), u16::MAX.into())?;
-        Ok(Archive { input, meter: Meter::default(), comment, directory, entries, charset, overlap })
+        Ok(Archive {
+            input,
+            meter: Meter::default(),
+            comment,
+            preamble,
+            directory,
+            entries,
+            charset,
+            overlap,
+        })
     }
 
     /// An archive whose entries overlap can be listed, but must not be read.
@@ -98,24 +122,18 @@ impl<'a> Archive<'a> {
 
     /// The size of what comes before the first record, such as a self-extractor's program.
     pub fn preamble(&self) -> u64 {
-        self.entries.iter().map(|entry| entry.room.start).fold(self.directory.headers.start, u64::min)
+        self.preamble
     }
 }
 
-/// Ends each entry's room at the next record, and returns the offset of an entry that cannot fit in its own.
-fn assign_room(entries: &mut [Entry], directory_start: u64) -> Option<u64> {
-    let mut in_file_order: Vec<&mut Entry> = entries.iter_mut().collect();
-    in_file_order.sort_by_key(|entry| entry.room.start);
-    let (mut next, mut overlap) = (directory_start, None);
-    // One that starts past the directory is simply damaged, and fails alone.
-    for entry in in_file_order.into_iter().rev() {
-        entry.room.end = next;
-        if entry.room.start < directory_start {
-            if entry.compressed_size.saturating_add(LocalHeader::SIZE as u64) > next - entry.room.start {
-                overlap = Some(entry.room.start);
-            }
-            next = entry.room.start;
-        }
-    }
-    overlap
+fn preamble(entries: &[Entry], directory: &Directory, cursor: &mut Cursor) -> Result<u64, IoError> {
+    let first_entry = entries.iter().map(|entry| entry.room.start).min().unwrap_or(u64::MAX);
+    let len = first_entry.min(directory.headers.start);
+    // The mark of a split archive (APPNOTE 8.5.3 and 8.5.4), and the number that Firefox puts before a directory
+    // that comes first, are true of that layout alone.
+    let is_layout_mark = len == 4
+        && (len < first_entry
+            || [DESCRIPTOR_SIGNATURE, *b"PK00"]
+                .contains(&cursor.copy(0..4, 4)?[..].try_into().unwrap_or_default()));
+    Ok(if is_layout_mark { 0 } else { len })
 }

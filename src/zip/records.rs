@@ -194,6 +194,26 @@ impl LocalHeader {
         Self::SIZE + usize::from(self.name_length) + usize::from(self.extra_length)
     }
 
+    /// The central header that agrees with this one, with no attributes.
+    pub fn central(&self) -> CentralHeader {
+        let LocalHeader {
+            version_needed, flags, method, time, date, crc32, name_length, extra_length, ..
+        } = *self;
+        let (compressed_size, uncompressed_size) = (self.compressed_size, self.uncompressed_size);
+        let header = CentralHeader {
+            version_needed,
+            flags,
+            method,
+            time,
+            date,
+            crc32,
+            name_length,
+            extra_length,
+            ..CentralHeader::default()
+        };
+        CentralHeader { version_made_by: version_needed as u8, compressed_size, uncompressed_size, ..header }
+    }
+
     pub fn has_placeholder_crc(&self) -> bool {
         (self.crc32, self.time, self.date) == (PLACEHOLDER_CRC, 0, 0)
     }

@@ -1,14 +1,118 @@
 //! Opening a zip, and saying what a file is when it is not one.
 
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::cli::report::failure::{Failure, damaged};
+use super::files::STDIN;
+use crate::archive::parts::{MissingPart, NextVolume, Parts, has_part_name, last_disk_of};
+use crate::cli::report::console::shown;
+use crate::cli::report::progress;
+
+use crate::cli::report::failure::{Failure, damaged, explain};
 use crate::io::{Cursor, Error, Input, IoError, ReadAt, SeekableInput};
-use crate::zip::FormatError;
 use crate::zip::records::{DESCRIPTOR_SIGNATURE, LocalHeader, Record};
+use crate::zip::{Archive, Charset, Directory, FormatError};
 
-/// `None` is standard input.
-pub fn load(path: Option<&Path>) -> std::io::Result<SeekableInput> {
+/// What an archive is opened for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// The last part of a split archive is enough, if it holds the whole directory.
+    List,
+    Read,
+}
+
+/// Why an archive could not be opened, for the command to choose its exit code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reason {
+    /// The file is missing, or cannot be opened.
+    NoFile,
+    NotZip,
+    MissingPart,
+    Damaged,
+}
+
+pub struct OpenFailure {
+    pub reason: Reason,
+    pub failure: Failure,
+}
+
+/// An archive's bytes, with all its parts if it is split.
+pub struct Loaded {
+    pub input: Arc<dyn ReadAt>,
+    /// What to say if the archive turns out to lack a part.
+    missing: Option<Failure>,
+}
+
+fn missing_part(name: &Path, MissingPart { path, error }: &MissingPart) -> Failure {
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => "is missing; put all the parts in one folder".into(),
+        _ => format!("cannot be read: {}", explain(error)),
+    };
+    Failure::about(name, format!("this archive is split, and its part {} {cause}", shown(path)))
+}
+
+fn absent(name: &Path, path: PathBuf) -> Failure {
+    missing_part(name, &MissingPart { path, error: io::ErrorKind::NotFound.into() })
+}
+
+/// Takes the name of any part of a split archive. `None` is standard input.
+pub fn load_parts(path: Option<&Path>) -> Result<Loaded, OpenFailure> {
+    let name = path.unwrap_or(Path::new(STDIN));
+    let no_file = |error| OpenFailure { reason: Reason::NoFile, failure: Failure::io(name, &error) };
+    let named = Arc::new(load(path).map_err(no_file)?);
+    let last_disk = |input: &SeekableInput| Directory::last_disk(&mut Cursor::new(input)).unwrap_or(0);
+    let Some(path) = path else { return Ok(Loaded { input: named, missing: None }) };
+    let (parts, missing) = match last_disk(&named) {
+        disk @ 1.. => (Parts::disks(path, disk), None),
+        // A whole zip is itself, whatever it is called.
+        0 if !has_part_name(path) || Directory::locate(&mut Cursor::new(&*named)).is_ok() => {
+            return Ok(Loaded { input: named, missing: None });
+        }
+        0 => match (Parts::volumes(path), last_disk_of(path)) {
+            (Some(Ok((parts, NextVolume(next)))), _) => (Ok(parts), Some(absent(name, next))),
+            (Some(Err(missing)), _) => (Err(missing), None),
+            (None, Some(last)) => match load(Some(&last)) {
+                Ok(input) => (Parts::disks(&last, last_disk(&input)), None),
+                Err(error) => (Err(MissingPart { path: last, error }), None),
+            },
+            (None, None) => return Ok(Loaded { input: named, missing: None }),
+        },
+    };
+    Ok(match parts {
+        Ok(parts) => Loaded { input: Arc::new(parts), missing },
+        Err(missing) => Loaded { input: named, missing: Some(missing_part(name, &missing)) },
+    })
+}
+
+/// Opens a zip, whole or split, with the progress meter attached. Dropping the archive closes its files.
+pub fn open(
+    path: Option<&Path>,
+    charset: Option<Charset>,
+    purpose: Purpose,
+) -> Result<Archive<'static>, OpenFailure> {
+    let Loaded { input, missing } = load_parts(path)?;
+    let opened = match purpose {
+        Purpose::List => Archive::open_to_list(input.clone(), charset),
+        Purpose::Read => Archive::open(input.clone(), charset),
+    };
+    opened.map(|archive| archive.with_meter(progress::meter())).map_err(|error| {
+        let reason = match &error {
+            Error::Data(FormatError::NoEnd | FormatError::Split) if missing.is_some() => Reason::MissingPart,
+            Error::Data(error) if is_split(error, &start_of(&input)) => Reason::MissingPart,
+            Error::Data(FormatError::NoEnd) => Reason::NotZip,
+            _ => Reason::Damaged,
+        };
+        let missing = missing.filter(|_| reason == Reason::MissingPart);
+        OpenFailure {
+            reason,
+            failure: missing.unwrap_or_else(|| failure(path.unwrap_or(Path::new(STDIN)), &input, &error)),
+        }
+    })
+}
+
+/// One file alone. `None` is standard input.
+pub fn load(path: Option<&Path>) -> io::Result<SeekableInput> {
     SeekableInput::new(path.map_or_else(Input::stdin, Input::open)?)
 }
 
@@ -17,7 +121,7 @@ pub fn failure(name: &Path, input: &dyn ReadAt, error: &Error<FormatError>) -> F
     match (input.check_whole(), error) {
         (Err(error), _) => Failure::io(name, &error),
         (_, Error::Io(IoError::Read(error) | IoError::Write(error))) => Failure::io(name, error),
-        (_, Error::Data(error)) => Failure::about(name, describe(error, &start_of(input))),
+        (_, Error::Data(error)) => Failure::about(name, describe(name, error, &start_of(input))),
     }
 }
 
@@ -31,11 +135,11 @@ pub fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
     *error == FormatError::Split || *error == FormatError::NoEnd && bytes.starts_with(&DESCRIPTOR_SIGNATURE)
 }
 
-fn describe(error: &FormatError, bytes: &[u8]) -> String {
+fn describe(name: &Path, error: &FormatError, bytes: &[u8]) -> String {
     match error {
-        _ if is_split(error, bytes) => FormatError::Split.to_string(),
+        _ if is_split(error, bytes) => "this is one part of a split archive; put all the parts in one folder, with their own names, and name the .zip".into(),
         FormatError::NoEnd if bytes.starts_with(&LocalHeader::SIGNATURE) => {
-            "this zip has no central directory, as when a download stops early; get it again".into()
+            format!("this zip is cut short, as when a download stops early; get it again, or save its whole entries with `zipkit zip -FF {} --out fixed.zip`", shown(name))
         }
         FormatError::NoEnd => match identify(bytes) {
             Some((what, advice)) => format!("this is {what}, not a zip; {advice}"),
@@ -54,7 +158,7 @@ pub fn identify(bytes: &[u8]) -> Option<(&'static str, &'static str)> {
     Some(match start {
         [] => ("an empty file", "if it was downloaded, get it again"),
         [0x1f, 0x8b, ..] => ("a gzip file", "use `zipkit gunzip`, or `tar xf` for a .tar.gz"),
-        [0x1f, 0x9d, ..] => ("a .Z file of compress", "use uncompress, or GNU gzip"),
+        [0x1f, 0x9d, ..] => ("a .Z file of compress", "use `zipkit uncompress`"),
         [b'P', b'K', 3, 4, ..] => ("a zip archive", "use `zipkit unzip`"),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", "use 7-Zip"),
         [b'R', b'a', b'r', b'!', ..] => ("a rar archive", "use unrar or 7-Zip"),

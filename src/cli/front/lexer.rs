@@ -261,6 +261,7 @@ impl<'a> Lexer<'a> {
         if let Some((long, implied)) = long.split_once('=') {
             return self.give(long, Some(implied.as_bytes()));
         }
+        self.given.retain(|&(earlier, _)| !self.rules.overrides.contains(&(long, earlier)));
         if !self.takes_value(long) {
             self.give_switch(long);
             return Ok(());

@@ -32,6 +32,8 @@ pub struct ArgRules {
     pub negation: Negation,
     /// Pairs of switches of which the later cancels the earlier.
     pub opposites: &'static [[&'static str; 2]],
+    /// Pairs of which the first cancels an earlier use of the second, but not the other way round.
+    pub overrides: Pairs,
     /// Options that take every word up to the next option, or up to a lone `@`.
     pub lists: Names,
     /// Letters that mean nothing before the first operand.
@@ -65,6 +67,7 @@ impl ArgRules {
         short_takes_equals: false,
         negation: Negation::None,
         opposites: &[],
+        overrides: &[],
         lists: &[],
         idle_at_first: &[],
         after_dashes: &[],

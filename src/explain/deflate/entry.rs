@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
+use super::Stop;
 use super::narrator::Narrator;
-use super::{Outcome, Stop, Style, narrate, stop, written};
+use super::run::{Outcome, Style, narrate, stop, written};
 use crate::explain::printable;
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};

@@ -263,3 +263,10 @@ impl Code<'_> {
         }
     }
 }
+
+/// How much a view shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Symbols,
+    Blocks,
+}

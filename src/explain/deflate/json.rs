@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use serde_json::{Value as Object, json};
 
-use super::Detail;
 use super::item::*;
 use crate::explain::value::{escaped, hex};
 use crate::explain::write_json;

@@ -7,7 +7,7 @@ use super::signature::Signature;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
 use crate::io::{Crc32, Cursor, Error, IoError, Source};
-use crate::zip::records::{self, *};
+use crate::zip::records::*;
 use crate::zip::{CrcAndSize, Descriptor, Entry, Local};
 
 /// A descriptor without a signature: a CRC and two sizes, narrow or wide.
@@ -44,20 +44,14 @@ pub struct DataReader<'a> {
     file_size: u64,
     /// Whether the file closes with an end record, and so has not been cut short.
     is_finished: bool,
+    /// How much more may be summed to try a size that no directory vouches for. It keeps the scan linear.
+    trial_bytes: u64,
 }
 
 impl<'a> DataReader<'a> {
-    pub fn new(mut cursor: Cursor<'a>) -> Result<Self, IoError> {
+    pub fn new(cursor: Cursor<'a>, is_finished: bool) -> Self {
         let file_size = cursor.input().size();
-        let mut unsearched = file_size.saturating_sub(End::SIZE as u64 + u64::from(u16::MAX))..file_size;
-        let mut is_finished = false;
-        while !is_finished && let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
-            let end = records::read::<End>(&mut cursor, at..file_size)?;
-            is_finished =
-                end.is_some_and(|end| at + End::SIZE as u64 + u64::from(end.comment_length) == file_size);
-            unsearched.end = at;
-        }
-        Ok(DataReader { cursor, decoder: Decoder::new(), file_size, is_finished })
+        DataReader { cursor, decoder: Decoder::new(), file_size, is_finished, trial_bytes: 2 * file_size }
     }
 
     /// The data that starts `room`. A recorded size is believed if a record follows it.
@@ -88,9 +82,14 @@ impl<'a> DataReader<'a> {
                 Err(Error::Io(error)) => return Err(error),
             },
             (None, dialect) => match (listed, claimed_end.filter(|&end| end <= room.end)) {
-                // A gap may follow sound data. Only a listed entry is tried, as it has its room to itself.
+                // A gap, or a damaged header, may follow sound data.
                 (Some(entry), Some(end))
                     if dialect.is_err() || self.sum(room.start..end)?.crc32 == entry.header.crc32 =>
+                {
+                    end
+                }
+                (None, Some(end))
+                    if dialect.is_ok() && self.has_crc(room.start..end, local.header.crc32)? =>
                 {
                     end
                 }
@@ -138,6 +137,12 @@ impl<'a> DataReader<'a> {
         Ok(CrcAndSize { crc32: crc.finalize(), size })
     }
 
+    fn has_crc(&mut self, range: Range<u64>, crc32: u32) -> Result<bool, IoError> {
+        let Some(left) = self.trial_bytes.checked_sub(range.end - range.start) else { return Ok(false) };
+        self.trial_bytes = left;
+        Ok(self.sum(range)?.crc32 == crc32)
+    }
+
     fn sum(&mut self, range: Range<u64>) -> Result<CrcAndSize, IoError> {
         self.cursor.select(range);
         self.cursor.copy_to(&mut io::sink()).map(|(crc32, size)| CrcAndSize { crc32, size })
@@ -149,7 +154,9 @@ impl<'a> DataReader<'a> {
             return Ok(end == room.end);
         }
         let after = self.look(end..room.end)?;
-        Ok(Signature::of(&after).is_some() || describes(&after, end - room.start))
+        let is_cut_signature =
+            after.len() < 4 && after.iter().zip(b"PK").all(|(byte, wanted)| byte == wanted);
+        Ok(is_cut_signature || Signature::of(&after).is_some() || describes(&after, end - room.start))
     }
 
     /// Enough of `range` to tell a descriptor or a record.

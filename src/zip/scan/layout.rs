@@ -8,8 +8,9 @@ use std::ops::Range;
 use super::extent::{Data, DataReader};
 use super::signature::Signature;
 use crate::io::{Cursor, Error, IoError, ReadAt};
+use crate::zip::locate::closing_end;
 use crate::zip::records::{self, *};
-use crate::zip::{Charset, Directory, Entry, Local, names};
+use crate::zip::{Charset, Directory, Entry, FormatError, Local, names};
 
 /// More names than this add nothing to a guess at their charset.
 const NAMES_SAMPLED: usize = 4096;
@@ -63,16 +64,21 @@ pub struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(input: &'a dyn ReadAt) -> Result<Scanner<'a>, IoError> {
+        let mut directory_cursor = Cursor::new(input);
+        let located = Directory::locate(&mut directory_cursor);
+        // The end record of an archive that is stored inside a cut one does not finish that one.
+        let is_finished = !matches!(located, Err(Error::Data(FormatError::NoEnd)))
+            && closing_end(&mut directory_cursor)?.is_some();
         let mut scanner = Scanner {
             file_size: input.size(),
-            data_reader: DataReader::new(Cursor::new(input))?,
-            directory_cursor: Cursor::new(input),
+            data_reader: DataReader::new(Cursor::new(input), is_finished),
+            directory_cursor,
             directory: None,
             listed: Vec::new(),
             charset: None,
             at: 0,
         };
-        match Directory::locate(&mut scanner.directory_cursor) {
+        match located {
             Ok(directory) => scanner.read_directory(directory)?,
             Err(Error::Data(_)) => {}
             Err(Error::Io(error)) => return Err(error),

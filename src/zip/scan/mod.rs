@@ -2,8 +2,10 @@
 
 mod extent;
 mod layout;
+mod salvage;
 mod signature;
 
 pub use extent::Measurement;
 pub use layout::{Member, Piece, Scanner, Shape};
+pub use salvage::{LostEntry, Salvage};
 pub use signature::Signature;

@@ -1,10 +1,13 @@
 //! Finding the central directory, and refusing what only looks like one.
 
+use std::io::Read;
+
 use super::sound;
+use crate::io::ReadAt;
 use crate::testing::cuts;
 use crate::testing::zip::*;
 use crate::zip::records::*;
-use crate::zip::{Archive, FormatError};
+use crate::zip::{Archive, FormatError, Kind, Method};
 
 fn one(name: &str) -> Vec<u8> {
     build(&[Draft::stored(name, b"text")])
@@ -92,4 +95,100 @@ fn without_zip64_a_count_may_wrap_or_stick() {
     for bytes in [with_end(wrapped.clone(), |end| end.total_entries = u16::MAX), wrapped] {
         assert_eq!(Archive::open(&bytes, None).unwrap().entries.len(), 65_538);
     }
+}
+
+#[test]
+fn a_compressed_size_may_be_a_few_bytes_off() {
+    for draft in [Draft::stored("a", b"some text"), Draft::deflated("a", b"some text")] {
+        for error in [-3, 1, 2, 16] {
+            let off = draft
+                .clone()
+                .with(|header| header.compressed_size = header.compressed_size.strict_add_signed(error));
+            let files = [("a", &b"some text"[..]); 2];
+            assert_eq!(unzip(&build(&[off.clone(), off])), Ok(sound(&files)), "{error}");
+        }
+        let far_off = draft.with(|header| header.compressed_size += 18);
+        assert_eq!(unzip(&build(&[far_off])), Err(FormatError::Overlap(0)));
+    }
+}
+
+#[test]
+fn an_empty_stored_entry_may_have_stray_bytes() {
+    for stray in [&[3, 0][..], &[7; 100]] {
+        assert_eq!(unzip(&build(&[Draft::new("a", Method::STORED, b"", stray)])), Ok(sound(&[("a", b"")])));
+    }
+}
+
+/// The archive with its one central header listed twice.
+fn listed_twice(draft: Draft) -> Vec<u8> {
+    let mut bytes = build(&[draft]);
+    let end = End::parse(&bytes.split_off(bytes.len() - End::SIZE)).unwrap();
+    bytes.extend_from_within(end.directory_offset as usize..);
+    End { total_entries: 2, directory_size: 2 * end.directory_size, ..end }.write(&mut bytes);
+    bytes
+}
+
+#[test]
+fn only_an_entry_without_content_may_be_listed_twice() {
+    assert_eq!(unzip(&listed_twice(Draft::stored("d/", b""))), Ok(sound(&[("d/", &b""[..]); 2])));
+    assert_eq!(unzip(&listed_twice(Draft::deflated("a", b""))), Ok(sound(&[("a", &b""[..]); 2])));
+    assert_eq!(unzip(&listed_twice(Draft::stored("a", b"x"))), Err(FormatError::Overlap(0)));
+}
+
+#[test]
+fn the_directory_may_come_first() {
+    let plain = one("a");
+    let end = End::parse(&plain[plain.len() - End::SIZE..]).unwrap();
+    let (entries, rest) = plain.split_at(end.directory_offset as usize);
+    let (mut bytes, end) = (vec![9; 4], End { directory_offset: 4, ..end });
+    CentralHeader { local_header_offset: 4 + rest.len() as u32, ..CentralHeader::parse(rest).unwrap() }
+        .write(&mut bytes);
+    bytes.push(b'a');
+    end.write(&mut bytes);
+    bytes.extend(entries);
+    end.write(&mut bytes);
+    assert_eq!(unzip(&bytes), Ok(sound(&[("a", b"text")])));
+    assert_eq!(Archive::open(bytes, None).unwrap().preamble(), 0);
+}
+
+#[test]
+fn a_folder_needs_neither_a_slash_nor_a_type() {
+    let draft = Draft::stored("a", b"")
+        .with(|header| (header.host_system, header.external_attributes) = (host::UNIX, 0o755 << 16 | 0x10));
+    assert_eq!(super::ask(draft, |entry| entry.kind(b"a")), Kind::Folder);
+}
+
+/// An archive with a run of zeros put into it at `at`.
+struct Stretched {
+    bytes: Vec<u8>,
+    at: u64,
+    zeros: u64,
+}
+
+impl ReadAt for Stretched {
+    fn size(&self) -> u64 {
+        self.bytes.size() + self.zeros
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> std::io::Result<usize> {
+        match offset.checked_sub(self.at) {
+            None => self.bytes[..self.at as usize].read_at(buffer, offset),
+            Some(into) if into < self.zeros => std::io::repeat(0).take(self.zeros - into).read(buffer),
+            Some(_) => self.bytes.read_at(buffer, offset - self.zeros),
+        }
+    }
+}
+
+#[test]
+fn offsets_and_sizes_may_wrap_at_4_gib() {
+    let drafts = ["a", "b", "c"].map(|name| Draft::stored(name, b"text").streamed(&DESCRIPTOR_SIGNATURE, 4));
+    let found = |at, zeros| {
+        let archive = Archive::open(Stretched { bytes: build(&drafts), at, zeros }, None).unwrap();
+        assert_eq!(archive.check_overlap(), Ok(()));
+        archive.entries.iter().map(|entry| (entry.room.start, entry.size)).collect::<Vec<_>>()
+    };
+    // In the data of the second entry.
+    assert_eq!(found(51 + 31, 2 << 32), [(0, 4), (51, 4 + (2 << 32)), (102 + (2 << 32), 4)]);
+    // A true prefix of that size.
+    assert_eq!(found(0, 5 << 30), [0, 51, 102].map(|offset| (offset + (5 << 30), 4)));
 }

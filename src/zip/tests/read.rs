@@ -87,7 +87,8 @@ fn content_must_match_its_size_and_crc() {
         let crc = EntryError::Crc { recorded: 1, computed: draft.header.crc32 };
         assert_eq!(damage_of(draft.with(|header| header.crc32 = 1)), crc);
     }
-    let cut = Draft::deflated("a", b"text").with(|header| header.compressed_size -= 1);
+    let mut cut = Draft::deflated("a", b"text").with(|header| header.compressed_size -= 1);
+    cut.data.pop();
     assert!(matches!(damage_of(cut), EntryError::Deflate(_)));
 }
 
@@ -121,8 +122,11 @@ fn entries_that_overlap_are_refused() {
     // The low byte of the last header's offset, before its name of one byte.
     shared[pair.len() - End::SIZE - 5] = 0;
     assert_eq!(unzip(&shared), Err(FormatError::Overlap(0)));
-    let grown = |more| Draft::stored("a", b"text").with(|header| header.compressed_size += more);
-    assert_eq!(unzip(&build(&[grown(2)])), Err(FormatError::Overlap(0)));
+    let grown = |more: u32| {
+        Draft::stored("a", b"text")
+            .with(|header| (header.compressed_size, header.uncompressed_size) = (4 + more, 4 + more))
+    };
+    assert_eq!(unzip(&build(&[grown(18)])), Err(FormatError::Overlap(0)));
     // An overlap within the length of the name shows only once the local header is read.
     assert_eq!(damage_of(grown(1)), EntryError::Overlap(31));
 }
