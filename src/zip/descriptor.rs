@@ -44,7 +44,8 @@ impl Descriptor {
         let layouts = [(true, false), (true, true), (false, false), (false, true)];
         layouts.into_iter().filter_map(read).min_by_key(|descriptor| {
             let after = &bytes[descriptor.len()..];
-            (descriptor.compressed_size != compressed_size, !after.is_empty() && !after.starts_with(b"PK"))
+            let could_be_record = after.iter().zip(b"PK").all(|(byte, wanted)| byte == wanted);
+            (descriptor.compressed_size != compressed_size, !could_be_record)
         })
     }
 

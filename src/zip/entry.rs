@@ -165,7 +165,11 @@ impl Entry {
             _ if self.is_encrypted() => self.compressed_size,
             // Older .NET leaves an empty DEFLATE stream in an empty entry that it has marked as stored.
             Method::STORED if self.size == 0 && self.header.crc32 == 0 => 0,
-            Method::STORED if is_near(self.size) && self.size <= available => self.size,
+            Method::STORED
+                if is_near(self.size) && self.size <= available && self.compressed_size != available =>
+            {
+                self.size
+            }
             // A DEFLATE stream marks its own end, so it may be offered more or less than was recorded.
             Method::DEFLATE | Method::DEFLATE64
                 if self.compressed_size > 0 && is_near(available) && !has_descriptor =>

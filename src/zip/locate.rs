@@ -66,7 +66,8 @@ impl Directory {
         }
         if let Some(found) = best {
             // An archive stored inside a damaged or cut one must not pass for it.
-            let is_nested = found.shift > 0
+            // Offsets that have only wrapped at 4 GiB still count from the start of the file.
+            let is_nested = !found.shift.is_multiple_of(1 << 32)
                 && (first_error.as_ref().is_some_and(|&(at, _)| at >= found.comment.end)
                     || lies_in_an_entry(cursor, found.end)?);
             if !is_nested {
