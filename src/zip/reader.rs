@@ -13,6 +13,7 @@ pub struct Archive<'a> {
     meter: Meter,
     comment: Vec<u8>,
     preamble: u64,
+    is_charset_given: bool,
     pub directory: Directory,
     pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
@@ -80,6 +81,7 @@ impl<'a> Archive<'a> {
             room::unwrap_sizes(&mut entries);
         }
         let preamble = preamble(&entries, &directory, &mut cursor)?;
+        let is_charset_given = charset.is_some();
         let charset = charset.or_else(|| names::detect(&entries));
         let comment = cursor.copy(directory.comment.clone(), u16::MAX.into())?;
         Ok(Archive {
@@ -87,6 +89,7 @@ impl<'a> Archive<'a> {
             meter: Meter::default(),
             comment,
             preamble,
+            is_charset_given,
             directory,
             entries,
             charset,
@@ -113,7 +116,10 @@ impl<'a> Archive<'a> {
 
     /// An entry's name with `/` between its parts: UTF-8, unless it was stored as a Unix file's bytes.
     pub fn name<'e>(&self, entry: &'e Entry) -> Cow<'e, [u8]> {
-        names::decode(entry, self.charset)
+        match self.charset {
+            Some(charset) if self.is_charset_given => names::decode_as(entry, charset),
+            charset => names::decode(entry, charset),
+        }
     }
 
     pub fn comment(&self) -> &[u8] {

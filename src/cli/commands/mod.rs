@@ -11,6 +11,7 @@ pub mod lz78;
 pub mod myunzip;
 pub mod myzip;
 pub mod open_zip;
+pub mod password;
 pub mod unzip;
 pub mod zip;
 pub mod zipsplain;
