@@ -1,13 +1,13 @@
 //! The one output: a file takes its name only when it is complete, and a failure leaves nothing behind.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::staged::{Existing, Staged};
 use crate::sys::process::{self, uninterrupted};
-use crate::sys::{self, Dir, FileId, FileVersion, Mode, Stdio};
+use crate::sys::{self, Dir, FileId, FileVersion, Metadata, MetadataExt, Mode, Stdio};
 
 /// Through a pipe of the usual 64 KiB, a long write wakes the reader so often that it draws our threads onto one
 /// core. This is the most that Linux grants by default. A user's pipes share a budget, so only long writes ask.
@@ -35,7 +35,7 @@ impl Output<'static> {
 
     /// Like `create`. A mode that is `Masked` is only for a new file.
     pub fn create_with_mode(path: &Path, mode: Mode) -> io::Result<Self> {
-        match fs::metadata(path) {
+        match sys::metadata(path) {
             // `/dev/stdout`, redirected to a file that the shell may go on writing to.
             Ok(old) if old.is_file() && path.is_symlink() && Stdio::Out.file_id() == Some((&old).into()) => {
                 Output::stdout()
@@ -51,20 +51,19 @@ impl Output<'static> {
 
     fn replace(path: &Path, old: &Metadata, mode: Mode) -> io::Result<Self> {
         let (folder, name) = (Dir::current(), follow_links(path));
-        if path.is_symlink() && !name.metadata().is_ok_and(|named| FileId::from(&named) == old.into()) {
+        if path.is_symlink() && !sys::metadata(&name).is_ok_and(|named| FileId::from(&named) == old.into()) {
             // `/dev/fd/3`, open on a file that has no name to replace.
             return Ok(Output::in_place(File::create(path)?));
         }
         let mut output = Output::create_in(folder, &name, Existing::Replace, Mode::PRIVATE)?;
         sys::copy_attributes(&name, &output.file);
-        let old_bits = sys::copy_access(Some(&name), old, &output.file);
+        // An ACL opens the file at once as wide as the old one, so it is copied only if that is not too wide.
+        let keeps_acl = !matches!(mode, Mode::Recorded(bits) if old.unix_mode() & 0o777 & !bits != 0);
+        let old_bits = sys::copy_access(keeps_acl.then_some(&name), old, &output.file);
         output.final_mode = Some(match mode {
             Mode::Masked(_) => old_bits,
-            Mode::Recorded(bits) => {
-                // An ACL that was copied has opened the file as wide as the old one.
-                let _ = sys::file::set_mode(&output.file, bits & old_bits);
-                if folder.is_under_acl(&name) { bits & old_bits } else { bits }
-            }
+            Mode::Recorded(bits) if folder.is_under_acl(&name) => bits & old_bits,
+            Mode::Recorded(bits) => bits,
         });
         Ok(output)
     }
@@ -153,7 +152,7 @@ impl<'folder> Output<'folder> {
 
     /// Like `commit`, and waits until the data and the name would survive a power cut.
     pub fn commit_durably(self) -> io::Result<()> {
-        if self.file.metadata()?.is_file() {
+        if sys::file::metadata(&self.file)?.is_file() {
             sys::file::sync(&self.file)?;
         }
         let Some(staged) = &self.staged else { return self.commit() };

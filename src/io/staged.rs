@@ -93,7 +93,7 @@ fn lock_unchanged<'dir>(dir: &'dir Dir, path: &Path, found: FileVersion) -> io::
     for _ in 0..MAX_PAUSES {
         match Temporary::claim(dir, &name, |name| try_lock(dir, name)) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => std::thread::sleep(PAUSE),
-            lock if found.matches(path.metadata()) => return Ok(lock.ok()),
+            lock if found.matches(sys::metadata(path)) => return Ok(lock.ok()),
             _ => break,
         }
     }
@@ -114,7 +114,7 @@ fn try_lock(dir: &Dir, name: &Path) -> io::Result<File> {
         return Err(busy());
     }
     // The last holder may have removed the name since it was opened.
-    let id = FileId::from(&file.metadata()?);
+    let id = FileId::from(&sys::file::metadata(&file)?);
     if dir.status(name).is_ok_and(|named| named.id == id) { Ok(file) } else { Err(busy()) }
 }
 

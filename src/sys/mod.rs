@@ -1,8 +1,10 @@
 //! The only place that names an operating system. Each system's folder offers the same names.
 
 mod mode;
+pub mod names;
 #[cfg(unix)]
 mod unix;
+mod windows_names;
 
 pub use mode::Mode;
 #[cfg(unix)]

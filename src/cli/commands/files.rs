@@ -2,14 +2,13 @@
 
 use std::convert::Infallible;
 use std::ffi::OsString;
-use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::report::failure::Failure;
 use crate::cli::report::progress::{self, Progress};
 use crate::io::{Error, Input, IoError, Output};
-use crate::sys::{FileId, Mode};
+use crate::sys::{self, FileId, Metadata, Mode};
 
 pub const STDIN: &str = "standard input";
 pub const STDOUT: &str = "standard output";
@@ -54,9 +53,9 @@ impl<'a> Endpoints<'a> {
     fn open_output_with_mode(&self, input: &Input, mode: Mode) -> Result<Output<'static>, Failure> {
         let Some(path) = self.output else {
             let stdout = Output::stdout().map_err(|error| self.write_failure(error))?;
-            return self.check_distinct(input, stdout.file().metadata()).map(|()| stdout);
+            return self.check_distinct(input, sys::file::metadata(stdout.file())).map(|()| stdout);
         };
-        self.check_distinct(input, path.metadata())?;
+        self.check_distinct(input, sys::metadata(path))?;
         Output::create_with_mode(path, mode).map_err(|error| self.write_failure(error))
     }
 

@@ -14,7 +14,7 @@ use crate::deflate::encode::Sizes;
 use crate::io::{Input, Output, Source};
 use crate::lz78::{self, DecodeError};
 use crate::parallel::{Threads, write_behind};
-use crate::sys::{MetadataExt, Mode};
+use crate::sys::{self, MetadataExt, Mode};
 
 const ARG_RULES: ArgRules = ArgRules { help_is_failure: true, ..ArgRules::PLAIN };
 const MODE_OF_A_PIPE: u16 = 0o100_644;
@@ -91,7 +91,7 @@ impl Run for Decode {
         };
         let ends = ends(&self.input, &self.output);
         let mut input = ends.open_input()?;
-        ends.output.map_or(Ok(()), |path| ends.check_distinct(&input, path.metadata()))?;
+        ends.output.map_or(Ok(()), |path| ends.check_distinct(&input, sys::metadata(path)))?;
         let mode = input.decode(lz78::read_header).map_err(|error| ends.failure(error, describe))?;
         finish(self.verbose, ends.convert(input, permissions(mode), decode, describe)?)
     }

@@ -11,6 +11,11 @@ use std::time::Duration;
 use rustix::fs::{Access, Mode, Timespec, Timestamps, UTIME_OMIT};
 
 use super::errno;
+use super::metadata::Metadata;
+
+pub fn metadata(file: &File) -> io::Result<Metadata> {
+    file.metadata()
+}
 
 /// Like `Read::read`, and waits even if the file is non-blocking, as a parent may leave standard input.
 pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {

@@ -1,11 +1,29 @@
 //! What is known of a file: its mode and owner, which file it is, and whether it has changed.
 
-use std::fs::Metadata;
+use std::fs::DirEntry;
 use std::io;
 use std::os::unix::fs::MetadataExt as _;
 use std::path::Path;
 
 use rustix::fs::Stat;
+
+/// On Windows this is a type of our own, since the standard one does not say which file it describes. So get it
+/// from the functions here, or from `file::metadata`.
+pub type Metadata = std::fs::Metadata;
+
+pub fn metadata(path: impl AsRef<Path>) -> io::Result<Metadata> {
+    std::fs::metadata(path)
+}
+
+/// A symbolic link is not followed.
+pub fn symlink_metadata(path: impl AsRef<Path>) -> io::Result<Metadata> {
+    std::fs::symlink_metadata(path)
+}
+
+/// A symbolic link is not followed.
+pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
+    entry.metadata()
+}
 
 /// What `Metadata` has only on Unix.
 pub trait MetadataExt {

@@ -23,6 +23,7 @@ static SECTIONS: AtomicUsize = AtomicUsize::new(0);
 const ENDING: usize = 1 << (usize::BITS - 1);
 /// What ends the process: a signal's number, or an exit code negated.
 static CAUSE: AtomicI32 = AtomicI32::new(0);
+static BROKEN_PIPE_CAUSE: AtomicI32 = AtomicI32::new(SIGPIPE);
 static CLEANUP: Mutex<Cleanup> = Mutex::new(Cleanup { temporaries: LinkedList::new(), terminal: None });
 static TERMINAL_RESET: Mutex<&str> = Mutex::new("");
 /// Whether `prepare` has been called. If not, the signals belong to another program, which has us as a library.
@@ -141,8 +142,14 @@ pub fn set_terminal_reset(sequence: &'static str) {
     *TERMINAL_RESET.lock().unwrap_or_else(PoisonError::into_inner) = sequence;
 }
 
+/// From here on, SIGPIPE ends the process with this exit code, which must not be 0.
+pub fn exit_on_broken_pipe(code: u8) {
+    BROKEN_PIPE_CAUSE.store(-i32::from(code), SeqCst);
+}
+
 pub(super) extern "C" fn on_signal(signal: c_int) {
-    if CAUSE.compare_exchange(0, signal, SeqCst, SeqCst).is_err() && FAULT_SIGNALS.contains(&signal) {
+    let cause = if signal == SIGPIPE { BROKEN_PIPE_CAUSE.load(SeqCst) } else { signal };
+    if CAUSE.compare_exchange(0, cause, SeqCst, SeqCst).is_err() && FAULT_SIGNALS.contains(&signal) {
         // The fault has come again, so its thread will never reach the end of a section.
         clean_up_and_die();
     }

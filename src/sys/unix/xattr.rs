@@ -55,14 +55,21 @@ mod calls {
 
     use super::*;
 
-    /// Given no room, each of these calls returns the length that it needs.
+    /// Linux allows 64 KiB, and a resource fork of macOS holds 16 MiB.
+    const MAX_LEN: usize = 16 << 20;
+
+    /// Gives `call` more and more room, until its answer leaves some over.
     fn sized(call: impl Fn(&mut [u8]) -> rustix::io::Result<usize>) -> Option<Vec<u8>> {
-        let mut bytes = vec![0; call(&mut []).ok()?];
-        if !bytes.is_empty() {
-            let len = call(&mut bytes).ok()?;
-            bytes.truncate(len);
+        let mut bytes = vec![0; 256];
+        loop {
+            match call(&mut bytes) {
+                Ok(len) if len < bytes.len() => return Some(bytes[..len].into()),
+                Ok(_) | Err(rustix::io::Errno::RANGE) if bytes.len() < MAX_LEN => {
+                    bytes.resize(16 * bytes.len(), 0)
+                }
+                _ => return None,
+            }
         }
-        Some(bytes)
     }
 
     /// Each name ends in NUL.
