@@ -36,8 +36,9 @@ pub fn describe(zipkit: &Path) -> String {
     let ours = version(zipkit, &["--version"]).unwrap_or_default();
     let peers = PEERS.map(|(name, flag)| match find(name) {
         Ok(path) => {
-            // zopfli does not know its own version.
-            let number = version(path, &[flag]).or_else(|| version("dpkg-query", &["-W", name]));
+            // zopfli and Debian's advzip do not know their own versions.
+            let package = if name == "advzip" { "advancecomp" } else { name };
+            let number = version(path, &[flag]).or_else(|| version("dpkg-query", &["-W", package]));
             format!("{name} {}", number.as_deref().unwrap_or("of unknown version"))
         }
         Err(_) => format!("no {name}"),
