@@ -17,6 +17,10 @@ impl Buffer {
         self.end - self.start
     }
 
+    pub fn held_bytes(&self) -> &[u8] {
+        &self.bytes[self.start..self.end]
+    }
+
     /// Does what `Source::peek` promises, with reads that fill it to at most `CAPACITY`.
     pub fn peek<const CAPACITY: usize>(
         &mut self,

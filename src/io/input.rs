@@ -1,16 +1,21 @@
 //! The one input: a large regular file is mapped, anything else is read.
 
-use std::fs::{File, Metadata};
+mod read_ahead;
+
+use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::buffer::{Buffer, read_some};
 use super::file::SharedFile;
 use super::source::MAX_VIEW;
 use super::{Bytes, Error, IoError, Lookahead, Meter, ReadAt, Source};
-use crate::sys::{self, Mapping, Stdio};
+use crate::sys::{self, Mapping, Metadata, Stdio};
+use read_ahead::ReadAhead;
 
+/// A pipe is read ahead once it has given this much, which suggests that there is much more.
+const MIN_PIPED_LEN: u64 = 512 << 10;
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const MIN_MAPPED_LEN: u64 = 1 << 20;
 
@@ -22,6 +27,8 @@ pub struct Input {
     position: u64,
     /// Unused if the file is mapped.
     buffer: Buffer,
+    /// Once a decoder has looked ahead in a pipe, every read goes through this.
+    read_ahead: OnceLock<Arc<ReadAhead>>,
     meter: Meter,
 }
 
@@ -47,7 +54,7 @@ impl Input {
     }
 
     fn new(file: File, is_from_start: bool) -> io::Result<Input> {
-        let metadata = file.metadata()?;
+        let metadata = sys::file::metadata(&file)?;
         if metadata.is_dir() {
             return Err(sys::errno::is_a_directory());
         }
@@ -60,6 +67,7 @@ impl Input {
             is_from_start,
             position: 0,
             buffer: Buffer::default(),
+            read_ahead: OnceLock::new(),
             meter: Meter::default(),
         })
     }
@@ -101,10 +109,17 @@ impl Input {
     }
 }
 
+fn read(file: &SharedFile, read_ahead: &OnceLock<Arc<ReadAhead>>, buffer: &mut [u8]) -> io::Result<usize> {
+    match read_ahead.get() {
+        Some(read_ahead) => read_ahead.read(buffer),
+        None => sys::file::read(&file.file, buffer),
+    }
+}
+
 impl Source for Input {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
         let Some(bytes) = self.file.in_memory().map_err(IoError::Read)? else {
-            return self.buffer.peek::<MAX_VIEW>(wanted, |room| sys::file::read(&self.file.file, room));
+            return self.buffer.peek::<MAX_VIEW>(wanted, |room| read(&self.file, &self.read_ahead, room));
         };
         let rest = &bytes[self.position as usize..];
         if rest.is_empty() {
@@ -128,7 +143,16 @@ impl Source for Input {
     }
 
     fn lookahead<'s>(&self) -> Option<Lookahead<'s>> {
-        self.is_mapped().then(|| Lookahead::new(self.file.size - self.position, || self.file.clone()))?
+        if self.is_mapped() {
+            return Lookahead::new(self.file.size - self.position, || self.file.clone());
+        }
+        let bytes_left = self.size().map_or(u64::MAX, |size| size.saturating_sub(self.position));
+        let start = || {
+            let (file, is_regular) = (self.file.clone(), self.size().is_some());
+            Arc::new(ReadAhead::new(file, is_regular, self.position, self.buffer.held_bytes()))
+        };
+        let is_long = self.position >= MIN_PIPED_LEN && !self.buffer.at_end;
+        is_long.then(|| Lookahead::new(bytes_left, || self.read_ahead.get_or_init(start).clone()))?
     }
 
     fn read_into(&mut self, out: &mut [u8]) -> Result<usize, IoError> {
@@ -137,7 +161,7 @@ impl Source for Input {
             let rest = &mut out[filled..];
             let count = if !self.is_mapped() && self.buffer.held() == 0 && !self.buffer.at_end {
                 // With nothing buffered, the bytes go straight to the caller.
-                let count = read_some(|| sys::file::read(&self.file.file, rest))?;
+                let count = read_some(|| read(&self.file, &self.read_ahead, rest))?;
                 self.buffer.at_end = count == 0;
                 self.position += count as u64;
                 self.meter.advance(count);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, read_some};
 use super::{Crc32, IoError, ReadAt, Sink};
 use crate::sys::limits;
 
@@ -22,12 +22,22 @@ pub trait Source {
     /// The offset of the next byte in its file.
     fn position(&self) -> u64;
 
-    /// A way to read ahead of this source, if its input can be read at any offset and much of it is left.
+    /// A way to read ahead of this source, if its input allows that and is long enough for it to pay.
     fn lookahead<'s>(&self) -> Option<Lookahead<'s>>
     where
         Self: 's,
     {
         None
+    }
+
+    /// Moves past `count` bytes, or to the end of the stream.
+    fn skip(&mut self, mut count: usize) -> Result<(), IoError> {
+        while count > 0 {
+            let step @ 1.. = self.peek(1)?.len().min(count) else { break };
+            self.consume(step);
+            count -= step;
+        }
+        Ok(())
     }
 
     /// Fills `buffer`, unless the stream ends first, and returns the number of bytes read.
@@ -92,6 +102,19 @@ impl<'a> Lookahead<'a> {
         let input = (bytes_left >= MIN_BYTES_LEFT).then(input)?;
         let has_room = limits::address_space().is_none_or(|limit| limit >= input.size() + ADDRESS_SPACE);
         has_room.then(|| Lookahead { input, position: 0, buffer: Buffer::default() })
+    }
+
+    /// Fills `buffer` from `offset`, as far as it can, and returns the number of bytes read. An error is left for
+    /// the source's own reader to meet.
+    pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> usize {
+        let mut filled = 0;
+        while filled < buffer.len()
+            && let Ok(count @ 1..) =
+                read_some(|| self.input.read_at(&mut buffer[filled..], offset + filled as u64))
+        {
+            filled += count;
+        }
+        filled
     }
 
     pub fn seek(&mut self, position: u64) {

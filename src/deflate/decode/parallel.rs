@@ -17,20 +17,19 @@
 //! - Unless the output is slow, a thread writes what it has decoded itself. Then only the history moves between
 //!   caches, whereas a separate writing thread fetches every byte from another core.
 //!
-//! Without speculation, each chunk would only wait for a thread to wake. So a pipe, or a long run of stored or fixed
-//! blocks, is decoded on one thread and written on another.
+//! Without speculation, each chunk would only wait for a thread to wake. So a long run of stored or fixed
+//! blocks is decoded on one thread and written on another.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::Range;
 use std::sync::Mutex;
-use std::thread::{self, ThreadId};
 
 use super::decoder::{Chunk, Decoder, Resume};
 use super::scheduler::{ChunkStats, Scheduler, Ticket};
 use super::speculate::Speculator;
 use crate::io::{Error, IoError, Lookahead, Sink, Source};
-use crate::parallel::pipeline::{self, HeapSize, Next, lock};
-use crate::parallel::{ThreadBudget, Threads, write_behind};
+use crate::parallel::pipeline::{self, Next, lock};
+use crate::parallel::{BufferPool, FilledBuffer, ThreadBudget, Threads, write_behind};
 use crate::sys::HUGE_PAGE;
 
 /// Copying is serial, and so is writing. This many threads keep both busy.
@@ -74,7 +73,7 @@ impl Decoder {
                 budget,
                 serial: serial.into(),
                 scheduler: Scheduler::new(stats),
-                written: Mutex::default(),
+                buffers: BufferPool::default(),
             };
             let result = parallel.run(threads.at_most(MAX_THREADS), &lookahead, out);
             self.window.put_buffer(own_buffer);
@@ -116,8 +115,7 @@ struct ParallelDecoder<'a, S, W, T, D> {
     budget: &'a ThreadBudget,
     serial: Mutex<SerialState<'a, S, W, T, D>>,
     scheduler: Scheduler,
-    /// Output that has been written, whose buffers are free to use again.
-    written: Mutex<Vec<ChunkOutput>>,
+    buffers: BufferPool,
 }
 
 /// What only the thread with the current ticket may use.
@@ -127,19 +125,6 @@ struct SerialState<'a, S, W, T, D> {
     resume: &'a mut W,
     unspeculated_chunks: usize,
     result: Option<Result<T, Error<D>>>,
-}
-
-/// The output of one chunk: `buffer[range]`.
-struct ChunkOutput {
-    buffer: Vec<u8>,
-    range: Range<usize>,
-    filled_by: ThreadId,
-}
-
-impl HeapSize for Option<ChunkOutput> {
-    fn heap_bytes(&self) -> usize {
-        self.as_ref().map_or(0, |output| output.buffer.len())
-    }
 }
 
 impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDecoder<'_, S, W, T, D> {
@@ -156,7 +141,7 @@ impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDeco
             || (Speculator::new(), lookahead.clone()),
             |_| Ok(self.scheduler.next_ticket().map_or(Next::Done, Next::More)),
             |(speculator, lookahead), ticket| self.decode_chunk(ticket, speculator, lookahead),
-            |output| output.map_or(Ok(()), |output| self.write(output, out)),
+            |output| output.map_or(Ok(()), |output| self.buffers.write(output, out)),
         )
         .map_err(IoError::Write)?;
         Ok(lock(&self.serial).result.take())
@@ -168,7 +153,7 @@ impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDeco
         mut ticket: Ticket,
         speculator: &mut Speculator,
         lookahead: &mut Lookahead,
-    ) -> Option<ChunkOutput> {
+    ) -> Option<FilledBuffer> {
         let may_speculate = ticket.expects_dynamic_block && self.budget.idle_threads().is_some();
         lookahead.seek(ticket.bytes.start);
         let batches =
@@ -184,29 +169,13 @@ impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDeco
         let start = source.position();
         // The last block of the chunk before may have run past this whole chunk.
         let until = ticket.bytes.end.max(start + 1);
-        decoder.window.put_buffer(self.spare_buffer());
+        // That is room for more than twice what a chunk is sized to give.
+        decoder.window.put_buffer(self.buffers.take(HUGE_PAGE));
         *result = resume(decoder, source, &mut Chunk::new(until, batches)).transpose();
         let (buffer, range) = decoder.window.take_buffer();
         *unspeculated_chunks = if may_speculate { 0 } else { *unspeculated_chunks + 1 };
         let goes_on = result.is_none() && *unspeculated_chunks < MAX_UNSPECULATED_CHUNKS;
         ticket.stats = goes_on.then(|| decoder.stats(start..source.position(), range.len()));
-        Some(ChunkOutput { buffer, range, filled_by: thread::current().id() })
-    }
-
-    fn write(&self, output: ChunkOutput, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(&output.buffer[output.range.clone()])?;
-        lock(&self.written).push(output);
-        Ok(())
-    }
-
-    /// By preference, one that this thread has filled before, which is still in its cache.
-    fn spare_buffer(&self) -> Vec<u8> {
-        let (mut written, this_thread) = (lock(&self.written), thread::current().id());
-        let own = written.iter().rposition(|output| output.filled_by == this_thread);
-        match own.or(written.len().checked_sub(1)) {
-            Some(index) => written.remove(index).buffer,
-            // That is room for more than twice what a chunk is sized to give.
-            None => vec![0; HUGE_PAGE],
-        }
+        Some(FilledBuffer::new(buffer, range))
     }
 }

@@ -6,9 +6,9 @@ use fastrand::Rng;
 
 use super::decode::lengths;
 use crate::deflate::alphabet::Dialect::{Deflate, Deflate64};
-use crate::deflate::decode::{DecodeError, Decoder, ErrorKind, Event, Observer};
+use crate::deflate::decode::{Chunk, DecodeError, Decoder, ErrorKind, Event, Observer};
 use crate::deflate::encode::{Level, Style};
-use crate::io::{Crc32, Input};
+use crate::io::{Crc32, Input, Source};
 use crate::parallel::ThreadBudget;
 use crate::testing::deflate::{Inflated, deflate, inflate_speculatively, inflate_with, zlib_deflate};
 use crate::testing::streams::Stream;
@@ -178,4 +178,40 @@ fn parallel_decoding_gives_the_same_bytes_as_the_ratio_swings_and_starts_only_on
     );
     let budget = ThreadBudget::writing(threads(2));
     assert!(budget.run_job(|| is_parallel(&budget) && !budget.run_job(|| is_parallel(&budget))));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_pipe_loses_no_byte_to_looking_ahead_however_its_writer_pauses() {
+    let content = prose(&mut Rng::with_seed(63), 12 << 20);
+    let stream = zlib_deflate(&content, 2);
+    let (mut input, mut writer) = pipe_input();
+    let (mut decoder, mut out) = (Decoder::new(), Recorder::default());
+    std::thread::scope(|scope| {
+        // The pipe stays open to the end, so a look past the stream has to give up.
+        scope.spawn(|| {
+            for part in stream.chunks(700_001) {
+                writer.write_all(part).unwrap();
+                std::thread::sleep(std::time::Duration::from_millis(30));
+            }
+            writer.write_all(&[0; 400]).unwrap();
+        });
+        decoder.begin(Deflate);
+        let budget = ThreadBudget::writing(threads(3));
+        let decode = |decoder: &mut Decoder, input: &mut Input, chunk: &mut Chunk| {
+            decoder.advance(input, chunk, &mut (), &mut ())
+        };
+        decoder.run_parallel(&budget, &mut input, &mut out, decode).unwrap();
+    });
+    assert_same(&out.0, &content, "piped");
+    drop(writer);
+    let mut rest = Vec::new();
+    input.copy_to(&mut rest).unwrap();
+    assert_eq!(rest, [0; 400]);
+}
+
+#[cfg(unix)]
+fn pipe_input() -> (Input, io::PipeWriter) {
+    let (reader, writer) = io::pipe().unwrap();
+    (Input::from_file(std::os::fd::OwnedFd::from(reader).into()).unwrap(), writer)
 }
