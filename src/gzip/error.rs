@@ -25,22 +25,25 @@ pub enum FormatError {
 }
 
 impl FormatError {
+    /// Whether the data is only cut short.
+    pub fn is_early_end(&self) -> bool {
+        matches!(self, Self::EarlyEnd(..) | Self::Deflate(DecodeError { kind: ErrorKind::EarlyEnd(_), .. }))
+    }
+
     /// What GNU gzip says of this error, since scripts search for its words. `None` if it adds nothing to ours.
     pub fn gnu_phrase(&self) -> Option<&'static str> {
         use FormatError::*;
         match self {
-            EarlyEnd(..) | Deflate(DecodeError { kind: ErrorKind::EarlyEnd(_), .. }) => {
-                Some("unexpected end of file")
-            }
+            _ if self.is_early_end() => Some("unexpected end of file"),
             Deflate(_) => Some("invalid compressed data--format violated"),
             Mismatch { name: LENGTH_FIELD, .. } => Some("invalid compressed data--length error"),
             Mismatch { .. } => Some("invalid compressed data--crc error"),
-            NotGzip | Method(..) | ReservedFlags(..) | PresetDictionary(_) => None,
+            _ => None,
         }
     }
 }
 
-pub(super) type ReadResult<T> = Result<T, crate::io::Error<FormatError>>;
+pub type ReadResult<T> = Result<T, crate::io::Error<FormatError>>;
 
 impl From<FormatError> for crate::io::Error<FormatError> {
     fn from(error: FormatError) -> Self {

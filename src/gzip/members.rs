@@ -35,7 +35,7 @@ impl Summary {
 }
 
 /// How far the reading has come.
-pub(super) struct Members {
+pub struct Members {
     container: Container,
     /// `None` between two members.
     current: Option<Member>,
@@ -51,6 +51,8 @@ struct Member {
 }
 
 impl Members {
+    pub const MAX_SAVED_LEN: usize = 1 + 4 + Decoder::MAX_SNAPSHOT_LEN;
+
     /// For a source that is at a member's header.
     pub fn new(container: Container) -> Members {
         Members { container, current: None, summary: Summary::EMPTY }
@@ -61,6 +63,33 @@ impl Members {
         decoder.begin(Dialect::Deflate);
         let checksum = MemberChecksum::new(self.container);
         self.current = Some(Member { checksum, stream_start: source.position(), is_bgzf });
+    }
+
+    /// The content that has been decoded.
+    pub fn content_len(&self, decoder: &Decoder) -> u64 {
+        self.summary.original + self.current.as_ref().map_or(0, |_| decoder.content_len())
+    }
+
+    /// The state of a reading that has paused, as an index holds it (`docs/ranges.md`).
+    pub fn save(&self, decoder: &Decoder) -> Vec<u8> {
+        let member = self.current.as_ref().expect("reading pauses only inside a member");
+        let mut saved = Vec::with_capacity(Members::MAX_SAVED_LEN);
+        saved.push(u8::from(self.container == Container::Zlib));
+        saved.extend(member.checksum.value().to_le_bytes());
+        decoder.save(&mut saved);
+        saved
+    }
+
+    /// Goes on from where `save` was called, or returns `None` if that cannot have given `saved`.
+    pub fn restore(saved: &[u8], file_offset: u64, content_offset: u64) -> Option<(Members, Decoder)> {
+        let (&[container, checksum @ ..], snapshot) = saved.split_first_chunk::<5>()?;
+        let container = *[Container::Gzip, Container::Zlib].get(usize::from(container))?;
+        let decoder = Decoder::restore(snapshot)?;
+        let checksum = MemberChecksum::resume(container, u32::from_le_bytes(checksum));
+        let current = Some(Member { checksum, stream_start: file_offset, is_bgzf: false });
+        let summary =
+            Summary { original: content_offset.checked_sub(decoder.content_len())?, ..Summary::EMPTY };
+        Some((Members { container, current, summary }, decoder))
     }
 
     /// Reads to the end of the file. Returns `None` if the decoder pauses first.

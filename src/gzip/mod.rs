@@ -1,10 +1,12 @@
 //! The gzip container (RFC 1952), its blocked form BGZF, and the zlib container (RFC 1950).
 
+mod bgzf;
 mod error;
 mod header;
 mod inspect;
 mod members;
 pub mod pack;
+pub mod range;
 mod read;
 mod trailer;
 mod write;
@@ -12,7 +14,7 @@ mod write;
 pub use error::FormatError;
 pub use header::{Container, Header};
 pub use inspect::{HeaderField, Inspector, Part};
-pub use members::Summary;
+pub use members::{Members, Summary};
 pub use read::Reader;
 pub use trailer::Ending;
 pub use write::{Format, compress};

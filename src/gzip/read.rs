@@ -3,6 +3,7 @@
 
 use std::io::{self, Write};
 
+use super::bgzf;
 use super::error::{FormatError, ReadResult};
 use super::header::{Container, Header, MemberHeader};
 use super::inspect::Inspector;
@@ -10,6 +11,10 @@ use super::members::{Members, Summary};
 use crate::deflate::decode::Decoder;
 use crate::io::Source;
 use crate::parallel::ThreadBudget;
+
+/// After a member that is not a sound BGZF block, or a pause in a pipe, this much input is read in the ordinary
+/// way. That bounds the work that a file of alternating kinds can waste.
+const BGZF_RETRY_DISTANCE: u64 = 1 << 20;
 
 /// A file whose first header has been read, since that may name the output.
 pub struct Reader {
@@ -34,6 +39,10 @@ impl Reader {
         Ok(Reader { header, container, is_bgzf })
     }
 
+    pub fn container(&self) -> Container {
+        self.container
+    }
+
     /// Whether the first member is a BGZF block.
     pub fn is_bgzf(&self) -> bool {
         self.is_bgzf
@@ -48,9 +57,35 @@ impl Reader {
         budget: &ThreadBudget,
     ) -> ReadResult<Summary> {
         let mut members = self.members(decoder, source);
-        decoder.run_parallel(budget, source, out, |decoder, source, chunk| {
-            members.advance(decoder, source, chunk, &mut ())
-        })
+        if !self.is_bgzf {
+            return decoder.run_parallel(budget, source, out, |decoder, source, chunk| {
+                members.advance(decoder, source, chunk, &mut ())
+            });
+        }
+        let mut retry_at = 0;
+        loop {
+            // Members are read in turn until the file ends, or until its blocks can be shared between threads.
+            let ended = decoder.run_parallel(budget, source, out, |decoder, source, chunk| {
+                while members.finish_member(decoder, source, chunk, &mut ())? {
+                    let ended = members.finish_file(source, &mut ())?;
+                    let can_share = || budget.idle_threads().and_then(|_| source.lookahead()).is_some();
+                    if ended.is_some() || source.position() >= retry_at && can_share() {
+                        return Ok(Some(ended));
+                    }
+                }
+                Ok(None)
+            })?;
+            if let Some(summary) = ended {
+                return Ok(summary);
+            }
+            if let (Some(threads), Some(lookahead)) = (budget.idle_threads(), source.lookahead()) {
+                bgzf::decode_blocks(source, &lookahead, out, threads, &mut members.summary)?;
+            }
+            if let Some(summary) = members.finish_file(source, &mut ())? {
+                return Ok(summary);
+            }
+            retry_at = source.position() + BGZF_RETRY_DISTANCE;
+        }
     }
 
     /// Shows every member to `inspector`.
@@ -62,7 +97,8 @@ impl Reader {
         })
     }
 
-    pub(super) fn members(&self, decoder: &mut Decoder, source: &impl Source) -> Members {
+    /// For a caller that runs the decoder itself. `source` must be where `open` left it.
+    pub fn members(&self, decoder: &mut Decoder, source: &impl Source) -> Members {
         let mut members = Members::new(self.container);
         members.begin(self.is_bgzf(), decoder, source);
         members

@@ -27,6 +27,22 @@ impl MemberChecksum {
             Container::Zlib => MemberChecksum::Zlib(Adler32::new()),
         }
     }
+
+    /// Continues from a `value`.
+    pub fn resume(container: Container, value: u32) -> MemberChecksum {
+        match container {
+            Container::Gzip => MemberChecksum::Gzip(Crc32::new_with_initial(value)),
+            Container::Zlib => MemberChecksum::Zlib(Adler32::from_checksum(value)),
+        }
+    }
+
+    /// Of the content so far.
+    pub fn value(&self) -> u32 {
+        match self {
+            MemberChecksum::Gzip(crc) => crc.clone().finalize(),
+            MemberChecksum::Zlib(adler) => adler.finish(),
+        }
+    }
 }
 
 impl Checksum for MemberChecksum {
@@ -49,9 +65,9 @@ impl<S: Source, I: Inspector> Trailer<'_, S, I> {
     /// checksum.
     pub fn verify(&mut self, sum: &MemberChecksum, length: u64) -> ReadResult<u32> {
         match sum {
-            MemberChecksum::Zlib(adler) => self.check("Adler-32", adler.finish(), u32::from_be_bytes),
-            MemberChecksum::Gzip(crc) => {
-                let checksum = self.check("CRC-32", crc.clone().finalize(), u32::from_le_bytes)?;
+            MemberChecksum::Zlib(_) => self.check("Adler-32", sum.value(), u32::from_be_bytes),
+            MemberChecksum::Gzip(_) => {
+                let checksum = self.check("CRC-32", sum.value(), u32::from_le_bytes)?;
                 self.check(LENGTH_FIELD, length as u32, u32::from_le_bytes).map(|_| checksum)
             }
         }

@@ -8,7 +8,7 @@ use crate::io::Source;
 
 /// How many bits of a source's next byte have been read. A `Source` itself counts only whole bytes.
 #[derive(Clone, Copy, Default)]
-pub struct BitOffset(usize);
+pub struct BitOffset(pub usize);
 
 impl BitOffset {
     /// The offset of the next bit in its file.

@@ -81,6 +81,15 @@ impl HuffmanCode {
         }
     }
 
+    /// Sets the length of each symbol that has a codeword.
+    pub fn write_lengths(&self, lengths: &mut [u8]) {
+        for length in 1..=MAX_CODE_BITS {
+            self.codewords_of_length(length)
+                .iter()
+                .for_each(|word| lengths[usize::from(word.symbol)] = length as u8);
+        }
+    }
+
     pub fn codewords_of_length(&self, length: usize) -> &[Codeword] {
         &self.words[self.starts[length].into()..self.starts[length + 1].into()]
     }

@@ -24,19 +24,19 @@ const SYMBOLS_BEFORE_TABLES: u32 = 24;
 
 /// A decoder and its buffers. Reuse one for many streams: it holds about 600 kB.
 pub struct Decoder {
-    codes: Codes,
+    pub(super) codes: Codes,
     tables: Box<DecodeTables>,
     /// Counts down to building `tables` for the current codes.
     symbols_until_tables: u32,
     dialect: Dialect,
     pub(super) window: Window,
-    bit_offset: BitOffset,
+    pub(super) bit_offset: BitOffset,
     /// The block being decoded, or `None` between blocks.
-    block: Option<Header>,
+    pub(super) block: Option<Header>,
     /// Set by each dynamic block, the only kind that the block finder can find. `parallel` reads and clears it.
     pub(super) saw_dynamic_block: bool,
     /// How many bytes the stream has given so far.
-    length: u64,
+    pub(super) length: u64,
 }
 
 /// The part of the input that one call of `advance` decodes, and the symbols in it that were decoded ahead.
@@ -155,6 +155,11 @@ impl Decoder {
         }
         self.length += self.window.sum(checksum);
         Ok(has_ended.then_some(self.length))
+    }
+
+    /// The content of the current stream, up to where `advance` last paused.
+    pub fn content_len(&self) -> u64 {
+        self.length
     }
 
     fn with_reader<T>(

@@ -8,6 +8,7 @@
 //! | `window` | The output buffer, with the history that matches copy from. |
 //! | `parallel`, `scheduler` | Decoding one stream on several threads. |
 //! | `speculate`, `block_finder` | Huffman decoding ahead of the decoder, from a guessed block start. |
+//! | `snapshot` | Saving a paused decoder, for an index. |
 //! | `observer`, `error` | What the decoder tells its caller. |
 
 mod bit_reader;
@@ -20,6 +21,7 @@ mod header;
 mod observer;
 mod parallel;
 mod scheduler;
+mod snapshot;
 mod speculate;
 mod tables;
 mod window;

@@ -59,12 +59,26 @@ impl Window {
         new.len() as u64
     }
 
+    /// The bytes that the next match may copy from.
+    pub fn history(&self) -> &[u8] {
+        &self.bytes[self.history_range()]
+    }
+
+    fn history_range(&self) -> Range<usize> {
+        self.stream_start.max(self.end.saturating_sub(self.history))..self.end
+    }
+
+    /// Starts an empty window with bytes that are not output.
+    pub fn set_history(&mut self, history: &[u8]) {
+        self.append(history);
+        (self.summed, self.flushed) = (self.end, self.end);
+    }
+
     /// Gives up the buffer and the range of its new output. Until `put_buffer`, the window is full.
     pub fn take_buffer(&mut self) -> (Vec<u8>, Range<usize>) {
+        let history = self.history_range();
         self.saved.clear();
-        self.saved.extend_from_slice(
-            &self.bytes[self.stream_start.max(self.end.saturating_sub(self.history))..self.end],
-        );
+        self.saved.extend_from_slice(&self.bytes[history]);
         let output = self.flushed..self.end;
         self.clear();
         (std::mem::take(&mut self.bytes), output)

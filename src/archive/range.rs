@@ -1,0 +1,139 @@
+//! A gzip file and the index beside it: making the index, and reading a range with its help.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::deflate::decode::Decoder;
+use crate::gzip::range::gzi::Steps;
+use crate::gzip::range::{self, Check, IndexError, Start, checkpoints, gzi};
+use crate::gzip::{FormatError, Reader, Summary};
+use crate::io::{Cursor, Error, Existing, Input, IoError, Meter, Output, ReadAt, SeekableInput};
+use crate::parallel::{ThreadBudget, Threads};
+use crate::sys::{self, FileVersion, Metadata, MetadataExt};
+
+/// bgzip closes its index before the file itself, so the file may be this many seconds the newer.
+const CLOSING_TIME: i64 = 1;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Checkpoints,
+    Gzi,
+}
+
+impl Kind {
+    fn path_beside(self, path: &Path) -> PathBuf {
+        path.with_added_extension(match self {
+            Kind::Checkpoints => "zki",
+            Kind::Gzi => "gzi",
+        })
+    }
+}
+
+/// An index that is there, and cannot be used.
+pub struct Rejected {
+    pub path: PathBuf,
+    pub error: IndexError,
+}
+
+/// Writes `range` of the content of `input`, which is the file at `path` if it has one. Returns the summary if the
+/// range reaches past the end. If there are indexes and none can be used, `reject` hears of one, and the range is
+/// read without.
+pub fn read(
+    mut input: Input,
+    path: Option<&Path>,
+    range: Range<u64>,
+    out: &mut (dyn Write + Send),
+    threads: Threads,
+    reject: impl FnOnce(Rejected),
+) -> Result<Option<Summary>, Error<FormatError>> {
+    let beside = |kind: Kind| Some((kind, kind.path_beside(path?))).filter(|(_, index)| index.is_file());
+    let indexes: Vec<_> = [Kind::Checkpoints, Kind::Gzi].into_iter().filter_map(beside).collect();
+    if indexes.is_empty() || input.size().is_none() {
+        return input
+            .decode(|input| range::read(input, Start::BEGINNING, range, Check::NearbyTrailer, out, threads));
+    }
+    let (stamp, modified) =
+        (FileVersion::from(input.metadata()).to_bytes(), input.metadata().modified_seconds());
+    let file = SeekableInput::new(input).map_err(IoError::Read)?;
+    let locate = |kind, path: &Path| {
+        let index = Input::open(path)?;
+        let is_older = index.metadata().modified_seconds().saturating_add(CLOSING_TIME) < modified;
+        let (index, steps) =
+            (SeekableInput::new(index)?, if is_older { Steps::All } else { Steps::Irregular });
+        match kind {
+            Kind::Checkpoints => checkpoints::locate(&file, &stamp, &index, range.clone()),
+            Kind::Gzi => gzi::locate(&file, &index, range.start, steps),
+        }
+    };
+    let mut rejected = None;
+    let found = indexes.into_iter().find_map(|(kind, path)| {
+        locate(kind, &path).map_err(|error| _ = rejected.get_or_insert(Rejected { path, error })).ok()
+    });
+    // The fault may be the file's and not the index's. Only the member's checksum can tell.
+    let check = if found.is_some() { Check::NearbyTrailer } else { Check::WholeMember };
+    let start = found.unwrap_or_else(|| {
+        rejected.map(reject);
+        Start::BEGINNING
+    });
+    let mut source = Cursor::new(&file);
+    let result = range::read(source.select(start.file_offset()..u64::MAX), start, range, check, out, threads);
+    file.check_whole().map_err(IoError::Read)?;
+    result
+}
+
+/// A regular file that is about to be indexed.
+pub struct Indexer<'a> {
+    path: &'a Path,
+    metadata: Metadata,
+    file: SeekableInput,
+    /// `None` unless it is BGZF.
+    gzi_entries: Option<u64>,
+}
+
+impl<'a> Indexer<'a> {
+    /// `None` if `path` is not a regular file.
+    pub fn open(path: &'a Path) -> io::Result<Option<Indexer<'a>>> {
+        // Opening a FIFO would wait for its writer.
+        if !sys::metadata(path)?.is_file() {
+            return Ok(None);
+        }
+        let input = Input::open(path)?;
+        let metadata = input.metadata().clone();
+        let file = SeekableInput::new(input)?;
+        let gzi_entries = gzi::count_entries(&file).map_err(IoError::into_error)?;
+        Ok(Some(Indexer { path, metadata, file, gzi_entries }))
+    }
+
+    pub fn index_path(&self) -> PathBuf {
+        self.gzi_entries.map_or(Kind::Checkpoints, |_| Kind::Gzi).path_beside(self.path)
+    }
+
+    /// Checks the whole file and writes its index. An older index is replaced only by a complete one.
+    pub fn write(&self, meter: Meter, threads: Threads) -> Result<Summary, Error<FormatError>> {
+        let mut output = Output::stage(sys::Dir::current(), &self.index_path(), Existing::Replace)
+            .map_err(IoError::Write)?;
+        // Checkpoints hold parts of the content, so the index is as private as the file.
+        output.take_ownership_of(&self.metadata, 0o666);
+        let (version, source) =
+            (FileVersion::from(&self.metadata), &mut Cursor::new(&self.file).with_meter(meter));
+        let result = match self.gzi_entries {
+            None => {
+                checkpoints::build(source, &version.to_bytes(), checkpoints::SPACING, &mut output, threads)
+            }
+            Some(entries) => Reader::open(source).and_then(|reader| {
+                let budget = ThreadBudget::checking(threads);
+                let summary = reader.decode(source, &mut io::sink(), &mut Decoder::new(), &budget)?;
+                gzi::write(&self.file, entries, &mut output)?;
+                Ok(summary)
+            }),
+        };
+        if !version.matches(sys::metadata(self.path)) {
+            let changed = "the file changed while it was being indexed; try again once it is at rest";
+            return Err(IoError::Read(io::Error::other(changed)).into());
+        }
+        let summary = result?;
+        output.commit().map_err(IoError::Write)?;
+        Ok(summary)
+    }
+}

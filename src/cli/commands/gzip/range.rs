@@ -1,0 +1,128 @@
+//! `zcat --offset --length` and `gzip --index`: their values and their wording.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::archive::range::{self, Indexer, Rejected};
+use crate::cli::commands::files::Endpoints;
+use crate::cli::report::console::shown;
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged, explain};
+use crate::cli::report::progress;
+use crate::gzip::range::IndexError;
+use crate::gzip::{Ending, FormatError, Summary};
+use crate::parallel::Threads;
+
+/// GNU gzip's exit code for a warning.
+const WARNED: u8 = 2;
+
+/// A number of bytes, with the suffixes of GNU `head -c`: `K` and `KiB` are 1024, `kB` is 1000, and so on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ByteCount(u64);
+
+impl FromStr for ByteCount {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<ByteCount, Self::Err> {
+        let (digits, suffix) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        let unit = match suffix.to_ascii_uppercase().as_bytes() {
+            [] => Some(1),
+            [letter] | [letter, b'I', b'B'] => power_of(1024, *letter),
+            [letter, b'B'] => power_of(1000, *letter),
+            _ => None,
+        };
+        let unit = unit
+            .filter(|_| !digits.is_empty())
+            .ok_or("expected a number of bytes, such as 500, 64K or 4G")?;
+        let count = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(unit));
+        count.map(ByteCount).ok_or("expected a number of bytes below 16E")
+    }
+}
+
+fn power_of(base: u64, letter: u8) -> Option<u64> {
+    b"KMGTPE".iter().position(|&known| known == letter).map(|index| base.pow(index as u32 + 1))
+}
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub offset: Option<ByteCount>,
+    pub length: Option<ByteCount>,
+    pub threads: Threads,
+    pub quiet: bool,
+}
+
+impl Options {
+    /// Even a quiet warning sets the exit code.
+    fn warn(self, warning: Failure) -> u8 {
+        if self.quiet { WARNED } else { warning.with_code(WARNED).report() }
+    }
+
+    fn warn_of_garbage(self, ends: Endpoints, summary: Summary) -> u8 {
+        match summary.ending {
+            Ending::Clean => SUCCESS,
+            Ending::Junk { .. } => {
+                self.warn(Failure::about(ends.input_name(), "decompression OK, trailing garbage ignored"))
+            }
+        }
+    }
+}
+
+/// Writes a range of the content to standard output. `None` is standard input.
+pub fn print(path: Option<&Path>, options: Options) -> Outcome {
+    let ends = Endpoints { input: path, output: None };
+    let input = ends.open_input()?;
+    let mut output = ends.open_output(&input)?;
+    let start = options.offset.map_or(0, |offset| offset.0);
+    let end = options.length.map_or(u64::MAX, |length| start.saturating_add(length.0));
+    let mut code = SUCCESS;
+    let reject = |Rejected { path, error }| {
+        let cause = match error {
+            IndexError::Unreadable(error) => explain(&error),
+            error => error.to_string(),
+        };
+        let advice =
+            format!("it is not used, so run `gzip --index {}` or remove it", shown(ends.input_name()));
+        code = options.warn(Failure::about(path, format!("{cause}; {advice}")));
+    };
+    let summary = range::read(input, path, start..end, &mut output, options.threads, reject)
+        .map_err(|error| ends.failure(error, describe))?;
+    output.commit().map_err(|error| ends.write_failure(error))?;
+    Ok(summary.map_or(SUCCESS, |summary| options.warn_of_garbage(ends, summary)).max(code))
+}
+
+/// Writes an index beside the compressed file at `path`.
+pub fn write_index(path: &Path, options: Options) -> Outcome {
+    let indexer = Indexer::open(path).map_err(|error| Failure::io(path, &error))?;
+    let indexer =
+        indexer.ok_or_else(|| Failure::about(path, "is not a regular file, so it cannot have an index"))?;
+    let index_path = indexer.index_path();
+    let ends = Endpoints::files(path, &index_path);
+    let summary =
+        indexer.write(progress::meter(), options.threads).map_err(|error| ends.failure(error, describe))?;
+    Ok(options.warn_of_garbage(ends, summary))
+}
+
+fn describe(error: FormatError) -> String {
+    match (error.gnu_phrase(), &error) {
+        (Some(phrase), _) => damaged(format!("{phrase}: {error}")),
+        (_, FormatError::NotGzip) => format!("{error}; ranges and indexes are for gzip and zlib files"),
+        (_, FormatError::PresetDictionary(_)) => error.to_string(),
+        _ => damaged(error),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_the_suffixes_of_head() {
+        for (text, count) in
+            [("0", 0), ("17", 17), ("2k", 2048), ("4G", 4 << 30), ("3MiB", 3 << 20), ("100kB", 100_000)]
+        {
+            assert_eq!(text.parse(), Ok(ByteCount(count)));
+        }
+        for text in ["", "G", "-1", "+1", "1.5G", "1X", "1GG", "16E", "99999999999999999999", "1é"] {
+            assert!(text.parse::<ByteCount>().is_err(), "{text}");
+        }
+    }
+}

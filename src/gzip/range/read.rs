@@ -1,0 +1,125 @@
+//! Decoding from a start to the end of a range, and writing only the range.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use crate::deflate::decode::Decoder;
+use crate::gzip::error::ReadResult;
+use crate::gzip::header::Container;
+use crate::gzip::members::{Members, Summary};
+use crate::gzip::read::Reader;
+use crate::io::{Error, Source};
+use crate::parallel::{ThreadBudget, Threads};
+
+/// Decoding goes on this far past a range, in case its member ends there and can be checked. A BGZF block does.
+const OVERRUN: u64 = 64 << 10;
+
+/// An index with a greater offset is refused. No file is so large, and sums of offsets cannot overflow.
+pub(super) const MAX_OFFSET: u64 = 1 << 62;
+
+/// Where in a file decoding can start.
+pub struct Start {
+    file_offset: u64,
+    content_offset: u64,
+    /// `None` at the start of the file.
+    state: Option<(Members, Decoder)>,
+}
+
+impl Start {
+    pub const BEGINNING: Start = Start { file_offset: 0, content_offset: 0, state: None };
+
+    /// At the header of a gzip member.
+    pub(super) fn member(file_offset: u64, content_offset: u64) -> Start {
+        let mut members = Members::new(Container::Gzip);
+        members.summary.original = content_offset;
+        Start { file_offset, content_offset, state: Some((members, Decoder::new())) }
+    }
+
+    /// Inside a member, in the state that `Members::save` wrote. `None` if it cannot have written that.
+    pub fn checkpoint(file_offset: u64, content_offset: u64, saved: &[u8]) -> Option<Start> {
+        let state =
+            Members::restore(saved, file_offset, content_offset).filter(|_| content_offset < MAX_OFFSET)?;
+        Some(Start { file_offset, content_offset, state: Some(state) })
+    }
+
+    pub fn file_offset(&self) -> u64 {
+        self.file_offset
+    }
+}
+
+/// How far past a range to decode, for the sake of its member's checksum.
+#[derive(Clone, Copy)]
+pub enum Check {
+    NearbyTrailer,
+    WholeMember,
+}
+
+/// Writes as much of `range` as the content has. `source` must be at `start`, and that must not be past the start
+/// of the range. Returns the file's summary if the range reaches past its end.
+pub fn read(
+    source: &mut (impl Source + Send),
+    start: Start,
+    range: Range<u64>,
+    check: Check,
+    out: &mut (dyn Write + Send),
+    threads: Threads,
+) -> ReadResult<Option<Summary>> {
+    let (mut members, mut decoder) = match start.state {
+        Some(state) => state,
+        None => {
+            let (reader, mut decoder) = (Reader::open(source)?, Decoder::new());
+            (reader.members(&mut decoder, source), decoder)
+        }
+    };
+    if range.is_empty() {
+        return Ok(None);
+    }
+    let last_needed = match check {
+        Check::NearbyTrailer => range.end.saturating_add(OVERRUN),
+        Check::WholeMember => u64::MAX,
+    };
+    let mut slice = Slice { out, position: start.content_offset, range: range.clone() };
+    let result = decoder.run_parallel(
+        &ThreadBudget::checking(threads),
+        source,
+        &mut slice,
+        |decoder, source, chunk| {
+            while members.finish_member(decoder, source, chunk, &mut ())? {
+                if members.summary.original >= range.end {
+                    return Ok(Some(None));
+                }
+                if let Some(summary) = members.finish_file(source, &mut ())? {
+                    return Ok(Some(Some(summary)));
+                }
+            }
+            Ok((members.content_len(decoder) > last_needed).then_some(None))
+        },
+    );
+    match result {
+        // How far the decoder gets before it pauses depends on the threads, and the result must not.
+        Err(Error::Data(_)) if slice.position > last_needed => Ok(None),
+        // A file that is cut short, or still growing, is sound as far as it goes.
+        Err(Error::Data(error)) if slice.position >= range.end && error.is_early_end() => Ok(None),
+        result => result,
+    }
+}
+
+/// Passes on the bytes that lie in `range`.
+struct Slice<'a> {
+    out: &'a mut (dyn Write + Send),
+    position: u64,
+    range: Range<u64>,
+}
+
+impl Write for Slice<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let index_of = |offset: u64| offset.saturating_sub(self.position).min(bytes.len() as u64) as usize;
+        self.out.write_all(&bytes[index_of(self.range.start)..index_of(self.range.end)])?;
+        self.position += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
