@@ -57,7 +57,7 @@ pub fn last_disk_of(path: &Path) -> Option<PathBuf> {
 }
 
 /// The name of the disk with this number, from 0, in a set that ends with `last`.
-fn disk_path(last: &Path, disk: u32) -> PathBuf {
+pub(super) fn disk_path(last: &Path, disk: u32) -> PathBuf {
     let start = match extension(last) {
         "ZIP" => "Z",
         "zipx" => "zx",
