@@ -3,6 +3,8 @@
 pub mod create;
 pub mod extract;
 pub mod filter;
+pub mod gunzip_ahead;
 pub mod parts;
+pub mod range;
 
 pub use filter::{Filter, Patterns};
