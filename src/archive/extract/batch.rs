@@ -4,20 +4,26 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, Hasher, RandomState};
 
 use super::safe_path::SafePath;
+use crate::archive::filter::lowercase;
 use crate::parallel::pipeline::Next;
 use crate::zip::{Entry, Kind};
 
 /// Enough small entries that handing out the job costs little beside doing it.
 const MAX_ENTRIES: usize = 32;
 const MAX_BYTES: u64 = 256 << 10;
-/// Forgetting the claims only makes the threads wait for each other once.
+/// Bounds the memory of `Claims`. When it is full, the threads finish their jobs and it starts empty.
 const MAX_CLAIMS: usize = 1 << 18;
+
+/// The most content that the entry can give.
+pub fn max_size(entry: &Entry) -> u64 {
+    if entry.size_may_have_wrapped() { u64::MAX } else { entry.size }
+}
 
 /// How many of the next entries make one job. A large entry is a job of its own.
 pub fn batch_len(entries: &[&Entry]) -> usize {
     let mut bytes = 0u64;
     let fits = |entry: &&&Entry| {
-        bytes = bytes.saturating_add(entry.size);
+        bytes = bytes.saturating_add(max_size(entry));
         bytes <= MAX_BYTES
     };
     entries.iter().take(MAX_ENTRIES).take_while(fits).count().max(1).min(entries.len())
@@ -46,10 +52,10 @@ impl Claims {
         }
         let mut hasher = self.hasher.build_hasher();
         // Some file systems ignore case.
-        let folded = String::from_utf8_lossy(path.bytes()).to_lowercase();
-        let mut parts = folded.split('/').peekable();
+        let folded = lowercase(path.bytes());
+        let mut parts = folded.split(|&byte| byte == b'/').peekable();
         while let Some(part) = parts.next() {
-            hasher.write(part.as_bytes());
+            hasher.write(part);
             hasher.write_u8(b'/');
             let hash = hasher.finish();
             if parts.peek().is_none() && kind != Kind::Folder {

@@ -1,19 +1,27 @@
-//! The folder that entries are extracted to. Folders below it are opened one part at a time, and no link is
-//! followed, so neither the archive nor another process can steer a write elsewhere.
+//! The folder that entries are extracted to. Folders below it are opened one part at a time, and the system follows
+//! no link, so neither the archive nor another process can steer a write elsewhere.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use super::Problem;
+use super::links::Links;
+use super::outcome::Problem;
 use super::safe_path::SafePath;
-use crate::sys::{self, Dir, FileKind, MetadataExt};
+use crate::parallel::pipeline::lock;
+use crate::sys::{self, Dir, FileKind, Status};
+
+/// The mode of a folder that has no entry, before the umask.
+const IMPLIED_MODE: u32 = 0o777;
 
 pub struct Destination {
-    root: Dir,
+    pub(super) root: Dir,
+    /// The longest name that its file system holds, in bytes.
+    pub(super) max_name_len: usize,
+    /// Whether this run made it, so that nothing can be in the way.
+    pub(super) is_new: bool,
     /// The folders that this run has made. Any others keep their modes and times. They are held as keyed
     /// hashes, since the paths of the folders above one deep entry can come to 4 MiB.
     made: Mutex<HashSet<u64>>,
@@ -21,98 +29,117 @@ pub struct Destination {
 }
 
 impl Destination {
-    /// Makes the folder if need be.
+    /// Fails if the folder is missing.
     pub fn open(path: &Path) -> io::Result<Destination> {
-        std::fs::create_dir_all(path)?;
         let root = Dir::open(path)?;
-        Ok(Destination { root, made: Mutex::default(), hasher: RandomState::new() })
+        let max_name_len = root.name_max();
+        Ok(Destination {
+            root,
+            max_name_len,
+            is_new: false,
+            made: Mutex::default(),
+            hasher: RandomState::new(),
+        })
+    }
+
+    /// Makes the folder if need be.
+    pub fn create(path: &Path) -> io::Result<Destination> {
+        Destination::open(path).or_else(|_| {
+            std::fs::create_dir_all(path)?;
+            Ok(Destination { is_new: true, ..Destination::open(path)? })
+        })
     }
 
     pub(super) fn has_made(&self, path: &SafePath) -> bool {
-        self.made.lock().unwrap_or_else(PoisonError::into_inner).contains(&self.hasher.hash_one(path.bytes()))
+        lock(&self.made).contains(&self.hasher.hash_one(path.bytes()))
     }
 
-    pub(super) fn folders(&self) -> Folders<'_> {
-        Folders { destination: self, last: None }
+    /// With no `links`, every link is refused.
+    pub(super) fn folders<'a>(&'a self, links: Option<&'a Links>) -> Folders<'a> {
+        Folders { destination: self, links, last: None, is_past_link: false }
     }
 
-    /// Opens the folder at `path`, whose last part is `part` in `parent`, and makes it if it is missing.
-    fn enter(&self, parent: &Dir, part: &[u8], path: &[u8], mode: u32) -> Result<Dir, Problem> {
-        let part = sys::path(part);
-        let open = || parent.open_dir(part);
-        let opened = open().or_else(|error| match error.kind() {
-            io::ErrorKind::NotFound => {
-                // Locked first, so that a thread that finds the folder also finds that this run made it.
-                let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
-                match parent.create_dir(part, mode) {
-                    Ok(()) => _ = made.insert(self.hasher.hash_one(path)),
-                    // Another thread was first.
-                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                    Err(error) => return Err(error),
-                }
-                drop(made);
-                open()
-            }
-            _ => Err(error),
-        });
-        opened.map_err(|error| match parent.status(part).map(|status| status.kind) {
-            Ok(FileKind::Link) => Problem::ThroughLink(path.into()),
-            Ok(FileKind::Folder) | Err(_) => Problem::Write(error),
-            Ok(_) => Problem::NotAFolder(path.into()),
-        })
+    /// Makes the folder at `path`, whose last part is `name` in `parent`.
+    fn make(&self, parent: &Dir, name: &Path, path: &[u8], mode: u32) -> io::Result<()> {
+        // Locked first, so that a thread that finds the folder also finds that this run made it.
+        let mut made = lock(&self.made);
+        match parent.create_dir(name, mode) {
+            Ok(()) => _ = made.insert(self.hasher.hash_one(path)),
+            // Another thread was first.
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
     }
 }
 
 /// One thread's way into the destination. It keeps the last folder open, since the next entry is likely in it.
 pub(super) struct Folders<'a> {
     destination: &'a Destination,
+    links: Option<&'a Links>,
     last: Option<(Vec<u8>, Dir)>,
+    /// Whether `last` was reached through a link. An entry may replace that link, so `last` is then not used again.
+    is_past_link: bool,
 }
 
 impl Folders<'_> {
-    /// Opens the folder that `path` is in, and returns it with the last part of `path`.
-    pub(super) fn parent_of<'p>(&mut self, path: &'p SafePath) -> Result<(&Dir, &'p Path), Problem> {
+    /// Opens the folder that `path` is in, making it if need be, and returns it with the last part of `path`.
+    pub fn parent_of<'p>(&mut self, path: &'p SafePath) -> Result<(&Dir, &'p Path), Problem> {
         let (folder, leaf) = path.split();
-        Ok((self.open(folder, 0o777)?, leaf))
+        Ok((self.open(folder, Some(IMPLIED_MODE))?, leaf))
     }
 
-    /// A folder stays writable until `finish`, but is private from the start if it is to be.
-    pub(super) fn make(&mut self, path: &SafePath, mode: Option<u32>) -> Result<(), Problem> {
-        self.open(path.bytes(), mode.map_or(0o777, |mode| mode | 0o700)).map(drop)
+    pub fn make(&mut self, path: &SafePath, mode: u32) -> Result<(), Problem> {
+        self.open(path.bytes(), Some(mode)).map(drop)
     }
 
-    pub(super) fn finish(
-        &mut self,
-        path: &SafePath,
-        mode: Option<u32>,
-        modified: Option<i64>,
-    ) -> Result<(), Problem> {
-        let (parent, leaf) = self.parent_of(path)?;
-        let folder = parent.open_dir_as_file(leaf).map_err(Problem::Write)?;
-        // A file system without modes or times refuses these, and the content is whole all the same.
-        let _ = modified.map(|seconds| sys::file::set_modified(&folder, seconds));
-        if let (Some(mode), Ok(metadata)) = (mode, folder.metadata()) {
-            // A set-group-ID bit that it has inherited stays.
-            let _ = sys::file::set_mode(&folder, mode | metadata.unix_mode() & 0o2000);
-        }
-        Ok(())
+    /// What has this path, if anything. No folder is made.
+    pub fn find(&mut self, path: &SafePath) -> Option<Status> {
+        let (folder, leaf) = path.split();
+        self.open(folder, None).ok()?.status(leaf).ok()
     }
 
-    /// `mode` is for the last part, if that is missing.
-    fn open(&mut self, path: &[u8], mode: u32) -> Result<&Dir, Problem> {
-        let root = &self.destination.root;
-        self.last.take_if(|(last, _)| !matches!(path.strip_prefix(&**last), Some([] | [b'/', ..])));
+    /// With a `mode`, missing folders are made, and the last gets that mode.
+    fn open(&mut self, path: &[u8], mode: Option<u32>) -> Result<&Dir, Problem> {
+        let is_stale = std::mem::take(&mut self.is_past_link);
+        self.last
+            .take_if(|(last, _)| is_stale || !matches!(path.strip_prefix(&**last), Some([] | [b'/', ..])));
         loop {
             let start = self.last.as_ref().map_or(0, |(last, _)| last.len() + 1);
             let Some(rest) = path.get(start..).filter(|rest| !rest.is_empty()) else { break };
             let end = start + rest.iter().position(|&byte| byte == b'/').unwrap_or(rest.len());
-            let parent = self.last.as_ref().map_or(root, |(_, folder)| folder);
-            let mode = if end == path.len() { mode } else { 0o777 };
-            self.last = Some((
-                path[..end].into(),
-                self.destination.enter(parent, &path[start..end], &path[..end], mode)?,
-            ));
+            let mode = mode.map(|mode| if end == path.len() { mode } else { IMPLIED_MODE });
+            self.last =
+                Some((path[..end].into(), self.enter(sys::path(&path[start..end]), &path[..end], mode)?));
         }
-        Ok(self.last.as_ref().map_or(root, |(_, folder)| folder))
+        Ok(self.current())
+    }
+
+    fn current(&self) -> &Dir {
+        self.last.as_ref().map_or(&self.destination.root, |(_, folder)| folder)
+    }
+
+    /// Opens the folder at `path`, whose last part is `name` in the current folder.
+    fn enter(&mut self, name: &Path, path: &[u8], mode: Option<u32>) -> Result<Dir, Problem> {
+        let (destination, parent) = (self.destination, self.current());
+        let opened = parent.open_dir(name).or_else(|error| match (error.kind(), mode) {
+            (io::ErrorKind::NotFound, Some(mode)) => {
+                destination.make(parent, name, path, mode).and_then(|()| parent.open_dir(name))
+            }
+            _ => Err(error),
+        });
+        let error = match opened {
+            Ok(folder) => return Ok(folder),
+            Err(error) => error,
+        };
+        match parent.status(name).map(|status| status.kind) {
+            Ok(FileKind::Link) => {
+                let target = self.links.and_then(|links| links.follow(parent, name, &destination.root));
+                self.is_past_link = true;
+                target.ok_or_else(|| Problem::ThroughLink(path.into()))
+            }
+            Ok(FileKind::Folder) | Err(_) => Err(Problem::Write(error)),
+            Ok(_) => Err(Problem::NotAFolder(path.into())),
+        }
     }
 }

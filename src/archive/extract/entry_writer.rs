@@ -1,140 +1,171 @@
-//! Putting one file or link in its place. Nothing takes a name until its CRC has been checked.
+//! Putting one file or link in its place. Nothing takes a name until its content has been checked.
 
-use std::fs::File;
+use std::ffi::OsString;
 use std::io::{self, Write};
-
 use std::path::Path;
 
-use super::destination::Folders;
-use super::safe_path::SafePath;
-use super::{Extracted, Problem};
-use crate::io::{Error, Existing, Output};
+use super::attributes::Attributes;
+use super::batch::max_size;
+use super::destination::{Destination, Folders};
+use super::links::Links;
+use super::options::{Options, Overwrite};
+use super::outcome::{Caveat, Extracted, Problem};
+use super::readers::Readers;
+use super::safe_path::MAX_PATH_LEN;
+use super::task::Task;
+use crate::io::{Existing, Output, write_link, write_new_file};
 use crate::parallel::ThreadBudget;
-use crate::sys::{self, Dir, FileKind, process};
-use crate::zip::Method;
-use crate::zip::{Archive, ContentReader, Entry, EntryError, Kind};
+use crate::sys::{Dir, FileKind};
+use crate::zip::{ContentReader, Kind};
 
-/// An entry up to this size is decoded into memory.
+/// An entry up to this size is checked in memory, so it needs no temporary file.
 const SMALL_ENTRY: u64 = 1 << 20;
-const MAX_LINK_LEN: u64 = 4095;
+/// Info-ZIP's last number for a backup.
+const MAX_BACKUPS: u32 = 99_999;
 
-pub struct Task<'a> {
-    pub entry: &'a Entry,
-    pub path: SafePath,
-    pub kind: Kind,
-    /// Whether its DEFLATE stream is written, and not its content.
-    pub(super) is_raw: bool,
-}
-
-impl Task<'_> {
-    /// The permissions that it records, never with set-id bits.
-    pub(super) fn mode(&self) -> Option<u32> {
-        self.entry.unix_mode().map(|mode| mode & 0o777)
-    }
-
-    fn file_mode(&self) -> u32 {
-        self.mode().unwrap_or(if self.entry.is_read_only() { 0o444 } else { 0o666 } & !process::umask())
-    }
-
-    /// A file system without times refuses this, and the content is whole all the same.
-    fn set_time(&self, file: &File) {
-        let _ = self.entry.modified().map(|seconds| sys::file::set_modified(file, seconds));
-    }
-}
-
-/// Whether the entry has a stream that `inflate` reads.
-pub(super) fn is_kept_deflated(entry: &Entry) -> bool {
-    entry.method() == Method::DEFLATE && entry.compressed_size > 0
+/// What every thread of one extraction works with.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub readers: &'a Readers<'a>,
+    pub destination: &'a Destination,
+    pub options: &'a Options,
+    /// Given if links on disk are followed.
+    pub links: Option<&'a Links>,
+    pub budget: &'a ThreadBudget,
 }
 
 /// One thread's working memory.
 pub(super) struct EntryWriter<'a> {
-    pub(super) folders: Folders<'a>,
+    pub folders: Folders<'a>,
     reader: ContentReader<'a>,
     content: Vec<u8>,
-    archive: &'a Archive<'a>,
-    budget: &'a ThreadBudget,
+    context: Context<'a>,
 }
 
 impl<'a> EntryWriter<'a> {
-    pub(super) fn new(archive: &'a Archive<'a>, folders: Folders<'a>, budget: &'a ThreadBudget) -> Self {
-        EntryWriter { folders, reader: ContentReader::new(archive), content: Vec::new(), archive, budget }
+    pub fn new(context: Context<'a>) -> Self {
+        let folders = context.destination.folders(context.links);
+        EntryWriter { folders, reader: context.readers.reader(), content: Vec::new(), context }
     }
 
-    pub(super) fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
-        let entry = task.entry;
-        entry.dialect().map_err(Problem::Entry)?;
-        if task.kind == Kind::Link && entry.size > MAX_LINK_LEN {
-            return Err(Problem::BadLink);
+    pub fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
+        if task.is_skipped(self.context.options, || self.folders.find(&task.path)) {
+            return Ok(Extracted::Skipped);
         }
-        // Checked in memory, it needs no temporary file.
-        let is_small = entry.size <= SMALL_ENTRY && !task.is_raw;
+        task.entry.coding().map_err(Problem::Entry)?;
+        if task.kind == Kind::File {
+            return self.place_file(task, existing);
+        }
+        if max_size(task.entry) <= MAX_PATH_LEN as u64 {
+            self.content.clear();
+            self.reader.read(task.entry, &mut self.content, &mut ())?;
+            if !self.content.is_empty() && !self.content.contains(&0) {
+                return self.place_link(task, existing);
+            }
+        }
+        // Some build tools follow a link, and store the file's content with the link's mode.
+        Ok(match self.place_file(task, existing)? {
+            Extracted::Written(_) => Extracted::Written(Some(Caveat::LinkAsFile)),
+            other => other,
+        })
+    }
+
+    fn place_link(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
+        let Context { readers, options, links, .. } = self.context;
+        let attributes = Attributes::new(readers.archive, task.entry, Kind::Link, options);
+        let (folder, name) = self.folders.parent_of(&task.path)?;
+        if !self.context.may_take(folder, name, existing)? {
+            return Ok(Extracted::Exists);
+        }
+
+        self.context.back_up(folder, name)?;
+        settle(write_link(folder, name, &self.content, existing, attributes.modified).map(|()| {
+            links.inspect(|links| links.note(folder, name));
+            attributes.finish_link(folder, name).err()
+        }))
+    }
+
+    fn place_file(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
+        let (entry, Context { readers, options, budget, .. }) = (task.entry, self.context);
+        let attributes = Attributes::new(readers.archive, entry, Kind::File, options);
+        let is_small = max_size(entry) <= SMALL_ENTRY && !task.is_raw;
         if is_small {
             self.content.clear();
-            self.reader.read(entry, &mut self.content, &mut ())?;
-        }
-        if task.kind == Kind::Link && (self.content.is_empty() || self.content.contains(&0)) {
-            return Err(Problem::BadLink);
+            self.reader.read(entry, &mut options.text.writer(entry, &mut self.content), &mut ())?;
         }
         let (folder, name) = self.folders.parent_of(&task.path)?;
-        if is_small && task.kind == Kind::File {
-            let outcome = settle(write_small(folder, name, task, &self.content))?;
-            if outcome == Extracted::Written {
-                return Ok(outcome);
+        if is_small {
+            let mut owner_error = None;
+            let written = write_new_file(folder, name, attributes.file_mode(), |file| {
+                file.write_all(&self.content).map(|()| owner_error = attributes.finish_file(file).err())
+            });
+            if let written @ Extracted::Written(_) = settle(written.map(|()| owner_error))? {
+                return Ok(written);
             }
         }
-        if let Ok(old) = folder.status(name) {
-            match old.kind {
-                _ if existing == Existing::Keep => return Ok(Extracted::Exists),
-                _ if self.archive.input().reads_file(old.id) => return Err(Problem::IsTheArchive),
-                FileKind::File | FileKind::Link => {}
-                _ => return Err(Problem::Irreplaceable),
-            }
+        if !self.context.may_take(folder, name, existing)? {
+            return Ok(Extracted::Exists);
         }
-        if task.kind == Kind::Link {
-            return settle(crate::io::write_link(folder, name, &self.content, existing, entry.modified()));
-        }
-        let mut output = Output::stage(folder, name, existing).map_err(Problem::Write)?;
+        let mut output =
+            Output::create_in(folder, name, existing, attributes.file_mode()).map_err(Problem::Write)?;
         if is_small {
             output.write_all(&self.content).map_err(Problem::Write)?;
+        } else if task.is_raw {
+            self.reader.read(entry, &mut io::sink(), &mut ())?;
+            self.reader.read_raw(entry, &mut output)?;
         } else {
-            write_large(&mut self.reader, task, &mut output, self.budget)?;
+            self.reader.read_with(budget, entry, &mut options.text.writer(entry, &mut output))?;
         }
-        task.set_time(output.file());
-        output.set_mode(task.file_mode());
-        settle(output.commit())
+        let owner_error = attributes.finish_file(output.file()).err();
+        self.context.back_up(folder, name)?;
+        settle(output.commit().map(|()| owner_error))
     }
 }
 
-fn settle(written: io::Result<()>) -> Result<Extracted, Problem> {
+impl Context<'_> {
+    /// Whether the name is free, or has something that may be replaced.
+    fn may_take(&self, folder: &Dir, name: &Path, existing: Existing) -> Result<bool, Problem> {
+        let Ok(old) = folder.status(name) else { return Ok(true) };
+        match old.kind {
+            _ if existing == Existing::Keep => Ok(false),
+            _ if self.readers.archive.input().reads_file(old.id) => Err(Problem::IsTheArchive),
+            FileKind::File | FileKind::Link => Ok(true),
+            _ => Err(Problem::Irreplaceable),
+        }
+    }
+
+    /// Moves what has the name to `NAME~`, or to the first free of `NAME~1`, `NAME~2` and so on.
+    fn back_up(&self, folder: &Dir, name: &Path) -> Result<(), Problem> {
+        if !self.options.makes_backups || folder.status(name).is_err() {
+            return Ok(());
+        }
+        let mut number = 0;
+        loop {
+            let mut backup = OsString::from(name);
+            backup.push(if number == 0 { "~".into() } else { format!("~{number}") });
+            let backup = Path::new(&backup);
+            // As in Info-ZIP, someone who replaces all files keeps only the latest backup.
+            let renamed = match self.options.overwrite {
+                Overwrite::Always if self.may_take(folder, backup, Existing::Replace).is_ok() => {
+                    folder.rename(name, backup)
+                }
+                _ => folder.rename_if_absent(name, backup),
+            };
+            match renamed {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && number < MAX_BACKUPS => {
+                    number += 1
+                }
+                result => return result.map_err(Problem::Write),
+            }
+        }
+    }
+}
+
+/// `written` holds the error of setting the owner, if there was one.
+fn settle(written: io::Result<Option<io::Error>>) -> Result<Extracted, Problem> {
     match written {
-        Ok(()) => Ok(Extracted::Written),
+        Ok(owner_error) => Ok(Extracted::Written(owner_error.map(Caveat::Owner))),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(Extracted::Exists),
         Err(error) => Err(Problem::Write(error)),
     }
-}
-
-fn write_small(folder: &Dir, name: &Path, task: &Task, content: &[u8]) -> io::Result<()> {
-    let mode = task.file_mode();
-    crate::io::write_new_file(folder, name, mode, |file| {
-        file.write_all(content)?;
-        if mode & process::umask() != 0 {
-            let _ = sys::file::set_mode(file, mode);
-        }
-        task.set_time(file);
-        Ok(())
-    })
-}
-
-fn write_large(
-    reader: &mut ContentReader,
-    task: &Task,
-    output: &mut Output,
-    budget: &ThreadBudget,
-) -> Result<(), Error<EntryError>> {
-    if task.is_raw {
-        reader.read(task.entry, &mut io::sink(), &mut ())?;
-        return reader.read_raw(task.entry, output);
-    }
-    reader.read_with(budget, task.entry, output).map(drop)
 }

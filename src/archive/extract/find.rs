@@ -8,12 +8,16 @@ use crate::archive::filter::Patterns;
 /// The name itself, the name with a suffix, or every file that matches either as a pattern, in order. If there
 /// is none it is still the name itself, so that opening it gives the error.
 pub fn find_archives(name: &Path) -> Vec<PathBuf> {
-    let candidates = ["", ".zip", ".ZIP"].map(|suffix| {
+    let with_suffix = |suffix| {
         let mut candidate = OsString::from(name);
         candidate.push(suffix);
         PathBuf::from(candidate)
-    });
-    if let Some(found) = candidates.iter().find(|path| path.metadata().is_ok_and(|found| !found.is_dir())) {
+    };
+    let candidates = ["", ".zip", ".ZIP"].map(with_suffix);
+    // The first volume of an archive that 7-Zip has split.
+    let volumes = [".001", ".zip.001"].map(with_suffix);
+    let is_there = |path: &&PathBuf| path.metadata().is_ok_and(|found| !found.is_dir());
+    if let Some(found) = candidates.iter().chain(&volumes).find(is_there) {
         return vec![found.clone()];
     }
     let mut matching = candidates.iter().map(|pattern| expand(pattern));

@@ -1,19 +1,34 @@
 //! Reading a zip's entries: to files, to a stream, or only to check them.
 
+mod attributes;
 mod batch;
 mod concatenate;
 mod destination;
 mod entry_writer;
 mod find;
+mod links;
+mod naming;
+mod options;
 mod outcome;
+mod readers;
 mod run;
 mod safe_path;
+mod survey;
+mod task;
+mod text;
+mod times;
 mod verify;
 
-pub use concatenate::concatenate;
+pub use concatenate::Concatenation;
 pub use destination::Destination;
-pub use entry_writer::Task;
 pub use find::find_archives;
-pub use outcome::{Extracted, Problem};
+pub use naming::{Lowercase, Naming, Unicode};
+pub use options::{Options, Overwrite, Paths, Times, Wanted};
+pub use outcome::{Caveat, Extracted, Problem};
+pub use readers::Readers;
 pub use run::{Answer, Extraction, Listener};
-pub use verify::verify;
+pub use survey::Survey;
+pub use task::Task;
+pub use text::{Text, is_marked_text};
+pub use times::{clock_parts, clock_time, newest_time};
+pub use verify::{verify, verify_with};

@@ -13,13 +13,12 @@ pub enum Problem {
     /// The archive could not be read.
     Read(io::Error),
     Write(io::Error),
-    /// This folder on its path is a link.
+    /// This folder on its path is a link that is not followed.
     ThroughLink(Vec<u8>),
     NotAFolder(Vec<u8>),
     /// A folder or a special file has its name.
     Irreplaceable,
     IsTheArchive,
-    BadLink,
 }
 
 impl Problem {
@@ -43,9 +42,18 @@ impl From<Error<EntryError>> for Problem {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// How a written entry differs from what the archive says.
+pub enum Caveat {
+    /// It is marked as a link, but its content cannot be a target.
+    LinkAsFile,
+    /// Its owner could not be set.
+    Owner(io::Error),
+}
+
 pub enum Extracted {
-    Written,
-    /// Something has its name, and was left alone.
+    Written(Option<Caveat>),
+    /// Something has its name, and only the user can say whether to replace it.
     Exists,
+    /// It is not wanted, given what is on disk.
+    Skipped,
 }

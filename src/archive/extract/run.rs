@@ -1,16 +1,25 @@
-//! Extracting entries on all cores. Two entries that touch one path never run together.
+//! Extracting entries on all cores, with the result that going in order would give.
+//!
+//! Two entries that touch one path never run together. That can be told from their names, unless a path has a second
+//! name: through a link on disk, through `..`, or as another's backup. Then the entries go one at a time.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::attributes::Attributes;
 use super::batch::{Claims, batch_len};
-use super::destination::Folders;
-use super::entry_writer::{EntryWriter, Task, is_kept_deflated};
-use super::safe_path::{SafePath, UnusableName};
-use super::{Destination, Extracted, Problem};
+use super::destination::{Destination, Folders};
+use super::entry_writer::{Context, EntryWriter};
+use super::links::Links;
+use super::options::{Options, Overwrite, Paths, Wanted};
+use super::outcome::{Caveat, Extracted, Problem};
+use super::readers::Readers;
+use super::safe_path::UnusableName;
+use super::survey::Survey;
+use super::task::{Planner, Task};
 use crate::io::Existing;
 use crate::parallel::pipeline::{self, Next};
 use crate::parallel::{ThreadBudget, Threads};
-use crate::zip::{Archive, Entry, Kind};
+use crate::zip::{Entry, Kind};
 
 /// A folder, the next one down, and the file being written.
 const FILES_PER_THREAD: u64 = 3;
@@ -29,16 +38,15 @@ pub trait Listener: Send {
     fn extracted(&mut self, task: &Task, result: Result<Extracted, Problem>);
 
     fn unusable(&mut self, entry: &Entry, problem: Problem);
+
+    /// For a folder, which gets its owner after all the entries.
+    fn caveat(&mut self, task: &Task, caveat: Caveat);
 }
 
 pub struct Extraction<'a> {
-    pub archive: &'a Archive<'a>,
+    pub readers: &'a Readers<'a>,
     pub destination: &'a Destination,
-    pub junk_paths: bool,
-    pub replace_all: bool,
-    /// Writes a deflated entry's stream, once it has been checked, as `NAME.deflate`.
-    pub keep_deflated: bool,
-    pub threads: Threads,
+    pub options: &'a Options,
 }
 
 enum Job<'a> {
@@ -52,12 +60,16 @@ struct Stopped;
 
 impl<'a> Extraction<'a> {
     pub fn run(&self, mut entries: &[&'a Entry], listener: &mut impl Listener) {
-        let threads = self.threads.within_open_files(FILES_PER_THREAD);
-        let budget = ThreadBudget::writing(threads);
-        let new_writer = || EntryWriter::new(self.archive, self.destination.folders(), &budget);
-        let replace_all = AtomicBool::new(self.replace_all);
+        let Extraction { readers, destination, options } = *self;
+        let is_serial = options.makes_backups
+            || options.paths == Paths::WithParents
+            || Survey { archive: readers.archive, entries, destination, options }.meets_a_link();
+        let threads = options.threads.within_open_files(FILES_PER_THREAD);
+        let (links, budget) = (is_serial.then(Links::default), &ThreadBudget::writing(threads));
+        let context = Context { readers, destination, options, links: links.as_ref(), budget };
+        let replaces_all = &AtomicBool::new(options.overwrite == Overwrite::Always || options.makes_backups);
         let work = |writer: &mut EntryWriter, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
-            let existing = if replace_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
+            let existing = if replaces_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
             let place = |job| match job {
                 Job::Pending(task) => {
                     let result = writer.place(&task, existing);
@@ -67,71 +79,53 @@ impl<'a> Extraction<'a> {
             };
             budget.run_job(|| batch.into_iter().map(place).collect())
         };
-        let mut folders = Vec::new();
-        let mut deliver = |job| {
-            let (task, mut result) = match job {
-                Job::Unusable(entry, name) => {
-                    // The names in an archive that is truncated under us turn to zeros.
-                    let cut = self.archive.input().check_whole().err();
-                    let outcome = if cut.is_some() { Err(Stopped) } else { Ok(()) };
-                    listener.unusable(entry, cut.map_or(Problem::Name(name), Problem::Read));
-                    return outcome;
-                }
-                Job::Pending(_) => unreachable!("a worker has done it"),
-                Job::Done(task, result) => (task, result),
-            };
-            if task.kind != Kind::Folder && matches!(result, Ok(Extracted::Exists)) {
-                let answer = if replace_all.load(Relaxed) {
-                    Answer::ReplaceAll
-                } else {
-                    listener.may_replace(task.path.bytes())
-                };
-                replace_all.store(answer == Answer::ReplaceAll, Relaxed);
-                if answer != Answer::Keep {
-                    result = budget.run_job(|| new_writer().place(&task, Existing::Replace));
-                }
-            }
-            let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
-            listener.extracted(&task, result);
-            folders.extend((task.kind == Kind::Folder).then_some(task));
-            if is_fatal { Err(Stopped) } else { Ok(()) }
-        };
+        let mut delivery = Delivery { context, replaces_all, listener, folders: Vec::new() };
+        let (threads, max_batch_len) = if is_serial { (Threads::ONE, 1) } else { (threads, usize::MAX) };
+        let mut planner = Planner::new(readers.archive, options, destination.max_name_len);
         let mut writers = Vec::new();
         while !entries.is_empty() {
             let mut claims = Claims::default();
             let take = |writer: &mut EntryWriter| {
-                Ok(self.next_batch(&mut entries, &mut claims, &mut writer.folders))
+                Ok(self.next_batch(
+                    &mut entries,
+                    max_batch_len,
+                    &mut planner,
+                    &mut claims,
+                    &mut writer.folders,
+                ))
             };
-            let deliver = |batch: Vec<Job<'a>>| batch.into_iter().try_for_each(&mut deliver);
-            if pipeline::run(threads, &mut writers, new_writer, take, work, deliver).is_err() {
+            let deliver = |batch: Vec<Job<'a>>| batch.into_iter().try_for_each(|job| delivery.deliver(job));
+            if pipeline::run(threads, &mut writers, || EntryWriter::new(context), take, work, deliver)
+                .is_err()
+            {
                 break;
             }
         }
         drop(writers);
-        self.finish_folders(folders, listener);
+        delivery.finish_folders();
     }
 
     /// Ends the run of jobs before an entry that must wait for them.
     fn next_batch(
         &self,
         entries: &mut &[&'a Entry],
+        max_len: usize,
+        planner: &mut Planner<'a>,
         claims: &mut Claims,
         folders: &mut Folders,
     ) -> Next<Vec<Job<'a>>> {
-        let mut batch = Vec::with_capacity(batch_len(entries));
-        for &entry in &entries[..batch_len(entries)] {
-            match self.task(entry) {
+        let len = batch_len(entries).min(max_len);
+        let mut batch = Vec::with_capacity(len);
+        for &entry in &entries[..len] {
+            match planner.task(entry) {
                 Ok(None) => {}
                 Err(name) => batch.push(Job::Unusable(entry, name)),
+                Ok(Some(task)) if task.kind == Kind::Folder && self.options.wanted == Wanted::Newer => {}
                 Ok(Some(task)) if !claims.claim(&task.path, task.kind) => return Next::Last(batch),
                 // Made here, in order, so that a private folder is never first made as some file's parent.
                 Ok(Some(task)) if task.kind == Kind::Folder => {
-                    let made =
-                        folders.make(&task.path, task.mode()).map(|()| self.destination.has_made(&task.path));
-                    batch.push(Job::Done(
-                        task,
-                        made.map(|made| if made { Extracted::Written } else { Extracted::Exists }),
-                    ));
+                    let result = self.make_folder(&task, folders);
+                    batch.push(Job::Done(task, result));
                 }
                 Ok(Some(task)) => batch.push(Job::Pending(task)),
             }
@@ -140,34 +134,73 @@ impl<'a> Extraction<'a> {
         if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) }
     }
 
-    /// `None` for an entry that leaves nothing to do.
-    fn task(&self, entry: &'a Entry) -> Result<Option<Task<'a>>, UnusableName> {
-        let name = self.archive.name(entry);
-        let kind = entry.kind(&name);
-        let mut path = SafePath::new(&name, entry.is_from_windows(), self.junk_paths)?;
-        match (kind, path.bytes().is_empty()) {
-            (Kind::Folder, is_root) if is_root || self.junk_paths => return Ok(None),
-            (_, true) => return Err(UnusableName::Malformed),
-            _ => {}
+    fn make_folder(&self, task: &Task, folders: &mut Folders) -> Result<Extracted, Problem> {
+        let attributes = Attributes::new(self.readers.archive, task.entry, Kind::Folder, self.options);
+        folders.make(&task.path, attributes.folder_mode())?;
+        Ok(if self.destination.has_made(&task.path) { Extracted::Written(None) } else { Extracted::Skipped })
+    }
+}
+
+/// The part of the work that is done in the archive's order: questions, reports, and at last the folders.
+struct Delivery<'a, 'run, L> {
+    context: Context<'run>,
+    replaces_all: &'run AtomicBool,
+    listener: &'run mut L,
+    folders: Vec<Task<'a>>,
+}
+
+impl<'a, L: Listener> Delivery<'a, '_, L> {
+    fn deliver(&mut self, job: Job<'a>) -> Result<(), Stopped> {
+        let (task, mut result) = match job {
+            Job::Unusable(entry, name) => {
+                self.listener.unusable(entry, Problem::Name(name));
+                return Ok(());
+            }
+            Job::Pending(_) => unreachable!("a worker has done it"),
+            Job::Done(task, result) => (task, result),
+        };
+        if matches!(result, Ok(Extracted::Exists)) && self.may_replace(&task) {
+            result = self
+                .context
+                .budget
+                .run_job(|| EntryWriter::new(self.context).place(&task, Existing::Replace));
         }
-        let is_raw = self.keep_deflated && kind == Kind::File && is_kept_deflated(entry);
-        if is_raw {
-            path.add_suffix(".deflate");
-        }
-        Ok(Some(Task { entry, path, kind, is_raw }))
+        let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
+        self.listener.extracted(&task, result);
+        self.folders.extend((task.kind == Kind::Folder).then_some(task));
+        if is_fatal { Err(Stopped) } else { Ok(()) }
+    }
+
+    fn may_replace(&mut self, task: &Task) -> bool {
+        let answer = match self.replaces_all.load(Relaxed) {
+            true => Answer::ReplaceAll,
+            false if self.context.options.overwrite == Overwrite::Never => Answer::Keep,
+            false => self.listener.may_replace(task.path.bytes()),
+        };
+        self.replaces_all.store(answer == Answer::ReplaceAll, Relaxed);
+        answer != Answer::Keep
     }
 
     /// Last, since making a file changes its folder's time and needs the right to write there.
-    fn finish_folders(&self, mut tasks: Vec<Task>, listener: &mut impl Listener) {
-        tasks.retain(|task| self.destination.has_made(&task.path));
+    fn finish_folders(self) {
+        let Delivery { context, listener, folders: mut tasks, .. } = self;
+        tasks.retain(|task| context.destination.has_made(&task.path));
         // Children first, and of two entries for one folder only the later.
         tasks.sort_by(|a, b| a.path.bytes().cmp(b.path.bytes()));
         tasks.reverse();
         tasks.dedup_by(|a, b| a.path.bytes() == b.path.bytes());
-        let mut folders = self.destination.folders();
+        let mut folders = context.destination.folders(context.links);
         for task in tasks {
-            if let Err(problem) = folders.finish(&task.path, task.mode(), task.entry.modified()) {
-                listener.unusable(task.entry, problem);
+            let attributes =
+                Attributes::new(context.readers.archive, task.entry, Kind::Folder, context.options);
+            let finished = folders.parent_of(&task.path).and_then(|(parent, name)| {
+                let folder = parent.open_dir_as_file(name).map_err(Problem::Write)?;
+                Ok(attributes.finish_folder(&folder, parent, name).err())
+            });
+            match finished {
+                Ok(None) => {}
+                Ok(Some(owner_error)) => listener.caveat(&task, Caveat::Owner(owner_error)),
+                Err(problem) => listener.unusable(task.entry, problem),
             }
         }
     }

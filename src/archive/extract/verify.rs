@@ -3,14 +3,25 @@
 use std::io;
 
 use super::batch::next_batch;
+use super::readers::Readers;
 use crate::io::{Error, IoError};
 use crate::parallel::pipeline;
 use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::{Archive, ContentReader, Entry, EntryError, Integrity};
 
-/// Reports on each entry, in order. It fails only if the archive itself cannot be read.
+/// `verify_with`, for entries that need no password.
 pub fn verify<'a>(
     archive: &Archive,
+    entries: &[&'a Entry],
+    threads: Threads,
+    report: impl FnMut(&'a Entry, Result<Integrity, EntryError>) + Send,
+) -> Result<(), IoError> {
+    verify_with(&Readers::new(archive), entries, threads, report)
+}
+
+/// Reports on each entry, in order. It fails only if the archive itself cannot be read.
+pub fn verify_with<'a>(
+    readers: &Readers,
     mut entries: &[&'a Entry],
     threads: Threads,
     mut report: impl FnMut(&'a Entry, Result<Integrity, EntryError>) + Send,
@@ -31,5 +42,5 @@ pub fn verify<'a>(
         }
         Ok(())
     };
-    pipeline::run(threads, &mut Vec::new(), || ContentReader::new(archive), take, work, deliver)
+    pipeline::run(threads, &mut Vec::new(), || readers.reader(), take, work, deliver)
 }

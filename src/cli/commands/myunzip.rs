@@ -32,7 +32,7 @@ pub struct Myunzip {
 
 impl Run for Myunzip0 {
     fn run(self) -> Outcome {
-        Unzip::quietly_replacing(self.archive, Threads::AllCores).run_keeping_deflated(true)
+        Unzip::quietly_replacing(self.archive, Threads::AllCores).run_keeping_deflated()
     }
 }
 

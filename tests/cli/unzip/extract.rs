@@ -41,8 +41,8 @@ fn messages() {
     let sandbox = sandbox();
     let bad = [
         Member { crc32: 1, ..file("crc", "x") },
-        Member { flags: 1, ..file("secret", "x") },
-        Member { method: 14, ..file("lzma", "x") },
+        Member { flags: 0x41, ..file("secret", "x") },
+        Member { method: 97, ..file("wavpack", "x") },
         Member { method: 8, ..file("stream", "\x07") },
         file("", "x"),
         file("good", "x"),
@@ -56,10 +56,10 @@ fn messages() {
     let mut split = archive(&[file("part", "x")]);
     let this_disk = split.len() - 18;
     split[this_disk] = 1;
-    sandbox.write("split.zip", split).write("split.z01", b"PK\x07\x08PK\x03\x04");
+    sandbox.write("split.zip", split).write("first.z01", b"PK\x07\x08PK\x03\x04");
     let lines = [
         "unzip split",
-        "unzip split.z01",
+        "unzip first.z01",
         "unzip -Z1 split",
         "unzip missing",
         "unzip cut",
@@ -77,8 +77,9 @@ fn messages() {
         "unzip -q a.zip bad.zip",
         "unzip -q a -x *",
         "unzip -p a b -x nothing",
-        "unzip -a a",
-        "unzip -Z a",
+        "unzip -N a",
+        "unzip -q -Z a",
+        "unzip -Z",
         "unzip a -x -d out",
         "unzip -O klingon a",
     ];
@@ -104,7 +105,7 @@ fn without_a_terminal_each_existing_file_is_skipped_and_named() {
         let (sandbox, names) = (Sandbox::new(), ["1", "2", "3", "4"]);
         sandbox.write("a.zip", archive(&names.map(|name| file(name, "N"))));
         names.iter().for_each(|name| _ = sandbox.write(name, "o"));
-        let ran = sandbox.pipe(format!("unzip {flags} a"), b"A\n");
+        let ran = sandbox.pipe(format!("unzip {flags} a"), b"All\n");
         assert_eq!((ran.code, ran.stderr.matches("already exists").count()), (Some(code), lines), "{flags}");
         assert_eq!(names.map(|name| sandbox.read(name)).concat(), after.as_bytes(), "{flags}");
     }
@@ -144,7 +145,7 @@ fn bytes_around_an_archive_are_passed_over() {
 fn a_listing_for_programs_goes_with_no_other_mode() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "text").zipkit("zip a f").ok();
-    for flags in ["--json -t", "--json -p", "-Z1 -t", "--json -Z1"] {
+    for flags in ["--json -t", "--json -p", "--names -t", "--json -T", "--json -Z1"] {
         assert!(sandbox.zipkit(format!("unzip {flags} a")).fails(10, "give only one of").stdout.is_empty());
     }
 }

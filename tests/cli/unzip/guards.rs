@@ -55,7 +55,7 @@ fn an_absolute_name_is_kept_inside() {
 }
 
 #[test]
-fn no_link_is_followed_whether_from_the_archive_or_on_disk() {
+fn no_link_that_leads_out_is_followed_whether_from_the_archive_or_on_disk() {
     let through = [file("l/precious", "x"), file("l/new/f", "x"), folder("l"), link("l/precious", "x")];
     for (member, is_on_disk) in through.iter().flat_map(|member| [(member, false), (member, true)]) {
         let sandbox = sandbox();
@@ -174,7 +174,8 @@ fn no_size_or_count_is_trusted_for_an_allocation() {
     for flags in ["-t", "-p"] {
         extract(&sandbox, std::slice::from_ref(&huge), flags).fails(2, "has 1 bytes, not the declared");
     }
-    extract(&sandbox, &[Member { size: 1 << 24, ..link("l", "x") }], "").fails(2, "no usable target");
+    extract(&sandbox, &[Member { size: 1 << 24, ..link("l", "x") }], "")
+        .fails(2, "has 1 bytes, not the declared");
 
     let count = (1u64 << 60).to_le_bytes();
     let zip64_end = [&b"PK\x06\x06"[..], &44u64.to_le_bytes(), &[0; 12], &count, &count, &[0; 16]].concat();

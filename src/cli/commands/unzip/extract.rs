@@ -1,57 +1,67 @@
-//! What `unzip` checks before it extracts, and what it asks and says as it goes.
+//! What `unzip` checks before it extracts, and what it says as it goes.
 
 use std::path::{Path, PathBuf};
 
-use super::{Selection, exit};
-use crate::archive::extract::{Answer, Destination, Extracted, Extraction, Listener, Problem, Task};
-use crate::cli::report::console::{self, shown};
-use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
-use crate::cli::report::progress::{Progress, Totals};
+use super::exit;
+use super::job::{Job, verb};
+use super::replace::Answers;
+use super::selection::Selection;
+use super::tally::Tally;
+use crate::archive::extract::{
+    Answer, Caveat, Destination, Extracted, Extraction, Listener, Problem, Survey, Task, Wanted,
+};
+use crate::cli::report::console::shown;
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS, explain};
+use crate::cli::report::progress::Totals;
 use crate::cli::report::progress_bar::Size;
 use crate::sys;
-use crate::zip::Method;
 use crate::zip::{Entry, Kind};
 
-pub(super) fn run(selection: &Selection, keep_deflated: bool) -> Outcome {
-    let Selection { flags, archive, entries, .. } = selection;
+const ELSEWHERE: &str = "or extract elsewhere with `zipkit unzip -d`";
+
+pub(super) fn run(job: &Job) -> Outcome {
+    let Job { flags, options, selection, .. } = *job;
     let root = flags.destination.as_ref().map_or(Path::new(""), |word| word.path());
     let folder = if root.as_os_str().is_empty() { Path::new(".") } else { root };
-    let size = selection.check_content()?;
-    if let Some(free) = sys::file::free_space(folder).filter(|&free| free < size) {
+    let spare = job.check_content()?.min(check_space(job, folder)?);
+    let open = if options.wanted == Wanted::Newer { Destination::open } else { Destination::create };
+    let destination = open(folder).map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?;
+    let (readers, tally) = job.start(spare);
+    let progress = job.progress();
+    let mut log = Log { job, root, answers: Answers::new(), tally, totals: Totals::start() };
+    Extraction { readers: &readers, destination: &destination, options }.run(&selection.entries, &mut log);
+    drop(progress);
+    if flags.is_talkative() {
+        selection.say(&log.totals.line());
+    }
+    Ok(log.tally.exit_code())
+}
+
+/// Returns the free bytes that will be left.
+fn check_space(job: &Job, folder: &Path) -> Result<u64, Failure> {
+    let Selection { name, archive, entries, .. } = job.selection;
+    let Some(free) = sys::file::free_space(folder) else { return Ok(u64::MAX) };
+    let mut size = job.size();
+    // Only then is it worth looking at every file that is already there.
+    if size > free
+        && let Ok(destination) = &Destination::open(folder)
+    {
+        size = Survey { archive, entries, destination, options: job.options }.space_needed();
+    }
+    free.checked_sub(size).ok_or_else(|| {
         let (size, free, folder) = (Size(size), Size(free), shown(folder));
         let refusal = format!(
             "its content is {size}, but {folder} has {free} free; free some space, or use `zipkit unzip -d`"
         );
-        return Err(Failure::about(selection.name, refusal).with_code(exit::CANNOT_WRITE));
-    }
-    let destination =
-        Destination::open(folder).map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?;
-    let progress = (flags.quiet == 0).then(|| Progress::start(false, || selection.compressed_size()));
-    let keeps_all = flags.never_overwrite;
-    let mut log = Log {
-        selection,
-        root,
-        keeps_all,
-        can_ask: console::can_ask(),
-        code: SUCCESS,
-        totals: Totals::start(),
-    };
-    let (junk_paths, replace_all, threads) = (flags.junk_paths, flags.overwrite && !keeps_all, flags.threads);
-    Extraction { archive, destination: &destination, junk_paths, replace_all, keep_deflated, threads }
-        .run(entries, &mut log);
-    drop(progress);
-    if flags.is_talkative() {
-        console::say(&log.totals.line());
-    }
-    Ok(log.code)
+        Failure::about(name, refusal).with_code(exit::CANNOT_WRITE)
+    })
 }
 
 struct Log<'a> {
-    selection: &'a Selection<'a>,
+    job: &'a Job<'a>,
     root: &'a Path,
-    keeps_all: bool,
-    can_ask: bool,
-    code: u8,
+    answers: Answers,
+    tally: Tally<'a>,
     totals: Totals,
 }
 
@@ -60,27 +70,36 @@ impl Log<'_> {
         self.root.join(sys::os_str(path))
     }
 
-    fn report(&mut self, failure: Failure) {
-        self.code = exit::worse(self.code, failure.report());
+    fn report(&mut self, entry: &Entry, cause: &str, code: u8) {
+        self.tally.report(self.job.selection.about(entry, cause).with_code(code));
     }
 
-    fn written(&mut self, task: &Task) {
-        let Task { entry, kind, .. } = *task;
-        let path = || self.on_disk(task.path.bytes());
-        if self.selection.flags.is_talkative() {
-            let (verb, slash) = match kind {
-                Kind::Folder => ("creating", "/"),
-                Kind::Link => ("linking", ""),
-                Kind::File => (if entry.method() == Method::STORED { "extracting" } else { "inflating" }, ""),
+    fn written(&mut self, task: &Task, caveat: Option<Caveat>) {
+        let Task { entry, path, kind, .. } = task;
+        if self.job.flags.is_talkative() {
+            let (verb, after) = match (kind, self.job.text_label(entry).trim_end()) {
+                (Kind::Folder, _) => ("creating", "/".into()),
+                (Kind::Link, _) if !matches!(caveat, Some(Caveat::LinkAsFile)) => ("linking", String::new()),
+                (_, "") => (verb(entry), String::new()),
+                (_, label) => (verb(entry), format!("  {label}")),
             };
-            console::say(&format!("{verb:>11}: {}{slash}", shown(&path())));
+            self.job.selection.say(&format!("{verb:>11}: {}{after}", shown(&self.on_disk(path.bytes()))));
         }
-        if task.path.was_unsafe {
+        let change = match () {
+            _ if path.was_unsafe => Some(("leads outside the destination", exit::WARNED)),
+            _ if path.was_shortened => Some(("is too long for the file system", exit::WARNED)),
+            _ => path.was_adapted.then_some(("cannot be used on this system", SUCCESS)),
+        };
+        if let Some((fault, code)) = change {
             let changed =
-                format!("its name leads outside the destination, so it was written as {}", shown(&path()));
-            self.report(self.selection.about(entry, changed).with_code(exit::WARNED));
+                format!("its name {fault}, so it was written as {}", shown(&self.on_disk(path.bytes())));
+            self.report(entry, &changed, code);
         }
-        if kind != Kind::Folder {
+        if let Some(caveat) = caveat {
+            self.caveat(task, caveat);
+        }
+        if *kind != Kind::Folder {
+            self.tally.succeeded(entry);
             self.totals.add(entry.compressed_size, entry.size);
         }
     }
@@ -89,62 +108,61 @@ impl Log<'_> {
 impl Listener for Log<'_> {
     fn may_replace(&mut self, path: &[u8]) -> Answer {
         let path = self.on_disk(path);
-        while self.can_ask && !self.keeps_all {
-            match console::ask(&format!("replace {}? [y]es, [n]o, [A]ll, [N]one:", shown(&path))) {
-                Some('y' | 'Y') => return Answer::Replace,
-                Some('n') => return Answer::Keep,
-                Some('A') => return Answer::ReplaceAll,
-                Some('N') => self.keeps_all = true,
-                Some(_) => {}
-                None => self.can_ask = false,
-            }
-        }
-        if !self.keeps_all {
-            let kept = Failure::about(
-                path,
-                "already exists, so it was skipped; use -o to replace files, or -n to keep them",
-            );
-            self.report(kept.with_code(exit::WARNED));
-        }
-        Answer::Keep
+        self.answers.ask(&path).unwrap_or_else(|| {
+            let kept = "already exists, so it was skipped; use -o to replace files, or -n to keep them";
+            self.tally.report(Failure::about(path, kept).with_code(exit::WARNED));
+            Answer::Keep
+        })
     }
 
     fn extracted(&mut self, task: &Task, result: Result<Extracted, Problem>) {
         match result {
-            Ok(Extracted::Written) => self.written(task),
-            Ok(Extracted::Exists) => {}
-            Err(Problem::Write(error)) => self
-                .report(Failure::io(self.on_disk(task.path.bytes()), &error).with_code(exit::CANNOT_WRITE)),
+            Ok(Extracted::Written(caveat)) => self.written(task, caveat),
+            Ok(Extracted::Exists | Extracted::Skipped) => {}
+            Err(Problem::Write(error)) => {
+                self.tally.report(
+                    Failure::io(self.on_disk(task.path.bytes()), &error).with_code(exit::CANNOT_WRITE),
+                );
+            }
             Err(problem) => self.unusable(task.entry, problem),
         }
     }
 
     fn unusable(&mut self, entry: &Entry, problem: Problem) {
-        let selection = self.selection;
-        let refused = |cause: &str| selection.about(entry, cause).with_code(exit::BAD_ENTRY);
-        let blocked = |path: &[u8], what: &str| {
-            refused(&format!(
-                "{} is {what}; move it, or extract elsewhere with `zipkit unzip -d`",
-                shown(&self.on_disk(path))
-            ))
+        let blocked =
+            |path: &[u8], what| format!("{} is {what}; move it, {ELSEWHERE}", shown(&self.on_disk(path)));
+        let (cause, code) = match problem {
+            Problem::Entry(error) => return self.tally.failed(entry, &error),
+            Problem::Read(error) => return self.tally.report(self.job.selection.unreadable(&error)),
+            Problem::Name(name) => (name.to_string(), exit::BAD_ENTRY),
+            Problem::Write(error) => (explain(&error), exit::CANNOT_WRITE),
+            Problem::ThroughLink(path) => {
+                let what = "a symbolic link that came from the archive, or leads to no folder inside the destination";
+                (blocked(&path, what), exit::BAD_ENTRY)
+            }
+            Problem::NotAFolder(path) => (blocked(&path, "not a folder"), exit::BAD_ENTRY),
+            Problem::Irreplaceable => (
+                format!("a folder or a special file has its name; move that, {ELSEWHERE}"),
+                exit::CANNOT_WRITE,
+            ),
+            Problem::IsTheArchive => (
+                "it would replace the archive itself; extract elsewhere with `zipkit unzip -d`".into(),
+                exit::BAD_ENTRY,
+            ),
         };
-        self.report(match problem {
-            Problem::Name(name) => refused(&name.to_string()),
-            Problem::Entry(error) => selection.damaged(entry, &error),
-            Problem::Read(error) => selection.unreadable(&error),
-            Problem::Write(error) => {
-                selection.about(entry, crate::cli::report::failure::explain(&error)).with_code(exit::CANNOT_WRITE)
+        self.report(entry, &cause, code);
+    }
+
+    fn caveat(&mut self, task: &Task, caveat: Caveat) {
+        match caveat {
+            Caveat::LinkAsFile => {
+                let cause = "it is marked as a link, but holds no target, so it was written as a file";
+                self.report(task.entry, cause, exit::WARNED);
             }
-            Problem::ThroughLink(path) => blocked(&path, "a symbolic link, which is never followed"),
-            Problem::NotAFolder(path) => blocked(&path, "not a folder"),
-            Problem::Irreplaceable => {
-                refused("a folder or a special file has its name; move that, or extract elsewhere with `zipkit unzip -d`")
-                    .with_code(exit::CANNOT_WRITE)
+            // As in Info-ZIP this is no failure, so that one script serves root and other users.
+            Caveat::Owner(error) => {
+                self.report(task.entry, &format!("its owner was not restored: {}", explain(&error)), SUCCESS);
             }
-            Problem::IsTheArchive => {
-                refused("it would replace the archive itself; extract elsewhere with `zipkit unzip -d`")
-            }
-            Problem::BadLink => refused("it is a link with no usable target; read it with `zipkit unzip -p`"),
-        });
+        }
     }
 }

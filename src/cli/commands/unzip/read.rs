@@ -1,80 +1,98 @@
-//! `unzip -t` and `unzip -p`, which read entries and make no files.
+//! `unzip -t`, `-p` and `-c`, which read entries and make no files.
 
-use std::io::{BufWriter, IntoInnerError};
+use std::io::{BufWriter, Write};
 
-use super::{Selection, exit};
-use crate::archive::extract::{concatenate, verify};
+use super::exit;
+use super::job::{Job, verb};
+use super::selection::Selection;
+use crate::archive::extract::{Concatenation, verify_with};
 use crate::cli::commands::files::STDOUT;
-use crate::cli::report::console::{count, say, shown};
-use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
-use crate::cli::report::progress::Progress;
-use crate::explain::printable;
+use crate::cli::report::console::{self, count, shown};
+use crate::cli::report::failure::{Failure, Outcome};
 use crate::io::{IoError, Output};
-use crate::sys::FileId;
-use crate::zip::Integrity;
+use crate::sys::Stdio;
+use crate::zip::{Entry, Integrity};
 
-pub(super) fn test(selection: &Selection) -> Outcome {
-    let Selection { flags, archive, entries, .. } = selection;
-    selection.check_content()?;
-    let progress = (flags.quiet == 0).then(|| Progress::start(false, || selection.compressed_size()));
-    let (mut code, mut failed, mut unchecked) = (SUCCESS, 0, 0);
-    let verified = verify(archive, entries, flags.threads, |entry, result| match result {
-        Ok(verdict) => {
-            unchecked += u64::from(verdict == Integrity::NoChecksum);
-            if flags.is_talkative() {
-                let verdict = if verdict == Integrity::Verified { "OK" } else { "no checksum" };
-                say(&format!("    testing: {:22}   {verdict}", printable(&archive.name(entry))));
+pub(super) fn test(job: &Job) -> Outcome {
+    let selection @ Selection { archive, entries, .. } = job.selection;
+    let (readers, mut tally) = job.start(job.check_content()?);
+    let (progress, mut unchecked) = (job.progress(), 0);
+    let verified = verify_with(&readers, entries, job.options.threads, |entry, result| match result {
+        Ok(integrity) => {
+            tally.succeeded(entry);
+            unchecked += u64::from(integrity == Integrity::NoChecksum);
+            if job.flags.is_talkative() {
+                let verdict = if integrity == Integrity::Verified { "OK" } else { "no checksum" };
+                selection.say(&format!("    testing: {}   {verdict}", padded_name(selection, entry)));
             }
         }
-        Err(error) => {
-            failed += 1;
-            code = exit::worse(code, selection.damaged(entry, &error).report());
-        }
+        Err(error) => tally.failed(entry, &error),
     });
     drop(progress);
     verified.map_err(|error| selection.unreadable(&error.into_error()))?;
-    let name = shown(selection.name);
-    match (failed, unchecked) {
-        _ if flags.quiet > 1 || entries.is_empty() && !archive.entries.is_empty() => {}
-        (0, 0) if entries.len() < archive.entries.len() => say(&format!(
-            "No errors detected in {name} for the {} tested.",
-            count(entries.len() as u64, "file")
-        )),
-        (0, 0) => say(&format!("No errors detected in compressed data of {name}.")),
-        (0, _) => {
-            say(&format!("No errors detected in {name}, but {} had no checksum.", count(unchecked, "file")))
-        }
-        _ => say(&format!("At least one error was detected in {name}: {} failed.", count(failed, "file"))),
+    if job.flags.quiet > 1 || entries.is_empty() && !archive.entries.is_empty() {
+        return Ok(tally.exit_code());
     }
-    Ok(code)
+    let (name, files) = (shown(selection.name), |number| count(number, "file"));
+    let tested = entries.len() as u64 - tally.skipped();
+    selection.say(&match tally.errors() {
+        errors @ 1.. => format!("At least one error was detected in {name}: {} failed.", files(errors)),
+        0 if unchecked > 0 => {
+            format!("No errors detected in {name}, but {} had no checksum.", files(unchecked))
+        }
+        0 if tested == archive.entries.len() as u64 => {
+            format!("No errors detected in compressed data of {name}.")
+        }
+        0 if tested == 0 => format!("Caution:  zero files tested in {name}."),
+        0 => format!("No errors detected in {name} for the {} tested.", files(tested)),
+    });
+    if tally.skipped() > 0 {
+        selection.say(&format!("{} skipped because of incorrect password.", files(tally.skipped())));
+    }
+    Ok(tally.exit_code())
 }
 
-pub(super) fn pipe(selection: &Selection) -> Outcome {
-    let Selection { flags, archive, entries, .. } = selection;
-    selection.check_content()?;
-    let cannot_write = |error| Failure::io(STDOUT, &error).with_code(exit::CANNOT_WRITE);
-    let output = Output::stdout().map_err(cannot_write)?;
-    if output
-        .file()
-        .metadata()
-        .is_ok_and(|metadata| metadata.is_file() && archive.input().reads_file(FileId::from(&metadata)))
-    {
+pub(super) fn pipe(job: &Job) -> Outcome {
+    let selection @ Selection { archive, entries, request, .. } = job.selection;
+    let spare = job.check_content()?;
+    if Stdio::Out.file_id().is_some_and(|id| archive.input().reads_file(id)) {
         return Err(Failure::about(STDOUT, "is the archive itself; write to another file")
             .with_code(exit::CANNOT_WRITE));
     }
-    let _progress = (flags.quiet == 0).then(|| Progress::start(true, || selection.compressed_size()));
-    let mut out = BufWriter::with_capacity(64 << 10, output);
-    let mut code = SUCCESS;
-    let written = concatenate(archive, entries, &mut out, flags.threads, |entry, error| {
-        code = exit::worse(code, selection.damaged(entry, &error).report());
+    let cannot_write = |error| Failure::io(STDOUT, &error).with_code(exit::CANNOT_WRITE);
+    let mut output = Output::stdout().map_err(cannot_write)?;
+    let (readers, mut tally) = job.start(spare);
+    // The content does not go through the console's buffer, and must come after what is in it.
+    console::flush();
+    let _progress = job.progress();
+    let heading = |entry: &Entry| {
+        let line =
+            || format!("{:>11}: {}  {}\n", verb(entry), padded_name(selection, entry), job.text_label(entry));
+        job.flags.is_talkative().then(line)
+    };
+    let concatenation = Concatenation {
+        readers: &readers,
+        text: job.options.text,
+        heading: &heading,
+        threads: job.options.threads,
+    };
+    let mut out = BufWriter::with_capacity(64 << 10, request.pager.around(&mut output));
+    let written = concatenation.run(entries, &mut out, |entry, result| match result {
+        Ok(_) => tally.succeeded(entry),
+        Err(error) => tally.failed(entry, &error),
     });
     written.map_err(|error| match error {
         IoError::Read(error) => selection.unreadable(&error),
         IoError::Write(error) => cannot_write(error),
     })?;
-    out.into_inner()
-        .map_err(IntoInnerError::into_error)
-        .and_then(Output::commit)
-        .map(|()| code)
-        .map_err(cannot_write)
+    out.flush().map_err(cannot_write)?;
+    drop(out);
+    output.commit().map_err(cannot_write)?;
+    Ok(tally.exit_code())
+}
+
+/// Info-ZIP pads a name to 22 bytes, not characters.
+fn padded_name(selection: &Selection, entry: &Entry) -> String {
+    let name = selection.shown_name(entry);
+    format!("{name}{:1$}", "", 22usize.saturating_sub(name.len()))
 }

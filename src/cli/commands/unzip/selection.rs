@@ -1,33 +1,107 @@
-//! The entries that were asked for, and what every mode of `unzip` checks and says about them.
+//! The archives and entries that were asked for, and what `unzip` and `zipinfo` both say about them.
 
-use std::io;
+use std::borrow::Cow;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use super::{Unzip, exit};
-use crate::archive::Filter;
-use crate::cli::report::console::{self, shown};
-use crate::cli::report::failure::{Failure, SUCCESS, damaged};
+use super::exit;
+use super::pager::Pager;
+use crate::archive::extract::{Naming, find_archives};
+use crate::archive::filter::{Filter, Patterns, Syntax};
+use crate::cli::commands::files::STDIN;
+use crate::cli::commands::open_zip::{self, OpenFailure, Purpose, Reason};
+use crate::cli::front::args::Arg;
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::explain::printable;
 use crate::sys;
-use crate::zip::{Archive, Charset, Entry, EntryError};
+use crate::zip::{Archive, Charset, Entry};
+
+pub struct Request<'a> {
+    /// A name, a pattern, or `-` for standard input.
+    pub archive: &'a Arg,
+    pub include: &'a [Arg],
+    pub exclude: &'a [Arg],
+    pub syntax: Syntax,
+    pub naming: Naming,
+    pub charset: Option<Charset>,
+    pub purpose: Purpose,
+    pub quiet: u8,
+    pub pager: Pager,
+}
+
+impl Request<'_> {
+    /// One archive's failure does not stop the others.
+    pub fn for_each_archive(&self, mut act: impl FnMut(&Selection) -> Outcome) -> Outcome {
+        if self.archive.bytes() != b"-" {
+            let paths = find_archives(self.archive.path());
+            let codes = paths
+                .iter()
+                .map(|path| self.one_archive(Some(path), &mut act).unwrap_or_else(Failure::report));
+            return Ok(codes.fold(SUCCESS, exit::worse));
+        }
+        if io::stdin().is_terminal() {
+            let refusal = "an archive is not read from a terminal; name a file, or pipe it in";
+            return Err(Failure::usage(exit::USAGE, refusal));
+        }
+        self.one_archive(None, act)
+    }
+
+    fn one_archive(&self, path: Option<&Path>, act: impl FnOnce(&Selection) -> Outcome) -> Outcome {
+        let archive = &open_zip::open(path, self.charset, self.purpose).map_err(
+            |OpenFailure { reason, failure }| {
+                failure.with_code(match reason {
+                    Reason::NoFile | Reason::NotZip => exit::NO_ARCHIVE,
+                    Reason::MissingPart => exit::UNSUPPORTED,
+                    Reason::Damaged => exit::BAD_ARCHIVE,
+                })
+            },
+        )?;
+        let patterns = |words: &[Arg]| Patterns::new(self.syntax, words.iter().map(Arg::bytes));
+        let filter = Filter { include: patterns(self.include), exclude: patterns(self.exclude) };
+        let is_asked_for = |entry: &&Entry| {
+            !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
+        };
+        let entries = archive.entries.iter().filter(is_asked_for).collect();
+        let selection = Selection { request: self, name: path.unwrap_or(Path::new(STDIN)), archive, entries };
+        let code = act(&selection)?;
+        if code != exit::BAD_ARCHIVE {
+            archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
+        }
+        Ok(exit::worse(code, selection.report_unmatched(&filter)))
+    }
+
+    pub fn has_patterns(&self) -> bool {
+        !self.include.is_empty() || !self.exclude.is_empty()
+    }
+}
 
 /// An open archive, and the entries that were asked for.
-pub(super) struct Selection<'a> {
-    pub flags: &'a Unzip,
+pub struct Selection<'a> {
+    pub request: &'a Request<'a>,
     pub name: &'a Path,
     pub archive: &'a Archive<'a>,
     pub entries: Vec<&'a Entry>,
 }
 
 impl Selection<'_> {
-    pub fn introduce(&self) {
-        let Selection { flags, name, archive, .. } = self;
-        if flags.is_talkative() {
-            console::say(&format!("Archive:  {}", shown(name)));
-            self.say_comment(archive.comment());
-        }
-        if let Some(charset) = archive.charset.filter(|_| flags.charset.is_none() && flags.quiet < 2) {
-            Failure::about(name, format!("names read as {}; -O CHARSET overrides this", charset.name()))
+    pub fn name_of<'e>(&self, entry: &'e Entry) -> Cow<'e, [u8]> {
+        self.request.naming.name(self.archive, entry)
+    }
+
+    /// An entry's name, escaped for a terminal.
+    pub fn shown_name(&self, entry: &Entry) -> String {
+        printable(&self.name_of(entry)).into()
+    }
+
+    pub fn say(&self, line: &str) {
+        self.request.pager.say(line);
+    }
+
+    /// Says which code page was detected, since the guess can be wrong.
+    pub fn note_charset(&self) {
+        let Request { charset: named, quiet, .. } = self.request;
+        if let Some(charset) = self.archive.charset.filter(|_| named.is_none() && *quiet < 2) {
+            Failure::about(self.name, format!("names read as {}; -O CHARSET overrides this", charset.name()))
                 .report();
         }
     }
@@ -35,16 +109,20 @@ impl Selection<'_> {
     /// A comment that is not UTF-8 is taken to be in the code page of the names.
     pub fn comment(&self, bytes: &[u8]) -> String {
         let legacy = || {
-            self.archive.charset.into_iter().chain([Charset::Cp437]).find_map(|charset| charset.decode(bytes))
+            self.archive.charset.into_iter().chain([Charset::CP437]).find_map(|charset| charset.decode(bytes))
         };
         String::from_utf8(bytes.into()).ok().or_else(legacy).unwrap_or_default()
     }
 
+    /// Some writers pad a comment with zeros.
     pub fn say_comment(&self, bytes: &[u8]) {
-        self.comment(bytes).lines().for_each(|line| console::say(&line.replace('\t', " ")));
+        self.comment(bytes)
+            .trim_end_matches('\0')
+            .lines()
+            .for_each(|line| self.request.pager.say_with_tabs(line));
     }
 
-    pub fn report_unmatched(&self, filter: &Filter) -> u8 {
+    fn report_unmatched(&self, filter: &Filter) -> u8 {
         let mut code = SUCCESS;
         for pattern in filter.include.unmatched() {
             // The shell has made several words of `*.zip`.
@@ -61,50 +139,21 @@ impl Selection<'_> {
             let cause = "-x leaves out every entry; check its patterns";
             code = Failure::about(self.name, cause).with_code(exit::NO_MATCH).report();
         }
-        for pattern in filter.exclude.unmatched().filter(|_| self.flags.quiet == 0) {
+        for pattern in filter.exclude.unmatched().filter(|_| self.request.quiet == 0) {
             Failure::about(self.name, format!("no entry matches -x {}; -l lists them", printable(pattern)))
                 .report();
         }
         // As in Info-ZIP, a listing fails only if it is empty.
-        if self.flags.is_listing() && !self.entries.is_empty() { SUCCESS } else { code }
-    }
-
-    /// The checks that come before any content is read. Returns the content's size.
-    pub fn check_content(&self) -> Result<u64, Failure> {
-        self.archive
-            .check_overlap()
-            .map_err(|error| Failure::about(self.name, error).with_code(exit::OVERLAP))?;
-        let size = self.entries.iter().fold(0u64, |total, entry| total.saturating_add(entry.size));
-        match self.flags.max_size {
-            Some(limit) if size > limit => {
-                let refusal = format!(
-                    "its content is {size} bytes, over the limit of {limit}; raise --max-size, or name fewer entries"
-                );
-                Err(Failure::about(self.name, refusal).with_code(exit::CANNOT_WRITE))
-            }
-            _ => Ok(size),
-        }
-    }
-
-    pub fn compressed_size(&self) -> Option<u64> {
-        self.entries.iter().try_fold(0u64, |total, entry| total.checked_add(entry.compressed_size))
+        if self.request.purpose == Purpose::List && !self.entries.is_empty() { SUCCESS } else { code }
     }
 
     pub fn about(&self, entry: &Entry, cause: impl std::fmt::Display) -> Failure {
         // A name can fill several screens.
         const MAX_SHOWN_LEN: usize = 512;
-        let name = self.archive.name(entry);
+        let name = self.name_of(entry);
         let (name, cut) =
             if name.len() > MAX_SHOWN_LEN { (&name[..MAX_SHOWN_LEN], "...") } else { (&*name, "") };
         Failure::about(self.name, format!("{}{cut}: {cause}", printable(name)))
-    }
-
-    pub fn damaged(&self, entry: &Entry, error: &EntryError) -> Failure {
-        match error {
-            _ if error.is_unsupported() => self.about(entry, error).with_code(exit::UNSUPPORTED),
-            EntryError::Overlap(_) => self.about(entry, damaged(error)).with_code(exit::OVERLAP),
-            _ => self.about(entry, damaged(error)).with_code(exit::BAD_ENTRY),
-        }
     }
 
     pub fn unreadable(&self, error: &io::Error) -> Failure {

@@ -1,0 +1,78 @@
+//! An entry, with the path that it is to have.
+
+use super::naming::{with_acorn_type, without_vms_version};
+use super::options::{Options, Overwrite, Paths, Wanted};
+use super::safe_path::{Origin, SafePath, UnusableName};
+use crate::sys::names::LocalNames;
+use crate::sys::{FileKind, Status};
+use crate::zip::{Archive, Entry, Kind, Method};
+
+pub struct Task<'a> {
+    pub entry: &'a Entry,
+    pub path: SafePath,
+    pub kind: Kind,
+    /// Whether its DEFLATE stream is written, and not its content.
+    pub(super) is_raw: bool,
+}
+
+/// Gives the entries of one archive their paths, in the archive's order.
+pub(super) struct Planner<'a> {
+    archive: &'a Archive<'a>,
+    options: &'a Options,
+    max_name_len: usize,
+    names: LocalNames,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(archive: &'a Archive<'a>, options: &'a Options, max_name_len: usize) -> Self {
+        Planner { archive, options, max_name_len, names: LocalNames::default() }
+    }
+
+    /// `None` for an entry that leaves nothing to do.
+    pub fn task(&mut self, entry: &'a Entry) -> Result<Option<Task<'a>>, UnusableName> {
+        let Planner { archive, options, .. } = *self;
+        let name = options.naming.name(archive, entry);
+        let kind = entry.kind(&name);
+        let name = if options.keeps_vms_versions { &name } else { without_vms_version(entry, &name) };
+        let typed = (options.adds_acorn_types && kind == Kind::File).then(|| with_acorn_type(entry, name));
+        let origin = if entry.is_from_windows() { Origin::Windows } else { Origin::Unix };
+        let mut path = SafePath::new(typed.flatten().as_deref().unwrap_or(name), origin, options.paths);
+        match (kind, path.bytes().is_empty()) {
+            (Kind::Folder, is_root) if is_root || options.paths == Paths::Junked => return Ok(None),
+            (_, true) => return Err(UnusableName::Malformed),
+            _ => {}
+        }
+        let has_stream = entry.true_method() == Method::DEFLATE && entry.compressed_size > 0;
+        let is_raw = options.keeps_deflated && kind == Kind::File && has_stream;
+        if is_raw {
+            path.add_suffix(".deflate");
+        }
+        Ok(Some(Task { entry, path: path.fit(self.max_name_len, &mut self.names)?, kind, is_raw }))
+    }
+}
+
+impl Task<'_> {
+    /// Whether the entry is passed over, with no question asked. `find` gives what has its name on disk, and is
+    /// only called if that matters.
+    pub(super) fn is_skipped(&self, options: &Options, find: impl FnOnce() -> Option<Status>) -> bool {
+        let keeps_files = options.overwrite == Overwrite::Never && !options.makes_backups;
+        if options.wanted == Wanted::All && !keeps_files {
+            return false;
+        }
+        match find() {
+            None => options.wanted == Wanted::Newer,
+            Some(old) => keeps_files || !self.is_newer_than(&old),
+        }
+    }
+
+    fn is_newer_than(&self, old: &Status) -> bool {
+        // An MS-DOS time is rounded up to an even second, so the file's must be too.
+        let on_disk = if self.entry.exact_time().is_some() {
+            old.modified
+        } else {
+            old.modified.saturating_add(1) & !1
+        };
+        // A folder's time says nothing about an entry that is a file, and the clash is to be reported.
+        old.kind == FileKind::Folder || self.entry.modified().is_some_and(|modified| modified > on_disk)
+    }
+}

@@ -1,0 +1,81 @@
+//! What testing, piping and extracting all do before they read content, and what they say as they do.
+
+use super::exit;
+use super::flags::Unzip;
+use super::selection::Selection;
+use super::tally::Tally;
+use super::unlock::Passwords;
+use crate::archive::extract::{Options, Readers, Text};
+use crate::cli::report::failure::Failure;
+use crate::cli::report::progress::Progress;
+use crate::zip::{Allowance, Entry, Method};
+
+/// The reading of one archive.
+pub(super) struct Job<'a> {
+    pub flags: &'a Unzip,
+    pub options: &'a Options,
+    pub passwords: &'a Passwords,
+    pub selection: &'a Selection<'a>,
+}
+
+impl<'a> Job<'a> {
+    /// The size of the content, as the archive declares it.
+    pub fn size(&self) -> u64 {
+        self.selection.entries.iter().fold(0, |total, entry| total.saturating_add(entry.size))
+    }
+
+    /// Refuses a zip bomb. Returns how many bytes `--max-size` allows beyond the declared ones.
+    pub fn check_content(&self) -> Result<u64, Failure> {
+        let Selection { name, archive, .. } = self.selection;
+        archive.check_overlap().map_err(|error| Failure::about(name, error).with_code(exit::OVERLAP))?;
+        let (size, Some(limit)) = (self.size(), self.flags.max_size) else { return Ok(u64::MAX) };
+        limit.checked_sub(size).ok_or_else(|| {
+            let refusal =
+                format!("its content is {size} bytes, over the limit of {limit}; raise --max-size, or name fewer entries");
+            Failure::about(name, refusal).with_code(exit::CANNOT_WRITE)
+        })
+    }
+
+    /// Gets any passwords. `spare` bounds what entries may give beyond sizes that wrapped at 4 GiB.
+    pub fn start(&self, spare: u64) -> (Readers<'a>, Tally<'a>) {
+        let keyring = self.passwords.keyring.clone();
+        let readers = Readers { archive: self.selection.archive, keyring, allowance: Allowance::new(spare) };
+        let mut tally = Tally::new(self.selection);
+        if let Err(failure) = self.passwords.unlock(self.selection, &readers, self.options.threads) {
+            tally.report(failure);
+        }
+        (readers, tally)
+    }
+
+    pub fn progress(&self) -> Option<Progress> {
+        let total = || {
+            self.selection
+                .entries
+                .iter()
+                .try_fold(0u64, |total, entry| total.checked_add(entry.compressed_size))
+        };
+        let writes_to_stdout = !self.flags.test && (self.flags.pipe || self.flags.stdout);
+        (self.flags.quiet == 0).then(|| Progress::start(writes_to_stdout, total))
+    }
+
+    /// With `-a`, whether the entry is taken for text.
+    pub fn text_label(&self, entry: &Entry) -> &'static str {
+        match self.options.text {
+            Text::None | Text::All => "",
+            Text::Marked if entry.size == 0 => "[empty] ",
+            Text::Marked if Text::Marked.converts(entry) => "[text]  ",
+            Text::Marked => "[binary]",
+        }
+    }
+}
+
+/// Info-ZIP's word for decoding the entry. Scripts search for these, so a method that it lacks gets one of them.
+pub(super) fn verb(entry: &Entry) -> &'static str {
+    match entry.true_method() {
+        Method::STORED => "extracting",
+        Method::BZIP2 => "bunzipping",
+        Method::IMPLODE => "exploding",
+        Method(1) => "unshrinking",
+        _ => "inflating",
+    }
+}

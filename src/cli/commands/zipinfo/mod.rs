@@ -1,0 +1,106 @@
+//! `zipinfo`, which is also `unzip -Z`. Programs parse its listings, so they are Info-ZIP's to the column.
+
+mod attributes;
+mod end_record;
+mod extra_fields;
+mod flags;
+mod host;
+mod line;
+mod verbose;
+
+use super::open_zip::Purpose;
+use super::unzip::pager::Pager;
+use super::unzip::ratio::Sizes;
+use super::unzip::selection::{Request, Selection};
+use super::unzip::{exit, unicode};
+use crate::archive::extract::Naming;
+use crate::cli::front::args::ArgRules;
+use crate::cli::front::run::Run;
+use crate::cli::report::console::{self, count, shown};
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use end_record::EndRecord;
+pub use flags::Zipinfo;
+use flags::{Format, Layout};
+
+/// Ansible runs `unzip -Z` alone, and looks for the word "zipinfo".
+const USAGE: &str = "\
+Usage: zipinfo [-12smlvhtTzCM] ARCHIVE [PATTERN...] [-x PATTERN...]
+   or: unzip -Z with the same arguments. --help describes them.
+";
+
+impl Run for Zipinfo {
+    const ARG_RULES: ArgRules = flags::RULES;
+
+    fn run(self) -> Outcome {
+        let (archive, include) = match self.operands.split_first() {
+            Some(operands) => operands,
+            None if self.format.is_none() => return console::print(USAGE),
+            None => return Err(Failure::usage(exit::USAGE, "name the archive to read")),
+        };
+        let request = Request {
+            archive,
+            include,
+            exclude: &self.exclude,
+            syntax: self.syntax(),
+            naming: Naming { unicode: unicode(self.escape_unicode), ..Naming::default() },
+            charset: self.charset,
+            purpose: Purpose::List,
+            quiet: 0,
+            pager: Pager::new(self.more),
+        };
+        let (layout, mut is_first) = (self.layout(request.has_patterns()), true);
+        request.for_each_archive(|selection| {
+            if !std::mem::take(&mut is_first) && layout.format != Some(Format::Names) {
+                selection.say("");
+            }
+            list(selection, layout)
+        })
+    }
+}
+
+fn list(selection: &Selection, layout: Layout) -> Outcome {
+    let Selection { name, archive, entries, .. } = selection;
+    let end = EndRecord::read(archive).map_err(|error| selection.unreadable(&error.into_error()))?;
+    let is_verbose = layout.format == Some(Format::Verbose);
+    if layout.has_header {
+        selection.say(&format!("Archive:  {}", shown(name)));
+    }
+    selection.note_charset();
+    if is_verbose {
+        verbose::say_end_record(selection, &end);
+    } else if layout.has_comment {
+        selection.say_comment(archive.comment());
+    }
+    if layout.has_header && !is_verbose {
+        let (size, entries) = (end.file_size, archive.entries.len());
+        selection.say(&format!("Zip file size: {size} bytes, number of entries: {entries}"));
+    }
+    if archive.entries.is_empty() {
+        // A script would take this line for a name.
+        if !matches!(layout.format, Some(Format::Names | Format::NamesAndMore)) {
+            let lines: &[&str] = if is_verbose { &["", "  Empty zipfile."] } else { &["Empty zipfile."] };
+            lines.iter().for_each(|line| selection.say(line));
+        }
+        return Ok(SUCCESS);
+    }
+    match layout.format {
+        Some(Format::Verbose) => verbose::say_entries(selection),
+        Some(format) => entries
+            .iter()
+            .for_each(|entry| selection.say(&line::line(selection, entry, format, layout.times))),
+        None => {}
+    }
+    if layout.has_totals {
+        let total @ Sizes { original, compressed } = Sizes::total(entries);
+        let (files, saved) = (count(entries.len() as u64, "file"), total.permille_saved());
+        let percent =
+            format!("{}{}.{}%", if saved < 0 { "-" } else { "" }, saved.abs() / 10, saved.abs() % 10);
+        selection.say(&format!(
+            "{files}, {original} bytes uncompressed, {compressed} bytes compressed:  {percent}"
+        ));
+    }
+    if is_verbose {
+        selection.say("");
+    }
+    Ok(SUCCESS)
+}
