@@ -3,6 +3,7 @@
 pub mod deflatesplain;
 pub mod explain;
 pub mod files;
+pub mod funzip;
 pub mod gzip;
 pub mod huffman;
 pub mod inflate;
@@ -14,4 +15,5 @@ pub mod open_zip;
 pub mod password;
 pub mod unzip;
 pub mod zip;
+pub mod zipinfo;
 pub mod zipsplain;

@@ -9,7 +9,7 @@ use super::run::Run;
 use crate::cli::report::failure::Outcome;
 
 use crate::cli::commands::{
-    deflatesplain, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipsplain,
+    deflatesplain, funzip, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipinfo, zipsplain,
 };
 
 /// When a command gets a link of its own name.
@@ -59,6 +59,8 @@ use Linked::{Always, OnRequest};
 pub static COMMANDS: &[Command] = &[
     command::<zip::Zip>("zip", OnRequest, "Put files and folders in a zip archive"),
     command::<unzip::Unzip>("unzip", OnRequest, "Extract, list or test a zip archive"),
+    command::<zipinfo::Zipinfo>("zipinfo", OnRequest, "List a zip archive in detail"),
+    command::<funzip::Funzip>("funzip", OnRequest, "Write the first entry of a zip stream to standard output"),
     command::<gzip::Gzip>("gzip", OnRequest, "Compress files to .gz"),
     command::<gzip::Gzip>("gunzip", OnRequest, "Replace .gz files by their content, as gzip -d does").implying(&["--decompress"]),
     command::<gzip::Gzip>("zcat", OnRequest, "Decompress .gz files to standard output, as gzip -dc does").implying(&["--decompress", "--stdout"]),
