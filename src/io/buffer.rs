@@ -4,15 +4,25 @@ use std::io;
 
 use super::IoError;
 
+/// The least that a buffer starts with.
+const MIN_LEN: usize = 4 << 10;
+
 #[derive(Clone, Default)]
 pub(super) struct Buffer {
     bytes: Vec<u8>,
+    /// The length that `bytes` gets at the next read. It grows, so that a short stream pays for little memory.
+    next_len: usize,
     start: usize,
     end: usize,
     pub at_end: bool,
 }
 
 impl Buffer {
+    /// A buffer whose first read asks for this many bytes, as far as its capacity allows.
+    pub fn expecting(len: usize) -> Buffer {
+        Buffer { next_len: len, ..Buffer::default() }
+    }
+
     pub fn held(&self) -> usize {
         self.end - self.start
     }
@@ -28,13 +38,17 @@ impl Buffer {
         mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
     ) -> Result<&[u8], IoError> {
         if self.held() < wanted && !self.at_end {
-            self.bytes.resize(CAPACITY, 0);
+            self.next_len = self.next_len.max(wanted).clamp(MIN_LEN, CAPACITY);
+            self.bytes.resize(self.next_len, 0);
             self.bytes.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.held());
             while self.end < wanted && !self.at_end {
                 let count = read_some(|| read(&mut self.bytes[self.end..]))?;
                 self.end += count;
                 self.at_end = count == 0;
+            }
+            if self.end == self.bytes.len() {
+                self.next_len *= 4;
             }
         }
         Ok(&self.bytes[self.start..self.end])

@@ -60,13 +60,17 @@ impl Input {
         }
         let worth_mapping = is_from_start && metadata.is_file() && metadata.len() >= MIN_MAPPED_LEN;
         let mapping = worth_mapping.then(|| Mapping::new(&file, metadata.len())).flatten();
+        // A short file is read whole, with room left for the read that finds its end.
+        let expected =
+            if metadata.is_file() { metadata.len().min(MAX_VIEW as u64) as usize + 1 } else { MAX_VIEW };
+        let buffer = Buffer::expecting(expected);
         let file = Arc::new(SharedFile { file, size: metadata.len(), mapping });
         Ok(Input {
             file,
             metadata,
             is_from_start,
             position: 0,
-            buffer: Buffer::default(),
+            buffer,
             read_ahead: OnceLock::new(),
             meter: Meter::default(),
         })

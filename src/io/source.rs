@@ -101,7 +101,7 @@ impl<'a> Lookahead<'a> {
     pub(super) fn new(bytes_left: u64, input: impl FnOnce() -> Arc<dyn ReadAt + 'a>) -> Option<Self> {
         let input = (bytes_left >= MIN_BYTES_LEFT).then(input)?;
         let has_room = limits::address_space().is_none_or(|limit| limit >= input.size() + ADDRESS_SPACE);
-        has_room.then(|| Lookahead { input, position: 0, buffer: Buffer::default() })
+        has_room.then(|| Lookahead { input, position: 0, buffer: Buffer::expecting(MAX_PEEK) })
     }
 
     /// Fills `buffer` from `offset`, as far as it can, and returns the number of bytes read. An error is left for

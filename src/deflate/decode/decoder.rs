@@ -28,6 +28,8 @@ pub struct Decoder {
     tables: Box<DecodeTables>,
     /// Counts down to building `tables` for the current codes.
     symbols_until_tables: u32,
+    /// How `tables` were built for the current codes, or `None` if they have not been.
+    built_pair_bits: Option<usize>,
     dialect: Dialect,
     pub(super) window: Window,
     pub(super) bit_offset: BitOffset,
@@ -67,6 +69,7 @@ impl Decoder {
             codes: Codes::empty(),
             tables: DecodeTables::new(),
             symbols_until_tables: SYMBOLS_BEFORE_TABLES,
+            built_pair_bits: None,
             dialect: Dialect::Deflate,
             window: Window::new(),
             bit_offset: BitOffset::default(),
@@ -184,7 +187,7 @@ impl Decoder {
             this.codes.read_header(reader, this.dialect, observer)
         })?;
         if header.kind != BlockKind::Stored && !(were_fixed && self.codes.are_fixed) {
-            self.symbols_until_tables = SYMBOLS_BEFORE_TABLES;
+            (self.symbols_until_tables, self.built_pair_bits) = (SYMBOLS_BEFORE_TABLES, None);
         }
         self.saw_dynamic_block |= header.kind == BlockKind::Dynamic && self.dialect == Dialect::Deflate;
         Ok(header)
@@ -249,9 +252,17 @@ impl Decoder {
     ) -> DecodeResult<bool> {
         // The reader has fewer bytes than were asked for only at the end of the source.
         let margin = if reader.bytes.len() < 4 * MAX_SYMBOL_BYTES { 0 } else { MAX_SYMBOL_BYTES };
+        // A short stream gets cheaper tables, or none. If more input comes, they are built again.
+        let pair_bits = DecodeTables::pair_bits_for(reader.bytes_left());
         with_kernel!(|_| loop {
             if !O::WATCHING && self.symbols_until_tables == 0 {
-                fast::decode(&self.tables, reader, &mut self.window);
+                if pair_bits > self.built_pair_bits {
+                    self.tables.build(&self.codes, self.dialect, pair_bits.unwrap_or(0));
+                    self.built_pair_bits = pair_bits;
+                }
+                if self.built_pair_bits.is_some() {
+                    fast::decode(&self.tables, reader, &mut self.window);
+                }
             }
             if self.window.is_full() || reader.bytes_left() < margin {
                 break Ok(false);
@@ -260,12 +271,7 @@ impl Decoder {
                 Ok(false) => {}
                 finished => break finished,
             }
-            if !O::WATCHING && self.symbols_until_tables > 0 {
-                self.symbols_until_tables -= 1;
-                if self.symbols_until_tables == 0 {
-                    self.tables.build(&self.codes, self.dialect);
-                }
-            }
+            self.symbols_until_tables = self.symbols_until_tables.saturating_sub(1);
         })
     }
 

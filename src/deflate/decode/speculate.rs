@@ -12,7 +12,7 @@ use super::block_finder::{SEARCH_BYTES, find_header};
 use super::error::DecodeResult;
 use super::fast::Batch;
 use super::header::{Codes, MAX_HEADER_BYTES};
-use super::tables::DecodeTables;
+use super::tables::{DecodeTables, FIRST_BITS};
 use crate::deflate::alphabet::{BlockKind, Dialect};
 use crate::io::{Error, Source};
 use crate::sys::HUGE_PAGE;
@@ -72,7 +72,7 @@ impl Speculator {
             source.consume(header.stored_length.min(present));
             return Ok(!header.is_final);
         }
-        self.tables.build(&self.codes, Dialect::Deflate);
+        self.tables.build(&self.codes, Dialect::Deflate, FIRST_BITS);
         while self.filled < MAX_BATCHES && has_time() {
             if self.filled == self.batches.len() {
                 self.batches.reserve_exact(MAX_BATCHES - self.filled);

@@ -16,6 +16,8 @@ use crate::deflate::alphabet::{Dialect, END_OF_BLOCK, MAX_MATCH};
 
 pub const FIRST_BITS: usize = 11;
 pub const SECOND_BITS: usize = 9;
+/// The checked loop decodes about this many bytes in the time that the tables take to build.
+const MIN_INPUT: usize = 160;
 /// A step with no match still makes a copy, of length zero, to save a branch. It reads this far ahead of the
 /// output: no recent store has touched that memory, so the load does not stall.
 pub const DUMMY_COPY_OFFSET: usize = 64;
@@ -91,6 +93,11 @@ pub struct DecodeTables {
 }
 
 impl DecodeTables {
+    /// The `pair_bits` that repay their cost on this many bytes of input, or `None` if no tables would.
+    pub fn pair_bits_for(input_len: usize) -> Option<usize> {
+        (input_len >= MIN_INPUT).then(|| (input_len.ilog2() as usize - 1).min(FIRST_BITS))
+    }
+
     pub fn new() -> Box<DecodeTables> {
         Box::new(DecodeTables {
             second: [const { SecondTable { bits: [0; _], entries: [SecondEntry::EXCEPTIONAL; _] } }; 2],
@@ -105,9 +112,11 @@ impl DecodeTables {
 
     /// Each table grows by doubling: the entries so far hold for both values of one more bit, and then those of
     /// exactly that many bits are written in. So no entry is computed twice.
-    pub fn build(&mut self, codes: &Codes, dialect: Dialect) {
+    ///
+    /// Pairs are most of the work, so the first table gets only those of at most `pair_bits` bits.
+    pub fn build(&mut self, codes: &Codes, dialect: Dialect, pair_bits: usize) {
         self.max_distance = dialect.window();
-        self.first.build(&codes.litlen, dialect);
+        self.first.build(&codes.litlen, dialect, pair_bits);
         let [literal_table, distance_table] = &mut self.second;
         literal_table.build(SecondEntry::EMPTY, |table, width| {
             for word in literals(&codes.litlen, width) {
@@ -182,7 +191,7 @@ impl Row {
 }
 
 impl FirstTable {
-    fn build(&mut self, code: &HuffmanCode, dialect: Dialect) {
+    fn build(&mut self, code: &HuffmanCode, dialect: Dialect, pair_bits: usize) {
         let literals: [_; FIRST_BITS + 1] = std::array::from_fn(|width| literals(code, width));
         self.set(0, Row::EXCEPTIONAL);
         for width in 1..=FIRST_BITS {
@@ -191,6 +200,9 @@ impl FirstTable {
             double(&mut self.entries, width);
             for word in code.codewords_of_length(width) {
                 Row::of(word, width, dialect).inspect(|&row| self.set(word.code, row));
+            }
+            if width > pair_bits {
+                continue;
             }
             // Then the pairs: each literal of `lead` bits, followed by each symbol of the bits that are left.
             for lead in (1..width).filter(|&lead| !literals[lead].is_empty()) {
