@@ -4,13 +4,18 @@
 //! also gets to use that CPU's shifts, bit counts and wide moves. Every kernel gives the same results.
 #![allow(unsafe_code)]
 
+use std::hint::select_unpredictable;
+
 /// How many bytes one compare covers.
 pub const COMPARE_LEN: usize = 32;
 
 /// The operations that have a faster form on some CPUs.
 pub trait Kernel: Copy {
-    /// A number whose trailing ones count the leading bytes that are equal. Its other bits mean nothing.
-    fn compare(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> u32;
+    /// How many leading bytes are equal.
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize;
+
+    /// The same for 16 bytes.
+    fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize;
 }
 
 /// The kernel that runs on any CPU.
@@ -19,12 +24,15 @@ pub struct Portable;
 
 impl Kernel for Portable {
     #[inline(always)]
-    fn compare(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> u32 {
-        let equal_in = |word: usize| {
-            let [a, b] = [a, b].map(|bytes| u64::from_le_bytes(bytes.as_chunks().0[word]));
-            (((1 << ((a ^ b).trailing_zeros() / 8)) - 1) as u32) << (8 * word)
-        };
-        equal_in(0) | equal_in(1) | equal_in(2) | equal_in(3)
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        let [first, second] =
+            [0, 1].map(|half| self.common_prefix_16(&a.as_chunks().0[half], &b.as_chunks().0[half]));
+        select_unpredictable(first == 16, 16 + second, first)
+    }
+
+    #[inline(always)]
+    fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
+        (u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b)).trailing_zeros() as usize / 8
     }
 }
 
@@ -50,12 +58,22 @@ impl Avx2 {
 #[cfg(target_arch = "x86_64")]
 impl Kernel for Avx2 {
     #[inline(always)]
-    fn compare(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> u32 {
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
         use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8};
         // SAFETY: `self` exists only if the CPU has AVX2, and each load reads exactly its array.
         unsafe {
             let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)).trailing_ones() as usize
+        }
+    }
+
+    #[inline(always)]
+    fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
+        use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8};
+        // SAFETY: as in `common_prefix`.
+        unsafe {
+            let (a, b) = (_mm_loadu_si128(a.as_ptr().cast()), _mm_loadu_si128(b.as_ptr().cast()));
+            _mm_movemask_epi8(_mm_cmpeq_epi8(a, b)).trailing_ones() as usize
         }
     }
 }
@@ -97,12 +115,22 @@ mod tests {
 
     #[test]
     fn the_chosen_kernel_agrees_with_its_portable_twin() {
-        let a: [u8; COMPARE_LEN] = std::array::from_fn(|index| index as u8 * 7);
-        for (equal, bit) in (0..=COMPARE_LEN).flat_map(|equal| (0..8).map(move |bit| (equal, bit))) {
+        let mut random = fastrand::Rng::with_seed(1);
+        for equal in (0..=COMPARE_LEN).cycle().take(5000) {
+            let a: [u8; COMPARE_LEN] = std::array::from_fn(|_| random.u8(..));
             let mut b = a;
-            b.iter_mut().skip(equal).step_by(3).for_each(|byte| *byte ^= 1 << bit);
-            assert_eq!(Portable.compare(&a, &b).trailing_ones() as usize, equal);
-            assert_eq!(with_kernel!(|kernel| kernel.compare(&a, &b)).trailing_ones() as usize, equal);
+            b.iter_mut()
+                .skip(equal)
+                .step_by(random.usize(1..20))
+                .for_each(|byte| *byte ^= 1 << random.u8(..8));
+            let (a_half, b_half) = (a.first_chunk().unwrap(), b.first_chunk().unwrap());
+            let expected = (equal, equal.min(16));
+            assert_eq!((Portable.common_prefix(&a, &b), Portable.common_prefix_16(a_half, b_half)), expected);
+            let chosen = with_kernel!(|kernel| (
+                kernel.common_prefix(&a, &b),
+                kernel.common_prefix_16(a_half, b_half)
+            ));
+            assert_eq!(chosen, expected);
         }
     }
 }

@@ -171,6 +171,10 @@ impl Codewords {
         }
         for (slot, value) in canonical_codes(&lengths.distance).enumerate() {
             codes.distances[slot] = code(value, lengths.distance[slot], DISTANCE_SLOTS[slot].extra_bits);
+            // The extra bits are the distance less the slot's base. With the base taken off here, the token
+            // loop has only to add the distance.
+            let base = DISTANCE_SLOTS[slot].base << lengths.distance[slot];
+            codes.distances[slot].value = u32::from(value).wrapping_sub(base);
         }
         codes.distances[NO_DISTANCE] = Codeword::default();
         codes
@@ -182,7 +186,7 @@ impl Codewords {
             #[inline(always)]
             |token| {
                 let (head, distance) = (&self.heads[token.head()], &self.distances[token.distance_slot()]);
-                let tail = distance.value | token.distance_extra() << distance.code_width;
+                let tail = distance.value.wrapping_add((token.distance() as u32) << distance.code_width);
                 let width = u32::from(head.width) + u32::from(distance.width);
                 (u64::from(head.value) | u64::from(tail) << head.width, width)
             }

@@ -19,19 +19,37 @@ fn log2(number: f32) -> f32 {
     exponent as f32 + ln * std::f32::consts::LOG2_E
 }
 
+#[inline(always)]
+fn n_log2_n(count: u32) -> f32 {
+    let count = count as i32 as f32;
+    count * log2(count)
+}
+
+/// The entropy of symbols with these counts, for all of them together.
+#[inline(always)]
+pub fn entropy_bits<const N: usize>(counts: &[u32; N]) -> f32 {
+    let mut sums = [0.0f32; 8];
+    for chunk in counts.as_chunks::<8>().0 {
+        sums.iter_mut().zip(chunk).for_each(|(sum, &count)| *sum += n_log2_n(count));
+    }
+    n_log2_n(counts.iter().sum()) - sums.iter().sum::<f32>()
+}
+
 /// About how many bits symbols with these counts take in a code of their own, with their part of its header.
 #[inline(always)]
 fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
     const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
-    let mut savings = [0.0f32; 8];
-    for chunk in counts.as_chunks::<8>().0 {
-        for (saving, &count) in savings.iter_mut().zip(chunk) {
-            let count = count as i32 as f32;
-            *saving += count * log2(count) - if count > 0.0 { HEADER_BITS_PER_SYMBOL } else { 0.0 };
-        }
+    let (mut total, mut greatest, mut used) = (0, 0, 0);
+    for &count in counts {
+        (total, greatest, used) = (total + count, greatest.max(count as i32), used + u32::from(count > 0));
     }
-    let total = counts.iter().sum::<u32>() as f32;
-    total * log2(total) - savings.iter().sum::<f32>()
+    let greatest = greatest as u32;
+    let mut bits = entropy_bits(counts) + HEADER_BITS_PER_SYMBOL * used as f32;
+    if 2 * greatest > total {
+        // Telling the commonest symbol from the rest takes a whole bit, however little its entropy.
+        bits += total as f32 - (n_log2_n(total) - n_log2_n(greatest) - n_log2_n(total - greatest));
+    }
+    bits
 }
 
 /// About the size of a dynamic block, less the extra bits, which no choice of blocks changes.
@@ -44,8 +62,8 @@ pub fn estimate_bits(counts: &Frequencies) -> f32 {
 /// The cost of each symbol, with the extra bits that follow it.
 #[derive(Clone)]
 pub struct Costs {
-    litlen: [i32; 288],
-    distance: [i32; 32],
+    pub litlen: [i32; 288],
+    pub distance: [i32; 32],
 }
 
 impl Costs {

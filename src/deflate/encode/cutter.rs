@@ -1,7 +1,7 @@
 //! Cutting a stream into pieces. Where the cuts fall never depends on the threads, or on how the input arrives.
 
 use super::level::{Strategy, Style};
-use super::piece::{PIECE_CAPACITY, Piece};
+use super::piece::{Boundary, PIECE_CAPACITY, Piece};
 use crate::deflate::alphabet::WINDOW;
 use crate::io::{IoError, Source};
 
@@ -22,11 +22,20 @@ pub enum Cuts {
     ByContent,
     /// Into whole streams of this many bytes, which share no history.
     Separate(usize),
+    /// After every so many bytes, as `pigz -b` does. What is too long for one piece is cut in between too.
+    Every(usize),
+    /// Like `Every`, but decoding can start after any of those cuts, as with `pigz -i`. The bytes
+    /// `00 00 FF FF 00 00 00 FF FF`, two empty stored blocks, come just before each.
+    Independent(usize),
+    /// Like `Independent`, with the cuts of `ByContent`.
+    IndependentByContent,
 }
 
 pub struct Cutter {
     cuts: Cuts,
     longest: usize,
+    /// The bytes read since the last cut that `Cuts::Every` or `Cuts::Independent` asked for.
+    since_cut: usize,
     /// What the next piece starts with: `history` bytes of history, then any content left over.
     carried: Vec<u8>,
     history: usize,
@@ -41,7 +50,7 @@ impl Cutter {
             }
             _ => PIECE_LEN,
         };
-        Cutter { cuts, longest, carried: Vec::new(), history: 0 }
+        Cutter { cuts, longest, since_cut: 0, carried: Vec::new(), history: 0 }
     }
 
     /// Reads the next piece of `source`.
@@ -50,11 +59,22 @@ impl Cutter {
         carried.copy_from_slice(&self.carried);
         let free = &mut free[..self.longest];
         let count = match self.cuts {
-            Cuts::ByContent => read_to_cut(source, free)?,
-            _ => source.read_into(free)?,
+            Cuts::Even | Cuts::Separate(_) => source.read_into(free)?,
+            Cuts::ByContent | Cuts::IndependentByContent => read_to_cut(source, free)?,
+            Cuts::Every(length) | Cuts::Independent(length) => {
+                let left = length.max(1) - self.since_cut;
+                let count = source.read_into(&mut free[..left.div_ceil(left.div_ceil(self.longest))])?;
+                self.since_cut = (self.since_cut + count) % length.max(1);
+                count
+            }
+        };
+        piece.boundary = match self.cuts {
+            Cuts::Separate(_) => Boundary::Separate,
+            Cuts::Independent(_) | Cuts::IndependentByContent if self.since_cut == 0 => Boundary::Independent,
+            _ => Boundary::Shared,
         };
         piece.set_content(self.history..self.carried.len() + count);
-        piece.is_last = matches!(self.cuts, Cuts::Separate(_)) || source.peek(1)?.is_empty();
+        piece.is_last = piece.boundary == Boundary::Separate || source.peek(1)?.is_empty();
         self.resume_at(piece.end, piece);
         Ok(())
     }
@@ -63,7 +83,7 @@ impl Cutter {
     pub(super) fn resume_at(&mut self, position: usize, piece: &Piece) {
         self.carried.clear();
         self.history = 0;
-        if !piece.is_last {
+        if !piece.is_last && piece.boundary == Boundary::Shared {
             self.history = position.min(WINDOW);
             self.carried.extend_from_slice(piece.slice(position - self.history..piece.end));
         }

@@ -1,7 +1,8 @@
 //! Compression levels. Each is a row in a table that names a parser and its parameters.
 
-use super::match_finder::TableParams;
-use super::parse::{NearOptimalParams, PathChoice, SinglePassParams};
+use super::match_finder::SearchParams;
+use super::parse::PathChoice::{Fixed, MinCost, MinCostShortening};
+use super::parse::{NearOptimalParams, SinglePassParams};
 
 /// What kind of stream to write.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +13,10 @@ pub enum Style {
     Fixed,
     /// One block of fixed codes, with no matches.
     FixedLiterals,
+    /// Whatever blocks are smallest, with no matches: zlib's `Z_HUFFMAN_ONLY`.
+    HuffmanOnly,
+    /// Whatever blocks are smallest, with matches only at distance 1: zlib's `Z_RLE`.
+    Rle,
 }
 
 /// From 0, which stores, to 12, which is smallest.
@@ -26,33 +31,45 @@ pub(super) enum Strategy {
     NearOptimal(NearOptimalParams),
 }
 
-/// `4 x 2` is a hash table that hashes 4 bytes, and gives each position 2 candidates.
-macro_rules! single_pass {
-    ($choice:ident, $($bytes:literal x $depth:literal),+) => {
-        SinglePassParams { choice: PathChoice::$choice, table_params: &[$(TableParams { bytes: $bytes, depth: $depth }),+] }
-    };
+const DEFAULT: SinglePassParams = SinglePassParams {
+    search: SearchParams { hash_lens: &[5], trigrams: true, chain_hash_len: 10 },
+    choice: MinCost,
+    depth: 16,
+    min_saving: 7,
+};
+
+const fn hashing(hash_lens: &'static [usize]) -> SearchParams {
+    SearchParams { hash_lens, trigrams: true, chain_hash_len: 12 }
 }
+
+const LEVEL_8: SinglePassParams =
+    SinglePassParams { search: hashing(&[5, 8]), choice: MinCostShortening, depth: 48, min_saving: 0 };
 
 const STRATEGIES: [Strategy; 13] = [
     Strategy::Store,
     Strategy::Greedy,
-    Strategy::SinglePass(single_pass!(Lazy, 4 x 1)),
-    Strategy::SinglePass(single_pass!(Lazy, 4 x 2)),
-    Strategy::SinglePass(single_pass!(AdaptiveMinCost, 4 x 1)),
-    Strategy::SinglePass(single_pass!(AdaptiveMinCost, 4 x 1, 3 x 1)),
-    Strategy::SinglePass(single_pass!(AdaptiveMinCost, 5 x 1, 3 x 1)),
-    Strategy::SinglePass(single_pass!(MinCost, 5 x 1, 3 x 1, 9 x 1)),
-    Strategy::SinglePass(single_pass!(MinCostShortening, 5 x 1, 3 x 1, 9 x 1)),
-    Strategy::SinglePass(single_pass!(MinCostShortening, 4 x 1, 3 x 1, 7 x 1, 20 x 3)),
+    Strategy::SinglePass(SinglePassParams {
+        search: SearchParams { trigrams: false, ..hashing(&[4]) },
+        depth: 2,
+        min_saving: 40,
+        ..DEFAULT
+    }),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 3, min_saving: 30, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 5, min_saving: 20, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 12, ..DEFAULT }),
+    Strategy::SinglePass(DEFAULT),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[5, 7]), depth: 24, ..DEFAULT }),
+    Strategy::SinglePass(LEVEL_8),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[4, 6, 8]), depth: 600, ..LEVEL_8 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 32, rounds: 1, passes_per_round: 2 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 96, rounds: 2, passes_per_round: 3 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 400, rounds: 3, passes_per_round: 8 }),
 ];
 
 /// The search for a stream that is one block of fixed codes.
-pub(super) const FIXED: SinglePassParams = single_pass!(Fixed, 5 x 1, 3 x 1);
+pub(super) const FIXED: SinglePassParams = SinglePassParams { choice: Fixed, ..DEFAULT };
 /// The parse that gives levels 10 to 12 their first symbol frequencies.
-pub(super) const FIRST_PASS: SinglePassParams = single_pass!(MinCostShortening, 5 x 1, 3 x 1, 9 x 1);
+pub(super) const FIRST_PASS: SinglePassParams = LEVEL_8;
 
 impl Level {
     pub const STORE: Level = Level(0);
@@ -60,9 +77,16 @@ impl Level {
     pub const DEFAULT: Level = Level(6);
     /// What gzip and zip call best.
     pub const BEST: Level = Level(9);
+    pub const SMALLEST: Level = Level(12);
 
     pub fn new(number: u8) -> Option<Level> {
         (usize::from(number) < STRATEGIES.len()).then_some(Level(number))
+    }
+
+    /// The level to use for a series of short streams, such as BGZF's. The default level works harder there, as
+    /// bgzip's does, to make up for the history that each stream lacks.
+    pub(super) fn for_separate_streams(self) -> Level {
+        if self == Level::DEFAULT { Level(self.0 + 1) } else { self }
     }
 
     pub(super) fn strategy(self) -> Strategy {

@@ -38,7 +38,8 @@ use block::Codewords;
 use header::Effort;
 use level::Strategy;
 use parse::{Greedy, NearOptimal, SinglePass};
-use tokens::Tokens;
+use piece::Boundary;
+use tokens::{Span, Tokens};
 
 /// One thread's working memory. A parser's tables are made when it is first used.
 #[derive(Default)]
@@ -54,54 +55,90 @@ pub struct Encoder {
 impl Encoder {
     /// Compresses `self.piece`. The result depends on nothing else.
     pub fn encode(&mut self, style: Style) -> CompressedPiece {
-        self.tokens.reset(self.piece.start);
+        let Encoder { piece, tokens, .. } = self;
+        tokens.reset(piece.start);
         match style {
-            Style::Blocks(level) => self.write_blocks(level),
+            Style::Blocks(level) if piece.boundary == Boundary::Separate => {
+                self.encode_at(level.for_separate_streams())
+            }
+            Style::Blocks(level) => self.encode_at(level),
             Style::Fixed => {
-                self.single_pass.get_or_insert_default().parse(&self.piece, level::FIXED, &mut self.tokens);
+                self.single_pass.get_or_insert_default().parse(piece, level::FIXED, tokens);
                 self.write_fixed();
             }
             Style::FixedLiterals => {
-                self.tokens.record_literals(self.piece.content());
+                tokens.record_literals(piece.content());
                 self.write_fixed();
+            }
+            Style::HuffmanOnly => {
+                piece
+                    .content_segments()
+                    .for_each(|segment| tokens.record_literals(piece.slice(segment.start..segment.end())));
+                self.write_spans();
+            }
+            Style::Rle => {
+                parse::parse_rle(piece, tokens);
+                self.write_spans();
             }
         }
         self.out.take()
     }
 
-    fn write_blocks(&mut self, level: Level) {
-        let Encoder { piece, tokens, out, .. } = self;
-        let mut effort = Effort::Quick;
-        let blocks = match level.strategy() {
-            Strategy::Store => return block::write_stored(out, piece.content(), piece.is_last),
+    fn encode_at(&mut self, level: Level) {
+        let Encoder { piece, tokens, .. } = self;
+        match level.strategy() {
+            Strategy::Store => self.write_stored(),
             Strategy::Greedy => {
                 self.greedy.get_or_insert_default().parse(piece, tokens);
-                block_split::merge(tokens.spans())
+                self.write_spans();
             }
-            Strategy::SinglePass(single_pass) => {
-                self.single_pass.get_or_insert_default().parse(piece, single_pass, tokens);
-                block_split::merge(tokens.spans())
+            Strategy::SinglePass(params) => {
+                self.single_pass.get_or_insert_default().parse(piece, params, tokens);
+                self.write_spans();
             }
-            Strategy::NearOptimal(passes) => {
-                effort = Effort::Thorough;
+            Strategy::NearOptimal(params) => {
                 self.single_pass.get_or_insert_default().parse(piece, level::FIRST_PASS, tokens);
-                self.near_optimal.get_or_insert_default().parse(piece, passes, tokens)
+                let blocks = self.near_optimal.get_or_insert_default().parse(piece, params, tokens);
+                self.write_blocks(&blocks, Effort::Thorough);
             }
-        };
+        }
+    }
+
+    /// Merges the recorded spans into blocks, and writes those.
+    fn write_spans(&mut self) {
+        self.write_blocks(&block_split::merge(self.tokens.spans()), Effort::Quick);
+    }
+
+    fn write_blocks(&mut self, blocks: &[Span], effort: Effort) {
+        let Encoder { piece, tokens, out, .. } = self;
         for (index, span) in blocks.iter().enumerate() {
             let is_final = piece.is_last && index + 1 == blocks.len();
             block::write(out, span, tokens.of(span), piece.slice(span.bytes.clone()), effort, is_final);
         }
-        if !piece.is_last && !out.is_aligned() {
-            // An empty stored block ends on a byte boundary, so pieces join without shifting. This is
-            // zlib's sync flush.
-            block::write_stored(out, &[], false);
-        }
-        out.align();
-        if out.bit_len() > block::stored_bits(piece.content().len(), 0) {
+        let flush_bits =
+            if piece.is_last || out.is_aligned() { 0 } else { block::stored_bits(0, out.bit_len()) };
+        if out.bit_len() + flush_bits > block::stored_bits(piece.content().len(), 0) {
             out.clear();
-            block::write_stored(out, piece.content(), piece.is_last);
+            return self.write_stored();
         }
+        self.end_piece();
+    }
+
+    fn write_stored(&mut self) {
+        block::write_stored(&mut self.out, self.piece.content(), self.piece.is_last);
+        self.end_piece();
+    }
+
+    /// An empty stored block ends on a byte boundary, so pieces join without shifting. That is zlib's sync
+    /// flush. pigz marks an independent piece with two.
+    fn end_piece(&mut self) {
+        let empty_blocks = match self.piece.boundary {
+            _ if self.piece.is_last => 0,
+            Boundary::Independent => 2,
+            _ => usize::from(!self.out.is_aligned()),
+        };
+        (0..empty_blocks).for_each(|_| block::write_stored(&mut self.out, &[], false));
+        self.out.align();
     }
 
     fn write_fixed(&mut self) {

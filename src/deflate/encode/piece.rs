@@ -44,19 +44,16 @@ impl<'a> Segment<'a> {
         self.len().next_multiple_of(BATCH_LEN).min(SEGMENT_LEN)
     }
 
+    /// The position in the piece after the segment's last.
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + self.len()
+    }
+
     /// `N` bytes of the window and the segment. The segment's first byte has the index `WINDOW`.
     #[inline(always)]
     pub fn bytes<const N: usize>(self, index: usize) -> &'a [u8; N] {
         self.bytes[index..].first_chunk().expect("the buffer is padded")
-    }
-
-    /// The length of the match at an index, from an offset in its window, given that `known` bytes match.
-    /// It may be a little over the longest that DEFLATE allows, and run past the end of the piece.
-    #[inline(always)]
-    pub fn extend(self, kernel: impl Kernel, index: usize, offset: u16, known: usize) -> usize {
-        common_length(kernel, known, MAX_MATCH, |length| {
-            [index + WINDOW, index + usize::from(offset)].map(|start| self.bytes(start + length))
-        })
     }
 
     /// The byte at an index of the segment.
@@ -77,7 +74,7 @@ fn common_length<'a>(
     let mut length = known;
     loop {
         let [own, source] = chunks_at(length);
-        let more = kernel.compare(own, source).trailing_ones() as usize;
+        let more = kernel.common_prefix(own, source);
         length += more;
         if more < COMPARE_LEN || length >= enough {
             return length;
@@ -93,6 +90,18 @@ pub struct Piece {
     pub(super) end: usize,
     /// Whether the stream ends with this piece.
     pub is_last: bool,
+    pub(super) boundary: Boundary,
+}
+
+/// What lies between a piece and the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Boundary {
+    /// The stream goes on, and the next piece has this one as its history.
+    Shared,
+    /// The stream goes on, but no match crosses the boundary, and a marker shows where it is.
+    Independent,
+    /// Each piece is a stream of its own, in a series of short ones.
+    Separate,
 }
 
 impl Default for Piece {
@@ -100,7 +109,7 @@ impl Default for Piece {
         let mut bytes: Box<[u8; _]> = zeroed_box();
         // An unlikely word, so that no match seems to reach far back past position 0.
         bytes[WINDOW - 4..WINDOW].copy_from_slice(&[0x96, 0xc3, 0x9d, 0xf9]);
-        Piece { bytes, start: 0, end: 0, is_last: true }
+        Piece { bytes, start: 0, end: 0, is_last: true, boundary: Boundary::Shared }
     }
 }
 
@@ -129,8 +138,18 @@ impl Piece {
         &self.bytes[WINDOW..][range]
     }
 
+    pub(super) fn history_segments(&self) -> impl Iterator<Item = Segment<'_>> {
+        (0..self.start).step_by(SEGMENT_LEN).map(|start| self.segment(start..self.start))
+    }
+
+    /// Empty content has one, so that it gets a block.
+    pub(super) fn content_segments(&self) -> impl Iterator<Item = Segment<'_>> {
+        let starts = self.start..self.end.max(self.start + 1);
+        starts.step_by(SEGMENT_LEN).map(|start| self.segment(start..self.end))
+    }
+
     /// The first segment of `rest`.
-    pub(super) fn segment(&self, rest: Range<usize>) -> Segment<'_> {
+    fn segment(&self, rest: Range<usize>) -> Segment<'_> {
         let bytes = self.bytes[rest.start..].first_chunk().expect("the buffer is padded");
         Segment { bytes, start: rest.start, remaining: rest.len() }
     }

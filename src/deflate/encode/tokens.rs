@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, Range};
 
-use bytemuck::zeroed_box;
+use bytemuck::{Zeroable, zeroed_box};
 
 use super::piece::PIECE_CAPACITY;
 use crate::deflate::alphabet::*;
@@ -15,9 +15,9 @@ pub enum Symbol {
     Match { length: usize, distance: usize },
 }
 
-/// A literal or a match, laid out so that writing it takes no branch: the distance's extra bits, its slot
+/// A literal or a match, laid out so that writing it takes no branch: from the top, the distance, its slot
 /// (5 bits) and the head (9 bits), which is a byte, or 256 plus the length less 3.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Zeroable)]
 pub struct Token(u32);
 
 /// A literal's distance slot. Its code is empty.
@@ -41,18 +41,6 @@ static SYMBOLS: [u16; HEADS] = {
     symbols
 };
 
-/// For each slot, what turns a length and a shifted distance into a token.
-static DISTANCE_TERMS: [u32; 256] = {
-    let mut terms = [0; 256];
-    let mut slot = 0;
-    while slot < DISTANCE_SYMBOLS {
-        terms[slot] = ((slot << 9 | (FIRST_MATCH_HEAD - MIN_MATCH)) as u32)
-            .wrapping_sub(DISTANCE_SLOTS[slot].base << 14);
-        slot += 1;
-    }
-    terms
-};
-
 impl Token {
     #[inline(always)]
     pub fn literal(byte: u8) -> Token {
@@ -62,7 +50,9 @@ impl Token {
     /// `slot` is the distance's.
     #[inline(always)]
     pub fn new_match(length: usize, distance: usize, slot: u8) -> Token {
-        Token(DISTANCE_TERMS[usize::from(slot)].wrapping_add((distance << 14 | length) as u32))
+        Token(
+            ((distance as u32) << 14 | u32::from(slot) << 9) + (FIRST_MATCH_HEAD - MIN_MATCH + length) as u32,
+        )
     }
 
     #[inline(always)]
@@ -75,9 +65,10 @@ impl Token {
         self.0 as usize >> 9 & 31
     }
 
+    /// Zero for a literal.
     #[inline(always)]
-    pub fn distance_extra(self) -> u32 {
-        self.0 >> 14
+    pub fn distance(self) -> usize {
+        self.0 as usize >> 14
     }
 
     pub fn symbol(self) -> Symbol {
@@ -85,7 +76,7 @@ impl Token {
             Ok(byte) => Symbol::Literal(byte),
             Err(_) => Symbol::Match {
                 length: self.head() - FIRST_MATCH_HEAD + MIN_MATCH,
-                distance: (DISTANCE_SLOTS[self.distance_slot()].base + self.distance_extra()) as usize,
+                distance: self.distance(),
             },
         }
     }

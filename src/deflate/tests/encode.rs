@@ -158,6 +158,104 @@ fn a_long_period_is_followed_at_every_level() {
     }
 }
 
+/// Records with long keys and few values, so that every short string is common and its last occurrence is
+/// seldom the best.
+fn records(random: &mut Rng) -> Vec<u8> {
+    let names: Vec<String> = (0..20).map(|_| (0..12).map(|_| random.lowercase()).collect()).collect();
+    let record = |_| {
+        let [home, away] = [(); 2].map(|()| &names[random.usize(..names.len())]);
+        let [a, b] = [(); 2].map(|()| random.u8(..4));
+        format!(
+            "{{\n  \"home_team\": \"{home}\",\n  \"away_team\": \"{away}\",\n  \"home_score\": {a},\n  \"away_score\": {b}\n}},\n"
+        )
+    };
+    (0..2000).map(record).collect::<String>().into_bytes()
+}
+
+/// Long rows of one short pattern, each with the marks of the row before, or nearly.
+fn sparse_rows(random: &mut Rng) -> Vec<u8> {
+    let (mut row, mut content) = (b"0|0\t".repeat(300), Vec::new());
+    for number in 0..200 {
+        row[2 * random.usize(..600)] ^= 1;
+        content.extend([format!("\n{number}\t").as_bytes(), &row].concat());
+    }
+    content
+}
+
+#[test]
+fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_one() {
+    let random = &mut Rng::with_seed(22);
+    let letters: Vec<u8> = (0..200_000).map(|_| b"ACGT"[random.usize(..4)]).collect();
+    let inputs = [
+        ("records", records(random)),
+        ("rows", sparse_rows(random)),
+        ("letters", letters),
+        ("run", vec![7; 200_000]),
+    ];
+    for (name, content) in inputs {
+        let mut smallest = usize::MAX / 102;
+        for number in 1..=10 {
+            let stream = deflate(&content, level(number));
+            assert_holds(&stream, &content, (name, number));
+            assert!(
+                stream.len() * 100 <= smallest * 102,
+                "{name}, level {number}: {} after {smallest}",
+                stream.len()
+            );
+            smallest = smallest.min(stream.len());
+            if number == 6 || number == 9 {
+                let mut peer =
+                    flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::new(number.into()));
+                std::io::Write::write_all(&mut peer, &content).unwrap();
+                let peer = peer.finish().unwrap().len();
+                assert!(
+                    stream.len() * 1000 <= peer * 1005,
+                    "{name}, level {number}: {} against {peer}",
+                    stream.len()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn huffman_only_and_rle_use_no_other_matches() {
+    let phrase = prose(&mut Rng::with_seed(23), 1000);
+    let content = [phrase.repeat(600), vec![0; 100_000]].concat();
+    let [huffman_only, rle] = [Style::HuffmanOnly, Style::Rle].map(|style| {
+        let stream = deflate(&content, style);
+        assert_holds(&stream, &content, style);
+        assert_holds(&deflate(b"", style), b"", style);
+        stream.len()
+    });
+    // The phrase is spelled out each time, and only `Rle` has less than a bit for each zero.
+    assert!(rle > 600_000 / 4 && huffman_only < 600_000 * 3 / 4, "{rle}, {huffman_only}");
+    assert!(rle + 10_000 < huffman_only, "{rle}, {huffman_only}");
+}
+
+#[test]
+fn decoding_can_start_after_each_independent_cut() {
+    const MARKER: [u8; 9] = [0, 0, 0xff, 0xff, 0, 0, 0, 0xff, 0xff];
+    let random = &mut Rng::with_seed(24);
+    let content = [prose(random, 5000).repeat(240), noise(random, 200_000)].concat();
+    for cuts in [Cuts::Independent(100_000), Cuts::Independent(600_001), Cuts::IndependentByContent] {
+        let stream = deflate_with(&content, (level(6), cuts), WHOLE, threads(2), &mut Vec::new());
+        assert_holds(&stream, &content, cuts);
+        let ends = stream.windows(MARKER.len()).enumerate().filter(|(_, bytes)| *bytes == MARKER);
+        let starts: Vec<usize> = ends.map(|(offset, _)| offset + MARKER.len()).collect();
+        assert!(starts.len() >= 2, "{cuts:?}");
+        if let Cuts::Independent(length) = cuts {
+            assert_eq!(starts.len(), (content.len() - 1) / length);
+            for (number, start) in (1..).zip(starts) {
+                assert_holds(&stream[start..], &content[number * length..], (cuts, number));
+            }
+        }
+    }
+    let shared = deflate_with(&content, (level(6), Cuts::Every(40_000)), WHOLE, threads(2), &mut Vec::new());
+    assert_holds(&shared, &content, "shared history");
+    assert!(shared.len() < 230_000, "{}", shared.len());
+}
+
 #[test]
 fn a_repeat_is_used_at_the_windows_edge_and_not_past_it() {
     let phrase = noise(&mut Rng::with_seed(15), 2000);

@@ -21,22 +21,23 @@ use std::hint::select_unpredictable;
 
 use bytemuck::Zeroable;
 
-use super::hash_table::{HashTable, TableParams};
+use super::candidates::{Candidates, INDICES};
+use super::hash_chains::HashChains;
+use super::hash_table::{HashTable, TrigramHashes};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
 use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
-use crate::deflate::kernel::{COMPARE_LEN, Kernel, with_kernel};
+use crate::deflate::kernel::with_kernel;
 
-/// A table that hashes this many bytes is for long matches. One compare cannot tell those apart, so its
-/// candidates are measured in full.
-const MIN_LONG_HASH_LEN: u8 = 16;
+/// The most hash tables that a level uses, apart from the one for three bytes and the chains.
+const MAX_TABLES: usize = 3;
 /// `extend_backwards` works on four parts of a segment at once, and cannot carry a match from one part into
 /// the one before. In a segment shorter than this, that loss is not worth the speed.
 const MIN_INTERLEAVED_LEN: usize = 1024;
 
 /// For each position, the end of its best match in the segment, above the match's offset in the window.
 /// So the greater of two is the longer, or else the closer. A position with no match has an end of zero.
-type Ranks = [u32; SEGMENT_LEN];
+type Ranks = [i32; SEGMENT_LEN];
 
 /// The best match for each position of a segment.
 #[derive(Zeroable)]
@@ -48,77 +49,71 @@ pub struct Matches {
     pub slots: [u8; SEGMENT_LEN],
 }
 
-#[derive(Zeroable)]
-struct Candidates {
-    positions: [u16; SEGMENT_LEN],
-    /// Where each is in the window that ends at its position.
-    offsets: [u16; SEGMENT_LEN],
-    comparisons: [u32; SEGMENT_LEN],
+/// Which hash tables to search.
+#[derive(Clone, Copy)]
+pub struct SearchParams {
+    /// For each table, how many bytes it hashes: four or more.
+    pub hash_lens: &'static [usize],
+    /// Whether there is also a table for matches of three bytes.
+    pub trigrams: bool,
+    /// How many bytes the hash chains hash: eight or more.
+    pub chain_hash_len: usize,
 }
 
+/// One allocation, so large that it is mapped, and a small file touches few of its pages.
 #[derive(Zeroable)]
 pub struct AllPositionsFinder {
+    hashes: TrigramHashes,
     candidates: Candidates,
-    matches: Matches,
+    pub matches: Matches,
+    tables: [HashTable; MAX_TABLES],
+    trigram_table: HashTable,
+    pub chains: HashChains,
 }
-
-/// A loop that reads its index from here vectorises in narrow lanes; one that counts does so in wide ones.
-static INDICES: [u16; SEGMENT_LEN] = {
-    let mut indices = [0; SEGMENT_LEN];
-    let mut index = 0;
-    while index < SEGMENT_LEN {
-        indices[index] = index as u16;
-        index += 1;
-    }
-    indices
-};
 
 impl AllPositionsFinder {
     /// Starts on a piece by inserting its history into the tables.
-    pub fn insert_history(
-        &mut self,
-        tables: &mut Vec<Box<HashTable>>,
-        piece: &Piece,
-        table_params: &[TableParams],
-    ) {
-        tables.resize_with(tables.len().max(table_params.len()), bytemuck::zeroed_box);
-        for (table, &params) in tables.iter_mut().zip(table_params) {
-            table.reset(piece, params);
-            for start in (0..piece.start).step_by(SEGMENT_LEN) {
-                table.insert(piece.segment(start..piece.start), &mut self.candidates.positions);
+    pub fn insert_history(&mut self, piece: &Piece, params: SearchParams) {
+        let AllPositionsFinder { hashes, candidates: Candidates { positions, .. }, tables, .. } = self;
+        tables.iter_mut().zip(params.hash_lens).for_each(|(table, &hash_len)| table.reset(piece, hash_len));
+        if params.trigrams {
+            self.trigram_table.reset(piece, MIN_MATCH);
+        }
+        self.chains.reset(piece, params.chain_hash_len);
+        for segment in piece.history_segments() {
+            hashes.compute(segment);
+            tables[..params.hash_lens.len()]
+                .iter_mut()
+                .for_each(|table| table.insert(segment, hashes, positions));
+            if params.trigrams {
+                self.trigram_table.insert(segment, hashes, positions);
             }
+            self.chains.insert(segment, hashes, positions);
         }
     }
 
-    /// Inserts the positions of a segment, and finds their matches. `None` if there are next to none.
-    /// `table_params` may be only the first of those given to `insert_history`.
-    pub fn find(
-        &mut self,
-        tables: &mut [Box<HashTable>],
-        segment: Segment,
-        table_params: &[TableParams],
-    ) -> Option<&Matches> {
-        let AllPositionsFinder { candidates, matches } = self;
+    /// Inserts the positions of a segment, and sets `self.matches`. Returns false instead if there are next to
+    /// no matches.
+    pub fn find(&mut self, segment: Segment, params: SearchParams, fill_chains: bool) -> bool {
+        let AllPositionsFinder { hashes, candidates, matches, tables, trigram_table, chains } = self;
         let ranks = &mut matches.ranks;
-        for (number, (table, params)) in tables.iter_mut().zip(table_params).enumerate() {
-            table.insert(segment, &mut candidates.positions);
-            // If these bytes come again, the first table is enough to find them.
-            if number == 0 && candidates.look_incompressible(segment) {
-                return None;
-            }
-            for step in 0..params.depth {
-                if step > 0 {
-                    table.follow_chain(&mut candidates.positions[..segment.len()]);
-                }
-                candidates.compare(segment);
-                match (number, step) {
-                    (0, 0) => candidates.rank::<true>(segment, ranks),
-                    _ => candidates.rank::<false>(segment, ranks),
-                }
-                if params.bytes >= MIN_LONG_HASH_LEN {
-                    candidates.measure_long(segment, ranks);
-                }
-            }
+        hashes.compute(segment);
+        tables[0].insert(segment, hashes, &mut candidates.positions);
+        // If these bytes come again, the first table is enough to find them.
+        if candidates.look_incompressible(segment) {
+            return false;
+        }
+        rank::<true>(segment, candidates, ranks);
+        for table in &mut tables[1..params.hash_lens.len()] {
+            table.insert(segment, hashes, &mut candidates.positions);
+            rank::<false>(segment, candidates, ranks);
+        }
+        if params.trigrams {
+            trigram_table.insert(segment, hashes, &mut candidates.positions);
+            rank_short(segment, candidates, ranks);
+        }
+        if fill_chains {
+            chains.insert(segment, hashes, &mut candidates.positions);
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
         if segment.start == 0 {
@@ -130,89 +125,34 @@ impl AllPositionsFinder {
             _ => extend_backwards::<1, false>(segment, ranks),
         }
         matches.unpack(segment);
-        Some(matches)
+        true
     }
 }
 
-impl Candidates {
-    #[inline(always)]
-    fn offset(segment: Segment, position: u16, index: u16) -> u16 {
-        position.wrapping_sub(segment.start as u16).wrapping_sub(index) % WINDOW as u16
-    }
-
-    /// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
-    /// alone would pass over tables of numbers, whose matches are all of three bytes.
-    fn look_incompressible(&self, segment: Segment) -> bool {
-        const STRIDE: usize = 13;
-        let source =
-            |index: usize| index + usize::from(Self::offset(segment, self.positions[index], index as u16));
-        let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
-        let sample = (1..segment.len()).step_by(STRIDE);
-        if segment.len() < SEGMENT_LEN / 4 || sample.clone().any(is_match) {
-            return false;
-        }
-        let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
-        for byte in sample.map(|index| usize::from(segment.byte(index))) {
-            equal_pairs += seen[byte];
-            seen[byte] += 1;
-        }
-        // Of random bytes, one pair in 256 is equal.
-        equal_pairs < size * size / 2 / 192
-    }
-
-    fn compare(&mut self, segment: Segment) {
-        let Candidates { positions, offsets, comparisons } = self;
-        with_kernel!(|kernel, offsets, comparisons| {
-            for index in 0..segment.padded_len() {
-                offsets[index] = Self::offset(segment, positions[index], INDICES[index]);
-            }
-            for group in 0..segment.padded_len() / 16 {
-                for index in (0..16).map(|member| 16 * group + member) {
-                    let source = segment.bytes(index + usize::from(offsets[index]));
-                    comparisons[index] = kernel.compare(segment.bytes(index + WINDOW), source);
-                }
-            }
-        })
-    }
-
-    /// Ranks the candidates that fill a whole compare by their true lengths.
-    fn measure_long(&self, segment: Segment, ranks: &mut Ranks) {
-        with_kernel!(|kernel, ranks| {
-            // The next position's offset and end, if it too fills a compare.
-            let mut next = None;
-            for index in (0..segment.len()).rev() {
-                let offset = self.offsets[index];
-                next = (self.comparisons[index] == u32::MAX).then(
-                    #[inline(always)]
-                    || match next {
-                        Some((same, end)) if same == offset => (offset, end),
-                        _ => (offset, index + segment.extend(kernel, index, offset, COMPARE_LEN)),
-                    },
-                );
-                if let Some((_, end)) = next {
-                    ranks[index] = ranks[index].max((end as u32) << 16 | u32::from(offset));
-                }
-            }
-        })
-    }
-
-    /// Keeps each candidate that is the best so far.
-    fn rank<const IS_FIRST: bool>(&self, segment: Segment, ranks: &mut Ranks) {
-        with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
-            let length = trailing_ones(self.comparisons[index]);
-            let is_match = 0u32.wrapping_sub((length as i32 >= MIN_MATCH as i32).into());
-            let rank =
-                ((u32::from(INDICES[index]) + length) & is_match) << 16 | u32::from(self.offsets[index]);
-            ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
-        })
-    }
+/// Compares each candidate, and keeps it if it is the best so far.
+fn rank<const IS_FIRST: bool>(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
+    candidates.compare(segment);
+    let Candidates { offsets, lengths, .. } = &*candidates;
+    with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
+        let rank = rank_of(INDICES[index], lengths[index].into(), offsets[index]);
+        ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
+    })
 }
 
-/// Read from the exponent of the lowest clear bit, since AVX2 converts to floats but does not count bits.
+/// Like `rank`, but compares only four bytes, which is quicker. Other tables find the longer matches.
+fn rank_short(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
+    candidates.compare_words(segment);
+    let Candidates { offsets, differences, .. } = &*candidates;
+    with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
+        let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
+        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, offsets[index]));
+    })
+}
+
 #[inline(always)]
-fn trailing_ones(bits: u32) -> u32 {
-    let exponent = ((!bits & bits.wrapping_add(1)) as i32 as f32).to_bits() >> 23 & 0xff;
-    exponent.wrapping_sub(127).min(u32::BITS)
+fn rank_of(index: u16, length: u16, offset: u16) -> i32 {
+    let end = select_unpredictable(length as i16 >= MIN_MATCH as i16, index.wrapping_add(length), 0);
+    i32::from(end) << 16 | i32::from(offset)
 }
 
 /// Gives each position the match of the next, if that is better than its own and holds for one more byte.
@@ -228,16 +168,16 @@ fn extend_backwards<const PARTS: usize, const IS_WHOLE: bool>(segment: Segment, 
                 let index = part * part_len + step;
                 let window: &[u8; 1 << 16] = segment.bytes(index);
                 let reaches = window[usize::from(*carried as u16)] == window[WINDOW];
-                *carried = ranks[index].max(select_unpredictable(reaches, *carried, 0));
-                ranks[index] = *carried;
+                *carried = (ranks[index] as u32).max(select_unpredictable(reaches, *carried, 0));
+                ranks[index] = *carried as i32;
             }
         }
     }
 }
 
 #[inline(always)]
-fn distance_in(rank: u32) -> u32 {
-    WINDOW as u32 - rank % WINDOW as u32
+fn distance_in(rank: i32) -> u32 {
+    WINDOW as u32 - rank as u32 % WINDOW as u32
 }
 
 impl Matches {

@@ -1,64 +1,82 @@
 //! A hash table of the last position that had the same few bytes, filled a segment at a time.
 //!
-//! Hashes take 16 bits, so that a vector computes many at once. Positions do too, and are never rebased
-//! or checked for age: one that has left the window stands for some place inside it, and fails its compare.
+//! Hashes take 16 bits, so that a vector computes many at once. The three bytes at each position are hashed
+//! once, and the hash of any longer string is mixed from those of the three-byte strings that cover it.
+//!
+//! Positions take 16 bits too, and are never rebased or checked for age. One that has left the window is
+//! taken for some other place, and fails its compare.
 
+use std::array::from_fn;
 use std::mem::replace;
 
 use bytemuck::Zeroable;
 
-use crate::deflate::alphabet::WINDOW;
+use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
 use crate::deflate::kernel::with_kernel;
 
-const MULTIPLIER: u16 = 0x9e3b;
+/// For each position of a segment, the low 16 bits of an earlier position.
+pub type Positions = [u16; SEGMENT_LEN];
 
-/// How a table is used.
-#[derive(Clone, Copy)]
-pub struct TableParams {
-    /// How many bytes are hashed.
-    pub bytes: u8,
-    /// How many candidates each position gets.
-    pub depth: u8,
+#[inline(always)]
+fn mix(hash: u16, next: u16) -> u16 {
+    (hash ^ next).wrapping_mul(0x9e3b)
+}
+
+/// The hash of the three bytes at each position of a segment, and of one batch of positions after it.
+#[derive(Zeroable)]
+pub struct TrigramHashes([u16; SEGMENT_LEN + BATCH_LEN]);
+
+impl TrigramHashes {
+    pub fn compute(&mut self, segment: Segment) {
+        let hashes = &mut self.0;
+        with_kernel!(|_, hashes| for batch in 0..=segment.padded_len() / BATCH_LEN {
+            let bytes: &[u8; BATCH_LEN + 2] = segment.bytes(WINDOW + BATCH_LEN * batch);
+            for (lane, hash) in hashes.as_chunks_mut::<BATCH_LEN>().0[batch].iter_mut().enumerate() {
+                *hash = mix(mix(mix(0, bytes[lane].into()), bytes[lane + 1].into()), bytes[lane + 2].into());
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn batch(&self, index: usize) -> &[u16; BATCH_LEN] {
+        self.0[index..].first_chunk().expect("no table hashes more bytes than a batch has")
+    }
 }
 
 /// One allocation, so large that it is mapped, and a small file touches few of its pages.
 #[derive(Zeroable)]
 #[repr(C)]
 pub struct HashTable {
-    has_chain: bool,
-    bytes: u8,
+    /// How many bytes are hashed.
+    pub hash_len: usize,
+    /// How many low bits of a hash are dropped.
     shift: u32,
     heads: [u16; 1 << 16],
-    /// For each position, the one before it with the same hash. Kept only if the depth is over 1.
-    chain: [u16; 1 << 16],
 }
 
 impl HashTable {
-    pub fn reset(&mut self, piece: &Piece, params: TableParams) {
-        let bits = piece.hash_bits();
+    pub fn reset(&mut self, piece: &Piece, hash_len: usize) {
+        // A match of three bytes pays only if it is near, so a small table does for those.
+        let bits = piece.hash_bits().min(if hash_len == MIN_MATCH { 14 } else { u16::BITS });
         self.heads[..1 << bits].fill(0);
-        (self.has_chain, self.bytes, self.shift) = (params.depth > 1, params.bytes, u16::BITS - bits);
-        if self.has_chain {
-            // An empty slot leads to position 0, which this table may never insert.
-            self.chain[0] = 0;
-        }
+        (self.hash_len, self.shift) = (hash_len, u16::BITS - bits);
     }
 
     /// Inserts each position of the segment, and notes in `previous` the last position that had its hash.
-    pub fn insert(&mut self, segment: Segment, previous: &mut [u16; SEGMENT_LEN]) {
-        let (heads, slots, bytes, shift) = (&mut self.heads, &mut *previous, self.bytes, self.shift);
-        with_kernel!(|_, heads, slots| {
-            for (hashes, group) in slots.as_chunks_mut().0.iter_mut().zip(0..segment.padded_len() / BATCH_LEN)
-            {
-                let mut sums = [0u16; BATCH_LEN];
-                for offset in 0..usize::from(bytes) {
-                    let next: &[u8; BATCH_LEN] = segment.bytes(WINDOW + BATCH_LEN * group + offset);
-                    sums = std::array::from_fn(|lane| {
-                        (sums[lane] ^ u16::from(next[lane])).wrapping_mul(MULTIPLIER)
-                    });
+    pub fn insert(&mut self, segment: Segment, trigrams: &TrigramHashes, previous: &mut Positions) {
+        let HashTable { ref mut heads, hash_len, shift } = *self;
+        with_kernel!(|_, heads, previous| {
+            // `previous` holds each position's hash until the position is inserted.
+            for batch in 0..segment.padded_len() / BATCH_LEN {
+                let mut hashes = *trigrams.batch(BATCH_LEN * batch);
+                let mut covered = MIN_MATCH;
+                while covered < hash_len {
+                    covered = hash_len.min(covered + MIN_MATCH);
+                    let next = trigrams.batch(BATCH_LEN * batch + covered - MIN_MATCH);
+                    hashes = from_fn(|lane| mix(hashes[lane].swap_bytes(), next[lane]));
                 }
-                *hashes = sums.map(|sum| sum.wrapping_shr(shift));
+                previous.as_chunks_mut().0[batch] = hashes.map(|hash| hash.wrapping_shr(shift));
             }
             let mut position = segment.start as u16;
             let mut swap = |hash: u16| {
@@ -67,21 +85,9 @@ impl HashTable {
                 earlier
             };
             // Eight slots are read, then swapped, then stored. Storing to two arrays by turns is much slower.
-            let (groups, rest) = slots[..segment.len()].as_chunks_mut::<8>();
+            let (groups, rest) = previous[..segment.len()].as_chunks_mut::<8>();
             groups.iter_mut().for_each(|group| *group = group.map(&mut swap));
             rest.iter_mut().for_each(|slot| *slot = swap(*slot));
         });
-        if self.has_chain {
-            let (early, late) = self.chain.split_at_mut(segment.start % (1 << 16));
-            let (before_wrap, after_wrap) = previous[..segment.len()].split_at(segment.len().min(late.len()));
-            late[..before_wrap.len()].copy_from_slice(before_wrap);
-            early[..after_wrap.len()].copy_from_slice(after_wrap);
-        }
-    }
-
-    /// Moves each position to the one before it with the same hash.
-    #[inline(never)]
-    pub fn follow_chain(&self, positions: &mut [u16]) {
-        positions.iter_mut().for_each(|position| *position = self.chain[usize::from(*position)]);
     }
 }

@@ -2,9 +2,11 @@
 
 mod all_positions;
 mod binary_tree;
+mod candidates;
+mod hash_chains;
 mod hash_table;
 
-pub use all_positions::{AllPositionsFinder, Matches};
+pub use all_positions::{AllPositionsFinder, Matches, SearchParams};
 pub use binary_tree::BinaryTree;
-pub use hash_table::HashTable;
-pub use hash_table::TableParams;
+pub use candidates::CANDIDATE_LEN;
+pub use hash_chains::HashChains;

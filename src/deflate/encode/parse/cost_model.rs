@@ -2,14 +2,19 @@
 
 use crate::deflate::alphabet::FIRST_LENGTH;
 use crate::deflate::encode::code_lengths::CodeLengths;
-use crate::deflate::encode::costs::{BIT_COST, Costs};
+use crate::deflate::encode::costs::{BIT_COST, Costs, entropy_bits};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::tokens::{Frequencies, Span};
 use crate::deflate::kernel::with_kernel;
 
+/// One byte in this many is sampled. It is prime, so that it does not fall in step with records.
+const SAMPLE_STRIDE: usize = 17;
+/// Bytes of less entropy than this are from a small alphabet, such as DNA or decimal digits.
+const SMALL_ALPHABET_BITS: f32 = 3.5;
+
 pub struct CostModel {
     are_fixed: bool,
-    /// A moving sum of the frequencies: each segment counts a quarter less than the one after it.
+    /// A moving sum of the frequencies: each segment counts half as much as the one after it.
     recent: Frequencies,
     pub costs: Costs,
     /// The mean cost of an input byte in the last segment.
@@ -33,14 +38,48 @@ impl CostModel {
         CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST }
     }
 
-    pub fn update(&mut self, span: &Span) {
-        let CostModel { are_fixed, recent, costs, per_byte } = self;
-        *per_byte = with_kernel!(|_, recent, costs| {
-            if !*are_fixed {
-                recent.combine(&span.counts, |old, new| old - old / 4 + new);
-                *costs = Costs::from_frequencies(recent);
-            }
-            costs.total(&span.counts) / span.bytes.len().max(1) as i32
+    /// Sets the costs for parsing `bytes`.
+    pub fn prepare(&mut self, bytes: &[u8]) {
+        if self.are_fixed {
+            return;
+        }
+        let mut sample = [0u32; 256];
+        bytes.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
+        let CostModel { recent, costs, per_byte, .. } = self;
+        with_kernel!(|_, costs| {
+            let entropy =
+                (entropy_bits(&sample) / bytes.len().div_ceil(SAMPLE_STRIDE).max(1) as f32).max(1.0);
+            let matches_gain_little = *per_byte as f32 > 0.95 * entropy * BIT_COST as f32;
+            *costs = if entropy < SMALL_ALPHABET_BITS && matches_gain_little {
+                small_alphabet_costs(recent, &sample)
+            } else {
+                Costs::from_frequencies(recent)
+            };
         });
     }
+
+    /// Takes in the tokens of the segment that was parsed last, and returns their cost.
+    pub fn update(&mut self, span: &Span) -> i32 {
+        let CostModel { recent, costs, per_byte, .. } = self;
+        let cost = with_kernel!(|_, recent| {
+            recent.combine(&span.counts, |old, new| old - old / 2 + new);
+            costs.total(&span.counts)
+        });
+        *per_byte = cost / span.bytes.len().max(1) as i32;
+        cost
+    }
+}
+
+/// In a small alphabet, short matches turn up everywhere by chance. Once a parse takes them, literals get rare
+/// and so seem dear, and the next parse takes them too. Counting the sampled bytes as literals breaks that circle.
+///
+/// With so few symbols, codeword lengths are also far from entropies. Four letters and a rare match cannot all
+/// have two bits, and the letter that gets three leaves cheap codewords for matches. So literals and lengths cost
+/// what they would in a real code.
+fn small_alphabet_costs(recent: &Frequencies, sample: &[u32; 256]) -> Costs {
+    let mut expected = recent.clone();
+    let weight = SAMPLE_STRIDE as u32 / 2;
+    expected.litlen.iter_mut().zip(sample).for_each(|(count, sampled)| *count += weight * sampled);
+    let litlen = Costs::from_code_lengths(&CodeLengths::best_for(&expected)).litlen;
+    Costs { litlen, ..Costs::from_frequencies(&expected) }
 }

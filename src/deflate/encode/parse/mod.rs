@@ -3,11 +3,15 @@
 mod cost_model;
 mod exact;
 mod greedy;
+mod longer_match;
 mod near_optimal;
 mod path;
+mod run;
 mod single_pass;
+mod throttle;
 
 pub use exact::exact;
 pub use greedy::Greedy;
 pub use near_optimal::{NearOptimal, NearOptimalParams};
+pub use run::parse_rle;
 pub use single_pass::{PathChoice, SinglePass, SinglePassParams};

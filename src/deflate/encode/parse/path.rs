@@ -13,11 +13,12 @@ use std::hint::select_unpredictable;
 use bytemuck::Zeroable;
 
 use super::cost_model::CostModel;
+use super::longer_match::{LongerMatchSearch, Step};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
-use crate::deflate::encode::match_finder::Matches;
+use crate::deflate::encode::match_finder::{CANDIDATE_LEN, Matches};
 use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::{NO_DISTANCE, Span, Token, Tokens};
-use crate::deflate::kernel::{COMPARE_LEN, with_kernel};
+use crate::deflate::kernel::with_kernel;
 
 #[derive(Zeroable)]
 pub struct Path {
@@ -28,20 +29,6 @@ pub struct Path {
 }
 
 impl Path {
-    /// Takes each match unless the next position has a longer one.
-    pub fn choose_lazy(&mut self, segment: Segment, matches: &Matches) {
-        let steps = &mut self.steps;
-        with_kernel!(|_, steps| for (step, &[length, next]) in
-            steps[..segment.padded_len()].iter_mut().zip(matches.lengths_less_3.array_windows())
-        {
-            *step = select_unpredictable(
-                (length > 0) & (length >= next),
-                u16::from(length) + MIN_MATCH as u16,
-                1,
-            );
-        })
-    }
-
     /// Works back from the end. A match may be cut short by up to `MAX_SHORTENING` bytes.
     pub fn choose_min_cost<const MAX_SHORTENING: usize>(
         &mut self,
@@ -77,23 +64,37 @@ impl Path {
         })
     }
 
-    /// Records the chosen tokens as one span, from wherever the last span ended.
+    /// The cost from each index to the end of the segment, after `choose_min_cost`.
+    pub fn cost_to_end(&self) -> &[i32] {
+        &self.remaining
+    }
+
+    /// Records the chosen tokens as one span, from wherever the last span ended. With a `search`, it leaves the
+    /// path wherever a longer match does better. Every position has its choice, so it can go on from anywhere.
+    /// Returns the span, and the cost that the search saved.
+    #[inline(always)]
     pub fn follow<'a>(
         &self,
         piece: &Piece,
         segment: Segment,
         matches: &Matches,
+        search: Option<LongerMatchSearch>,
         tokens: &'a mut Tokens,
-    ) -> &'a Span {
-        with_kernel!(|kernel, tokens, segment, matches| tokens.record(
+    ) -> (&'a Span, i32) {
+        let mut saved = 0;
+        let total = &mut saved;
+        let span = with_kernel!(|kernel, tokens, segment, matches, search, total| tokens.record(
             #[inline(always)]
             |out| {
                 let mut index = out.position - segment.start;
                 while index < segment.len() {
+                    let position = segment.start + index;
                     let (mut length, distance) = (usize::from(self.steps[index]), matches.distance(index));
-                    if length >= COMPARE_LEN {
-                        // The compare that found it may have stopped short of its end.
-                        let position = segment.start + index;
+                    let end = position + length;
+                    let goes_on = (length >= CANDIDATE_LEN)
+                        & (piece.byte(end) == piece.byte(end.wrapping_sub(distance)));
+                    if goes_on {
+                        // The compare that found it stopped short of its end.
                         length = piece.extend(
                             kernel,
                             position,
@@ -102,18 +103,31 @@ impl Path {
                             piece.max_match_len(position),
                         );
                     }
-                    out.push(
-                        select_unpredictable(
-                            length == 1,
-                            Token::literal(segment.byte(index)),
-                            Token::new_match(length, distance, matches.slots[index]),
-                        ),
-                        length,
-                    );
+                    if let Some(search) = &search
+                        && search.is_promising(position, length)
+                    {
+                        let known = Step {
+                            literals: usize::from(length == 1),
+                            length: length - usize::from(length == 1),
+                            distance,
+                        };
+                        let (step, saving) = search.best_step(kernel, position, known);
+                        *total += saving;
+                        (0..step.literals).for_each(|_| out.push_literal(piece.byte(out.position)));
+                        if step.length > 0 {
+                            out.push_match(step.length, step.distance);
+                        }
+                        index = out.position - segment.start;
+                        continue;
+                    }
+                    let literal = Token::literal(segment.byte(index));
+                    let matched = Token::new_match(length, distance, matches.slots[index]);
+                    out.push(select_unpredictable(length == 1, literal, matched), length);
                     index += length;
                 }
             },
-        ))
+        ));
+        (span, saved)
     }
 }
 

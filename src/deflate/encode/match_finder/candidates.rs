@@ -1,0 +1,108 @@
+//! One candidate for each position of a segment, and how many bytes of it match.
+
+use bytemuck::Zeroable;
+
+use super::hash_table::Positions;
+use crate::deflate::alphabet::WINDOW;
+use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
+use crate::deflate::kernel::{Kernel, with_kernel};
+
+/// How many bytes of a candidate are compared. A match of this length or more may be longer than it seems.
+pub const CANDIDATE_LEN: usize = 16;
+
+/// 0, 1, 2 and so on. A loop that reads its index from here vectorises in 16-bit lanes. One that counts
+/// would use 64-bit lanes.
+pub static INDICES: [u16; SEGMENT_LEN] = {
+    let mut indices = [0; SEGMENT_LEN];
+    let mut index = 0;
+    while index < SEGMENT_LEN {
+        indices[index] = index as u16;
+        index += 1;
+    }
+    indices
+};
+
+#[derive(Zeroable)]
+pub struct Candidates {
+    /// What a hash table gave.
+    pub positions: Positions,
+    /// Where each candidate is in the window that ends at its position: `WINDOW` less the distance.
+    pub offsets: [u16; SEGMENT_LEN],
+    /// After `compare`, the number of bytes that match. One more batch follows, for looking ahead.
+    pub lengths: [u8; SEGMENT_LEN + BATCH_LEN],
+    /// After `compare_words`, the first four bytes XOR those of the candidate.
+    pub differences: [u32; SEGMENT_LEN],
+}
+
+impl Candidates {
+    /// Sets `offsets` and `lengths`.
+    pub fn compare(&mut self, segment: Segment) {
+        let Candidates { positions, offsets, lengths, .. } = self;
+        with_kernel!(|kernel, offsets, lengths| compare_all(
+            segment,
+            positions,
+            offsets,
+            lengths.first_chunk_mut().expect("it is longer"),
+            #[inline(always)]
+            |own, source| kernel.common_prefix_16(own, source) as u8,
+        ))
+    }
+
+    /// Sets `offsets` and `differences`, which is quicker than `compare`.
+    pub fn compare_words(&mut self, segment: Segment) {
+        let Candidates { positions, offsets, differences, .. } = self;
+        let difference = |own: &_, source: &_| u32::from_le_bytes(*own) ^ u32::from_le_bytes(*source);
+        with_kernel!(|_, offsets, differences| compare_all(
+            segment,
+            positions,
+            offsets,
+            differences,
+            difference
+        ))
+    }
+
+    /// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
+    /// test alone would pass over tables of numbers, whose matches are all of three bytes.
+    pub fn look_incompressible(&self, segment: Segment) -> bool {
+        const STRIDE: usize = 13;
+        let source = |index: usize| index + usize::from(offset(segment, self.positions[index], index as u16));
+        let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
+        let sample = (1..segment.len()).step_by(STRIDE);
+        if segment.len() < SEGMENT_LEN / 4 || sample.clone().any(is_match) {
+            return false;
+        }
+        let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
+        for byte in sample.map(|index| usize::from(segment.byte(index))) {
+            equal_pairs += seen[byte];
+            seen[byte] += 1;
+        }
+        // Of random bytes, one pair in 256 is equal.
+        equal_pairs < size * size / 2 / 192
+    }
+}
+
+/// Where `position` is in the window that ends at an index of the segment.
+#[inline(always)]
+fn offset(segment: Segment, position: u16, index: u16) -> u16 {
+    position.wrapping_sub(segment.start as u16).wrapping_sub(index) % WINDOW as u16
+}
+
+/// The first loop vectorises, which leaves the second only a few loads and a store for each position.
+#[inline(always)]
+fn compare_all<const N: usize, T>(
+    segment: Segment,
+    positions: &Positions,
+    offsets: &mut [u16; SEGMENT_LEN],
+    results: &mut [T; SEGMENT_LEN],
+    compare: impl Fn(&[u8; N], &[u8; N]) -> T,
+) {
+    for index in 0..segment.padded_len() {
+        offsets[index] = offset(segment, positions[index], INDICES[index]);
+    }
+    for group in 0..segment.padded_len() / 16 {
+        for index in (0..16).map(|member| 16 * group + member) {
+            let source = segment.bytes(index + usize::from(offsets[index]));
+            results[index] = compare(segment.bytes(index + WINDOW), source);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A second search, for a longer match than the one that the path has reached.
+//!
+//! In logs, tables and JSON, every short string occurs often, and its last occurrence is seldom the one that
+//! matches furthest. zlib would walk the long chain of the match's *first* bytes. But a longer match must also
+//! contain the *last* bytes of this one together with the byte after them, where this one failed. That string
+//! is much rarer, so this search walks its chain instead, and moves to a new chain whenever it finds a longer
+//! match. Most often the string has not occurred at all, and one look says so.
+
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
+use crate::deflate::encode::costs::Costs;
+use crate::deflate::encode::match_finder::HashChains;
+use crate::deflate::encode::piece::{Piece, Segment};
+use crate::deflate::kernel::Kernel;
+
+/// A longer match may start this many bytes later, after literals, as in lazy matching.
+const MAX_LITERALS: usize = 2;
+
+/// A few literals and then a match, or a literal alone.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub literals: usize,
+    /// Zero if there is no match.
+    pub length: usize,
+    pub distance: usize,
+}
+
+impl Step {
+    #[inline(always)]
+    fn len(self) -> usize {
+        self.literals + self.length
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct LongerMatchSearch<'a> {
+    pub piece: &'a Piece,
+    pub segment: Segment<'a>,
+    pub chains: &'a HashChains,
+    /// How many candidates one search may try.
+    pub depth: usize,
+    pub costs: &'a Costs,
+    /// The cost from each index of the segment to its end.
+    pub cost_to_end: &'a [i32],
+}
+
+impl LongerMatchSearch<'_> {
+    /// Where the hashed string starts that ends one byte past `length` bytes at `position`. Near the end of the
+    /// segment, that position is not inserted yet, and an earlier one has to do.
+    #[inline(always)]
+    fn tail(&self, position: usize, length: usize) -> usize {
+        let last = self.segment.end() - 1;
+        last.min(position + (length + 1).saturating_sub(self.chains.hash_len()))
+    }
+
+    /// Whether a search could find more than `length` bytes at `position`. It takes no branch.
+    #[inline(always)]
+    pub fn is_promising(&self, position: usize, length: usize) -> bool {
+        let tail = self.tail(position, length);
+        let last_word = tail + self.chains.hash_len() - size_of::<u64>();
+        self.piece.word(last_word)
+            == self.piece.word(last_word.wrapping_sub(self.chains.first_distance(tail)))
+    }
+
+    /// The step from `position` that leaves the lowest cost to the end of the segment: `known`, or a longer one.
+    /// With it comes the cost that it saves.
+    #[inline(always)]
+    pub fn best_step(&self, kernel: impl Kernel, position: usize, known: Step) -> (Step, i32) {
+        let (piece, max_len) = (self.piece, self.piece.max_match_len(position));
+        let known_cost = self.cost(position, known);
+        let (mut best, mut best_cost) = (known, known_cost);
+        let after_literals = position + MAX_LITERALS;
+        let mut tries = self.depth;
+        'chains: while best.len() < max_len {
+            for distance in self.chains.distances(self.tail(position, best.len())) {
+                if tries == 0 || distance > position {
+                    break;
+                }
+                tries -= 1;
+                if piece.word(after_literals) != piece.word(after_literals - distance) {
+                    continue;
+                }
+                let literals =
+                    MAX_LITERALS.saturating_sub(piece.extend_back(after_literals, after_literals - distance));
+                let start = position + literals;
+                let limit = max_len.saturating_sub(literals).min(MAX_MATCH);
+                let length = piece.extend(kernel, start, start - distance, 0, limit);
+                let step = Step { literals, length, distance };
+                if length >= MIN_MATCH && step.len() > best.len() {
+                    let cost = self.cost(position, step);
+                    if cost < best_cost {
+                        (best, best_cost) = (step, cost);
+                        continue 'chains;
+                    }
+                }
+            }
+            break;
+        }
+        (best, known_cost - best_cost)
+    }
+
+    /// The cost from `position` to the end of the segment, by way of `step`.
+    #[inline(always)]
+    fn cost(&self, position: usize, step: Step) -> i32 {
+        let mut cost = self.cost_to_end[position - self.segment.start + step.len()];
+        for offset in 0..MAX_LITERALS {
+            cost +=
+                i32::from(offset < step.literals) * self.costs.literal(self.piece.byte(position + offset));
+        }
+        if step.length > 0 {
+            cost += self.costs.length(step.length) + self.costs.distance_slot(distance_slot(step.distance));
+        }
+        cost
+    }
+}
