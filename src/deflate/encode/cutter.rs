@@ -53,6 +53,11 @@ impl Cutter {
         Cutter { cuts, longest, since_cut: 0, carried: Vec::new(), history: 0 }
     }
 
+    /// The most bytes of content that a piece gets.
+    pub fn max_piece_len(&self) -> usize {
+        self.longest
+    }
+
     /// Reads the next piece of `source`.
     pub fn load(&mut self, source: &mut impl Source, piece: &mut Piece) -> Result<(), IoError> {
         let (carried, free) = piece.buffer_mut().split_at_mut(self.carried.len());

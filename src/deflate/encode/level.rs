@@ -58,9 +58,13 @@ const STRATEGIES: [Strategy; 13] = [
     Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 5, min_saving: 20, ..DEFAULT }),
     Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 12, ..DEFAULT }),
     Strategy::SinglePass(DEFAULT),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[5, 7]), depth: 24, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams {
+        search: SearchParams { hash_lens: &[5, 7], ..DEFAULT.search },
+        depth: 24,
+        ..DEFAULT
+    }),
     Strategy::SinglePass(LEVEL_8),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[4, 6, 8]), depth: 600, ..LEVEL_8 }),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[4, 6, 8]), depth: 160, ..LEVEL_8 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 32, rounds: 1, passes_per_round: 2 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 96, rounds: 2, passes_per_round: 3 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 400, rounds: 3, passes_per_round: 8 }),

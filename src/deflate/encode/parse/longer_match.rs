@@ -1,12 +1,12 @@
 //! A second search, for a longer match than the one that the path has reached.
 //!
 //! In logs, tables and JSON, every short string occurs often, and its last occurrence is seldom the one that
-//! matches furthest. zlib would walk the long chain of the match's *first* bytes. But a longer match must also
-//! contain the *last* bytes of this one together with the byte after them, where this one failed. That string
-//! is much rarer, so this search walks its chain instead, and moves to a new chain whenever it finds a longer
-//! match. Most often the string has not occurred at all, and one look says so.
+//! matches furthest. A longer match has to be on two hash chains. One is the chain of the match's *head*, its first
+//! bytes, which zlib would walk. The other is that of its *tail*: its last bytes together with the byte after
+//! them, where it failed. The search walks both in step, and stops when either ends, so the rarer string sets its
+//! time. Most often the tail has not occurred at all, and one look says so.
 
-use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
+use crate::deflate::alphabet::{MIN_MATCH, distance_slot};
 use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::match_finder::HashChains;
 use crate::deflate::encode::piece::{Piece, Segment};
@@ -36,7 +36,8 @@ pub struct LongerMatchSearch<'a> {
     pub piece: &'a Piece,
     pub segment: Segment<'a>,
     pub chains: &'a HashChains,
-    /// How many candidates one search may try.
+    /// How many steps a search may take along the chains, for every 16 bytes of its match. So the time for
+    /// a byte is bounded, however long the matches are.
     pub depth: usize,
     pub costs: &'a Costs,
     /// The cost from each index of the segment to its end.
@@ -69,31 +70,41 @@ impl LongerMatchSearch<'_> {
         let known_cost = self.cost(position, known);
         let (mut best, mut best_cost) = (known, known_cost);
         let after_literals = position + MAX_LITERALS;
-        let mut tries = self.depth;
-        'chains: while best.len() < max_len {
-            for distance in self.chains.distances(self.tail(position, best.len())) {
-                if tries == 0 || distance > position {
-                    break;
+        let mut head = self.chains.distances(after_literals.min(self.segment.end() - 1));
+        let mut tail = self.chains.distances(self.tail(position, best.len()));
+        let first_word = piece.word(after_literals);
+        let mut steps = 0;
+        'search: while steps * 16 < self.depth * best.len().max(8) {
+            steps += 1;
+            // The last eight bytes that a longer match must have.
+            let last = (position + best.len() + 1).saturating_sub(size_of::<u64>()).max(after_literals);
+            let (Some(from_tail), Some(from_head), true) = (tail.next(), head.next(), best.len() < max_len)
+            else {
+                break;
+            };
+            for distance in [from_tail, from_head] {
+                if distance > position {
+                    break 'search;
                 }
-                tries -= 1;
-                if piece.word(after_literals) != piece.word(after_literals - distance) {
+                let differences = (first_word ^ piece.word(after_literals - distance))
+                    | (piece.word(last) ^ piece.word(last - distance));
+                if differences != 0 {
                     continue;
                 }
                 let literals =
                     MAX_LITERALS.saturating_sub(piece.extend_back(after_literals, after_literals - distance));
                 let start = position + literals;
-                let limit = max_len.saturating_sub(literals).min(MAX_MATCH);
-                let length = piece.extend(kernel, start, start - distance, 0, limit);
+                let length =
+                    piece.extend(kernel, start, start - distance, 0, max_len.saturating_sub(literals));
                 let step = Step { literals, length, distance };
                 if length >= MIN_MATCH && step.len() > best.len() {
                     let cost = self.cost(position, step);
                     if cost < best_cost {
                         (best, best_cost) = (step, cost);
-                        continue 'chains;
+                        tail = self.chains.distances(self.tail(position, best.len()));
                     }
                 }
             }
-            break;
         }
         (best, known_cost - best_cost)
     }

@@ -13,7 +13,7 @@ use crate::deflate::encode::tokens::Tokens;
 pub struct SinglePassParams {
     pub search: SearchParams,
     pub choice: PathChoice,
-    /// How many candidates the search for a longer match may try.
+    /// How far the search for a longer match may go: see `LongerMatchSearch::depth`.
     pub depth: usize,
     /// That search is paused while it saves less than this many thousandths of the output.
     pub min_saving: i32,
