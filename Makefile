@@ -70,6 +70,7 @@ interop:
 clients: bin/zipkit
 	.ci/apt-install zip unzip ncompress mc emacs-nox vim ansible-core
 	tests/clients/run.sh bin/zipkit mc emacs vim ansible
+	tests/clients/gnu-gzip.sh bin/zipkit
 
 # Needs some minutes, and 15 GiB in the temporary folder.
 test-large:
