@@ -18,11 +18,7 @@ pub fn links(folder: &Path, set: Linked) -> Outcome {
         folder.canonicalize().ok().and_then(|real| program.strip_prefix(real).ok()).unwrap_or(&program);
     let (mut count, mut code) = (0, SUCCESS);
     for path in set.commands().map(|command| folder.join(command.name)) {
-        let is_ours = |old: &Path| old == target || old.file_name().is_some_and(|name| name == "zipkit");
-        if path.read_link().is_ok_and(|old| is_ours(&old)) {
-            fs::remove_file(&path).map_err(|error| Failure::io(&path, &error))?;
-        }
-        match sys::Dir::current().create_link(&path, target) {
+        match sys::install_link(&path, target, &program) {
             Ok(()) => count += 1,
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 let kept = "is not a link to zipkit, so it is kept; move it away, or choose another folder";

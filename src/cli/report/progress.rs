@@ -93,10 +93,7 @@ impl Clock {
 
 /// In a pipeline the screen belongs to another program.
 fn has_screen() -> bool {
-    io::stderr().is_terminal()
-        && !Stdio::In.is_pipe()
-        && !Stdio::Out.is_pipe()
-        && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
+    Stdio::Err.takes_escapes() && !Stdio::In.is_pipe() && !Stdio::Out.is_pipe()
 }
 
 /// Shows the bar until it is dropped.

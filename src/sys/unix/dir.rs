@@ -10,9 +10,9 @@ use rustix::fs::{AtFlags, CWD, FileType, Gid, OFlags, Uid};
 use rustix::io::Errno;
 
 use super::file::{modified_at, set_mode};
-use super::metadata::FileId;
 use super::{errno, process, xattr};
 use crate::sys::mode::Mode;
+use crate::sys::status::{FileId, FileKind, Status};
 
 const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 /// Passing through a folder needs no right to list it.
@@ -25,24 +25,6 @@ pub struct Dir {
     /// `None` is the current folder.
     fd: Option<OwnedFd>,
     has_default_acl: OnceLock<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileKind {
-    File,
-    Folder,
-    Link,
-    /// A device, a socket or a named pipe.
-    Special,
-}
-
-/// What has a name in a folder.
-pub struct Status {
-    pub kind: FileKind,
-    pub id: FileId,
-    pub size: u64,
-    /// In seconds since 1970.
-    pub modified: i64,
 }
 
 fn mode(bits: u32) -> rustix::fs::Mode {

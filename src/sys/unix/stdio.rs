@@ -9,7 +9,7 @@ use std::time::Duration;
 use rustix::fs::FileType;
 
 use super::file::{read_at, wait_readable, when_ready};
-use super::metadata::FileId;
+use crate::sys::status::FileId;
 
 /// Takes a closed descriptor's number, so that no file of ours gets it, but in the wrong direction. With a
 /// working `/dev/null` there, `zip -m - file >&-` would succeed, and remove the file.
@@ -59,6 +59,11 @@ impl Stdio {
     pub fn is_foreground_terminal(self) -> bool {
         let group = || rustix::termios::tcgetpgrp(self.fd()).ok();
         self.fd().is_terminal() && group().is_none_or(|group| group == rustix::process::getpgrp())
+    }
+
+    /// Whether its terminal acts on ANSI escape sequences.
+    pub fn takes_escapes(self) -> bool {
+        self.fd().is_terminal() && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
     }
 
     /// The width of its terminal, if that is known.

@@ -1,18 +1,15 @@
 //! A temporary name, which is removed when it is dropped or when a signal ends the process.
 
-use std::ffi::CString;
 use std::io;
-use std::os::fd::AsRawFd;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::dir::Dir;
-use super::names::path;
-use super::process::{self, Temporaries, uninterrupted};
+use super::process::uninterrupted;
+use super::{Dir, Removal};
 
 pub struct Temporary<'dir> {
     dir: &'dir Dir,
-    name: Option<CString>,
+    name: Option<PathBuf>,
 }
 
 impl<'dir> Temporary<'dir> {
@@ -38,12 +35,11 @@ impl<'dir> Temporary<'dir> {
         name: &Path,
         make: impl FnOnce(&Path) -> io::Result<T>,
     ) -> io::Result<(Self, T)> {
-        let name = CString::new(name.as_os_str().as_encoded_bytes())?;
         // Allocated first, so that running out of memory cannot leave a file that is not listed.
-        let mut listed = Temporaries::from([(dir.fd().as_raw_fd(), name.clone())]);
+        let (removal, name) = (Removal::prepare(dir, name)?, name.to_owned());
         uninterrupted(|| {
-            let made = make(path(name.as_bytes()))?;
-            process::edit_cleanup(|cleanup| cleanup.temporaries.append(&mut listed));
+            let made = make(&name)?;
+            removal.schedule();
             Ok((Temporary { dir, name: Some(name) }, made))
         })
     }
@@ -54,17 +50,15 @@ impl<'dir> Temporary<'dir> {
 
     /// `None` once it has been renamed.
     pub fn name(&self) -> Option<&Path> {
-        self.name.as_ref().map(|name| path(name.as_bytes()))
+        self.name.as_deref()
     }
 
     /// Gives `rename` the temporary name. If it succeeds, the file is no longer removed.
     pub fn persist(&mut self, rename: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
         uninterrupted(|| {
             let Some(name) = &self.name else { return Ok(()) };
-            rename(path(name.as_bytes()))?;
-            process::edit_cleanup(|cleanup| {
-                cleanup.temporaries.extract_if(|(_, listed)| listed == name).take(1).for_each(drop);
-            });
+            rename(name)?;
+            Removal::cancel(self.dir, name);
             self.name = None;
             Ok(())
         })

@@ -1,0 +1,209 @@
+//! An open folder.
+//!
+//! Win32 has no calls relative to a folder, so this keeps a path. It also keeps a handle that does not share the
+//! right to delete: neither the folder nor one above it can then be renamed, or swapped for a link.
+#![allow(unsafe_code)]
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::os::windows::fs::OpenOptionsExt;
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+use windows_sys::Win32::Storage::FileSystem::*;
+
+use super::handle::{check, wide};
+use super::metadata::{self, Metadata, symlink_metadata};
+use super::{errno, file};
+use crate::sys::mode::Mode;
+use crate::sys::status::{FileId, Status};
+use crate::sys::windows_names::legal_name;
+
+pub struct Dir {
+    /// `None` is the current folder, where any path that the user gives is good.
+    opened: Option<(PathBuf, File)>,
+}
+
+impl Dir {
+    pub fn current() -> &'static Dir {
+        static CURRENT: Dir = Dir { opened: None };
+        &CURRENT
+    }
+
+    pub fn open(path: &Path) -> io::Result<Dir> {
+        Dir::hold(std::path::absolute(path)?, 0)
+    }
+
+    fn hold(path: PathBuf, flags: u32) -> io::Result<Dir> {
+        // Sharing binds only a handle that has some right to the content, and this is the least of them.
+        let folder = File::options()
+            .access_mode(FILE_TRAVERSE)
+            .share_mode(FILE_SHARE_READ | FILE_SHARE_WRITE)
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
+            .open(&path)?;
+        Ok(Dir { opened: Some((path, only_folder(folder)?)) })
+    }
+
+    /// Below an opened folder, a name that Windows would read as a drive, a stream or a device is refused.
+    pub(super) fn path_of(&self, name: &Path) -> io::Result<PathBuf> {
+        let Some((path, _)) = &self.opened else { return Ok(name.into()) };
+        let is_plain = |part: Component| match part {
+            Component::Normal(part) => part == &*legal_name(part.as_encoded_bytes()),
+            _ => part == Component::CurDir,
+        };
+        // A backslash would pass through a folder that has not been checked.
+        let is_safe =
+            !name.as_os_str().as_encoded_bytes().contains(&b'\\') && name.components().all(is_plain);
+        if is_safe { Ok(path.join(name)) } else { Err(errno::bad_name()) }
+    }
+
+    /// Fails if `name` is a symbolic link or a junction.
+    pub fn open_dir(&self, name: &Path) -> io::Result<Dir> {
+        Dir::hold(std::path::absolute(self.path_of(name)?)?, FILE_FLAG_OPEN_REPARSE_POINT)
+    }
+
+    pub fn open_dir_as_file(&self, name: &Path) -> io::Result<File> {
+        only_folder(self.open_for_attributes(name)?)
+    }
+
+    fn open_for_attributes(&self, name: &Path) -> io::Result<File> {
+        metadata::open(&self.path_of(name)?, FILE_WRITE_ATTRIBUTES, FILE_FLAG_OPEN_REPARSE_POINT)
+    }
+
+    pub fn create_dir(&self, name: &Path, _permissions: u32) -> io::Result<()> {
+        fs::create_dir(self.path_of(name)?)
+    }
+
+    /// The file gets the ACL of its folder.
+    pub fn create_new(&self, name: &Path, permissions: Mode) -> io::Result<File> {
+        let (Mode::Masked(bits) | Mode::Recorded(bits)) = permissions;
+        let attributes = if bits & 0o200 == 0 { FILE_ATTRIBUTE_READONLY } else { 0 };
+        let path = self.path_of(name)?;
+        let created =
+            File::options().read(true).write(true).create_new(true).attributes(attributes).open(&path);
+        // If a folder has the name, the error is that access is denied.
+        created.map_err(|error| match error.kind() {
+            ErrorKind::PermissionDenied if symlink_metadata(&path).is_ok() => ErrorKind::AlreadyExists.into(),
+            _ => error,
+        })
+    }
+
+    pub fn open_file(&self, name: &Path) -> io::Result<File> {
+        File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(FILE_FLAG_OPEN_REPARSE_POINT)
+            .open(self.path_of(name)?)
+    }
+
+    pub fn has_default_acl(&self) -> bool {
+        false
+    }
+
+    pub fn is_under_acl(&self, _name: &Path) -> bool {
+        false
+    }
+
+    /// Makes a file that holds the target, as Git does here. A real link takes a privilege, and one to
+    /// `\\host\share` would send the user's credentials there.
+    pub fn create_link(&self, name: &Path, target: &Path) -> io::Result<()> {
+        let written = self.create_new(name, Mode::USUAL)?.write_all(target.as_os_str().as_encoded_bytes());
+        written.inspect_err(|_| _ = self.remove_file(name))
+    }
+
+    pub fn set_modified(&self, name: &Path, seconds: i64) -> io::Result<()> {
+        file::set_modified(&self.open_for_attributes(name)?, seconds)
+    }
+
+    pub fn status(&self, name: &Path) -> io::Result<Status> {
+        Ok(symlink_metadata(self.path_of(name)?)?.status())
+    }
+
+    pub fn id(&self) -> io::Result<FileId> {
+        let metadata =
+            self.opened.as_ref().map_or_else(|| metadata::metadata("."), |(_, it)| Metadata::of(it));
+        Ok((&metadata?).into())
+    }
+
+    /// The limit is on units of UTF-16, so a name of this many bytes always fits.
+    pub fn name_max(&self) -> usize {
+        255
+    }
+
+    pub fn read_link(&self, name: &Path) -> io::Result<Vec<u8>> {
+        Ok(fs::read_link(self.path_of(name)?)?.into_os_string().into_encoded_bytes())
+    }
+
+    pub fn set_owner(&self, name: &Path, user: u32, group: u32) -> io::Result<()> {
+        file::set_owner(&self.open_for_attributes(name)?, Some(user), Some(group))
+    }
+
+    pub fn remove_file(&self, name: &Path) -> io::Result<()> {
+        remove_file(&self.path_of(name)?)
+    }
+
+    pub fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        let (from, to) = (self.path_of(from)?, self.path_of(to)?);
+        if symlink_metadata(&to).is_ok_and(|old| old.is_dir()) {
+            return Err(errno::is_a_directory());
+        }
+        patiently(|| even_if_read_only(&to, || fs::rename(&from, &to)))
+    }
+
+    pub fn rename_if_absent(&self, from: &Path, to: &Path) -> io::Result<()> {
+        let (from, to) = (verbatim(&self.path_of(from)?)?, verbatim(&self.path_of(to)?)?);
+        // SAFETY: both paths end in NUL.
+        patiently(|| check(unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), 0) }))
+    }
+
+    /// Flushing a folder takes the right to write to it, and not every file system can.
+    pub fn sync_dir(&self, path: &Path) -> io::Result<()> {
+        match metadata::open(&self.path_of(path)?, FILE_ADD_FILE, 0).and_then(|folder| folder.sync_all()) {
+            Err(error) if errno::is_device_failure(&error) => Err(error),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn only_folder(file: File) -> io::Result<File> {
+    if Metadata::of(&file)?.is_dir() { Ok(file) } else { Err(ErrorKind::NotADirectory.into()) }
+}
+
+/// The form of a path that may be longer than 260 characters. The standard library's calls do this themselves.
+pub(super) fn verbatim(path: &Path) -> io::Result<Vec<u16>> {
+    let path = wide(&std::path::absolute(path)?);
+    let starts_with = |start: &str| path.iter().copied().take(start.len()).eq(start.encode_utf16());
+    let (prefix, rest) = match () {
+        () if starts_with(r"\\?\") || starts_with(r"\\.\") => ("", &path[..]),
+        () if starts_with(r"\\") => (r"\\?\UNC\", &path[2..]),
+        () => (r"\\?\", &path[..]),
+    };
+    Ok(prefix.encode_utf16().chain(rest.iter().copied()).collect())
+}
+
+/// Like `fs::remove_file`, even for one that is read-only.
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    even_if_read_only(path, || fs::remove_file(path))
+}
+
+/// Windows neither replaces nor removes a read-only file, where Unix asks only about its folder.
+fn even_if_read_only(path: &Path, call: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    let set_mode = |mode| file::set_mode(&Dir::current().open_for_attributes(path)?, mode);
+    call().or_else(|error| match fs::symlink_metadata(path) {
+        Ok(old) if errno::is_in_use(&error) && old.permissions().readonly() && set_mode(0o666).is_ok() => {
+            call().inspect_err(|_| _ = set_mode(0o444))
+        }
+        _ => Err(error),
+    })
+}
+
+/// A virus scanner or an indexer holds a new file for a moment, so this tries for half a second.
+fn patiently(call: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    for pause in [1, 4, 16, 64, 400].map(Duration::from_millis) {
+        match call() {
+            Err(error) if errno::is_in_use(&error) => std::thread::sleep(pause),
+            result => return result,
+        }
+    }
+    call()
+}

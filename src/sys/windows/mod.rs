@@ -1,0 +1,29 @@
+//! Windows 10 and later. `unix/` has the same names, and says what each of them is for.
+
+mod access;
+mod dir;
+pub mod errno;
+pub mod file;
+mod handle;
+mod lacking;
+mod metadata;
+mod names;
+pub mod process;
+mod program;
+mod removal;
+mod shell;
+mod start;
+mod stdio;
+mod terminal;
+
+pub use access::copy_access;
+pub use dir::Dir;
+pub use lacking::{Allocator, HUGE_PAGE, Mapping, copy_attributes, limits, spawn};
+pub use metadata::{Metadata, entry_metadata, metadata, symlink_metadata};
+pub use names::{HAS_WINDOWS_NAMES, os_str, path};
+pub use program::install_link;
+pub(super) use removal::Removal;
+pub use shell::{shell, shell_quote};
+pub use start::arguments;
+pub use stdio::Stdio;
+pub use terminal::HiddenInput;
