@@ -17,7 +17,7 @@ mod zip;
 #[global_allocator]
 static ALLOCATOR: sys::Allocator = sys::Allocator { on_failure: cli::crash::on_no_memory };
 
-entry_point!(run);
+sys::entry_point!(run);
 
 fn run(arguments: Vec<std::ffi::OsString>) -> u8 {
     std::panic::set_hook(Box::new(cli::crash::on_panic));

@@ -21,6 +21,30 @@ pub trait Target: Write + Send {
     fn truncate(&mut self, _len: u64) -> io::Result<()> {
         Err(io::ErrorKind::NotSeekable.into())
     }
+
+    /// Ends the current volume of a split archive. What is written next starts a new one. Offsets count through
+    /// all of them.
+    fn start_volume(&mut self) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+impl<T: Target + ?Sized> Target for &mut T {
+    fn is_seekable(&self) -> bool {
+        T::is_seekable(self)
+    }
+
+    fn overwrite(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        T::overwrite(self, offset, bytes)
+    }
+
+    fn truncate(&mut self, len: u64) -> io::Result<()> {
+        T::truncate(self, len)
+    }
+
+    fn start_volume(&mut self) -> io::Result<()> {
+        T::start_volume(self)
+    }
 }
 
 /// It must be a new, regular file. Any other goes in a `Stream`.

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::status::FileVersion;
-use super::{Metadata, metadata, symlink_metadata};
+use super::{Dir, Metadata, metadata, symlink_metadata};
 
 impl FileVersion {
     /// A number that no other file of the same file system has while this one exists.
@@ -33,6 +33,6 @@ impl FileVersion {
         if !self.matches(symlink_metadata(path)) && !self.matches(metadata(path)) {
             return Ok(false);
         }
-        std::fs::remove_file(path).map(|()| true)
+        Dir::current().remove_file(path).map(|()| true)
     }
 }

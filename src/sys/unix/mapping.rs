@@ -32,8 +32,11 @@ pub struct Mapping {
 }
 
 impl Mapping {
-    /// Maps the first `len` bytes of `file`, if the system can.
+    /// Maps the first `len` bytes of `file`, if the system can, and if the signals are ours to handle.
     pub fn new(file: &File, len: u64) -> Option<Mapping> {
+        if !cfg!(test) && !super::process::owns_signals() {
+            return None;
+        }
         static HANDLER: Once = Once::new();
         HANDLER.call_once(install_handler);
         // SAFETY: another process may write to the file, which Rust's rules for `&[u8]` do not foresee.

@@ -9,8 +9,8 @@ use std::collections::LinkedList;
 use std::ffi::CString;
 use std::fs::File;
 use std::os::fd::RawFd;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Mutex, Once, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, Once, PoisonError};
 use std::time::Duration;
 
 use libc::c_int;
@@ -24,6 +24,7 @@ const ENDING: usize = 1 << (usize::BITS - 1);
 /// What ends the process: a signal's number, or an exit code negated.
 static CAUSE: AtomicI32 = AtomicI32::new(0);
 static BROKEN_PIPE_CAUSE: AtomicI32 = AtomicI32::new(SIGPIPE);
+static UMASK: AtomicU32 = AtomicU32::new(0o777);
 static CLEANUP: Mutex<Cleanup> = Mutex::new(Cleanup { temporaries: LinkedList::new(), terminal: None });
 static TERMINAL_RESET: Mutex<&str> = Mutex::new("");
 /// Whether `prepare` has been called. If not, the signals belong to another program, which has us as a library.
@@ -67,7 +68,9 @@ fn rare_signals() -> impl Iterator<Item = c_int> {
 /// Call once, before any thread starts.
 pub fn prepare() {
     super::stdio::keep_closed_streams_failing();
-    umask();
+    let mask = rustix::process::umask(Mode::from_raw_mode(0o077));
+    rustix::process::umask(mask);
+    UMASK.store(mask.bits() as _, SeqCst);
     // A write past the file-size limit then fails like any other.
     // SAFETY: any signal but SIGKILL and SIGSTOP may be ignored.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
@@ -92,19 +95,19 @@ fn catch(signal: c_int) {
 /// This takes a hundred system calls, so it waits until there is something to clean up.
 fn catch_rare_signals() {
     static CAUGHT: Once = Once::new();
-    if OWNS_SIGNALS.load(SeqCst) {
+    if owns_signals() {
         CAUGHT.call_once(|| rare_signals().for_each(catch));
     }
 }
 
-/// The permission bits that new files must not get.
+pub(super) fn owns_signals() -> bool {
+    OWNS_SIGNALS.load(SeqCst)
+}
+
+/// The permission bits that the umask may take from a new file. Reading it means changing it for a moment, which a
+/// library must not do. So without `prepare`, this is all of them.
 pub fn umask() -> u32 {
-    static UMASK: OnceLock<u32> = OnceLock::new();
-    *UMASK.get_or_init(|| {
-        let mask = rustix::process::umask(Mode::from_raw_mode(0o077));
-        rustix::process::umask(mask);
-        mask.bits() as _
-    })
+    UMASK.load(SeqCst)
 }
 
 /// Runs `step` to its end before any signal ends the process. It must not block. Sections may nest.

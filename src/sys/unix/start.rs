@@ -5,15 +5,15 @@ use std::ffi::{CStr, OsString, c_char, c_int};
 
 use super::names::os_str;
 
-// The static copy of libgcc's unwinder spares the loader a shared library, a sixth of a short run.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
-unsafe extern "C" {}
-
 /// Makes `$run`, a function from the arguments to an exit code, the entry point of a `no_main` program.
-#[macro_export]
 macro_rules! entry_point {
     ($run:path) => {
+        // The static copy of libgcc's unwinder spares the loader a shared library, a sixth of a short run.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        #[allow(unsafe_code)]
+        #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+        unsafe extern "C" {}
+
         /// # Safety
         /// `argv` must point to `argc` strings that end in NUL.
         #[allow(unsafe_code)]
@@ -28,6 +28,7 @@ macro_rules! entry_point {
         }
     };
 }
+pub(crate) use entry_point;
 
 /// # Safety
 /// `argv` must point to `argc` strings that end in NUL.

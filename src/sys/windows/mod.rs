@@ -25,5 +25,6 @@ pub use program::install_link;
 pub(super) use removal::Removal;
 pub use shell::{shell, shell_quote};
 pub use start::arguments;
+pub(crate) use start::entry_point;
 pub use stdio::Stdio;
 pub use terminal::HiddenInput;

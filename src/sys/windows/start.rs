@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::path::Path;
 
 /// Makes `$run`, a function from the arguments to an exit code, the entry point of a `no_main` program.
-#[macro_export]
 macro_rules! entry_point {
     ($run:path) => {
         #[allow(unsafe_code)]
@@ -15,6 +14,7 @@ macro_rules! entry_point {
         }
     };
 }
+pub(crate) use entry_point;
 
 /// The program's own name comes first, as Unix would have it: `C:\Tools\UNZIP.EXE` is `unzip`.
 pub fn arguments() -> Vec<OsString> {

@@ -1,0 +1,105 @@
+#!/usr/bin/env bash
+# Builds zipkit for other platforms, on Debian or Ubuntu for x86-64. It installs what it needs.
+#
+#   run.sh check [TARGET...]   `cargo check` for each target
+#   run.sh test [TARGET...]    runs the tests: for ARM under qemu, and for Windows under Wine
+#   run.sh dist [TARGET...]    writes the release archives to target/dist/; PROFILE=dev is a quick trial
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+readonly ARM=aarch64-unknown-linux-gnu WINDOWS=x86_64-pc-windows-gnu
+readonly MACS=(aarch64-apple-darwin x86_64-apple-darwin)
+readonly MUSLS=(x86_64-unknown-linux-musl aarch64-unknown-linux-musl)
+CARGO=${CARGO:-cargo}
+BUILD=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+WORK=$BUILD/cross
+mkdir -p "$WORK"
+
+# shellcheck source=tests/cross/toolchain.sh
+. tests/cross/toolchain.sh
+
+check() {
+    find_std "$@"
+    cross_cargo check "${@/#/--target=}"
+}
+
+test_one() {
+    local target=$1 runner
+    find_std "$target"
+    find_linker "$target"
+    # The emulators are slow enough to want some optimisation, and more would take longer than it saves.
+    local profile=(--config profile.dev.opt-level=1 --config profile.dev.package.zipkit.opt-level=1
+        --config profile.dev.debug=false --config profile.dev.incremental=false)
+    cross_cargo build --target "$target" "${profile[@]}"
+    case $target in
+        "$WINDOWS")
+            .ci/apt-install wine wine64
+            export WINEPREFIX=$WORK/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml='
+            mkdir -p "$WINEPREFIX"
+            # Wine's own services start here, where they cannot inherit a test's pipes and keep them open.
+            wineserver --persistent=30
+            wineboot > /dev/null 2>&1
+            runner=wine
+            ;;
+        *)
+            .ci/apt-install qemu-user
+            runner="qemu-${target%%-*} -L /usr/${target%%-*}-linux-gnu"
+            # Tests that start a copy of themselves would need the kernel to know the emulator.
+            cross_cargo test --target "$target" "${profile[@]}" --config "target.$target.runner='$runner'" \
+                --bins -- --skip in_own_process ${UNIT_TESTS:-}
+            ;;
+    esac
+    CROSS_RUNNER=$runner CROSS_PROGRAM=$(program "$target" debug) "$CARGO" test --locked --test cross
+}
+
+# The binary for a target, in a profile's folder.
+program() {
+    echo "$WORK/$1/$2/zipkit$([ "$1" != "$WINDOWS" ] || echo .exe)"
+}
+
+dist_one() {
+    local target=$1 profile=${PROFILE:-release} native=$BUILD/debug/zipkit
+    find_std "$target"
+    find_linker "$target"
+    cross_cargo build --target "$target" --profile "$profile"
+    # The man pages and completions are the same everywhere, so this machine's own build writes them.
+    "$CARGO" build --locked
+    local name
+    name=zipkit-$("$CARGO" pkgid | sed 's/.*[#@]//')-$target
+    local folder=$BUILD/dist/$name
+    rm -rf "$folder" "$folder.zip" "$folder.tar.gz"
+    mkdir -p "$folder"/{man,completions}
+    cp -R "$(program "$target" "${profile/#dev/debug}")" README.md docs "$folder"
+    "$native" --man > "$folder/man/zipkit.1"
+    for command in $("$native" --list); do
+        "$native" --man "$command" > "$folder/man/zipkit-$command.1"
+    done
+    "$native" --completions bash > "$folder/completions/zipkit.bash"
+    "$native" --completions zsh > "$folder/completions/_zipkit"
+    "$native" --completions fish > "$folder/completions/zipkit.fish"
+    if [ "$target" = "$WINDOWS" ]; then
+        (cd "$BUILD/dist" && "$native" zip -9qr --reproducible "$name.zip" "$name")
+    else
+        if readelf --program-headers "$folder/zipkit" | grep INTERP; then
+            echo "$folder/zipkit is not static" >&2
+            exit 1
+        fi
+        tar -C "$BUILD/dist" --sort=name --owner=0 --group=0 -c "$name" | "$native" gzip -9n > "$folder.tar.gz"
+    fi
+    rm -r "$folder"
+    ls "$folder".*
+}
+
+action=${1:-}
+targets=("${@:2}")
+case $action in
+    check) [ $# -gt 1 ] || targets=("$ARM" "$WINDOWS" "${MACS[@]}" "${MUSLS[0]}") ;;
+    test) [ $# -gt 1 ] || targets=("$WINDOWS" "$ARM") ;;
+    dist) [ $# -gt 1 ] || targets=("${MUSLS[@]}" "$WINDOWS") ;;
+    *) echo "usage: $0 check|test|dist [TARGET...]" >&2 && exit 2 ;;
+esac
+if [ "$action" = check ]; then
+    check "${targets[@]}"
+else
+    for target in "${targets[@]}"; do "${action}_one" "$target"; done
+fi
