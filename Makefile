@@ -9,7 +9,7 @@ FOR_BASH := $(DESTDIR)$(PREFIX)/share/bash-completion/completions
 FOR_ZSH := $(DESTDIR)$(PREFIX)/share/zsh/site-functions
 FOR_FISH := $(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d
 
-.PHONY: all install install-compat uninstall test test-large interop clients lint bench fuzz clean
+.PHONY: all install install-compat uninstall test test-large interop clients cross cross-check dist lint bench fuzz clean
 
 # The names of the links come from the binary's own table of commands.
 all: bin/zipkit
@@ -76,6 +76,17 @@ clients: bin/zipkit
 test-large:
 	$(CARGO) test --locked --release --test large -- --test-threads 1
 
+# Installs emulators and cross linkers, checks every other target, and runs the tests for ARM and Windows.
+cross: cross-check
+	tests/cross/run.sh test
+
+cross-check:
+	tests/cross/run.sh check
+
+# Writes release archives to target/dist/. PROFILE=dev is a quick trial.
+dist:
+	tests/cross/run.sh dist
+
 # For example: make bench ROWS='gzip -6 mix, trees' SKIP=myzip RUNS=3 DATA=folder CACHE=folder. ZIPKIT names another
 # build to measure, AGAINST one to take the peers' place, and ARGS=--help says more.
 ZIPKIT ?= bin/zipkit
@@ -93,7 +104,7 @@ fuzz:
 
 lint:
 	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets --test interop --test large -- -D warnings
+	$(CARGO) clippy --locked --all-targets --test interop --test large --test cross -- -D warnings
 	$(CARGO) check --locked
 
 clean:
