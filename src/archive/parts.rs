@@ -104,7 +104,7 @@ impl Parts {
     fn join(paths: impl Iterator<Item = PathBuf>, are_disks: bool) -> Result<Parts, MissingPart> {
         let (mut parts, mut start) = (Vec::new(), 0);
         for path in paths {
-            let checked = path.metadata().and_then(|metadata| match metadata.is_file() {
+            let checked = sys::metadata(&path).and_then(|metadata| match metadata.is_file() {
                 true => File::open(&path).map(|_| metadata),
                 false => Err(io::Error::other("not a regular file")),
             });
@@ -160,7 +160,7 @@ impl ReadAt for Parts {
     }
 
     fn check_whole(&self) -> io::Result<()> {
-        let changed = self.parts.iter().find(|part| !part.version.matches(part.path.metadata()));
+        let changed = self.parts.iter().find(|part| !part.version.matches(sys::metadata(&part.path)));
         changed.map_or(Ok(()), |part| Err(part.changed()))
     }
 
