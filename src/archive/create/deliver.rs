@@ -1,120 +1,258 @@
-//! Putting the pipeline's finished jobs into the archive, in order.
+//! Putting the workers' results into the archive, in order.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::ops::Range;
 
-use jiff::tz::TimeZone;
-
-use super::job::{Job, Origin, Part, item_error, old_entry_error};
-use super::{Added, CreateError, Item, Progress, Settings, Times};
+use super::compress::{Compressed, Compressor, Data, Outcome, Summary};
+use super::event::{Added, CreateError, Event};
+use super::holdback::Holdback;
+use super::plan::{Plan, Step};
+use super::reader::{Origin, Reader, Worker};
+use super::settings::{ExtraFields, Settings, Times};
+use super::text::LineEnds;
 use crate::deflate::encode::Sizes;
-use crate::io::{Cursor, Input, IoError, Source};
-use crate::zip::Method;
-use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{CrcAndSize, Entry, Kind, NewEntry, OpenEntry, Writer};
+use crate::io::Cursor;
+use crate::zip::crypto::Encryptor;
+use crate::zip::method::bzip2;
+use crate::zip::writer::{Zip64, needs_zip64};
+use crate::zip::{CrcAndSize, Entry, Local, Method, NewEntry, OpenEntry, Writer, extra};
+
+/// An entry of several pieces, between its first and its last.
+pub(super) struct Unfinished<'a> {
+    origin: Origin<'a>,
+    method: Method,
+    summary: Summary,
+    bzip2: Option<bzip2::Encoder>,
+    encryptor: Option<Box<Encryptor>>,
+    /// `None` until the local header has been written. Until then the data is `held`.
+    open: Option<OpenEntry>,
+    held: Holdback,
+}
 
 pub(super) struct Delivery<'a, 'w, 's, Report> {
     pub writer: Writer<'w>,
-    pub cursor: Option<Cursor<'a>>,
+    pub plan: &'s Plan<'a>,
     pub settings: &'s Settings,
-    pub open: Option<OpenEntry>,
+    /// Reads the old archive.
+    pub cursor: Option<Cursor<'a>>,
+    pub unfinished: Option<Unfinished<'a>>,
+    /// The last volume that was reported.
+    pub disk: u16,
     pub report: Report,
 }
 
-impl<'a, Report: FnMut(Progress<'a>)> Delivery<'a, '_, '_, Report> {
-    pub(super) fn write(&mut self, job: Job<'a>) -> Result<(), CreateError> {
-        match job {
-            Job::Copy(entry) => self.copy(entry),
-            Job::Unreadable(origin, error) => {
-                (self.report)(Progress::Unreadable(origin.item, error));
-                origin.replaces.map_or(Ok(()), |entry| self.copy(entry))
+fn sums(summary: &Summary) -> CrcAndSize {
+    CrcAndSize { crc32: summary.crc.clone().finalize(), size: summary.size }
+}
+
+impl<'a, Report: FnMut(Event<'a>)> Delivery<'a, '_, '_, Report> {
+    pub fn deliver(&mut self, outcome: Outcome<'a>) -> Result<(), CreateError> {
+        match outcome {
+            Outcome::Copy(range) => self.copy_run(range),
+            Outcome::Compressed(compressed) => self.write(compressed),
+            Outcome::Unreadable(origin, error) => self.leave_out(origin, error),
+            Outcome::Larger(origin) => match Reader::open(origin, self.settings) {
+                Ok(reader) => self.add_alone(reader),
+                Err(error) => self.leave_out(origin, error),
+            },
+            Outcome::Failed(error) => Err(error.into()),
+        }
+    }
+
+    fn tell(&mut self, event: Event<'a>) {
+        while self.disk < self.writer.disk() {
+            self.disk += 1;
+            (self.report)(Event::Volume(self.disk));
+        }
+        (self.report)(event);
+    }
+
+    fn copy_run(&mut self, range: Range<usize>) -> Result<(), CreateError> {
+        for index in range {
+            if let Step::Copy(entry) = self.plan.steps[index] {
+                self.copy(index, entry)?;
+                self.tell(Event::Copied(entry));
             }
-            Job::Part(part) => self.write_part(&part).map_err(|error| item_error(part.origin.item, error)),
         }
-    }
-
-    fn copy(&mut self, entry: &Entry) -> Result<(), CreateError> {
-        let cursor = self.cursor.as_mut().expect("old entries come with their archive");
-        self.writer.copy(entry, cursor).map_err(|error| old_entry_error(entry.raw_name(), error))
-    }
-
-    fn write_part(&mut self, part: &Part<'a>) -> Result<(), IoError> {
-        let &Part { origin, method, ref data, .. } = part;
-        if let (true, Some(sums)) = (part.is_first, part.sums) {
-            self.writer.add(self.settings.entry(origin.item), method, sums, data).map_err(IoError::Write)?;
-            self.announce(origin, method, Sizes { original: sums.size, compressed: data.len() as u64 });
-            return Ok(());
-        }
-        let open = self.open.take().map_or_else(|| self.begin(origin, method), Ok)?;
-        self.writer.write_all(data).map_err(IoError::Write)?;
-        let Some(sums) = part.sums else {
-            self.open = Some(open);
-            return Ok(());
-        };
-        let can_redo = self.writer.is_seekable() && !origin.item.is_stdin();
-        if method == Method::DEFLATE && self.writer.data_size(&open) >= sums.size && can_redo {
-            self.writer.abandon(open).map_err(IoError::Write)?;
-            return self.store(origin);
-        }
-        self.end(origin, open, method, sums)
-    }
-
-    /// Reads a file again, now that it has turned out not to shrink.
-    fn store(&mut self, origin: Origin<'a>) -> Result<(), IoError> {
-        let mut input =
-            Input::open(origin.item.path()).map_err(IoError::Read)?.with_meter(self.settings.meter.clone());
-        let origin = Origin { size: input.size(), version: Some(input.metadata().into()), ..origin };
-        let open = self.begin(origin, Method::STORED)?;
-        let (crc32, size) = input.copy_to(&mut self.writer)?;
-        self.end(origin, open, Method::STORED, CrcAndSize { crc32, size })
-    }
-
-    fn begin(&mut self, origin: Origin, method: Method) -> Result<OpenEntry, IoError> {
-        let growth = if self.writer.is_seekable() { 0 } else { origin.size.unwrap_or(0) / 4096 };
-        self.writer
-            .begin(self.settings.entry(origin.item), method, origin.size.map(|size| size + growth))
-            .map_err(IoError::Write)
-    }
-
-    fn end(
-        &mut self,
-        origin: Origin<'a>,
-        open: OpenEntry,
-        method: Method,
-        sums: CrcAndSize,
-    ) -> Result<(), IoError> {
-        let sizes = Sizes { original: sums.size, compressed: self.writer.data_size(&open) };
-        self.writer.end(open, sums).map_err(IoError::Write)?;
-        self.announce(origin, method, sizes);
         Ok(())
     }
 
-    fn announce(&mut self, Origin { item, replaces, version, .. }: Origin<'a>, method: Method, sizes: Sizes) {
-        (self.report)(Progress::Added(Added { item, replaced: replaces.is_some(), method, sizes, version }));
+    fn copy(&mut self, step: usize, entry: &Entry) -> Result<(), CreateError> {
+        let cursor = self.cursor.as_mut().expect("old entries come with their archive");
+        let comment = self.plan.entry_comments.get(&step).map_or(entry.comment(), Vec::as_slice);
+        let copied = self.writer.copy_with_comment(entry, comment, cursor);
+        copied.map_err(|error| CreateError::of_old_entry(entry.raw_name(), error))
+    }
+
+    fn leave_out(&mut self, origin: Origin<'a>, error: io::Error) -> Result<(), CreateError> {
+        if self.settings.needs_every_file {
+            return Err(CreateError::Open(origin.item.path().into(), error));
+        }
+        self.tell(Event::Unreadable(origin.item, error));
+        origin.replaces.map_or(Ok(()), |entry| self.copy(origin.step, entry))
+    }
+
+    /// Reads, compresses and writes a whole file on this thread.
+    fn add_alone(&mut self, mut reader: Reader<'a>) -> Result<(), CreateError> {
+        let (mut worker, compressor) = (Worker::default(), Compressor::new(self.settings, &self.writer));
+        let item = reader.origin.item;
+        loop {
+            let piece = reader.load(&mut worker).map_err(|error| CreateError::of_item(item, error))?;
+            self.write(compressor.compress(&mut worker, piece)?)?;
+            if piece.is_last {
+                return Ok(());
+            }
+        }
+    }
+
+    fn write(&mut self, compressed: Compressed<'a>) -> Result<(), CreateError> {
+        let Compressed { piece, summary, method, data, encryptor } = compressed;
+        let origin = piece.origin;
+        self.tell(Event::Compressed(summary.size));
+        if let (true, Data::Bytes(bytes)) = (piece.is_whole_file(), &data) {
+            let entry = self.new_entry(origin, method, &summary)?;
+            self.writer.add(entry, method, sums(&summary), bytes)?;
+            self.announce(origin, method, summary.size, bytes.len() as u64);
+            return Ok(());
+        }
+        let mut entry = match self.unfinished.take() {
+            Some(mut entry) => {
+                entry.summary.append(&summary);
+                entry
+            }
+            None => {
+                let mut held = Holdback::default();
+                held.push(encryptor.as_ref().map_or(&[], |encryptor| encryptor.header()));
+                let bzip2 = (method == Method::BZIP2).then(|| self.settings.compression.bzip2_encoder());
+                Unfinished { origin, method, summary, bzip2, encryptor, open: None, held }
+            }
+        };
+        let bytes = entry.encode(data, piece.is_last);
+        if entry.open.is_none() {
+            self.begin_when_due(&mut entry, bytes.len() as u64, piece.is_last)?;
+        }
+        match entry.open {
+            Some(_) => self.writer.write_all(&bytes)?,
+            None => entry.held.push(&bytes),
+        }
+        match entry.open.take_if(|_| piece.is_last) {
+            Some(open) => self.end(entry, open),
+            None => {
+                self.unfinished = Some(entry);
+                Ok(())
+            }
+        }
+    }
+
+    /// Writes the local header, unless that must wait until more is known of the entry's size.
+    fn begin_when_due(
+        &mut self,
+        entry: &mut Unfinished<'a>,
+        more: u64,
+        is_last: bool,
+    ) -> Result<(), CreateError> {
+        let so_far = entry.summary.size.max(entry.held.len() + more);
+        let may_wait = !self.writer.is_seekable() && self.writer.format().zip64 == Zip64::AsNeeded;
+        let max_size = match self.max_size(entry) {
+            None if may_wait && (is_last || needs_zip64(so_far)) => Some(so_far),
+            None if may_wait && entry.held.make_room() => return Ok(()),
+            max_size => max_size,
+        };
+        let new = self.new_entry(entry.origin, entry.method, &entry.summary)?;
+        entry.open = Some(self.writer.begin(new, entry.method, max_size)?);
+        Ok(std::mem::take(&mut entry.held).drain_to(&mut self.writer)?)
+    }
+
+    /// A bound on an entry's content and data, if it is known on which side of 4 GiB they will be.
+    fn max_size(&self, &Unfinished { origin, method, .. }: &Unfinished) -> Option<u64> {
+        // Where a header can be patched, standard input gets the same one from a file as from a pipe.
+        let size = origin.size.filter(|_| origin.item.size().is_some() || !self.writer.is_seekable())?;
+        let (least, most) = match self.settings.line_ends.filter(|_| !origin.is_unconverted) {
+            None => (size, size),
+            Some(LineEnds::ToCrLf) => (size, size.saturating_mul(2)),
+            Some(LineEnds::ToLf) => (size / 2, size),
+        };
+        let growth = match method {
+            _ if method == Method::STORED || self.can_store_instead(origin) => 0,
+            Method::BZIP2 => most / 50,
+            _ => most / 4096,
+        };
+        let most = most.saturating_add(growth + self.settings.overhead_for(origin.item));
+        (needs_zip64(least) == needs_zip64(most)).then_some(most)
+    }
+
+    fn can_store_instead(&self, origin: Origin) -> bool {
+        self.writer.can_abandon() && origin.item.size().is_some()
+    }
+
+    fn end(&mut self, entry: Unfinished<'a>, mut open: OpenEntry) -> Result<(), CreateError> {
+        let Unfinished { origin, method, summary, .. } = entry;
+        let data_size = self.writer.data_size(&open);
+        let has_shrunk = data_size - self.settings.overhead_for(origin.item) < summary.size;
+        if method != Method::STORED && !has_shrunk && self.can_store_instead(origin) {
+            self.writer.abandon(open)?;
+            let reader = Reader::open(Origin { method: Method::STORED, ..origin }, self.settings);
+            return self
+                .add_alone(reader.map_err(|error| CreateError::Read(origin.item.path().into(), error))?);
+        }
+        if !summary.is_text {
+            open.mark_binary();
+        }
+        self.writer.end(open, sums(&summary))?;
+        self.announce(origin, method, summary.size, data_size);
+        Ok(())
+    }
+
+    /// An entry that is replaced passes on what has nothing to do with its content.
+    fn new_entry(
+        &mut self,
+        origin: Origin,
+        method: Method,
+        summary: &Summary,
+    ) -> Result<NewEntry, CreateError> {
+        let mut new = NewEntry { is_text: summary.is_text, ..self.settings.new_entry(origin.item, method) };
+        if let (Some(old), Some(cursor)) = (origin.replaces, &mut self.cursor) {
+            new.comment = old.comment().into();
+            if self.settings.extra_fields == ExtraFields::All && self.settings.times == Times::Own {
+                let local = Local::read(cursor, old.room.clone())
+                    .map_err(|error| CreateError::of_old_entry(old.raw_name(), error))?;
+                new.local_extra =
+                    local.map(|local| extra::outlasting_content(&local.extra)).unwrap_or_default();
+                new.central_extra = extra::outlasting_content(old.extra());
+            }
+        }
+        if let Some(comment) = self.plan.entry_comments.get(&origin.step) {
+            new.comment = comment.clone();
+        }
+        Ok(new)
+    }
+
+    fn announce(&mut self, origin: Origin<'a>, method: Method, size: u64, data_size: u64) {
+        let Origin { item, replaces, version, is_unconverted, .. } = origin;
+        let sizes = Sizes { original: size, compressed: data_size - self.settings.overhead_for(item) };
+        self.tell(Event::Added(Added { item, replaces, method, sizes, version, is_unconverted }));
     }
 }
 
-impl Settings {
-    fn entry(&self, item: &Item) -> NewEntry {
-        let (modified, dos_time, permissions) = match self.times {
-            Times::Own => (item.modified, DosTime::at(item.modified, &LOCAL), item.permissions),
-            Times::Reproducible(seconds) => {
-                let permissions = match item.kind {
-                    Kind::Link => 0o777,
-                    Kind::File if item.permissions & 0o100 == 0 => 0o644,
-                    _ => 0o755,
-                };
-                (seconds, DosTime::at(seconds, &TimeZone::UTC), permissions)
+impl Unfinished<'_> {
+    /// The part of encoding that must see the pieces in order: joining bzip2's blocks, and encryption.
+    fn encode(&mut self, data: Data, is_last: bool) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        match (data, &mut self.bzip2) {
+            (Data::Bytes(own), _) => bytes = own,
+            (Data::Bzip2(blocks), stream) => {
+                stream.as_mut().expect("all of an entry's pieces have one method").append(&blocks, &mut bytes)
             }
-        };
-        let modified = self.extended_timestamps.then_some(modified);
-        NewEntry {
-            name: item.name().into(),
-            kind: item.kind,
-            permissions: Some(permissions),
-            is_read_only: permissions & 0o200 == 0,
-            dos_time,
-            modified,
-            ..NewEntry::default()
         }
+        if let Some(stream) = self.bzip2.take_if(|_| is_last) {
+            stream.finish(&mut bytes);
+        }
+        if let Some(encryptor) = &mut self.encryptor {
+            encryptor.encrypt(&mut bytes);
+        }
+        if let Some(encryptor) = self.encryptor.take_if(|_| is_last) {
+            bytes.extend(encryptor.finish());
+        }
+        bytes
     }
 }

@@ -1,12 +1,42 @@
 //! Making and updating a zip from files.
+//!
+//! `walk` turns paths into items. `plan` merges them with the entries of an old archive into steps. `run` sends
+//! the steps through the pipeline: `intake` cuts them into jobs, `compress` does those on all cores, and `deliver`
+//! writes the results in order. They go to a `draft`, which takes the archive's name once it is complete. Only
+//! then may `originals` be removed.
 
+mod check;
+mod compress;
 mod deliver;
-mod job;
+mod draft;
+mod event;
+mod holdback;
+mod intake;
+mod item;
+mod list;
+mod names;
+mod old;
+mod originals;
+mod parts;
 mod plan;
+mod reader;
 mod run;
+mod select;
+mod settings;
+mod text;
 mod walk;
 
-pub use job::{Added, CreateError, Progress, Settings, Times};
-pub use plan::{Step, plan};
+pub use check::{BadEntry, bad_entries};
+pub use draft::{Destination, Draft, DraftError, Durability, Inspection, Replaces};
+pub use event::{Added, CreateError, Event};
+pub use item::Item;
+pub use list::names_in_list;
+pub use names::Naming;
+pub use old::OldArchive;
+pub use originals::{Kept, Originals};
+pub use plan::{Merge, Plan, Step};
 pub use run::create;
-pub use walk::{Clash, Item, Omission, Walk};
+pub use select::{Dates, Selection, TailPatterns, entry_patterns, files_of_entries, select_entries};
+pub use settings::{Compression, Encryption, ExtraFields, Settings, Times, usual_stored_suffixes};
+pub use text::LineEnds;
+pub use walk::{Clash, Depth, Omission, Walk};

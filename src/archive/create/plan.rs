@@ -1,10 +1,13 @@
-//! Merging new files with the entries of an existing archive.
+//! What the new archive will hold: new files, merged with the entries of an old archive.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::Item;
+use super::item::Item;
+use super::old::OldArchive;
+use crate::zip::Entry;
 use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{Archive, Entry};
 
 /// Where one entry of the new archive comes from.
 #[derive(Clone, Copy)]
@@ -13,35 +16,140 @@ pub enum Step<'a> {
     Add { item: &'a Item, replaces: Option<&'a Entry> },
 }
 
-/// Old entries keep their places, and new names follow them.
-pub fn plan<'a>(old: Option<&'a Archive<'a>>, items: &'a [Item], only_newer: bool) -> Vec<Step<'a>> {
-    let mut steps = Vec::new();
-    let mut is_placed = vec![false; items.len()];
-    if let Some(old) = old {
-        let by_name: HashMap<&[u8], usize> = items.iter().map(Item::name).zip(0..).collect();
-        for entry in old.entries.iter() {
-            let Some(&index) = by_name.get(&*old.name(entry)).or_else(|| by_name.get(entry.raw_name()))
-            else {
-                steps.push(Step::Copy(entry));
-                continue;
-            };
-            let (item, is_repeat) = (&items[index], std::mem::replace(&mut is_placed[index], true));
-            if only_newer && !is_newer(item, entry) {
-                steps.push(Step::Copy(entry));
-            } else if !is_repeat {
-                // A later entry of the same name is dropped, or it would hide the new one.
-                steps.push(Step::Add { item, replaces: Some(entry) });
-            }
-        }
-    }
-    let unplaced = items.iter().zip(is_placed).filter(|&(_, is_placed)| !is_placed);
-    steps.extend(unplaced.map(|(item, _)| Step::Add { item, replaces: None }));
-    steps
+/// Which files go in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merge {
+    All,
+    /// Those that are new, or newer than their entries.
+    Newer,
+    /// Only those that are newer than their entries.
+    Freshen,
+    /// Those that are new, or differ from their entries in time or size.
+    Changed,
+    /// The same, and entries that have no file are deleted.
+    Mirror,
 }
 
-fn is_newer(item: &Item, entry: &Entry) -> bool {
-    match entry.exact_time() {
-        Some(recorded) => item.modified > recorded,
-        None => DosTime::at(item.modified, &LOCAL) > entry.dos_time(),
+#[derive(Default)]
+pub struct Plan<'a> {
+    pub old: Option<OldArchive<'a>>,
+    pub steps: Vec<Step<'a>>,
+    /// The steps that stand for a file which was named, whether or not it is added. These are indexes, in order.
+    pub named: Vec<usize>,
+    /// The old entries that are left out.
+    pub dropped: Vec<&'a Entry>,
+    /// How many of the old archive's first bytes are kept.
+    pub preamble: u64,
+    pub comment: Vec<u8>,
+    /// New comments for entries, by the index of their step.
+    pub entry_comments: HashMap<usize, Vec<u8>>,
+}
+
+impl<'a> Plan<'a> {
+    /// Keeps the comment and the preamble, and has no steps yet.
+    fn around(old: OldArchive<'a>) -> Self {
+        let steps = Vec::with_capacity(old.entries.len() + 1);
+        Plan { old: Some(old), steps, preamble: old.preamble, comment: old.comment.into(), ..Plan::default() }
+    }
+
+    pub fn copy(old: OldArchive<'a>, mut is_kept: impl FnMut(&Entry) -> bool) -> Self {
+        let mut plan = Plan::around(old);
+        for entry in old.entries {
+            if is_kept(entry) { plan.steps.push(Step::Copy(entry)) } else { plan.dropped.push(entry) }
+        }
+        plan
+    }
+
+    /// Old entries keep their places, and new names follow them.
+    pub fn merge(old: Option<OldArchive<'a>>, items: &'a [Item], merge: Merge) -> Self {
+        let mut plan = old.map(Plan::around).unwrap_or_default();
+        let mut is_placed = vec![false; items.len()];
+        if let Some(old) = old {
+            let by_name: HashMap<&[u8], usize> = items.iter().map(Item::name).zip(0..).collect();
+            for entry in old.entries {
+                let (name, raw) = (old.name(entry), entry.raw_name());
+                let by_raw_name = || if *name == *raw { None } else { by_name.get(raw) };
+                let Some(&index) = by_name.get(&*name).or_else(by_raw_name) else {
+                    if merge == Merge::Mirror {
+                        plan.dropped.push(entry)
+                    } else {
+                        plan.steps.push(Step::Copy(entry))
+                    }
+                    continue;
+                };
+                let (item, is_repeat) = (&items[index], std::mem::replace(&mut is_placed[index], true));
+                if !merge.replaces(entry, item) {
+                    plan.push_named(Step::Copy(entry));
+                } else if !is_repeat {
+                    // A later entry of the same name is left out, or it would hide the new one.
+                    plan.push_named(Step::Add { item, replaces: Some(entry) });
+                }
+            }
+        }
+        for (item, _) in
+            items.iter().zip(is_placed).filter(|&(_, is_placed)| !is_placed && merge != Merge::Freshen)
+        {
+            plan.push_named(Step::Add { item, replaces: None });
+        }
+        plan
+    }
+
+    fn push_named(&mut self, step: Step<'a>) {
+        self.named.push(self.steps.len());
+        self.steps.push(step);
+    }
+
+    /// Leaves out all that would be copied, for an incremental backup.
+    pub fn keep_only_additions(&mut self) {
+        self.steps.retain(|step| matches!(step, Step::Add { .. }));
+        self.named = (0..self.steps.len()).collect();
+    }
+
+    pub fn additions(&self) -> impl Iterator<Item = &'a Item> {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::Add { item, .. } => Some(item),
+            Step::Copy(_) => None,
+        })
+    }
+
+    /// Whether the new archive would have other entries than the old.
+    pub fn changes_entries(&self) -> bool {
+        self.steps.len() != self.old.map_or(0, |old| old.entries.len()) || self.additions().next().is_some()
+    }
+
+    pub fn name(&self, step: Step<'a>) -> Cow<'a, [u8]> {
+        match step {
+            Step::Add { item, .. } => item.name().into(),
+            Step::Copy(entry) => self.old.map_or(entry.raw_name().into(), |old| old.name(entry)),
+        }
+    }
+
+    /// `None` if a pipe is among the files.
+    pub fn bytes_to_read(&self) -> Option<u64> {
+        let size = |step: &Step| match step {
+            Step::Copy(entry) => Some(entry.compressed_size),
+            Step::Add { item, .. } => item.size(),
+        };
+        self.steps.iter().try_fold(0u64, |total, step| total.checked_add(size(step)?))
+    }
+}
+
+impl Merge {
+    /// Mirroring deletes nothing if no file was found, or if some could not be looked at: an entry may be the
+    /// only copy of a file that seems to be gone.
+    pub fn given(self, items: &[Item], is_incomplete: bool) -> Merge {
+        if self == Merge::Mirror && (items.is_empty() || is_incomplete) { Merge::Changed } else { self }
+    }
+
+    fn replaces(self, entry: &Entry, item: &Item) -> bool {
+        let age = || match entry.exact_time() {
+            Some(recorded) => item.status.modified.cmp(&recorded),
+            None => DosTime::at(item.status.modified, &LOCAL).cmp(&entry.dos_time()),
+        };
+        match self {
+            Merge::All => true,
+            Merge::Newer | Merge::Freshen => age() == Ordering::Greater,
+            Merge::Changed | Merge::Mirror => age() != Ordering::Equal || item.size() != Some(entry.size),
+        }
     }
 }

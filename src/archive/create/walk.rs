@@ -1,68 +1,15 @@
-//! Turning the paths on a command line into the list of things to store, and their names.
+//! Turning the paths on a command line into the list of things to store.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
-use std::fs::Metadata;
+use std::fs;
 use std::io;
 use std::path::Path;
 
-use walkdir::WalkDir;
-
-use crate::archive::Filter;
-use crate::sys;
-use crate::sys::FileId;
-use crate::sys::MetadataExt;
-use crate::zip::Kind;
-
-/// The path that stands for standard input.
-const STDIN: &[u8] = b"-";
-
-pub struct Item {
-    /// With `/` at the end of a folder's.
-    path: Box<[u8]>,
-    /// Most names are the end of their path, and take no memory of their own.
-    name: Result<usize, Box<[u8]>>,
-    pub(super) kind: Kind,
-    pub(super) permissions: u32,
-    pub(super) modified: i64,
-    pub size: u64,
-    id: Option<FileId>,
-}
-
-impl Item {
-    pub fn path(&self) -> &Path {
-        sys::path(&self.path)
-    }
-
-    pub fn name(&self) -> &[u8] {
-        self.name.as_ref().map_or_else(|own| &**own, |&start| &self.path[start..])
-    }
-
-    pub fn is_folder(&self) -> bool {
-        self.kind == Kind::Folder
-    }
-
-    pub fn is_link(&self) -> bool {
-        self.kind == Kind::Link
-    }
-
-    pub fn is_stdin(&self) -> bool {
-        self.id.is_none()
-    }
-
-    fn stdin() -> Item {
-        let modified = jiff::Timestamp::now().as_second();
-        Item {
-            path: STDIN.into(),
-            name: Ok(0),
-            kind: Kind::File,
-            permissions: 0o644,
-            modified,
-            size: 0,
-            id: None,
-        }
-    }
-}
+use super::item::{FileType, Item, STDIN, Status};
+use super::names::{Naming, relative_name};
+use super::select::Selection;
+use crate::sys::{self, FileId, Metadata};
 
 /// Why a path is not in the list.
 pub enum Omission {
@@ -73,128 +20,176 @@ pub enum Omission {
     Loop,
     /// A device, a socket or a named pipe.
     Special,
-    /// The archive that is being written.
+    /// The archive itself.
     Archive,
 }
 
 /// Two different files would get the same name.
 pub struct Clash(pub Box<[Item; 2]>);
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    PathOnly,
+    Recursive,
+}
+
 pub struct Walk<'a> {
     /// Stores links as links, not as what they point to.
-    pub keep_links: bool,
-    pub junk_paths: bool,
-    pub folder_entries: bool,
-    pub filter: &'a Filter,
-    pub archive: Option<FileId>,
+    pub keeps_links: bool,
+    pub has_folder_entries: bool,
+    pub reads_fifos: bool,
+    pub naming: Naming,
+    pub selection: &'a Selection,
+    /// The archives that are being read and written.
+    pub archives: &'a [FileId],
+}
+
+/// A folder that is being walked. It is listed whole and closed, so depth takes no descriptors.
+struct Folder {
+    id: Option<FileId>,
+    /// The lengths of the walker's path and name when they are this folder's.
+    path_len: usize,
+    name_len: usize,
+    rest: std::vec::IntoIter<(Vec<u8>, io::Result<Status>)>,
+}
+
+struct Walker<'a, Omit> {
+    walk: &'a Walk<'a>,
+    path: Vec<u8>,
+    name: Vec<u8>,
+    ancestors: Vec<Folder>,
+    items: Vec<Item>,
+    omit: Omit,
 }
 
 impl Walk<'_> {
-    /// The paths in the order given, each folder followed by its contents in byte order if it comes with `true`.
+    /// The paths in the order given, each folder followed by its contents in byte order.
     pub fn gather<'p>(
         &self,
-        paths: impl IntoIterator<Item = (&'p Path, bool)>,
-        mut omit: impl FnMut(&Path, Omission),
+        paths: impl IntoIterator<Item = (&'p [u8], Depth)>,
+        omit: impl FnMut(&Path, Omission),
     ) -> Result<Vec<Item>, Clash> {
-        let mut items = Vec::new();
-        for (path, recurse) in paths {
-            match path.as_os_str().as_encoded_bytes() {
-                STDIN if self.archive.is_some() && self.archive == sys::Stdio::In.file_id() => {
-                    omit(path, Omission::Archive)
-                }
-                STDIN => items.push(Item::stdin()),
-                _ => self.walk(path, recurse, &mut items, &mut omit),
-            }
-        }
-        without_repeats(items)
-    }
-
-    fn walk(
-        &self,
-        root: &Path,
-        recurse: bool,
-        items: &mut Vec<Item>,
-        omit: &mut impl FnMut(&Path, Omission),
-    ) {
-        let mut found = WalkDir::new(root)
-            .follow_links(!self.keep_links)
-            .follow_root_links(!self.keep_links)
-            .max_depth(if recurse { usize::MAX } else { 0 })
-            .sort_by_file_name()
-            .into_iter();
-        while let Some(next) = found.next() {
-            match next.and_then(|entry| Ok((entry.metadata()?, entry))) {
-                Ok((metadata, entry)) => {
-                    let name = normal_name(entry.path(), metadata.is_dir());
-                    if metadata.is_dir() && !name.is_empty() && self.filter.excludes_all_in(&name) {
-                        found.skip_current_dir();
-                    } else if !name.is_empty() && self.filter.admits(&name) {
-                        match self.item(entry.path(), &name, &metadata) {
-                            Ok(item) => items.extend(item),
-                            Err(omission) => omit(entry.path(), omission),
-                        }
-                    }
-                }
-                Err(error) => {
-                    let (path, is_named) = (error.path().unwrap_or(root).to_owned(), error.depth() == 0);
-                    // An unreadable folder may hold files that the filter would admit.
-                    if path.is_dir() || self.filter.admits(&normal_name(&path, false)) {
-                        omit(&path, omission(error, is_named, &path));
-                    }
-                }
-            }
-        }
-    }
-
-    fn item(&self, path: &Path, name: &[u8], metadata: &Metadata) -> Result<Option<Item>, Omission> {
-        let id = Some(metadata.into());
-        let kind = match metadata.file_type() {
-            _ if id == self.archive => return Err(Omission::Archive),
-            found if found.is_dir() && (self.junk_paths || !self.folder_entries) => return Ok(None),
-            found if found.is_dir() => Kind::Folder,
-            found if found.is_file() => Kind::File,
-            found if found.is_symlink() => Kind::Link,
-            _ => return Err(Omission::Special),
+        let mut walker = Walker {
+            walk: self,
+            path: Vec::new(),
+            name: Vec::new(),
+            ancestors: Vec::new(),
+            items: Vec::new(),
+            omit,
         };
-        let mut path = path.as_os_str().as_encoded_bytes().to_vec();
-        path.extend((kind == Kind::Folder && !path.ends_with(b"/")).then_some(b'/'));
-        let name =
-            if self.junk_paths { name.rsplit(|&byte| byte == b'/').next().unwrap_or(name) } else { name };
-        Ok(Some(Item {
-            name: path.strip_suffix(name).map(<[u8]>::len).ok_or_else(|| name.into()),
-            path: path.into(),
-            kind,
-            permissions: metadata.unix_mode() & 0o7777,
-            modified: metadata.modified_seconds(),
-            size: if kind == Kind::File { metadata.len() } else { 0 },
-            id,
-        }))
+        let mut count = 0;
+        for (path, depth) in paths {
+            count += 1;
+            match path {
+                STDIN if sys::Stdio::In.file_id().is_some_and(|id| self.archives.contains(&id)) => {
+                    (walker.omit)(sys::path(path), Omission::Archive)
+                }
+                STDIN => walker.items.push(Item::stdin()),
+                _ => walker.walk(path, depth),
+            }
+        }
+        // The names in one tree all differ, unless they are shortened.
+        let may_repeat = count > 1 || self.naming.junks_paths || self.naming.is_for_dos;
+        if may_repeat { without_repeats(walker.items) } else { Ok(walker.items) }
     }
 }
 
-fn omission(error: walkdir::Error, is_named: bool, path: &Path) -> Omission {
-    let Some(error) = error.into_io_error() else { return Omission::Loop };
-    match error.kind() {
-        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory if !is_named && path.is_symlink() => {
-            Omission::Dangling
-        }
-        _ if !is_named && sys::errno::is_link_loop(&error) => Omission::Loop,
-        _ => Omission::Unreadable(error),
-    }
+fn status(metadata: io::Result<Metadata>) -> io::Result<Status> {
+    metadata.map(|metadata| Status::from(&metadata))
 }
 
-/// A name that is relative and has no `.` or `..`, so that any tool extracts it safely.
-fn normal_name(path: &Path, is_folder: bool) -> Vec<u8> {
-    let mut parts = Vec::new();
-    for part in path.as_os_str().as_encoded_bytes().split(|&byte| byte == b'/') {
-        match part {
-            b"" | b"." => {}
-            b".." => _ = parts.pop(),
-            _ => parts.push(part),
+impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
+    fn walk(&mut self, root: &[u8], depth: Depth) {
+        (self.path, self.name) = (root.into(), relative_name(root));
+        self.visit(status(sys::symlink_metadata(sys::path(root))), depth);
+        while let Some(folder) = self.ancestors.last_mut() {
+            let Some((leaf, found)) = folder.rest.next() else {
+                self.ancestors.pop();
+                continue;
+            };
+            self.path.truncate(folder.path_len);
+            self.path.extend(&leaf);
+            self.name.truncate(folder.name_len);
+            self.name.extend(&leaf);
+            self.visit(found, depth);
         }
     }
-    parts.extend((is_folder && !parts.is_empty()).then_some(&b""[..]));
-    parts.join(&b'/')
+
+    /// `found` describes the current path itself, even if that is a link.
+    fn visit(&mut self, found: io::Result<Status>, depth: Depth) {
+        let status = match found.map_err(Omission::Unreadable).and_then(|status| self.follow(status)) {
+            Ok(status) => status,
+            Err(omission) => {
+                // A folder may hold files that would be selected.
+                if sys::path(&self.path).is_dir() || self.walk.selection.admits_name(&self.name) {
+                    self.leave_out(omission);
+                }
+                return;
+            }
+        };
+        let is_folder = status.file_type == FileType::Folder;
+        if !self.name.is_empty() {
+            self.name.extend(is_folder.then_some(b'/'));
+            if is_folder && self.walk.selection.filter.excludes_all_in(&self.name) {
+                return;
+            }
+            if self.walk.selection.admits_name(&self.name) && self.walk.selection.admits_time(status.modified)
+            {
+                self.add(status);
+            }
+        }
+        if is_folder && depth == Depth::Recursive {
+            self.enter(status).unwrap_or_else(|error| self.leave_out(Omission::Unreadable(error)));
+        }
+    }
+
+    fn leave_out(&mut self, omission: Omission) {
+        (self.omit)(sys::path(&self.path), omission);
+    }
+
+    /// What a link leads to, unless links are kept. Loops are found by the folders' ids, which takes no right to
+    /// list any of them.
+    fn follow(&self, own: Status) -> Result<Status, Omission> {
+        if own.file_type != FileType::Link || self.walk.keeps_links {
+            return Ok(own);
+        }
+        match status(sys::metadata(sys::path(&self.path))) {
+            Ok(target) if self.ancestors.iter().any(|folder| folder.id == target.id) => Err(Omission::Loop),
+            Ok(target) => Ok(target),
+            // A link that the user named is missed, like any other file.
+            Err(error) if self.ancestors.is_empty() => Err(Omission::Unreadable(error)),
+            Err(error) => Err(match error.kind() {
+                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Omission::Dangling,
+                _ if sys::errno::is_link_loop(&error) => Omission::Loop,
+                _ => Omission::Unreadable(error),
+            }),
+        }
+    }
+
+    fn add(&mut self, status: Status) {
+        let walk = self.walk;
+        match status.file_type {
+            _ if status.id.is_some_and(|id| walk.archives.contains(&id)) => self.leave_out(Omission::Archive),
+            FileType::Folder if walk.naming.junks_paths || !walk.has_folder_entries => {}
+            FileType::Fifo if !walk.reads_fifos => self.leave_out(Omission::Special),
+            FileType::Special => self.leave_out(Omission::Special),
+            _ => self.items.push(Item::new(&self.path, &walk.naming.apply(&self.name), status)),
+        }
+    }
+
+    fn enter(&mut self, folder: Status) -> io::Result<()> {
+        let mut children = Vec::new();
+        for child in fs::read_dir(sys::path(&self.path))? {
+            let child = child?;
+            // This looks the name up in the open folder, which is quicker than by its whole path.
+            children.push((child.file_name().into_encoded_bytes(), status(sys::entry_metadata(&child))));
+        }
+        children.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
+        self.path.extend((!self.path.ends_with(b"/")).then_some(b'/'));
+        let (path_len, name_len) = (self.path.len(), self.name.len());
+        self.ancestors.push(Folder { id: folder.id, path_len, name_len, rest: children.into_iter() });
+        Ok(())
+    }
 }
 
 fn without_repeats(mut items: Vec<Item>) -> Result<Vec<Item>, Clash> {
@@ -203,7 +198,12 @@ fn without_repeats(mut items: Vec<Item>) -> Result<Vec<Item>, Clash> {
     for (index, item) in items.iter().enumerate() {
         match first_with_name.entry(item.name()) {
             Vacant(slot) => is_first.push(*slot.insert(index) == index),
-            Occupied(first) if items[*first.get()].id == item.id || item.is_folder() => is_first.push(false),
+            Occupied(first)
+                if items[*first.get()].status.id == item.status.id
+                    || item.status.file_type == FileType::Folder =>
+            {
+                is_first.push(false)
+            }
             Occupied(first) => {
                 let first = *first.get();
                 let second = items.swap_remove(index);

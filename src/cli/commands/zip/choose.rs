@@ -1,142 +1,174 @@
-//! Which files `zip` adds, and which entries it deletes.
+//! Which files `zip` adds, and which entries it deletes or copies.
 
-use std::borrow::Cow;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
+use super::exit;
+use super::flags::Zip;
 use super::log::Log;
-use super::{Zip, exit};
-use crate::archive::create::{Clash, Item, Step, Walk};
-use crate::archive::{Filter, Patterns};
+use super::request::{Action, Request, file_id};
+use crate::archive::create::{
+    Clash, Dates, Depth, Item, Merge, Naming, OldArchive, Omission, Plan, Selection, TailPatterns, Walk,
+    entry_patterns, files_of_entries, names_in_list, select_entries,
+};
+use crate::archive::filter::{Filter, Patterns, Syntax, Wildcards};
 use crate::cli::commands::files::STDIN;
 use crate::cli::front::args::Arg;
 use crate::cli::report::console::shown;
 use crate::cli::report::failure::Failure;
 use crate::explain::printable;
-use crate::sys;
-use crate::sys::{FileId, Stdio};
-use crate::zip::Archive;
+use crate::sys::{self, Stdio};
 use crate::zip::coursework::entry_name;
 
-fn as_path(bytes: &[u8]) -> &Path {
-    sys::path(bytes)
-}
-
-fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-    text.split(|&byte| byte == b'\n')
-        .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
-        .filter(|line| !line.is_empty())
+fn syntax(flags: &Zip) -> Syntax {
+    let wildcards = match (flags.no_wild, flags.wild_stop_dirs) {
+        (true, _) => Wildcards::Off,
+        (_, true) => Wildcards::StopAtSlash,
+        _ => Wildcards::MatchSlash,
+    };
+    Syntax { wildcards, ..Syntax::default() }
 }
 
 /// Patterns lose a leading `/` or `./`, as names do.
-fn patterns(words: &[Arg]) -> Result<Patterns, Failure> {
-    let mut patterns = Patterns::default();
+fn patterns(flags: &Zip, words: &[Arg]) -> Result<Patterns, Failure> {
+    let mut texts = Vec::new();
     for word in words {
-        let Some(list) = word.bytes().strip_prefix(b"@").filter(|list| !list.is_empty()).map(as_path) else {
-            patterns.add(entry_name(word.bytes()));
-            continue;
-        };
-        let text =
-            std::fs::read(list).map_err(|error| Failure::io(list, &error).with_code(exit::LEFT_OUT))?;
-        lines(&text).for_each(|line| patterns.add(entry_name(line)));
-    }
-    Ok(patterns)
-}
-
-fn filter(flags: &Zip) -> Result<Filter, Failure> {
-    Ok(Filter { include: patterns(&flags.include)?, exclude: patterns(&flags.exclude)? })
-}
-
-/// The operands after the archive, and with `-@` the lines of standard input.
-fn names(flags: &Zip) -> Result<Vec<Cow<'_, [u8]>>, Failure> {
-    let mut listed = Vec::new();
-    if flags.names_stdin {
-        Stdio::In
-            .read_to_end(&mut listed)
-            .map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
-    }
-    let typed = flags.operands.iter().skip(1).map(|word| word.bytes().into());
-    Ok(lines(&listed).map(|line| line.to_vec().into()).chain(typed).collect())
-}
-
-fn is_on_disk(name: &[u8]) -> bool {
-    name != b"-" && as_path(name).symlink_metadata().is_ok()
-}
-
-/// The files of `old`'s entries that are to be added again: with `-u` and no names all, and otherwise those
-/// that match a name which is no file. Such names are taken out of `names`.
-fn refreshed<'a>(names: &mut Vec<Cow<[u8]>>, old: &'a Archive, takes_all: bool) -> Vec<Cow<'a, [u8]>> {
-    let is_pattern = |name: &[u8]| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
-    let patterns: Patterns = names.extract_if(.., |name| is_pattern(name)).collect();
-    let stored = old.entries.iter().map(|entry| old.name(entry));
-    let found = stored.filter(|name| (takes_all || patterns.matches(name)) && is_on_disk(name)).collect();
-    names.extend(patterns.unmatched().map(|text| text.to_vec().into()));
-    found
-}
-
-pub(super) fn items(
-    flags: &Zip,
-    old: Option<&Archive>,
-    own_id: Option<FileId>,
-    log: &mut Log,
-) -> Result<Vec<Item>, Failure> {
-    let mut names = names(flags)?;
-    let has_no_names = names.is_empty() && !flags.names_stdin;
-    names.extend((has_no_names && log.is_to_stdout).then_some(b"-".into()));
-    let refreshed =
-        old.map(|old| refreshed(&mut names, old, has_no_names && flags.update)).unwrap_or_default();
-    let walk = Walk {
-        keep_links: flags.symlinks,
-        junk_paths: flags.junk_paths,
-        folder_entries: !flags.no_dir_entries,
-        filter: &filter(flags)?,
-        archive: own_id,
-    };
-    let named = names.iter().map(|name| (as_path(name), flags.recurse_paths));
-    let paths = named.chain(refreshed.iter().map(|name| (as_path(name), false)));
-    let gathered = walk.gather(paths, |path, why| log.omitted(path, why));
-    let mut items = gathered.map_err(|Clash(both)| {
-        let [first, second] = &*both;
-        let (other, name) = (shown(first.path()), printable(first.name()));
-        let clash =
-            format!("it and {other} would both be stored as {name}; leave one out, or keep their folders");
-        Failure::about(second.path(), clash).with_code(exit::USAGE)
-    })?;
-    if flags.reproducible {
-        items.sort_unstable_by(|a, b| a.name().cmp(b.name()));
-    }
-    Ok(items)
-}
-
-/// The entries that `-d` leaves.
-pub(super) fn survivors<'a>(
-    flags: &Zip,
-    old: Option<&'a Archive<'a>>,
-    log: &mut Log,
-) -> Result<Vec<Step<'a>>, Failure> {
-    let missing = || {
-        Failure::about(log.archive, "there is no such archive to delete from; check the path")
-            .with_code(exit::NOTHING_TO_DO)
-    };
-    let old = old.ok_or_else(missing)?;
-    let filter = filter(flags)?;
-    // Names lose a leading `/` or `./`, as when they were added, unless this archive has names like that.
-    let is_plain = old.entries.iter().all(|entry| entry_name(entry.raw_name()) == entry.raw_name());
-    let names = names(flags)?;
-    let doomed: Patterns = names.iter().map(|name| if is_plain { entry_name(name) } else { name }).collect();
-    let mut steps = Vec::new();
-    for entry in &old.entries {
-        let name = old.name(entry);
-        let is_doomed = doomed.matches(&name) | name.strip_suffix(b"/").is_some_and(|bare| doomed.has(bare));
-        if is_doomed && filter.admits(&name) {
-            log.line(|| format!("deleting: {}", printable(&name)));
-        } else {
-            steps.push(Step::Copy(entry));
+        match word.bytes().strip_prefix(b"@").filter(|list| !list.is_empty()).map(sys::path) {
+            None => texts.push(word.bytes().into()),
+            Some(list) => {
+                let unreadable = |error| Failure::io(list, &error).with_code(exit::LEFT_OUT);
+                texts.extend(names_in_list(&std::fs::read(list).map_err(unreadable)?));
+            }
         }
     }
-    for pattern in doomed.unmatched() {
-        log.note(as_path(pattern), "no entry has this name; `zipkit unzip -l` lists them");
+    Ok(Patterns::new(syntax(flags), texts.iter().map(|text| entry_name(text))))
+}
+
+/// With `-R`, `names` are its patterns.
+pub(super) fn selection(flags: &Zip, names: &[Vec<u8>]) -> Result<Selection, Failure> {
+    Ok(Selection {
+        filter: Filter {
+            include: patterns(flags, &flags.include)?,
+            exclude: patterns(flags, &flags.exclude)?,
+        },
+        tails: flags.recurse_patterns.then(|| TailPatterns::new(syntax(flags), names)),
+        dates: Dates {
+            from: flags.from_date.map(|date| date.0),
+            before: flags.before_date.map(|date| date.0),
+        },
+    })
+}
+
+/// With `-@` the lines of standard input, and then the operands after the archive.
+fn names(flags: &Zip) -> Result<Vec<Vec<u8>>, Failure> {
+    let mut list = Vec::new();
+    if flags.names_stdin {
+        let read = Stdio::In.read_to_end(&mut list);
+        read.map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
     }
-    Ok(steps)
+    let mut names = names_in_list(&list);
+    names.extend(flags.operands.iter().skip(1).map(|word| word.bytes().into()));
+    Ok(names)
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub items: Vec<Item>,
+    /// Whether a file or a folder that exists could not be looked at.
+    pub is_incomplete: bool,
+    pub includes_archive: bool,
+}
+
+pub(super) fn files(request: &Request, old: Option<OldArchive>, log: &mut Log) -> Result<Found, Failure> {
+    let flags = request.flags;
+    let mut names = names(flags)?;
+    let selection = selection(flags, &names)?;
+    let mut of_entries = Vec::new();
+    match old {
+        _ if flags.recurse_patterns => names = vec![b".".into()],
+        None if !flags.has_names() && request.input.is_none() => names.push(b"-".into()),
+        Some(old) if flags.has_names() => {
+            of_entries = files_of_entries(&old, syntax(flags), Some(&mut names))
+        }
+        Some(old) if matches!(request.action, Action::Add(Merge::Newer | Merge::Freshen)) => {
+            of_entries = files_of_entries(&old, syntax(flags), None)
+        }
+        _ => {}
+    }
+    let output_id = request.output.as_deref().map_or_else(|| Stdio::Out.file_id(), file_id);
+    let input_id = request.input.as_deref().filter(|_| !request.is_in_place()).and_then(file_id);
+    let walk = Walk {
+        keeps_links: flags.symlinks,
+        has_folder_entries: !flags.no_dir_entries,
+        reads_fifos: flags.fifo,
+        naming: Naming { junks_paths: flags.junk_paths, is_for_dos: flags.dos_names },
+        selection: &selection,
+        archives: &output_id.into_iter().chain(input_id).collect::<Vec<_>>(),
+    };
+    let depth =
+        if flags.recurse_paths || flags.recurse_patterns { Depth::Recursive } else { Depth::PathOnly };
+    let named = names.iter().map(|name| (&name[..], depth));
+    let paths = named.chain(of_entries.iter().map(|path| (&path[..], Depth::PathOnly)));
+    let mut found = Found::default();
+    found.items = walk.gather(paths, |path, why| found.omit(path, why, log)).map_err(clash)?;
+    if flags.must_match {
+        for pattern in selection.tails.iter().flat_map(TailPatterns::unmatched) {
+            log.left_out(Failure::about(sys::path(pattern), "no file matches this pattern"));
+        }
+    }
+    if flags.reproducible {
+        found.items.sort_unstable_by(|a, b| a.name().cmp(b.name()));
+    }
+    Ok(found)
+}
+
+impl Found {
+    fn omit(&mut self, path: &Path, why: Omission, log: &mut Log) {
+        match why {
+            Omission::Unreadable(error) => {
+                self.is_incomplete |=
+                    !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory);
+                log.left_out(Failure::io(path, &error))
+            }
+            Omission::Dangling => log.note(path, "skipped a link to nothing; use -y to store the link"),
+            Omission::Loop => {
+                log.note(path, "skipped a link that leads in a circle; use -y to store the link")
+            }
+            Omission::Special => log.note(path, "skipped a device, socket or pipe; use -FI to read a pipe"),
+            Omission::Archive => self.includes_archive = true,
+        }
+    }
+}
+
+fn clash(Clash(both): Clash) -> Failure {
+    let [first, second] = &*both;
+    let (other, name) = (shown(first.path()), printable(first.name()));
+    let cause =
+        format!("it and {other} would both be stored as {name}; leave one out, or keep their folders");
+    Failure::about(second.path(), cause).with_code(exit::USAGE)
+}
+
+/// The plan for `-d`, or for copying.
+pub(super) fn entries<'a>(
+    request: &Request,
+    old: OldArchive<'a>,
+    log: &mut Log,
+) -> Result<Plan<'a>, Failure> {
+    let (flags, deletes) = (request.flags, request.action == Action::Delete);
+    let names = names(flags)?;
+    let selection = selection(flags, &names)?;
+    let needs_name = (deletes || flags.has_names()) && !flags.recurse_patterns;
+    let named = needs_name.then(|| entry_patterns(&old, syntax(flags), &names));
+    let is_selected = select_entries(&old, named.as_ref(), &selection);
+    let plan = Plan::copy(old, |entry| is_selected(entry) != deletes);
+    let unmatched_tails = selection.tails.iter().flat_map(TailPatterns::unmatched);
+    for pattern in named.iter().flat_map(Patterns::unmatched).chain(unmatched_tails).map(sys::path) {
+        let remark = "no entry has this name; `zipkit unzip -l` lists them";
+        if flags.must_match {
+            log.left_out(Failure::about(pattern, remark))
+        } else {
+            log.note(pattern, remark)
+        }
+    }
+    Ok(plan)
 }

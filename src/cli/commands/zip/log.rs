@@ -1,101 +1,109 @@
-//! What `zip` says as it works, and the exit code that this adds up to.
+//! Where `zip`'s lines go: the screen and any log file. Also the exit code that its warnings add up to.
 
-use std::path::Path;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
-use super::{Zip, exit};
-use crate::archive::create::{Added, Omission};
-use crate::cli::commands::files::STDOUT;
+use super::exit;
+use super::request::{Request, with_default_suffix};
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
-use crate::cli::report::progress::Totals;
-use crate::deflate::encode::Sizes;
 use crate::explain::printable;
-use crate::zip::Method;
+use crate::zip::time::{LOCAL, clock};
 
-pub(super) struct Log<'a> {
-    flags: &'a Zip,
-    pub archive: &'a Path,
-    pub is_to_stdout: bool,
-    pub code: u8,
-    pub totals: Totals,
-    met_itself: bool,
+struct LogFile {
+    path: PathBuf,
+    file: BufWriter<File>,
+    has_every_line: bool,
+    /// The first failure to write, which is reported at the end.
+    result: io::Result<()>,
 }
 
-impl<'a> Log<'a> {
-    pub fn new(flags: &'a Zip, path: Option<&'a Path>) -> Self {
-        let archive = path.unwrap_or(Path::new(STDOUT));
-        Log {
-            flags,
-            archive,
-            is_to_stdout: path.is_none(),
-            code: SUCCESS,
-            totals: Totals::start(),
-            met_itself: false,
+pub(super) struct Log {
+    is_quiet: bool,
+    /// Lines go to standard error if the archive has standard output.
+    has_stdout: bool,
+    file: Option<LogFile>,
+    pub code: u8,
+}
+
+fn now() -> impl std::fmt::Display {
+    clock(jiff::Timestamp::now().as_second(), &LOCAL).to_string().replace('T', " ")
+}
+
+impl Log {
+    pub fn open(request: &Request) -> Result<Log, Failure> {
+        let flags = request.flags;
+        let has_stdout = request.output.is_some() || flags.only_lists();
+        let mut log = Log { is_quiet: flags.quiet, has_stdout, file: None, code: SUCCESS };
+        if let Some(word) = &flags.logfile_path {
+            let path = with_default_suffix(word.path(), ".log");
+            let file = match flags.log_append {
+                true => File::options().append(true).create(true).open(&path),
+                false => File::create(&path),
+            };
+            let file =
+                BufWriter::new(file.map_err(|error| Failure::io(&path, &error).with_code(exit::USAGE))?);
+            log.file = Some(LogFile { path, file, has_every_line: flags.log_info, result: Ok(()) });
+            // The command line is left out, since it may hold a password.
+            log.record(&format!("---------\nZip log opened {}", now()));
+            log.record(&format!("archive: {}", console::shown(request.output_name())));
+        }
+        Ok(log)
+    }
+
+    /// A line for the log file alone.
+    pub fn record(&mut self, line: &str) {
+        if let Some(log) = self.file.as_mut().filter(|log| log.result.is_ok()) {
+            log.result = writeln!(log.file, "{line}");
         }
     }
 
-    pub fn line(&self, text: impl FnOnce() -> String) {
-        match (self.flags.quiet, self.is_to_stdout) {
-            (true, _) => {}
-            (_, true) => console::print_to_stderr(&(text() + "\n")),
-            _ => console::say(&text()),
+    /// Text for the screen alone, even with `-q`.
+    pub fn show(&self, text: &str) {
+        if self.has_stdout { console::write(text.as_bytes()) } else { console::print_to_stderr(text) }
+    }
+
+    /// A line about the work. `text` is called only if someone will read it.
+    pub fn line(&mut self, text: impl FnOnce() -> String) {
+        let is_recorded = self.file.as_ref().is_some_and(|log| log.has_every_line);
+        if self.is_quiet && !is_recorded {
+            return;
+        }
+        let line = text();
+        if is_recorded {
+            self.record(&line);
+        }
+        if !self.is_quiet {
+            self.show(&(line + "\n"));
         }
     }
 
     /// A remark that leaves the exit code alone.
-    pub fn note(&self, path: &Path, remark: &str) {
-        if !self.flags.quiet {
-            Failure::about(path, remark).report();
+    pub fn note(&mut self, path: &Path, remark: &str) {
+        let note = Failure::about(path, remark);
+        self.record(&format!("zip warning: {}", printable(note.message().as_bytes())));
+        if !self.is_quiet {
+            note.report();
         }
     }
 
     pub fn left_out(&mut self, failure: Failure) {
+        self.record(&format!("zip warning: {}", printable(failure.message().as_bytes())));
         self.code = failure.with_code(exit::LEFT_OUT).report();
     }
 
-    pub fn omitted(&mut self, path: &Path, why: Omission) {
-        match why {
-            Omission::Unreadable(error) => self.left_out(Failure::io(path, &error)),
-            Omission::Dangling => self.note(path, "skipped a link to nothing; use -y to store the link"),
-            Omission::Loop => {
-                self.note(path, "skipped a link that leads in a circle; use -y to store the link")
-            }
-            Omission::Special => {
-                self.note(path, "skipped a device, socket or pipe; use - to store standard input")
-            }
-            Omission::Archive => self.met_itself = true,
+    /// Ends the log file with the outcome.
+    pub fn close(mut self, outcome: Outcome) -> Outcome {
+        if let Err(failure) = &outcome {
+            self.record(&format!("zip error: {}", printable(failure.message().as_bytes())));
         }
-    }
-
-    pub fn added(&mut self, added: &Added) {
-        let Sizes { original, compressed } = added.sizes;
-        if !added.item.is_folder() {
-            self.totals.add(original, compressed);
+        let Some(LogFile { path, mut file, result, .. }) = self.file else { return outcome };
+        match result.and_then(|()| writeln!(file, "Done {}", now())).and_then(|()| file.flush()) {
+            Err(error) if matches!(outcome, Ok(SUCCESS)) => {
+                Err(Failure::io(path, &error).with_code(exit::LEFT_OUT))
+            }
+            _ => outcome,
         }
-        self.line(|| {
-            let verb = if added.replaced { "updating" } else { "  adding" };
-            let sizes = if self.flags.verbose {
-                format!(" (in={original}) (out={compressed})")
-            } else {
-                String::new()
-            };
-            let method = if added.method == Method::STORED { "stored" } else { "deflated" };
-            format!(
-                "{verb}: {}{sizes} ({method} {}%)",
-                printable(added.item.name()),
-                added.sizes.percent_saved().round() as i64
-            )
-        });
-    }
-
-    pub fn nothing_to_do(&self) -> Outcome {
-        let cause = match self.flags {
-            // Each missing file has had its line.
-            _ if self.code != SUCCESS => return Ok(exit::NOTHING_TO_DO),
-            _ if self.met_itself => "an archive cannot be added to itself; name other files",
-            Zip { delete: true, .. } => "nothing to delete; name entries that it has",
-            _ => "nothing to add; name files, or folders with -r, and check any patterns",
-        };
-        Err(Failure::about(self.archive, cause).with_code(exit::NOTHING_TO_DO))
     }
 }

@@ -1,0 +1,63 @@
+//! What the writing of an archive reports, and why it fails.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::item::Item;
+use crate::deflate::encode::Sizes;
+use crate::io::{Error, IoError};
+use crate::sys::FileVersion;
+use crate::zip::{Entry, EntryError, Method};
+
+pub struct Added<'a> {
+    pub item: &'a Item,
+    pub replaces: Option<&'a Entry>,
+    pub method: Method,
+    /// Without what encryption adds.
+    pub sizes: Sizes,
+    /// The file as it was when it was opened.
+    pub version: Option<FileVersion>,
+    /// Whether its line ends were to be changed, and were not, since it is not text.
+    pub is_unconverted: bool,
+}
+
+pub enum Event<'a> {
+    /// This much more of a file's content is in the archive.
+    Compressed(u64),
+    Added(Added<'a>),
+    Copied(&'a Entry),
+    /// The file is left out. An old entry of its name is kept.
+    Unreadable(&'a Item, io::Error),
+    /// The volume with this number, from 0, is being written.
+    Volume(u16),
+}
+
+pub enum CreateError {
+    /// A file that must not be left out cannot be opened.
+    Open(PathBuf, io::Error),
+    /// A file failed part-way through.
+    Read(PathBuf, io::Error),
+    Write(io::Error),
+    /// An entry of the old archive, with this name, cannot be copied.
+    Old(Vec<u8>, Error<EntryError>),
+}
+
+impl CreateError {
+    pub(super) fn of_old_entry(name: &[u8], error: impl Into<Error<EntryError>>) -> CreateError {
+        match error.into() {
+            Error::Io(IoError::Write(error)) => CreateError::Write(error),
+            error => CreateError::Old(name.into(), error),
+        }
+    }
+
+    pub(super) fn of_item(item: &Item, error: IoError) -> CreateError {
+        CreateError::Read(item.path().into(), error.into_error())
+    }
+}
+
+/// An error that names no file is the archive's.
+impl From<io::Error> for CreateError {
+    fn from(error: io::Error) -> CreateError {
+        CreateError::Write(error)
+    }
+}

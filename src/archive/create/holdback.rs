@@ -1,0 +1,61 @@
+//! Data that waits for its local header.
+//!
+//! In a stream, an entry's sizes follow its data, in 4 bytes each or in 8. bsdtar expects 8 if the local header has
+//! a Zip64 field, as APPNOTE 4.3.9.2 says. Java up to version 21 expects 8 if the entry passes 4 GiB. Both are
+//! served only by a header that has the field exactly when the entry is that large. So the data of an input of
+//! unknown size is held back until the input ends or passes 4 GiB.
+
+use std::io::{self, Write};
+
+use crate::io::Spool;
+use crate::sys;
+
+/// More than this goes to a temporary file.
+const MAX_IN_MEMORY: usize = 4 << 20;
+/// The temporary file leaves most of its disk's free space to others.
+const SHARE_OF_FREE_SPACE: u64 = 4;
+
+#[derive(Default)]
+pub(super) struct Holdback {
+    spool: Option<Spool>,
+    spooled: u64,
+    max_spooled: Option<u64>,
+    /// What follows the spool's bytes.
+    memory: Vec<u8>,
+}
+
+impl Holdback {
+    pub fn len(&self) -> u64 {
+        self.spooled + self.memory.len() as u64
+    }
+
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.memory.extend_from_slice(bytes);
+    }
+
+    /// Returns whether more can be held. Nothing is lost if not.
+    pub fn make_room(&mut self) -> bool {
+        self.memory.len() < MAX_IN_MEMORY || self.spill().is_some()
+    }
+
+    fn spill(&mut self) -> Option<()> {
+        let free_space = || sys::file::free_space(&std::env::temp_dir()).unwrap_or(u64::MAX);
+        if self.len() > *self.max_spooled.get_or_insert_with(|| free_space() / SHARE_OF_FREE_SPACE) {
+            return None;
+        }
+        let spool = self.spool.take().or_else(|| Spool::create().ok())?;
+        self.spool.insert(spool).write_all(&self.memory).ok()?;
+        self.spooled = self.len();
+        self.memory.clear();
+        Some(())
+    }
+
+    pub fn drain_to(self, out: &mut impl Write) -> io::Result<()> {
+        if let Some(spool) = self.spool {
+            // A write that failed may have left some of its bytes.
+            spool.file().set_len(self.spooled)?;
+            spool.drain_to(out)?;
+        }
+        out.write_all(&self.memory)
+    }
+}

@@ -1,0 +1,116 @@
+//! Something that is to be stored, and the name that it gets.
+
+use std::path::Path;
+
+use crate::sys::{self, FileId, Metadata, MetadataExt};
+use crate::zip::Kind;
+
+/// The path that stands for standard input.
+pub(super) const STDIN: &[u8] = b"-";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FileType {
+    File,
+    Folder,
+    Link,
+    /// A named pipe.
+    Fifo,
+    Stdin,
+    /// A device or a socket.
+    Special,
+}
+
+/// What is needed of a file's `Metadata`, which is three times as large.
+#[derive(Clone, Copy)]
+pub(super) struct Status {
+    pub file_type: FileType,
+    pub permissions: u32,
+    /// Seconds since 1970.
+    pub modified: i64,
+    pub size: u64,
+    pub owner: Option<(u32, u32)>,
+    pub id: Option<FileId>,
+}
+
+impl From<&Metadata> for Status {
+    fn from(metadata: &Metadata) -> Status {
+        const TYPE_BITS: u32 = 0o170_000;
+        const FIFO: u32 = 0o010_000;
+        let (file_type, size) = match metadata.file_type() {
+            found if found.is_file() => (FileType::File, metadata.len()),
+            found if found.is_dir() => (FileType::Folder, 0),
+            found if found.is_symlink() => (FileType::Link, metadata.len()),
+            _ if metadata.unix_mode() & TYPE_BITS == FIFO => (FileType::Fifo, 0),
+            _ => (FileType::Special, 0),
+        };
+        Status {
+            file_type,
+            permissions: metadata.unix_mode() & 0o7777,
+            modified: metadata.modified_seconds(),
+            size,
+            owner: metadata.owner(),
+            id: Some(metadata.into()),
+        }
+    }
+}
+
+/// Most names are the end of their path, and take no memory of their own.
+enum Name {
+    PathFrom(usize),
+    Own(Box<[u8]>),
+}
+
+pub struct Item {
+    /// With `/` at the end of a folder's.
+    path: Box<[u8]>,
+    name: Name,
+    /// As it was when the file was found.
+    pub(super) status: Status,
+}
+
+impl Item {
+    pub(super) fn new(path: &[u8], name: &[u8], status: Status) -> Item {
+        let lacks_slash = status.file_type == FileType::Folder && !path.ends_with(b"/");
+        let path: Box<[u8]> = [path, if lacks_slash { b"/" } else { b"" }].concat().into();
+        let name =
+            path.strip_suffix(name).map_or_else(|| Name::Own(name.into()), |it| Name::PathFrom(it.len()));
+        Item { path, name, status }
+    }
+
+    pub(super) fn stdin() -> Item {
+        let modified = jiff::Timestamp::now().as_second();
+        let status = Status {
+            file_type: FileType::Stdin,
+            permissions: 0o644,
+            modified,
+            size: 0,
+            owner: None,
+            id: None,
+        };
+        Item::new(STDIN, STDIN, status)
+    }
+
+    pub fn path(&self) -> &Path {
+        sys::path(&self.path)
+    }
+
+    pub fn name(&self) -> &[u8] {
+        match &self.name {
+            Name::PathFrom(start) => &self.path[*start..],
+            Name::Own(name) => name,
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        match self.status.file_type {
+            FileType::Folder => Kind::Folder,
+            FileType::Link => Kind::Link,
+            _ => Kind::File,
+        }
+    }
+
+    /// `None` for standard input and pipes, which can be read only once and to an unknown end.
+    pub fn size(&self) -> Option<u64> {
+        (!matches!(self.status.file_type, FileType::Stdin | FileType::Fifo)).then_some(self.status.size)
+    }
+}

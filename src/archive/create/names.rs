@@ -1,0 +1,87 @@
+//! The name that a path gets in an archive.
+
+use std::borrow::Cow;
+
+#[derive(Clone, Copy)]
+pub struct Naming {
+    /// Keeps only the last part of each name.
+    pub junks_paths: bool,
+    /// Makes names that MS-DOS can hold.
+    pub is_for_dos: bool,
+}
+
+impl Naming {
+    /// `name` is relative.
+    pub(super) fn apply(self, mut name: &[u8]) -> Cow<'_, [u8]> {
+        if self.junks_paths {
+            name = parts(name).next_back().unwrap_or(name);
+        }
+        if self.is_for_dos {
+            parts(name).map(dos_part).collect::<Vec<_>>().join(&b'/').into()
+        } else {
+            name.into()
+        }
+    }
+}
+
+fn parts(name: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    name.split(|&byte| byte == b'/')
+}
+
+/// A name that is relative (APPNOTE 4.4.17) and has no `.` or `..`, so that any tool extracts it safely. It has no
+/// final `/`.
+pub(super) fn relative_name(path: &[u8]) -> Vec<u8> {
+    let mut kept = Vec::new();
+    for part in parts(path) {
+        match part {
+            b"" | b"." => {}
+            b".." => _ = kept.pop(),
+            _ => kept.push(part),
+        }
+    }
+    kept.join(&b'/')
+}
+
+/// Up to eight characters, a dot and three more, in capitals and without what MS-DOS forbids.
+fn dos_part(part: &[u8]) -> Vec<u8> {
+    let mut pieces =
+        part[part.iter().take_while(|&&byte| byte == b'.').count()..].split(|&byte| byte == b'.');
+    let shorten = |piece: &[u8], max_characters: usize| -> Vec<u8> {
+        let is_utf8 = str::from_utf8(piece).is_ok();
+        let mut characters = 0;
+        let fits = |&byte: &u8| {
+            characters += usize::from(!is_utf8 || byte & 0xc0 != 0x80);
+            characters <= max_characters
+        };
+        let allowed = piece.iter().filter(|byte| !b" :\"*+,;<=>?[]|\\".contains(byte));
+        allowed.map(u8::to_ascii_uppercase).take_while(fits).collect()
+    };
+    let mut short = shorten(pieces.next().unwrap_or_default(), 8);
+    if short.is_empty() && !part.is_empty() {
+        short.push(b'_');
+    }
+    if let Some(suffix) = pieces.next() {
+        short.push(b'.');
+        short.extend(shorten(suffix, 3));
+    }
+    short
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Naming;
+
+    #[test]
+    fn dos_names_are_short_and_never_empty() {
+        let cases = [
+            ("Long dir.name/.a b+c.tar.gz", "LONGDIR.NAM/ABC.TAR"),
+            ("abcdefghijk.html", "ABCDEFGH.HTM"),
+            ("ééééééééé.c", "éééééééé.C"),
+            ("+/ . ./", "_/_./"),
+        ];
+        for (name, short) in cases {
+            let naming = Naming { junks_paths: false, is_for_dos: true };
+            assert_eq!(naming.apply(name.as_bytes()), short.as_bytes(), "{name}");
+        }
+    }
+}

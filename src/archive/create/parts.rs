@@ -1,0 +1,148 @@
+//! The files of a split archive: `name.z01`, `name.z02` and so on, and last `name.zip` (APPNOTE 8.3.3).
+//!
+//! All have temporary names until the last is complete. Then they take their own together, or none does.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::archive::parts::disk_path;
+use crate::io::{Cursor, Input, SeekableInput, Target};
+use crate::sys::process::uninterrupted;
+use crate::sys::{self, Dir, FileId, Metadata, Mode, Temporary};
+use crate::zip::Directory;
+use crate::zip::writer::Volumes;
+
+struct Part {
+    temporary: Temporary<'static>,
+    id: FileId,
+    /// How many bytes the parts before it have.
+    start: u64,
+}
+
+pub(super) struct NewParts {
+    /// The name of the last part.
+    path: PathBuf,
+    /// The archive that has this name now. The parts get its owner and mode.
+    replaced: Option<Metadata>,
+    parts: Vec<Part>,
+    /// Only the latest part is open, since there may be more of them than descriptors.
+    file: File,
+    size: u64,
+}
+
+impl NewParts {
+    pub fn create(path: &Path) -> io::Result<NewParts> {
+        let replaced = sys::metadata(path).ok().filter(Metadata::is_file);
+        let (part, file) = Part::create(path, replaced.as_ref(), 0)?;
+        Ok(NewParts { path: path.into(), replaced, parts: vec![part], file, size: 0 })
+    }
+
+    /// Sets the time of every part, in seconds since 1970.
+    pub fn set_modified(&self, seconds: i64) -> io::Result<()> {
+        self.parts.iter().try_for_each(|part| sys::file::set_modified(&part.reopen()?, seconds))
+    }
+
+    /// Like `commit`, and waits until the data and the names would survive a power cut.
+    pub fn commit_durably(self) -> io::Result<()> {
+        self.parts.iter().try_for_each(|part| sys::file::sync(&part.reopen()?))?;
+        let folder = self.path.with_file_name(".");
+        self.commit()?;
+        Dir::current().sync_dir(&folder)
+    }
+
+    /// Gives the parts their names, and removes those that are left of an older, longer set.
+    pub fn commit(self) -> io::Result<()> {
+        let NewParts { path, replaced, mut parts, file, .. } = self;
+        sys::file::close(file)?;
+        let disk_names = |disks: u32| (0..disks).map(|disk| disk_path(&path, disk));
+        let last_disk = parts.len() as u32 - 1;
+        let names: Vec<PathBuf> = disk_names(last_disk).chain([path.clone()]).collect();
+        let old_last_disk = replaced.and_then(|_| last_disk_of(&path)).unwrap_or(0);
+        let dir = Dir::current();
+        uninterrupted(|| {
+            // The old files are removed when this is dropped, unless they have been put back.
+            let mut set_aside = Vec::new();
+            let mut named = 0;
+            let swapped = (|| {
+                for name in [path.clone()].into_iter().chain(disk_names(last_disk.max(old_last_disk))) {
+                    if name.symlink_metadata().is_ok_and(|found| !found.is_dir()) {
+                        let (old, ()) = Temporary::create(dir, &name, |to| dir.rename_if_absent(&name, to))?;
+                        set_aside.push((old, name));
+                    }
+                }
+                for (part, name) in parts.iter_mut().zip(&names) {
+                    part.temporary.persist(|from| dir.rename_if_absent(from, name))?;
+                    named += 1;
+                }
+                Ok(())
+            })();
+            if swapped.is_err() {
+                names[..named].iter().for_each(|name| _ = dir.remove_file(name));
+                for (mut old, name) in set_aside {
+                    // If even this is refused, the file stays under its temporary name.
+                    let _ = old.persist(|from| dir.rename(from, &name).or(Ok(())));
+                }
+            }
+            swapped
+        })
+    }
+}
+
+/// The number of the disk that the end record of the archive at `path` is on.
+fn last_disk_of(path: &Path) -> Option<u32> {
+    let input = SeekableInput::new(Input::open(path).ok()?).ok()?;
+    Directory::last_disk(&mut Cursor::new(&input)).ok().filter(|&disk| disk <= u16::MAX.into())
+}
+
+impl Part {
+    fn create(path: &Path, replaced: Option<&Metadata>, start: u64) -> io::Result<(Part, File)> {
+        let (dir, mode) = (Dir::current(), if replaced.is_some() { Mode::PRIVATE } else { Mode::USUAL });
+        let (temporary, file) = Temporary::create(dir, path, |name| dir.create_new(name, mode))?;
+        if let Some(replaced) = replaced {
+            // The owner must be able to open a part again. A file system without modes refuses, which is harmless.
+            let _ = sys::file::set_mode(&file, sys::copy_access(Some(path), replaced, &file) | 0o200);
+        }
+        Ok((Part { temporary, id: (&sys::file::metadata(&file)?).into(), start }, file))
+    }
+
+    fn reopen(&self) -> io::Result<File> {
+        let file = File::options().write(true).open(self.temporary.name().ok_or(io::ErrorKind::NotFound)?)?;
+        match FileId::from(&sys::file::metadata(&file)?) == self.id {
+            true => Ok(file),
+            false => Err(io::Error::other("another program replaced one of its parts; try again")),
+        }
+    }
+}
+
+impl Write for NewParts {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).inspect(|&count| self.size += count as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Target for NewParts {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    /// The bytes are a header, and so lie in one part.
+    fn overwrite(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        let part = &self.parts[self.parts.partition_point(|part| part.start <= offset) - 1];
+        let file = part.reopen()?;
+        sys::file::write_all_at(&file, bytes, offset - part.start)?;
+        sys::file::close(file)
+    }
+}
+
+impl Volumes for NewParts {
+    fn start_next(&mut self) -> io::Result<()> {
+        let (part, file) = Part::create(&self.path, self.replaced.as_ref(), self.size)?;
+        self.parts.push(part);
+        sys::file::close(std::mem::replace(&mut self.file, file))
+    }
+}

@@ -1,0 +1,115 @@
+//! Choosing files and entries by name and by date.
+
+use std::collections::BTreeMap;
+
+use super::item::STDIN;
+use super::old::OldArchive;
+use crate::archive::filter::{Filter, Patterns, Syntax};
+use crate::sys;
+use crate::zip::Entry;
+use crate::zip::coursework::entry_name;
+use crate::zip::time::{DosTime, LOCAL};
+
+/// Times are compared as an archive records them: by the local clock, in steps of two seconds.
+#[derive(Clone, Copy)]
+pub struct Dates {
+    pub from: Option<DosTime>,
+    pub before: Option<DosTime>,
+}
+
+impl Dates {
+    fn contain(self, time: impl Fn() -> DosTime) -> bool {
+        self.from.is_none_or(|from| time() >= from) && self.before.is_none_or(|before| time() < before)
+    }
+}
+
+/// Patterns that match at any depth: each is tried against as many of a name's last parts as it has itself.
+pub struct TailPatterns(BTreeMap<usize, Patterns>);
+
+impl TailPatterns {
+    pub fn new(syntax: Syntax, texts: &[Vec<u8>]) -> TailPatterns {
+        let mut by_slashes = BTreeMap::new();
+        for text in texts.iter().map(|text| entry_name(text)) {
+            let slashes = text.iter().filter(|&&byte| byte == b'/').count();
+            by_slashes.entry(slashes).or_insert_with(|| Patterns::new(syntax, None::<&[u8]>)).add(text);
+        }
+        TailPatterns(by_slashes)
+    }
+
+    fn matches(&self, name: &[u8]) -> bool {
+        let matches_tail = |&(&slashes, patterns): &(&usize, &Patterns)| {
+            let slash = (0..name.len()).rev().filter(|&index| name[index] == b'/').nth(slashes);
+            patterns.matches(&name[slash.map_or(0, |index| index + 1)..])
+        };
+        // Every pattern is tried, so that `unmatched` is right.
+        self.0.iter().filter(matches_tail).count() > 0
+    }
+
+    pub fn unmatched(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.values().flat_map(Patterns::unmatched)
+    }
+}
+
+/// What a file or an entry must pass, beyond being named.
+pub struct Selection {
+    pub filter: Filter,
+    pub tails: Option<TailPatterns>,
+    pub dates: Dates,
+}
+
+impl Selection {
+    pub(super) fn admits_name(&self, name: &[u8]) -> bool {
+        self.tails.as_ref().is_none_or(|tails| tails.matches(name)) && self.filter.admits(name)
+    }
+
+    /// `modified` is in seconds since 1970.
+    pub(super) fn admits_time(&self, modified: i64) -> bool {
+        self.dates.contain(|| DosTime::at(modified, &LOCAL))
+    }
+}
+
+/// Names lose a leading `/` or `./`, as when they were added, unless this archive has names like that.
+pub fn entry_patterns(old: &OldArchive, syntax: Syntax, texts: &[Vec<u8>]) -> Patterns {
+    let has_plain_names = old.entries.iter().all(|entry| entry_name(entry.raw_name()) == entry.raw_name());
+    Patterns::new(syntax, texts.iter().map(|text| if has_plain_names { entry_name(text) } else { text }))
+}
+
+/// A test for the entries that are named and selected. With no patterns, all are named.
+pub fn select_entries(
+    old: &OldArchive,
+    named: Option<&Patterns>,
+    selection: &Selection,
+) -> impl Fn(&Entry) -> bool {
+    move |entry| {
+        let (name, raw) = (old.name(entry), entry.raw_name());
+        // A folder may be named without its slash.
+        let is_named = |named: &Patterns| {
+            named.matches_entry(&name, raw) | name.strip_suffix(b"/").is_some_and(|bare| named.has(bare))
+        };
+        named.is_none_or(is_named)
+            && selection.tails.as_ref().is_none_or(|tails| tails.matches(&name))
+            && selection.filter.admits_entry(&name, raw)
+            && selection.dates.contain(|| entry.dos_time())
+    }
+}
+
+/// The paths of the entries whose files are still there. With no `names`, that is all of them. Otherwise it is
+/// those that match a name which has wildcards and is no file; such a name is removed if it matches an entry.
+pub fn files_of_entries(old: &OldArchive, syntax: Syntax, names: Option<&mut Vec<Vec<u8>>>) -> Vec<Vec<u8>> {
+    let is_on_disk = |name: &[u8]| name != STDIN && sys::path(name).symlink_metadata().is_ok();
+    let path_of = |entry: &Entry| {
+        let name = old.name(entry);
+        [&*name, entry.raw_name()].into_iter().find(|path| is_on_disk(path)).map(Vec::from)
+    };
+    let Some(names) = names else { return old.entries.iter().filter_map(path_of).collect() };
+    let is_pattern = |name: &mut Vec<u8>| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
+    let patterns = Patterns::new(syntax, names.extract_if(.., is_pattern));
+    if patterns.is_empty() {
+        return Vec::new();
+    }
+    let matching =
+        old.entries.iter().filter(|entry| patterns.matches_entry(&old.name(entry), entry.raw_name()));
+    let paths = matching.filter_map(path_of).collect();
+    names.extend(patterns.unmatched().map(Vec::from));
+    paths
+}

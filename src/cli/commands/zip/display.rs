@@ -1,0 +1,185 @@
+//! The line that each entry gets, in Info-ZIP's form, and what the flags `-db` to `-dv` add to it.
+
+use super::flags::Zip;
+use super::log::Log;
+use super::request::{Action, Request};
+use crate::archive::create::{Added, Event, Merge, Plan, Step};
+use crate::cli::report::console;
+use crate::cli::report::failure::Failure;
+use crate::cli::report::progress::Totals;
+use crate::deflate::encode::Sizes;
+use crate::explain::printable;
+use crate::zip::{Entry, Kind, Method};
+
+const USUAL_DOT_SIZE: u64 = 10 << 20;
+
+#[derive(Clone, Copy, Default)]
+struct Amount {
+    entries: u64,
+    bytes: u64,
+}
+
+pub(super) struct Display<'a> {
+    flags: &'a Zip,
+    action: Action,
+    plan: &'a Plan<'a>,
+    /// Of the entries that get a line.
+    done: Amount,
+    all: Amount,
+    /// The content of files so far, for `-dg`.
+    compressed: u64,
+    /// The volumes, from 0, in which the current entry started and which is being written.
+    entry_disk: u16,
+    disk: u16,
+    pub totals: Totals,
+}
+
+/// A size in at most four characters, rounded down.
+fn short_size(bytes: u64) -> String {
+    let unit = (0..6).find(|unit| bytes >> (10 * unit) < 1000).unwrap_or(6);
+    let tenths = (u128::from(bytes) * 10) >> (10 * unit);
+    match (unit, ["", "K", "M", "G", "T", "P", "E"][unit]) {
+        (1.., suffix) if tenths < 100 => format!("{}.{}{suffix}", tenths / 10, tenths % 10),
+        (_, suffix) => format!("{}{suffix}", tenths / 10),
+    }
+}
+
+impl<'a> Display<'a> {
+    pub fn new(request: &Request<'a>, plan: &'a Plan<'a>) -> Self {
+        let (flags, action, none) = (request.flags, request.action, Amount::default());
+        let (done, all, totals) = (none, none, Totals::start());
+        let mut display =
+            Display { flags, action, plan, done, all, compressed: 0, entry_disk: 0, disk: 0, totals };
+        let size = |step: &Step| match step {
+            Step::Add { item, .. } => Some(item.size().unwrap_or(0)),
+            Step::Copy(entry) => display.shows_copies().then_some(entry.compressed_size),
+        };
+        let sizes =
+            plan.steps.iter().filter_map(size).chain(display.deleted().iter().map(|it| it.compressed_size));
+        display.all = sizes.fold(none, |sum, size| Amount {
+            entries: sum.entries + 1,
+            bytes: sum.bytes.saturating_add(size),
+        });
+        display
+    }
+
+    fn shows_copies(&self) -> bool {
+        matches!(self.action, Action::Copy | Action::Fix | Action::Salvage)
+    }
+
+    fn deleted(&self) -> &'a [&'a Entry] {
+        if self.shows_copies() { &[] } else { &self.plan.dropped }
+    }
+
+    pub fn show_deletions(&mut self, log: &mut Log) {
+        self.deleted().iter().for_each(|entry| self.old_entry("deleting", entry, log));
+    }
+
+    pub fn show(&mut self, event: Event<'a>, log: &mut Log) {
+        match event {
+            Event::Added(added) => self.added(&added, log),
+            Event::Copied(entry) if self.shows_copies() => self.old_entry(" copying", entry, log),
+            Event::Copied(_) => self.entry_disk = self.disk,
+            Event::Unreadable(item, error) => {
+                self.advance(item.size().unwrap_or(0));
+                log.left_out(Failure::io(item.path(), &error))
+            }
+            Event::Compressed(bytes) if self.flags.display_globaldots => {
+                let before = self.dot_count(self.compressed);
+                self.compressed += bytes;
+                log.show(&".".repeat(self.dot_count(self.compressed) - before));
+                console::flush();
+            }
+            Event::Compressed(_) => {}
+            Event::Volume(disk) => {
+                self.disk = disk;
+                if self.flags.split_verbose {
+                    log.line(|| format!("starting part {}", u32::from(disk) + 1));
+                }
+            }
+        }
+    }
+
+    /// Ends the line of `-dg`'s dots.
+    pub fn finish(&self, log: &Log) {
+        if self.dot_count(self.compressed) > 0 {
+            log.show("\n");
+        }
+    }
+
+    fn dot_count(&self, bytes: u64) -> usize {
+        bytes.checked_div(self.flags.dot_size.map_or(USUAL_DOT_SIZE, |size| size.0)).unwrap_or(0) as usize
+    }
+
+    fn advance(&mut self, bytes: u64) {
+        self.done = Amount { entries: self.done.entries + 1, bytes: self.done.bytes.saturating_add(bytes) };
+        self.entry_disk = self.disk;
+    }
+
+    fn prefix(&self, old: Option<&Entry>) -> String {
+        let (flags, done, all) = (self.flags, self.done, self.all);
+        let mut prefix = String::new();
+        if flags.display_volume {
+            let [from, to] = [old.map_or(0, |entry| entry.header.start_disk), self.entry_disk].map(u32::from);
+            prefix += &format!("{}>{}: ", from + 1, to + 1);
+        }
+        if flags.display_counts {
+            prefix += &format!("{:3}/{:3} ", done.entries, all.entries - done.entries);
+        }
+        if flags.display_bytes {
+            prefix += &format!("[{:>4}/{:>4}] ", short_size(done.bytes), short_size(all.bytes - done.bytes));
+        }
+        prefix
+    }
+
+    fn shown_size(&self, size: u64) -> String {
+        if self.flags.display_usize { format!(" ({})", short_size(size)) } else { String::new() }
+    }
+
+    fn old_entry(&mut self, verb: &str, entry: &'a Entry, log: &mut Log) {
+        log.line(|| {
+            let name = self.plan.name(Step::Copy(entry));
+            format!("{}{verb}: {}{}", self.prefix(Some(entry)), printable(&name), self.shown_size(entry.size))
+        });
+        self.advance(entry.compressed_size);
+    }
+
+    fn added(&mut self, added: &Added, log: &mut Log) {
+        let (flags, item, Sizes { original, compressed }) = (self.flags, added.item, added.sizes);
+        if item.kind() != Kind::Folder {
+            self.totals.add(original, compressed);
+        }
+        log.line(|| {
+            let verb = match (added.replaces, self.action) {
+                (None, _) => "  adding",
+                (_, Action::Add(Merge::Freshen)) => "freshening",
+                _ => "updating",
+            };
+            let mut line = format!("{}{verb}: {}", self.prefix(added.replaces), printable(item.name()));
+            line += &self.shown_size(original);
+            let has_dots = (flags.display_dots || flags.dot_size.is_some()) && !flags.display_globaldots;
+            if has_dots && self.dot_count(original) > 0 {
+                line += &format!(" {}", ".".repeat(self.dot_count(original)));
+            }
+            if flags.verbose {
+                line += &format!(" (in={original}) (out={compressed})");
+            }
+            let method = match added.method {
+                Method::STORED => "stored",
+                Method::BZIP2 => "bzipped",
+                _ => "deflated",
+            };
+            format!("{line} ({method} {}%)", added.sizes.percent_saved().round() as i64)
+        });
+        if added.is_unconverted {
+            log.note(item.path(), "it is not text, so its line ends are as they were");
+        }
+        if added.replaces.is_some_and(Entry::is_encrypted) && !flags.encrypts() {
+            log.note(
+                item.path(),
+                "its old entry was encrypted and the new one is not; use -e or --aes to encrypt it",
+            );
+        }
+        self.advance(item.size().unwrap_or(0));
+    }
+}

@@ -1,0 +1,64 @@
+//! `-sf`: what would be done, in Info-ZIP's form.
+
+use super::flags::Zip;
+use super::log::Log;
+use super::request::{Action, Request};
+use super::values::Unicode;
+use crate::archive::create::{Merge, Plan, Step};
+use crate::explain::printable;
+use crate::zip::extra;
+
+pub(super) fn show(request: &Request, plan: &Plan, log: &mut Log) {
+    let flags = request.flags;
+    let additions = || plan.steps.iter().copied().filter(|step| matches!(step, Step::Add { .. })).collect();
+    let (title, steps): (_, Vec<Step>) = match request.action {
+        Action::Add(Merge::All) if !flags.has_names() && plan.old.is_some() => {
+            ("Archive contains", plan.steps.clone())
+        }
+        Action::Add(Merge::Mirror) => {
+            ("Would Add/Update", plan.named.iter().map(|&index| plan.steps[index]).collect())
+        }
+        Action::Add(Merge::Freshen) => ("Would Freshen", additions()),
+        Action::Add(_) => ("Would Add/Update", additions()),
+        Action::Delete => ("Would Delete", plan.dropped.iter().copied().map(Step::Copy).collect()),
+        Action::Copy | Action::Fix | Action::Salvage => ("Would Copy", plan.steps.clone()),
+    };
+    let mut tell = |line: String, is_on_screen: bool| {
+        log.record(&line);
+        if is_on_screen {
+            log.show(&(line + "\n"));
+        }
+    };
+    let lists_on_screen = !flags.quiet && !flags.log_files;
+    tell(format!("{title}:"), lists_on_screen);
+    steps.iter().for_each(|&step| tell(name_lines(flags, plan, step), lists_on_screen));
+    let size = |step: &Step| match step {
+        Step::Copy(entry) => u128::from(entry.size),
+        Step::Add { item, .. } => item.size().unwrap_or(0).into(),
+    };
+    tell(format!("Total {} entries ({} bytes)", steps.len(), steps.iter().map(size).sum::<u128>()), true);
+}
+
+fn name_lines<'a>(flags: &Zip, plan: &Plan<'a>, step: Step<'a>) -> String {
+    let name = plan.name(step);
+    let name =
+        if flags.unicode == Unicode::Escape { escaped(&printable(&name)) } else { printable(&name).into() };
+    let in_field = match step {
+        Step::Copy(entry) => extra::unicode_path(entry.extra(), entry.raw_name()),
+        Step::Add { .. } => None,
+    };
+    match in_field.map(|path| escaped(&printable(path.as_bytes()))) {
+        Some(path) if flags.show_just_unicode => format!("  {path}"),
+        Some(path) if flags.show_unicode => format!("  {name}\n     Escaped Unicode:  {path}"),
+        _ => format!("  {name}"),
+    }
+}
+
+fn escaped(name: &str) -> String {
+    let escape = |character: char| match u32::from(character) {
+        ..0x80 => character.into(),
+        number @ ..0x1_0000 => format!("#U{number:04x}"),
+        number => format!("#L{number:06x}"),
+    };
+    name.chars().map(escape).collect()
+}

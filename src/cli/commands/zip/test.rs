@@ -1,0 +1,109 @@
+//! `-T`: testing an archive, with zipkit's own reader or with the command of `-TT`.
+
+use std::collections::HashSet;
+use std::path::{self, Path};
+use std::process::Stdio;
+
+use super::exit;
+use super::log::Log;
+use super::request::Request;
+use crate::archive::create::{BadEntry, Draft, Item, Plan, bad_entries};
+use crate::cli::commands::open_zip;
+use crate::cli::report::console::{self, count, shown};
+use crate::cli::report::failure::{Failure, explain};
+use crate::explain::printable;
+use crate::sys;
+use crate::zip::crypto::Password;
+use crate::zip::{Archive, Entry};
+
+fn conclude(request: &Request, result: Result<(), String>, log: &mut Log) -> Result<(), Failure> {
+    let name = request.output_name();
+    let failed = |cause| Failure::about(name, format!("the test failed, so nothing was changed: {cause}"));
+    result.map_err(|cause| failed(cause).with_code(exit::TEST_FAILED))?;
+    log.line(|| format!("test of {} OK", shown(name)));
+    Ok(())
+}
+
+/// Tests an archive that needs no change. A password is taken to be that of every entry.
+pub(super) fn unchanged(
+    request: &Request,
+    archive: &Archive,
+    password: Option<&Password>,
+    log: &mut Log,
+) -> Result<(), Failure> {
+    let result = match &request.flags.unzip_command {
+        Some(command) => run_command(request, command.bytes(), request.input_name()),
+        None => read_entries(request, archive, password, |_| password.is_some(), log),
+    };
+    conclude(request, result, log)
+}
+
+pub(super) fn draft(
+    request: &Request,
+    draft: &Draft,
+    plan: &Plan,
+    password: Option<&Password>,
+    log: &mut Log,
+) -> Result<(), Failure> {
+    let name = request.output_name();
+    if let (Some(command), Some(path)) = (&request.flags.unzip_command, draft.temporary_path()) {
+        return conclude(request, run_command(request, command.bytes(), path), log);
+    }
+    let written =
+        draft.read_back().map_err(|error| Failure::io(name, &error).with_code(exit::CANNOT_WRITE))?;
+    let archive = Archive::open(&written, None)
+        .map_err(|error| open_zip::failure(name, &written, &error).with_code(exit::TEST_FAILED))?;
+    // Entries that were copied may have other passwords.
+    let added: HashSet<&[u8]> = plan.additions().filter(|_| password.is_some()).map(Item::name).collect();
+    let has_password =
+        |entry: &Entry| password.is_some() && (added.is_empty() || added.contains(entry.raw_name()));
+    let result = read_entries(request, &archive, password, has_password, log);
+    conclude(request, result, log)
+}
+
+fn read_entries(
+    request: &Request,
+    archive: &Archive,
+    password: Option<&Password>,
+    has_password: impl Fn(&Entry) -> bool,
+    log: &mut Log,
+) -> Result<(), String> {
+    let readable: Vec<_> =
+        archive.entries.iter().filter(|entry| !entry.is_encrypted() || has_password(entry)).collect();
+    let bad = bad_entries(archive, &readable, password, request.flags.threads);
+    if let Some(BadEntry { entry, error }) = bad.map_err(|error| explain(&error.into_error()))?.first() {
+        return Err(format!("{}: {error}", printable(&archive.name(entry))));
+    }
+    match archive.entries.len() - readable.len() {
+        0 => {}
+        // With nothing added, the test is all that was asked for, and it has not been made.
+        _ if !request.flags.has_names() => {
+            return Err("it has encrypted entries; give their password with -P".into());
+        }
+        locked => {
+            let remark =
+                format!("{} copied without a test, for want of a password", count(locked as u64, "file"));
+            log.note(request.output_name(), &remark);
+        }
+    }
+    Ok(())
+}
+
+fn run_command(request: &Request, command: &[u8], archive: &Path) -> Result<(), String> {
+    // The command may change its folder, and must not take the name for an option.
+    let archive = path::absolute(archive).unwrap_or_else(|_| Path::new(".").join(archive));
+    let word = sys::shell_quote(archive.as_os_str().as_encoded_bytes());
+    let line = match command.windows(2).position(|pair| pair == b"{}") {
+        Some(at) => [&command[..at], &word, &command[at + 2..]].concat(),
+        None => [command, b" ", &word].concat(),
+    };
+    let mut shell = sys::shell(sys::os_str(&line));
+    if request.output.is_none() {
+        shell.stdout(Stdio::from(std::io::stderr()));
+    }
+    console::flush();
+    match shell.status().map_err(|error| format!("the command of -TT: {}", explain(&error)))? {
+        status if status.success() => Ok(()),
+        status => Err(format!("the command of -TT ended with {status}")),
+    }
+}
