@@ -15,7 +15,8 @@ use crate::parallel::pipeline::HeapSize;
 use crate::sys;
 use crate::zip::crypto::{CheckByte, Encryptor};
 use crate::zip::method::bzip2;
-use crate::zip::{Kind, Method, Writer};
+use crate::zip::writer::DynWriter;
+use crate::zip::{Kind, Method};
 
 /// What a piece's content was.
 #[derive(Clone)]
@@ -82,7 +83,7 @@ pub(super) struct Compressor<'s> {
 }
 
 impl<'s> Compressor<'s> {
-    pub fn new(settings: &'s Settings, writer: &Writer) -> Self {
+    pub fn new(settings: &'s Settings, writer: &DynWriter) -> Self {
         let always_descriptors = writer.format().always_descriptors;
         Compressor { settings, is_stream: !writer.is_seekable(), always_descriptors }
     }

@@ -14,8 +14,8 @@ use crate::deflate::encode::Sizes;
 use crate::io::Cursor;
 use crate::zip::crypto::Encryptor;
 use crate::zip::method::bzip2;
-use crate::zip::writer::{Zip64, needs_zip64};
-use crate::zip::{CrcAndSize, Entry, Local, Method, NewEntry, OpenEntry, Writer, extra};
+use crate::zip::writer::{DynWriter, Zip64, needs_zip64};
+use crate::zip::{CrcAndSize, Entry, Local, Method, NewEntry, OpenEntry, extra};
 
 /// An entry of several pieces, between its first and its last.
 pub(super) struct Unfinished<'a> {
@@ -30,7 +30,7 @@ pub(super) struct Unfinished<'a> {
 }
 
 pub(super) struct Delivery<'a, 'w, 's, Report> {
-    pub writer: Writer<'w>,
+    pub writer: DynWriter<'w>,
     pub plan: &'s Plan<'a>,
     pub settings: &'s Settings,
     /// Reads the old archive.

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::parts::NewParts;
 use crate::io::{Error, Existing, Input, IoError, Output, SeekableInput, Source, Spool, Stream};
 use crate::sys::{self, Dir, FileVersion, Mode};
-use crate::zip::writer::Format;
-use crate::zip::{Archive, Writer};
+use crate::zip::Archive;
+use crate::zip::writer::{DynWriter, Format};
 
 pub struct Destination<'a> {
     /// `None` is standard output.
@@ -91,10 +91,10 @@ impl Draft {
     /// `fill` must finish the writer.
     pub fn write<T, E: From<io::Error>>(
         &mut self,
-        fill: impl FnOnce(Writer) -> Result<T, E>,
+        fill: impl FnOnce(DynWriter) -> Result<T, E>,
     ) -> Result<T, E> {
         match &self.scratch {
-            Some(scratch) => fill(Writer::new(&mut scratch.file()).with_format(self.format)),
+            Some(scratch) => fill(DynWriter::new(&mut scratch.file()).with_format(self.format)),
             None => self.files.write(self.format, fill),
         }
     }
@@ -161,15 +161,15 @@ impl Files {
     fn write<T, E: From<io::Error>>(
         &mut self,
         format: Format,
-        fill: impl FnOnce(Writer) -> Result<T, E>,
+        fill: impl FnOnce(DynWriter) -> Result<T, E>,
     ) -> Result<T, E> {
         match self {
             Files::Single(output) if output.is_staged() => {
-                fill(Writer::new(&mut output.file()).with_format(format))
+                fill(DynWriter::new(&mut output.file()).with_format(format))
             }
-            Files::Single(output) => fill(Writer::new(&mut Stream(&*output)).with_format(format)),
+            Files::Single(output) => fill(DynWriter::new(&mut Stream(&*output)).with_format(format)),
             Files::Split { parts, volume_size } => {
-                fill(Writer::split(parts, *volume_size)?.with_format(format))
+                fill(DynWriter::split(parts, *volume_size)?.with_format(format))
             }
         }
     }
@@ -190,7 +190,7 @@ fn from_start(mut file: &File) -> io::Result<Input> {
 }
 
 /// Copies an archive that has just been written, entry by entry, since its offsets change.
-fn copy_all(input: &SeekableInput, mut writer: Writer) -> io::Result<()> {
+fn copy_all(input: &SeekableInput, mut writer: DynWriter) -> io::Result<()> {
     fn to_io<D: ToString>(error: Error<D>) -> io::Error {
         match error {
             Error::Io(error) => error.into_error(),

@@ -11,7 +11,6 @@ use crate::io::{Cursor, Input, SeekableInput, Target};
 use crate::sys::process::uninterrupted;
 use crate::sys::{self, Dir, FileId, Metadata, Mode, Temporary};
 use crate::zip::Directory;
-use crate::zip::writer::Volumes;
 
 struct Part {
     temporary: Temporary<'static>,
@@ -137,10 +136,8 @@ impl Target for NewParts {
         sys::file::write_all_at(&file, bytes, offset - part.start)?;
         sys::file::close(file)
     }
-}
 
-impl Volumes for NewParts {
-    fn start_next(&mut self) -> io::Result<()> {
+    fn start_volume(&mut self) -> io::Result<()> {
         let (part, file) = Part::create(&self.path, self.replaced.as_ref(), self.size)?;
         self.parts.push(part);
         sys::file::close(std::mem::replace(&mut self.file, file))

@@ -9,11 +9,11 @@ use super::reader::Worker;
 use super::settings::Settings;
 use crate::io::{Cursor, IoError};
 use crate::parallel::pipeline;
-use crate::zip::Writer;
+use crate::zip::writer::DynWriter;
 
 /// Writes the whole archive and returns its size.
 pub fn create<'a>(
-    mut writer: Writer,
+    mut writer: DynWriter,
     plan: &Plan<'a>,
     settings: &Settings,
     report: impl FnMut(Event<'a>) + Send,

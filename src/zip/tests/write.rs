@@ -9,6 +9,7 @@ use crate::testing::zip::*;
 use crate::zip::Method;
 use crate::zip::records::*;
 use crate::zip::time::DosTime;
+use crate::zip::writer::DynWriter;
 use crate::zip::{Archive, CrcAndSize, Descriptor, Entry, Kind, Local, NewEntry, Writer, coursework, extra};
 
 fn entry(name: &str) -> NewEntry {
@@ -26,7 +27,7 @@ enum Output {
     Stream,
 }
 
-fn archive(output: Output, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
+fn archive(output: Output, fill: impl FnOnce(&mut DynWriter)) -> Vec<u8> {
     let mut size = 0;
     let bytes = written(|file| {
         let target: &mut dyn Target = match output {
@@ -160,7 +161,7 @@ fn offsets_go_to_zip64_exactly_when_they_need_it() {
 
 #[test]
 fn an_abandoned_entry_leaves_no_trace() {
-    let add = |writer: &mut Writer| {
+    let add = |writer: &mut DynWriter| {
         writer.add(entry("a"), Method::DEFLATE, sums(b"text"), &zlib_deflate(b"text", 6)).unwrap();
     };
     let retried = archive(Output::Seekable, |writer| {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::format::{Zip64, needs_zip64};
 use super::output::{Output, Place};
-use crate::io::Spool;
+use crate::io::{Spool, Target};
 use crate::zip::extra;
 use crate::zip::records::*;
 
@@ -83,7 +83,7 @@ impl Directory {
     }
 
     /// Writes the directory and the end records.
-    pub fn write(mut self, out: &mut Output, comment: &[u8], zip64: Zip64) -> io::Result<()> {
+    pub fn write(mut self, out: &mut Output<impl Target>, comment: &[u8], zip64: Zip64) -> io::Result<()> {
         let Extent { start, size, last_disk, count_on_last_disk } = self.write_headers(out)?;
         let narrow_count = |count| u16::try_from(count).unwrap_or(COUNT_IN_ZIP64);
         let has_zip64 = zip64 == Zip64::Always
@@ -128,7 +128,7 @@ impl Directory {
         out.write_all(&records)
     }
 
-    fn write_headers(&mut self, out: &mut Output) -> io::Result<Extent> {
+    fn write_headers(&mut self, out: &mut Output<impl Target>) -> io::Result<Extent> {
         let header_len = |bytes: &[u8]| CentralHeader::parse(bytes).map_or(0, |header| header.full_size());
         let start = out.make_room(header_len(&self.headers) as u64)?;
         let position = out.position;

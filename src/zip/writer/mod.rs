@@ -10,7 +10,6 @@ use std::ops::Range;
 
 pub use entry::{CrcAndSize, NewEntry, OpenEntry, name_flags};
 pub use format::{Format, Zip64, needs_zip64};
-pub use output::Volumes;
 
 use super::crypto::Cipher;
 use super::records::{DESCRIPTOR_SIGNATURE, Record, flag};
@@ -21,20 +20,23 @@ use entry::Zip64Field;
 use output::Output;
 
 /// If the target cannot seek, sizes and CRCs that are not known in time follow the data, in descriptors.
-pub struct Writer<'a> {
-    out: Output<'a>,
+pub struct Writer<T: Target> {
+    out: Output<T>,
     format: Format,
     directory: Directory,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(target: &'a mut dyn Target) -> Self {
-        Writer { out: Output::single(target), format: Format::default(), directory: Directory::default() }
+/// A writer to whichever target is chosen at run time.
+pub type DynWriter<'a> = Writer<&'a mut dyn Target>;
+
+impl<T: Target> Writer<T> {
+    pub fn new(target: T) -> Self {
+        Writer { out: Output::new(target, None), format: Format::default(), directory: Directory::default() }
     }
 
     /// No volume gets more than `volume_size` bytes, unless the archive's comment alone needs more.
-    pub fn split(volumes: &'a mut dyn Volumes, volume_size: u64) -> io::Result<Self> {
-        let mut out = Output::split(volumes, volume_size);
+    pub fn split(volumes: T, volume_size: u64) -> io::Result<Self> {
+        let mut out = Output::new(volumes, Some(volume_size));
         // A split archive starts with the signature that descriptors have (APPNOTE 8.5.3).
         out.write_all(&DESCRIPTOR_SIGNATURE)?;
         Ok(Writer { out, format: Format::default(), directory: Directory::default() })
@@ -50,7 +52,7 @@ impl<'a> Writer<'a> {
 
     /// Whether `end` goes back to put the sizes in the local header.
     pub fn is_seekable(&self) -> bool {
-        self.out.is_seekable && !self.format.always_descriptors
+        self.out.is_seekable() && !self.format.always_descriptors
     }
 
     /// Whether `abandon` works.
@@ -232,9 +234,15 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes the central directory and the end records, and returns the archive's size.
-    pub fn finish(mut self, comment: &[u8]) -> io::Result<u64> {
+    pub fn finish(self, comment: &[u8]) -> io::Result<u64> {
+        self.finish_into_target(comment).map(|(size, _)| size)
+    }
+
+    /// Like `finish`, and gives the target back.
+    pub fn finish_into_target(mut self, comment: &[u8]) -> io::Result<(u64, T)> {
         self.directory.write(&mut self.out, comment, self.format.zip64)?;
-        self.out.flush().map(|()| self.out.position)
+        self.out.flush()?;
+        Ok((self.out.position, self.out.into_target()?))
     }
 
     /// Goes on as if `position` bytes had been written.
@@ -244,7 +252,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-impl Write for Writer<'_> {
+impl<T: Target> Write for Writer<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.out.write(bytes)
     }

@@ -8,12 +8,6 @@ const BUFFER_LEN: usize = 128 << 10;
 /// Volumes are numbered in 16 bits, and the last value stands for Zip64, in which few readers look for them.
 const MAX_VOLUMES: u16 = u16::MAX;
 
-/// The files of a split archive. The offsets of `Target` count through all of them.
-pub trait Volumes: Target {
-    /// Ends the current volume. What is written next starts a new one.
-    fn start_next(&mut self) -> io::Result<()>;
-}
-
 /// Where a record starts, as other records point to it. The APPNOTE calls a volume a disk.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Place {
@@ -21,57 +15,42 @@ pub(super) struct Place {
     pub offset: u64,
 }
 
-enum Sink<'a> {
-    Single(&'a mut dyn Target),
-    Split(&'a mut dyn Volumes),
-}
-
-impl Sink<'_> {
-    fn target(&mut self) -> &mut dyn Target {
-        match self {
-            Sink::Single(target) => *target,
-            Sink::Split(volumes) => *volumes,
-        }
-    }
-}
-
-impl Write for Sink<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.target().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.target().flush()
-    }
-}
-
-pub(super) struct Output<'a> {
-    sink: BufWriter<Sink<'a>>,
-    pub is_seekable: bool,
+pub(super) struct Output<T: Target> {
+    sink: BufWriter<T>,
     /// The bytes written, to all volumes.
     pub position: u64,
     disk: u16,
     volume_start: u64,
-    volume_size: u64,
+    /// `None` if the archive is not split.
+    volume_size: Option<u64>,
 }
 
-impl<'a> Output<'a> {
-    pub fn single(target: &'a mut dyn Target) -> Self {
-        Output::new(Sink::Single(target), u64::MAX)
+impl<T: Target> Output<T> {
+    pub fn new(target: T, volume_size: Option<u64>) -> Self {
+        Output {
+            sink: BufWriter::with_capacity(BUFFER_LEN, target),
+            position: 0,
+            disk: 0,
+            volume_start: 0,
+            volume_size,
+        }
     }
 
-    pub fn split(volumes: &'a mut dyn Volumes, volume_size: u64) -> Self {
-        Output::new(Sink::Split(volumes), volume_size)
+    pub fn into_target(self) -> io::Result<T> {
+        self.sink.into_inner().map_err(io::IntoInnerError::into_error)
     }
 
-    fn new(mut sink: Sink<'a>, volume_size: u64) -> Self {
-        let is_seekable = sink.target().is_seekable();
-        let sink = BufWriter::with_capacity(BUFFER_LEN, sink);
-        Output { sink, is_seekable, position: 0, disk: 0, volume_start: 0, volume_size }
+    pub fn is_seekable(&self) -> bool {
+        self.sink.get_ref().is_seekable()
     }
 
     pub fn is_split(&self) -> bool {
-        matches!(self.sink.get_ref(), Sink::Split(_))
+        self.volume_size.is_some()
+    }
+
+    /// How many more bytes the current volume takes.
+    fn room(&self) -> u64 {
+        self.volume_size.map_or(u64::MAX, |size| size - self.place().offset)
     }
 
     pub fn place(&self) -> Place {
@@ -81,8 +60,7 @@ impl<'a> Output<'a> {
     /// Starts a new volume unless a record of `len` bytes fits in this one, since no header may lie across two
     /// (APPNOTE 8.5.2). Returns where the record will be.
     pub fn make_room(&mut self, len: u64) -> io::Result<Place> {
-        let used = self.place().offset;
-        if used > 0 && len > self.volume_size - used {
+        if len > self.room() && self.place().offset > 0 {
             self.start_volume()?;
         }
         Ok(self.place())
@@ -95,7 +73,7 @@ impl<'a> Output<'a> {
 
     /// Makes the current volume the last, however much more is written.
     pub fn stop_splitting(&mut self) {
-        self.volume_size = u64::MAX;
+        self.volume_size = None;
     }
 
     fn start_volume(&mut self) -> io::Result<()> {
@@ -104,26 +82,26 @@ impl<'a> Output<'a> {
         }
         self.sink.flush()?;
         (self.disk, self.volume_start) = (self.disk + 1, self.position);
-        if let Sink::Split(volumes) = self.sink.get_mut() { volumes.start_next() } else { Ok(()) }
+        self.sink.get_mut().start_volume()
     }
 
     pub fn overwrite(&mut self, position: u64, bytes: &[u8]) -> io::Result<()> {
         self.sink.flush()?;
-        self.sink.get_mut().target().overwrite(position, bytes)
+        self.sink.get_mut().overwrite(position, bytes)
     }
 
     /// Not for a split archive.
     pub fn truncate(&mut self, len: u64) -> io::Result<()> {
         self.sink.flush()?;
         self.position = len;
-        self.sink.get_mut().target().truncate(len)
+        self.sink.get_mut().truncate(len)
     }
 }
 
-impl Write for Output<'_> {
+impl<T: Target> Write for Output<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let room = self.volume_size - self.make_room(bytes.len().min(1) as u64)?.offset;
-        let count = self.sink.write(&bytes[..room.min(bytes.len() as u64) as usize])?;
+        self.make_room(bytes.len().min(1) as u64)?;
+        let count = self.sink.write(&bytes[..self.room().min(bytes.len() as u64) as usize])?;
         self.position += count as u64;
         Ok(count)
     }
