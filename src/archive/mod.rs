@@ -4,7 +4,9 @@ pub mod create;
 pub mod extract;
 pub mod filter;
 pub mod gunzip_ahead;
+pub mod gzip;
 pub mod parts;
 pub mod range;
+pub mod recompress;
 
 pub use filter::{Filter, Patterns};

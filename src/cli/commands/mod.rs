@@ -13,6 +13,7 @@ pub mod myunzip;
 pub mod myzip;
 pub mod open_zip;
 pub mod password;
+pub mod recompress;
 pub mod unzip;
 pub mod zip;
 pub mod zipinfo;

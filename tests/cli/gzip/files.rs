@@ -1,29 +1,13 @@
 //! `gzip`, `gunzip`, `zcat` and `gzcomp`. `make interop` compares far more lines with GNU gzip itself.
 
-use std::io::{Read, Write};
 use std::os::unix::fs::MetadataExt;
 
+use flate2::GzBuilder;
 use flate2::read::{MultiGzDecoder, ZlibDecoder};
-use flate2::{Compression, GzBuilder};
 
+use super::samples::{content, gz, member};
 use crate::snapshot;
 use crate::support::{Sandbox, noise, prose};
-
-fn member(header: GzBuilder, content: &[u8]) -> Vec<u8> {
-    let mut encoder = header.write(Vec::new(), Compression::best());
-    encoder.write_all(content).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn gz(content: &[u8]) -> Vec<u8> {
-    member(GzBuilder::new(), content)
-}
-
-fn content(mut decoder: impl Read) -> Vec<u8> {
-    let mut content = Vec::new();
-    decoder.read_to_end(&mut content).unwrap();
-    content
-}
 
 #[test]
 fn a_file_is_replaced_and_comes_back_with_its_mode_and_time() {
@@ -131,10 +115,79 @@ fn text_that_starts_like_zlib_is_text() {
 }
 
 #[test]
-fn what_gnu_gzip_would_unpack_is_not_passed_through() {
-    for packed in [&b"\x1f\x9d\x90a\0"[..], b"\x1f\x1e\0\0", b"PK\x03\x04\x14\0"] {
-        assert_eq!(Sandbox::new().pipe("zcat -f", packed).fails(1, "not in gzip format").text(), "");
+fn messages_have_the_phrases_that_scripts_search_for() {
+    let whole = gz(&prose(1, 900));
+    let changed = |at: usize, byte: u8| [&whole[..at], &[byte], &whole[at + 1..]].concat();
+    for (input, phrase) in [
+        (Vec::new(), "unexpected end of file"),
+        (whole[..5].to_vec(), "unexpected end of file"),
+        (whole[..100].to_vec(), "unexpected end of file"),
+        (changed(10, 7), "invalid compressed data--format violated"),
+        (changed(whole.len() - 8, !whole[whole.len() - 8]), "invalid compressed data--crc error"),
+        (changed(whole.len() - 1, 1), "invalid compressed data--length error"),
+        (changed(0, b'a'), "not in gzip format"),
+    ] {
+        Sandbox::new().pipe("gzip -t", &input).fails(1, phrase);
     }
+}
+
+#[test]
+fn bgzf_without_its_end_marker_fails_only_a_test() {
+    let sandbox = Sandbox::new();
+    let whole = sandbox.pipe("gzip --bgzf", b"text").ok().stdout;
+    sandbox.write("whole.gz", &whole).write("cut.gz", &whole[..whole.len() - 28]);
+    assert_eq!(sandbox.zipkit("gzip -t whole.gz").ok().stderr, "");
+    for line in ["gzip -t cut.gz", "gzip -t whole.gz cut.gz"] {
+        sandbox.zipkit(line).fails(2, "cut.gz: this BGZF file has no end marker, so it may be cut short");
+    }
+    assert_eq!(sandbox.zipkit("zcat cut.gz").ok().text(), "text");
+}
+
+#[test]
+fn many_files_give_their_content_and_messages_in_order() {
+    let sandbox = Sandbox::new();
+    let text = |number| prose(number, if number == 7 { 1_100_000 } else { 2000 });
+    (0..20).for_each(|number| _ = sandbox.write(format!("d/{number:02}.gz"), gz(&text(number))));
+    sandbox.write("d/03-cut.gz", b"\x1f\x8b").write("d/11-plain.gz", "plain");
+    for line in ["zcat d/*", "zcat -r d"] {
+        let ran = sandbox.linked(line);
+        assert!(ran.code == Some(1) && ran.stdout == (0..20).flat_map(text).collect::<Vec<_>>());
+        let named: Vec<_> = ran.stderr.lines().map(|line| line.split(": ").nth(1).unwrap()).collect();
+        assert_eq!(named, ["d/03-cut.gz", "d/11-plain.gz"]);
+    }
+    sandbox.linked("zcat d/00.gz d/01.gz >> d/01.gz").fails(1, "is the input itself");
+}
+
+#[test]
+fn a_closed_pipe_is_a_warning_when_quiet() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.gz", gz(&vec![0; 4 << 20]));
+    assert_eq!(sandbox.linked("(zcat -q a.gz; echo $? >&2) | true").stderr, "2\n");
+}
+
+#[test]
+fn the_time_has_flags_of_its_own() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "a").shell("touch -t 197001010000.05 a").ok();
+    for (flags, has_name, time) in [("-m", 8, 0), ("-nM", 0, 5), ("-Mn", 0, 0), ("-mN", 8, 5), ("-Nm", 8, 0)]
+    {
+        for tool in ["gzip", "pigz"] {
+            assert_eq!(
+                sandbox.zipkit(format!("{tool} -c {flags} a")).ok().stdout[3..5],
+                [has_name, time],
+                "{flags}"
+            );
+        }
+    }
+    sandbox.linked("gzip -c a > b.gz && gunzip -M b.gz").ok();
+    assert_eq!(sandbox.path("b").metadata().unwrap().mtime(), 5);
+}
+
+#[test]
+fn old_abbreviations_keep_their_meaning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a", "a").zipkit("gzip --re --no --le 1 d").ok();
+    assert_eq!(sandbox.read("d/a.gz")[3..9], [0, 0, 0, 0, 0, 4]);
 }
 
 #[test]
@@ -165,6 +218,10 @@ fn what_is_refused_is_explained_and_left_alone() {
     let lines = [
         "gzip missing", "gzip a", "gzip a.gz", "gzip d", "gzip link", "gzip hard", "gzip -c a >> a", "gzip -S / a",
         "gzip --bgzf -z a", "gunzip a", "gunzip a.gz", "gunzip page.gz", "gunzip cut.gz", "gunzip crc.gz", "zcat a",
+        "gzip -Z a", "gzip -b 12 a", "gzip -L", "gunzip --offset 1 a.gz", "gzip --index -d a.gz", "gzip --index < a.gz",
+        "gzip --recompress a", "gzip --recompress cut.gz", "gzip --recompress -k a.gz", "gzip --recompress -d a.gz",
+        "gzip --recompress -n a.gz", "gzip --out b a", "gzip --recompress --out a.gz a.gz",
+        "pigz a", "pigz a.gz", "pigz d", "pigz -10 a", "pigz -b 16 a", "pigz -11 -I 5 a", "unpigz a", "unpigz crc.gz",
     ];
     snapshot!("gzip_refusals", sandbox.refusals(&lines));
 }

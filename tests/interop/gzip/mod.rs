@@ -1,4 +1,4 @@
-//! `gzip` beside GNU gzip and its kin.
+//! `gzip` and `pigz` beside the real ones, and `--recompress` on files of real writers.
 
 mod data;
 mod lines;

@@ -1,135 +1,133 @@
-//! Going through the files named, and GNU gzip's rules for which are left alone.
+//! Going through the operands, and the files that they stand for.
 
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use walkdir::WalkDir;
 
+use super::options::Options;
 use super::transfer::Transfer;
-use super::{Gzip, WARNED};
-use crate::cli::report::console;
+use super::{messages, range};
+use crate::archive::gunzip_ahead::{self, Decoded};
+use crate::archive::gzip::{Action, Found, Walk};
+use crate::cli::commands::recompress;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::cli::report::progress::Progress;
-use crate::sys::FileId;
-use crate::sys::MetadataExt;
 
-/// An error outweighs a warning.
-fn worse(a: u8, b: u8) -> u8 {
-    if a == FAILED || b == FAILED { FAILED } else { a.max(b) }
+/// What is done with each file.
+pub enum Task<'a> {
+    /// Compressing, decompressing, testing or listing.
+    Transfer,
+    Recompress(recompress::Options<'a>),
+    Range(range::Options),
+    Index(range::Options),
 }
 
-pub(super) fn all(flags: &Gzip) -> u8 {
-    let uses_stdout = flags.stdout || flags.files.iter().any(|file| file.bytes() == b"-");
-    let progress = (!flags.quiet).then(|| Progress::start(uses_stdout, || total_size(flags)));
-    let mut transfer = Transfer::new(flags);
-    let mut code = SUCCESS;
-    for file in &flags.files {
-        let outcome = match file.bytes() {
-            b"-" => standard_input(flags, &mut transfer),
-            _ if flags.decompress => named(flags, &mut transfer, &flags.find_compressed(file.path()), &[]),
-            _ => named(flags, &mut transfer, file.path(), &[]),
-        };
-        code = worse(code, outcome.unwrap_or_else(Failure::report));
+/// Returns the exit code.
+pub fn all(options: &Options, task: &Task) -> u8 {
+    let has_stdin = options.operands().any(|operand| operand.is_none());
+    let uses_stdout = options.rules.is_redirected || has_stdin;
+    let progress = (!options.is_quiet()).then(|| Progress::start(uses_stdout, || total_size(options)));
+    let mut run = Run { options, task, transfer: Transfer::new(options), code: SUCCESS };
+    if !has_stdin && run.can_decode_ahead() {
+        run.decode_ahead();
+    } else {
+        options.operands().for_each(|operand| run.operand(operand));
     }
     drop(progress);
-    transfer.listing.finish(flags);
-    code
+    let finished = run.transfer.finish();
+    run.record(finished);
+    run.code
 }
 
-fn total_size(flags: &Gzip) -> Option<u64> {
-    let depth = if flags.recursive { usize::MAX } else { 0 };
-    let paths = flags
-        .files
-        .iter()
-        .map(|file| if file.bytes() == b"-" { Path::new("/dev/stdin") } else { file.path() });
-    let found = paths
-        .flat_map(|path| WalkDir::new(path).max_depth(depth))
+struct Run<'a> {
+    options: &'a Options,
+    task: &'a Task<'a>,
+    transfer: Transfer<'a>,
+    /// The exit code so far.
+    code: u8,
+}
+
+impl Run<'_> {
+    /// `None` is standard input.
+    fn operand(&mut self, operand: Option<&Path>) {
+        let Some(operand) = operand else {
+            let outcome = self.file(None);
+            return self.record(outcome);
+        };
+        Walk::new(&self.options.rules, operand).for_each(|(path, found)| self.found(&path, found, None));
+    }
+
+    /// Whether there may be many files to read, and no file changes meanwhile.
+    fn can_decode_ahead(&self) -> bool {
+        let Options { files, rules, skims, is_synchronous, .. } = self.options;
+        let only_reads =
+            matches!(self.task, Task::Transfer) && rules.action != Action::Compress && !rules.is_in_place();
+        only_reads && (files.len() > 1 || rules.is_recursive) && !skims && !is_synchronous
+    }
+
+    fn decode_ahead(&mut self) {
+        let Options { files, rules, threads, .. } = self.options;
+        let (paths, found): (Vec<_>, Vec<_>) =
+            files.iter().flat_map(|operand| Walk::new(rules, operand)).unzip();
+        let mut found = found.into_iter();
+        gunzip_ahead::for_each(&paths, *threads, |path, decoded| {
+            self.found(path, found.next().expect("there is one for each path"), decoded);
+        });
+    }
+
+    fn found(&mut self, path: &Path, found: Found, decoded: Option<Decoded>) {
+        let outcome = match (found, decoded) {
+            (Found::File, Some(decoded)) => self.transfer.run_decoded(path, &decoded),
+            (Found::File, None) => self.file(Some(path)),
+            (Found::Skipped(reason), _) => messages::skipped(self.options, path, reason),
+            (Found::Failed(error), _) => Err(self.options.system_failure(path, &error)),
+        };
+        self.record(outcome);
+    }
+
+    fn file(&mut self, path: Option<&Path>) -> Outcome {
+        check_terminal(self.options, path)?;
+        match (self.task, path) {
+            (Task::Transfer, _) => self.transfer.run(path),
+            (Task::Recompress(options), _) => recompress::gzip(path, options),
+            (Task::Range(options), _) => range::print(path, *options),
+            (Task::Index(options), Some(path)) => range::write_index(path, *options),
+            (Task::Index(_), None) => {
+                Err(Failure::usage(FAILED, "--index needs a file, to put the index beside"))
+            }
+        }
+    }
+
+    fn record(&mut self, outcome: Outcome) {
+        self.code =
+            self.options.worse(self.code, outcome.unwrap_or_else(|failure| self.options.fail(failure)));
+    }
+}
+
+fn total_size(options: &Options) -> Option<u64> {
+    let depth = if options.rules.is_recursive { usize::MAX } else { 0 };
+    let found = options
+        .operands()
+        .flat_map(|path| WalkDir::new(path.unwrap_or(Path::new("/dev/stdin"))).max_depth(depth))
         .filter_map(|entry| entry.ok()?.path().metadata().ok());
     Some(found.filter(Metadata::is_file).map(|metadata| metadata.len()).sum()).filter(|&total| total > 0)
 }
 
-fn standard_input(flags: &Gzip, transfer: &mut Transfer) -> Outcome {
-    let refusal = match flags.decompress {
-        true => io::stdin()
-            .is_terminal()
-            .then_some("compressed data is not read from a terminal; name a file, or use -f"),
-        false => io::stdout()
-            .is_terminal()
-            .then_some("compressed data is not written to a terminal; redirect it, or use -f"),
+/// Keeps compressed data from a terminal. GNU gzip lets `-c` send a named file there, and pigz does not.
+fn check_terminal(options: &Options, path: Option<&Path>) -> Result<(), Failure> {
+    let rules = &options.rules;
+    let guards_output = path.is_none() || options.is_pigz() && rules.is_redirected;
+    let refusal = match rules.action {
+        _ if rules.is_forced => return Ok(()),
+        Action::Compress | Action::Recompress if guards_output && io::stdout().is_terminal() => {
+            "compressed data is not written to a terminal; redirect it, or use -f"
+        }
+        action if action != Action::Compress && path.is_none() && io::stdin().is_terminal() => {
+            "compressed data is not read from a terminal; name a file, or use -f"
+        }
+        _ => return Ok(()),
     };
-    match refusal {
-        Some(refusal) if !flags.force => Err(Failure::usage(FAILED, refusal)),
-        _ => transfer.run(None),
-    }
-}
-
-/// `above` holds the folders that the walk is inside.
-fn named(flags: &Gzip, transfer: &mut Transfer, path: &Path, above: &[FileId]) -> Outcome {
-    let metadata =
-        if flags.is_in_place() && !flags.force { path.symlink_metadata() } else { path.metadata() };
-    let metadata = metadata.map_err(|error| Failure::io(path, &error))?;
-    if metadata.is_symlink() {
-        return Err(Failure::about(path, "is a symbolic link; use -f to follow it, or -c"));
-    }
-    if metadata.is_dir() && flags.recursive {
-        let id = FileId::from(&metadata);
-        if above.contains(&id) {
-            return Ok(flags.warn(Failure::about(path, "leads back to a folder above it, so it is ignored")));
-        }
-        return folder(flags, transfer, path, &[above, &[id]].concat());
-    }
-    if let Some(reason) = reason_to_skip(flags, &metadata) {
-        return Ok(flags.warn(Failure::about(path, reason)));
-    }
-    let has_suffix = flags.plain_name(path).is_some();
-    // In a folder, files of the other kind are expected.
-    let is_worth_saying = flags.verbose || !flags.recursive && !flags.quiet;
-    if flags.decompress
-        && !has_suffix
-        && (flags.is_in_place() || flags.recursive && (flags.test || flags.list))
-    {
-        let unknown =
-            Failure::about(path, "unknown suffix, so it is ignored; use -S to name the suffix, or -c");
-        return Ok(if is_worth_saying { unknown.with_code(WARNED).report() } else { SUCCESS });
-    }
-    if !flags.decompress && has_suffix && flags.is_in_place() && !flags.force {
-        let already = Failure::about(
-            path,
-            "already has a compressed file's suffix, so it is unchanged; use -f to compress it",
-        );
-        return Ok(if is_worth_saying { already.with_code(SUCCESS).report() } else { SUCCESS });
-    }
-    transfer.run(Some(path))
-}
-
-fn reason_to_skip(flags: &Gzip, metadata: &Metadata) -> Option<String> {
-    Some(match metadata.unix_mode() {
-        _ if metadata.is_dir() => "is a directory, so it is ignored; use -r to go into it".into(),
-        _ if !flags.is_in_place() => return None,
-        _ if !metadata.is_file() => "is not a regular file, so it is ignored; use -c to read it".into(),
-        mode if mode & 0o6000 != 0 => {
-            "is set-user-ID or set-group-ID, so it is ignored; use -c to read it".into()
-        }
-        _ if flags.force => return None,
-        mode if mode & 0o1000 != 0 => "has the sticky bit, so it is ignored; use -f to take it".into(),
-        _ if metadata.link_count() > 1 => {
-            format!(
-                "has {}, so it is ignored; use -f to take it",
-                console::count(metadata.link_count() - 1, "other link")
-            )
-        }
-        _ => return None,
-    })
-}
-
-fn folder(flags: &Gzip, transfer: &mut Transfer, path: &Path, above: &[FileId]) -> Outcome {
-    // The whole list first, since the work adds files to the folder.
-    let listed = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<_> = listed.map_err(|error| Failure::io(path, &error))?;
-    paths.sort();
-    Ok(paths
-        .iter()
-        .map(|path| named(flags, transfer, path, above).unwrap_or_else(Failure::report))
-        .fold(SUCCESS, worse))
+    Err(Failure::usage(FAILED, refusal))
 }

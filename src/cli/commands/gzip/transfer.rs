@@ -1,234 +1,269 @@
-//! Compressing or decompressing one file, and putting the result in its place.
+//! Compressing, decompressing, testing or listing one file.
 
-use std::fs::{FileTimes, Metadata};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::Path;
 
-use super::listing::{Listing, Row, saving};
-use super::sniff::Opening;
-use super::{Gzip, WARNED, suffix};
-use crate::cli::commands::files::Endpoints;
-use crate::cli::commands::open_zip::identify;
+use super::listing::{Listing, Row};
+use super::messages;
+use super::options::Options;
+use crate::archive::gunzip_ahead::Decoded;
+use crate::archive::gzip::{
+    self, Action, Ending, FormatError, Header, Kind, Label, Reader, Removal, Summary,
+};
+use crate::cli::commands::files::{Endpoints, STDOUT};
 use crate::cli::report::console::{self, shown};
-use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged};
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use crate::cli::report::progress;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Encoder, Sizes};
-use crate::gzip::{self, Ending, FormatError, Header, Reader};
-use crate::io::{Existing, Input, IoError, Output, Source};
+use crate::io::{Error, Existing, Input, IoError, Output, Source};
 use crate::parallel::ThreadBudget;
-use crate::sys;
-use crate::sys::FileVersion;
-use crate::sys::MetadataExt;
+use crate::sys::{self, FileId, Metadata, MetadataExt, Mode};
+
+/// Enough of a file to tell what it is.
+const START_LEN: usize = 512;
 
 /// Working memory that lasts from file to file.
-pub(super) struct Transfer<'a> {
-    flags: &'a Gzip,
+pub struct Transfer<'a> {
+    options: &'a Options,
     encoders: Vec<Encoder>,
     decoder: Option<Decoder>,
-    pub listing: Listing,
+    listing: Listing,
+    /// Kept open for the files that were decoded ahead, with the file that it is.
+    stdout: Option<(FileId, Output<'static>)>,
 }
 
 impl<'a> Transfer<'a> {
-    pub fn new(flags: &'a Gzip) -> Self {
-        Transfer { flags, encoders: Vec::new(), decoder: None, listing: Listing::default() }
+    pub fn new(options: &'a Options) -> Self {
+        Transfer { options, encoders: Vec::new(), decoder: None, listing: Listing::default(), stdout: None }
     }
 
     /// `None` is standard input.
     pub fn run(&mut self, path: Option<&Path>) -> Outcome {
         let ends = Endpoints { input: path, output: None };
-        let input = ends.open_input()?;
-        if self.flags.decompress { self.decompress(ends, input) } else { self.compress(ends, input) }
+        let input = path.map_or_else(Input::stdin, Input::open);
+        let input =
+            input.map_err(|error| self.failure(ends, IoError::Read(error)))?.with_meter(progress::meter());
+        match self.options.rules.action {
+            Action::Compress => self.compress(ends, input),
+            _ => self.read(ends, input),
+        }
+    }
+
+    /// Does what `run` does, for a file that has been decoded ahead.
+    pub fn run_decoded(&mut self, path: &Path, decoded: &Decoded) -> Outcome {
+        let ends = Endpoints { input: Some(path), output: None };
+        let (summary, file_size) = (Summary::from(decoded.summary), decoded.metadata.len());
+        if self.options.rules.action != Action::Decompress {
+            self.report_checked(ends, &Header::of_gzip(decoded.header), summary, file_size, decoded.metadata);
+        } else {
+            let open =
+                || Output::stdout().and_then(|out| Ok(((&sys::file::metadata(out.file())?).into(), out)));
+            let stdout = self.stdout.take().map_or_else(open, Ok);
+            let (id, output) =
+                self.stdout.insert(stdout.map_err(|error| self.failure(ends, IoError::Write(error)))?);
+            if *id == decoded.metadata.into() {
+                // The usual way explains that the output is the input.
+                return self.run(Some(path));
+            }
+            output.write_all(decoded.content).map_err(|error| self.failure(ends, IoError::Write(error)))?;
+            messages::written(self.options, ends, summary.sizes);
+        }
+        progress::meter().advance(file_size as usize);
+        Ok(messages::ending(self.options, path, summary.ending, file_size))
+    }
+
+    pub fn finish(&mut self) -> Outcome {
+        self.listing.finish(self.options);
+        let closed = self.stdout.take().map_or(Ok(()), |(_, output)| output.commit());
+        closed.map(|()| SUCCESS).map_err(|error| self.options.system_failure(Path::new(STDOUT), &error))
     }
 
     fn compress(&mut self, ends: Endpoints, mut input: Input) -> Outcome {
-        let flags = self.flags;
-        let name = ends.input.filter(|_| flags.is_in_place()).map(|path| flags.compressed_name(path));
+        let options @ Options { rules, encoding, .. } = self.options;
+        let name =
+            ends.input.filter(|_| rules.is_in_place()).map(|path| rules.suffixes.compressed_name(path));
         let ends = Endpoints { output: name.as_deref(), ..ends };
-        let Some(mut output) = self.open_output(ends, &input)? else { return Ok(WARNED) };
-        let (mut header, mut code) = (Header::default(), SUCCESS);
-        if !flags.no_name && input.size().is_some() {
-            header.modified = u32::try_from(input.metadata().modified_seconds()).unwrap_or(0);
-            if header.modified == 0 && !flags.zlib && !flags.bgzf {
-                code = flags.warn(Failure::about(
-                    ends.input_name(),
-                    "its time does not fit in a gzip header; use -n to leave it out",
-                ));
-            }
+        let Some(mut output) = self.open_output(ends, &input)? else { return Ok(options.warning_code()) };
+        let (label, mut code) = (Label::of(rules, ends.input, &input), SUCCESS);
+        if encoding.loses_time(&label) && !options.is_pigz() {
+            let warning = "its time does not fit in a gzip header; use -n to leave it out";
+            code = options.warn(Failure::about(ends.input_name(), warning));
         }
-        header.name = ends
-            .input
-            .and_then(Path::file_name)
-            .filter(|_| !flags.no_name)
-            .map(|name| name.as_encoded_bytes().into());
-        let written = gzip::compress(
-            &mut input,
-            &mut output,
-            (&flags.format(header), flags.level),
-            flags.threads,
-            &mut self.encoders,
-        );
-        let sizes = written.map_err(|error| ends.failure(error.into(), describe))?;
-        Ok(self.finish(ends, input.metadata(), output, None, sizes)?.max(code))
+        let written = encoding.write(label, &mut input, &mut output, options.threads, &mut self.encoders);
+        let sizes = written.map_err(|error| self.failure(ends, error))?;
+        self.commit(ends, input.metadata(), output, None)?;
+        Ok(self.remove_original(ends, input.metadata(), sizes).max(code))
     }
 
-    fn decompress(&mut self, ends: Endpoints, mut input: Input) -> Outcome {
-        let flags = self.flags;
-        let passes_plain_data = flags.force && !flags.list && (!flags.is_in_place() || ends.input.is_none());
-        let start = input.peek(512).map_err(|error| ends.failure(error.into(), describe))?;
-        let opening = Opening::of(start, flags.zlib);
-        if passes_plain_data && matches!(opening, Opening::Plain | Opening::PerhapsZlib) {
-            if !flags.test {
-                let mut output = ends.open_output(&input)?;
-                pass_through(&mut input, 0, &mut output)
-                    .map_err(|error| ends.failure(error.into(), describe))?;
-                output.commit().map_err(|error| ends.write_failure(error))?;
+    fn read(&mut self, ends: Endpoints, mut input: Input) -> Outcome {
+        let rules = &self.options.rules;
+        let start = input.peek(START_LEN).map_err(|error| self.failure(ends, error))?;
+        match rules.kind_of(start, ends.input) {
+            Kind::Plain if rules.passes_plain_data(ends.input) => self.copy(ends, input),
+            Kind::Plain | Kind::Obsolete => {
+                let message = messages::not_compressed(start);
+                // A mapped file that is truncated under us reads as zeros, which the next look reports.
+                input.peek(1).map_err(|error| self.failure(ends, error))?;
+                Err(Failure::about(ends.input_name(), message))
             }
-            return Ok(SUCCESS);
+            kind => {
+                let reader = input.decode(|input| Reader::open(kind, input));
+                let reader = reader.map_err(|error| self.failure(ends, error))?;
+                match rules.action {
+                    Action::Decompress => self.decompress(ends, input, &reader),
+                    _ => self.check(ends, input, &reader),
+                }
+            }
         }
-        // One byte of the magic number is a cut file, which the reader reports.
-        if matches!(opening, Opening::Plain | Opening::Foreign) && start != [0x1f] {
-            let known = identify(start)
-                .map(|(what, advice)| format!("{}: this is {what}; {advice}", FormatError::NotGzip));
-            // A mapped file that is truncated under us reads as zeros, which the next look reports.
-            input.peek(1).map_err(|error| ends.failure(error.into(), describe))?;
+    }
+
+    /// Passes on data that is not compressed.
+    fn copy(&self, ends: Endpoints, mut input: Input) -> Outcome {
+        if self.options.rules.action == Action::Decompress {
+            let mut output = ends.open_output(&input)?;
+            let copied = gzip::pass_through(&mut input, 0, &mut output);
+            copied
+                .and_then(|()| output.commit().map_err(IoError::Write))
+                .map_err(|error| self.failure(ends, error))?;
+        }
+        Ok(SUCCESS)
+    }
+
+    fn decompress(&mut self, ends: Endpoints, mut input: Input, reader: &Reader) -> Outcome {
+        let options @ Options { rules, .. } = self.options;
+        let name =
+            ends.input.filter(|_| rules.is_in_place()).map(|path| rules.plain_name(path, &reader.header));
+        let ends = Endpoints { output: name.as_deref(), ..ends };
+        let Some(mut output) = self.open_output(ends, &input)? else { return Ok(options.warning_code()) };
+        let budget = ThreadBudget::writing(options.threads);
+        let summary = input.decode(|input| {
+            let summary = reader.decode(input, &mut output, &mut self.decoder, &budget)?;
+            match summary.ending {
+                Ending::Junk { zeros } if rules.passes_plain_data(ends.input) => {
+                    gzip::pass_through(input, zeros, &mut output)?;
+                    Ok(Summary { ending: Ending::Clean, ..summary })
+                }
+                _ => Ok(summary),
+            }
+        });
+        let Summary { sizes, ending, .. } = summary.map_err(|error| self.failure(ends, error))?;
+        // Of a zip with more entries, pigz writes the first and GNU gzip nothing. Both keep the zip.
+        if ending == Ending::MoreEntries && ends.output.is_some() && !options.is_pigz() {
             return Err(Failure::about(
                 ends.input_name(),
-                known.unwrap_or_else(|| describe(FormatError::NotGzip)),
+                "has more than one entry -- unchanged; use `zipkit unzip`",
             ));
         }
-        let reader = input.decode(Reader::open).map_err(|error| ends.failure(error, describe))?;
-        let name = ends.input.map(|path| self.plain_name(path, &reader.header));
-        let ends = Endpoints { output: name.as_deref().filter(|_| flags.is_in_place()), ..ends };
-        let mut output = None;
-        if !flags.test && !flags.list {
-            let Some(opened) = self.open_output(ends, &input)? else { return Ok(WARNED) };
-            output = Some(opened);
+        let code = messages::ending(options, ends.input_name(), ending, input.position());
+        self.commit(ends, input.metadata(), output, rules.saved_time(&reader.header))?;
+        if ending == Ending::MoreEntries {
+            return Ok(code);
         }
-        let decoder = self.decoder.get_or_insert_with(Decoder::new);
-        let summary = input.decode(|input| match &mut output {
-            Some(output) => reader.decode(input, output, decoder, &ThreadBudget::writing(flags.threads)),
-            None => reader.decode(input, &mut io::sink(), decoder, &ThreadBudget::checking(flags.threads)),
+        Ok(self.remove_original(ends, input.metadata(), sizes).max(code))
+    }
+
+    /// Tests or lists a file.
+    fn check(&mut self, ends: Endpoints, mut input: Input, reader: &Reader) -> Outcome {
+        let options = self.options;
+        let summary = input.decode(|input| match options.skims {
+            true => reader.skim(input),
+            false => reader.decode(
+                input,
+                &mut io::sink(),
+                &mut self.decoder,
+                &ThreadBudget::checking(options.threads),
+            ),
         });
-        let summary = summary.map_err(|error| ends.failure(error, describe))?;
-        let code = match (summary.ending, &mut output) {
-            (Ending::Junk { zeros }, Some(output)) if passes_plain_data => {
-                pass_through(&mut input, zeros, output)
-                    .map_err(|error| ends.failure(error.into(), describe))?;
-                SUCCESS
-            }
-            (Ending::Junk { .. }, _) if !passes_plain_data => {
-                let warning =
-                    format!("decompression OK, trailing garbage ignored from byte {}", input.position());
-                flags.warn(Failure::about(ends.input_name(), warning))
-            }
-            _ => SUCCESS,
+        let summary = summary.map_err(|error| self.failure(ends, error))?;
+        let code = match summary.ending {
+            Ending::Junk { .. } if options.rules.passes_plain_data(ends.input) => SUCCESS,
+            ending => messages::ending(options, ends.input_name(), ending, input.position()),
         };
-        let sizes = Sizes { original: summary.original, compressed: summary.streams };
-        let saved_time = Some(reader.header.modified.into()).filter(|&time| flags.name && time != 0);
-        if let Some(output) = output {
-            return Ok(self.finish(ends, input.metadata(), output, saved_time, sizes)?.max(code));
-        } else if flags.list {
-            let (file_size, modified) = (
-                input.size().unwrap_or(input.position()),
-                saved_time.unwrap_or(input.metadata().modified_seconds()),
-            );
-            let name = name.as_deref().unwrap_or(Path::new("stdout"));
-            self.listing.add(flags, &Row { name, file_size, sizes, checksum: summary.checksum, modified });
-        } else if flags.verbose {
-            console::print_to_stderr(&format!("{} OK\n", label(ends)));
-        }
+        let file_size = input.size().unwrap_or(input.position());
+        self.report_checked(ends, &reader.header, summary, file_size, input.metadata());
         Ok(code)
     }
 
-    fn plain_name(&self, path: &Path, header: &Header) -> PathBuf {
-        let saved =
-            header.name.as_ref().filter(|_| self.flags.name).and_then(|name| suffix::beside(path, name));
-        saved.or_else(|| self.flags.plain_name(path)).unwrap_or(path.into())
+    fn report_checked(
+        &mut self,
+        ends: Endpoints,
+        header: &Header,
+        summary: Summary,
+        file_size: u64,
+        file: &Metadata,
+    ) {
+        let options = self.options;
+        if options.rules.action == Action::Test {
+            return messages::tested(options, ends);
+        }
+        let name = ends.input.map(|path| options.rules.plain_name(path, header));
+        let modified = file.modified_seconds();
+        self.listing.add(options, &Row { name: name.as_deref(), header, summary, file_size, modified });
     }
 
     /// `None` if a file of that name is to be kept.
     fn open_output(&self, ends: Endpoints, input: &Input) -> Result<Option<Output<'static>>, Failure> {
         let Some(path) = ends.output else { return ends.open_output(input).map(Some) };
-        let mut existing = if self.flags.force { Existing::Replace } else { Existing::Keep };
+        let mut existing = if self.options.rules.is_forced { Existing::Replace } else { Existing::Keep };
         match path.symlink_metadata() {
-            Ok(_) => ends.check_distinct(input, path.metadata())?,
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(ends.write_failure(error)),
-            Err(_) => return stage(ends, path, existing),
-        }
-        let question =
-            || format!("{}: {} already exists; overwrite it (y or n)?", console::program(), shown(path));
-        if existing == Existing::Keep {
-            if !console::can_ask() || !matches!(console::ask(&question()), Some('y' | 'Y')) {
-                Failure::about(path, "already exists, so it is not overwritten; use -f to replace it")
-                    .report();
-                return Ok(None);
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            Err(error) => return Err(self.failure(ends, IoError::Write(error))),
+            Ok(_) => {
+                ends.check_distinct(input, sys::metadata(path))?;
+                if existing == Existing::Keep && !agrees_to_replace(path) {
+                    let kept = "already exists, so it is not overwritten; use -f to replace it";
+                    self.options.fail(Failure::about(path, kept));
+                    return Ok(None);
+                }
+                existing = Existing::Replace;
             }
-            existing = Existing::Replace;
         }
-        stage(ends, path, existing)
+        let staged = Output::create_in(sys::Dir::current(), path, existing, Mode::PRIVATE);
+        staged.map(Some).map_err(|error| self.failure(ends, IoError::Write(error)))
     }
 
-    /// Commits the output, and only then removes the original.
-    fn finish(
+    fn commit(
         &self,
         ends: Endpoints,
         original: &Metadata,
         mut output: Output,
         saved_time: Option<i64>,
-        sizes: Sizes,
-    ) -> Outcome {
-        let flags = self.flags;
-        if output.is_staged() {
-            // A file system without times refuses these, and the content is whole all the same.
-            let times = original.accessed().and_then(|accessed| {
-                Ok(FileTimes::new().set_accessed(accessed).set_modified(original.modified()?))
-            });
-            let _ = times.and_then(|times| output.file().set_times(times));
-            let _ = saved_time.map(|seconds| sys::file::set_modified(output.file(), seconds));
-            output.take_ownership_of(original, 0o777);
-        }
-        let committed = if flags.synchronous { output.commit_durably() } else { output.commit() };
-        committed.map_err(|error| ends.write_failure(error))?;
-        if let Some(path) = ends.input.filter(|_| ends.output.is_some() && !flags.keep) {
-            match FileVersion::from(original).remove_if_current(path) {
-                Ok(true) => {}
-                Ok(false) => {
-                    let changed = format!(
-                        "changed while it was read, so it is kept; {} may lack the changes",
-                        shown(ends.output_name())
-                    );
-                    return Err(Failure::about(path, changed).with_code(WARNED));
+    ) -> Result<(), Failure> {
+        gzip::copy_metadata(ends.input, original, saved_time, &mut output);
+        let committed = if self.options.is_synchronous { output.commit_durably() } else { output.commit() };
+        committed.map_err(|error| self.failure(ends, IoError::Write(error)))
+    }
+
+    /// The last step, once the output is committed. Returns the exit code.
+    fn remove_original(&self, ends: Endpoints, original: &Metadata, sizes: Sizes) -> u8 {
+        let options = self.options;
+        if let Some(path) = ends.input.filter(|_| ends.output.is_some() && !options.keeps_original) {
+            match gzip::remove_original(path, original) {
+                Removal::Removed => {}
+                Removal::Failed(error) => return options.warn(Failure::io(path, &error)),
+                Removal::Changed => {
+                    let output = shown(ends.output_name());
+                    let changed =
+                        format!("changed while it was read, so it is kept; {output} may lack the changes");
+                    return options.fail(Failure::about(path, changed).with_code(options.warning_code()));
                 }
-                Err(error) => return Ok(flags.warn(Failure::io(path, &error))),
             }
         }
-        if flags.verbose {
-            let verb = if flags.keep { "created" } else { "replaced with" };
-            let result = ends.output.map(|path| format!(" -- {verb} {}", shown(path))).unwrap_or_default();
-            console::print_to_stderr(&format!("{}{}{result}\n", label(ends), saving(sizes)));
+        messages::written(options, ends, sizes);
+        SUCCESS
+    }
+
+    fn failure(&self, ends: Endpoints, error: impl Into<Error<FormatError>>) -> Failure {
+        match error.into() {
+            Error::Io(IoError::Read(error)) => self.options.system_failure(ends.input_name(), &error),
+            Error::Io(IoError::Write(error)) => self.options.system_failure(ends.output_name(), &error),
+            Error::Data(error) => Failure::about(ends.input_name(), messages::describe(error)),
         }
-        Ok(SUCCESS)
     }
 }
 
-fn stage(ends: Endpoints, path: &Path, existing: Existing) -> Result<Option<Output<'static>>, Failure> {
-    Output::stage(sys::Dir::current(), path, existing).map(Some).map_err(|error| ends.write_failure(error))
-}
-
-/// How a line of `-v` starts.
-fn label(ends: Endpoints) -> String {
-    ends.input.map(|path| format!("{}:\t", shown(path))).unwrap_or_default()
-}
-
-fn pass_through(input: &mut Input, zeros: u64, output: &mut impl Write) -> Result<(), IoError> {
-    io::copy(&mut io::repeat(0).take(zeros), output).map_err(IoError::Write)?;
-    input.copy_to(output).map(drop)
-}
-
-fn describe(error: FormatError) -> String {
-    match error {
-        FormatError::NotGzip => format!("{error}; check that this is the right file"),
-        FormatError::PresetDictionary(_) => error.to_string(),
-        _ => damaged(error),
-    }
+fn agrees_to_replace(path: &Path) -> bool {
+    let question = format!("{}: {} already exists; overwrite it (y or n)?", console::program(), shown(path));
+    console::can_ask() && matches!(console::ask(&question), Some('y' | 'Y'))
 }

@@ -1,0 +1,32 @@
+//! Why a file is not recompressed.
+
+use crate::io::Error;
+use crate::{gzip, zip};
+
+pub enum Problem {
+    /// The file does not start as gzip or zlib does. These are its first bytes.
+    NotGzip(Vec<u8>),
+    Gzip(gzip::FormatError),
+    /// The zip cannot be opened.
+    Zip(zip::FormatError),
+    Entry {
+        name: Vec<u8>,
+        error: zip::EntryError,
+    },
+    /// It has this signature or index, which holds only for the compressed bytes as they are.
+    Sealed(&'static str),
+    /// Its entries do not simply lie one after another, before the central directory.
+    Layout,
+    /// It is a pipe or a device, and so cannot be replaced.
+    Special,
+    /// The result did not decode to the same content.
+    Mismatch,
+}
+
+pub(super) type Outcome<T> = Result<T, Error<Problem>>;
+
+impl From<Problem> for Error<Problem> {
+    fn from(problem: Problem) -> Self {
+        Error::Data(problem)
+    }
+}

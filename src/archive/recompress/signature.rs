@@ -1,0 +1,84 @@
+//! Signatures and indexes that hold only for a file's compressed bytes, and that recompression would break. A
+//! signature over the content, such as a JAR's or an Office file's, is not among them.
+
+use crate::io::{Cursor, IoError};
+use crate::zip::{Archive, Entry, extra};
+
+/// Entries that hold hashes or sizes of the other entries' compressed data.
+const SEALING_ENTRIES: [(&[u8], &str); 4] = [
+    (b".signature.p7s", "a NuGet package signature"),
+    (b"AppxSignature.p7x", "an MSIX package signature"),
+    (b"AppxBlockMap.xml", "an MSIX block map"),
+    (b".phar/signature.bin", "a PHP archive signature"),
+];
+/// What signers put in front of a zip.
+const SEALING_STUBS: [(&[u8], &str); 2] =
+    [(b"Cr24", "a Chrome extension signature"), (b"\x0c\x04\x01ed25519ph", "a zipsign signature")];
+/// The end of the block that lies just before a signed APK's central directory.
+const APK_MAGIC: &[u8] = b"APK Sig Block 42";
+/// The record that may close the central directory (APPNOTE 4.3.13).
+const DIRECTORY_SIGNATURE: &[u8] = b"PK\x05\x05";
+/// The subfields of a gzip header that hold compressed sizes or offsets, other than BGZF's.
+const INDEX_SUBFIELDS: [(&[u8; 2], &str); 5] = [
+    (b"RA", "a dictzip or RAZF index"),
+    (b"IG", "an mgzip index"),
+    (b"MZ", "a MiGz index"),
+    (b"QZ", "a QATzip index"),
+    (b"sl", "WARC skip lengths"),
+];
+
+pub fn of_zip(archive: &Archive) -> Result<Option<&'static str>, IoError> {
+    let (mut cursor, directory) = (Cursor::new(archive.input()), &archive.directory);
+    let stub = cursor.copy(0..archive.preamble(), 4096)?;
+    let magic_start = directory.headers.start.saturating_sub(APK_MAGIC.len() as u64);
+    let headers_end =
+        directory.headers.start + archive.entries.iter().map(|entry| entry.len() as u64).sum::<u64>();
+    let has_entry = |name: &[u8]| archive.entries.iter().any(|entry| entry.raw_name() == name);
+    let found = [
+        (cursor.copy(magic_start..directory.headers.start, usize::MAX)? == APK_MAGIC, "an APK signing block"),
+        (cursor.copy(headers_end..directory.end, 4)? == DIRECTORY_SIGNATURE, "a signature of its directory"),
+        (has_whole_file_signature(archive.comment()), "an Android whole-file signature"),
+        (archive.comment().starts_with(b"TORRENTZIPPED-"), "a TorrentZip checksum"),
+        (has_certificates(&stub) == Some(true), "an Authenticode signature"),
+    ];
+    let entries = SEALING_ENTRIES.map(|(name, seal)| (has_entry(name), seal));
+    let stubs = SEALING_STUBS.map(|(magic, seal)| (stub.starts_with(magic), seal));
+    Ok(found.into_iter().chain(entries).chain(stubs).find_map(|(is_there, seal)| is_there.then_some(seal)))
+}
+
+/// signapk ends the comment with the signature's offset, two bytes of ones, and the comment's length.
+fn has_whole_file_signature(comment: &[u8]) -> bool {
+    matches!(*comment, [.., 0xff, 0xff, low, high] if usize::from(u16::from_le_bytes([low, high])) == comment.len())
+}
+
+/// Whether a Windows program has a certificate table, which is the fifth data directory of its optional header.
+/// `None` if `stub` is no such program.
+fn has_certificates(stub: &[u8]) -> Option<bool> {
+    let number = |at: usize| Some(u32::from_le_bytes(*stub.get(at..)?.first_chunk()?) as usize);
+    let header = number(0x3c).filter(|_| stub.starts_with(b"MZ"))?;
+    let is_64_bit = stub.get(header..)?.strip_prefix(b"PE\0\0")?.get(20..22)? == [0x0b, 0x02];
+    let directories = header + 24 + if is_64_bit { 112 } else { 96 };
+    Some(number(directories + 4 * 8 + 4)? != 0)
+}
+
+/// Whether SOZip's index of the entry's stream follows its data. The index is an entry that no directory lists.
+pub fn has_seek_index(cursor: &mut Cursor, entry: &Entry, data_end: u64) -> Result<bool, IoError> {
+    const SUFFIX: &[u8] = b".sozip.idx";
+    // A descriptor, a local header and the entry's name come first.
+    let after = cursor.copy(data_end..entry.room.end, 128 + entry.raw_name().len())?;
+    Ok(contains(&after, SUFFIX))
+}
+
+/// `header` and `content` are how a member's header and content start, and `extra` is its extra field.
+pub fn of_gzip(header: &[u8], extra: &[u8], content: &[u8]) -> Option<&'static str> {
+    let has_subfield = |id: &[u8; 2]| extra::find(extra, u16::from_le_bytes(*id)).is_some();
+    let index = INDEX_SUBFIELDS.into_iter().find_map(|(id, seal)| has_subfield(id).then_some(seal));
+    let signify = contains(header, b"untrusted comment: ").then_some("a signify signature");
+    // An Alpine package starts with a tar of one file, which signs the next member as it is compressed.
+    let is_alpine = content.get(257..262) == Some(b"ustar") && contains(&content[..100], b".SIGN.");
+    index.or(signify).or(is_alpine.then_some("an Alpine package signature"))
+}
+
+fn contains(bytes: &[u8], wanted: &[u8]) -> bool {
+    bytes.windows(wanted.len()).any(|window| window == wanted)
+}

@@ -1,0 +1,205 @@
+//! Recompressing a zip. The file is copied in its own order, with its stub, its gaps and its raw records, and only
+//! the DEFLATE streams and the numbers that depend on them change.
+
+use std::io::Write;
+
+use super::alignment::{self, Alignments};
+use super::content::Digest;
+use super::draft::Draft;
+use super::error::{Outcome, Problem};
+use super::records::{Savings, patch, patch_central, patch_local};
+use super::signature;
+use super::streams::{self, Framing, Part, Settings};
+use crate::io::{Cursor, Error, IoError, ReadAt, Source};
+use crate::parallel::{ThreadBudget, Threads};
+use crate::zip::records::{End, IN_ZIP64, Record, Zip64End, Zip64Locator, flag};
+use crate::zip::{Archive, ContentReader, Descriptor, Directory, Entry, EntryError, Local, Method};
+
+fn open(file: &dyn ReadAt) -> Outcome<Archive<'_>> {
+    let archive = Archive::open(file, None).map_err(|error| error.map(Problem::Zip))?;
+    archive.check_overlap().map_err(Problem::Zip)?;
+    Ok(archive)
+}
+
+fn about(archive: &Archive, entry: &Entry, error: Error<EntryError>) -> Error<Problem> {
+    error.map(|error| Problem::Entry { name: archive.name(entry).into(), error })
+}
+
+/// Decodes and checks every entry that can be read without a password. Of the rest, it reads the raw data.
+pub fn check(file: &dyn ReadAt, threads: Threads) -> Outcome<Digest> {
+    let archive = open(file)?;
+    if let Some(seal) = signature::of_zip(&archive)? {
+        return Err(Problem::Sealed(seal).into());
+    }
+    let (mut reader, mut cursor) = (ContentReader::new(&archive), Cursor::new(file));
+    let (mut digest, budget) = (Digest::default(), ThreadBudget::checking(threads));
+    for entry in &archive.entries {
+        let mut check = || {
+            digest.write_all(entry.raw_name()).map_err(IoError::Write)?;
+            match (!entry.is_encrypted()).then(|| reader.read_with(&budget, entry, &mut digest)) {
+                Some(Err(Error::Data(error))) if error.is_unsupported() => {}
+                Some(read) => return read.map(drop),
+                None => {}
+            }
+            let data = entry.data(&mut cursor)?;
+            cursor.select(data).copy_to(&mut digest)?;
+            Ok(())
+        };
+        check().map_err(|error| about(&archive, entry, error))?;
+    }
+    Ok(digest)
+}
+
+pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) -> Outcome<()> {
+    let archive = open(original)?;
+    let (parts, alignments) = parts(&archive)?;
+    let mut framing = Records {
+        original: Cursor::new(original),
+        alignments,
+        copied: 0,
+        header: Vec::new(),
+        moved: Vec::new(),
+    };
+    let mut parts = parts.into_iter();
+    streams::rewrite(original, || Ok(parts.next()), &mut framing, draft, settings)?;
+    framing.finish(&archive.directory, draft)
+}
+
+/// The entries in the order of the file.
+fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)> {
+    let mut entries: Vec<&Entry> = archive.entries.iter().collect();
+    entries.sort_by_key(|entry| entry.room.start);
+    // A folder may be listed twice.
+    entries.dedup_by_key(|entry| entry.room.start);
+    let (mut cursor, mut alignments) = (Cursor::new(archive.input()), Alignments::default());
+    let mut parts = Vec::with_capacity(entries.len());
+    for entry in entries {
+        let data = entry.data(&mut cursor).map_err(|error| about(archive, entry, error))?;
+        if data.end > archive.directory.headers.start {
+            return Err(Problem::Layout.into());
+        }
+        if is_stored(entry) && !data.is_empty() {
+            alignments
+                .add(&Local::read(&mut cursor, entry.room.clone())?.ok_or(Problem::Layout)?, data.start);
+        }
+        let is_recompressed = entry.method() == Method::DEFLATE
+            && !entry.is_encrypted()
+            && entry.size > 0
+            && data.end - data.start == entry.compressed_size
+            && !signature::has_seek_index(&mut cursor, entry, data.end)?;
+        parts.push(Part { data, is_recompressed, frame: entry });
+    }
+    Ok((parts, alignments))
+}
+
+fn is_stored(entry: &Entry) -> bool {
+    entry.method() == Method::STORED && !entry.is_encrypted()
+}
+
+/// Copies all that lies between the entries' data.
+struct Records<'a> {
+    original: Cursor<'a>,
+    alignments: Alignments,
+    /// The original has been dealt with up to here.
+    copied: u64,
+    /// The local header that was written last.
+    header: Vec<u8>,
+    /// Each entry that has been written, by its old offset.
+    moved: Vec<(u64, Savings)>,
+}
+
+impl Framing<&Entry> for Records<'_> {
+    fn begin(&mut self, part: &Part<&Entry>, draft: &mut Draft) -> Result<(), IoError> {
+        let start = part.frame.room.start;
+        draft.copy(&mut self.original, self.copied..start)?;
+        self.header = self.original.copy(start..part.data.start, usize::MAX)?;
+        if is_stored(part.frame)
+            && let Some(local) = Local::parse(&self.header)
+            && let Some(padded) =
+                alignment::padded(&local, draft.len(), self.alignments.of(&local, part.data.start))
+        {
+            self.header = padded;
+        }
+        draft.append(&self.header)
+    }
+
+    fn end(&mut self, part: &Part<&Entry>, new_len: u64, draft: &mut Draft) -> Result<(), IoError> {
+        let (entry, old_len) = (part.frame, part.old_len());
+        let offset = draft.len() - new_len - self.header.len() as u64;
+        let savings =
+            Savings { compressed_size: old_len - new_len, offset: entry.room.start.wrapping_sub(offset) };
+        self.moved.push((entry.room.start, savings));
+        self.copied = part.data.end;
+        if new_len == old_len {
+            return Ok(());
+        }
+        patch_local(&mut self.header, old_len, new_len);
+        draft.overwrite(offset, &self.header)?;
+        let local_flags = Local::parse(&self.header).map_or(0, |local| local.header.flags);
+        if (entry.header.flags | local_flags) & flag::HAS_DESCRIPTOR != 0
+            && let Some(descriptor) =
+                Descriptor::read(&mut self.original, self.copied..entry.room.end, old_len)?
+            && descriptor.compressed_size == old_len
+        {
+            let mut bytes = Vec::new();
+            Descriptor { compressed_size: new_len, ..descriptor }.write(&mut bytes);
+            self.copied += bytes.len() as u64;
+            draft.append(&bytes)?;
+        }
+        Ok(())
+    }
+}
+
+impl Records<'_> {
+    /// Writes the central directory, and all that follows it.
+    fn finish(mut self, directory: &Directory, draft: &mut Draft) -> Outcome<()> {
+        draft.copy(&mut self.original, self.copied..directory.headers.start)?;
+        self.copied = directory.headers.start;
+        let saved = self.copied.wrapping_sub(draft.len());
+        while let Some(entry) =
+            Entry::read(&mut self.original, self.copied..directory.headers.end, directory.shift)?
+        {
+            let index = self.moved.binary_search_by_key(&entry.room.start, |&(offset, _)| offset);
+            let (_, savings) = self.moved[index.map_err(|_| Problem::Layout)?];
+            let mut bytes = self.original.copy(self.copied..u64::MAX, entry.len())?;
+            patch_central(&mut bytes, savings);
+            self.copied += bytes.len() as u64;
+            draft.append(&bytes)?;
+        }
+        if let Some(at) = directory.zip64_end {
+            self.copy_record(at, draft, |end: &mut Zip64End| {
+                end.directory_offset = end.directory_offset.wrapping_sub(saved);
+            })?;
+            self.copy_record(
+                directory.end - Zip64Locator::SIZE as u64,
+                draft,
+                |locator: &mut Zip64Locator| {
+                    locator.end_record_offset = locator.end_record_offset.wrapping_sub(saved);
+                },
+            )?;
+        }
+        self.copy_record(directory.end, draft, |end: &mut End| {
+            if end.directory_offset != IN_ZIP64 || directory.zip64_end.is_none() {
+                end.directory_offset = end.directory_offset.wrapping_sub(saved as u32);
+            }
+        })?;
+        Ok(draft.copy(&mut self.original, self.copied..u64::MAX)?)
+    }
+
+    /// Copies up to the end of the record at `at`, and lets `change` correct it.
+    fn copy_record<R: Record>(
+        &mut self,
+        at: u64,
+        draft: &mut Draft,
+        change: impl FnOnce(&mut R),
+    ) -> Outcome<()> {
+        if at < self.copied {
+            return Err(Problem::Layout.into());
+        }
+        draft.copy(&mut self.original, self.copied..at)?;
+        let mut bytes = self.original.copy(at..u64::MAX, R::SIZE)?;
+        patch(&mut bytes, |record, _| change(record));
+        self.copied = at + R::SIZE as u64;
+        Ok(draft.append(&bytes)?)
+    }
+}

@@ -1,0 +1,134 @@
+//! What gzip and pigz say about a file. Scripts search for GNU gzip's phrases, so ours contain them.
+
+use std::path::Path;
+
+use super::listing::saving;
+use super::options::{Options, Verbosity};
+use crate::archive::gzip::{Action, Ending, FormatError, Skip};
+use crate::cli::commands::files::Endpoints;
+use crate::cli::commands::open_zip::identify;
+use crate::cli::report::console::{self, shown};
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged};
+use crate::deflate::encode::Sizes;
+use crate::gzip::{self, pack};
+use crate::lz78::lzw;
+
+pub fn skipped(options: &Options, path: &Path, reason: Skip) -> Outcome {
+    let links;
+    let text = match reason {
+        Skip::SymbolicLink => "is a symbolic link; use -f to follow it, or -c",
+        Skip::Folder => "is a directory, so it is ignored; use -r to go into it",
+        Skip::Loop => "leads back to a folder above it, so it is ignored",
+        Skip::Special => "is not a regular file, so it is ignored; use -c to read it",
+        Skip::SetId => "is set-user-ID or set-group-ID, so it is ignored; use -c to read it",
+        Skip::Sticky => "has the sticky bit, so it is ignored; use -f to take it",
+        Skip::HardLinks(count) => {
+            links =
+                format!("has {}, so it is ignored; use -f to take it", console::count(count, "other link"));
+            &links
+        }
+        Skip::UnknownSuffix => "unknown suffix, so it is ignored; use -S to name the suffix, or -c",
+        Skip::AlreadyCompressed => {
+            "already has a compressed file's suffix, so it is unchanged; use -f to compress it"
+        }
+    };
+    let failure = Failure::about(path, text);
+    // In a folder, GNU gzip expects files of the other kind.
+    let is_expected = options.is_quiet() || options.rules.is_recursive && !options.is_verbose();
+    match reason {
+        _ if options.is_pigz() => Err(failure),
+        Skip::SymbolicLink => Err(failure),
+        Skip::UnknownSuffix | Skip::AlreadyCompressed if is_expected => Ok(SUCCESS),
+        Skip::AlreadyCompressed => Ok(options.note(failure)),
+        _ => Ok(options.warn(failure)),
+    }
+}
+
+/// Reports what follows the data, which ends at byte `position`, and returns the exit code.
+pub fn ending(options: &Options, name: &Path, ending: Ending, position: u64) -> u8 {
+    match ending {
+        Ending::Junk { .. } => {
+            let junk = Failure::about(
+                name,
+                format!("decompression OK, trailing garbage ignored from byte {position}"),
+            );
+            match options.verbosity {
+                _ if !options.is_pigz() => options.warn(junk),
+                Verbosity::Verbose => options.note(junk),
+                _ => SUCCESS,
+            }
+        }
+        Ending::NoEndMarker if options.rules.action == Action::Test && !options.is_pigz() => {
+            options.warn(Failure::about(
+                name,
+                "this BGZF file has no end marker, so it may be cut short; check it against its source",
+            ))
+        }
+        Ending::MoreEntries => {
+            options.warn(Failure::about(name, "has more than one entry--rest ignored; use `zipkit unzip`"))
+        }
+        Ending::Clean | Ending::NoEndMarker => SUCCESS,
+    }
+}
+
+/// What `-v` says of a file that has been tested.
+pub fn tested(options: &Options, ends: Endpoints) {
+    if options.is_verbose() && !options.is_pigz() {
+        console::print_to_stderr(&format!("{} OK\n", label(ends)));
+    }
+}
+
+/// What `-v` says of a file that has been written.
+pub fn written(options: &Options, ends: Endpoints, sizes: Sizes) {
+    if !options.is_verbose() {
+        return;
+    }
+    let line = if options.is_pigz() {
+        let (from, to) = (ends.input.map(shown), ends.output.map(shown));
+        format!("{} to {}", from.unwrap_or("<stdin>".into()), to.unwrap_or("<stdout>".into()))
+    } else {
+        let verb = if options.keeps_original { "created" } else { "replaced with" };
+        let result = ends.output.map(|path| format!(" -- {verb} {}", shown(path))).unwrap_or_default();
+        format!("{}{}{result}", label(ends), saving(sizes))
+    };
+    console::print_to_stderr(&(line + "\n"));
+}
+
+/// How a line of GNU gzip's `-v` starts.
+fn label(ends: Endpoints) -> String {
+    ends.input.map(|path| format!("{}:\t", shown(path))).unwrap_or_default()
+}
+
+/// Why a file that starts with these bytes is not read.
+pub fn not_compressed(start: &[u8]) -> String {
+    let error = gzip::FormatError::NotGzip;
+    match (start, identify(start)) {
+        ([], Some((what, advice))) => format!("{error}: unexpected end of file: this is {what}; {advice}"),
+        (_, Some((what, advice))) => format!("{error}: this is {what}; {advice}"),
+        ([0x1f, 0x9e | 0xa0, ..], _) => {
+            format!("{error}: this is from SCO's compress -H or gzip 0.5; use GNU gzip")
+        }
+        _ => describe(FormatError::Gzip(error)),
+    }
+}
+
+pub fn describe(error: FormatError) -> String {
+    let phrase = match &error {
+        FormatError::Gzip(gzip::FormatError::NotGzip) => {
+            return format!("{error}; check that this is the right file");
+        }
+        FormatError::Gzip(gzip::FormatError::PresetDictionary(_)) => return error.to_string(),
+        FormatError::EncryptedZip => return format!("{error}; use `zipkit unzip`"),
+        FormatError::Zip(error) if error.is_unsupported() => return error.to_string(),
+        FormatError::Zip(crate::zip::EntryError::Crc { .. }) => Some("invalid compressed data--crc error"),
+        FormatError::Zip(crate::zip::EntryError::Deflate(error)) => {
+            gzip::FormatError::Deflate(error.clone()).gnu_phrase()
+        }
+        FormatError::Gzip(error) => error.gnu_phrase(),
+        FormatError::Compress(lzw::DecodeError::EarlyEnd(..))
+        | FormatError::Pack(pack::DecodeError::EarlyEnd(..)) => Some("unexpected end of file"),
+        FormatError::Compress(_) => Some("corrupt input"),
+        FormatError::Pack(_) | FormatError::Zip(_) => Some("invalid compressed data"),
+    };
+    damaged(phrase.map_or_else(|| error.to_string(), |phrase| format!("{phrase}: {error}")))
+}
