@@ -1,14 +1,15 @@
 //! What `zipsplain` and `deflatesplain` show: the real parsers and decoder, watched as they work.
 
 pub mod deflate;
-mod printable;
+mod json;
 mod value;
 pub mod zip;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-pub use printable::{json_line, printable};
+pub use crate::io::printable;
+pub use json::json_line;
 pub use value::{counted, hex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -92,7 +92,7 @@ fn bash_offers_commands_and_flags_and_leaves_files_to_itself() {
         ("zipkit --ins", "--install"),
         ("zipkit --completions f", "fish"),
         ("zipkit --man gu", "gunzip"),
-        ("zipkit zip a.zip --rec", "--recurse-paths"),
+        ("zipkit zip a.zip --junk-p", "--junk-paths"),
         ("bin/myzip --c", "--crc"),
         ("zipkit zip gzi", ""),
     ] {

@@ -13,6 +13,7 @@ mod help;
 mod install;
 mod layers;
 mod lz78;
+mod ranges;
 mod terminal;
 mod threads;
 mod unzip;

@@ -45,9 +45,13 @@ fn a_damaged_or_stale_index_is_named_and_not_used() {
         sandbox.zipkit("gzip --index a.gz").ok();
         let sound = sandbox.read(index);
         sandbox.write(index, &sound[..sound.len() - 1]);
-        assert!(sandbox.zipkit(RANGE).fails(2, &format!("{index}: the index is damaged")).stdout == expected());
+        assert!(
+            sandbox.zipkit(RANGE).fails(2, &format!("{index}: the index is damaged")).stdout == expected()
+        );
         sandbox.write(index, sound).write("a", &CONTENT[1000..]).zipkit(format!("gzip -f1 {flags} a")).ok();
-        assert!(sandbox.zipkit(RANGE).fails(2, "does not match").stdout == CONTENT[(9 << 20) + 1000..][..100_000]);
+        assert!(
+            sandbox.zipkit(RANGE).fails(2, "does not match").stdout == CONTENT[(9 << 20) + 1000..][..100_000]
+        );
     }
 }
 

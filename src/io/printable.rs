@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 /// Control characters, and the marks that reorder a line or break it.
-fn is_unsafe(character: char) -> bool {
+pub fn acts_on_terminal(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Escapes control characters, and bytes that are not UTF-8, as Rust and C do.
 pub fn printable(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes)
-        && !text.contains(is_unsafe)
+        && !text.contains(acts_on_terminal)
     {
         return text.into();
     }
@@ -19,7 +19,7 @@ pub fn printable(bytes: &[u8]) -> Cow<'_, str> {
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             match u8::try_from(character) {
-                _ if !is_unsafe(character) => text.push(character),
+                _ if !acts_on_terminal(character) => text.push(character),
                 Ok(byte @ ..0x80) => _ = write!(text, "{}", byte.escape_ascii()),
                 _ => text.extend(character.escape_unicode()),
             }
@@ -29,24 +29,11 @@ pub fn printable(bytes: &[u8]) -> Cow<'_, str> {
     text.into()
 }
 
-/// A value on one line. JSON itself escapes only some of what could act on a terminal.
-pub fn json_line(value: &serde_json::Value) -> String {
-    let text = value.to_string();
-    if !text.contains(is_unsafe) {
-        return text;
-    }
-    let escape = |character| {
-        if is_unsafe(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() }
-    };
-    text.chars().map(escape).collect()
-}
-
 #[cfg(test)]
 mod tests {
     #[test]
     fn only_what_could_act_on_a_terminal_is_escaped() {
         assert_eq!(super::printable("naïve \\ 日本".as_bytes()), "naïve \\ 日本");
         assert_eq!(super::printable(b"\x1b[2J\n\xff\xc2\x9b\xe2\x80\xae"), r"\x1b[2J\n\xff\u{9b}\u{202e}");
-        assert_eq!(super::json_line(&"é\x1b\x7f\u{9b}".into()), r#""é\u001b\u007f\u009b""#);
     }
 }
