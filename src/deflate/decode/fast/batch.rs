@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::bit_buffer::BitBuffer;
 use super::copy::{MAX_STEP_OUTPUT, OVERSHOOT, copy, copy_long, is_short};
-use crate::deflate::alphabet::Dialect;
+use crate::deflate::alphabet::{Dialect, WINDOW};
 use crate::deflate::decode::bit_reader::BitReader;
 use crate::deflate::decode::error::DecodeResult;
 use crate::deflate::decode::header::{Codes, MAX_SYMBOL_BYTES, Symbol};
@@ -84,41 +84,58 @@ impl Batch {
         })
     }
 
-    #[inline(always)]
+    /// A function of its own, so that the loop has all the registers.
+    #[inline(never)]
     fn read_steps(&mut self, tables: &DecodeTables, reader: &mut BitReader) {
-        let Some(mut bits) = BitBuffer::new(reader) else { return };
-        let mut count = self.count;
-        while bits.has_input() && count < BATCH_LEN {
-            // SAFETY: there is input.
-            let step = unsafe { bits.look_up(tables) };
-            if !step.is_in_tables() {
-                break;
-            }
-            let sequence = &mut self.sequences[count];
-            sequence.literals[..2].copy_from_slice(&step.first.literals);
-            sequence.literals[usize::from(step.first.literal_count) % 4] = step.second.literal;
-            sequence.literals[3] = step.first.literal_count + step.second.literal_count;
-            (sequence.length, sequence.offset) = (step.length as u16, step.distance.wrapping_neg() as i16);
-            bits.consume(&step);
-            count += 1;
-        }
-        self.count = count;
-        bits.finish(reader);
+        let free = &mut self.sequences[self.count..];
+        self.count += with_kernel!(|_, free, tables, reader| decode_sequences(free, tables, reader));
     }
 
     /// Adds the batch's bytes to the window. If a match starts before the stream does, it adds none.
     pub fn execute(&self, window: &mut Window) -> bool {
         let sequences = &self.sequences[..self.count];
-        with_kernel!(|_, sequences, window| execute_sequences(sequences, window))
+        if window.end - window.stream_start < WINDOW {
+            with_kernel!(|_, sequences, window| execute_sequences::<true>(sequences, window))
+        } else {
+            with_kernel!(|_, sequences, window| execute_sequences::<false>(sequences, window))
+        }
     }
 }
 
+/// Fills `sequences` until the input runs low or the next symbol needs the checked loop. Returns how many it filled.
 #[inline(always)]
-fn execute_sequences(sequences: &[Sequence], window: &mut Window) -> bool {
+fn decode_sequences(sequences: &mut [Sequence], tables: &DecodeTables, reader: &mut BitReader) -> usize {
+    let Some(mut bits) = BitBuffer::new(reader) else { return 0 };
+    // With the input checked here, the loop has only one bound.
+    let limit = sequences.len().min(bits.steps_left());
+    let mut rest = &mut sequences[..limit];
+    while let [sequence, after @ ..] = rest {
+        // SAFETY: there is input for `limit` steps.
+        let step = unsafe { bits.look_up(tables) };
+        if !step.is_in_tables() {
+            bits.finish(reader);
+            return limit - after.len() - 1;
+        }
+        bits.consume(&step);
+        sequence.literals[..2].copy_from_slice(&step.first.literals);
+        sequence.literals[usize::from(step.first.literal_count) % 4] = step.second.literal;
+        sequence.literals[3] = step.first.literal_count + step.second.literal_count;
+        (sequence.length, sequence.offset) = (step.length as u16, step.distance.wrapping_neg() as i16);
+        rest = after;
+    }
+    bits.finish(reader);
+    limit
+}
+
+/// A distance can reach before the stream only in its first 32 KiB, so only the `NEAR_START` loop checks for it.
+#[inline(always)]
+fn execute_sequences<const NEAR_START: bool>(sequences: &[Sequence], window: &mut Window) -> bool {
     assert!(!window.is_full() && window.stream_start <= window.end);
+    assert!(NEAR_START || window.end - window.stream_start >= WINDOW);
     let output = window.bytes.as_mut_ptr();
     // SAFETY: the window is not full, and its slack covers all that a batch can touch. A copy starts at
-    // most `DUMMY_COPY_OFFSET` past `to`, and is checked to start at or after `stream_start`.
+    // most `DUMMY_COPY_OFFSET` past `to`, and at or after
+    // `stream_start`: that is checked, unless `stream_start` is further back than an offset can reach.
     unsafe {
         let (stream_start, mut out) = (output.add(window.stream_start), output.add(window.end));
         for sequence in sequences {
@@ -127,7 +144,7 @@ fn execute_sequences(sequences: &[Sequence], window: &mut Window) -> bool {
             debug_assert!(sequence.offset < 0 || (length, sequence.offset) == (0, Sequence::EMPTY.offset));
             out.cast::<[u8; 4]>().write(sequence.literals);
             let (to, distance) = (out.add(count), -isize::from(sequence.offset));
-            if distance > to.offset_from(stream_start) {
+            if NEAR_START && distance > to.offset_from(stream_start) {
                 return false;
             }
             let from = to.offset(-distance);

@@ -64,6 +64,12 @@ impl BitBuffer {
         self.next <= self.last_refill
     }
 
+    /// A number of steps for which `has_input` is sure to hold. A refill advances by at most 7 bytes.
+    #[inline(always)]
+    pub fn steps_left(&self) -> usize {
+        self.last_refill.addr().saturating_sub(self.next.addr()) / 7
+    }
+
     /// # Safety
     /// `has_input` must hold, and the reader's bytes must still be borrowed.
     #[inline(always)]
