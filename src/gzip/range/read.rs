@@ -14,6 +14,9 @@ use crate::parallel::{ThreadBudget, Threads};
 /// Decoding goes on this far past a range, in case its member ends there and can be checked. A BGZF block does.
 const OVERRUN: u64 = 64 << 10;
 
+/// With less to decode, as from a checkpoint, starting threads and their buffers costs more than it saves.
+const MIN_PARALLEL_LEN: u64 = 8 << 20;
+
 /// An index with a greater offset is refused. No file is so large, and sums of offsets cannot overflow.
 pub(super) const MAX_OFFSET: u64 = 1 << 62;
 
@@ -78,6 +81,7 @@ pub fn read(
         Check::NearbyTrailer => range.end.saturating_add(OVERRUN),
         Check::WholeMember => u64::MAX,
     };
+    let threads = if range.end - start.content_offset < MIN_PARALLEL_LEN { Threads::ONE } else { threads };
     let mut slice = Slice { out, position: start.content_offset, range: range.clone() };
     let result = decoder.run_parallel(
         &ThreadBudget::checking(threads),
