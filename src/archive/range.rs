@@ -111,10 +111,11 @@ impl<'a> Indexer<'a> {
 
     /// Checks the whole file and writes its index. An older index is replaced only by a complete one.
     pub fn write(&self, meter: Meter, threads: Threads) -> Result<Summary, Error<FormatError>> {
-        let mut output = Output::stage(sys::Dir::current(), &self.index_path(), Existing::Replace)
-            .map_err(IoError::Write)?;
+        let mut output =
+            Output::create_in(sys::Dir::current(), &self.index_path(), Existing::Replace, sys::Mode::PRIVATE)
+                .map_err(IoError::Write)?;
         // Checkpoints hold parts of the content, so the index is as private as the file.
-        output.take_ownership_of(&self.metadata, 0o666);
+        output.take_access_of(Some(self.path), &self.metadata);
         let (version, source) =
             (FileVersion::from(&self.metadata), &mut Cursor::new(&self.file).with_meter(meter));
         let result = match self.gzi_entries {
