@@ -192,47 +192,6 @@ fn a_special_file_keeps_its_owner() {
     assert_eq!(owner(), before);
 }
 
-/// Runs `step` in a copy of this process that runs only the calling test, since it changes the whole process.
-fn in_own_process(folder: &Path, stdin: impl Into<Stdio>, step: impl FnOnce()) -> ExitStatus {
-    const MARK: &str = "ZIPKIT_TEST_IN_OWN_PROCESS";
-    if std::env::var_os(MARK).is_some() {
-        step();
-        std::process::exit(0);
-    }
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    command.args(["--exact", std::thread::current().name().unwrap()]).env(MARK, "1").current_dir(folder);
-    // The copy's own temporary folders go where they will be removed.
-    command.env("TMPDIR", folder).stdin(stdin).stdout(Stdio::null()).status().unwrap()
-}
-
-#[test]
-fn a_signal_waits_for_a_section_and_then_removes_temporary_files() {
-    let folder = tempfile::tempdir().unwrap();
-    let status = in_own_process(folder.path(), Stdio::null(), || {
-        process::prepare();
-        let _open = Output::create("out".as_ref()).unwrap();
-        let _closed =
-            ["z01", "z02"].map(|name| Output::create(name.as_ref()).and_then(Output::close).unwrap());
-        process::uninterrupted(|| {
-            process::uninterrupted(|| kill_process(getpid(), Signal::TERM).unwrap());
-            fs::write("finished", "").unwrap();
-        });
-        std::thread::sleep(std::time::Duration::from_secs(60));
-    });
-    assert_eq!(status.signal(), Some(libc::SIGTERM));
-    assert_eq!(
-        names_in(folder.path()).into_iter().filter(|name| !name.starts_with(".tmp")).collect::<Vec<_>>(),
-        ["finished"]
-    );
-}
-
-#[test]
-fn a_process_that_its_signal_cannot_kill_still_ends() {
-    // SIGURG does to any process what SIGTERM does to the first process of a container: nothing.
-    let status = in_own_process(&std::env::temp_dir(), Stdio::null(), || process::die_of(libc::SIGURG));
-    assert_eq!(status.code(), Some(128 + libc::SIGURG));
-}
-
 #[test]
 fn updates_that_race_lose_nothing() {
     let folder = tempfile::tempdir().unwrap();
@@ -253,4 +212,49 @@ fn updates_that_race_lose_nothing() {
             .sum();
     assert!(total > 0);
     assert_eq!((fs::read(&path).unwrap().len(), names_in(folder.path())), (total, vec!["count".into()]));
+}
+
+mod whole_process {
+    use super::*;
+
+    /// Runs `step` in a copy of this process that runs only the calling test, since it changes the whole process.
+    fn in_own_process(folder: &Path, stdin: impl Into<Stdio>, step: impl FnOnce()) -> ExitStatus {
+        const MARK: &str = "ZIPKIT_TEST_IN_OWN_PROCESS";
+        if std::env::var_os(MARK).is_some() {
+            step();
+            std::process::exit(0);
+        }
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        command.args(["--exact", std::thread::current().name().unwrap()]).env(MARK, "1").current_dir(folder);
+        // The copy's own temporary folders go where they will be removed.
+        command.env("TMPDIR", folder).stdin(stdin).stdout(Stdio::null()).status().unwrap()
+    }
+
+    #[test]
+    fn a_signal_waits_for_a_section_and_then_removes_temporary_files() {
+        let folder = tempfile::tempdir().unwrap();
+        let status = in_own_process(folder.path(), Stdio::null(), || {
+            process::prepare();
+            let _open = Output::create("out".as_ref()).unwrap();
+            let _closed =
+                ["z01", "z02"].map(|name| Output::create(name.as_ref()).and_then(Output::close).unwrap());
+            process::uninterrupted(|| {
+                process::uninterrupted(|| kill_process(getpid(), Signal::TERM).unwrap());
+                fs::write("finished", "").unwrap();
+            });
+            std::thread::sleep(std::time::Duration::from_secs(60));
+        });
+        assert_eq!(status.signal(), Some(libc::SIGTERM));
+        assert_eq!(
+            names_in(folder.path()).into_iter().filter(|name| !name.starts_with(".tmp")).collect::<Vec<_>>(),
+            ["finished"]
+        );
+    }
+
+    #[test]
+    fn a_process_that_its_signal_cannot_kill_still_ends() {
+        // SIGURG does to any process what SIGTERM does to the first process of a container: nothing.
+        let status = in_own_process(&std::env::temp_dir(), Stdio::null(), || process::die_of(libc::SIGURG));
+        assert_eq!(status.code(), Some(128 + libc::SIGURG));
+    }
 }

@@ -4,12 +4,13 @@
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
-use std::process::{Child, Stdio};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
-use rustix::termios::{Winsize, tcsetwinsize};
+use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
 use crate::support::{Sandbox, ZIPKIT, prose};
 
@@ -27,6 +28,26 @@ struct Terminal {
 impl Terminal {
     /// Standard output is the terminal, or else the file `out`.
     fn run(sandbox: &Sandbox, line: &str, columns: u16) -> Terminal {
+        Terminal::start(sandbox, line, columns, |_| ())
+    }
+
+    /// It is the command's controlling terminal too, so `/dev/tty` opens it and Ctrl-C is a signal.
+    #[allow(unsafe_code)]
+    fn control(sandbox: &Sandbox, line: &str) -> Terminal {
+        let take_terminal = || {
+            rustix::process::setsid()?;
+            // SAFETY: the default action is valid for any signal, and standard input is open.
+            let stdin = unsafe {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                std::os::fd::BorrowedFd::borrow_raw(0)
+            };
+            Ok(rustix::process::ioctl_tiocsctty(stdin)?)
+        };
+        // SAFETY: these calls may be made between `fork` and `exec`.
+        Terminal::start(sandbox, line, 80, |command| _ = unsafe { command.pre_exec(take_terminal) })
+    }
+
+    fn start(sandbox: &Sandbox, line: &str, columns: u16, set_up: impl FnOnce(&mut Command)) -> Terminal {
         let open = |path: &str| {
             File::options().read(true).write(true).custom_flags(libc::O_NOCTTY).open(path).unwrap()
         };
@@ -41,6 +62,7 @@ impl Terminal {
         };
         let mut command = sandbox.command(ZIPKIT);
         command.args(line.split(' ')).env("TERM", "xterm").stdin(stdin).stdout(stdout).stderr(stderr);
+        set_up(&mut command);
         let (child, (sender, output)) = (command.spawn().unwrap(), channel());
         let mut reader = keyboard.try_clone().unwrap();
         std::thread::spawn(move || {
@@ -152,4 +174,23 @@ fn unzip_asks_until_it_has_an_answer_or_the_input_ends() {
     let screen = terminal.last_screen();
     assert!(screen.contains("\nzipkit unzip: c: already exists"), "{screen}");
     assert_eq!(["a", "b", "c"].map(|name| sandbox.read(name)), [b"new\n", b"old\n", b"old\n"]);
+}
+
+#[test]
+fn the_echo_is_off_for_a_password_and_on_again_however_the_prompt_ends() {
+    let sandbox = sandbox();
+    sandbox.zipkit("zip -q -P secret a.zip text").ok();
+    for (keys, signal) in [("secret\n", None), ("sec\x03", None), ("sec", Some(Signal::USR1))] {
+        let mut terminal = Terminal::control(&sandbox, "unzip -tq a.zip");
+        let keyboard = terminal.keyboard.try_clone().unwrap();
+        let echoes = || tcgetattr(&keyboard).unwrap().local_modes.contains(LocalModes::ECHO);
+        terminal.wait_for("password");
+        assert!(!echoes());
+        terminal.press(keys);
+        if let Some(signal) = signal {
+            kill_process(Pid::from_child(&terminal.child), signal).unwrap();
+        }
+        assert_eq!(terminal.child.wait().unwrap().success(), keys.ends_with('\n'));
+        assert!(echoes() && !terminal.last_screen().contains("sec"), "{keys:?}");
+    }
 }

@@ -24,7 +24,7 @@ check() {
 }
 
 test_one() {
-    local target=$1 runner
+    local target=$1 runner others
     find_std "$target"
     find_linker "$target"
     # The emulators are slow enough to want some optimisation, and more would take longer than it saves.
@@ -39,17 +39,18 @@ test_one() {
             # Wine's own services start here, where they cannot inherit a test's pipes and keep them open.
             wineserver --persistent=30
             wineboot > /dev/null 2>&1
-            runner=wine
+            runner=wine others=arm::
             ;;
         *)
             .ci/apt-install qemu-user
-            runner="qemu-${target%%-*} -L /usr/${target%%-*}-linux-gnu"
+            runner="qemu-${target%%-*} -L /usr/${target%%-*}-linux-gnu" others=windows::
             # Tests that start a copy of themselves would need the kernel to know the emulator.
             cross_cargo test --target "$target" "${profile[@]}" --config "target.$target.runner='$runner'" \
-                --bins -- --skip in_own_process ${UNIT_TESTS:-}
+                --bins -- --skip whole_process::
             ;;
     esac
-    CROSS_RUNNER=$runner CROSS_PROGRAM=$(program "$target" debug) "$CARGO" test --locked --test cross
+    CROSS_RUNNER=$runner CROSS_PROGRAM=$(program "$target" debug) \
+        "$CARGO" test --locked --test cross -- --skip "$others"
 }
 
 # The binary for a target, in a profile's folder.

@@ -1,8 +1,6 @@
 //! The disk refuses: one line names the file, and every file is as it was.
 
-use std::os::unix::process::CommandExt;
-
-use libc::{EDQUOT, EIO, ENOSPC};
+use libc::{EDQUOT, EINVAL, EIO, ENOSPC, EOPNOTSUPP};
 
 use super::scene::*;
 
@@ -13,7 +11,7 @@ fn a_disk_that_fills_at_any_write() {
         ended.failed(&words).changed_nothing();
     };
     let full = format!("errno {ENOSPC}");
-    for case in converters() {
+    for case in converters().chain(OTHER_NAMES) {
         at_every("write", &full, || Scene::new(case, &SMALL), check);
     }
     for case in [GZIP, GUNZIP, ZIP_MOVE, UNZIP] {
@@ -64,20 +62,36 @@ fn a_read_that_fails() {
 
 #[test]
 fn a_read_only_folder() {
-    const NOBODY: u32 = 65_534;
-    // Root may write anywhere, and another user may not be able to reach the build folder.
-    let reachable = crate::support::Sandbox::new();
-    reachable.shell("cp \"$(command -v zipkit)\" . && chmod 755 . zipkit").ok();
     for case in TO_FILES {
         let scene = Scene::new(case, &SMALL);
         scene.sandbox.shell("chmod 644 * && chmod 555 .").ok();
-        let mut command = scene.command("");
-        if rustix::process::geteuid().is_root() {
-            command.uid(NOBODY).gid(NOBODY);
-        }
-        let ended = scene.watch(|| command.env("ZIPKIT", reachable.path("zipkit")).output().unwrap());
+        let ended = scene.watch(|| scene.unprivileged("").output().unwrap());
         scene.sandbox.shell("chmod 700 .").ok();
         ended.failed(&[case.output, "check the permissions"]).changed_nothing();
+    }
+}
+
+/// This is the state after `sudo -u` in a private home.
+#[test]
+fn no_rights_are_needed_above_the_current_folder() {
+    for case in TO_FILES {
+        let scene = Scene::new(case, &SMALL);
+        scene.sandbox.shell("chmod 666 * && chmod 777 .").ok();
+        let setup = "trap 'chmod 777 ..' EXIT; mkdir -p closed/open; mv *.* closed/open 2>/dev/null || :
+            mv data out closed/open 2>/dev/null || :; cd closed/open; chmod 0 ..";
+        let mut command = scene.unprivileged(&format!("{setup}; \"$ZIPKIT\" {}; exit", case.line));
+        scene.watch(|| command.output().unwrap()).succeeded();
+    }
+}
+
+#[test]
+fn a_file_system_that_cannot_flush_is_no_obstacle() {
+    for case in [ZIP_MOVE, Case { line: "gzip -f --synchronous data", ..GZIP }] {
+        let expected = Scene::new(case, &SMALL).run("").succeeded().after;
+        for errno in [EINVAL, EOPNOTSUPP] {
+            let ended = Scene::new(case, &SMALL).inject(&format!("fsync 1 errno {errno}")).unwrap();
+            ended.succeeded().check(|ended| ended.after == expected, "the usual files");
+        }
     }
 }
 

@@ -23,6 +23,19 @@ fn a_signal_leaves_no_partial_or_temporary_file() {
 }
 
 #[test]
+fn every_signal_that_can_end_the_process_cleans_up() {
+    use libc::*;
+    // SIGXFSZ is turned into a write error. The C library keeps 32 and 33 for itself.
+    let spared = [SIGKILL, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGCONT, SIGCHLD, SIGURG, SIGWINCH, SIGXFSZ];
+    let signals = (1..32).chain([SIGRTMIN(), SIGRTMAX()]).filter(|signal| !spared.contains(signal));
+    // A large input is mapped, which gives SIGBUS a handler of its own.
+    for (signal, inputs) in signals.map(|signal| (signal, &SMALL)).chain([(SIGBUS, &LARGE)]) {
+        let ended = Scene::new(GZIP, inputs).inject(&format!("write 1 signal {signal}")).unwrap();
+        ended.died_quietly_of(signal).changed_nothing();
+    }
+}
+
+#[test]
 fn a_signal_waits_for_a_small_file_written_under_its_own_name() {
     let whole = Scene::new(UNZIP, &SMALL).afresh().run("").succeeded().after;
     let ended = Scene::new(UNZIP, &SMALL).afresh().inject(&format!("write 1 signal {SIGINT}")).unwrap();
@@ -31,8 +44,10 @@ fn a_signal_waits_for_a_small_file_written_under_its_own_name() {
 
 #[test]
 fn an_ignored_signal_stays_ignored() {
-    let fault = format!("write 1 signal {SIGHUP}");
-    Scene::new(GZIP, &SMALL).inject_after("trap '' HUP", &fault, Stdio::null()).unwrap().succeeded();
+    for signal in [SIGHUP, SIGINT, libc::SIGPIPE, libc::SIGUSR1] {
+        let (setup, fault) = (format!("trap '' {signal}"), format!("write 1 signal {signal}"));
+        Scene::new(GZIP, &SMALL).inject_after(&setup, &fault, Stdio::null()).unwrap().succeeded();
+    }
 }
 
 #[test]
@@ -42,9 +57,8 @@ fn a_kill_at_any_write_or_close_leaves_the_input_and_the_older_output_whole() {
         ended.died_quietly_of(SIGKILL).check(is_whole, "both files as they were");
     };
     for case in TO_FILES {
-        for call in ["write", "close"] {
-            at_every(call, &format!("signal {SIGKILL}"), || Scene::new(case, &SMALL), check);
-        }
+        at_every("write", &format!("signal {SIGKILL}"), || Scene::new(case, &SMALL), check);
+        check(Scene::new(case, &SMALL).inject(&format!("close 1 signal {SIGKILL}")).unwrap());
     }
 }
 

@@ -118,14 +118,15 @@ fn deep_folders_take_little_memory() {
 }
 
 #[test]
-fn a_part_of_a_name_that_the_file_system_refuses_costs_only_its_entry() {
+fn a_part_of_a_name_that_the_file_system_refuses_is_shortened() {
     let sandbox = zip_of(&[file("n".repeat(256)), file("n".repeat(255))]);
-    capped(&sandbox, "unzip -q a.zip").fails(50, "File name too long");
+    capped(&sandbox, "unzip -q a.zip").fails(1, "too long for the file system");
+    assert_eq!(sandbox.tree("").len(), 3);
     assert_eq!(sandbox.read("n".repeat(255)), b"x");
 }
 
 #[test]
-fn a_link_longer_than_a_path_is_refused() {
+fn a_link_longer_than_a_path_becomes_a_file() {
     let link = |size: usize| Entry {
         data: vec![b'a'; size],
         size: size as u32,
@@ -133,7 +134,7 @@ fn a_link_longer_than_a_path_is_refused() {
         ..file("l".into())
     };
     capped(&zip_of(&[link(1000)]), "unzip -q a.zip").ok();
-    capped(&zip_of(&[link(LONGEST_PATH + 1)]), "unzip -q a.zip").fails(2, "no usable target");
+    capped(&zip_of(&[link(LONGEST_PATH + 1)]), "unzip -q a.zip").fails(1, "written as a file");
 }
 
 #[test]

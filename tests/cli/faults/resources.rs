@@ -25,6 +25,16 @@ fn with_no_threads_no_maps_or_few_descriptors_the_result_is_the_same() {
 }
 
 #[test]
+fn a_file_that_cannot_be_mapped_needs_no_temporary_copy() {
+    for case in all().filter(|case| case.input == "data.zip") {
+        let expected = result(Scene::new(case, &LARGE).run(""));
+        let (setup, fault) = ("export TMPDIR=/nonexistent", format!("map 1 errno {ENODEV}"));
+        let ended = Scene::new(case, &LARGE).inject_after(setup, &fault, std::process::Stdio::null());
+        assert!(result(ended.expect(case.line)) == expected, "{case:?}");
+    }
+}
+
+#[test]
 fn a_wide_and_deep_tree_needs_eight_descriptors() {
     let sandbox = Sandbox::new();
     for depth in 0..30 {

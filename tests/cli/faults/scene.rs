@@ -22,6 +22,7 @@ const fn case(line: &'static str, input: &'static str, output: &'static str) -> 
     Case { line, input, output }
 }
 
+pub const NOBODY: u32 = 65_534;
 pub const STDOUT: &str = "standard output";
 pub const GZIP: Case = case("gzip -1f --threads 3 data", "data", "data.gz");
 pub const GUNZIP: Case = case("gunzip -f --threads 3 data.gz", "data.gz", "data");
@@ -47,25 +48,34 @@ pub const TO_FILES: [Case; 14] = [
     case("deflatesplain --html out data.gz", "data.gz", "out"),
 ];
 
-pub const TO_STDOUT: [Case; 8] = [
+pub const TO_STDOUT: [Case; 9] = [
     case("gzip -1c --threads 3 data", "data", STDOUT),
     case("zcat --threads 3 data.gz", "data.gz", STDOUT),
     case("zcat -f data", "data", STDOUT),
     case("gzcomp --threads 3 <data", "data", STDOUT),
     case("zip -1qm --threads 3 - data", "data", STDOUT),
     case("unzip -p --threads 3 data.zip", "data.zip", STDOUT),
+    case("funzip data.zip", "data.zip", STDOUT),
     case("encode -i data", "data", STDOUT),
     case("decode -i data.lz78", "data.lz78", STDOUT),
 ];
 
 /// These write text about their input.
-pub const REPORTS: [Case; 6] = [
+pub const REPORTS: [Case; 7] = [
     case("unzip -l data.zip", "data.zip", STDOUT),
     case("unzip -t --threads 3 data.zip", "data.zip", STDOUT),
+    case("zipinfo data.zip", "data.zip", STDOUT),
     case("gzip -l data.gz", "data.gz", STDOUT),
     case("zipsplain data.zip", "data.zip", STDOUT),
     case("deflatesplain --summary data.gz", "data.gz", STDOUT),
     case("deflatesplain --summary data.zip", "data.zip", STDOUT),
+];
+
+/// Other names of commands that are above. They share the code, so only a full disk is tried on them.
+pub const OTHER_NAMES: [Case; 3] = [
+    case("pigz -1f -p 3 data", "data", "data.gz"),
+    case("unpigz -f data.gz", "data.gz", "data"),
+    case("uncompress -f data.gz", "data.gz", "data"),
 ];
 
 pub fn converters() -> impl Iterator<Item = Case> {
@@ -152,7 +162,7 @@ impl Scene {
         // Whatever started the tests may have left some signals ignored.
         let heed_signals = || {
             // SAFETY: the default action is valid for any signal.
-            (1..32).for_each(|signal| _ = unsafe { libc::signal(signal, libc::SIG_DFL) });
+            (1..=64).for_each(|signal| _ = unsafe { libc::signal(signal, libc::SIG_DFL) });
             Ok(())
         };
         // SAFETY: `signal` may be called between `fork` and `exec`.
@@ -176,6 +186,45 @@ impl Scene {
 
     pub fn run(&self, setup: &str) -> Ended {
         self.watch(|| self.command(setup).output().unwrap())
+    }
+
+    /// Like `command`, as a user whom permissions bind.
+    pub fn unprivileged(&self, setup: &str) -> Command {
+        let mut command = self.command(setup);
+        if rustix::process::geteuid().is_root() {
+            // Another user may not be able to reach the build folder, but can run a file that is open.
+            let program = File::open(ZIPKIT).unwrap();
+            command.uid(NOBODY).gid(NOBODY).stdin(program).env("ZIPKIT", "/proc/self/fd/0");
+        }
+        command
+    }
+
+    /// Runs with a kernel that answers each of `calls` with `errno`. Unlike `inject`, this also catches the calls
+    /// that do not pass through the C library.
+    pub fn refusing(&self, calls: &[libc::c_long], errno: i32) -> Ended {
+        use libc::*;
+        let step = |code: u32, jf, k: u32| sock_filter { code: code as u16, jt: 0, jf, k };
+        // A filter's input starts with the call's number (seccomp(2)).
+        let mut filter = vec![step(BPF_LD | BPF_W | BPF_ABS, 0, 0)];
+        for &call in calls {
+            filter.push(step(BPF_JMP | BPF_JEQ | BPF_K, 1, call as u32));
+            filter.push(step(BPF_RET | BPF_K, 0, SECCOMP_RET_ERRNO | errno as u32));
+        }
+        filter.push(step(BPF_RET | BPF_K, 0, SECCOMP_RET_ALLOW));
+        let install = move || {
+            let program = sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
+            // SAFETY: `program` describes the vector, which outlives the call.
+            match unsafe {
+                prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) | prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program)
+            } {
+                0 => Ok(()),
+                _ => Err(std::io::Error::last_os_error()),
+            }
+        };
+        let mut command = self.command("");
+        // SAFETY: `prctl` may be called between `fork` and `exec`.
+        unsafe { command.pre_exec(install) };
+        self.watch(|| command.output().unwrap())
     }
 
     /// Runs with a fault that `preload.rs` describes. `None` if the command never made that call.

@@ -4,7 +4,7 @@ use std::io::{Read, Write, pipe};
 use std::process::Stdio;
 
 use libc::SIGPIPE;
-use rustix::fs::{OFlags, fcntl_setfl};
+use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
 
 use super::scene::*;
 use crate::support::{Sandbox, ZIPKIT};
@@ -28,6 +28,14 @@ fn a_closed_pipe_ends_quietly() {
         // The shell opens the FIFO's only reader and closes it again, so no other test's child can hold it.
         let closed = "mkfifo fifo; exec 3<>fifo >fifo 3<&-; rm fifo";
         scene.run(closed).died_quietly_of(SIGPIPE).changed_nothing();
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_a_write_error_if_its_signal_is_ignored() {
+    for scene in printers() {
+        let closed = "trap '' PIPE; mkfifo fifo; exec 3<>fifo >fifo 3<&-; rm fifo";
+        scene.run(closed).failed(&[STDOUT, "Broken pipe"]).changed_nothing();
     }
 }
 
@@ -71,19 +79,23 @@ fn wait_until_idle(child: &std::process::Child) {
 }
 
 #[test]
-fn non_blocking_pipes_are_waited_for() {
+fn non_blocking_pipes_are_waited_for_and_stay_non_blocking() {
     let sandbox = Sandbox::new();
     sandbox.write("data", "text").zipkit("zip -q a.zip data").ok();
     for line in ["gzip -n", "encode", "zip -q@ -", "unzip -l a.zip", "unzip -p a.zip", "gzip missing"] {
         let ((stdin, mut feed), (mut drain, mut stdout)) = (pipe().unwrap(), pipe().unwrap());
         fcntl_setfl(&stdin, OFlags::NONBLOCK).and(fcntl_setfl(&stdout, OFlags::NONBLOCK)).unwrap();
         let filler: usize = std::iter::from_fn(|| stdout.write(&[0; 4096]).ok()).sum();
+        let (own_stdin, own_stdout) = (stdin.try_clone().unwrap(), stdout.try_clone().unwrap());
         let mut command = sandbox.command(ZIPKIT);
         command.args(line.split(' ')).stdin(stdin).stderr(stdout.try_clone().unwrap()).stdout(stdout);
         let mut child = command.spawn().unwrap();
         command.stdout(Stdio::null()).stderr(Stdio::null());
         wait_until_idle(&child);
-        feed.write_all(b"data\n").unwrap();
+        for flags in [fcntl_getfl(own_stdin), fcntl_getfl(own_stdout)] {
+            assert!(flags.unwrap().contains(OFlags::NONBLOCK), "{line}");
+        }
+        let _ = feed.write_all(b"data\n");
         drop(feed);
         let mut printed = Vec::new();
         drain.read_to_end(&mut printed).unwrap();
