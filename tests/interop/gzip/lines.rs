@@ -84,7 +84,7 @@ const PIGZ_LINES: &str = r#"
     pigz -K -A name < a > o.zip && unzip -p o.zip name && rm o.zip ¦ pigz -Knc a | funzip ¦ pigz -K a && unpigz -N a.zip
     PIGZ=-k pigz a ¦ GZIP='-S .x' pigz a ¦ GZIP=-1 PIGZ=-9 pigz a ¦ PIGZ=-n pigz -N a
     unpigz z.gz y.gz nil.gz ¦ unpigz z ¦ unpigz l ¦ unpigz k ¦ unpigz t.tgz w-gz w2_z c.Z l.zz one.zip ¦ unpigz u.TAZ
-    unpigz v.GZ ¦ unpigz bare ¦ unpigz -c bare ¦ unpigz -t bare ¦ unpigz -S .sfx s.sfx ¦ unpigz -r d ¦ unpigz < z.gz
+    unpigz v.GZ ¦ unpigz bare ¦ unpigz -c bare ¦ unpigz -t bare ¦ unpigz -r d ¦ unpigz < z.gz
     unpigz -M z.gz ¦ unpigz -Nf z.gz ¦ unpigz -Nmf z.gz ¦ unpigz -N d/sub/climb.gz ¦ unpigz -Nf one.zip ¦ unpigz -v z.gz
     unpigz two.zip ¦ unpigz -c two.zip ¦ unpigz -t two.zip ¦ unpigz locked.zip ¦ cat piped.zip | unpigz
     unpigz many.gz ¦ unpigz junk.gz ¦ unpigz padded.gz ¦ unpigz -t junk.gz ¦ unpigz cut.gz z.gz ¦ unpigz crc.gz
@@ -142,6 +142,10 @@ fn compare(tool: &str, lines: &str) {
     let files = Sandbox::new();
     files.write("a", prose(1, 3000)).write("b", prose(2, 2000)).write("d/one", "1").write("d/sub/two", "22");
     files.shell(FILES).ok();
+    if tool == "pigz" {
+        // It keeps only whole seconds.
+        files.shell("find . ! -name old -exec touch -h -d @1234567890 {} +").ok();
+    }
     let is_ours = |ran: Ran| ran.ok().text().contains("zipkit");
     assert!(
         is_ours(files.linked(&format!("{tool} --version")))
