@@ -118,10 +118,14 @@ fn total_size(options: &Options) -> Option<u64> {
 /// Keeps compressed data from a terminal. GNU gzip lets `-c` send a named file there, and pigz does not.
 fn check_terminal(options: &Options, path: Option<&Path>) -> Result<(), Failure> {
     let rules = &options.rules;
-    let guards_output = path.is_none() || options.is_pigz() && rules.is_redirected;
+    let guards_output = match rules.action {
+        Action::Compress => path.is_none() || options.is_pigz() && rules.is_redirected,
+        Action::Recompress => path.is_none() && !rules.is_redirected,
+        _ => false,
+    };
     let refusal = match rules.action {
         _ if rules.is_forced => return Ok(()),
-        Action::Compress | Action::Recompress if guards_output && io::stdout().is_terminal() => {
+        _ if guards_output && io::stdout().is_terminal() => {
             "compressed data is not written to a terminal; redirect it, or use -f"
         }
         action if action != Action::Compress && path.is_none() && io::stdin().is_terminal() => {
