@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::staged::{Existing, Staged};
-use crate::sys::process::{self, uninterrupted};
+use crate::sys::process::uninterrupted;
 use crate::sys::{self, Dir, FileId, FileVersion, Metadata, MetadataExt, Mode, Stdio};
 
 /// Through a pipe of the usual 64 KiB, a long write wakes the reader so often that it draws our threads onto one
@@ -88,12 +88,6 @@ impl<'folder> Output<'folder> {
         Ok(Output { file, staged: Some(staged), final_mode: None, may_be_narrow_pipe: false.into() })
     }
 
-    /// The old form of `create_in`.
-    pub fn stage(folder: &'folder Dir, name: &Path, existing: Existing) -> io::Result<Self> {
-        let output = Output::create_in(folder, name, existing, Mode::PRIVATE)?;
-        Ok(Output { final_mode: Some(0o666 & !process::umask()), ..output })
-    }
-
     /// To write to it, use the `Output` itself, unless that `is_staged`.
     pub fn file(&self) -> &File {
         &self.file
@@ -107,16 +101,6 @@ impl<'folder> Output<'folder> {
     /// Whether this is a new file of our own, which can be sought in and truncated.
     pub fn is_staged(&self) -> bool {
         self.staged.is_some()
-    }
-
-    /// Exactly the permission bits that the file gets once it is complete. It must not have been made more open.
-    pub fn set_mode(&mut self, mode: u32) {
-        self.final_mode = Some(mode);
-    }
-
-    /// The old form of `take_access_of`.
-    pub fn take_ownership_of(&mut self, model: &Metadata, _mask: u32) {
-        self.take_access_of(None, model);
     }
 
     /// Takes the owner, group and mode of `model` as far as this user may, and the ACL of its `path`. The output
@@ -199,11 +183,11 @@ impl Write for Output<'_> {
 pub fn write_new_file(
     folder: &Dir,
     name: &Path,
-    mode: impl Into<Mode>,
+    mode: Mode,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     uninterrupted(|| {
-        let mut file = folder.create_new(name, mode.into())?;
+        let mut file = folder.create_new(name, mode)?;
         fill(&mut file).and_then(|()| sys::file::close(file)).inspect_err(|_| {
             let _ = folder.remove_file(name);
         })

@@ -3,6 +3,7 @@
 mod mode;
 pub mod names;
 mod status;
+mod system;
 mod temporary;
 #[cfg(unix)]
 mod unix;
@@ -13,11 +14,8 @@ mod windows_names;
 
 pub use mode::Mode;
 pub use status::{FileId, FileKind, FileVersion, MetadataExt, Status};
+pub use system::*;
 pub use temporary::Temporary;
-#[cfg(unix)]
-pub use unix::*;
-#[cfg(windows)]
-pub use windows::*;
 
 /// The system's own words for an error, without the number that the standard library adds.
 pub fn describe(error: &std::io::Error) -> String {

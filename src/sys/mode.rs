@@ -15,9 +15,3 @@ impl Mode {
     /// For a file that will take the owner and permissions of another.
     pub const PRIVATE: Mode = Mode::Masked(0o600);
 }
-
-impl From<u32> for Mode {
-    fn from(bits: u32) -> Mode {
-        Mode::Masked(bits)
-    }
-}

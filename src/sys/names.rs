@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 
-use super::{HAS_WINDOWS_NAMES, windows_names};
+use super::system::HAS_WINDOWS_NAMES;
+use super::windows_names;
 
 /// Chooses the paths that the entries of one archive are extracted to.
 #[derive(Default)]

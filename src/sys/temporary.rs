@@ -4,8 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::process::uninterrupted;
-use super::{Dir, Removal};
+use super::system::process::uninterrupted;
+use super::system::{Dir, Removal};
 
 pub struct Temporary<'dir> {
     dir: &'dir Dir,

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::status::FileVersion;
-use super::{Dir, Metadata, metadata, symlink_metadata};
+use super::system::{Dir, Metadata, metadata, symlink_metadata};
 
 impl FileVersion {
     /// A number that no other file of the same file system has while this one exists.

@@ -51,9 +51,10 @@ impl Acl {
 
 #[cfg(any(target_os = "linux", target_os = "macos"))]
 mod calls {
-    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr, getxattr, listxattr};
+    use std::fs::File;
+    use std::path::Path;
 
-    use super::*;
+    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr, getxattr, listxattr};
 
     /// Linux allows 64 KiB, and a resource fork of macOS holds 16 MiB.
     const MAX_LEN: usize = 16 << 20;
@@ -95,7 +96,8 @@ mod calls {
 
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]
 mod calls {
-    use super::*;
+    use std::fs::File;
+    use std::path::Path;
 
     pub fn list(_: &Path) -> Option<Vec<u8>> {
         None

@@ -90,6 +90,11 @@ impl Metadata {
         Status { kind: self.kind, id: self.version.id, size: self.len(), modified: self.modified_seconds() }
     }
 
+    /// It answers the same three questions as the standard library's `FileType`.
+    pub fn file_type(&self) -> &Metadata {
+        self
+    }
+
     pub fn is_file(&self) -> bool {
         self.kind == FileKind::File
     }

@@ -17,7 +17,8 @@ mod zones;
 #[test]
 fn every_command_has_a_case() {
     for name in crate::support::Sandbox::new().zipkit("--list").ok().text().lines() {
-        let has_case = scene::all().chain(scene::OTHER_NAMES).any(|case| case.line.split(' ').next() == Some(name));
+        let has_case =
+            scene::all().chain(scene::OTHER_NAMES).any(|case| case.line.split(' ').next() == Some(name));
         assert!(has_case, "add {name} to tests/cli/faults/scene.rs");
     }
 }
