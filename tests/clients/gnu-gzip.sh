@@ -5,7 +5,7 @@
 set -euo pipefail
 
 # The tests that must fail, each for a difference that docs/gzip.md gives.
-DIFFERENT=()
+DIFFERENT=(gzip-env hufts null-suffix-clobber trailing-nul)
 
 zipkit=$(realpath "$1")
 shift
