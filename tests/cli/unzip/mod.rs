@@ -1,5 +1,14 @@
 //! `unzip` and its relatives.
 
+mod build;
 mod extract;
+mod flags;
+mod funzip;
 mod guards;
+mod links;
+mod names;
 mod order;
+mod passwords;
+mod replace;
+mod session;
+mod zipinfo;
