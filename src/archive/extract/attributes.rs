@@ -66,7 +66,7 @@ impl Attributes {
         let owned = self.set_owner_and_time(file);
         // Last, since writing to a file and changing its owner both clear these bits.
         if self.special_bits != 0
-            && let Ok(metadata) = file.metadata()
+            && let Ok(metadata) = sys::file::metadata(file)
         {
             let _ = sys::file::set_mode(file, metadata.unix_mode() & PERMISSIONS | self.special_bits);
         }
@@ -76,7 +76,7 @@ impl Attributes {
     /// For the open `folder` called `name` in `parent`. It fails only if the owner could not be set.
     pub fn finish_folder(&self, folder: &File, parent: &Dir, name: &Path) -> io::Result<()> {
         let owned = self.set_owner_and_time(folder);
-        if let (Some(mut permissions), Ok(metadata)) = (self.permissions, folder.metadata()) {
+        if let (Some(mut permissions), Ok(metadata)) = (self.permissions, sys::file::metadata(folder)) {
             let current = metadata.unix_mode() & (SPECIAL | PERMISSIONS);
             // What the umask took is given back, but not what a default ACL took.
             if permissions & !current != 0 && parent.is_under_acl(name) {

@@ -1,5 +1,6 @@
 //! `funzip`: the first entry of a zip, or a gzip file, from a stream to standard output.
 
+use std::convert::Infallible;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
@@ -15,6 +16,7 @@ use crate::explain::printable;
 use crate::gzip::Reader;
 use crate::io::{Error, Input, IoError, Output, Source};
 use crate::parallel::{ThreadBudget, Threads};
+use crate::sys::Stdio;
 use crate::zip::crypto::{Keyring, Password, PasswordError};
 use crate::zip::{EntryError, FirstEntry};
 
@@ -74,8 +76,14 @@ impl Run for Funzip {
         let failed = |error| io_failure(name, &error);
         let mut input = path.map_or_else(Input::stdin, Input::open).map_err(IoError::Read).map_err(failed)?;
         let mut output = Output::stdout().map_err(IoError::Write).map_err(failed)?;
+        if Stdio::Out.file_id() == Some(input.metadata().into()) {
+            return Err(Failure::about(STDOUT, "is the input itself; write to another file")
+                .with_code(exit::CANNOT_WRITE));
+        }
         let budget = ThreadBudget::writing(self.threads);
-        match input.peek(512).map_err(failed)? {
+        let sniff = |input: &mut Input| Ok::<_, Error<Infallible>>(input.peek(512)?.to_vec());
+        let start = input.decode(sniff).map_err(|Error::Io(error)| failed(error))?;
+        match &start[..] {
             [b'P', b'K', ..] => self.first_entry(name, &mut input, &mut output, &budget)?,
             [0x1f, 0x8b, ..] => {
                 let decode = |input: &mut Input| {

@@ -24,8 +24,11 @@ pub(super) fn run(job: &Job) -> Outcome {
     let root = flags.destination.as_ref().map_or(Path::new(""), |word| word.path());
     let folder = if root.as_os_str().is_empty() { Path::new(".") } else { root };
     let spare = job.check_content()?.min(check_space(job, folder)?);
-    let open = if options.wanted == Wanted::Newer { Destination::open } else { Destination::create };
-    let destination = open(folder).map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?;
+    if options.wanted == Wanted::Newer && !folder.exists() {
+        return Ok(SUCCESS);
+    }
+    let destination = Destination::create(folder)
+        .map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?;
     let (readers, tally) = job.start(spare);
     let progress = job.progress();
     let mut log = Log { job, root, answers: Answers::new(), tally, totals: Totals::start() };

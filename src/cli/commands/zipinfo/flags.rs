@@ -79,7 +79,7 @@ pub(super) const RULES: ArgRules = ArgRules {
     ],
     negation: Negation::Leading,
     opposites: &[["--header", "--no-header"], ["--totals", "--no-totals"]],
-    idle_at_first: b"Z",
+    idle_at_first: b"Zx",
     lists: &["--exclude"],
     after_dashes: &["-x"],
     environment: &[&["ZIPINFO", "ZIPINFOOPT"]],

@@ -76,6 +76,7 @@ pub(super) fn say_entries(selection: &Selection) {
     let mut previous_end = None;
     for (index, entry) in selection.archive.entries.iter().enumerate() {
         if selected.next_if(|&&next| std::ptr::eq(next, entry)).is_none() {
+            previous_end = None;
             continue;
         }
         say_lines(
