@@ -48,3 +48,21 @@ fn offsets_past_4_gib_are_written_read_and_moved_back() {
     sandbox.shell("zipkit zip -d a.zip big && unzip -tq a.zip && zipkit zip -0 b.zip small").ok();
     assert_eq!(sandbox.read("a.zip").len(), sandbox.read("b.zip").len(), "Zip64 goes once it is not needed");
 }
+
+#[test]
+fn streaming_readers_take_a_piped_entry_past_4_gib() {
+    let size = 4100 << 20;
+    let sandbox = sandbox(size);
+    sandbox.write("ReadStream.java", include_str!("../interop/zip/ReadStream.java"));
+    let total = (size + sandbox.read("small").len() as u64).to_string();
+    for level in [0, 6] {
+        for create in ["zipkit zip -qLEVEL - big small", "cat big | zipkit zip -qLEVEL - - small"] {
+            let create = create.replace("LEVEL", &level.to_string());
+            sandbox.shell(&format!("{create} | cat > a.zip && 7zz t a.zip")).ok();
+            for read in ["java ReadStream.java < a.zip", "cat a.zip | bsdtar -xOf - | wc -c"] {
+                let ran = sandbox.shell(read).ok();
+                assert_eq!((ran.text().trim(), &*ran.stderr), (&*total, ""), "{create}; {read}");
+            }
+        }
+    }
+}

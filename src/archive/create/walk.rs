@@ -100,7 +100,7 @@ fn status(metadata: io::Result<Metadata>) -> io::Result<Status> {
 
 impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
     fn walk(&mut self, root: &[u8], depth: Depth) {
-        (self.path, self.name) = (root.into(), relative_name(root));
+        (self.path, self.name) = (root.into(), relative_name(&sys::names::portable(root)));
         self.visit(status(sys::symlink_metadata(sys::path(root))), depth);
         while let Some(folder) = self.ancestors.last_mut() {
             let Some((leaf, found)) = folder.rest.next() else {

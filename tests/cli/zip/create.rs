@@ -2,27 +2,13 @@
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
 
 use serde_json::Value;
 
+use super::scene::{has, names, sandbox, unprivileged};
 use crate::snapshot;
 use crate::support::zip::{Member, archive, commented_archive, file};
-use crate::support::{Ran, Sandbox, ZIPKIT, noise, prose};
-
-fn sandbox() -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("d/x.c", "x").write("d/x.o", "o").write("d/s/y.c", "y").write("f", "f");
-    sandbox
-}
-
-fn names(sandbox: &Sandbox) -> String {
-    sandbox.zipkit("unzip -Z1 a.zip").ok().text().trim_end().replace('\n', " ")
-}
-
-fn has(bytes: &[u8], wanted: &[u8]) -> bool {
-    bytes.windows(wanted.len()).any(|window| window == wanted)
-}
+use crate::support::{Sandbox, noise, prose};
 
 #[test]
 fn command_lines_choose_these_entries_in_this_order() {
@@ -115,20 +101,24 @@ fn reproducible_bytes_depend_only_on_content_and_the_epoch() {
 #[test]
 fn an_unreadable_file_is_reported_and_a_read_only_archive_is_kept() {
     let sandbox = sandbox();
-    fs::copy(ZIPKIT, sandbox.path("zipkit")).unwrap();
     sandbox.shell("chmod -R a+rwX .; chmod 0 d/x.c d/s").ok();
-    let run = |line: &str| {
-        let mut command = sandbox.command("sh");
-        if rustix::process::geteuid().is_root() {
-            command.uid(65534).gid(65534);
-        }
-        Ran::of(command.args(["-c", line]), b"")
-    };
+    let run = |script| unprivileged(&sandbox, script);
+    run("./zipkit zip -q -MM a f d/x.c").fails(18, "d/x.c: Permission denied");
+    assert!(!sandbox.path("a.zip").exists());
     run("./zipkit zip -q a d/x.c f").fails(18, "d/x.c: Permission denied");
     run("./zipkit zip -qr a d/s d/x.o").fails(18, "d/s: Permission denied");
     run("chmod 444 a.zip; ./zipkit zip -d a f -q").fails(15, "a.zip: Permission denied");
     assert_eq!(names(&sandbox), "f d/s/ d/x.o");
     fs::set_permissions(sandbox.path("d/s"), Permissions::from_mode(0o755)).unwrap();
+}
+
+#[test]
+fn a_link_is_followed_in_a_folder_that_cannot_be_listed() {
+    let script = "mkdir -p t/real; touch t/real/f; ln -s real t/link; chmod 111 t
+                  ./zipkit zip -r a t/link; code=$?; chmod 755 t; exit $code";
+    let sandbox = Sandbox::new();
+    unprivileged(&sandbox, script).ok();
+    assert_eq!(names(&sandbox), "t/link/ t/link/f");
 }
 
 #[test]

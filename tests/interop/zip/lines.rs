@@ -13,6 +13,10 @@ const SETUP: &str = r"
     find . -exec touch -h -t 202002030405.06 {} +
     find a.txt b.txt d | sort | zip -qy old.zip -@";
 
+/// For a line's own use. `facts` lists each entry's mode, system, size, text bit, method, time and name.
+const PRELUDE: &str = r#"INFO_ZIP=$(command -v zip); INFO_UNZIP=$(command -v unzip)
+    facts() { "$INFO_UNZIP" -Z "$1" '*' | awk '{ $2 = ""; print }' | sort > l.out; }"#;
+
 /// Each file with its mode. An archive is its sorted sizes, CRCs and names, as Info-ZIP lists them.
 type Files = BTreeMap<PathBuf, (u32, Node)>;
 
@@ -46,10 +50,7 @@ fn run(table: &'static str, columns: usize) -> impl Iterator<Item = (&'static st
         let command = line.splitn(columns + 1, ' ').last().unwrap();
         let results = [String::new(), format!("{}:", links.path("").display())].map(|first| {
             let (sandbox, model) = (Sandbox::new(), model.path("."));
-            let script = format!(
-                "cp -a '{}' .; INFO_ZIP=$(command -v zip); PATH='{first}'$PATH; {command}",
-                model.display()
-            );
+            let script = format!("cp -a '{}' .; {PRELUDE}; PATH='{first}'$PATH; {command}", model.display());
             (sandbox.shell(&script).code.unwrap(), files(&sandbox))
         });
         (line, results)
@@ -58,23 +59,30 @@ fn run(table: &'static str, columns: usize) -> impl Iterator<Item = (&'static st
 
 #[test]
 fn command_lines_give_the_files_and_exit_codes_of_info_zip() {
+    assert_agreement(include_str!("same.txt"));
+}
+
+#[test]
+fn the_flags_of_the_manual_do_what_they_do_in_info_zip() {
+    assert_agreement(include_str!("flags.txt"));
+}
+
+fn assert_agreement(table: &'static str) {
     let disagreement = |(line, [theirs, ours]): (&str, [(i32, Files); 2])| {
         let differs = |path: &&PathBuf| theirs.1.get(*path) != ours.1.get(*path);
         let path = theirs.1.keys().chain(ours.1.keys()).find(differs);
         (theirs != ours).then(|| format!("{line}: exit {} against our {}, {path:?}", theirs.0, ours.0))
     };
-    let disagreements: Vec<_> = run(include_str!("same.txt"), 0).filter_map(disagreement).collect();
+    let disagreements: Vec<_> = run(table, 0).filter_map(disagreement).collect();
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
 }
 
 #[test]
 fn the_deliberate_differences_are_real() {
-    for (line, [theirs, ours]) in run(include_str!("different.txt"), 2) {
-        assert!(
-            theirs != ours && line.starts_with(&format!("{} {} ", theirs.0, ours.0)),
-            "{} {}: {line}",
-            theirs.0,
-            ours.0
-        );
-    }
+    let surprise = |(line, [theirs, ours]): (&str, [(i32, Files); 2])| {
+        let codes = format!("{} {} ", theirs.0, ours.0);
+        (theirs == ours || !line.starts_with(&codes)).then(|| format!("{codes}for {line}"))
+    };
+    let surprises: Vec<_> = run(include_str!("different.txt"), 2).filter_map(surprise).collect();
+    assert!(surprises.is_empty(), "{}", surprises.join("\n"));
 }

@@ -2,3 +2,4 @@
 
 mod lines;
 mod peers;
+mod readers;

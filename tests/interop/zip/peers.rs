@@ -114,20 +114,3 @@ fn we_extract_what_other_tools_write() {
         assert!(sandbox.tree("out/t") == sandbox.tree("t"), "{create}");
     }
 }
-
-#[test]
-fn what_we_do_not_read_is_named_and_listed() {
-    let sandbox = sandbox_with_tree();
-    let writers =
-        [("zip -P x", "encrypted"), ("7zz a -px -mem=AES256", "encrypted"), ("7zz a -mm=LZMA", "lzma")];
-    for (create, words) in writers {
-        sandbox.shell(&format!("rm -f a.zip; head -c 9000 t/long.txt > f; {create} a.zip f")).ok();
-        sandbox.zipkit("unzip a.zip -d out").fails(81, words);
-        assert_eq!(sandbox.zipkit("unzip -Z1 a.zip").ok().text(), "f\n");
-    }
-    sandbox.shell("zip -s 500k split.zip t/noise").ok();
-    for part in ["split.zip", "split.z01"] {
-        sandbox.zipkit(format!("unzip {part} -d out")).fails(81, "split archive");
-    }
-    assert_eq!(sandbox.zipkit("unzip -Z1 split.zip").ok().text(), "t/noise\n");
-}

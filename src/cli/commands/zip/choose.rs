@@ -1,5 +1,6 @@
 //! Which files `zip` adds, and which entries it deletes or copies.
 
+use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -67,7 +68,11 @@ fn names(flags: &Zip) -> Result<Vec<Vec<u8>>, Failure> {
         read.map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
     }
     let mut names = names_in_list(&list);
-    names.extend(flags.operands.iter().skip(1).map(|word| word.bytes().into()));
+    let names_files = !flags.recurse_patterns && !flags.delete && !flags.copy_entries && !flags.no_wild;
+    for Arg(word) in flags.operands.iter().skip(1) {
+        let words = if names_files { sys::names::expand_wildcards(word) } else { vec![word.clone()] };
+        names.extend(words.into_iter().map(OsString::into_encoded_bytes));
+    }
     Ok(names)
 }
 

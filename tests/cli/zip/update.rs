@@ -1,0 +1,124 @@
+//! Changing an archive that exists.
+
+use std::os::unix::fs::MetadataExt;
+
+use super::scene::{field_ids, headers, local_extra, names, sandbox, unprivileged};
+use crate::support::Sandbox;
+use crate::support::zip::{Member, archive, file};
+
+fn comments(sandbox: &Sandbox) -> Vec<String> {
+    headers(&sandbox.read("a.zip"))
+        .into_iter()
+        .map(|header| String::from_utf8(header.comment).unwrap())
+        .collect()
+}
+
+#[test]
+fn a_replaced_entry_keeps_its_comment_and_foreign_fields() {
+    let sandbox = sandbox();
+    sandbox.pipe("zip -c a f", b"note\n").ok();
+    // The owner's field becomes the mark of an executable JAR, in both headers.
+    let mut bytes = sandbox.read("a.zip");
+    while let Some(at) = bytes.windows(4).position(|window| window == b"ux\x0b\0") {
+        bytes[at..at + 2].copy_from_slice(b"\xfe\xca");
+    }
+    sandbox.write("a.zip", bytes);
+    for (flags, ids) in [("", vec![0xcafe, 0x5455, 0x7875]), ("-X", vec![])] {
+        let bytes = sandbox.write("f", "new").linked(&format!("zip -q {flags} a f; cat a.zip")).ok().stdout;
+        assert_eq!(
+            [field_ids(local_extra(&bytes)), field_ids(&headers(&bytes)[0].extra)],
+            [ids.clone(), ids]
+        );
+        assert_eq!(comments(&sandbox), ["note"]);
+    }
+}
+
+#[test]
+fn comments_are_read_from_standard_input() {
+    let sandbox = sandbox();
+    sandbox.pipe("zip -cz a f d/x.c", b"one\ntwo\nfirst\nsecond\n.\nunread\n").ok();
+    assert!(sandbox.read("a.zip").ends_with(b"\x0d\0first\r\nsecond"));
+    sandbox.pipe("zip -cu a f d/x.c", b"uno\n").ok();
+    assert_eq!(comments(&sandbox), ["uno", "two"]);
+    sandbox.pipe("zip -qz a", &[b'x'; 65_536]).fails(16, "65,535 bytes");
+    sandbox.pipe("zip -z a", b"").ok();
+    assert!(sandbox.read("a.zip").ends_with(b"\0\0"));
+}
+
+#[test]
+fn freshening_adds_no_new_name() {
+    let sandbox = sandbox();
+    assert_eq!(sandbox.linked("zip -q a f d/x.c; zip -f a").code, Some(12));
+    let ran = sandbox.linked("printf new > f; touch -t 209001010000 f; zip -f a f d/x.o; unzip -p a").ok();
+    assert!(ran.text().starts_with("freshening: f") && ran.text().ends_with("newx"));
+    assert_eq!(names(&sandbox), "f d/x.c");
+}
+
+#[test]
+fn syncing_mirrors_the_files() {
+    let sandbox = sandbox();
+    let ran = sandbox.linked("ln -s x.c d/l; zip -qryD a d; zip -ryD -FS a d").ok();
+    assert_eq!(ran.text(), "Archive is current\n");
+    // One file is older than its entry, and one has another size at the same time.
+    let script = "rm d/l; printf X > d/x.c; touch -t 200101010000 d/x.c; cp -p d/x.o t; printf oo > d/x.o; touch -r t d/x.o
+                  zip -qrD -FS a d f; unzip -p a";
+    assert_eq!(sandbox.linked(script).ok().text(), "yXoof");
+    assert_eq!(sandbox.zipkit("zip -FS a absent").code, Some(12));
+    assert_eq!(names(&sandbox), "d/s/y.c d/x.c d/x.o f");
+}
+
+#[test]
+fn syncing_deletes_nothing_if_a_folder_cannot_be_read() {
+    let script = "mkdir -p t/closed; touch t/closed/f; ./zipkit zip -qrD a t; touch t/new; chmod 0 t/closed
+                  ./zipkit zip -qrD -FS a t; code=$?; chmod 755 t/closed; exit $code";
+    let sandbox = Sandbox::new();
+    unprivileged(&sandbox, script).fails(18, "t/closed");
+    assert_eq!(names(&sandbox), "t/closed/f t/new");
+}
+
+#[test]
+fn a_self_extractor_is_adjusted_and_removed() {
+    let sandbox = sandbox();
+    let plain = archive(&[file("f", "f")]);
+    sandbox
+        .write("setup", [b"#!/bin/sh\n", &plain[..]].concat())
+        .linked("chmod 755 setup; zip -A setup")
+        .ok();
+    assert_eq!(headers(&sandbox.read("setup"))[0].offset, 10);
+    assert_eq!(sandbox.path("setup").metadata().unwrap().mode() & 0o777, 0o755);
+    sandbox.linked("mv setup a.zip; zip -J a").ok();
+    assert_eq!(sandbox.read("a.zip"), plain);
+    sandbox.zipkit("zip -A absent").fails(13, "no such archive");
+}
+
+#[test]
+fn the_archive_gets_the_time_of_its_latest_file() {
+    let sandbox = sandbox();
+    let modified = || sandbox.path("a.zip").metadata().unwrap().mtime();
+    sandbox.linked("touch -t 200109090146.39 f; touch -t 199001010000 d/x.c; zip -o a f d/x.c d").ok();
+    assert_eq!(modified(), 1_000_000_000);
+    sandbox.linked("touch a.zip; zip -o a").ok();
+    assert_eq!(modified(), 1_000_000_000);
+}
+
+#[test]
+fn a_command_tests_the_archive_where_it_is_made() {
+    let sandbox = sandbox();
+    sandbox.linked(r#"mkdir "it's"; zip a f -b "it's" -T -TT 'cp {} seen; ls -A it*s > held'"#).ok();
+    assert!(sandbox.read("seen") == sandbox.read("a.zip") && sandbox.read("held").starts_with(b".zipkit-"));
+    assert!(sandbox.tree("it's").is_empty());
+    let before = sandbox.tree("");
+    sandbox.zipkit("zip -qm a d/x.c -T -TT false").fails(8, "the test failed");
+    assert_eq!(sandbox.tree(""), before);
+    let piped = sandbox.linked("zip -q - f -T -TT 'unzip -t' | unzip -p -").ok();
+    assert!(piped.text() == "f" && piped.stderr.contains("No errors"));
+}
+
+#[test]
+fn an_entry_with_a_sloppy_size_is_copied_with_its_true_one() {
+    let sandbox = sandbox();
+    let stray = Member { data: vec![3, 0], ..file("empty", "") };
+    sandbox.write("a.zip", archive(&[stray])).zipkit("zip a f").ok();
+    assert!(sandbox.read("a.zip").starts_with(&archive(&[file("empty", "")])[..35]));
+    assert_eq!(sandbox.zipkit("unzip -p a").ok().text(), "f");
+}
