@@ -94,6 +94,9 @@ pub struct Zip {
     /// SOURCE_DATE_EPOCH or 1980-01-01
     #[argh(switch)]
     pub(super) reproducible: bool,
+    /// make each archive that is named smaller, at level 12 unless one is given
+    #[argh(switch)]
+    pub(super) recompress: bool,
     /// add only files that are newer than their entries, and no new ones
     #[argh(switch, short = 'f')]
     pub(super) freshen: bool,

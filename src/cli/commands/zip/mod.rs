@@ -10,6 +10,7 @@ mod list;
 mod log;
 mod open;
 mod options;
+mod recompress;
 mod request;
 mod test;
 mod values;
@@ -37,6 +38,9 @@ impl Run for Zip {
     fn run(self) -> Outcome {
         if self.verbose && self.operands.is_empty() && !self.names_stdin {
             return console::print(VERSION);
+        }
+        if self.recompress {
+            return recompress::run(&self);
         }
         let request = Request::new(&self)?;
         let mut log = Log::open(&request)?;

@@ -69,7 +69,7 @@ impl Zip {
         self.adjust_sfx || self.junk_sfx || self.latest_time || self.archive_comment || self.entry_comments
     }
 
-    fn action(&self) -> Result<Action, Failure> {
+    pub(super) fn action(&self) -> Result<Action, Failure> {
         let actions = [
             (self.update, Action::Add(Merge::Newer)),
             (self.freshen, Action::Add(Merge::Freshen)),
