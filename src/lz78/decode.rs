@@ -1,8 +1,8 @@
 //! The LZ78 decoder. Each pair of the input names a known word and one more byte. Together they are the next
 //! word of the output, and the next entry of the dictionary.
 
+use super::format::*;
 use super::word::{OVERRUN, Words};
-use super::*;
 use crate::io::{Error, IoError, Sink, Source};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

@@ -12,7 +12,7 @@ use std::io::Write;
 
 use bytemuck::zeroed_box;
 
-use super::*;
+use super::format::*;
 use crate::io::{IoError, Source};
 
 /// Four slots for each word keep probes short.
