@@ -149,3 +149,51 @@ impl Code {
         self.levels.iter().zip(1..).find_map(at_length).expect("the last level starts at code 0")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::pack::{check_decoder, model_encode};
+    use crate::testing::{WHOLE, assert_same, cuts, flips, samples};
+
+    /// `aab`: `a` is 1, `b` is 00, and the end is 01. GNU gzip reads it so.
+    const EXAMPLE: &[u8] = b"\x1f\x1e\0\0\0\x03\x02\x01\x00ab\xc4";
+
+    #[test]
+    fn a_worked_example() {
+        assert_eq!(check_decoder(EXAMPLE, 1), Ok(b"aab".into()));
+    }
+
+    #[test]
+    fn reads_what_the_model_writes() {
+        // With counts that double, the codes are longer than the table's.
+        let skewed = (0..18).flat_map(|byte| vec![byte; 1 << byte]).collect();
+        for (index, content) in samples(40, 40, 100_000).chain([skewed, vec![]]).enumerate() {
+            assert_same(&check_decoder(&model_encode(&content), 1 + index).unwrap(), &content, index);
+        }
+    }
+
+    #[test]
+    fn the_source_is_left_after_the_end_code() {
+        let bytes = [EXAMPLE, &[0xff; 20]].concat();
+        let mut source = crate::testing::Trickle::new(&bytes, WHOLE);
+        assert_eq!(decode(&mut source, &mut Vec::new()).ok(), Some(3));
+        assert_eq!(source.position(), EXAMPLE.len() as u64);
+    }
+
+    #[test]
+    fn damage_is_named() {
+        let with = |index: usize, byte| {
+            let mut bytes = EXAMPLE.to_vec();
+            bytes[index] = byte;
+            check_decoder(&bytes, 1)
+        };
+        assert_eq!(with(5, 4), Err(DecodeError::Length { recorded: 4, found: 3 }));
+        for (index, byte) in [(6, 0), (6, 26), (7, 0), (8, 1)] {
+            assert_eq!(with(index, byte), Err(DecodeError::Code(6)));
+        }
+        let bytes = model_encode(b"the quick brown fox jumps over the lazy dog");
+        assert!(cuts(&bytes).all(|cut| check_decoder(cut, 1).is_err()));
+        assert!(flips(&bytes).filter(|flipped| check_decoder(flipped, 1).is_err()).count() > 100);
+    }
+}

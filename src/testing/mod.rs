@@ -5,6 +5,7 @@ pub mod gzip;
 pub mod lz78;
 pub mod lzw;
 pub mod methods;
+pub mod pack;
 pub mod streams;
 pub mod zip;
 

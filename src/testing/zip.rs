@@ -9,7 +9,7 @@ use super::deflate::{Watcher, zlib_deflate};
 use super::streams::Stream;
 use super::{error, prose};
 use crate::deflate::alphabet::Dialect;
-
+use crate::zip::crypto::{Keyring, Password};
 use crate::zip::records::*;
 use crate::zip::{Archive, ContentReader, EntryError, FormatError, Integrity, Method, Writer, extra};
 
@@ -139,12 +139,15 @@ pub fn written(write: impl FnOnce(&File)) -> Vec<u8> {
 /// Each entry's name, and its content or what is wrong with it.
 pub type Contents = Vec<(Vec<u8>, Result<Vec<u8>, EntryError>)>;
 
-/// Reads every entry of up to 16 MiB with both decoding loops, and checks it against its header.
+/// Reads every entry of up to 16 MiB with both decoding loops, and checks it against its header. The password
+/// is `pw`.
 pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
     let archive = Archive::open(bytes, None).map_err(error)?;
     archive.check_overlap()?;
     assert!(archive.preamble() + archive.comment().len() as u64 <= bytes.len() as u64);
-    let mut reader = ContentReader::new(&archive);
+    let keyring = Keyring::default();
+    ["other", "pw"].into_iter().for_each(|password| keyring.add(Password::new(password), None));
+    let mut reader = ContentReader::new(&archive).with_keyring(&keyring);
     let contents = archive.entries.iter().filter(|entry| entry.size <= 16 << 20).map(|entry| {
         let (mut content, mut watched) = (Vec::new(), Vec::new());
         let verdict = reader.read(entry, &mut content, &mut ()).map_err(error);
@@ -152,7 +155,9 @@ pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
         assert!(content.len() as u64 <= entry.size);
         if verdict.is_ok() {
             assert!(content == watched && content.len() as u64 == entry.size);
-            assert_eq!(verdict == Ok(Integrity::Verified), crc32fast::hash(&content) == entry.header.crc32);
+            let has_crc = entry.encryption().is_none_or(|encryption| encryption.has_crc());
+            let is_right = !has_crc || crc32fast::hash(&content) == entry.header.crc32;
+            assert_eq!(verdict == Ok(Integrity::Verified), is_right);
         }
         let name = archive.name(entry).into_owned();
         std::hint::black_box((entry.modified(), entry.kind(&name), entry.comment()));

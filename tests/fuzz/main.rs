@@ -22,6 +22,8 @@ fuzzed_modules! {
 }
 
 #[cfg(any(fuzzing, clippy))]
+mod methods;
+#[cfg(any(fuzzing, clippy))]
 mod seeds;
 #[cfg(any(fuzzing, clippy))]
 mod targets;

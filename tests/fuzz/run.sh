@@ -1,5 +1,6 @@
 #!/bin/sh
-# Builds the fuzz targets and runs each in turn: run.sh SECONDS [TARGET...]
+# Builds the fuzz targets and runs them: run.sh SECONDS [TARGET...]
+# FUZZ_JOBS of them run side by side, and each writes a log of its own.
 # With a nightly toolchain they run under AddressSanitizer. libFuzzer needs a C++ compiler.
 set -eu
 cd "$(dirname "$0")/../.."
@@ -24,10 +25,18 @@ RUSTFLAGS=$flags CARGO_INCREMENTAL=0 cargo build --locked --example fuzz --targe
 fuzzer=$work/$host/debug/examples/fuzz
 
 [ $# -gt 0 ] || set -- $("$fuzzer")
-for target; do
-    echo "Fuzzing $target for $seconds seconds. To replay a finding: FUZZ_TARGET=$target $fuzzer FILE"
-    mkdir -p "$work/corpus/$target" $work/findings
-    FUZZ_TARGET=$target FUZZ_SEEDS=$work/corpus/$target "$fuzzer" "$work/corpus/$target" \
+mkdir -p $work/findings $work/logs
+export fuzzer seconds work
+printf '%s\n' "$@" | xargs -n 1 -P "${FUZZ_JOBS:-1}" sh -c '
+    target=$1 log=$work/logs/$1.log
+    mkdir -p "$work/corpus/$target"
+    if FUZZ_TARGET=$target FUZZ_SEEDS=$work/corpus/$target "$fuzzer" "$work/corpus/$target" \
         -max_total_time="$seconds" -max_len=8192 -timeout=60 -entropic_scale_per_exec_time=1 \
-        -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="$work/findings/$target-"
-done
+        -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="$work/findings/$target-" >"$log" 2>&1
+    then
+        echo "$target: clean after $(sed -n "s/.*number_of_executed_units: *//p" "$log") inputs in $seconds seconds"
+    else
+        tail -n 40 "$log"
+        echo "$target: FAILED; see $log. To replay a finding: FUZZ_TARGET=$target $fuzzer FILE"
+        exit 1
+    fi' sh

@@ -6,8 +6,8 @@ use crate::deflate::alphabet::Dialect;
 use crate::testing::deflate::zlib_deflate;
 use crate::testing::streams::Stream;
 use crate::testing::{self, gzip, samples, zip};
-use crate::zip::records::{Method, PLACEHOLDER_CRC};
-use crate::zip::{CrcAndSize, coursework};
+use crate::zip::records::PLACEHOLDER_CRC;
+use crate::zip::{CrcAndSize, Method, coursework};
 
 pub fn contents() -> Vec<Vec<u8>> {
     samples(1, 32, 4000).collect()

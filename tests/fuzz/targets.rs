@@ -12,8 +12,9 @@ use crate::explain::deflate::{Chosen, Detail, Style};
 use crate::explain::{self, Format, Palette};
 use crate::io::Error;
 use crate::parallel::Threads;
-use crate::seeds;
 use crate::testing::{Trickle, WHOLE, assert_same, deflate, gzip, lz78, zip};
+use crate::zip::scan::Salvage;
+use crate::{methods, seeds};
 
 #[derive(Clone, Copy)]
 pub struct Target {
@@ -22,24 +23,44 @@ pub struct Target {
     check: fn(options: usize, data: &[u8]),
 }
 
-const TARGETS: [Target; 7] = [
+const TARGETS: &[Target] = &[
     Target { name: "inflate", seeds: seeds::streams, check: inflate },
     Target { name: "deflate", seeds: seeds::contents, check: round_trip },
     Target { name: "gzip", seeds: seeds::gzips, check: gunzip },
+    Target {
+        name: "gzip-index",
+        seeds: gzip::index_seeds,
+        check: |_, data| _ = gzip::check_index_reader(data),
+    },
+    Target { name: "salvage", seeds: seeds::zips, check: salvage },
     Target { name: "zip", seeds: seeds::zips, check: unzip },
     Target { name: "lz78", seeds: seeds::lz78s, check: lz78_both_ways },
     Target { name: "zipsplain", seeds: seeds::zips, check: zipsplain },
     Target { name: "deflatesplain", seeds: seeds::holders_of_streams, check: deflatesplain },
+    Target { name: "shrink", seeds: methods::method_seeds::<1, 1>, check: methods::method::<1, 1> },
+    Target { name: "reduce", seeds: methods::method_seeds::<2, 5>, check: methods::method::<2, 5> },
+    Target { name: "implode", seeds: methods::method_seeds::<6, 6>, check: methods::method::<6, 6> },
+    Target {
+        name: "crate-methods",
+        seeds: methods::method_seeds::<12, 98>,
+        check: methods::method::<12, 98>,
+    },
+    Target { name: "bzip2-pieces", seeds: seeds::contents, check: methods::bzip2_pieces },
+    Target { name: "ciphers", seeds: methods::encrypted_zips, check: unzip },
+    Target { name: "first-entry", seeds: methods::encrypted_zips, check: methods::first_entry },
+    Target { name: "charset", seeds: methods::legacy_names, check: methods::charset },
+    Target { name: "lzw", seeds: methods::compressed_files, check: methods::uncompress },
+    Target { name: "pack", seeds: methods::packed_files, check: methods::unpack },
 ];
 
 /// The target that `FUZZ_TARGET` names. Without that variable, the program lists them all and ends.
 pub static CHOSEN: LazyLock<Target> = LazyLock::new(|| {
-    let names = TARGETS.map(|target| target.name).join(" ");
+    let names = TARGETS.iter().map(|target| target.name).collect::<Vec<_>>().join(" ");
     let Ok(name) = env::var("FUZZ_TARGET") else {
         println!("{names}");
         std::process::exit(0);
     };
-    TARGETS.into_iter().find(|target| target.name == name).unwrap_or_else(|| {
+    TARGETS.iter().copied().find(|target| target.name == name).unwrap_or_else(|| {
         eprintln!("no fuzz target is called {name}; choose from: {names}");
         std::process::exit(2);
     })
@@ -99,6 +120,13 @@ fn unzip(_: usize, data: &[u8]) {
             |contents: zip::Contents| contents.into_iter().map(|(name, content)| (name, content.ok()));
         assert!(unplaced(zip::unzip(&copy).unwrap()).eq(unplaced(contents)));
     }
+}
+
+/// What is salvaged lies within the file, in order and without overlap.
+fn salvage(_: usize, data: &[u8]) {
+    let entries = Salvage::scan(&data).unwrap().entries;
+    assert!(entries.is_sorted_by(|first, second| first.room.end <= second.room.start));
+    assert!(entries.iter().all(|entry| entry.room.end <= data.len() as u64));
 }
 
 fn lz78_both_ways(options: usize, data: &[u8]) {
