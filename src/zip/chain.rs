@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::coding::Coding;
 use super::crypto::{Decryptor, Encryption, Keys, PasswordError};
+use super::limit::Limited;
 use super::method::{Codec, Declared, DecodeFn, Input, Method, Scratch};
 use super::{CrcAndSize, EntryError};
 use crate::deflate::decode::{Decoder, Observer};
@@ -33,14 +34,17 @@ impl Default for Decoders {
 }
 
 impl Decoders {
-    /// Decodes plain data only to learn the CRC and the size of its content.
+    /// Decodes plain data only to learn the CRC and the size of its content. The methods other than DEFLATE can
+    /// expand without bound, so they stop at the declared size.
     pub fn measure(
         &mut self,
         coding: Coding,
         declared: Declared,
         data: &mut (impl Source + Send),
     ) -> Outcome<CrcAndSize> {
-        Serial { out: &mut io::sink(), observer: &mut () }.decode(self, coding, declared, data)
+        let limit = declared.size.filter(|_| matches!(coding.codec, Codec::Other(_))).unwrap_or(u64::MAX);
+        let mut schedule = Serial { out: &mut Limited::new(io::sink(), limit, None), observer: &mut () };
+        Ok(damage_apart(schedule.decode(self, coding, declared, data))??)
     }
 
     /// `data` starts after any encryption header, and `keys` are from that.

@@ -91,7 +91,7 @@ impl<'a> ContentReader<'a> {
     }
 
     fn limited<W>(&self, entry: &Entry, out: W) -> Limited<W> {
-        Limited::new(out, entry.size, may_have_wrapped(entry).then(|| self.allowance.clone()))
+        Limited::new(out, entry.size, entry.size_may_have_wrapped().then(|| self.allowance.clone()))
     }
 
     fn read_on(&mut self, entry: &Entry, schedule: impl Schedule) -> Outcome<Integrity> {
@@ -128,7 +128,7 @@ impl<'a> ContentReader<'a> {
         let recorded = Recorded {
             content: CrcAndSize { crc32: entry.header.crc32, size: entry.size },
             has_placeholder_crc: entry.header.local().has_placeholder_crc(),
-            may_have_wrapped: may_have_wrapped(entry),
+            may_have_wrapped: entry.size_may_have_wrapped(),
         };
         Ok(decoded
             .verify(recorded)
@@ -185,7 +185,7 @@ impl<'a> ContentReader<'a> {
             return Ok(Decryptor::new(self.cursor.select(opened.data), keys).authenticate()? == Some(true));
         }
         // Nothing is written, so a size that wrapped costs none of the allowance.
-        let allowance = may_have_wrapped(entry).then(|| Allowance::new(u64::MAX));
+        let allowance = entry.size_may_have_wrapped().then(|| Allowance::new(u64::MAX));
         let out = &mut Limited::new(io::sink(), entry.size, allowance);
         match self.decode(entry, opened, Serial { out, observer: &mut () }) {
             Err(Error::Io(error)) => Err(error),
@@ -197,13 +197,4 @@ impl<'a> ContentReader<'a> {
 /// Some writers flag a folder or an empty file as encrypted, and give it no data at all.
 fn encryption_of(entry: &Entry, coding: Coding) -> Option<Encryption> {
     coding.encryption.filter(|_| entry.compressed_size > 0)
-}
-
-/// Whether the data is long enough to hold 4 GiB more than a size without Zip64 says.
-fn may_have_wrapped(entry: &Entry) -> bool {
-    /// A match of 258 bytes in two bits.
-    const MAX_DEFLATE_RATIO: u64 = 1032;
-    entry.header.uncompressed_size != records::IN_ZIP64
-        && entry.method() == super::Method::DEFLATE
-        && entry.compressed_size >= (entry.size + super::limit::WRAP) / MAX_DEFLATE_RATIO
 }

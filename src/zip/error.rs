@@ -9,9 +9,7 @@ use crate::deflate::decode;
 pub enum FormatError {
     #[error("not a zip archive: it has no end of central directory record")]
     NoEnd,
-    #[error(
-        "this is one part of a split archive, which zipkit does not read; join the parts with Info-ZIP's `zip -s 0 IN.zip --out OUT.zip`"
-    )]
+    #[error("this is one part of a split archive, and the other parts are needed")]
     Split,
     #[error("at byte {0}: the end record places the central directory where there is none")]
     MisplacedDirectory(u64),

@@ -24,6 +24,8 @@ pub struct FirstEntry {
 /// What there was to an entry that has been read and checked.
 pub struct Finished {
     pub content: CrcAndSize,
+    /// Of the data, with what encryption adds to it.
+    pub compressed_size: u64,
     pub integrity: Integrity,
     /// Whether another entry's header comes next.
     pub is_followed: bool,
@@ -86,6 +88,7 @@ impl FirstEntry {
         };
 
         let content = decoded.content.clone().unwrap_or_default();
+        let compressed_size = source.position() - start;
         let mut recorded = Recorded {
             content: CrcAndSize { crc32: header.crc32, size: *size },
             has_placeholder_crc: header.has_placeholder_crc(),
@@ -93,12 +96,17 @@ impl FirstEntry {
         };
         if has_descriptor && decoded.content.is_ok() {
             let at = source.position();
-            let descriptor = take_descriptor(source, at - start)?.ok_or(EntryError::NoDescriptor(at))?;
+            let descriptor = take_descriptor(source, compressed_size)?.ok_or(EntryError::NoDescriptor(at))?;
             recorded.content = CrcAndSize { crc32: descriptor.crc32, size: descriptor.size };
             recorded.may_have_wrapped = !descriptor.is_wide;
         }
         let integrity = decoded.verify(recorded)?;
-        Ok(Finished { content, integrity, is_followed: source.peek(4)?.starts_with(&LocalHeader::SIGNATURE) })
+        Ok(Finished {
+            content,
+            compressed_size,
+            integrity,
+            is_followed: source.peek(4)?.starts_with(&LocalHeader::SIGNATURE),
+        })
     }
 }
 

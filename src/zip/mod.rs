@@ -24,7 +24,7 @@ mod streamed;
 pub mod time;
 pub mod writer;
 
-pub use chain::{Decoders, Integrity};
+pub use chain::Integrity;
 pub use charset::Charset;
 pub use coding::Coding;
 pub use content::ContentReader;

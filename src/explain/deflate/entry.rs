@@ -26,8 +26,10 @@ pub enum NoStream {
     Several(String),
     #[error("{0}: it is stored, so it has no DEFLATE stream; zipsplain shows its records")]
     Stored(String),
-    #[error("{0}: {1}")]
-    Unreadable(String, EntryError),
+    #[error("{0}: it is compressed with {1}, so it has no DEFLATE stream; zipsplain shows its records")]
+    OtherMethod(String, &'static str),
+    #[error("{0}: it is encrypted, so its bits cannot be shown; zipsplain shows its records")]
+    Encrypted(String),
 }
 
 pub struct Chosen<'a> {
@@ -56,7 +58,8 @@ impl<'a> Chosen<'a> {
             [member] => match member.local.header.dialect() {
                 Ok(Some(_)) => return Ok(Chosen { input, scanner, member: found.remove(0) }),
                 Ok(None) => NoStream::Stored(shown(member)),
-                Err(error) => NoStream::Unreadable(shown(member), error),
+                Err(EntryError::Method(method)) => NoStream::OtherMethod(shown(member), method.name()),
+                Err(_) => NoStream::Encrypted(shown(member)),
             },
             several => {
                 let names: Vec<_> = several.iter().take(NAMES_OFFERED).map(shown).collect();
@@ -90,7 +93,10 @@ impl<'a> Chosen<'a> {
         let measurement = match measured {
             Ok(measurement) => measurement,
             Err(Error::Data(error)) => {
-                let error = Stop::from(error);
+                let error = match error {
+                    EntryError::Deflate(error) => Stop::from(error),
+                    other => Stop { bit: narrator.bit, message: other.to_string(), hint: None },
+                };
                 return stop(narrator, &mut rest, Stop { hint: hint.or(error.hint), ..error });
             }
             Err(Error::Io(error)) => return Err(error.into()),

@@ -6,6 +6,7 @@ use super::checks::Finding;
 use super::sheet::Sheet;
 use crate::explain::value::{Value, counted, flag_names, little_endian, utc};
 use crate::zip::Method;
+use crate::zip::crypto::AesField;
 use crate::zip::extra::{self, NTFS, OLD_UNIX, PADDING, TIMESTAMP, UNICODE_PATH, ZIP64};
 use crate::zip::records::{COUNT_IN_ZIP64, CentralHeader, IN_ZIP64, LocalHeader};
 use crate::zip::time::DosTime;
@@ -14,7 +15,7 @@ const PKWARE_UNIX: u16 = 0x000d;
 const UNICODE_COMMENT: u16 = 0x6375;
 const SHORT_OWNER: u16 = 0x7855;
 const OWNER: u16 = 0x7875;
-const AES: u16 = 0x9901;
+const AES: u16 = AesField::ID;
 
 fn title(id: u16) -> &'static str {
     match id {
@@ -120,9 +121,20 @@ impl<W: Write> Inside<'_, W> {
                 self.sheet.field("unicode_text", text.len(), Value::Text(text), "")
             }
             AES => {
-                self.number("version", 2)?;
+                self.part("version", 2, |version| match version {
+                    1 => "AE-1: the CRC is recorded as usual".into(),
+                    2 => "AE-2: the CRC is left out, and the authentication code stands for it".into(),
+                    _ => String::new(),
+                })?;
                 self.part("vendor", 2, |_| "AE".into())?;
-                self.part("strength", 1, |strength| format!("a key of {} bits", 64 + 64 * strength))?;
+                self.part("strength", 1, |strength| match strength {
+                    1..=3 => format!(
+                        "a key of {} bits, and a salt of {} bytes",
+                        64 + 64 * strength,
+                        4 + 4 * strength
+                    ),
+                    _ => String::new(),
+                })?;
                 self.part("true_method", 2, |method| Method(method as u16).name().into()).map(drop)
             }
             _ => Ok(()),

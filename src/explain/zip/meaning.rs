@@ -2,6 +2,7 @@
 
 use crate::explain::value::{Value, flag_names};
 use crate::zip::Method;
+use crate::zip::method::implode_variant;
 use crate::zip::records::*;
 use crate::zip::time::DosTime;
 
@@ -70,6 +71,12 @@ impl Context {
                     ["maximum", "fast", "super fast"][usize::from(level - 1)]
                 )
             }
+            (Method::IMPLODE, _) => {
+                let (kibibytes, codes) = implode_variant(self.flags);
+                format!("implode, with a window of {kibibytes} KiB and {codes} codes by flag bits 1 and 2")
+            }
+            (Method::LZMA, 1 | 3) => "lzma, with an end marker by flag bit 1".into(),
+            (Method::AES, _) => "aes: the true method is in the AES extra field".into(),
             _ => method.name().into(),
         }
     }

@@ -1,9 +1,8 @@
 //! `zipsplain`: every record of a zip in file order, every field, and whatever is wrong with them.
 
 pub(super) mod checks;
-
+mod data;
 mod extras;
-
 mod ledger;
 mod meaning;
 mod problems;
@@ -14,13 +13,12 @@ use std::io::{self, Write};
 
 use super::Format;
 use super::value::{Value, counted};
-use crate::deflate::decode::DecodeError;
 use crate::io::{Cursor, Error, IoError, ReadAt};
-use crate::zip::Method;
-use crate::zip::names;
 use crate::zip::records::*;
 use crate::zip::scan::{Measurement, Member, Piece, Scanner, Shape, Signature};
+use crate::zip::{EntryError, names};
 use checks::{Claims, Finding};
+use data::Measured;
 use ledger::Ledger;
 pub use problems::Problems;
 use sheet::Sheet;
@@ -76,12 +74,7 @@ struct Walk<'a, W> {
 
 impl<W: Write> Walk<'_, W> {
     /// `sample` is the start of the data, if the piece is a local header.
-    fn piece(
-        &mut self,
-        piece: &Piece,
-        sample: &[u8],
-        measured: Result<Measurement, DecodeError>,
-    ) -> io::Result<()> {
+    fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Measured) -> io::Result<()> {
         let (sheet, &Piece { offset, size, ref bytes, .. }) = (&mut self.sheet, piece);
         let after = offset + size;
         let is_last = after == self.cursor.input().size();
@@ -140,10 +133,10 @@ impl<W: Write> Walk<'_, W> {
         piece: &Piece,
         member: &Member,
         sample: &[u8],
-        measured: Result<Measurement, DecodeError>,
+        measured: Measured,
     ) -> io::Result<()> {
         let (sheet, Member { local, name, data, .. }) = (&mut self.sheet, member);
-        let measurement = measured.unwrap_or_default();
+        let measurement = measured.clone().unwrap_or_default();
         self.entries += 1;
         self.ledger.local(piece.offset, measurement);
         let claims = Claims::of_local(local);
@@ -151,13 +144,18 @@ impl<W: Write> Walk<'_, W> {
         sheet.local(&piece.bytes, local, name)?;
         sheet.end_record()?;
 
-        if let Err(error) = measured {
-            let message =
-                format!("the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there");
-            sheet.findings.push(Finding::problem("data", message));
-            sheet
-                .findings
-                .extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
+        match &measured {
+            Ok(_) => {}
+            Err(EntryError::Deflate(error)) => {
+                let message = format!(
+                    "the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there"
+                );
+                sheet.findings.push(Finding::problem("data", message));
+                sheet
+                    .findings
+                    .extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
+            }
+            Err(error) => sheet.findings.push(Finding::problem("data", error.to_string())),
         }
         if data.is_cut {
             let (expected, found) = (counted(local.compressed_size, "byte"), data.size());
@@ -177,7 +175,7 @@ impl<W: Write> Walk<'_, W> {
                 "data",
                 data.size() as usize,
                 Value::Bytes(sample),
-                &data_meaning(&local.header, measurement),
+                &data::meaning(local, &measured, data.is_cut),
             )?;
         }
         let Some(descriptor) = &data.descriptor else { return Ok(()) };
@@ -202,14 +200,5 @@ impl<W: Write> Walk<'_, W> {
     }
 }
 
-fn data_meaning(header: &LocalHeader, measurement: Measurement) -> String {
-    let method = Method(header.method).name();
-    match measurement.content {
-        Some(content) => {
-            format!("{method}: {} of content, CRC-32 {:#010x}", counted(content.size, "byte"), content.crc32)
-        }
-        None if header.flags & flag::ENCRYPTED != 0 => "encrypted, so not checked".into(),
-        None if header.dialect().is_err() => format!("{method}, which zipkit does not read, so not checked"),
-        None => method.into(),
-    }
-}
+#[cfg(test)]
+mod tests;

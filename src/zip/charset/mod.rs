@@ -26,10 +26,6 @@ impl Charset {
     /// The one code page that the APPNOTE knows.
     pub const CP437: Charset = Charset::Oem(437);
 
-    #[doc(hidden)]
-    #[allow(non_upper_case_globals)]
-    pub const Cp437: Charset = Charset::CP437;
-
     /// The code pages that most archives use. `guess` chooses among them, and prefers the earlier.
     pub fn common() -> impl Iterator<Item = Charset> {
         let standard = [IBM866, SHIFT_JIS, GBK, BIG5, EUC_KR, WINDOWS_1252, WINDOWS_1251, WINDOWS_874];

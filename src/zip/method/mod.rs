@@ -12,6 +12,7 @@ mod xz;
 mod zstd;
 
 pub use codec::{CodecError, Declared, DecodeFn, Input, Scratch};
+pub use implode::variant as implode_variant;
 
 use super::records::version;
 use crate::deflate::alphabet::Dialect;
@@ -104,7 +105,7 @@ impl Method {
     pub fn short_label(self, flags: u16) -> String {
         let Some(Row { labels: [_, label], .. }) = self.row() else { return format!("u{:03}", self.0) };
         if self == Method::IMPLODE {
-            let (kibibytes, codes) = implode::variant(flags);
+            let (kibibytes, codes) = implode_variant(flags);
             return format!("{label}{kibibytes}:{codes}");
         }
         format!("{label}{}", self.effort(flags))

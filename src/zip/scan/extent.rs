@@ -7,8 +7,10 @@ use super::signature::Signature;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
 use crate::io::{Crc32, Cursor, Error, IoError, Source};
+use crate::zip::chain::Decoders;
+use crate::zip::method::Declared;
 use crate::zip::records::*;
-use crate::zip::{CrcAndSize, Descriptor, Entry, Local};
+use crate::zip::{Coding, CrcAndSize, Descriptor, Entry, EntryError, Local};
 
 /// A descriptor without a signature: a CRC and two sizes, narrow or wide.
 const BARE_DESCRIPTOR_SIZES: [u64; 2] = [12, 20];
@@ -18,6 +20,8 @@ pub struct Data {
     /// Whether the file ends before the data does.
     pub is_cut: bool,
     pub descriptor: Option<Descriptor>,
+    /// The content's size, from the record likeliest to know it. Several methods end only where that says.
+    declared_size: u64,
 }
 
 impl Data {
@@ -41,6 +45,8 @@ pub struct Measurement {
 pub struct DataReader<'a> {
     pub cursor: Cursor<'a>,
     decoder: Decoder,
+    /// For the methods other than DEFLATE, once one is met.
+    decoders: Option<Decoders>,
     file_size: u64,
     /// Whether the file closes with an end record, and so has not been cut short.
     is_finished: bool,
@@ -51,7 +57,14 @@ pub struct DataReader<'a> {
 impl<'a> DataReader<'a> {
     pub fn new(cursor: Cursor<'a>, is_finished: bool) -> Self {
         let file_size = cursor.input().size();
-        DataReader { cursor, decoder: Decoder::new(), file_size, is_finished, trial_bytes: 2 * file_size }
+        DataReader {
+            cursor,
+            decoder: Decoder::new(),
+            decoders: None,
+            file_size,
+            is_finished,
+            trial_bytes: 2 * file_size,
+        }
     }
 
     /// The data that starts `room`. A recorded size is believed if a record follows it.
@@ -102,7 +115,9 @@ impl<'a> DataReader<'a> {
         let descriptor = Descriptor::parse(after, end - room.start).filter(|found| {
             is_expected && (found.has_signature == has_signature || found.compressed_size == end - room.start)
         });
-        Ok(Data { range: room.start..end, is_cut, descriptor })
+        let described = descriptor.map(|descriptor| descriptor.size);
+        let declared_size = listed.map(|entry| entry.size).or(described).unwrap_or(local.size);
+        Ok(Data { range: room.start..end, is_cut, descriptor, declared_size })
     }
 
     /// Reads the data. A damaged stream shows nothing but its damage.
@@ -111,18 +126,35 @@ impl<'a> DataReader<'a> {
         header: &LocalHeader,
         data: &Data,
         observer: &mut impl Observer,
-    ) -> Result<Measurement, Error<DecodeError>> {
+    ) -> Result<Measurement, Error<EntryError>> {
         let (compressed_size, content) = match header.dialect() {
             // Some writers mark an empty file as deflated and give it no stream.
             Ok(Some(dialect)) if data.size() > 0 || data.is_cut => {
-                let content = self.inflate(dialect, data.range.clone(), observer)?;
+                let content = self
+                    .inflate(dialect, data.range.clone(), observer)
+                    .map_err(|error| error.map(EntryError::Deflate))?;
                 (self.cursor.position() - data.range.start, Some(content))
             }
             _ if data.is_cut => return Ok(Measurement::default()),
             Ok(_) => (data.size(), Some(self.sum(data.range.clone())?)),
-            Err(_) => (data.size(), None),
+            Err(_) => (data.size(), self.decode_other(header, data)?),
         };
         Ok(Measurement { compressed_size: Some(compressed_size), content })
+    }
+
+    /// `None` if the data is encrypted, or otherwise beyond zipkit.
+    fn decode_other(
+        &mut self,
+        header: &LocalHeader,
+        data: &Data,
+    ) -> Result<Option<CrcAndSize>, Error<EntryError>> {
+        let Ok(coding @ Coding { encryption: None, .. }) = Coding::new(header, &[]) else { return Ok(None) };
+        let declared = Declared { size: Some(data.declared_size), flags: header.flags };
+        let source = self.cursor.select(data.range.clone());
+        match self.decoders.get_or_insert_default().measure(coding, declared, source) {
+            Err(Error::Data(error)) if error.is_unsupported() => Ok(None),
+            measured => measured.map(Some),
+        }
     }
 
     fn inflate(

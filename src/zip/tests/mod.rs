@@ -2,6 +2,7 @@
 
 mod crypto;
 mod first_entry;
+mod limit;
 mod locate;
 mod methods;
 mod names;

@@ -1,10 +1,10 @@
 //! Names, declared and guessed.
 
-use encoding_rs::{BIG5, EUC_KR, GBK, IBM866, SHIFT_JIS, WINDOWS_1251};
+use encoding_rs::{BIG5, EUC_KR, GBK, IBM866, SHIFT_JIS, WINDOWS_874, WINDOWS_1251, WINDOWS_1252};
 
 use crate::testing::zip::{Draft, build};
 use crate::zip::records::{flag, host, version};
-use crate::zip::{Archive, Charset, extra};
+use crate::zip::{Archive, Charset, extra, names};
 
 fn read(drafts: &[Draft], charset: Option<Charset>) -> (Option<Charset>, Vec<Vec<u8>>) {
     let bytes = build(drafts);
@@ -23,6 +23,24 @@ fn named(name: impl AsRef<[u8]>) -> Draft {
 fn encoded(name: &str, charset: Charset) -> Draft {
     named(charset.encode(name).unwrap())
 }
+
+/// Names in code pages that are rarer, and so need a few names to be detected.
+const RARER: [(Charset, &str); 5] = [
+    (
+        Charset::Oem(850),
+        "Declaração.pdf|Informações úteis.doc|Férias/São Paulo.jpg|cartão.png|Última versão.txt",
+    ),
+    (Charset::Oem(850), "Årsopgørelse.pdf|Indkøb.txt|Rødgrød med fløde.doc|Ølsmagning.xls"),
+    (
+        Charset::Standard(WINDOWS_1252),
+        "Übersicht März.xls|Größe.txt|résumé.doc|Frais à payer.pdf|año/niño.jpg",
+    ),
+    (
+        Charset::Standard(WINDOWS_1251),
+        "Документы/отчёт.doc|Новая папка/|Привет.txt|фото 1.jpg|Звіт за рік.pdf",
+    ),
+    (Charset::Standard(WINDOWS_874), "รูปภาพ/ทะเล.jpg|การบ้าน.doc|ตารางเรียน.xls|คู่มือการใช้งาน.pdf"),
+];
 
 /// Names as people write them, between bars.
 const EVERYDAY: [(Charset, &str); 6] = [
@@ -57,7 +75,7 @@ const EVERYDAY: [(Charset, &str); 6] = [
 
 #[test]
 fn each_code_page_is_detected_from_three_names_or_from_many() {
-    for (charset, names) in EVERYDAY {
+    for (charset, names) in EVERYDAY.into_iter().chain(RARER) {
         let names: Vec<_> = names.split('|').collect();
         for names in names.windows(3).chain([&names[..]]) {
             let drafts: Vec<_> = names.iter().map(|name| encoded(name, charset)).collect();
@@ -136,4 +154,95 @@ fn a_named_charset_overrides_the_guess() {
     }
     assert_eq!(["Shift-JIS", "cp932"].map(str::parse), [Ok(Charset::Standard(SHIFT_JIS)); 2]);
     assert!(["utf-16", "klingon", ""].iter().all(|label| label.parse::<Charset>().is_err()));
+}
+
+#[test]
+fn a_named_charset_holds_for_our_own_names_too() {
+    let ours = named(b"caf\xe9")
+        .with(|header| (header.host_system, header.version_made_by) = (host::UNIX, version::UNICODE));
+    let latin = "CP1252".parse().unwrap();
+    assert_eq!(super::ask(ours, |entry| names::decode_as(entry, latin).into_owned()), "café".as_bytes());
+}
+
+#[test]
+fn every_windows_code_page_can_be_named() {
+    let pages: [(u16, &[u8], &str); 31] = [
+        (437, b"\x82\x9b", "é¢"),
+        (720, b"\xe3\xe7\xa7", "عقد"),
+        (737, b"\xeb\x9a", "Έγ"),
+        (775, b"\xd0\xd3", "ąė"),
+        (850, b"\xc6\x9b", "ãø"),
+        (852, b"\xbe\x9d", "żŁ"),
+        (855, b"\xea\xde", "Жя"),
+        (857, b"\xa7\x98", "ğİ"),
+        (858, b"\xd5\xc6", "€ã"),
+        (860, b"\x94\x84", "õã"),
+        (861, b"\x8c\x95", "ðþ"),
+        (862, b"\x87\x85\x86", "חוז"),
+        (863, b"\x84\x86", "Â¶"),
+        (864, b"\xb3\x9d", "٣ﻻ"),
+        (865, b"\x9b\xaf", "ø¤"),
+        (866, b"\x86\xf1", "Жё"),
+        (869, b"\x8d\xd8", "Έγ"),
+        (874, b"\xba\xe9\xd2\xb9", "บ้าน"),
+        (932, b"\x95\x5c\x87\x40", "表①"),
+        (936, b"\xd5\x5c\xd0\xc5", "誠信"),
+        (949, b"\x8c\x63\xb1\xdb", "똠글"),
+        (950, b"\xb3\x5c\xa5\x5c", "許功"),
+        (1250, b"\xbf\xa3", "żŁ"),
+        (1251, b"\xc6\xb8", "Жё"),
+        (1252, b"\x9c\x80", "œ€"),
+        (1253, b"\xb8\xe3", "Έγ"),
+        (1254, b"\xf0\xdd", "ğİ"),
+        (1255, b"\xe7\xe5\xe6", "חוז"),
+        (1256, b"\xda\xde\xcf", "عقد"),
+        (1257, b"\xe0\xeb", "ąė"),
+        (1258, b"\xf5\xf0", "ơđ"),
+    ];
+    for (number, bytes, text) in pages {
+        for prefix in ["", "CP", "cp-", "IBM", "windows-"] {
+            let charset: Charset = format!("{prefix}{number}").parse().unwrap();
+            assert_eq!(
+                (charset.decode(bytes), charset.encode(text)),
+                (Some(text.into()), Some(bytes.into()))
+            );
+            assert_eq!(charset.name().parse(), Ok(charset));
+        }
+    }
+    assert_eq!(Charset::CP437.encode("я"), None);
+}
+
+#[test]
+fn latin_1_from_unix_is_detected() {
+    for name in ["naïve.txt", "Größe.txt", "año.jpg", "smörgåsbord", "São João.txt", "déjà vu.mp3"]
+    {
+        let draft =
+            encoded(name, Charset::Standard(WINDOWS_1252)).with(|header| header.host_system = host::UNIX);
+        assert_eq!(name_of(draft), name.as_bytes());
+    }
+}
+
+#[test]
+fn a_weak_guess_makes_no_folder_of_half_a_character() {
+    for charset in [GBK, BIG5, SHIFT_JIS].map(Charset::Standard) {
+        let is_ideograph = |text: &String| {
+            charset.encode(text).is_some() && text.chars().all(|it| ('一'..='龥').contains(&it))
+        };
+        for half in (0x81..0xff).filter_map(|lead| charset.decode(&[lead, b'\\']).filter(is_ideograph)) {
+            for name in [format!("{half}本.txt"), format!("大{half}.txt")] {
+                assert!(!name_of(encoded(&name, charset)).contains(&b'/'), "{name} in {charset:?}");
+            }
+        }
+    }
+    for (name, charset) in
+        [("café\\menu.txt", Charset::CP437), ("Папка\\файл.txt", Charset::Standard(IBM866))]
+    {
+        assert_eq!(name_of(encoded(name, charset)), name.replace('\\', "/").as_bytes());
+    }
+}
+
+#[test]
+fn a_name_with_a_slash_keeps_its_backslashes() {
+    assert_eq!(name_of(named("units/a\\x2db")), b"units/a\\x2db");
+    assert_eq!(name_of(named("a\\b")), b"a/b");
 }
