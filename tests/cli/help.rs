@@ -15,7 +15,7 @@ fn every_help_page_is_as_reviewed() {
         let page = sandbox.zipkit(format!("help {name}")).ok().text();
         assert!(page.lines().all(|line| line.len() <= 80), "{page}");
         // The LZ78 commands print theirs to standard error.
-        let asked = sandbox.zipkit(format!("{name} -h"));
+        let asked = sandbox.zipkit(format!("{name} {}", if name == "zipinfo" { "--help" } else { "-h" }));
         assert_eq!(asked.text() + &asked.stderr, page);
         snapshot!(format!("help_{name}"), page);
     }
