@@ -13,6 +13,6 @@ task 'saves an entry' 'unzip zip' '
     in_vim "zipfile://$PWD/site.zip::site/main.c" "call append(0, \"new\")" write
     system unzip -p site.zip site/main.c | cmp - <(echo new; cat site/main.c); system unzip -Z1 site.zip'
 task 'opens a gzip' gzip 'in_vim page.gz "call writefile(getline(1, 999), \"out\")"; cmp out notes.txt'
-task 'opens a .Z' gzip 'in_vim old.Z "call writefile(getline(1, 999), \"out\")"; cmp out notes.txt'
+task 'opens a .Z' uncompress 'in_vim old.Z "call writefile(getline(1, 999), \"out\")"; cmp out notes.txt'
 task 'saves a gzip' gzip '
     in_vim page.gz "call append(0, \"new\")" write; system zcat page.gz | cmp - <(echo new; cat notes.txt)'
