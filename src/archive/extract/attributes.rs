@@ -56,11 +56,6 @@ impl Attributes {
         self.permissions.map_or(usual, Mode::Recorded)
     }
 
-    /// A folder stays writable until `finish_folder`, but is private from the start if it is to be.
-    pub fn folder_mode(&self) -> u32 {
-        self.permissions.map_or(PERMISSIONS, |permissions| permissions | 0o700)
-    }
-
     /// For a file that has its content. It fails only if the owner could not be set.
     pub fn finish_file(&self, file: &File) -> io::Result<()> {
         let owned = self.set_owner_and_time(file);
@@ -99,6 +94,12 @@ impl Attributes {
         let _ = self.modified.map(|seconds| sys::file::set_modified(file, seconds));
         self.owner.map_or(Ok(()), |Owner { user, group }| sys::file::set_owner(file, Some(user), Some(group)))
     }
+}
+
+/// The mode to create a folder with. It stays writable until it is finished, but is private from the start if it is
+/// to be.
+pub(super) fn folder_mode(entry: &Entry) -> u32 {
+    entry.unix_mode().map_or(PERMISSIONS, |mode| usable(mode & PERMISSIONS, Kind::Folder) | 0o700)
 }
 
 /// Some writers give every entry one mode, or fill the field wrongly. The owner can always read what is extracted.

@@ -1,7 +1,7 @@
 //! The folder that entries are extracted to. Folders below it are opened one part at a time, and the system follows
 //! no link, so neither the archive nor another process can steer a write elsewhere.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::Path;
@@ -54,31 +54,48 @@ impl Destination {
         lock(&self.made).contains(&self.hasher.hash_one(path.bytes()))
     }
 
-    /// With no `links`, every link is refused.
-    pub(super) fn folders<'a>(&'a self, links: Option<&'a Links>) -> Folders<'a> {
-        Folders { destination: self, links, last: None, is_past_link: false }
+    /// With no `links`, every link is refused. At most `max_open` folders are kept open between calls.
+    pub(super) fn folders<'a>(&'a self, links: Option<&'a Links>, max_open: usize) -> Folders<'a> {
+        Folders {
+            destination: self,
+            links,
+            path: Vec::new(),
+            open: VecDeque::new(),
+            max_open,
+            is_past_link: false,
+        }
     }
 
-    /// Makes the folder at `path`, whose last part is `name` in `parent`.
+    /// Makes the missing folder at `path`, whose last part is `name` in `parent`.
     fn make(&self, parent: &Dir, name: &Path, path: &[u8], mode: u32) -> io::Result<()> {
-        // Locked first, so that a thread that finds the folder also finds that this run made it.
-        let mut made = lock(&self.made);
+        // Noted first, so that a thread that finds the folder also finds that this run made it.
+        lock(&self.made).insert(self.hasher.hash_one(path));
         match parent.create_dir(name, mode) {
-            Ok(()) => _ = made.insert(self.hasher.hash_one(path)),
             // Another thread was first.
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-            Err(error) => return Err(error),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+            result => result,
         }
-        Ok(())
     }
 }
 
-/// One thread's way into the destination. It keeps the last folder open, since the next entry is likely in it.
+/// A folder that is kept open.
+struct Ancestor {
+    /// The length of its path.
+    len: usize,
+    folder: Dir,
+}
+
+/// One thread's way into the destination. It keeps the last folder open, and those above it, since the next entry
+/// is likely in one of them.
 pub(super) struct Folders<'a> {
     destination: &'a Destination,
     links: Option<&'a Links>,
-    last: Option<(Vec<u8>, Dir)>,
-    /// Whether `last` was reached through a link. An entry may replace that link, so `last` is then not used again.
+    /// The path that was last asked for. The path of each open folder is a start of it.
+    path: Vec<u8>,
+    /// The deepest is last.
+    open: VecDeque<Ancestor>,
+    max_open: usize,
+    /// Whether a link led to an open folder. An entry may replace that link, so they are then not used again.
     is_past_link: bool,
 }
 
@@ -101,22 +118,28 @@ impl Folders<'_> {
 
     /// With a `mode`, missing folders are made, and the last gets that mode.
     fn open(&mut self, path: &[u8], mode: Option<u32>) -> Result<&Dir, Problem> {
-        let is_stale = std::mem::take(&mut self.is_past_link);
-        self.last
-            .take_if(|(last, _)| is_stale || !matches!(path.strip_prefix(&**last), Some([] | [b'/', ..])));
+        if std::mem::take(&mut self.is_past_link) {
+            self.open.clear();
+        }
+        let shared = path.iter().zip(&self.path).take_while(|(new, old)| new == old).count();
+        self.open.retain(|kept| kept.len <= shared && matches!(path.get(kept.len), None | Some(b'/')));
+        path.clone_into(&mut self.path);
         loop {
-            let start = self.last.as_ref().map_or(0, |(last, _)| last.len() + 1);
+            let start = self.open.back().map_or(0, |deepest| deepest.len + 1);
             let Some(rest) = path.get(start..).filter(|rest| !rest.is_empty()) else { break };
-            let end = start + rest.iter().position(|&byte| byte == b'/').unwrap_or(rest.len());
-            let mode = mode.map(|mode| if end == path.len() { mode } else { IMPLIED_MODE });
-            self.last =
-                Some((path[..end].into(), self.enter(sys::path(&path[start..end]), &path[..end], mode)?));
+            let len = start + rest.iter().position(|&byte| byte == b'/').unwrap_or(rest.len());
+            let mode = mode.map(|mode| if len == path.len() { mode } else { IMPLIED_MODE });
+            let folder = self.enter(sys::path(&path[start..len]), &path[..len], mode)?;
+            if self.open.len() >= self.max_open {
+                self.open.pop_front();
+            }
+            self.open.push_back(Ancestor { len, folder });
         }
         Ok(self.current())
     }
 
     fn current(&self) -> &Dir {
-        self.last.as_ref().map_or(&self.destination.root, |(_, folder)| folder)
+        self.open.back().map_or(&self.destination.root, |deepest| &deepest.folder)
     }
 
     /// Opens the folder at `path`, whose last part is `name` in the current folder.

@@ -1,10 +1,10 @@
-//! Putting one file or link in its place. Nothing takes a name until its content has been checked.
+//! Putting one file, folder or link in its place. Nothing takes a name until its content has been checked.
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, folder_mode};
 use super::batch::max_size;
 use super::destination::{Destination, Folders};
 use super::links::Links;
@@ -32,11 +32,13 @@ pub(super) struct Context<'a> {
     /// Given if links on disk are followed.
     pub links: Option<&'a Links>,
     pub budget: &'a ThreadBudget,
+    /// How many folders each thread may keep open.
+    pub max_open_folders: usize,
 }
 
 /// One thread's working memory.
 pub(super) struct EntryWriter<'a> {
-    pub folders: Folders<'a>,
+    folders: Folders<'a>,
     reader: ContentReader<'a>,
     content: Vec<u8>,
     context: Context<'a>,
@@ -44,11 +46,14 @@ pub(super) struct EntryWriter<'a> {
 
 impl<'a> EntryWriter<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        let folders = context.destination.folders(context.links);
+        let folders = context.destination.folders(context.links, context.max_open_folders);
         EntryWriter { folders, reader: context.readers.reader(), content: Vec::new(), context }
     }
 
     pub fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
+        if task.kind == Kind::Folder {
+            return self.place_folder(task);
+        }
         if task.is_skipped(self.context.options, || self.folders.find(&task.path)) {
             return Ok(Extracted::Skipped);
         }
@@ -68,6 +73,24 @@ impl<'a> EntryWriter<'a> {
             Extracted::Written(_) => Extracted::Written(Some(Caveat::LinkAsFile)),
             other => other,
         })
+    }
+
+    fn place_folder(&mut self, task: &Task) -> Result<Extracted, Problem> {
+        self.folders.make(&task.path, folder_mode(task.entry))?;
+        Ok(if self.context.destination.has_made(&task.path) {
+            Extracted::Written(None)
+        } else {
+            Extracted::Skipped
+        })
+    }
+
+    /// Gives a folder its mode, time and owner. Returns the error of setting the owner, if there is one.
+    pub fn finish_folder(&mut self, task: &Task) -> Result<Option<io::Error>, Problem> {
+        let attributes =
+            Attributes::new(self.context.readers.archive, task.entry, Kind::Folder, self.context.options);
+        let (parent, name) = self.folders.parent_of(&task.path)?;
+        let folder = parent.open_dir_as_file(name).map_err(Problem::Write)?;
+        Ok(attributes.finish_folder(&folder, parent, name).err())
     }
 
     fn place_link(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {

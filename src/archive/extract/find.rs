@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::archive::filter::Patterns;
 
-/// The name itself, the name with a suffix, or every file that matches either as a pattern, in order. If there
+/// The name itself, the name with a suffix, or every file that matches it as a pattern, in order. If there
 /// is none it is still the name itself, so that opening it gives the error.
 pub fn find_archives(name: &Path) -> Vec<PathBuf> {
     let with_suffix = |suffix| {
@@ -20,8 +20,8 @@ pub fn find_archives(name: &Path) -> Vec<PathBuf> {
     if let Some(found) = candidates.iter().chain(&volumes).find(is_there) {
         return vec![found.clone()];
     }
-    let mut matching = candidates.iter().map(|pattern| expand(pattern));
-    matching.find(|files| !files.is_empty()).unwrap_or_else(|| vec![name.into()])
+    let matching = expand(name);
+    if matching.is_empty() { vec![name.into()] } else { matching }
 }
 
 /// Each part of the path is matched alone. The part `**` stands for any number of folders.

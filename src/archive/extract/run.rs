@@ -3,11 +3,12 @@
 //! Two entries that touch one path never run together. That can be told from their names, unless a path has a second
 //! name: through a link on disk, through `..`, or as another's backup. Then the entries go one at a time.
 
+use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::attributes::Attributes;
+use super::attributes::folder_mode;
 use super::batch::{Claims, batch_len};
-use super::destination::{Destination, Folders};
+use super::destination::Destination;
 use super::entry_writer::{Context, EntryWriter};
 use super::links::Links;
 use super::options::{Options, Overwrite, Paths, Wanted};
@@ -19,10 +20,17 @@ use super::task::{Planner, Task};
 use crate::io::Existing;
 use crate::parallel::pipeline::{self, Next};
 use crate::parallel::{ThreadBudget, Threads};
+use crate::sys;
 use crate::zip::{Entry, Kind};
 
 /// A folder, the next one down, and the file being written.
 const FILES_PER_THREAD: u64 = 3;
+/// With descriptors to spare, a thread keeps this many folders open. Few trees are deeper.
+const MAX_OPEN_FOLDERS: usize = 12;
+/// Enough that handing out the job costs little beside doing it.
+const FOLDERS_PER_JOB: usize = 128;
+/// A folder with these permissions hides nothing.
+const PUBLIC: u32 = 0o755;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Answer {
@@ -66,7 +74,12 @@ impl<'a> Extraction<'a> {
             || Survey { archive: readers.archive, entries, destination, options }.meets_a_link();
         let threads = options.threads.within_open_files(FILES_PER_THREAD);
         let (links, budget) = (is_serial.then(Links::default), &ThreadBudget::writing(threads));
-        let context = Context { readers, destination, options, links: links.as_ref(), budget };
+        // The threads may use a quarter of the limit for this. The rest is for all else that is open.
+        let has_spare_files = sys::limits::open_files()
+            .is_none_or(|limit| limit / 4 >= (threads.get() * MAX_OPEN_FOLDERS) as u64);
+        let max_open_folders = if has_spare_files { MAX_OPEN_FOLDERS } else { 1 };
+        let context =
+            Context { readers, destination, options, links: links.as_ref(), budget, max_open_folders };
         let replaces_all = &AtomicBool::new(options.overwrite == Overwrite::Always || options.makes_backups);
         let work = |writer: &mut EntryWriter, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
             let existing = if replaces_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
@@ -86,13 +99,7 @@ impl<'a> Extraction<'a> {
         while !entries.is_empty() {
             let mut claims = Claims::default();
             let take = |writer: &mut EntryWriter| {
-                Ok(self.next_batch(
-                    &mut entries,
-                    max_batch_len,
-                    &mut planner,
-                    &mut claims,
-                    &mut writer.folders,
-                ))
+                Ok(self.next_batch(&mut entries, max_batch_len, &mut planner, &mut claims, writer))
             };
             let deliver = |batch: Vec<Job<'a>>| batch.into_iter().try_for_each(|job| delivery.deliver(job));
             if pipeline::run(threads, &mut writers, || EntryWriter::new(context), take, work, deliver)
@@ -102,7 +109,7 @@ impl<'a> Extraction<'a> {
             }
         }
         drop(writers);
-        delivery.finish_folders();
+        delivery.finish_folders(threads);
     }
 
     /// Ends the run of jobs before an entry that must wait for them.
@@ -112,7 +119,7 @@ impl<'a> Extraction<'a> {
         max_len: usize,
         planner: &mut Planner<'a>,
         claims: &mut Claims,
-        folders: &mut Folders,
+        writer: &mut EntryWriter,
     ) -> Next<Vec<Job<'a>>> {
         let len = batch_len(entries).min(max_len);
         let mut batch = Vec::with_capacity(len);
@@ -123,8 +130,8 @@ impl<'a> Extraction<'a> {
                 Ok(Some(task)) if task.kind == Kind::Folder && self.options.wanted == Wanted::Newer => {}
                 Ok(Some(task)) if !claims.claim(&task.path, task.kind) => return Next::Last(batch),
                 // Made here, in order, so that a private folder is never first made as some file's parent.
-                Ok(Some(task)) if task.kind == Kind::Folder => {
-                    let result = self.make_folder(&task, folders);
+                Ok(Some(task)) if task.kind == Kind::Folder && folder_mode(entry) & PUBLIC != PUBLIC => {
+                    let result = writer.place(&task, Existing::Keep);
                     batch.push(Job::Done(task, result));
                 }
                 Ok(Some(task)) => batch.push(Job::Pending(task)),
@@ -132,12 +139,6 @@ impl<'a> Extraction<'a> {
             *entries = &entries[1..];
         }
         if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) }
-    }
-
-    fn make_folder(&self, task: &Task, folders: &mut Folders) -> Result<Extracted, Problem> {
-        let attributes = Attributes::new(self.readers.archive, task.entry, Kind::Folder, self.options);
-        folders.make(&task.path, attributes.folder_mode())?;
-        Ok(if self.destination.has_made(&task.path) { Extracted::Written(None) } else { Extracted::Skipped })
     }
 }
 
@@ -166,8 +167,9 @@ impl<'a, L: Listener> Delivery<'a, '_, L> {
                 .run_job(|| EntryWriter::new(self.context).place(&task, Existing::Replace));
         }
         let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
+        let is_new_folder = task.kind == Kind::Folder && matches!(result, Ok(Extracted::Written(_)));
         self.listener.extracted(&task, result);
-        self.folders.extend((task.kind == Kind::Folder).then_some(task));
+        self.folders.extend(is_new_folder.then_some(task));
         if is_fatal { Err(Stopped) } else { Ok(()) }
     }
 
@@ -181,27 +183,36 @@ impl<'a, L: Listener> Delivery<'a, '_, L> {
         answer != Answer::Keep
     }
 
-    /// Last, since making a file changes its folder's time and needs the right to write there.
-    fn finish_folders(self) {
+    /// Last, since making a file changes its folder's time and needs the right to write there. Any order will do,
+    /// since a finished folder can still be entered.
+    fn finish_folders(self, threads: Threads) {
         let Delivery { context, listener, folders: mut tasks, .. } = self;
-        tasks.retain(|task| context.destination.has_made(&task.path));
-        // Children first, and of two entries for one folder only the later.
+        // Of two entries for one folder, only the later counts.
         tasks.sort_by(|a, b| a.path.bytes().cmp(b.path.bytes()));
         tasks.reverse();
         tasks.dedup_by(|a, b| a.path.bytes() == b.path.bytes());
-        let mut folders = context.destination.folders(context.links);
-        for task in tasks {
-            let attributes =
-                Attributes::new(context.readers.archive, task.entry, Kind::Folder, context.options);
-            let finished = folders.parent_of(&task.path).and_then(|(parent, name)| {
-                let folder = parent.open_dir_as_file(name).map_err(Problem::Write)?;
-                Ok(attributes.finish_folder(&folder, parent, name).err())
-            });
-            match finished {
-                Ok(None) => {}
-                Ok(Some(owner_error)) => listener.caveat(&task, Caveat::Owner(owner_error)),
-                Err(problem) => listener.unusable(task.entry, problem),
-            }
-        }
+        let mut rest = &tasks[..];
+        let take = |_: &mut EntryWriter| {
+            let batch;
+            (batch, rest) = rest.split_at(rest.len().min(FOLDERS_PER_JOB));
+            Ok(if rest.is_empty() { Next::Last(batch) } else { Next::More(batch) })
+        };
+        let Ok::<(), Infallible>(()) = pipeline::run(
+            threads,
+            &mut Vec::new(),
+            || EntryWriter::new(context),
+            take,
+            |writer, batch| Vec::from_iter(batch.iter().map(|task| (task, writer.finish_folder(task)))),
+            |results| {
+                for (task, result) in results {
+                    match result {
+                        Ok(None) => {}
+                        Ok(Some(owner_error)) => listener.caveat(task, Caveat::Owner(owner_error)),
+                        Err(problem) => listener.unusable(task.entry, problem),
+                    }
+                }
+                Ok(())
+            },
+        );
     }
 }

@@ -26,7 +26,7 @@ impl Survey<'_> {
     /// nothing. One that is replaced gives its own bytes back, but only once the new one is whole.
     pub fn space_needed(&self) -> u64 {
         let (options, links) = (self.options, Links::default());
-        let mut folders = self.destination.folders(Some(&links));
+        let mut folders = self.destination.folders(Some(&links), 1);
         let (mut used, mut peak) = (0i128, 0);
         for task in self.tasks().filter(|task| task.kind != Kind::Folder) {
             if task.is_skipped(options, || folders.find(&task.path)) {

@@ -25,9 +25,13 @@ fn archives_are_matched_as_entries_are() {
     for name in ["a", "b", "d/c", "d/e/f"] {
         sandbox.write(format!("{name}.zip"), archive(&[file("f", name)]));
     }
-    for (pattern, content) in
-        [("[^a].zip", "b"), ("[!b].zip", "a"), ("?", "ab"), ("*/*.zip", "d/c"), ("d/**/*.zip", "d/cd/e/f")]
-    {
+    for (pattern, content) in [
+        ("[^a].zip", "b"),
+        ("[!b].zip", "a"),
+        ("?.zip", "ab"),
+        ("*/*.zip", "d/c"),
+        ("d/**/*.zip", "d/cd/e/f"),
+    ] {
         assert_eq!(sandbox.zipkit(format!("unzip -p {pattern}")).ok().text(), content, "{pattern}");
     }
     // Not every file system takes such a name.
