@@ -82,7 +82,9 @@ fn damage_anywhere() {
 
 #[test]
 fn an_entry_that_is_longer_than_it_says() {
-    let bytes = archive(&[Member { size: 5_000_001, ..entry("a", &CONTENT, &GZIPPED) }, file("b", "next")]);
+    // With more data, the size could be one that has wrapped at 4 GiB, and would not be a limit.
+    let text = &CONTENT[..6 << 20];
+    let bytes = archive(&[Member { size: 5_000_001, ..entry("a", text, &gzip(text)) }, file("b", "next")]);
     let ran = on_any_threads("unzip -p", &bytes).fails(2, "5000001");
     assert!(ran.stdout == [&CONTENT[..5_000_001], b"next"].concat());
 }

@@ -49,7 +49,7 @@ enum Stop {
 }
 
 /// Decodes as many sound blocks as follow in `source`, and adds them to `summary`.
-pub(in crate::gzip) fn decode_blocks(
+pub fn decode_blocks(
     source: &mut (impl Source + Send),
     lookahead: &Lookahead,
     out: &mut (dyn Write + Send),
