@@ -1,7 +1,7 @@
 //! The rows that set zipkit against itself on a smaller input, to show that its cost is linear.
 
 use crate::data::{Data, Form, Kind, Piece};
-use crate::job::{Job, Product};
+use crate::job::{Job, Product, Repeat};
 use crate::row::{Growth, MB, Row};
 
 /// Generated inputs are `shrink` times smaller than usual.
@@ -30,8 +30,12 @@ fn tenfold_rows() -> impl Iterator<Item = Row> {
 fn entry_rows(count: usize) -> [Row; 3] {
     let few = Data::Entries(count);
     let list = |line| Job::unpacking(line, few, Form::Zip).giving(Product::Listing);
-    [Job::zip("zipkit zip -r", few), list("zipkit unzip -l IN > out"), list("zipkit unzip -t IN > out")]
-        .map(|job| Row::scaling(job, Data::Entries(10 * count), 10))
+    let jobs =
+        [Job::zip("zipkit zip -r", few), list("zipkit unzip -l IN > out"), list("zipkit unzip -t IN > out")];
+    let mut rows = jobs.map(|job| Row::scaling(job, Data::Entries(10 * count), 10));
+    // Zipping a million files is too slow to repeat.
+    rows[0].ours.repeat = Repeat::Once;
+    rows
 }
 
 fn empty_rows(count: usize) -> [Row; 4] {
