@@ -6,7 +6,7 @@ use super::method::Method;
 use super::records::{self, *};
 use super::time::DosTime;
 use super::{EntryError, extra};
-use crate::deflate::alphabet::Dialect;
+
 use crate::io::{Cursor, Error, IoError, Source};
 
 const FILE_TYPE: u32 = 0o170_000;
@@ -91,11 +91,6 @@ impl Entry {
 
     pub fn is_encrypted(&self) -> bool {
         self.header.flags & flag::ENCRYPTED != 0
-    }
-
-    /// The dialect of its DEFLATE stream, or `None` if it is stored.
-    pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
-        self.header.local().dialect()
     }
 
     pub(super) fn is_from_unix(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::records::{self, *};
-use super::{FormatError, Local};
+use super::{Descriptor, Entry, FormatError, Local};
 use crate::io::{Cursor, Error, IoError};
 
 /// How far back the end record is looked for: its longest comment, and a signature or padding after that.
@@ -37,6 +37,39 @@ impl Directory {
             Some(locator) if end.this_disk == COUNT_IN_ZIP64 => locator.total_disks.saturating_sub(1),
             _ => end.this_disk.into(),
         })
+    }
+
+    /// A whole directory that is followed by other bytes where the end record should be. It is known to be whole
+    /// if its last header is that of the entry which comes right before it. A file that is only cut has none.
+    pub(super) fn without_end(cursor: &mut Cursor) -> Result<Option<Directory>, IoError> {
+        let size = cursor.input().size();
+        let Some(at) = cursor.rfind(size.saturating_sub(SEARCHED)..size, CentralHeader::SIGNATURE)? else {
+            return Ok(None);
+        };
+        let Some(last) = Entry::read(cursor, at..size, 0)? else { return Ok(None) };
+        let end = at + last.len() as u64;
+        let after = cursor.copy(end..size, End::SIZE)?;
+        let local = Local::read(cursor, last.room.start..at)?.filter(|local| local.name == last.raw_name());
+        let Some(local) = local.filter(|_| after.len() == End::SIZE && !after.starts_with(b"PK")) else {
+            return Ok(None);
+        };
+        let data_end = (last.room.start + local.len() as u64).saturating_add(last.compressed_size);
+        let nearby = data_end..data_end.saturating_add(Descriptor::LOOKAHEAD as u64);
+        let Some(start) = cursor.find(nearby, |bytes| bytes == CentralHeader::SIGNATURE)? else {
+            return Ok(None);
+        };
+        let (mut next, mut count) = (start, 0);
+        while let Some(header) = records::read::<CentralHeader>(cursor, next..end)? {
+            (next, count) = (next + header.full_size() as u64, count + 1);
+        }
+        Ok((next == end).then_some(Directory {
+            headers: start..end,
+            count,
+            shift: 0,
+            zip64_end: None,
+            end,
+            comment: end..end,
+        }))
     }
 
     /// With `may_be_split`, it also finds a directory that lies whole in the last part of a split archive.

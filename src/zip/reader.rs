@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::records::DESCRIPTOR_SIGNATURE;
 use super::room;
-use super::{Charset, Directory, Entry, FormatError, names};
+use super::{Charset, Directory, Entry, FormatError, Local, names};
 use crate::io::{Cursor, Error, IoError, Meter, ReadAt};
 
 pub struct Archive<'a> {
@@ -41,11 +41,17 @@ impl<'a> Archive<'a> {
 
     fn read(
         input: Box<dyn ReadAt + 'a>,
-        may_be_split: bool,
+        is_for_listing: bool,
         charset: Option<Charset>,
     ) -> Result<Archive<'a>, Error<FormatError>> {
         let mut cursor = Cursor::new(&*input);
-        let directory = Directory::search(&mut cursor, may_be_split)?;
+        let (directory, is_last_disk) = match Directory::locate(&mut cursor) {
+            Err(Error::Data(FormatError::Split)) => (Directory::search(&mut cursor, true)?, true),
+            Err(Error::Data(FormatError::NoEnd)) => {
+                (Directory::without_end(&mut cursor)?.ok_or(FormatError::NoEnd)?, false)
+            }
+            located => (located?, false),
+        };
         let mut entries = Vec::new();
         let mut at = directory.headers.start;
         while at < directory.headers.end {
@@ -67,6 +73,10 @@ impl<'a> Archive<'a> {
         {
             return Err(FormatError::WrongCount { recorded, found }.into());
         }
+        // Some writers number their one disk 1. Every entry is then in this file, as in no true last part.
+        if is_last_disk && !is_for_listing && !are_all_here(&entries, &mut cursor)? {
+            return Err(FormatError::Split.into());
+        }
         if input.disk_start(0).is_some() {
             for entry in &mut entries {
                 let disk_start = input.disk_start(entry.header.start_disk.into()).unwrap_or(u64::MAX);
@@ -76,7 +86,11 @@ impl<'a> Archive<'a> {
         if room::has_wrapped(&directory) {
             room::unwrap_offsets(&mut entries, &directory, &mut cursor)?;
         }
-        let overlap = room::assign(&mut entries, &directory);
+        let mut overlap = room::assign(&mut entries, &directory);
+        if overlap.is_some() && !is_for_listing {
+            room::drop_repeats(&mut entries);
+            overlap = room::assign(&mut entries, &directory);
+        }
         if room::has_wrapped(&directory) {
             room::unwrap_sizes(&mut entries);
         }
@@ -130,6 +144,16 @@ impl<'a> Archive<'a> {
     pub fn preamble(&self) -> u64 {
         self.preamble
     }
+}
+
+fn are_all_here(entries: &[Entry], cursor: &mut Cursor) -> Result<bool, IoError> {
+    for entry in entries {
+        if Local::read(cursor, entry.room.start..u64::MAX)?.is_none_or(|local| local.name != entry.raw_name())
+        {
+            return Ok(false);
+        }
+    }
+    Ok(!entries.is_empty())
 }
 
 fn preamble(entries: &[Entry], directory: &Directory, cursor: &mut Cursor) -> Result<u64, IoError> {

@@ -3,6 +3,8 @@
 //! An entry's room runs from its local header to the next record. Nothing outside its room is ever read for it,
 //! so no byte is decoded twice, which is how a zip bomb multiplies its size.
 
+use std::collections::HashMap;
+
 use super::records::{self, LocalHeader, Record, flag};
 use super::{Directory, Entry, Method};
 use crate::io::{Cursor, IoError};
@@ -15,7 +17,7 @@ pub(super) fn assign(entries: &mut [Entry], directory: &Directory) -> Option<u64
     let mut in_file_order: Vec<&mut Entry> = entries.iter_mut().collect();
     in_file_order.sort_by_key(|entry| entry.room.start);
     let (mut next, mut overlap) = (directory.zip64_end.unwrap_or(directory.end), None);
-    let mut later: Option<&Entry> = None;
+    let mut later_start = None;
     for entry in in_file_order.into_iter().rev() {
         let start = entry.room.start;
         // The directory usually follows the entries, but Firefox's `omni.ja` has it first.
@@ -23,9 +25,7 @@ pub(super) fn assign(entries: &mut [Entry], directory: &Directory) -> Option<u64
             next = next.min(directory.headers.start);
         }
         entry.room.end = next;
-        if let Some(twin) = later.filter(|later| is_repeat(entry, later)) {
-            entry.room.end = twin.room.end;
-        } else if start < next || later.is_some_and(|later| later.room.start == start && start == next) {
+        if start < next || later_start == Some(start) && start == next {
             let least = entry.compressed_size.saturating_sub(Entry::SIZE_TOLERANCE);
             if least.saturating_add(LocalHeader::SIZE as u64) > next - start {
                 overlap = Some(start);
@@ -33,18 +33,23 @@ pub(super) fn assign(entries: &mut [Entry], directory: &Directory) -> Option<u64
             next = start;
         }
         // Any other starts in the directory or past the end. It is simply damaged, and fails alone.
-        later = Some(entry);
+        later_start = Some(start);
     }
     overlap
 }
 
-/// Whether the directory lists one entry twice, and it has no content to multiply.
-fn is_repeat(entry: &Entry, other: &Entry) -> bool {
-    let is_empty = |entry: &Entry| entry.size == 0 && entry.compressed_size <= Entry::SIZE_TOLERANCE;
-    entry.room.start == other.room.start
-        && entry.raw_name() == other.raw_name()
-        && is_empty(entry)
-        && is_empty(other)
+/// Drops the records that only list an entry again, as some packaging tools do. What is left reads nothing twice.
+/// Content that is listed more than twice is no such slip, so it stays, to be refused.
+pub(super) fn drop_repeats(entries: &mut Vec<Entry>) {
+    let mut listings = HashMap::new();
+    let is_kept = |entry: &Entry| {
+        let identity =
+            (entry.room.start, entry.header.crc32, entry.size, entry.compressed_size, entry.header.method);
+        let count = listings.entry((identity, entry.raw_name().to_vec())).or_insert(0u64);
+        *count += 1;
+        *count == 1 || *count > 2 && entry.size > 0
+    };
+    entries.retain(is_kept);
 }
 
 /// Whether the directory's offset has wrapped. The Mac's Archive Utility writes no Zip64 records, and keeps each

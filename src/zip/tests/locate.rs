@@ -74,7 +74,7 @@ fn a_stray_signature_does_not_make_a_cut_archive_a_split_one() {
 fn an_end_record_that_disagrees_with_the_file() {
     let at = (one("a").len() - End::SIZE) as u64;
     let error = |edit: fn(&mut End)| unzip(&with_end(one("a"), edit)).unwrap_err();
-    assert_eq!(error(|end| end.this_disk = 2), FormatError::Split);
+
     assert_eq!(error(|end| end.directory_offset += 1), FormatError::MisplacedDirectory(at));
     assert_eq!(error(|end| end.directory_size = u32::MAX), FormatError::MisplacedDirectory(at));
     assert_eq!(error(|end| end.directory_size -= 1), FormatError::BadCentralHeader(35));
@@ -119,20 +119,40 @@ fn an_empty_stored_entry_may_have_stray_bytes() {
     }
 }
 
-/// The archive with its one central header listed twice.
-fn listed_twice(draft: Draft) -> Vec<u8> {
+/// An archive with its one central header repeated.
+fn listed(draft: Draft, times: u16) -> Vec<u8> {
     let mut bytes = build(&[draft]);
     let end = End::parse(&bytes.split_off(bytes.len() - End::SIZE)).unwrap();
-    bytes.extend_from_within(end.directory_offset as usize..);
-    End { total_entries: 2, directory_size: 2 * end.directory_size, ..end }.write(&mut bytes);
+    let header = bytes.split_off(end.directory_offset as usize);
+    bytes.extend(header.repeat(times.into()));
+    End { total_entries: times, directory_size: u32::from(times) * end.directory_size, ..end }
+        .write(&mut bytes);
     bytes
 }
 
 #[test]
-fn only_an_entry_without_content_may_be_listed_twice() {
-    assert_eq!(unzip(&listed_twice(Draft::stored("d/", b""))), Ok(sound(&[("d/", &b""[..]); 2])));
-    assert_eq!(unzip(&listed_twice(Draft::deflated("a", b""))), Ok(sound(&[("a", &b""[..]); 2])));
-    assert_eq!(unzip(&listed_twice(Draft::stored("a", b"x"))), Err(FormatError::Overlap(0)));
+fn a_repeated_record_is_read_once() {
+    assert_eq!(unzip(&listed(Draft::stored("d/", b""), 9)), Ok(sound(&[("d/", b"")])));
+    assert_eq!(unzip(&listed(Draft::deflated("a", b"text"), 2)), Ok(sound(&[("a", b"text")])));
+    assert_eq!(unzip(&listed(Draft::deflated("a", b"text"), 3)), Err(FormatError::Overlap(0)));
+}
+
+#[test]
+fn a_lone_disk_may_have_any_number() {
+    let mut bytes = with_end(one("a"), |end| end.this_disk = 1);
+    assert_eq!(unzip(&bytes), Ok(sound(&[("a", b"text")])));
+    // In a true last part, something else lies at the entry's offset.
+    bytes[0] = 0;
+    assert_eq!(unzip(&bytes), Err(FormatError::Split));
+}
+
+#[test]
+fn other_bytes_may_stand_for_the_end_record_of_a_whole_directory() {
+    let bytes =
+        build(&[Draft::stored("a", b"text"), Draft::stored("b", b"text").streamed(&DESCRIPTOR_SIGNATURE, 8)]);
+    let zeroed = |lost: usize| [&bytes[..bytes.len() - lost], &vec![0; lost]].concat();
+    assert_eq!(unzip(&zeroed(End::SIZE)), Ok(sound(&[("a", b"text"), ("b", b"text")])));
+    assert_eq!(unzip(&zeroed(End::SIZE + CentralHeader::SIZE + 1)), Err(FormatError::NoEnd));
 }
 
 #[test]
