@@ -35,15 +35,21 @@ const DEFAULT: SinglePassParams = SinglePassParams {
     search: SearchParams { hash_lens: &[5], trigrams: true, chain_hash_len: 10 },
     choice: MinCost,
     depth: 16,
-    min_saving: 7,
+    min_saving: 45,
+    lazy_on_long_matches: true,
 };
 
 const fn hashing(hash_lens: &'static [usize]) -> SearchParams {
     SearchParams { hash_lens, trigrams: true, chain_hash_len: 12 }
 }
 
-const LEVEL_8: SinglePassParams =
-    SinglePassParams { search: hashing(&[5, 8]), choice: MinCostShortening, depth: 48, min_saving: 0 };
+const LEVEL_8: SinglePassParams = SinglePassParams {
+    search: hashing(&[5, 8]),
+    choice: MinCostShortening,
+    depth: 48,
+    min_saving: 0,
+    lazy_on_long_matches: false,
+};
 
 const STRATEGIES: [Strategy; 13] = [
     Strategy::Store,
@@ -51,16 +57,17 @@ const STRATEGIES: [Strategy; 13] = [
     Strategy::SinglePass(SinglePassParams {
         search: SearchParams { trigrams: false, ..hashing(&[4]) },
         depth: 2,
-        min_saving: 40,
+        min_saving: 100,
         ..DEFAULT
     }),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 3, min_saving: 30, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 5, min_saving: 20, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 12, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 3, min_saving: 80, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 5, min_saving: 65, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 55, ..DEFAULT }),
     Strategy::SinglePass(DEFAULT),
     Strategy::SinglePass(SinglePassParams {
         search: SearchParams { hash_lens: &[5, 7], ..DEFAULT.search },
         depth: 24,
+        min_saving: 12,
         ..DEFAULT
     }),
     Strategy::SinglePass(LEVEL_8),

@@ -23,7 +23,7 @@ use bytemuck::Zeroable;
 
 use super::candidates::{Candidates, INDICES};
 use super::hash_chains::HashChains;
-use super::hash_table::{HashTable, TrigramHashes};
+use super::hash_table::{HashTable, Positions, TrigramHashes};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
 use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
@@ -90,6 +90,17 @@ impl AllPositionsFinder {
             }
             self.chains.insert(segment, hashes, positions);
         }
+    }
+
+    /// Inserts the positions of a segment into the first table and the chains, and compares nothing. Returns the
+    /// table's candidates, and the chains.
+    pub fn insert_only(&mut self, segment: Segment) -> (&Positions, &HashChains) {
+        let AllPositionsFinder { hashes, candidates: Candidates { positions, .. }, tables, chains, .. } =
+            self;
+        hashes.compute(segment);
+        chains.insert(segment, hashes, positions);
+        tables[0].insert(segment, hashes, positions);
+        (positions, chains)
     }
 
     /// Inserts the positions of a segment, and sets `self.matches`. Returns false instead if there are next to

@@ -10,6 +10,7 @@ use crate::deflate::alphabet::{MIN_MATCH, distance_slot};
 use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::match_finder::HashChains;
 use crate::deflate::encode::piece::{Piece, Segment};
+use crate::deflate::encode::tokens::TokenWriter;
 use crate::deflate::kernel::Kernel;
 
 /// A longer match may start this many bytes later, after literals, as in lazy matching.
@@ -25,9 +26,19 @@ pub struct Step {
 }
 
 impl Step {
+    pub const LITERAL: Step = Step { literals: 1, length: 0, distance: 0 };
+
     #[inline(always)]
-    fn len(self) -> usize {
+    pub fn len(self) -> usize {
         self.literals + self.length
+    }
+
+    #[inline(always)]
+    pub fn record(self, piece: &Piece, out: &mut TokenWriter) {
+        (0..self.literals).for_each(|_| out.push_literal(piece.byte(out.position)));
+        if self.length > 0 {
+            out.push_match(self.length, self.distance);
+        }
     }
 }
 
@@ -40,8 +51,10 @@ pub struct LongerMatchSearch<'a> {
     /// a byte is bounded, however long the matches are.
     pub depth: usize,
     pub costs: &'a Costs,
-    /// The cost from each index of the segment to its end.
-    pub cost_to_end: &'a [i32],
+    /// The cost from each index of the segment to its end, if that is known.
+    pub cost_to_end: Option<&'a [i32]>,
+    /// What each byte that a step covers is taken to save, besides.
+    pub byte_value: i32,
 }
 
 impl LongerMatchSearch<'_> {
@@ -112,7 +125,8 @@ impl LongerMatchSearch<'_> {
     /// The cost from `position` to the end of the segment, by way of `step`.
     #[inline(always)]
     fn cost(&self, position: usize, step: Step) -> i32 {
-        let mut cost = self.cost_to_end[position - self.segment.start + step.len()];
+        let mut cost = self.cost_to_end.map_or(0, |costs| costs[position - self.segment.start + step.len()])
+            - self.byte_value * step.len() as i32;
         for offset in 0..MAX_LITERALS {
             cost +=
                 i32::from(offset < step.literals) * self.costs.literal(self.piece.byte(position + offset));

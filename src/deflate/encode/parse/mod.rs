@@ -3,6 +3,7 @@
 mod cost_model;
 mod exact;
 mod greedy;
+mod lazy;
 mod longer_match;
 mod near_optimal;
 mod path;

@@ -91,9 +91,9 @@ impl Path {
                     let position = segment.start + index;
                     let (mut length, distance) = (usize::from(self.steps[index]), matches.distance(index));
                     let end = position + length;
-                    let goes_on = (length >= CANDIDATE_LEN)
-                        & (piece.byte(end) == piece.byte(end.wrapping_sub(distance)));
-                    if goes_on {
+                    // One test, since either half alone would be mispredicted often.
+                    let difference = piece.byte(end) ^ piece.byte(end.wrapping_sub(distance));
+                    if difference | u8::from(length < CANDIDATE_LEN) == 0 {
                         // The compare that found it stopped short of its end.
                         length = piece.extend(
                             kernel,
@@ -106,17 +106,11 @@ impl Path {
                     if let Some(search) = &search
                         && search.is_promising(position, length)
                     {
-                        let known = Step {
-                            literals: usize::from(length == 1),
-                            length: length - usize::from(length == 1),
-                            distance,
-                        };
+                        let known =
+                            if length == 1 { Step::LITERAL } else { Step { literals: 0, length, distance } };
                         let (step, saving) = search.best_step(kernel, position, known);
                         *total += saving;
-                        (0..step.literals).for_each(|_| out.push_literal(piece.byte(out.position)));
-                        if step.length > 0 {
-                            out.push_match(step.length, step.distance);
-                        }
+                        step.record(piece, out);
                         index = out.position - segment.start;
                         continue;
                     }

@@ -1,13 +1,18 @@
 //! Levels 2 to 9: a segment at a time, find a match for every position and choose a path through them.
 
 use super::cost_model::CostModel;
+use super::lazy::parse_lazily;
 use super::longer_match::LongerMatchSearch;
 use super::path::Path;
 use super::run::continue_run;
-use super::throttle::Throttle;
+use super::throttle::{Outcome, Throttle};
+use crate::deflate::encode::costs::BIT_COST;
 use crate::deflate::encode::match_finder::{AllPositionsFinder, SearchParams};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::tokens::Tokens;
+
+/// Matches are long if a token stands for this many bytes on average.
+const LONG_TOKEN_LEN: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct SinglePassParams {
@@ -17,6 +22,8 @@ pub struct SinglePassParams {
     pub depth: usize,
     /// That search is paused while it saves less than this many thousandths of the output.
     pub min_saving: i32,
+    /// Whether segments of long matches are parsed lazily, which is quicker and a little larger.
+    pub lazy_on_long_matches: bool,
 }
 
 /// How to choose among the matches.
@@ -45,29 +52,47 @@ impl SinglePass {
         finder.insert_history(piece, params.search);
         let mut model = CostModel::initial(piece, params.choice == PathChoice::Fixed);
         let mut throttle = Throttle::new(piece, params.min_saving);
+        let (mut is_lazy, depth) = (false, params.depth);
         for segment in piece.content_segments() {
             if continue_run(piece, segment, tokens) {
                 continue;
             }
-            if !finder.find(segment, params.search, throttle.is_on()) {
+            let span = if is_lazy {
+                let (candidates, chains) = finder.insert_only(segment);
+                model.prepare(&[]);
+                let (costs, byte_value) = (&model.costs, 2 * BIT_COST);
+                let search =
+                    LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end: None, byte_value };
+                let span = parse_lazily(search, candidates, tokens);
+                model.update(span);
+                span
+            } else if finder.find(segment, params.search, throttle.is_on()) {
+                let AllPositionsFinder { matches, chains, .. } = &*finder;
+                model.prepare(piece.slice(segment.start..segment.end()));
+                match params.choice {
+                    PathChoice::MinCostShortening => path.choose_min_cost::<2>(segment, matches, &model),
+                    _ => path.choose_min_cost::<0>(segment, matches, &model),
+                }
+                let (span, saved) = if throttle.is_on() {
+                    // The path's costs know nothing of the longer matches ahead. Where those are many, the
+                    // search does better to lean towards length.
+                    let byte_value = if throttle.search_dominates() { BIT_COST / 2 } else { 0 };
+                    let (costs, cost_to_end) = (&model.costs, Some(path.cost_to_end()));
+                    let search =
+                        LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end, byte_value };
+                    path.follow(piece, segment, matches, Some(search), tokens)
+                } else {
+                    path.follow(piece, segment, matches, None, tokens)
+                };
+                throttle.update(Outcome { counts: &span.counts, cost: model.update(span), saved });
+                span
+            } else {
                 tokens.record_literals(piece.slice(tokens.position()..segment.end()));
                 continue;
-            }
-            let AllPositionsFinder { matches, chains, .. } = &*finder;
-            model.prepare(piece.slice(segment.start..segment.end()));
-            match params.choice {
-                PathChoice::MinCostShortening => path.choose_min_cost::<2>(segment, matches, &model),
-                _ => path.choose_min_cost::<0>(segment, matches, &model),
-            }
-            let (depth, costs, cost_to_end) = (params.depth, &model.costs, path.cost_to_end());
-            let (span, saved) = if throttle.is_on() {
-                let search = LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end };
-                path.follow(piece, segment, matches, Some(search), tokens)
-            } else {
-                path.follow(piece, segment, matches, None, tokens)
             };
-            let cost = model.update(span);
-            throttle.update(cost, saved);
+            is_lazy = params.lazy_on_long_matches
+                && throttle.search_dominates()
+                && span.bytes.len() > span.tokens.len() * LONG_TOKEN_LEN;
         }
     }
 }
