@@ -47,7 +47,7 @@ pub struct Encoder {
     pub piece: Piece,
     tokens: Tokens,
     out: BitWriter,
-    greedy: Option<Greedy>,
+    greedy: Option<Box<Greedy>>,
     single_pass: Option<SinglePass>,
     near_optimal: Option<NearOptimal>,
 }
@@ -89,7 +89,7 @@ impl Encoder {
         match level.strategy() {
             Strategy::Store => self.write_stored(),
             Strategy::Greedy => {
-                self.greedy.get_or_insert_default().parse(piece, tokens);
+                self.greedy.get_or_insert_with(bytemuck::zeroed_box).parse(piece, tokens);
                 self.write_spans();
             }
             Strategy::SinglePass(params) => {

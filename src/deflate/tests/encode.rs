@@ -203,7 +203,7 @@ fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_o
                 stream.len()
             );
             smallest = smallest.min(stream.len());
-            if number == 6 {
+            if number == 6 || number == 9 {
                 let mut peer =
                     flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::new(number.into()));
                 std::io::Write::write_all(&mut peer, &content).unwrap();
