@@ -4,7 +4,7 @@
 use std::io::Write;
 
 use super::alignment::{self, Alignments};
-use super::content::Digest;
+use super::content::{Content, Digest};
 use super::draft::Draft;
 use super::error::{Outcome, Problem};
 use super::records::{Savings, patch, patch_central, patch_local};
@@ -72,9 +72,10 @@ fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)
     // A folder may be listed twice.
     entries.dedup_by_key(|entry| entry.room.start);
     let (mut cursor, mut alignments) = (Cursor::new(archive.input()), Alignments::default());
+    let mut content = Content::new(Cursor::new(archive.input()));
     let mut parts = Vec::with_capacity(entries.len());
     for entry in entries {
-        let data = entry.data(&mut cursor).map_err(|error| about(archive, entry, error))?;
+        let mut data = entry.data(&mut cursor).map_err(|error| about(archive, entry, error))?;
         if data.end > archive.directory.headers.start {
             return Err(Problem::Layout.into());
         }
@@ -82,10 +83,18 @@ fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)
             alignments
                 .add(&Local::read(&mut cursor, entry.room.clone())?.ok_or(Problem::Layout)?, data.start);
         }
-        let is_recompressed = entry.method() == Method::DEFLATE
-            && !entry.is_encrypted()
-            && entry.size > 0
-            && data.end - data.start == entry.compressed_size
+        let is_deflated = entry.method() == Method::DEFLATE && !entry.is_encrypted() && entry.size > 0;
+        // The reader allows for a recorded size that is a little wrong. Such an entry is copied, but one that is
+        // merely followed by a short gap is not.
+        let recorded_end = data.start.saturating_add(entry.compressed_size);
+        if is_deflated
+            && data.end > recorded_end
+            && content.select(data.clone()).skip_to_end()? <= recorded_end
+        {
+            data.end = recorded_end;
+        }
+        let is_recompressed = is_deflated
+            && data.end == recorded_end
             && !signature::has_seek_index(&mut cursor, entry, data.end)?;
         parts.push(Part { data, is_recompressed, frame: entry });
     }
