@@ -190,7 +190,7 @@ impl Reader {
             Body::Zip(entry) => {
                 let read = entry.read(input, &Keyring::default(), budget, out);
                 let read = read.map_err(|error| error.map(FormatError::Zip))?;
-                let sizes = Sizes { original: read.content.size, compressed: input.position() - start };
+                let sizes = Sizes { original: read.content.size, compressed: read.compressed_size };
                 Ok(Summary { sizes, checksum: Some(read.content.crc32), ending: end_of_zip(input)? })
             }
         }

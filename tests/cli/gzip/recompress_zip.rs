@@ -109,6 +109,8 @@ fn loose(name: impl AsRef<[u8]>, content: &[u8]) -> Member {
 fn only_the_streams_and_their_numbers_change() {
     let texts = [prose(1, 3000), prose(2, 30_000), prose(3, 500)];
     let members = [
+        // Its data lies at the first multiple of the alignment, so the stored entries share no larger one by chance.
+        file("first", "stored"),
         loose(b"caf\xe9.txt", &texts[0]),
         file("stored.txt", &texts[0]),
         Member { flags: 1, ..loose("encrypted", &texts[0]) },
@@ -140,7 +142,7 @@ fn only_the_streams_and_their_numbers_change() {
         let (sandbox, old) = (Sandbox::new(), layout.build(&members));
         sandbox.write("a.zip", &old).zipkit("zip --recompress -6 a.zip").ok();
         let (new, mut expected) = (sandbox.read("a.zip"), members.clone());
-        for (index, text) in [0, 4, 8].into_iter().zip(&texts) {
+        for (index, text) in [1, 5, 9].into_iter().zip(&texts) {
             let extra_len = 5 + layout.zip64_field(&[0, 0]).len();
             expected[index].data =
                 stream_of(&new[end_of(&members[index].name, &new) + extra_len..], text).into();
