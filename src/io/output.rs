@@ -51,8 +51,10 @@ impl Output<'static> {
 
     fn replace(path: &Path, old: &Metadata, mode: Mode) -> io::Result<Self> {
         let (folder, name) = (Dir::current(), follow_links(path));
-        if path.is_symlink() && !sys::metadata(&name).is_ok_and(|named| FileId::from(&named) == old.into()) {
-            // `/dev/fd/3`, open on a file that has no name to replace.
+        let is_nameless =
+            path.is_symlink() && !sys::metadata(&name).is_ok_and(|it| FileId::from(&it) == old.into());
+        if is_nameless || sys::file::is_descriptor(&name) {
+            // `/dev/fd/3`, which leads to no name that could be replaced.
             return Ok(Output::in_place(File::create(path)?));
         }
         let mut output = Output::create_in(folder, &name, Existing::Replace, Mode::PRIVATE)?;

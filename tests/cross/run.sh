@@ -28,17 +28,11 @@ test_one() {
     find_std "$target"
     find_linker "$target"
     # The emulators are slow enough to want some optimisation, and more would take longer than it saves.
-    local profile=(--config profile.dev.opt-level=1 --config profile.dev.package.zipkit.opt-level=1
-        --config profile.dev.debug=false --config profile.dev.incremental=false)
+    local profile=(--config profile.dev.opt-level=1 --config profile.dev.debug=false)
     cross_cargo build --target "$target" "${profile[@]}"
     case $target in
         "$WINDOWS")
-            .ci/apt-install wine wine64
-            export WINEPREFIX=$WORK/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml='
-            mkdir -p "$WINEPREFIX"
-            # Wine's own services start here, where they cannot inherit a test's pipes and keep them open.
-            wineserver --persistent=30
-            wineboot > /dev/null 2>&1
+            start_wine
             runner=wine others=arm::
             ;;
         *)
@@ -51,6 +45,24 @@ test_one() {
     esac
     CROSS_RUNNER=$runner CROSS_PROGRAM=$(program "$target" debug) \
         "$CARGO" test --locked --test cross -- --skip "$others"
+    [ "$target" != "$WINDOWS" ] || wineserver --kill || true
+}
+
+start_wine() {
+    .ci/apt-install wine wine64
+    export WINEPREFIX=$WORK/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml='
+    mkdir -p "$WINEPREFIX"
+    # Wine's own services start here, where they cannot inherit a test's pipes and keep them open. This fails if
+    # they are running already.
+    wineserver --persistent=120 || true
+    wineboot > /dev/null 2>&1
+    # Rust's standard library takes its random numbers from a library that Wine 8.0 lacks.
+    local random=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+    [ -e "$random" ] || x86_64-w64-mingw32-gcc -shared -o "$random" -x c - <<'END'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T len) { return RtlGenRandom(bytes, len); }
+END
 }
 
 # The binary for a target, in a profile's folder.

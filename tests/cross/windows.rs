@@ -67,9 +67,9 @@ fn a_link_becomes_a_file_that_holds_its_target() {
 #[test]
 fn the_name_that_gzip_saved_is_no_stream() {
     let sandbox = Sandbox::new();
-    sandbox.write("a:b", "text").shell("zipkit gzip a:b && mv a:b.gz c.gz").ok();
+    sandbox.write("ab:c", "text").shell("zipkit gzip ab:c && mv ab:c.gz c.gz").ok();
     sandbox.foreign("gunzip -N c.gz").ok();
-    assert_eq!(files(&sandbox, ""), ["a_b=text"]);
+    assert_eq!(files(&sandbox, ""), ["ab_c=text"]);
 }
 
 #[test]

@@ -130,6 +130,18 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
 
 /// The bytes that can be written in `folder`, or where it would be made, if the system says.
 pub fn free_space(folder: &Path) -> Option<u64> {
-    let space = Path::new(".").join(folder).ancestors().find_map(|path| rustix::fs::statvfs(path).ok())?;
-    (space.f_blocks > 0).then(|| space.f_bavail.saturating_mul(space.f_frsize))
+    // The block counts of `statvfs` have 32 bits on macOS, and wrap on a large disk.
+    #[cfg(target_os = "macos")]
+    let ask = |path| rustix::fs::statfs(path).map(|it| (it.f_blocks, it.f_bavail, u64::from(it.f_bsize)));
+    #[cfg(not(target_os = "macos"))]
+    let ask = |path| rustix::fs::statvfs(path).map(|it| (it.f_blocks, it.f_bavail, it.f_frsize));
+    let folder = Path::new(".").join(folder);
+    let (all_blocks, free_blocks, block_size) = folder.ancestors().find_map(|path| ask(path).ok())?;
+    (all_blocks > 0).then(|| free_blocks.saturating_mul(block_size))
+}
+
+/// Whether `path` stands for an open descriptor. On Linux that is a symbolic link, but on macOS it passes for the
+/// file itself.
+pub fn is_descriptor(path: &Path) -> bool {
+    path.starts_with("/dev/fd")
 }

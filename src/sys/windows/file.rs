@@ -133,3 +133,7 @@ pub fn free_space(folder: &Path) -> Option<u64> {
             .map(|()| free)
     })
 }
+
+pub fn is_descriptor(_: &Path) -> bool {
+    false
+}
