@@ -2,7 +2,7 @@
 
 mod bits;
 mod buffer;
-mod bytes;
+pub mod bytes;
 mod checksum;
 mod cursor;
 mod error;

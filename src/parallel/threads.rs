@@ -27,6 +27,11 @@ pub enum Threads {
 impl Threads {
     pub const ONE: Threads = Threads::Exactly(NonZeroUsize::MIN);
 
+    /// With 0, one for each core.
+    pub fn new(count: usize) -> Threads {
+        NonZeroUsize::new(count.min(MAX_THREADS)).map_or(Threads::AllCores, Threads::Exactly)
+    }
+
     pub fn get(self) -> usize {
         static CORES: OnceLock<usize> = OnceLock::new();
         let wanted = match self {
@@ -58,6 +63,6 @@ impl std::str::FromStr for Threads {
 
     fn from_str(text: &str) -> Result<Threads, Self::Err> {
         let count: usize = text.parse().map_err(|_| "expected a number of threads, or 0 for one per core")?;
-        Ok(NonZeroUsize::new(count.min(MAX_THREADS)).map_or(Threads::AllCores, Threads::Exactly))
+        Ok(Threads::new(count))
     }
 }

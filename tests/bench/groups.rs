@@ -3,7 +3,7 @@
 use crate::measure::Bench;
 use crate::report::Report;
 use crate::row::Row;
-use crate::{Result, chart, memory, scaling, serial, sizes, targets};
+use crate::{Result, chart, library, memory, scaling, serial, sizes, targets};
 
 pub struct Group {
     pub name: &'static str,
@@ -34,6 +34,7 @@ pub const GROUPS: &[Group] = &[
     comparisons("updates", "Changing one entry", targets::updates),
     comparisons("recompress", "Recompressing", targets::recompress),
     comparisons("ranges", "Reading a range", targets::ranges),
+    Group { name: "library", table: Table::Own(library::measure) },
     Group { name: "sizes", table: Table::Own(sizes::measure) },
     Group { name: "memory", table: Table::Own(memory::measure) },
     Group { name: "serial", table: Table::Own(serial::measure) },

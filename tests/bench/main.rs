@@ -10,6 +10,7 @@ mod groups;
 mod inputs;
 mod job;
 mod launch;
+mod library;
 mod machine;
 mod measure;
 mod memory;

@@ -54,6 +54,7 @@ impl Cutter {
     }
 
     /// The most bytes of content that a piece gets.
+    #[allow(dead_code, reason = "only the library needs it")]
     pub fn max_piece_len(&self) -> usize {
         self.longest
     }

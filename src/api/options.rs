@@ -1,0 +1,123 @@
+//! What a caller chooses: the format, the level, the threads and a limit.
+
+use crate::deflate::encode;
+use crate::parallel::Threads;
+
+/// What surrounds a DEFLATE stream.
+///
+/// ```
+/// use zipkit::{Format, Options};
+///
+/// let gzip = zipkit::compress(b"text", Format::Gzip, Options::new());
+/// assert!(gzip.starts_with(&[0x1f, 0x8b]));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Nothing (RFC 1951). There is no checksum, so some damage goes unseen.
+    Deflate,
+    /// A header of two bytes and an Adler-32 (RFC 1950).
+    Zlib,
+    /// A header and a CRC-32 (RFC 1952). When reading, every member is decoded, as `gunzip` does.
+    Gzip,
+}
+
+/// How hard to compress, from 0 to 12. Levels 1 to 9 are on zlib's scale.
+///
+/// ```
+/// use zipkit::Level;
+///
+/// assert_eq!(Level::new(6), Some(Level::DEFAULT));
+/// assert_eq!(Level::BEST.get(), 9);
+/// assert_eq!(Level::new(13), None);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level(u8);
+
+impl Level {
+    /// Level 0: the data is stored as it is.
+    pub const NONE: Level = Level(0);
+    /// Level 1.
+    pub const FASTEST: Level = Level(1);
+    /// Level 6.
+    pub const DEFAULT: Level = Level(6);
+    /// Level 9.
+    pub const BEST: Level = Level(9);
+    /// Level 12: as small as Zopfli makes it, and many times slower than level 9.
+    pub const SMALLEST: Level = Level(12);
+
+    /// The level with this number, or `None` above 12.
+    pub const fn new(number: u32) -> Option<Level> {
+        if number <= Level::SMALLEST.get() { Some(Level(number as u8)) } else { None }
+    }
+
+    /// Its number.
+    pub const fn get(self) -> u32 {
+        self.0 as u32
+    }
+}
+
+impl Default for Level {
+    fn default() -> Level {
+        Level::DEFAULT
+    }
+}
+
+/// Settings for any job. One that does not apply, such as a level when decompressing, has no effect.
+///
+/// ```
+/// use zipkit::{Format, Level, Options};
+///
+/// let options = Options::new().level(Level::BEST).threads(4).max_size(1 << 20);
+/// let packed = zipkit::compress(b"text", Format::Zlib, options);
+/// assert_eq!(zipkit::decompress(&packed, Format::Zlib, options)?, b"text");
+/// # Ok::<(), zipkit::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Options {
+    level: Level,
+    threads: usize,
+    pub(super) max_size: u64,
+}
+
+impl Options {
+    /// Level 6, on the calling thread alone, with no limit on size.
+    pub const fn new() -> Options {
+        Options { level: Level::DEFAULT, threads: 1, max_size: u64::MAX }
+    }
+
+    /// Sets the level of compression.
+    pub const fn level(self, level: Level) -> Options {
+        Options { level, ..self }
+    }
+
+    /// Sets the most threads to use, or with 0, one for each core. The result is the same for any number.
+    pub const fn threads(self, threads: usize) -> Options {
+        Options { threads, ..self }
+    }
+
+    /// Refuses to decompress more than this many bytes, with [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge).
+    /// DEFLATE can expand a thousandfold, so set this for data that you do not trust.
+    pub const fn max_size(self, bytes: u64) -> Options {
+        Options { max_size: bytes, ..self }
+    }
+
+    pub(super) fn is_level(self, level: Level) -> bool {
+        self.level == level
+    }
+
+    pub(super) fn encoder_level(self) -> encode::Level {
+        encode::Level::new(self.level.0).expect("both have the levels 0 to 12")
+    }
+
+    pub(super) fn thread_count(self) -> Threads {
+        Threads::new(self.threads)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options::new()
+    }
+}

@@ -1,0 +1,48 @@
+//! Fast DEFLATE, zlib, gzip and zip, on one thread or on many, with no C.
+//!
+//! ```
+//! use zipkit::{Format, Level, Options};
+//!
+//! let text = "to be or not to be, ".repeat(1000);
+//! let options = Options::new().level(Level::BEST).threads(0).max_size(1 << 20);
+//! let packed = zipkit::compress(text.as_bytes(), Format::Gzip, options);
+//! assert_eq!(zipkit::decompress(&packed, Format::Gzip, options)?, text.as_bytes());
+//! # Ok::<(), zipkit::Error>(())
+//! ```
+//!
+//! | to | use | in flate2 or the zip crate |
+//! |---|---|---|
+//! | compress or decompress a slice | [`compress`], [`decompress`] | |
+//! | compress what is written | [`Encoder`] | `write::GzEncoder`, `ZlibEncoder`, `DeflateEncoder` |
+//! | decompress what is read | [`Decoder`] | `read::MultiGzDecoder`, `ZlibDecoder`, `DeflateDecoder` |
+//! | list, read or extract a zip | [`ZipArchive`], [`ZipFile`] | the same |
+//! | write a zip | [`ZipWriter`], [`FileOptions`] | the same |
+//! | choose a level, threads or a limit | [`Options`], [`Level`] | `Compression` |
+//!
+//! # As a guest in your process
+//!
+//! The library never prints, exits, maps a file, installs a signal handler or sets an allocator. Any number of
+//! threads may call it. It starts threads of its own only if [`Options::threads`] allows, or to read a large
+//! [`ZipFile`]. Each thread that has called it keeps a few megabytes of working memory for its next call.
+//!
+//! Bad data gives an [`Error`], never a panic. Set [`Options::max_size`] for data that you do not trust.
+//!
+//! # Features
+//!
+//! The default feature, `cli`, builds the `zipkit` command and brings in its dependencies. A library user can
+//! leave it out with `default-features = false`.
+#![warn(missing_docs, missing_debug_implementations, clippy::missing_errors_doc)]
+
+mod api;
+
+/// The layers that the library shares with the command. Each is compiled into both, so that none has to be public.
+macro_rules! shared_layers {
+    ($($layer:ident),*) => { $(#[allow(dead_code, unused_imports, unused_macros, missing_debug_implementations, reason = "the command uses the rest")] mod $layer;)* };
+}
+
+shared_layers!(archive, deflate, gzip, io, lz78, parallel, sys, zip);
+
+pub use api::{
+    Decoder, Encoder, Error, ErrorKind, FileOptions, Format, Level, Options, Result, ZipArchive, ZipFile,
+    ZipWriter, compress, decompress,
+};

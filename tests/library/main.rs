@@ -1,0 +1,7 @@
+//! The public library, beside flate2 and beside the command.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod streams;
+mod zips;

@@ -1,0 +1,159 @@
+//! Raw DEFLATE, zlib and gzip.
+
+use std::io::{self, Read, Write};
+
+use flate2::{Compression, read};
+use zipkit::{Decoder, Encoder, Error, ErrorKind, Format, Level, Options, compress, decompress};
+
+use crate::support::{noise, prose};
+
+const FORMATS: [Format; 3] = [Format::Deflate, Format::Zlib, Format::Gzip];
+
+fn read_all(mut reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes).map(|_| bytes)
+}
+
+fn flate2_decoder<'a>(packed: &'a [u8], format: Format) -> Box<dyn Read + 'a> {
+    match format {
+        Format::Deflate => Box::new(read::DeflateDecoder::new(packed)),
+        Format::Zlib => Box::new(read::ZlibDecoder::new(packed)),
+        _ => Box::new(read::MultiGzDecoder::new(packed)),
+    }
+}
+
+fn flate2_compress(data: &[u8], format: Format) -> Vec<u8> {
+    let packed = match format {
+        Format::Deflate => read_all(read::DeflateEncoder::new(data, Compression::fast())),
+        Format::Zlib => read_all(read::ZlibEncoder::new(data, Compression::fast())),
+        _ => read_all(read::GzEncoder::new(data, Compression::fast())),
+    };
+    packed.unwrap()
+}
+
+/// Both ways of decoding, which must agree.
+fn decoded(packed: &[u8], format: Format, options: Options) -> Result<Vec<u8>, ErrorKind> {
+    let mut decoder = Decoder::new(packed, format, options);
+    let streamed = read_all(&mut decoder).map_err(|error| Error::from(error).kind());
+    assert_eq!(decoder.read(&mut [0]).is_ok(), streamed.is_ok(), "an error must last");
+    assert!(decompress(packed, format, options).map_err(|error| error.kind()) == streamed);
+    streamed
+}
+
+#[test]
+fn flate2_reads_ours_and_we_read_its() {
+    for (format, len) in FORMATS.into_iter().flat_map(|format| [0, 1, 1000, 700_000].map(|len| (format, len)))
+    {
+        let data = prose(1, len);
+        for level in [Level::NONE, Level::FASTEST, Level::DEFAULT] {
+            let packed = compress(&data, format, Options::new().level(level));
+            assert!(read_all(flate2_decoder(&packed, format)).unwrap() == data);
+        }
+        assert!(decoded(&flate2_compress(&data, format), format, Options::new()) == Ok(data));
+    }
+}
+
+#[test]
+fn the_bytes_depend_on_neither_the_threads_nor_the_writes() {
+    let (data, options) = (prose(2, 9 << 19), Options::new().level(Level::FASTEST));
+    for data in [&data[..], &data[..4 << 20], &data[..1 << 19], b""] {
+        let expected = compress(data, Format::Gzip, options);
+        for (threads, step) in [(1, 70_001), (2, 1 << 30)] {
+            let mut encoder = Encoder::new(Vec::new(), Format::Gzip, options.threads(threads));
+            data.chunks(step).for_each(|chunk| encoder.write_all(chunk).unwrap());
+            assert!(encoder.finish().unwrap() == expected, "{} bytes, {threads} threads", data.len());
+        }
+        assert!(compress(data, Format::Gzip, options.threads(3)) == expected);
+    }
+}
+
+#[test]
+fn a_long_stream_is_decoded_on_several_threads() {
+    let data = prose(3, 9 << 20);
+    for format in [Format::Deflate, Format::Gzip] {
+        let packed = flate2_compress(&data, format);
+        assert!(decompress(&packed, format, Options::new().threads(3)).unwrap() == data);
+    }
+}
+
+#[test]
+fn a_flush_sends_all_the_input_so_far_and_a_drop_ends_the_stream() {
+    let (data, mut packed) = (prose(4, 50_000), Vec::new());
+    let mut encoder = Encoder::new(&mut packed, Format::Zlib, Options::new());
+    for end in (10_000..=data.len()).step_by(10_000) {
+        encoder.write_all(&data[end - 10_000..end]).and_then(|()| encoder.flush()).unwrap();
+        let mut found = vec![0; end];
+        flate2_decoder(encoder.get_ref(), Format::Zlib).read_exact(&mut found).unwrap();
+        assert!(found == data[..end]);
+    }
+    drop(encoder);
+    assert!(read_all(flate2_decoder(&packed, Format::Zlib)).unwrap() == data);
+}
+
+#[test]
+fn the_limit_is_exact() {
+    for (format, len) in FORMATS.into_iter().flat_map(|format| [1, 3 << 20].map(|len| (format, len))) {
+        let packed = flate2_compress(&vec![7; len], format);
+        assert_eq!(
+            decoded(&packed, format, Options::new().max_size(len as u64)).map(|data| data.len()),
+            Ok(len)
+        );
+        assert_eq!(
+            decoded(&packed, format, Options::new().max_size(len as u64 - 1)),
+            Err(ErrorKind::TooLarge)
+        );
+    }
+}
+
+#[test]
+fn damage_gives_an_error_or_the_right_bytes() {
+    let (data, options) = (prose(5, 400), Options::new());
+    for format in FORMATS {
+        let packed = flate2_compress(&data, format);
+        for at in 0..packed.len() {
+            assert_eq!(
+                decoded(&packed[..at], format, options),
+                Err(ErrorKind::UnexpectedEof),
+                "{format:?} {at}"
+            );
+            let mut flipped = packed.clone();
+            flipped[at] ^= 1 << (at % 8);
+            assert!(
+                decoded(&flipped, format, options)
+                    .ok()
+                    .is_none_or(|found| found == data || format == Format::Deflate)
+            );
+        }
+    }
+}
+
+#[test]
+fn gzip_is_every_member_and_nothing_else() {
+    let [one, two] = [b"one", b"two"].map(|text| flate2_compress(text, Format::Gzip));
+    let gunzip = |parts: &[&[u8]]| decoded(&parts.concat(), Format::Gzip, Options::new());
+    assert_eq!(gunzip(&[&one, &two, &[0; 9]]), Ok(b"onetwo".into()));
+    assert_eq!(gunzip(&[&one, &two[1..]]), Err(ErrorKind::InvalidData));
+    assert_eq!(gunzip(&[&flate2_compress(b"one", Format::Zlib)]), Err(ErrorKind::InvalidData));
+}
+
+#[test]
+fn a_failed_write_is_never_forgotten() {
+    let mut room = [0; 100];
+    let mut encoder = Encoder::new(&mut room[..], Format::Gzip, Options::new());
+    assert_eq!(encoder.write_all(&noise(6, 2 << 20)).unwrap_err().kind(), io::ErrorKind::WriteZero);
+    assert!(encoder.write(b"more").is_err() && encoder.finish().is_err());
+}
+
+#[test]
+fn any_number_of_threads_may_call() {
+    fn is_send<T: Send>() {}
+    fn is_shared<T: Send + Sync>() {}
+    let _ = (is_send::<Encoder<Vec<u8>>>, is_send::<Decoder<&[u8]>>, is_send::<zipkit::ZipFile>);
+    let _ = (is_shared::<Error>, is_shared::<zipkit::ZipArchive>, is_send::<zipkit::ZipWriter<Vec<u8>>>);
+    let round_trip = |seed| {
+        let data = prose(seed, 30_000);
+        let packed = compress(&data, Format::Zlib, Options::new());
+        assert!(decompress(&packed, Format::Zlib, Options::new()).unwrap() == data);
+    };
+    std::thread::scope(|scope| (0..8).for_each(|seed| drop(scope.spawn(move || round_trip(seed)))));
+}
