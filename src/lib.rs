@@ -46,3 +46,8 @@ pub use api::{
     Decoder, Encoder, Error, ErrorKind, FileOptions, Format, Level, Options, Result, ZipArchive, ZipFile,
     ZipWriter, compress, decompress,
 };
+
+/// Runs the README's example with the other doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
