@@ -37,7 +37,11 @@ mod api;
 
 /// The layers that the library shares with the command. Each is compiled into both, so that none has to be public.
 macro_rules! shared_layers {
-    ($($layer:ident),*) => { $(#[allow(dead_code, unused_imports, unused_macros, missing_debug_implementations, reason = "the command uses the rest")] mod $layer;)* };
+    ($($layer:ident),*) => {$(
+        #[allow(dead_code, unused_imports, unused_macros, reason = "the command uses the rest")]
+        #[allow(missing_debug_implementations, reason = "none of their types is public")]
+        mod $layer;
+    )*};
 }
 
 shared_layers!(archive, deflate, gzip, io, lz78, parallel, sys, zip);

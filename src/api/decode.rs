@@ -62,7 +62,46 @@ fn open(source: &mut impl Source, format: Format) -> Result<Option<gzip::Reader>
     }
 }
 
-/// Other data after a checked stream may be a member with a damaged header, so it is not passed over.
+/// What is left to read of a stream whose header has been read.
+struct Body {
+    format: Format,
+    /// `None` for raw DEFLATE.
+    members: Option<Members>,
+}
+
+impl Body {
+    fn begin(
+        format: Format,
+        reader: Option<gzip::Reader>,
+        decoder: &mut decode::Decoder,
+        source: &impl Source,
+    ) -> Body {
+        decoder.begin(Dialect::Deflate);
+        Body { format, members: reader.map(|reader| reader.members(decoder, source)) }
+    }
+
+    /// Returns `None` if the decoder pauses before the end.
+    fn advance(
+        &mut self,
+        decoder: &mut decode::Decoder,
+        source: &mut impl Source,
+        chunk: &mut Chunk,
+    ) -> Result<Option<Ending>, crate::io::Error<gzip::FormatError>> {
+        Ok(match &mut self.members {
+            Some(members) if self.format == Format::Gzip => {
+                members.advance(decoder, source, chunk, &mut ())?.map(|summary| summary.ending)
+            }
+            // What follows the Adler-32 is no part of the stream (RFC 1950 §2.2).
+            Some(members) => members.finish_member(decoder, source, chunk, &mut ())?.then_some(Ending::Clean),
+            None => {
+                let length = decoder.advance(source, chunk, &mut (), &mut ());
+                length.map_err(|error| error.map(gzip::FormatError::Deflate))?.map(|_| Ending::Clean)
+            }
+        })
+    }
+}
+
+/// Other data after a gzip member may be a member with a damaged header, so it is not passed over.
 fn check_ending(ending: Ending, source: &impl Source) -> Result<()> {
     let junk = || format!("at byte {}: other data follows the end of the stream", source.position());
     if ending == Ending::Clean { Ok(()) } else { Err(Error::new(ErrorKind::InvalidData, junk())) }
@@ -70,8 +109,8 @@ fn check_ending(ending: Ending, source: &impl Source) -> Result<()> {
 
 /// Decompresses `data`, and checks its checksum if the format has one.
 ///
-/// Zeros may follow a gzip or zlib stream, and anything may follow raw DEFLATE. Several threads help from a few
-/// megabytes up.
+/// Only zeros may follow gzip's last member. Whatever follows a zlib or a raw stream is ignored. Several threads help
+/// from a few megabytes up.
 ///
 /// ```
 /// use zipkit::{Format, Options};
@@ -91,16 +130,18 @@ pub fn decompress(data: &[u8], format: Format, options: Options) -> Result<Vec<u
     let _ = out.bytes.try_reserve((data.len() as u64).saturating_mul(4).min(options.max_size) as usize);
     let (reader, budget) = (open(source, format)?, ThreadBudget::writing(options.thread_count()));
     let mut decoder = spare::take_decoder();
-    if let Some(reader) = reader {
-        let summary = reader.decode(source, &mut out, &mut decoder, &budget).map_err(Error::from_codec)?;
-        check_ending(summary.ending, source)?;
-    } else {
-        decoder.begin(Dialect::Deflate);
-        let resume = |decoder: &mut decode::Decoder, source: &mut Cursor, chunk: &mut Chunk| {
-            decoder.advance(source, chunk, &mut (), &mut ())
-        };
-        decoder.run_parallel(&budget, source, &mut out, resume).map_err(Error::from_codec)?;
-    }
+    let ending = match reader {
+        Some(reader) if format == Format::Gzip => {
+            reader.decode(source, &mut out, &mut decoder, &budget).map(|summary| summary.ending)
+        }
+        _ => {
+            let mut body = Body::begin(format, reader, &mut decoder, source);
+            decoder.run_parallel(&budget, source, &mut out, |decoder, source, chunk| {
+                body.advance(decoder, source, chunk)
+            })
+        }
+    };
+    check_ending(ending.map_err(Error::from_codec)?, source)?;
     spare::keep_decoder(decoder);
     Ok(out.bytes)
 }
@@ -108,8 +149,8 @@ pub fn decompress(data: &[u8], format: Format, options: Options) -> Result<Vec<u
 /// Decompresses what it reads from another reader.
 ///
 /// It works on the calling thread, and reads ahead: it suits files and downloads, not a dialogue over a socket.
-/// A checksum comes at the end, so trust the content only once a read has returned 0. After an error, every
-/// later read fails too.
+/// It accepts what [`decompress`] does. A checksum comes at the end, so trust the content only once a read has
+/// returned 0. After an error, every later read fails too: a non-blocking reader will not do.
 ///
 /// ```
 /// use std::io::BufRead;
@@ -130,7 +171,7 @@ pub struct Decoder<R> {
 
 enum State {
     Start(Format),
-    Body(Box<(decode::Decoder, Option<Members>)>),
+    Decoding(Box<(decode::Decoder, Body)>),
     Finished,
     /// The error is given once the output before it has been read.
     Failed(Error),
@@ -158,6 +199,19 @@ impl<R: Read> Decoder<R> {
     }
 
     /// Returns the inner reader, which may have been read past the end of the stream.
+    ///
+    /// ```
+    /// use zipkit::{Decoder, Format, Options};
+    ///
+    /// let packed = zipkit::compress(b"some text", Format::Zlib, Options::new());
+    /// let mut decoder = Decoder::new(std::io::Cursor::new(packed), Format::Zlib, Options::new());
+    /// assert_eq!(decoder.get_ref().position(), 0);
+    /// assert_eq!(std::io::read_to_string(&mut decoder)?, "some text");
+    /// decoder.get_mut().set_position(0);
+    /// let mut again = Decoder::new(decoder.into_inner(), Format::Zlib, Options::new());
+    /// assert_eq!(std::io::read_to_string(&mut again)?, "some text");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn into_inner(self) -> R {
         self.source.reader
     }
@@ -165,40 +219,21 @@ impl<R: Read> Decoder<R> {
     /// Reads the header, or decodes one buffer.
     fn step(&mut self, state: State) -> Result<State> {
         let Decoder { source, out, .. } = self;
-        let mut body = match state {
-            State::Body(body) => body,
+        let mut decoding = match state {
+            State::Decoding(decoding) => decoding,
             State::Start(format) => {
                 let mut decoder = spare::take_decoder();
-                decoder.begin(Dialect::Deflate);
-                let members = open(source, format)?.map(|reader| reader.members(&mut decoder, source));
-                Box::new((decoder, members))
+                let body = Body::begin(format, open(source, format)?, &mut decoder, source);
+                Box::new((decoder, body))
             }
             ended => return Ok(ended),
         };
-        let ending = match &mut *body {
-            (decoder, Some(members)) => {
-                let mut resume = |decoder: &mut _, source: &mut _, chunk: &mut Chunk| {
-                    members.advance(decoder, source, chunk, &mut ())
-                };
-                decoder
-                    .fill_window(source, out, &mut resume)
-                    .transpose()
-                    .map_err(Error::from_codec)?
-                    .map(|summary| summary.ending)
-            }
-            (decoder, None) => {
-                let mut resume = |decoder: &mut decode::Decoder, source: &mut _, chunk: &mut Chunk| {
-                    decoder.advance(source, chunk, &mut (), &mut ())
-                };
-                decoder
-                    .fill_window(source, out, &mut resume)
-                    .transpose()
-                    .map_err(Error::from_codec)?
-                    .map(|_| Ending::Clean)
-            }
-        };
-        let Some(ending) = ending else { return Ok(State::Body(body)) };
-        spare::keep_decoder(body.0);
+        let (decoder, body) = &mut *decoding;
+        let mut resume =
+            |decoder: &mut _, source: &mut _, chunk: &mut Chunk| body.advance(decoder, source, chunk);
+        let ending = decoder.fill_window(source, out, &mut resume).transpose().map_err(Error::from_codec)?;
+        let Some(ending) = ending else { return Ok(State::Decoding(decoding)) };
+        spare::keep_decoder(decoding.0);
         check_ending(ending, source).map(|()| State::Finished)
     }
 }
@@ -221,7 +256,7 @@ impl<R: Read> BufRead for Decoder<R> {
     }
 
     fn consume(&mut self, count: usize) {
-        self.consumed = self.out.bytes.len().min(self.consumed + count);
+        self.consumed = self.out.bytes.len().min(self.consumed.saturating_add(count));
     }
 }
 

@@ -101,6 +101,18 @@ impl<W: Write> Encoder<W> {
     }
 
     /// The inner writer. Writing to it damages the stream.
+    ///
+    /// ```
+    /// use std::io::Write;
+    /// use zipkit::{Encoder, Format, Options};
+    ///
+    /// let mut encoder = Encoder::new(Vec::new(), Format::Deflate, Options::new());
+    /// encoder.write_all(b"the first message")?;
+    /// encoder.flush()?;
+    /// let to_send = std::mem::take(encoder.get_mut());
+    /// assert!(!to_send.is_empty() && encoder.get_ref().is_empty());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn get_mut(&mut self) -> &mut W {
         self.writer.as_mut().expect("only `finish` takes the writer")
     }

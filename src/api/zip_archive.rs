@@ -14,8 +14,7 @@ use super::zip_input::{InMemory, Seeking};
 use crate::archive::extract::{
     self, Answer, Caveat, Destination, Extracted, Extraction, Listener, Overwrite, Problem, Readers, Task,
 };
-use crate::io::printable;
-use crate::io::{ReadAt, SeekableInput};
+use crate::io::{Input, ReadAt, SeekableInput, printable};
 use crate::zip::crypto::{Keyring, Password};
 use crate::zip::{Archive, Entry};
 
@@ -34,6 +33,7 @@ use crate::zip::{Archive, Entry};
 /// # writer.finish()?;
 ///
 /// let archive = ZipArchive::open(&path, Options::new().threads(0).max_size(1 << 30))?;
+/// assert_eq!((archive.len(), archive.by_index(0)?.name()), (1, "notes.txt".into()));
 /// for file in archive.entries() {
 ///     println!("{} has {} bytes", file.name(), file.size());
 /// }
@@ -53,10 +53,22 @@ impl ZipArchive {
     ///
     /// If the file cannot be read or is not a zip, or its central directory is damaged.
     pub fn open(path: impl AsRef<Path>, options: Options) -> Result<ZipArchive> {
-        ZipArchive::read(SeekableInput::new(crate::io::Input::from_file(File::open(path)?)?)?, options)
+        ZipArchive::read(SeekableInput::new(Input::from_file(File::open(path)?)?)?, options)
     }
 
     /// Opens anything that can be read and sought in. It needs no buffering.
+    ///
+    /// The archive must own its reader, since other threads use it. For a file that you still need, give an
+    /// `Arc<File>`; for shared bytes, give an `Arc<[u8]>` to [`from_bytes`](ZipArchive::from_bytes).
+    ///
+    /// ```
+    /// use std::io::Cursor;
+    /// use zipkit::{Options, ZipArchive, ZipWriter};
+    ///
+    /// let cursor = ZipWriter::new(Cursor::new(Vec::new()), Options::new()).finish()?;
+    /// assert!(ZipArchive::new(cursor, Options::new())?.is_empty());
+    /// # Ok::<(), zipkit::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -86,6 +98,13 @@ impl ZipArchive {
     }
 
     /// Adds a password to those that are tried on encrypted entries. The archive's copy is wiped when it is dropped.
+    ///
+    /// ```no_run
+    /// let mut archive = zipkit::ZipArchive::open("secrets.zip", zipkit::Options::new())?;
+    /// archive.add_password("open sesame");
+    /// archive.extract("secrets")?;
+    /// # Ok::<(), zipkit::Error>(())
+    /// ```
     pub fn add_password(&mut self, password: impl AsRef<[u8]>) {
         self.shared.keyring.add(Password::new(password.as_ref()), self.shared.archive.charset);
     }
@@ -213,6 +232,6 @@ impl Listener for FirstError<'_> {
         self.note(entry, error);
     }
 
-    /// Owners are not restored, so there is none for a folder.
+    /// A folder's only caveat is about its owner, and owners are not restored here.
     fn caveat(&mut self, _task: &Task, _caveat: Caveat) {}
 }

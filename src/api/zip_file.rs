@@ -1,25 +1,23 @@
 //! One entry of a zip, and reading its content.
-//!
-//! The decoders push their output, and `Read` pulls. So a small entry is decoded into memory, and a large one on
-//! a thread of its own, which hands over a buffer at a time.
 
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Read, Write};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, SystemTime};
 
+use super::decoding_thread::DecodingThread;
 use super::error::{Error, ErrorKind, Result};
 use super::options::Options;
 use crate::io::printable;
 use crate::parallel::ThreadBudget;
+use crate::sys;
 use crate::zip::crypto::Keyring;
 use crate::zip::{Allowance, Archive, ContentReader, Entry, Kind};
 
+/// An entry up to this size is decoded whole at the first read, and a larger one on a thread of its own.
 const MAX_IN_MEMORY: u64 = 4 << 20;
-/// How many buffers the decoding thread may be ahead of the reader.
-const BUFFERS_AHEAD: usize = 2;
 
 /// What an archive shares with its entries, and with their threads.
 #[derive(Clone)]
@@ -71,7 +69,11 @@ impl Shared {
 /// # std::io::Write::write_all(&mut writer, b"some text")?;
 /// # let archive = zipkit::ZipArchive::from_bytes(writer.finish()?.into_inner(), zipkit::Options::new())?;
 /// let file = archive.by_name("notes.txt")?;
-/// assert_eq!((file.size(), file.is_file(), file.unix_mode()), (9, true, Some(0o100644)));
+/// assert_eq!((file.name(), file.name_bytes()), ("notes.txt".into(), b"notes.txt".into()));
+/// assert!(file.is_file() && !file.is_dir() && !file.is_symlink() && !file.is_encrypted());
+/// assert_eq!((file.size(), file.compressed_size(), file.crc32()), (9, 9, 0x4fba_bdba));
+/// assert_eq!(file.unix_mode(), Some(0o100644));
+/// assert!(file.modified().is_some() && file.comment().is_empty());
 /// assert_eq!(std::io::read_to_string(file)?, "some text");
 /// # Ok::<(), std::io::Error>(())
 /// ```
@@ -84,26 +86,9 @@ pub struct ZipFile<'a> {
 
 enum State {
     Unread,
-    /// The thread sends each buffer, and then `Ok(None)` or an error.
-    Receiving(Receiver<Result<Option<Vec<u8>>>>),
+    Receiving(DecodingThread),
     Finished,
     Failed(Error),
-}
-
-struct Sending(SyncSender<Result<Option<Vec<u8>>>>);
-
-impl Write for Sending {
-    /// Fails once the entry has been dropped, which ends the thread.
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0
-            .send(Ok(Some(bytes.into())))
-            .map(|()| bytes.len())
-            .map_err(|_| io::ErrorKind::BrokenPipe.into())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 impl<'a> ZipFile<'a> {
@@ -121,8 +106,8 @@ impl<'a> ZipFile<'a> {
 
     /// The name, decoded from the archive's code page. Bytes that are not text become U+FFFD.
     ///
-    /// It can be anything, such as `../x` or `/etc/passwd`, so never use it as a path.
-    /// [`ZipArchive::extract`](crate::ZipArchive::extract) is safe.
+    /// It can be anything, such as `../x` or `/etc/passwd`, so never use it as a path. Use
+    /// [`enclosed_name`](ZipFile::enclosed_name) or [`ZipArchive::extract`](crate::ZipArchive::extract).
     pub fn name(&self) -> Cow<'a, str> {
         match self.name_bytes() {
             Cow::Borrowed(bytes) => String::from_utf8_lossy(bytes),
@@ -133,6 +118,30 @@ impl<'a> ZipFile<'a> {
     /// The same name with nothing replaced: UTF-8, unless it was stored as the bytes of a Unix file's name.
     pub fn name_bytes(&self) -> Cow<'a, [u8]> {
         self.shared.name(self.entry())
+    }
+
+    /// The name as a path that stays inside any folder that it is joined to, unless a symbolic link there leads out.
+    ///
+    /// It is `None` if the name is empty or absolute, or has a `..` or a zero byte. On Windows it is also `None` if a
+    /// part is no ordinary file's name there, such as `C:`, `NUL` or `a:stream`.
+    ///
+    /// ```
+    /// # use zipkit::{FileOptions, Options, ZipArchive, ZipWriter};
+    /// # let mut writer = ZipWriter::new_stream(Vec::new(), Options::new());
+    /// # writer.start_file("./docs/notes.txt", FileOptions::new())?;
+    /// # writer.start_file("../notes.txt", FileOptions::new())?;
+    /// # let archive = ZipArchive::from_bytes(writer.finish()?, Options::new())?;
+    /// assert_eq!(archive.by_name("./docs/notes.txt")?.enclosed_name(), Some("docs/notes.txt".into()));
+    /// assert_eq!(archive.by_name("../notes.txt")?.enclosed_name(), None);
+    /// # Ok::<(), zipkit::Error>(())
+    /// ```
+    pub fn enclosed_name(&self) -> Option<PathBuf> {
+        let name = self.name_bytes();
+        let parts = || name.split(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."));
+        let is_plain =
+            |part: &[u8]| part != b".." && !part.contains(&0) && sys::names::local_name(part) == part;
+        let is_enclosed = !name.starts_with(b"/") && parts().next().is_some() && parts().all(is_plain);
+        is_enclosed.then(|| parts().map(sys::path).collect())
     }
 
     /// The comment, as it is stored.
@@ -194,21 +203,14 @@ impl<'a> ZipFile<'a> {
             self.buffer = io::Cursor::new(content);
             return Ok(State::Finished);
         }
-        let ((sender, receiver), shared, index) =
-            (sync_channel(BUFFERS_AHEAD), self.shared.clone(), self.index);
-        std::thread::Builder::new().spawn(move || {
-            let mut out = Sending(sender);
-            let verdict = shared.decode(index, &mut out);
-            let _ = out.0.send(verdict.map(|()| None));
-        })?;
-        Ok(State::Receiving(receiver))
+        let (shared, index) = (self.shared.clone(), self.index);
+        Ok(State::Receiving(DecodingThread::start(move |out| shared.decode(index, out))?))
     }
 
-    fn receive(&mut self, receiver: Receiver<Result<Option<Vec<u8>>>>) -> Result<State> {
-        let message = receiver.recv().map_err(|_| io::Error::other("the decoding thread has panicked"))?;
-        let Some(buffer) = message? else { return Ok(State::Finished) };
+    fn receive(&mut self, thread: DecodingThread) -> Result<State> {
+        let Some(buffer) = thread.receive()? else { return Ok(State::Finished) };
         self.buffer = io::Cursor::new(buffer);
-        Ok(State::Receiving(receiver))
+        Ok(State::Receiving(thread))
     }
 }
 
@@ -217,7 +219,7 @@ impl Read for ZipFile<'_> {
         while self.buffer.position() == self.buffer.get_ref().len() as u64 {
             let next = match std::mem::replace(&mut self.state, State::Finished) {
                 State::Unread => self.start(),
-                State::Receiving(receiver) => self.receive(receiver),
+                State::Receiving(thread) => self.receive(thread),
                 State::Finished => break,
                 State::Failed(error) => {
                     self.state = State::Failed(error.repeated());

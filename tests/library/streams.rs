@@ -3,8 +3,12 @@
 use std::io::{self, Read, Write};
 
 use flate2::{Compression, read};
-use zipkit::{Decoder, Encoder, Error, ErrorKind, Format, Level, Options, compress, decompress};
+use zipkit::{
+    Decoder, Encoder, Error, ErrorKind, Format, Level, Options, ZipArchive, ZipFile, ZipWriter, compress,
+    decompress,
+};
 
+use crate::halting::Halting;
 use crate::support::{noise, prose};
 
 const FORMATS: [Format; 3] = [Format::Deflate, Format::Zlib, Format::Gzip];
@@ -137,6 +141,58 @@ fn gzip_is_every_member_and_nothing_else() {
 }
 
 #[test]
+fn what_follows_a_zlib_or_a_raw_stream_is_ignored_as_by_flate2() {
+    for format in [Format::Zlib, Format::Deflate] {
+        let packed = flate2_compress(b"one", format);
+        for after in [&b"\r\nendstream"[..], &packed] {
+            let both = [&packed, after].concat();
+            assert_eq!(
+                decoded(&both, format, Options::new()).ok(),
+                read_all(flate2_decoder(&both, format)).ok()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_stream_cannot_reach_into_the_one_that_this_thread_decoded_before() {
+    // A fixed block with a match of length 3 at distance 1, and nothing before it.
+    let reaches_back = [0x03, 0x02, 0x00];
+    assert!(decoded(&flate2_compress(b"secret", Format::Deflate), Format::Deflate, Options::new()).is_ok());
+    assert_eq!(decoded(&reaches_back, Format::Deflate, Options::new()), Err(ErrorKind::InvalidData));
+}
+
+#[test]
+fn short_and_interrupted_calls_change_nothing() {
+    let data = [prose(7, 600_000), noise(8, 9000)].concat();
+    for format in FORMATS {
+        let options = Options::new().level(Level::FASTEST);
+        let mut encoder = Encoder::new(Halting::new(Vec::new()), format, options);
+        encoder.write_all(&data).unwrap();
+        let packed = encoder.finish().unwrap().inner;
+        assert!(packed == compress(&data, format, options));
+        assert!(read_all(Decoder::new(Halting::new(&packed[..]), format, options)).unwrap() == data);
+    }
+}
+
+#[test]
+fn a_failed_read_keeps_its_kind_and_comes_after_the_content_before_it() {
+    struct Unplugged;
+    impl Read for Unplugged {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::ConnectionReset.into())
+        }
+    }
+    let (data, mut found) = (prose(9, 50_000), Vec::new());
+    let packed = flate2_compress(&data, Format::Gzip);
+    let mut decoder = Decoder::new(packed[..packed.len() / 2].chain(Unplugged), Format::Gzip, Options::new());
+    for _ in 0..2 {
+        assert_eq!(decoder.read_to_end(&mut found).unwrap_err().kind(), io::ErrorKind::ConnectionReset);
+    }
+    assert!(found.len() > data.len() / 4 && data.starts_with(&found));
+}
+
+#[test]
 fn a_failed_write_is_never_forgotten() {
     let mut room = [0; 100];
     let mut encoder = Encoder::new(&mut room[..], Format::Gzip, Options::new());
@@ -146,10 +202,9 @@ fn a_failed_write_is_never_forgotten() {
 
 #[test]
 fn any_number_of_threads_may_call() {
-    fn is_send<T: Send>() {}
-    fn is_shared<T: Send + Sync>() {}
-    let _ = (is_send::<Encoder<Vec<u8>>>, is_send::<Decoder<&[u8]>>, is_send::<zipkit::ZipFile>);
-    let _ = (is_shared::<Error>, is_shared::<zipkit::ZipArchive>, is_send::<zipkit::ZipWriter<Vec<u8>>>);
+    fn is_shared<T: Send + Sync + std::fmt::Debug>() {}
+    let _ = [is_shared::<Encoder<Vec<u8>>>, is_shared::<Decoder<&[u8]>>, is_shared::<Error>];
+    let _ = [is_shared::<ZipArchive>, is_shared::<ZipFile>, is_shared::<ZipWriter<Vec<u8>>>];
     let round_trip = |seed| {
         let data = prose(seed, 30_000);
         let packed = compress(&data, Format::Zlib, Options::new());

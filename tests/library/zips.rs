@@ -1,10 +1,13 @@
 //! Reading and writing zips.
 
+use std::fs::File;
 use std::io::{Cursor, Read, Write};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use zipkit::{Error, ErrorKind, FileOptions, Level, Options, ZipArchive, ZipWriter};
 
+use crate::halting::Halting;
 use crate::support::zip::{Member, archive, file, link};
 use crate::support::{Node, Sandbox, noise, prose};
 
@@ -63,11 +66,87 @@ fn what_is_written_is_read_by_the_library_and_by_the_command() {
 }
 
 #[test]
-fn a_large_entry_can_be_left_half_read() {
-    let archive = open(&[file("a", vec![7; 9 << 20]).deflated()], Options::new());
+fn a_large_entry_that_is_left_half_read_lets_go_of_the_input() {
+    let bytes: Arc<[u8]> = archive(&[file("a", vec![7; 9 << 20]).deflated()]).into();
     let mut start = [0; 3];
+    let archive = ZipArchive::from_bytes(bytes.clone(), Options::new()).unwrap();
     archive.by_index(0).unwrap().read_exact(&mut start).unwrap();
-    assert_eq!(start, [7; 3]);
+    drop(archive);
+    assert_eq!((start, Arc::strong_count(&bytes)), ([7; 3], 1));
+}
+
+#[test]
+fn short_and_interrupted_calls_change_nothing() {
+    let files = [("small", Level::DEFAULT, prose(1, 5000)), ("large", Level::FASTEST, prose(2, 600_000))];
+    let halting = fill(ZipWriter::new(Halting::new(Cursor::new(Vec::new())), Options::new()), &files);
+    assert!(halting.inner == fill(ZipWriter::new(Cursor::new(Vec::new()), Options::new()), &files));
+    let archive = ZipArchive::new(halting, Options::new()).unwrap();
+    assert!(files.into_iter().all(|(name, _, expected)| content(&archive, name) == Ok(expected)));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_that_is_a_pipe_is_a_stream_and_one_that_appends_is_refused() {
+    let files = [("large", Level::NONE, vec![7; 600_000])];
+    let (mut reader, writer) = std::io::pipe().unwrap();
+    let reading = std::thread::spawn(move || {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).map(|_| bytes)
+    });
+    drop(fill(ZipWriter::new(File::from(std::os::fd::OwnedFd::from(writer)), Options::new()), &files));
+    assert!(
+        reading.join().unwrap().unwrap() == fill(ZipWriter::new_stream(Vec::new(), Options::new()), &files)
+    );
+
+    let sandbox = Sandbox::new();
+    let appending = File::options().append(true).create(true).open(sandbox.path("a.zip")).unwrap();
+    let mut writer = ZipWriter::new(appending, Options::new().level(Level::NONE));
+    writer.start_file("large", FileOptions::new()).unwrap();
+    writer.write_all(&files[0].2).unwrap();
+    assert!(writer.finish().unwrap_err().to_string().contains("append mode"));
+}
+
+#[test]
+fn a_drop_ends_the_archive_unless_the_thread_has_panicked() {
+    for panics in [false, true] {
+        let mut bytes = Vec::new();
+        let write = || {
+            let mut writer = ZipWriter::new_stream(&mut bytes, Options::new());
+            writer.start_file("a", FileOptions::new()).unwrap();
+            writer.write_all(b"text").unwrap();
+            assert!(!panics);
+        };
+        assert_eq!(std::thread::scope(|scope| scope.spawn(write).join().is_err()), panics);
+        let found = ZipArchive::from_bytes(bytes, Options::new()).ok().map(|archive| content(&archive, "a"));
+        assert_eq!(found, (!panics).then(|| Ok(b"text".into())));
+    }
+}
+
+#[test]
+fn any_time_can_be_written() {
+    let (epoch, long) = (SystemTime::UNIX_EPOCH, Duration::from_secs(1 << 40));
+    let mut writer = ZipWriter::new_stream(Vec::new(), Options::new());
+    for (name, time) in [("epoch", epoch), ("late", epoch + long), ("early", epoch - long)] {
+        writer.start_file(name, FileOptions::new().modified(time)).unwrap();
+    }
+    let archive = ZipArchive::from_bytes(writer.finish().unwrap(), Options::new()).unwrap();
+    let times: Vec<_> = archive.entries().map(|file| file.modified().unwrap()).collect();
+    assert!(times[0] == epoch && times[2] < times[1]);
+}
+
+#[test]
+fn only_a_name_that_stays_inside_is_enclosed() {
+    let names = ["a/./b//c", "d/", "/a", "a/../b", "..", "./", "a\0b"];
+    let archive = open(&names.map(|name| file(name, "")), Options::new());
+    let paths: Vec<_> = archive.entries().map(|file| file.enclosed_name()).collect();
+    assert_eq!(paths, [Some("a/b/c".into()), Some("d".into()), None, None, None, None, None]);
+}
+
+#[test]
+fn extraction_sets_no_special_bit() {
+    let sandbox = Sandbox::new();
+    open(&[file("a", "x").mode(0o106_755)], Options::new()).extract(sandbox.path("out")).unwrap();
+    assert_eq!(sandbox.shell("ls -l out/a | cut -c 1-10").ok().text(), "-rwxr-xr-x\n");
 }
 
 #[test]
@@ -119,10 +198,16 @@ fn an_encrypted_entry_needs_its_password() {
 fn a_wrong_call_is_refused_and_harms_nothing() {
     let mut writer = ZipWriter::new_stream(Vec::new(), Options::new());
     assert!(writer.write(b"before any file").is_err());
-    for name in [String::new(), "n".repeat(65_536)] {
-        assert_eq!(writer.start_file(&name, FileOptions::new()).unwrap_err().kind(), ErrorKind::InvalidInput);
+    writer.start_file("taken", FileOptions::new()).unwrap();
+    for name in ["", &"n".repeat(65_536), "taken", "folder/", "a\0b"] {
+        assert_eq!(writer.start_file(name, FileOptions::new()).unwrap_err().kind(), ErrorKind::InvalidInput);
+        assert!(writer.write(b"not for the entry before").is_err());
     }
-    assert!(ZipArchive::from_bytes(writer.finish().unwrap(), Options::new()).unwrap().is_empty());
+    for comment in ["PK\x05\x06", &"c".repeat(65_536)] {
+        assert_eq!(writer.set_comment(comment).unwrap_err().kind(), ErrorKind::InvalidInput);
+    }
+    let archive = ZipArchive::from_bytes(writer.finish().unwrap(), Options::new()).unwrap();
+    assert_eq!((archive.len(), content(&archive, "taken"), archive.comment()), (1, Ok(Vec::new()), &b""[..]));
 }
 
 /// Signals that are caught, and the files that are mapped, as Linux reports them.
