@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use super::{Input, IoError, Source};
-use crate::sys::process::uninterrupted;
+use crate::sys::{self, process::uninterrupted};
 
 /// A private file with no name, for data that must be sought in but comes from or goes to a pipe.
 pub struct Spool(File);
@@ -31,7 +31,8 @@ impl Spool {
 }
 
 fn spool_error(error: io::Error) -> io::Error {
-    io::Error::other(format!("no room for a temporary copy ({error}); set TMPDIR to a folder with space"))
+    let cause = sys::describe(&error);
+    io::Error::other(format!("no room for a temporary copy ({cause}); set TMPDIR to a folder with space"))
 }
 
 impl Write for Spool {

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::printable::printable;
 use crate::sys::{self, Dir, FileId, FileVersion, Mode, Temporary};
 
 /// What becomes of a file that already has the output's name.
@@ -74,7 +75,7 @@ fn is_about_the_name(error: &io::Error) -> bool {
 }
 
 fn kept_as(temporary: &Path, error: &io::Error) -> io::Error {
-    let (cause, temporary) = (sys::describe(error), temporary.display());
+    let (cause, temporary) = (sys::describe(error), printable(temporary.as_os_str().as_encoded_bytes()));
     io::Error::new(error.kind(), format!("{cause}; the finished file is kept as {temporary}, so rename that"))
 }
 

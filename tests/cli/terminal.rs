@@ -186,6 +186,9 @@ fn the_echo_is_off_for_a_password_and_on_again_however_the_prompt_ends() {
         let echoes = || tcgetattr(&keyboard).unwrap().local_modes.contains(LocalModes::ECHO);
         terminal.wait_for("password");
         assert!(!echoes());
+        let suspend_key =
+            tcgetattr(&keyboard).unwrap().special_codes[rustix::termios::SpecialCodeIndex::VSUSP];
+        assert_eq!(suspend_key, libc::_POSIX_VDISABLE);
         terminal.press(keys);
         if let Some(signal) = signal {
             kill_process(Pid::from_child(&terminal.child), signal).unwrap();

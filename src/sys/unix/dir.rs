@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use rustix::fs::{AtFlags, CWD, FileType, Gid, OFlags, Uid};
 use rustix::io::Errno;
 
-use super::file::{modified_at, set_mode};
+use super::file::{modified_at, set_mode, sync};
 use super::{errno, process, xattr};
 use crate::sys::mode::Mode;
 use crate::sys::status::{FileId, FileKind, Status};
@@ -88,9 +88,18 @@ impl Dir {
     /// Whether a default ACL, and not the umask, decides the permissions of a new file called `name`.
     pub fn is_under_acl(&self, name: &Path) -> bool {
         let parent = name.parent().unwrap_or(name);
-        // A descriptor that was opened with O_PATH gives no attributes, but its name in /proc does.
-        let own_path = |fd: &OwnedFd| PathBuf::from(format!("/proc/self/fd/{}", fd.as_raw_fd()));
-        let ask = || xattr::has_default_acl(&self.fd.as_ref().map_or(".".into(), own_path).join(parent));
+        let ask = || match &self.fd {
+            None => xattr::has_default_acl(&Path::new(".").join(parent)).unwrap_or(false),
+            Some(fd) => {
+                // A descriptor that was opened with O_PATH gives no attributes, but its name in /proc does.
+                let own_path = PathBuf::from(format!("/proc/self/fd/{}", fd.as_raw_fd()));
+                // A chroot may have no /proc. This way needs the right to list the folder.
+                let reopened = || self.open_dir_as_file(&Path::new(".").join(parent)).ok();
+                xattr::has_default_acl(&own_path.join(parent)).unwrap_or_else(|| {
+                    reopened().is_some_and(|folder| xattr::open_folder_has_default_acl(&folder))
+                })
+            }
+        };
         let is_own = self.fd.is_some() && parent.as_os_str().is_empty();
         if is_own { *self.has_default_acl.get_or_init(ask) } else { ask() }
     }
@@ -166,8 +175,10 @@ impl Dir {
     pub fn sync_dir(&self, path: &Path) -> io::Result<()> {
         let folder = rustix::fs::openat(self.fd(), path, OFlags::RDONLY | OFlags::CLOEXEC, mode(0));
         // Not every folder can be opened or synchronised.
-        match folder.and_then(rustix::fs::fsync) {
-            Err(error @ (Errno::IO | Errno::NOSPC)) => Err(error.into()),
+        match folder.map(|folder| sync(&folder.into())) {
+            Ok(Err(error)) if matches!(Errno::from_io_error(&error), Some(Errno::IO | Errno::NOSPC)) => {
+                Err(error)
+            }
             _ => Ok(()),
         }
     }

@@ -71,24 +71,33 @@ pub fn prepare() {
     let mask = rustix::process::umask(Mode::from_raw_mode(0o077));
     rustix::process::umask(mask);
     UMASK.store(mask.bits() as _, SeqCst);
-    // A write past the file-size limit then fails like any other.
-    // SAFETY: any signal but SIGKILL and SIGSTOP may be ignored.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    COMMON_SIGNALS.into_iter().for_each(catch);
+    // With a handler, a write past the file-size limit fails like any other. Ignoring the signal would do that too,
+    // but a program that we start would inherit it.
+    extern "C" fn carry_on(_signal: c_int) {}
+    catch(libc::SIGXFSZ, carry_on);
+    COMMON_SIGNALS.into_iter().for_each(|signal| catch(signal, on_signal));
     OWNS_SIGNALS.store(true, SeqCst);
 }
 
 /// A signal that the parent has ignored, as `nohup` does, stays ignored. One that has a handler keeps it.
-fn catch(signal: c_int) {
-    // SAFETY: all zeros is a valid `sigaction`, and the handler has the plain one-argument signature.
+fn catch(signal: c_int, handler: extern "C" fn(c_int)) {
+    if let Some(mut action) = action_of(signal).filter(|action| action.sa_sigaction == libc::SIG_DFL) {
+        action.sa_sigaction = handler as usize;
+        action.sa_flags = libc::SA_RESTART;
+        // SAFETY: without SA_SIGINFO, a handler has the plain one-argument signature.
+        unsafe { libc::sigaction(signal, &action, std::ptr::null_mut()) };
+    }
+}
+
+pub(super) fn is_ignored(signal: c_int) -> bool {
+    action_of(signal).is_some_and(|action| action.sa_sigaction == libc::SIG_IGN)
+}
+
+fn action_of(signal: c_int) -> Option<libc::sigaction> {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call changes nothing.
     unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        if libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_DFL
-        {
-            action.sa_sigaction = on_signal as *const () as usize;
-            action.sa_flags = libc::SA_RESTART;
-            libc::sigaction(signal, &action, std::ptr::null_mut());
-        }
+        let mut action = std::mem::zeroed();
+        (libc::sigaction(signal, std::ptr::null(), &mut action) == 0).then_some(action)
     }
 }
 
@@ -96,7 +105,7 @@ fn catch(signal: c_int) {
 fn catch_rare_signals() {
     static CAUGHT: Once = Once::new();
     if owns_signals() {
-        CAUGHT.call_once(|| rare_signals().for_each(catch));
+        CAUGHT.call_once(|| rare_signals().for_each(|signal| catch(signal, on_signal)));
     }
 }
 
@@ -106,7 +115,7 @@ pub(super) fn owns_signals() -> bool {
 
 /// The permission bits that the umask may take from a new file. Reading it means changing it for a moment, which a
 /// library must not do. So without `prepare`, this is all of them.
-pub fn umask() -> u32 {
+pub(super) fn umask() -> u32 {
     UMASK.load(SeqCst)
 }
 

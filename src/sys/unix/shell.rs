@@ -5,17 +5,22 @@ use std::ffi::OsStr;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
+use super::process::is_ignored;
+
 /// The system's shell, set to run `line`.
 pub fn shell(line: &OsStr) -> Command {
     let mut command = Command::new("/bin/sh");
     command.arg("-c").arg(line);
-    let restore_signal = || {
-        // SAFETY: the default action is valid for any signal. This one is ignored by `process::prepare`.
-        unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_DFL) };
-        Ok(())
-    };
-    // SAFETY: `signal` may be called between `fork` and `exec`.
-    unsafe { command.pre_exec(restore_signal) };
+    // The standard library gives every child the default action for SIGPIPE, even if our parent has ignored it.
+    if is_ignored(libc::SIGPIPE) {
+        // SAFETY: `signal` may be called between `fork` and `exec`, and SIGPIPE may be ignored.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+                Ok(())
+            })
+        };
+    }
     command
 }
 

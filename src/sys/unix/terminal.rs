@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 
-use rustix::termios::{LocalModes, OptionalActions, tcdrain, tcgetattr, tcsetattr};
+use rustix::termios::{LocalModes, OptionalActions, SpecialCodeIndex, tcdrain, tcgetattr, tcsetattr};
 
 use super::process::{edit_cleanup, uninterrupted};
 
@@ -22,6 +22,8 @@ impl HiddenInput {
         uninterrupted(|| edit_cleanup(|cleanup| cleanup.terminal = Some(saved)));
         let mut input = HiddenInput(terminal);
         settings.local_modes.remove(LocalModes::ECHO | LocalModes::ECHONL);
+        // After Ctrl-Z and `fg`, the shell would have left the echo on.
+        settings.special_codes[SpecialCodeIndex::VSUSP] = libc::_POSIX_VDISABLE;
         tcsetattr(&input.0, OptionalActions::Now, &settings)?;
         input.0.write_all(prompt.as_bytes())?;
         Ok(input)

@@ -17,8 +17,13 @@ pub fn copy_attributes(from: &Path, to: &File) {
     }
 }
 
-pub(super) fn has_default_acl(folder: &Path) -> bool {
-    calls::get(folder, DEFAULT_ACL).is_some()
+/// `None` if there is no such folder.
+pub(super) fn has_default_acl(folder: &Path) -> Option<bool> {
+    if calls::get(folder, DEFAULT_ACL).is_some() { Some(true) } else { folder.exists().then_some(false) }
+}
+
+pub(super) fn open_folder_has_default_acl(folder: &File) -> bool {
+    calls::has(folder, DEFAULT_ACL)
 }
 
 /// A version of 4 bytes, then entries of 8: a tag of 2 bytes, rights of 2 and an id of 4, all little-endian
@@ -45,7 +50,10 @@ impl Acl {
     }
 
     pub fn remove_from(file: &File) {
-        calls::remove(file, ACCESS_ACL);
+        // Asking is cheaper than removing nothing, which the file system may journal.
+        if calls::has(file, ACCESS_ACL) {
+            calls::remove(file, ACCESS_ACL);
+        }
     }
 }
 
@@ -86,11 +94,12 @@ mod calls {
         fsetxattr(file, name, value, XattrFlags::empty()).is_ok()
     }
 
+    pub fn has(file: &File, name: &[u8]) -> bool {
+        fgetxattr(file, name, &mut [0u8; 0]).is_ok()
+    }
+
     pub fn remove(file: &File, name: &[u8]) {
-        // Asking is cheaper than removing nothing, which the file system may journal.
-        if fgetxattr(file, name, &mut [0u8; 0]).is_ok() {
-            let _ = fremovexattr(file, name);
-        }
+        let _ = fremovexattr(file, name);
     }
 }
 
@@ -108,6 +117,10 @@ mod calls {
     }
 
     pub fn set(_: &File, _: &[u8], _: &[u8]) -> bool {
+        false
+    }
+
+    pub fn has(_: &File, _: &[u8]) -> bool {
         false
     }
 

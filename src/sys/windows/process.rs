@@ -11,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
 
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
-use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::Win32::System::Console::{CTRL_LOGOFF_EVENT, SetConsoleCtrlHandler};
 use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
 
 type Step = Box<dyn Fn() + Send>;
@@ -36,14 +36,13 @@ pub fn prepare() {
     unsafe { SetConsoleCtrlHandler(Some(on_event), 1) };
 }
 
-/// Ctrl-C, Ctrl-Break, or the end of the console or of the session.
-extern "system" fn on_event(_event: u32) -> i32 {
+/// Ctrl-C, Ctrl-Break, or the end of the console or of the system.
+extern "system" fn on_event(event: u32) -> i32 {
+    // Only a service hears of this, whichever user logs off, and it should go on (HandlerRoutine, "Remarks").
+    if event == CTRL_LOGOFF_EVENT {
+        return 0;
+    }
     end(STATUS_CONTROL_C_EXIT.cast_unsigned(), || ())
-}
-
-/// The usual one on Unix. Windows has none.
-pub fn umask() -> u32 {
-    0o022
 }
 
 pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {

@@ -51,6 +51,20 @@ fn an_ignored_signal_stays_ignored() {
 }
 
 #[test]
+fn a_program_that_we_start_ignores_the_signals_that_our_parent_does() {
+    for setup in ["", "trap '' PIPE XFSZ INT;"] {
+        let show = "grep SigIgn /proc/self/status";
+        let script =
+            format!("{setup} {show}; touch f; zipkit zip -q -T -TT '{show} >seen; true' a.zip f; cat seen");
+        let text = crate::support::Sandbox::new().shell(&script).ok().text();
+        // Above these are the signals that the C library keeps for itself.
+        let ignored = |line: &str| u64::from_str_radix(&line["SigIgn:\t".len()..], 16).unwrap() & 0x7fff_ffff;
+        let masks: Vec<u64> = text.lines().map(ignored).collect();
+        assert_eq!(masks, [masks[0]; 2]);
+    }
+}
+
+#[test]
 fn a_kill_at_any_write_or_close_leaves_the_input_and_the_older_output_whole() {
     let check = |ended: Ended| {
         let is_whole = |ended: &Ended| ended.kept(ended.case.input) && ended.kept(ended.case.output);

@@ -100,6 +100,19 @@ fn a_default_acl_decides_who_may_read_a_new_file() {
     }
 }
 
+#[test]
+fn a_default_acl_is_obeyed_where_there_is_no_proc() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "text").shell("chmod 666 f; zipkit zip -q a.zip f; mkdir out").ok();
+    let without_proc =
+        |line: &str| sandbox.shell(&format!("unshare -rm sh -c 'mount -t tmpfs none /proc && {line}'"));
+    // Not every system lets a user have mounts of their own.
+    if set_attribute(&sandbox.path("out"), DEFAULT_ACL, &acl(None)) && without_proc("true").code == Some(0) {
+        without_proc("umask 022; zipkit unzip -q a.zip -d out").ok();
+        assert_eq!(mode(&sandbox, "out/f"), 0o600);
+    }
+}
+
 fn takes_the_place_of_its_input(case: &Case) -> bool {
     ["gzip", "gunzip"].contains(&case.line.split(' ').next().unwrap())
 }
