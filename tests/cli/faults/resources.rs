@@ -1,5 +1,7 @@
 //! Too few threads, descriptors or bytes of memory.
 
+use std::path::Path;
+
 use libc::{EAGAIN, ENODEV};
 
 use super::scene::*;
@@ -52,7 +54,7 @@ fn a_wide_and_deep_tree_needs_eight_descriptors() {
 
 /// Raises the cap until the command succeeds, so that allocations fail at many different points.
 #[test]
-fn running_out_of_memory_is_one_line_and_leaves_nothing() {
+fn running_out_of_memory_is_one_line_and_leaves_nothing_partial() {
     const STEP_KIB: usize = 512;
     let capped = |kib: usize, scene: Scene| scene.run(&format!("ulimit -v {kib}"));
     let starts =
@@ -60,9 +62,16 @@ fn running_out_of_memory_is_one_line_and_leaves_nothing() {
     let least = (STEP_KIB..).step_by(STEP_KIB).find(starts).unwrap();
     let mut refusals = 0;
     for case in [GZIP, GUNZIP, ZIP_MOVE, UNZIP, ENCODE] {
+        let finished = Scene::new(case, &LARGE).run("").succeeded().after;
+        // Memory can also run out once the output is whole and has its name.
+        let is_whole = |ended: &Ended| {
+            let is_finished = ended.after.get(Path::new(case.output)) == finished.get(Path::new(case.output));
+            let has_no_other = ended.after.keys().all(|path| ended.before.contains_key(path));
+            ended.before == ended.after || is_finished && has_no_other
+        };
         let runs = (least..).step_by(STEP_KIB).map(|kib| capped(kib, Scene::new(case, &LARGE)));
         for ended in runs.take_while(|ended| ended.code != Some(0)) {
-            ended.failed(&["memory", "ulimit -v"]).changed_nothing();
+            ended.failed(&["memory", "ulimit -v"]).check(is_whole, "the old files or the finished ones");
             refusals += 1;
         }
     }
