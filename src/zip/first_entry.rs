@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::chain::{Decoders, Integrity, Outcome, Parallel, Recorded};
+use super::chain::{Decoders, Outcome, Parallel, Recorded};
 use super::coding::Coding;
 use super::crypto::{EncryptionHeader, Keyring};
 use super::limit::Limited;
@@ -26,7 +26,6 @@ pub struct Finished {
     pub content: CrcAndSize,
     /// Of the data, with what encryption adds to it.
     pub compressed_size: u64,
-    pub integrity: Integrity,
     /// Whether another entry's header comes next.
     pub is_followed: bool,
 }
@@ -100,11 +99,10 @@ impl FirstEntry {
             recorded.content = CrcAndSize { crc32: descriptor.crc32, size: descriptor.size };
             recorded.may_have_wrapped = !descriptor.is_wide;
         }
-        let integrity = decoded.verify(recorded)?;
+        decoded.verify(recorded)?;
         Ok(Finished {
             content,
             compressed_size,
-            integrity,
             is_followed: source.peek(4)?.starts_with(&LocalHeader::SIGNATURE),
         })
     }

@@ -49,7 +49,9 @@ fn imports(module: &Module, code: &str) -> Vec<Module> {
         matches!(before.rsplit('\n').next().unwrap().trim(), "" | "pub" | "pub(super)" | "pub(crate)")
     });
     let is_in_path = |character: char| character.is_alphanumeric() || "_:$".contains(character);
-    let inline = code.split(|character| !is_in_path(character)).filter(|word| word.starts_with("crate::"));
+    let inline = code
+        .split(|character| !is_in_path(character))
+        .filter(|word| word.starts_with("crate::") && !word.ends_with("::"));
     let resolve = |path: String| {
         let mut full = module.clone();
         for part in path.split("::") {

@@ -31,4 +31,4 @@ pub use survey::Survey;
 pub use task::Task;
 pub use text::{Text, is_marked_text};
 pub use times::{clock_parts, clock_time, newest_time};
-pub use verify::{verify, verify_with};
+pub use verify::verify_with;

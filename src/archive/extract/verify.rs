@@ -7,17 +7,7 @@ use super::readers::Readers;
 use crate::io::{Error, IoError};
 use crate::parallel::pipeline;
 use crate::parallel::{ThreadBudget, Threads};
-use crate::zip::{Archive, ContentReader, Entry, EntryError, Integrity};
-
-/// `verify_with`, for entries that need no password.
-pub fn verify<'a>(
-    archive: &Archive,
-    entries: &[&'a Entry],
-    threads: Threads,
-    report: impl FnMut(&'a Entry, Result<Integrity, EntryError>) + Send,
-) -> Result<(), IoError> {
-    verify_with(&Readers::new(archive), entries, threads, report)
-}
+use crate::zip::{ContentReader, Entry, EntryError, Integrity};
 
 /// Reports on each entry, in order. It fails only if the archive itself cannot be read.
 pub fn verify_with<'a>(

@@ -64,12 +64,12 @@ impl Keyring {
     }
 
     /// In the order to try them.
-    pub(in crate::zip) fn candidates(&self) -> Vec<Arc<Password>> {
+    pub fn candidates(&self) -> Vec<Arc<Password>> {
         self.0.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Moves a password that has opened an entry to the front, since the next entry most likely has the same.
-    pub(in crate::zip) fn prefer(&self, password: &Arc<Password>) {
+    pub fn prefer(&self, password: &Arc<Password>) {
         let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
         if let Some(index) = known.iter().position(|known| Arc::ptr_eq(known, password)) {
             known[..=index].rotate_right(1);

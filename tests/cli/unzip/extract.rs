@@ -55,7 +55,8 @@ fn messages() {
     sandbox.write("html", "\n<!DOCTYPE html>").write("empty", "").write("text", "words");
     let mut split = archive(&[file("part", "x")]);
     let this_disk = split.len() - 18;
-    split[this_disk] = 1;
+    // The entry starts in the part before this one.
+    (split[0], split[this_disk]) = (0, 1);
     sandbox.write("split.zip", split).write("first.z01", b"PK\x07\x08PK\x03\x04");
     let lines = [
         "unzip split",

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use bzip2::{Decompress, Status};
 
-use super::{MAGIC, units_to_hold};
+use super::header::{MAGIC, units_to_hold};
 use crate::io::{IoError, Source};
 use crate::zip::method::codec::{CodecError, Declared, Input, Outcome, Scratch};
 

@@ -6,7 +6,7 @@
 
 use bzip2::{Action, Compress, Compression, Status};
 
-use super::{BLOCK_MARGIN, BLOCK_UNIT, MAGIC, units_to_hold};
+use super::header::{BLOCK_MARGIN, BLOCK_UNIT, MAGIC, units_to_hold};
 
 /// The trailer is these 48 bits, the stream's CRC, and zeros up to a whole byte.
 const END_MAGIC: u128 = 0x1772_4538_5090;
