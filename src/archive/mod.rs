@@ -8,5 +8,3 @@ pub mod gzip;
 pub mod parts;
 pub mod range;
 pub mod recompress;
-
-pub use filter::{Filter, Patterns};

@@ -17,7 +17,7 @@ pub use inspect::{HeaderField, Inspector, Part};
 pub use members::Summary;
 pub use read::Reader;
 pub use trailer::Ending;
-pub use write::{Format, Framing, compress};
+pub use write::{Format, compress};
 
 #[cfg(test)]
 mod tests;

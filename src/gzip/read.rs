@@ -39,10 +39,6 @@ impl Reader {
         Ok(Reader { header, container, is_bgzf })
     }
 
-    pub fn container(&self) -> Container {
-        self.container
-    }
-
     /// Whether the first member is a BGZF block.
     pub fn is_bgzf(&self) -> bool {
         self.is_bgzf

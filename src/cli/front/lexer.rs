@@ -127,10 +127,17 @@ impl<'a> Lexer<'a> {
             return Ok(name);
         }
         let fitting: Vec<&str> = self.names().filter(|name| name.starts_with(typed)).collect();
+        // `--pass` is `--password`, which `--password-file` only extends.
+        let stem = fitting.iter().find(|&stem| {
+            fitting.iter().all(|name| {
+                name.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+            })
+        });
         let established: Vec<&str> = self.established().filter(|name| fitting.contains(name)).collect();
         let refused = self.rules.refused.iter().find(|(flag, _)| flag.starts_with(typed));
         match (&fitting[..], &established[..]) {
             (_, &[name]) => Ok(name),
+            _ if let Some(&stem) = stem => Ok(stem),
             (&[first, ref others @ ..], _)
                 if others.iter().all(|&name| self.meaning(name) == self.meaning(first)) =>
             {
@@ -206,9 +213,6 @@ impl<'a> Lexer<'a> {
         {
             return Err(refusal(refused));
         }
-        if let Some(lacking) = self.rules.lacking.iter().find(|flag| is_longer_match(flag)) {
-            return Err(format!("there is no option {lacking}"));
-        }
         let (long, after) = match (found, letters[0]) {
             (Some((long, len)), _) => (long, &letters[len..]),
             (None, b'h') => (HELP, &[][..]),
@@ -225,6 +229,9 @@ impl<'a> Lexer<'a> {
             Some(after) => {
                 self.negate(long);
                 return Ok(after);
+            }
+            None if after.starts_with(b"-") && matches!(self.rules.negation, Negation::Trailing(_)) => {
+                return Err(format!("{long} cannot be negated"));
             }
             None if negations > 0 => (0..negations).for_each(|_| self.negate(long)),
             None => self.give(long, None)?,

@@ -44,8 +44,6 @@ pub struct ArgRules {
     pub dash_value: Option<&'static str>,
     /// The other tool's flags that are not offered, each with the reason.
     pub refused: Pairs,
-    /// The other tool's flags of two letters, which must not be read as two of ours.
-    pub lacking: Names,
     /// Long flags and aliases that keep their abbreviations when a newer flag starts the same way.
     pub established: Names,
     /// An environment variable that holds defaults, and the only options that are taken from it.
@@ -73,7 +71,6 @@ impl ArgRules {
         after_dashes: &[],
         dash_value: None,
         refused: &[],
-        lacking: &[],
         established: &[],
         defaults: None,
         environment: &[],

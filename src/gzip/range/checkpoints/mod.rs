@@ -8,5 +8,4 @@ mod format;
 mod locate;
 
 pub use build::{SPACING, build};
-pub use format::FileStamp;
 pub use locate::locate;
