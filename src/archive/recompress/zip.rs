@@ -12,13 +12,17 @@ use super::signature;
 use super::streams::{self, Framing, Part, Settings};
 use crate::io::{Cursor, Error, IoError, ReadAt, Source};
 use crate::parallel::{ThreadBudget, Threads};
-use crate::zip::records::{End, IN_ZIP64, Record, Zip64End, Zip64Locator, flag};
-use crate::zip::{Archive, ContentReader, Descriptor, Directory, Entry, EntryError, Local, Method};
+use crate::zip::records::{self, End, IN_ZIP64, Record, Zip64End, Zip64Locator, flag};
+use crate::zip::{
+    Archive, ContentReader, Descriptor, Directory, Entry, EntryError, FormatError, Local, Method,
+};
 
 fn open(file: &dyn ReadAt) -> Outcome<Archive<'_>> {
     let archive = Archive::open(file, None).map_err(|error| error.map(Problem::Zip))?;
     archive.check_overlap().map_err(Problem::Zip)?;
-    Ok(archive)
+    // The reader does without an end record that has been overwritten, but such a file is damaged.
+    let end = records::read::<End>(&mut Cursor::new(file), archive.directory.end..u64::MAX)?;
+    end.map(|_| archive).ok_or(Problem::Zip(FormatError::NoEnd).into())
 }
 
 fn about(archive: &Archive, entry: &Entry, error: Error<EntryError>) -> Error<Problem> {

@@ -175,6 +175,8 @@ fn damaged_and_signed_archives_are_left_alone() {
     let entry = loose("a", &prose(1, 3000));
     let with = |other: Member| archive(&[entry.clone(), other]);
     let wrapped = |layout: Layout| layout.build(std::slice::from_ref(&entry));
+    let mut without_end = with(file("b", "b"));
+    without_end.last_chunk_mut::<22>().unwrap().fill(0);
     let mut program = vec![0; 256];
     for (at, bytes) in [(0, &b"MZ"[..]), (0x3c, b"\x40"), (0x40, b"PE"), (0x58, b"\x0b\x01"), (0xdc, b"\x08")]
     {
@@ -183,7 +185,8 @@ fn damaged_and_signed_archives_are_left_alone() {
     for (zip, words) in [
         (with(Member { crc32: 1, ..loose("b", b"text") }), "b: bad CRC"),
         (with(Member { crc32: 1, ..file("b", b"text") }), "b: bad CRC"),
-        (with(Member { offset: Some(0), ..entry.clone() }), "overlap"),
+        (with(Member { name: b"b".into(), offset: Some(0), ..entry.clone() }), "overlap"),
+        (without_end, "a.zip"),
         (with(file("b", "b"))[..500].to_vec(), "cut short"),
         (wrapped(Layout { gap: b"signatures, APK Sig Block 42", ..Layout::default() }), "APK signing block"),
         (wrapped(Layout { stub: b"Cr24\x03\0\0\0", ..Layout::default() }), "Chrome extension"),
