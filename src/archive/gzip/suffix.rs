@@ -52,28 +52,32 @@ impl Suffixes {
 
     /// The name of a compressed file's content. `None` unless `path` has the suffix of a compressed file.
     pub fn plain_name(&self, path: &Path) -> Option<PathBuf> {
-        let known = self
-            .tool
-            .known_suffixes()
-            .iter()
-            .map(|suffix| (suffix.as_bytes(), if TAR_SUFFIXES.contains(suffix) { ".tar" } else { "" }));
-        let all = known.chain([(self.own.as_encoded_bytes(), "")]);
-        let fitting = all.filter_map(|(suffix, replacement)| Some((self.stem(path, suffix)?, replacement)));
-        // The longest suffix counts, so that `-S z` does not leave `a.g` of `a.gz`.
-        let (stem, replacement) = fitting.min_by_key(|(stem, _)| stem.len())?;
-        Some(with_suffix(sys::path(stem), replacement))
+        let suffix = self.of(path)?;
+        let is_tar = TAR_SUFFIXES.iter().any(|tar| tar.as_bytes() == suffix);
+        Some(with_suffix(sys::path(self.stem(path, suffix)?), if is_tar { ".tar" } else { "" }))
+    }
+
+    /// The suffix of a compressed file that `path` has. The longest counts, so that `-S z` does not leave `a.g`
+    /// of `a.gz`.
+    pub fn of(&self, path: &Path) -> Option<&[u8]> {
+        let known = self.tool.known_suffixes().iter().map(|suffix| suffix.as_bytes());
+        let all = [self.own.as_encoded_bytes()].into_iter().chain(known);
+        all.filter(|suffix| self.stem(path, suffix).is_some()).max_by_key(|suffix| suffix.len())
     }
 
     /// Whether its name says that a file needs no compressing. For pigz, only the suffix that it would add does.
     pub(super) fn marks_as_compressed(&self, path: &Path) -> bool {
         match self.tool {
-            Tool::Gzip => self.plain_name(path).is_some(),
+            Tool::Gzip => self.of(path).is_some(),
             Tool::Pigz => path.as_os_str().as_encoded_bytes().ends_with(self.own.as_encoded_bytes()),
         }
     }
 
     /// `path` if it exists, or else the compressed file that it names without its suffix.
     pub(super) fn find_compressed(&self, path: &Path) -> PathBuf {
+        if self.tool == Tool::Gzip && self.of(path).is_some() {
+            return path.into();
+        }
         let implied = self.tool.implied_suffixes().iter().map(|suffix| with_suffix(path, suffix));
         let mut candidates = [path.into(), self.compressed_name(path)].into_iter().chain(implied);
         candidates.find(|candidate: &PathBuf| candidate.symlink_metadata().is_ok()).unwrap_or(path.into())

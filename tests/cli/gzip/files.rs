@@ -70,7 +70,7 @@ fn a_file_cut_at_any_length_is_an_error() {
     for length in (0..whole.len()).filter(|&length| length != first.len()) {
         sandbox.write("a.gz", &whole[..length]).zipkit("gunzip a.gz").fails(1, "a.gz: ");
         assert_eq!((sandbox.tree(".").len(), sandbox.read("a.gz").len()), (1, length));
-        sandbox.pipe(["gzip -t", "gzip -l", "zcat"][length % 3], &whole[..length]).fails(1, "standard input");
+        sandbox.pipe(["gzip -t", "gzip -l", "zcat"][length % 3], &whole[..length]).fails(1, "stdin: ");
     }
 }
 

@@ -65,6 +65,8 @@ const GZIP_LINES: &str = r#"
     gzip -l c.Z p.z one.zip stored.zip ¦ gzip -lv c.Z p.z one.zip stored.zip ¦ gzip -l two.zip
     gzip -m a ¦ gzip -nM a ¦ gzip -Mn a ¦ gzip -mN a ¦ gunzip -M z.gz ¦ gunzip -Nmf z.gz ¦ gzip -a a ¦ gzip -aq a ¦ gzip -Z a
     gzip -H > /dev/null ¦ seq 300000 | gzip > long.gz; zgrep -q 2 long.gz; echo $?; rm long.gz
+    gzip -vc a 2>&1 > /dev/null | tr -d 0-9 ¦ GZIP=-q gzip d 2>&1 | grep -c directory ¦ cp z.gz o.gz.gz; gunzip o.gz
+    gzip t.tgz 2>&1 | grep -o 'already has .tgz suffix -- unchanged' ¦ zcat < a 2>&1 | grep -o 'stdin: not in gzip format'
     GZIP='-9 -n' gzip a 2>&- ¦ GZIP=-9 gzip -1 a 2>&- ¦ GZIP=-9 gunzip z.gz 2>&-
     script -qec 'gzip < a' /dev/null > /dev/null ¦ script -qec gunzip /dev/null > /dev/null
     script -qec 'gzip -f < a' /dev/null > /dev/null ¦ script -qec 'zcat z.gz' /dev/null
@@ -82,7 +84,7 @@ const PIGZ_LINES: &str = r#"
     pigz -f both ¦ pigz z.gz ¦ pigz -c z.gz ¦ pigz -f z.gz ¦ pigz t.tgz ¦ pigz -c a > /dev/full
     pigz -z a && unpigz -c a.zz | cmp - b; rm a.zz ¦ pigz -S .x -z a && rm a.zz ¦ pigz -zK a && unzip -p a.zip && rm a.zip
     pigz -K -A name < a > o.zip && unzip -p o.zip name && rm o.zip ¦ pigz -Knc a | funzip ¦ pigz -K a && unpigz -N a.zip
-    PIGZ=-k pigz a ¦ GZIP='-S .x' pigz a ¦ GZIP=-1 PIGZ=-9 pigz a ¦ PIGZ=-n pigz -N a
+    pigz -zC note -c a > /dev/null ¦ PIGZ=-k pigz a ¦ GZIP='-S .x' pigz a ¦ GZIP=-1 PIGZ=-9 pigz a ¦ PIGZ=-n pigz -N a
     unpigz z.gz y.gz nil.gz ¦ unpigz z ¦ unpigz l ¦ unpigz k ¦ unpigz t.tgz w-gz w2_z c.Z l.zz one.zip ¦ unpigz u.TAZ
     unpigz v.GZ ¦ unpigz bare ¦ unpigz -c bare ¦ unpigz -t bare ¦ unpigz -r d ¦ unpigz < z.gz
     unpigz -M z.gz ¦ unpigz -Nf z.gz ¦ unpigz -Nmf z.gz ¦ unpigz -N d/sub/climb.gz ¦ unpigz -Nf one.zip ¦ unpigz -v z.gz

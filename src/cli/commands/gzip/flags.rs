@@ -142,7 +142,10 @@ impl Run for Gzip {
             "--no-name", "--processes", "--quiet", "--recursive", "--rsyncable", "--silent", "--stdout", "--suffix",
             "--synchronous", "--test", "--threads", "--to-stdout", "--uncompress", "--verbose", "--zlib",
         ],
-        defaults: Some(("GZIP", &[LEVEL, "--name", "--no-name", "--rsyncable", "--synchronous"])),
+        defaults: Some((
+            "GZIP",
+            &[LEVEL, "--name", "--no-name", "--quiet", "--rsyncable", "--synchronous", "--verbose"],
+        )),
         ..ArgRules::PLAIN
     };
 

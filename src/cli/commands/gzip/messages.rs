@@ -10,11 +10,12 @@ use crate::cli::commands::open_zip::identify;
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged};
 use crate::deflate::encode::Sizes;
+use crate::explain::printable;
 use crate::gzip::{self, pack};
 use crate::lz78::lzw;
 
 pub fn skipped(options: &Options, path: &Path, reason: Skip) -> Outcome {
-    let links;
+    let composed;
     let text = match reason {
         Skip::SymbolicLink => "is a symbolic link; use -f to follow it, or -c",
         Skip::Folder => "is a directory, so it is ignored; use -r to go into it",
@@ -23,13 +24,15 @@ pub fn skipped(options: &Options, path: &Path, reason: Skip) -> Outcome {
         Skip::SetId => "is set-user-ID or set-group-ID, so it is ignored; use -c to read it",
         Skip::Sticky => "has the sticky bit, so it is ignored; use -f to take it",
         Skip::HardLinks(count) => {
-            links =
+            composed =
                 format!("has {}, so it is ignored; use -f to take it", console::count(count, "other link"));
-            &links
+            &composed
         }
         Skip::UnknownSuffix => "unknown suffix, so it is ignored; use -S to name the suffix, or -c",
         Skip::AlreadyCompressed => {
-            "already has a compressed file's suffix, so it is unchanged; use -f to compress it"
+            let suffix = printable(options.rules.suffixes.of(path).unwrap_or_default());
+            composed = format!("already has {suffix} suffix -- unchanged; use -f to compress it");
+            &composed
         }
     };
     let failure = Failure::about(path, text);
@@ -42,6 +45,11 @@ pub fn skipped(options: &Options, path: &Path, reason: Skip) -> Outcome {
         Skip::AlreadyCompressed => Ok(options.note(failure)),
         _ => Ok(options.warn(failure)),
     }
+}
+
+/// The input's name in a message about its data. Scripts search for `stdin: not in gzip format` and the like.
+pub fn data_name(ends: Endpoints<'_>) -> &Path {
+    ends.input.unwrap_or(Path::new("stdin"))
 }
 
 /// Reports what follows the data, which ends at byte `position`, and returns the exit code.
@@ -86,10 +94,11 @@ pub fn written(options: &Options, ends: Endpoints, sizes: Sizes) {
     let line = if options.is_pigz() {
         let (from, to) = (ends.input.map(shown), ends.output.map(shown));
         format!("{} to {}", from.unwrap_or("<stdin>".into()), to.unwrap_or("<stdout>".into()))
+    } else if ends.input.is_none() {
+        saving(sizes)
     } else {
         let verb = if options.keeps_original { "created" } else { "replaced with" };
-        let result = ends.output.map(|path| format!(" -- {verb} {}", shown(path))).unwrap_or_default();
-        format!("{}{}{result}", label(ends), saving(sizes))
+        format!("{}{} -- {verb} {}", label(ends), saving(sizes), ends.output.map_or("stdout".into(), shown))
     };
     console::print_to_stderr(&(line + "\n"));
 }

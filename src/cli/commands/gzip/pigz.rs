@@ -10,7 +10,7 @@ use super::run::{self, Task};
 use crate::archive::gzip::{Action, Container, Encoding, Rules, Saved, Suffixes, Tool};
 use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::run::Run;
-use crate::cli::report::failure::{Failure, Outcome};
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::deflate::encode::{Cuts, Level, Style};
 use crate::parallel::Threads;
 
@@ -188,7 +188,14 @@ impl Run for Pigz {
         if let Some(problem) = suffix_problem(self.suffix.as_ref()) {
             return Err(Failure::usage(USAGE, problem));
         }
-        Ok(run::all(&self.into_options(), &Task::Transfer))
+        let options = self.into_options();
+        let Options { encoding, rules, .. } = &options;
+        let loses_comment = encoding.comment.is_some()
+            && encoding.container == Container::Zlib
+            && rules.action == Action::Compress;
+        let warning = Failure::about("-C", "zlib has no place for a comment, so it is left out");
+        let code = if loses_comment { options.warn(warning) } else { SUCCESS };
+        Ok(options.worse(code, run::all(&options, &Task::Transfer)))
     }
 }
 

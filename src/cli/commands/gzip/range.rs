@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use super::options::WARNED;
 use crate::archive::range::{self, Indexer, Rejected};
 use crate::cli::commands::files::Endpoints;
 use crate::cli::report::console::shown;
@@ -11,9 +12,6 @@ use crate::cli::report::progress;
 use crate::gzip::range::IndexError;
 use crate::gzip::{Ending, FormatError, Summary};
 use crate::parallel::Threads;
-
-/// GNU gzip's exit code for a warning.
-const WARNED: u8 = 2;
 
 /// A number of bytes, with the suffixes of GNU `head -c`: `K` and `KiB` are 1024, `kB` is 1000, and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

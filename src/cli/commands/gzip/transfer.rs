@@ -105,7 +105,7 @@ impl<'a> Transfer<'a> {
                 let message = messages::not_compressed(start);
                 // A mapped file that is truncated under us reads as zeros, which the next look reports.
                 input.peek(1).map_err(|error| self.failure(ends, error))?;
-                Err(Failure::about(ends.input_name(), message))
+                Err(Failure::about(messages::data_name(ends), message))
             }
             kind => {
                 let reader = input.decode(|input| Reader::open(kind, input));
@@ -155,7 +155,7 @@ impl<'a> Transfer<'a> {
                 "has more than one entry -- unchanged; use `zipkit unzip`",
             ));
         }
-        let code = messages::ending(options, ends.input_name(), ending, input.position());
+        let code = messages::ending(options, messages::data_name(ends), ending, input.position());
         self.commit(ends, input.metadata(), output, rules.saved_time(&reader.header))?;
         if ending == Ending::MoreEntries {
             return Ok(code);
@@ -178,7 +178,7 @@ impl<'a> Transfer<'a> {
         let summary = summary.map_err(|error| self.failure(ends, error))?;
         let code = match summary.ending {
             Ending::Junk { .. } if options.rules.passes_plain_data(ends.input) => SUCCESS,
-            ending => messages::ending(options, ends.input_name(), ending, input.position()),
+            ending => messages::ending(options, messages::data_name(ends), ending, input.position()),
         };
         let file_size = input.size().unwrap_or(input.position());
         self.report_checked(ends, &reader.header, summary, file_size, input.metadata());
@@ -258,7 +258,7 @@ impl<'a> Transfer<'a> {
         match error.into() {
             Error::Io(IoError::Read(error)) => self.options.system_failure(ends.input_name(), &error),
             Error::Io(IoError::Write(error)) => self.options.system_failure(ends.output_name(), &error),
-            Error::Data(error) => Failure::about(ends.input_name(), messages::describe(error)),
+            Error::Data(error) => Failure::about(messages::data_name(ends), messages::describe(error)),
         }
     }
 }
