@@ -24,6 +24,8 @@ pub(super) struct Summary {
     pub crc: Crc32,
     pub size: u64,
     pub is_text: bool,
+    /// Whether its line ends were changed, and it is not text after all.
+    pub is_converted_binary: bool,
 }
 
 impl Summary {
@@ -31,6 +33,7 @@ impl Summary {
         self.crc.combine(&next.crc);
         self.size += next.size;
         self.is_text &= next.is_text;
+        self.is_converted_binary |= next.is_converted_binary;
     }
 }
 
@@ -136,10 +139,14 @@ impl<'s> Compressor<'s> {
         // Like Info-ZIP, this looks only at what it is to compress.
         let is_judged = self.settings.times == Times::Own
             && self.settings.compression.method_for(origin.item) != Method::STORED;
+        let is_converted =
+            self.settings.line_ends.is_some() && !origin.is_unconverted && origin.item.kind() == Kind::File;
+        let is_binary = (is_judged || is_converted) && has_binary(content);
         Summary {
             crc,
             size: content.len() as u64,
-            is_text: is_judged && !content.is_empty() && !has_binary(content),
+            is_text: is_judged && !content.is_empty() && !is_binary,
+            is_converted_binary: is_converted && is_binary,
         }
     }
 

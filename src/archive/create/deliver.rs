@@ -112,7 +112,7 @@ impl<'a, Report: FnMut(Event<'a>)> Delivery<'a, '_, '_, Report> {
         if let (true, Data::Bytes(bytes)) = (piece.is_whole_file(), &data) {
             let entry = self.new_entry(origin, method, &summary)?;
             self.writer.add(entry, method, sums(&summary), bytes)?;
-            self.announce(origin, method, summary.size, bytes.len() as u64);
+            self.announce(origin, method, &summary, bytes.len() as u64);
             return Ok(());
         }
         let mut entry = match self.unfinished.take() {
@@ -199,7 +199,7 @@ impl<'a, Report: FnMut(Event<'a>)> Delivery<'a, '_, '_, Report> {
             open.mark_binary();
         }
         self.writer.end(open, sums(&summary))?;
-        self.announce(origin, method, summary.size, data_size);
+        self.announce(origin, method, &summary, data_size);
         Ok(())
     }
 
@@ -227,10 +227,19 @@ impl<'a, Report: FnMut(Event<'a>)> Delivery<'a, '_, '_, Report> {
         Ok(new)
     }
 
-    fn announce(&mut self, origin: Origin<'a>, method: Method, size: u64, data_size: u64) {
+    fn announce(&mut self, origin: Origin<'a>, method: Method, summary: &Summary, data_size: u64) {
         let Origin { item, replaces, version, is_unconverted, .. } = origin;
+        let Summary { size, is_converted_binary, .. } = *summary;
         let sizes = Sizes { original: size, compressed: data_size - self.settings.overhead_for(item) };
-        self.tell(Event::Added(Added { item, replaces, method, sizes, version, is_unconverted }));
+        self.tell(Event::Added(Added {
+            item,
+            replaces,
+            method,
+            sizes,
+            version,
+            is_unconverted,
+            is_converted_binary,
+        }));
     }
 }
 

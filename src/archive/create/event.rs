@@ -19,6 +19,8 @@ pub struct Added<'a> {
     pub version: Option<FileVersion>,
     /// Whether its line ends were to be changed, and were not, since it is not text.
     pub is_unconverted: bool,
+    /// Whether they were changed since it starts as text, and later it is not.
+    pub is_converted_binary: bool,
 }
 
 pub enum Event<'a> {

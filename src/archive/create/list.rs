@@ -13,7 +13,7 @@ pub fn names_in_list(list: &[u8]) -> Vec<Vec<u8>> {
         // Lists that were joined with `cat` have a mark at the start of each.
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
         // A file's name may have a CR, as the Mac's `Icon\r` does.
-        let is_one_name = |name: &&[u8]| name.contains(&b'\r') && sys::path(name).symlink_metadata().is_ok();
+        let is_one_name = |name: &&[u8]| name.contains(&b'\r') && is_on_disk(name);
         match [line.strip_suffix(b"\r"), Some(line)].into_iter().flatten().find(is_one_name) {
             Some(name) => names.push(name.to_vec()),
             None => {
@@ -22,6 +22,24 @@ pub fn names_in_list(list: &[u8]) -> Vec<Vec<u8>> {
         }
     }
     names
+}
+
+/// Like `names_in_list`, for files or patterns of files. Blanks at the end of a line are dropped, unless a file has
+/// them in its name or a backslash comes before them.
+pub fn paths_in_list(list: &[u8]) -> Vec<Vec<u8>> {
+    let mut paths = names_in_list(list);
+    paths.retain_mut(|path| {
+        let trimmed = path.trim_ascii_end();
+        if trimmed.len() < path.len() && !trimmed.ends_with(b"\\") && !is_on_disk(path) {
+            path.truncate(trimmed.len());
+        }
+        !path.is_empty()
+    });
+    paths
+}
+
+pub(super) fn is_on_disk(path: &[u8]) -> bool {
+    sys::path(path).symlink_metadata().is_ok()
 }
 
 /// UTF-16 becomes UTF-8. Anything else is the bytes of the names already.

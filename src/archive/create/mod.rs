@@ -30,13 +30,15 @@ pub use check::{BadEntry, bad_entries};
 pub use draft::{Destination, Draft, DraftError, Durability, Inspection, Replaces};
 pub use event::{Added, CreateError, Event};
 pub use item::Item;
-pub use list::names_in_list;
+pub use list::{names_in_list, paths_in_list};
 pub use names::Naming;
 pub use old::OldArchive;
 pub use originals::{Kept, Originals};
 pub use plan::{Merge, Plan, Step};
 pub use run::create;
-pub use select::{Dates, Selection, TailPatterns, entry_patterns, files_of_entries, select_entries};
+pub use select::{
+    Dates, Selection, TailPatterns, entry_patterns, files_of_entries, junk_unknown_paths, select_entries,
+};
 pub use settings::{Compression, Encryption, ExtraFields, Settings, Times, usual_stored_suffixes};
 pub use text::LineEnds;
-pub use walk::{Clash, Depth, Omission, Walk};
+pub use walk::{Clash, Omission, Scope, Walk};

@@ -42,6 +42,11 @@ pub(super) fn relative_name(path: &[u8]) -> Vec<u8> {
     kept.join(&b'/')
 }
 
+/// Whether an entry's name is one that `relative_name` would change.
+pub(super) fn is_irregular(name: &[u8]) -> bool {
+    parts(name.strip_suffix(b"/").unwrap_or(name)).any(|part| matches!(part, b"" | b"." | b".."))
+}
+
 /// Up to eight characters, a dot and three more, in capitals and without what MS-DOS forbids.
 fn dos_part(part: &[u8]) -> Vec<u8> {
     let mut pieces =

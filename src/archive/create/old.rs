@@ -1,8 +1,10 @@
 //! The archive that entries are copied from.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::path::Path;
 
+use super::names::is_irregular;
 use crate::archive::parts::has_part_name;
 use crate::io::ReadAt;
 use crate::zip::scan::Salvage;
@@ -36,6 +38,11 @@ impl<'a> OldArchive<'a> {
 
     pub fn name<'e>(&self, entry: &'e Entry) -> Cow<'e, [u8]> {
         names::decode(entry, self.charset)
+    }
+
+    /// The names that are absolute, or have `.`, `..` or `//`.
+    pub fn irregular_names(self) -> HashSet<&'a [u8]> {
+        self.entries.iter().map(Entry::raw_name).filter(|name| is_irregular(name)).collect()
     }
 
     /// Whether it has other parts than the file at `path`.

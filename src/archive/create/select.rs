@@ -1,11 +1,11 @@
 //! Choosing files and entries by name and by date.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::item::STDIN;
+use super::list;
 use super::old::OldArchive;
 use crate::archive::filter::{Filter, Patterns, Syntax};
-use crate::sys;
 use crate::zip::Entry;
 use crate::zip::coursework::entry_name;
 use crate::zip::time::{DosTime, LOCAL};
@@ -74,6 +74,18 @@ pub fn entry_patterns(old: &OldArchive, syntax: Syntax, texts: &[Vec<u8>]) -> Pa
     Patterns::new(syntax, texts.iter().map(|text| if has_plain_names { entry_name(text) } else { text }))
 }
 
+/// Cuts each path that names no entry to its last part, if that names one. This finds what was added without its
+/// folders. A pattern stays whole, since `folder/*` must not become `*`.
+pub fn junk_unknown_paths(old: &OldArchive, paths: &mut [Vec<u8>]) {
+    let names: HashSet<_> = old.entries.iter().map(|entry| old.name(entry)).collect();
+    for path in paths.iter_mut().filter(|path| !names.contains(entry_name(path))) {
+        let start = path.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1);
+        if names.contains(&path[start..]) {
+            path.drain(..start);
+        }
+    }
+}
+
 /// A test for the entries that are named and selected. With no patterns, all are named.
 pub fn select_entries(
     old: &OldArchive,
@@ -96,7 +108,7 @@ pub fn select_entries(
 /// The paths of the entries whose files are still there. With no `names`, that is all of them. Otherwise it is
 /// those that match a name which has wildcards and is no file; such a name is removed if it matches an entry.
 pub fn files_of_entries(old: &OldArchive, syntax: Syntax, names: Option<&mut Vec<Vec<u8>>>) -> Vec<Vec<u8>> {
-    let is_on_disk = |name: &[u8]| name != STDIN && sys::path(name).symlink_metadata().is_ok();
+    let is_on_disk = |name: &[u8]| name != STDIN && list::is_on_disk(name);
     let path_of = |entry: &Entry| {
         let name = old.name(entry);
         [&*name, entry.raw_name()].into_iter().find(|path| is_on_disk(path)).map(Vec::from)

@@ -1,7 +1,8 @@
 //! Turning the paths on a command line into the list of things to store.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::io;
 use std::path::Path;
@@ -27,10 +28,13 @@ pub enum Omission {
 /// Two different files would get the same name.
 pub struct Clash(pub Box<[Item; 2]>);
 
+/// What a path stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Depth {
+pub enum Scope {
     PathOnly,
     Recursive,
+    /// It is the name of an old entry, which keeps that name whatever the naming.
+    OldEntry,
 }
 
 pub struct Walk<'a> {
@@ -39,6 +43,8 @@ pub struct Walk<'a> {
     pub has_folder_entries: bool,
     pub reads_fifos: bool,
     pub naming: Naming,
+    /// The old archive's names that have `.`, `..` or `//`. A file with such a path replaces that entry.
+    pub irregular_names: HashSet<&'a [u8]>,
     pub selection: &'a Selection,
     /// The archives that are being read and written.
     pub archives: &'a [FileId],
@@ -66,7 +72,7 @@ impl Walk<'_> {
     /// The paths in the order given, each folder followed by its contents in byte order.
     pub fn gather<'p>(
         &self,
-        paths: impl IntoIterator<Item = (&'p [u8], Depth)>,
+        paths: impl IntoIterator<Item = (&'p [u8], Scope)>,
         omit: impl FnMut(&Path, Omission),
     ) -> Result<Vec<Item>, Clash> {
         let mut walker = Walker {
@@ -78,14 +84,14 @@ impl Walk<'_> {
             omit,
         };
         let mut count = 0;
-        for (path, depth) in paths {
+        for (path, scope) in paths {
             count += 1;
             match path {
                 STDIN if sys::Stdio::In.file_id().is_some_and(|id| self.archives.contains(&id)) => {
                     (walker.omit)(sys::path(path), Omission::Archive)
                 }
                 STDIN => walker.items.push(Item::stdin()),
-                _ => walker.walk(path, depth),
+                _ => walker.walk(path, scope),
             }
         }
         // The names in one tree all differ, unless they are shortened.
@@ -99,9 +105,9 @@ fn status(metadata: io::Result<Metadata>) -> io::Result<Status> {
 }
 
 impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
-    fn walk(&mut self, root: &[u8], depth: Depth) {
+    fn walk(&mut self, root: &[u8], scope: Scope) {
         (self.path, self.name) = (root.into(), relative_name(&sys::names::portable(root)));
-        self.visit(status(sys::symlink_metadata(sys::path(root))), depth);
+        self.visit(status(sys::symlink_metadata(sys::path(root))), scope);
         while let Some(folder) = self.ancestors.last_mut() {
             let Some((leaf, found)) = folder.rest.next() else {
                 self.ancestors.pop();
@@ -111,12 +117,12 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
             self.path.extend(&leaf);
             self.name.truncate(folder.name_len);
             self.name.extend(&leaf);
-            self.visit(found, depth);
+            self.visit(found, scope);
         }
     }
 
     /// `found` describes the current path itself, even if that is a link.
-    fn visit(&mut self, found: io::Result<Status>, depth: Depth) {
+    fn visit(&mut self, found: io::Result<Status>, scope: Scope) {
         let status = match found.map_err(Omission::Unreadable).and_then(|status| self.follow(status)) {
             Ok(status) => status,
             Err(omission) => {
@@ -135,10 +141,10 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
             }
             if self.walk.selection.admits_name(&self.name) && self.walk.selection.admits_time(status.modified)
             {
-                self.add(status);
+                self.add(status, scope);
             }
         }
-        if is_folder && depth == Depth::Recursive {
+        if is_folder && scope == Scope::Recursive {
             self.enter(status).unwrap_or_else(|error| self.leave_out(Omission::Unreadable(error)));
         }
     }
@@ -166,15 +172,36 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         }
     }
 
-    fn add(&mut self, status: Status) {
+    fn add(&mut self, status: Status, scope: Scope) {
         let walk = self.walk;
         match status.file_type {
             _ if status.id.is_some_and(|id| walk.archives.contains(&id)) => self.leave_out(Omission::Archive),
             FileType::Folder if walk.naming.junks_paths || !walk.has_folder_entries => {}
             FileType::Fifo if !walk.reads_fifos => self.leave_out(Omission::Special),
             FileType::Special => self.leave_out(Omission::Special),
-            _ => self.items.push(Item::new(&self.path, &walk.naming.apply(&self.name), status)),
+            _ => {
+                let name = self.old_name(status, scope).unwrap_or_else(|| walk.naming.apply(&self.name));
+                self.items.push(Item::new(&self.path, &name, status))
+            }
         }
+    }
+
+    /// The name that the old archive has for the current path, if `naming` might give another.
+    fn old_name(&self, status: Status, scope: Scope) -> Option<Cow<'static, [u8]>> {
+        let Walk { naming, irregular_names, .. } = self.walk;
+        if scope != Scope::OldEntry && (irregular_names.is_empty() || naming.junks_paths || naming.is_for_dos)
+        {
+            return None;
+        }
+        let mut path = self.path.clone();
+        path.extend((status.file_type == FileType::Folder && !path.ends_with(b"/")).then_some(b'/'));
+        // Info-ZIP drops only a leading `/` or `./`.
+        let forms = [Some(&path[..]), path.strip_prefix(b"/"), path.strip_prefix(b"./")];
+        let name = forms
+            .into_iter()
+            .flatten()
+            .find(|name| scope == Scope::OldEntry || irregular_names.contains(name));
+        name.map(|name| name.to_vec().into())
     }
 
     fn enter(&mut self, folder: Status) -> io::Result<()> {

@@ -10,6 +10,8 @@ pub struct Format {
     pub zip64: Zip64,
     /// Gives every file a data descriptor, even where the sizes could go in the local header.
     pub always_descriptors: bool,
+    /// Copied entries lose the descriptors and Zip64 fields that they do not need, and that some readers refuse.
+    pub rewrites_copies: bool,
 }
 
 /// When the 64-bit records and fields are written (APPNOTE 4.5.3).

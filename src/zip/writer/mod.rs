@@ -1,20 +1,20 @@
 //! Writing an archive: to a file that can be patched, to a pipe that cannot, or to the volumes of a split one.
 
+mod copy;
 mod directory;
 mod entry;
 mod format;
 mod output;
 
 use std::io::{self, Write};
-use std::ops::Range;
 
 pub use entry::{CrcAndSize, NewEntry, OpenEntry, name_flags};
 pub use format::{Format, Zip64, needs_zip64};
 
 use super::crypto::Cipher;
-use super::records::{DESCRIPTOR_SIGNATURE, Record, flag};
-use super::{Descriptor, Entry, EntryError, Kind, Local, Method, extra};
-use crate::io::{Cursor, Error, IoError, Source, Target};
+use super::records::{DESCRIPTOR_SIGNATURE, flag};
+use super::{Descriptor, Kind, Method};
+use crate::io::Target;
 use directory::{Directory, Listing};
 use entry::Zip64Field;
 use output::Output;
@@ -145,86 +145,10 @@ impl<T: Target> Writer<T> {
         self.out.truncate(open.header_position)
     }
 
-    /// Copies an entry of another archive as it is, whatever its method and whether or not it is encrypted.
-    pub fn copy(&mut self, entry: &Entry, cursor: &mut Cursor) -> Result<(), Error<EntryError>> {
-        self.copy_with_comment(entry, entry.comment(), cursor)
-    }
-
-    pub fn copy_with_comment(
-        &mut self,
-        entry: &Entry,
-        comment: &[u8],
-        cursor: &mut Cursor,
-    ) -> Result<(), Error<EntryError>> {
-        let data = entry.data(cursor)?;
-        let place = self.out.make_room(data.start - entry.room.start).map_err(IoError::Write)?;
-        let compressed_size = data.end - data.start;
-        if compressed_size == entry.compressed_size {
-            self.copy_bytes(entry.room.start..data.end, cursor)?;
-            if entry.header.flags & flag::HAS_DESCRIPTOR != 0
-                && let Some(descriptor) = Descriptor::read(cursor, data.end..entry.room.end, compressed_size)?
-            {
-                self.out.make_room(descriptor.len() as u64).map_err(IoError::Write)?;
-                self.copy_bytes(data.end..data.end + descriptor.len() as u64, cursor)?;
-            }
-        } else {
-            self.copy_with_true_size(entry, data, cursor)?;
-        }
-        let listing = Listing {
-            header: entry.header,
-            size: entry.size,
-            compressed_size,
-            place,
-            name: entry.raw_name(),
-            extra: &extra::without(entry.extra(), &[extra::ZIP64]),
-            comment,
-        };
-        Ok(self.list(&listing).map_err(IoError::Write)?)
-    }
-
-    /// For an entry whose writer recorded a compressed size that is a few bytes off.
-    fn copy_with_true_size(
-        &mut self,
-        entry: &Entry,
-        data: Range<u64>,
-        cursor: &mut Cursor,
-    ) -> Result<(), IoError> {
-        let (crc32, size, compressed_size) = (entry.header.crc32, entry.size, data.end - data.start);
-        let local = Local::read(cursor, entry.room.start..data.start)?;
-        let is_wide = local.as_ref().is_some_and(|local| extra::find(&local.extra, extra::ZIP64).is_some());
-        let mut fixed_part = Vec::new();
-        if let Some(Local { mut header, .. }) = local.filter(|local| !is_wide && local.compressed_size > 0) {
-            header.compressed_size = extra::narrow(compressed_size);
-            header.write(&mut fixed_part);
-        }
-        self.write_all(&fixed_part).map_err(IoError::Write)?;
-        self.copy_bytes(entry.room.start + fixed_part.len() as u64..data.end, cursor)?;
-        if entry.header.flags & flag::HAS_DESCRIPTOR != 0 {
-            let is_wide = is_wide || needs_zip64(size.max(compressed_size));
-            let descriptor = Descriptor { has_signature: true, is_wide, crc32, compressed_size, size };
-            self.write_descriptor(descriptor).map_err(IoError::Write)?;
-        }
-        Ok(())
-    }
-
     fn write_descriptor(&mut self, descriptor: Descriptor) -> io::Result<()> {
         let mut bytes = Vec::new();
         descriptor.write(&mut bytes);
         self.out.write_record(&bytes).map(drop)
-    }
-
-    /// Small ranges gather in the output's buffer, so a run of entries takes few system calls.
-    pub fn copy_bytes(&mut self, range: Range<u64>, cursor: &mut Cursor) -> Result<(), IoError> {
-        let input = cursor.select(range).input();
-        while let bytes @ [_, ..] = cursor.peek(1)? {
-            let count = bytes.len();
-            if let Err(error) = self.write_all(bytes) {
-                // Writing straight from a map also fails if the file behind it has been truncated.
-                return Err(input.check_whole().map_or_else(IoError::Read, |()| IoError::Write(error)));
-            }
-            cursor.consume(count);
-        }
-        Ok(())
     }
 
     fn list(&mut self, listing: &Listing) -> io::Result<()> {

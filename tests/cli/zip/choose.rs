@@ -13,6 +13,9 @@ fn flags_choose_these_entries() {
         ("zip -rD -ws a d -x 'd/*'", "d/s/y.c"),
         ("touch 'd/*'; zip -rD a d; zip -d -nw a 'd/*'", "d/s/y.c d/x.c d/x.o"),
         ("zip -t 2020-01-02 a f d/x.c d/x.o", "d/x.o"),
+        ("zip -t '2020-01-02 12:00' a f d/x.c d/x.o", "d/x.o"),
+        ("zip -FS - f > a.zip", "f"),
+        ("zip b f; zip -f b --out a", "f"),
         ("zip -tt 01022020 a f d/x.c d/x.o", "f d/x.c"),
         ("zip -t 2016-01-01 -tt 2020-01-02 a f d/x.c d/x.o", "f"),
         ("zip a f d/x.c; zip -d a '*' -tt 2016-01-01", "f"),
@@ -36,7 +39,14 @@ fn flags_choose_these_entries() {
 #[test]
 fn lists_are_read_as_people_save_them() {
     let wide: Vec<u8> = "\u{feff}f\r\nd/x.c\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for list in [&b"f\rd/x.c\r"[..], b"f\r\n\r\nd/x.c", b"\xef\xbb\xbff\nd/x.c\n", b"f\0d/x.c\0", &wide] {
+    for list in [
+        &b"f\rd/x.c\r"[..],
+        b"f\r\n\r\nd/x.c",
+        b"\xef\xbb\xbff\nd/x.c\n",
+        b"f\0d/x.c\0",
+        b"f \n  \nd/x.c\t\r\n",
+        &wide,
+    ] {
         for line in ["zip a -@ < list", "zip a f d/x.c d/x.o -i @list"] {
             let sandbox = sandbox();
             sandbox.write("list", list).linked(line).ok();
@@ -46,10 +56,12 @@ fn lists_are_read_as_people_save_them() {
 }
 
 #[test]
-fn a_listed_name_may_end_in_a_carriage_return() {
+fn a_listed_name_may_end_in_a_carriage_return_or_a_space() {
     let sandbox = sandbox();
-    sandbox.write("Icon\r", "").pipe("zip a -@", b"Icon\r\nf\n").ok();
-    assert!(headers(&sandbox.read("a.zip")).iter().map(|header| &header.name[..]).eq([&b"Icon\r"[..], b"f"]));
+    sandbox.write("Icon\r", "").write("f ", "").pipe("zip a -@", b"Icon\r\nf \n").ok();
+    assert!(
+        headers(&sandbox.read("a.zip")).iter().map(|header| &header.name[..]).eq([&b"Icon\r"[..], b"f "])
+    );
 }
 
 #[test]

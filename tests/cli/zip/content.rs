@@ -122,3 +122,12 @@ fn a_file_that_is_larger_than_its_size_says_is_stored_whole() {
     let expected: String = (0..6).map(|number| format!("V{number}={value}\0")).collect();
     assert!(sandbox.zipkit("unzip -p a").ok().text() == expected);
 }
+
+#[test]
+fn a_converted_file_that_turns_out_binary_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("late", "line\r\n".repeat(20_000) + "\0\r\n").write("text", "line\r\n");
+    for level in [0, 6] {
+        sandbox.zipkit(format!("zip -q{level} -ll a text late")).fails(0, "late: it starts as text");
+    }
+}

@@ -12,6 +12,7 @@ fn listings_write_nothing() {
     let lines = [
         "zip -sf a",
         "zip -qsf a",
+        "zip -sf a -x *.c",
         "zip -sf -r new d f",
         "zip -sf -u a d/x.c f",
         "zip -sf -f a",

@@ -31,3 +31,20 @@ fn a_pipe_gets_zip64_only_if_its_end_cannot_be_waited_for() {
         assert!(sandbox.pipe("unzip -p -", &bytes).ok().stdout == content, "{zip}");
     }
 }
+
+#[test]
+fn copying_puts_the_sizes_in_the_headers() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "text ".repeat(50)).linked("zip -q plain f; zip -q -fd -fz streamed f").ok();
+    for action in ["", "-F", "-FF"] {
+        sandbox.zipkit(format!("zip -q {action} streamed --out copy")).ok();
+        assert_eq!(sandbox.read("copy.zip"), sandbox.read("plain.zip"), "{action}");
+    }
+    // ZipCrypto's check byte depends on the descriptor, and AES has none.
+    for (cipher, flags) in [("", 1 | HAS_DESCRIPTOR), ("--aes", 1)] {
+        let script =
+            format!("zip -q -fd {cipher} -P key streamed f; zip -q streamed -O copy; unzip -pP key copy");
+        assert_eq!(sandbox.linked(&script).ok().stdout, sandbox.read("f"));
+        assert_eq!(headers(&sandbox.read("copy.zip"))[0].flags, flags);
+    }
+}

@@ -104,7 +104,9 @@ fn the_archive_gets_the_time_of_its_latest_file() {
 #[test]
 fn a_command_tests_the_archive_where_it_is_made() {
     let sandbox = sandbox();
-    sandbox.linked(r#"mkdir "it's"; zip a f -b "it's" -T -TT 'cp {} seen; ls -A it*s > held'"#).ok();
+    sandbox
+        .linked(r#"mkdir "it's"; zip a f -b "it's" -T -TT 'test -f {} && cp {} seen; ls -A it*s > held'"#)
+        .ok();
     assert!(sandbox.read("seen") == sandbox.read("a.zip") && sandbox.read("held").starts_with(b".zipkit-"));
     assert!(sandbox.tree("it's").is_empty());
     let before = sandbox.tree("");
@@ -121,4 +123,31 @@ fn an_entry_with_a_sloppy_size_is_copied_with_its_true_one() {
     sandbox.write("a.zip", archive(&[stray])).zipkit("zip a f").ok();
     assert!(sandbox.read("a.zip").starts_with(&archive(&[file("empty", "")])[..35]));
     assert_eq!(sandbox.zipkit("unzip -p a").ok().text(), "f");
+}
+
+#[test]
+fn an_entry_keeps_its_name_when_its_file_is_added_again() {
+    let odd = ["./f", "../d/x.c", "./../d/s//y.c"];
+    for line in ["zip -u a", "zip -fj a", "zip a '*'", "zip -FS a ./f ../d/x.c ./../d/s//y.c"] {
+        let sandbox = sandbox();
+        sandbox.write("in/f", "f").write("in/a.zip", archive(&odd.map(|name| file(name, "old"))));
+        let content = sandbox.linked(&format!("cd in; {line} -q; mv a.zip ..; unzip -p ../a")).ok().text();
+        assert_eq!((content, names(&sandbox)), ("fxy".into(), odd.join(" ")), "{line}");
+    }
+}
+
+#[test]
+fn a_file_does_not_replace_the_entry_of_another_path() {
+    let sandbox = sandbox();
+    sandbox.write("a.zip", archive(&[file("../f", "old")])).zipkit("zip a f").ok();
+    assert_eq!(names(&sandbox), "../f f");
+}
+
+#[test]
+fn deleting_takes_the_flags_that_adding_had() {
+    let sandbox = sandbox();
+    sandbox.zipkit("zip -j -P secret a f d/x.c d/x.o").ok();
+    sandbox.zipkit("zip -dj --pass secret a d/x.c").fails(0, "not used");
+    sandbox.zipkit("zip -qdj a d/*").fails(12, "nothing to delete");
+    assert_eq!(names(&sandbox), "f x.o");
 }

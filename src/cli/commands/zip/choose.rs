@@ -9,8 +9,8 @@ use super::flags::Zip;
 use super::log::Log;
 use super::request::{Action, Request, file_id};
 use crate::archive::create::{
-    Clash, Dates, Depth, Item, Merge, Naming, OldArchive, Omission, Plan, Selection, TailPatterns, Walk,
-    entry_patterns, files_of_entries, names_in_list, select_entries,
+    Clash, Dates, Item, Merge, Naming, OldArchive, Omission, Plan, Scope, Selection, TailPatterns, Walk,
+    entry_patterns, files_of_entries, junk_unknown_paths, names_in_list, paths_in_list, select_entries,
 };
 use crate::archive::filter::{Filter, Patterns, Syntax, Wildcards};
 use crate::cli::commands::files::STDIN;
@@ -38,7 +38,7 @@ fn patterns(flags: &Zip, words: &[Arg]) -> Result<Patterns, Failure> {
             None => texts.push(word.bytes().into()),
             Some(list) => {
                 let unreadable = |error| Failure::io(list, &error).with_code(exit::LEFT_OUT);
-                texts.extend(names_in_list(&std::fs::read(list).map_err(unreadable)?));
+                texts.extend(paths_in_list(&std::fs::read(list).map_err(unreadable)?));
             }
         }
     }
@@ -54,8 +54,8 @@ pub(super) fn selection(flags: &Zip, names: &[Vec<u8>]) -> Result<Selection, Fai
         },
         tails: flags.recurse_patterns.then(|| TailPatterns::new(syntax(flags), names)),
         dates: Dates {
-            from: flags.from_date.map(|date| date.0),
-            before: flags.before_date.map(|date| date.0),
+            from: flags.from_date.map(|date| date.midnight),
+            before: flags.before_date.map(|date| date.midnight),
         },
     })
 }
@@ -67,8 +67,9 @@ fn names(flags: &Zip) -> Result<Vec<Vec<u8>>, Failure> {
         let read = Stdio::In.read_to_end(&mut list);
         read.map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
     }
-    let mut names = names_in_list(&list);
-    let names_files = !flags.recurse_patterns && !flags.delete && !flags.copy_entries && !flags.no_wild;
+    let names_entries = flags.delete || flags.copy_entries;
+    let mut names = if names_entries { names_in_list(&list) } else { paths_in_list(&list) };
+    let names_files = !names_entries && !flags.recurse_patterns && !flags.no_wild;
     for Arg(word) in flags.operands.iter().skip(1) {
         let words = if names_files { sys::names::expand_wildcards(word) } else { vec![word.clone()] };
         names.extend(words.into_iter().map(OsString::into_encoded_bytes));
@@ -107,13 +108,14 @@ pub(super) fn files(request: &Request, old: Option<OldArchive>, log: &mut Log) -
         has_folder_entries: !flags.no_dir_entries,
         reads_fifos: flags.fifo,
         naming: Naming { junks_paths: flags.junk_paths, is_for_dos: flags.dos_names },
+        irregular_names: old.map(OldArchive::irregular_names).unwrap_or_default(),
         selection: &selection,
         archives: &output_id.into_iter().chain(input_id).collect::<Vec<_>>(),
     };
-    let depth =
-        if flags.recurse_paths || flags.recurse_patterns { Depth::Recursive } else { Depth::PathOnly };
-    let named = names.iter().map(|name| (&name[..], depth));
-    let paths = named.chain(of_entries.iter().map(|path| (&path[..], Depth::PathOnly)));
+    let scope =
+        if flags.recurse_paths || flags.recurse_patterns { Scope::Recursive } else { Scope::PathOnly };
+    let named = names.iter().map(|name| (&name[..], scope));
+    let paths = named.chain(of_entries.iter().map(|path| (&path[..], Scope::OldEntry)));
     let mut found = Found::default();
     found.items = walk.gather(paths, |path, why| found.omit(path, why, log)).map_err(clash)?;
     if flags.must_match {
@@ -160,7 +162,10 @@ pub(super) fn entries<'a>(
     log: &mut Log,
 ) -> Result<Plan<'a>, Failure> {
     let (flags, deletes) = (request.flags, request.action == Action::Delete);
-    let names = names(flags)?;
+    let mut names = names(flags)?;
+    if flags.junk_paths {
+        junk_unknown_paths(&old, &mut names);
+    }
     let selection = selection(flags, &names)?;
     let needs_name = (deletes || flags.has_names()) && !flags.recurse_patterns;
     let named = needs_name.then(|| entry_patterns(&old, syntax(flags), &names));

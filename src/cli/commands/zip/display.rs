@@ -52,7 +52,7 @@ impl<'a> Display<'a> {
             Display { flags, action, plan, done, all, compressed: 0, entry_disk: 0, disk: 0, totals };
         let size = |step: &Step| match step {
             Step::Add { item, .. } => Some(item.size().unwrap_or(0)),
-            Step::Copy(entry) => display.shows_copies().then_some(entry.compressed_size),
+            Step::Copy(entry) => display.action.only_copies().then_some(entry.compressed_size),
         };
         let sizes =
             plan.steps.iter().filter_map(size).chain(display.deleted().iter().map(|it| it.compressed_size));
@@ -63,12 +63,8 @@ impl<'a> Display<'a> {
         display
     }
 
-    fn shows_copies(&self) -> bool {
-        matches!(self.action, Action::Copy | Action::Fix | Action::Salvage)
-    }
-
     fn deleted(&self) -> &'a [&'a Entry] {
-        if self.shows_copies() { &[] } else { &self.plan.dropped }
+        if self.action.only_copies() { &[] } else { &self.plan.dropped }
     }
 
     pub fn show_deletions(&mut self, log: &mut Log) {
@@ -78,7 +74,7 @@ impl<'a> Display<'a> {
     pub fn show(&mut self, event: Event<'a>, log: &mut Log) {
         match event {
             Event::Added(added) => self.added(&added, log),
-            Event::Copied(entry) if self.shows_copies() => self.old_entry(" copying", entry, log),
+            Event::Copied(entry) if self.action.only_copies() => self.old_entry(" copying", entry, log),
             Event::Copied(_) => self.entry_disk = self.disk,
             Event::Unreadable(item, error) => {
                 self.advance(item.size().unwrap_or(0));
@@ -162,7 +158,7 @@ impl<'a> Display<'a> {
                 line += &format!(" {}", ".".repeat(self.dot_count(original)));
             }
             if flags.verbose {
-                line += &format!(" (in={original}) (out={compressed})");
+                line += &format!("\t(in={original}) (out={compressed})");
             }
             let method = match added.method {
                 Method::STORED => "stored",
@@ -173,6 +169,9 @@ impl<'a> Display<'a> {
         });
         if added.is_unconverted {
             log.note(item.path(), "it is not text, so its line ends are as they were");
+        }
+        if added.is_converted_binary {
+            log.warn(item.path(), "it starts as text and is not, so the new line ends may have damaged it; add it without -l or -ll");
         }
         if added.replaces.is_some_and(Entry::is_encrypted) && !flags.encrypts() {
             log.note(

@@ -19,7 +19,7 @@ use crate::parallel::Threads;
     error_code(10, "no file could be made in the folder of -b"),
     error_code(11, "a file failed while it was read; nothing was written"),
     error_code(12, "nothing to do"),
-    error_code(13, "the archive to adjust is missing"),
+    error_code(13, "the archive for -A, -J or -o is missing"),
     error_code(14, "the archive could not be written"),
     error_code(15, "the archive could not be created"),
     error_code(16, "bad arguments"),

@@ -12,7 +12,7 @@ pub(super) fn show(request: &Request, plan: &Plan, log: &mut Log) {
     let flags = request.flags;
     let additions = || plan.steps.iter().copied().filter(|step| matches!(step, Step::Add { .. })).collect();
     let (title, steps): (_, Vec<Step>) = match request.action {
-        Action::Add(Merge::All) if !flags.has_names() && plan.old.is_some() => {
+        Action::Copy if flags.lists_entries() && !flags.copy_entries => {
             ("Archive contains", plan.steps.clone())
         }
         Action::Add(Merge::Mirror) => {

@@ -79,17 +79,28 @@ impl Log {
         }
     }
 
-    /// A remark that leaves the exit code alone.
+    /// A remark that leaves the exit code alone, and that `-q` keeps off the screen.
     pub fn note(&mut self, path: &Path, remark: &str) {
         let note = Failure::about(path, remark);
-        self.record(&format!("zip warning: {}", printable(note.message().as_bytes())));
+        self.record_warning(&note);
         if !self.is_quiet {
             note.report();
         }
     }
 
+    /// Like `note`, for what may harm data. It is shown even with `-q`.
+    pub fn warn(&mut self, path: &Path, remark: &str) {
+        let warning = Failure::about(path, remark);
+        self.record_warning(&warning);
+        warning.report();
+    }
+
+    fn record_warning(&mut self, warning: &Failure) {
+        self.record(&format!("zip warning: {}", printable(warning.message().as_bytes())));
+    }
+
     pub fn left_out(&mut self, failure: Failure) {
-        self.record(&format!("zip warning: {}", printable(failure.message().as_bytes())));
+        self.record_warning(&failure);
         self.code = failure.with_code(exit::LEFT_OUT).report();
     }
 

@@ -59,6 +59,9 @@ fn write_draft(request: &Request, log: &mut Log) -> Result<ControlFlow<u8, Writt
     let flags = request.flags;
     let version =
         request.input.as_deref().and_then(|path| sys::metadata(path).ok()).as_ref().map(FileVersion::from);
+    if [flags.from_date, flags.before_date].into_iter().flatten().any(|date| date.has_time_of_day) {
+        log.note(request.input_name(), "-t and -tt count whole days, so the time after the date is not used");
+    }
     let opened = open::existing(request, log)?;
     let old = opened.as_ref().map(Opened::old);
     let volume_size = if flags.only_lists() { None } else { options::volume_size(request, old)? };
@@ -84,6 +87,9 @@ fn write_draft(request: &Request, log: &mut Log) -> Result<ControlFlow<u8, Writt
     if !has_work(request, &plan) {
         return leave_unchanged(request, opened.as_ref(), &found, log).map(Break);
     }
+    if request.action == Action::Delete && flags.encrypts() && !flags.test {
+        log.note(request.input_name(), "entries are deleted without their password, so it is not used");
+    }
     let settings = options::settings(flags)?;
     comments::read(flags, &mut plan, log)?;
     if flags.junk_sfx {
@@ -107,6 +113,7 @@ fn has_work(request: &Request, plan: &Plan) -> bool {
         Action::Add(_) | Action::Delete => {
             plan.changes_entries()
                 || flags.difference_archive
+                || !request.is_in_place() && !flags.has_names() && request.action != Action::Delete
                 || plan.old.is_some() && flags.changes_more_than_entries()
         }
         Action::Copy | Action::Fix | Action::Salvage => !plan.steps.is_empty(),

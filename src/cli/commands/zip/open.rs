@@ -65,7 +65,8 @@ fn check_absent(request: &Request) -> Result<(), Failure> {
     let (purpose, code) = match request.action {
         _ if !request.is_in_place() => ("read", exit::LEFT_OUT),
         _ if flags.adjust_sfx || flags.junk_sfx => ("adjust", exit::NO_ARCHIVE),
-        _ if flags.only_lists() && !flags.has_names() && request.input.is_some() => ("list", exit::LEFT_OUT),
+        _ if flags.latest_time && !flags.has_names() && request.input.is_some() => ("date", exit::NO_ARCHIVE),
+        _ if flags.lists_entries() => ("list", exit::LEFT_OUT),
         Action::Add(Merge::Freshen) => ("freshen", exit::NOTHING_TO_DO),
         Action::Add(_) => return Ok(()),
         _ => ("delete from", exit::NOTHING_TO_DO),

@@ -113,7 +113,11 @@ pub(super) fn destination<'a>(
         path: request.output.as_deref(),
         replaces: if request.is_in_place() { Replaces::Only(found) } else { Replaces::Anything },
         volume_size,
-        format: Format { zip64, always_descriptors: flags.force_descriptors },
+        format: Format {
+            zip64,
+            always_descriptors: flags.force_descriptors,
+            rewrites_copies: request.action.only_copies(),
+        },
         temporary_folder: flags.temp_path.as_ref().map(Arg::path),
         inspection: match flags.test {
             true if flags.unzip_command.is_some() => Inspection::ByName,

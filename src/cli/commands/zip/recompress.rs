@@ -13,12 +13,25 @@ pub(super) fn run(flags: &Zip) -> Outcome {
     let chooses = !flags.exclude.is_empty()
         || !flags.include.is_empty()
         || flags.from_date.or(flags.before_date).is_some()
-        || [flags.names_stdin, flags.recurse_paths, flags.recurse_patterns, flags.remove_files]
-            .contains(&true);
+        || [
+            flags.names_stdin,
+            flags.recurse_paths,
+            flags.recurse_patterns,
+            flags.remove_files,
+            flags.no_dir_entries,
+        ]
+        .contains(&true);
     let changes_content = flags.encrypts()
         || flags.changes_more_than_entries()
-        || [flags.junk_paths, flags.dos_names, flags.to_crlf, flags.from_crlf, flags.reproducible]
-            .contains(&true);
+        || [
+            flags.junk_paths,
+            flags.dos_names,
+            flags.to_crlf,
+            flags.from_crlf,
+            flags.reproducible,
+            flags.no_extra,
+        ]
+        .contains(&true);
     let changes_layout = flags.split_size.is_some()
         || flags.compression_method.is_some()
         || flags.suffixes.is_some()

@@ -22,6 +22,12 @@ pub(super) enum Action {
     Salvage,
 }
 
+impl Action {
+    pub fn only_copies(self) -> bool {
+        matches!(self, Action::Copy | Action::Fix | Action::Salvage)
+    }
+}
+
 pub(super) struct Request<'a> {
     pub flags: &'a Zip,
     pub action: Action,
@@ -60,6 +66,11 @@ impl Zip {
         self.show_files || self.log_files || self.show_unicode || self.show_just_unicode
     }
 
+    /// Whether `-sf` or its kin is given an archive alone.
+    pub(super) fn lists_entries(&self) -> bool {
+        self.only_lists() && self.operands.len() == 1 && !self.names_stdin
+    }
+
     pub(super) fn encrypts(&self) -> bool {
         self.aes || self.encrypt || self.password.is_some() || self.password_file.is_some()
     }
@@ -82,7 +93,7 @@ impl Zip {
         match actions.iter().filter(|(is_given, _)| *is_given).collect::<Vec<_>>()[..] {
             [&(_, action)] => Ok(action),
             [] if self.difference_archive => Ok(Action::Add(Merge::Changed)),
-            [] if self.output_file.is_some() && !self.has_names() => Ok(Action::Copy),
+            [] if self.output_file.is_some() && !self.has_names() || self.lists_entries() => Ok(Action::Copy),
             [] => Ok(Action::Add(Merge::All)),
             _ => Err(usage("give only one of -u, -f, -FS, -d, -U, -F and -FF")),
         }
@@ -119,12 +130,14 @@ impl<'a> Request<'a> {
         let reads_comments = flags.entry_comments || flags.archive_comment;
         let stores_stdin = adds && flags.operands.iter().skip(1).any(|word| word.bytes() == b"-")
             || self.input.is_none() && !flags.has_names();
-        let needs_old =
-            action != Action::Add(Merge::All) || !self.is_in_place() || flags.adjust_sfx || flags.junk_sfx;
+        let needs_old = !matches!(action, Action::Add(Merge::All | Merge::Mirror))
+            || !self.is_in_place()
+            || flags.adjust_sfx
+            || flags.junk_sfx;
         let writes = !flags.only_lists();
         Some(match () {
             _ if flags.remove_files && !adds => "-m goes only with adding files",
-            _ if flags.encrypts() && !adds && !flags.test => {
+            _ if flags.encrypts() && action.only_copies() && writes && !flags.test => {
                 "only files that are added can be encrypted; extract the entries and add them again"
             }
             _ if needs_old && self.input.is_none() => "this needs an archive that is a file",
@@ -135,6 +148,9 @@ impl<'a> Request<'a> {
             }
             _ if flags.difference_archive && (!adds || flags.filesync) => {
                 "-DF goes only with adding files, -u or -f"
+            }
+            _ if action == Action::Add(Merge::Changed) && !flags.has_names() => {
+                "-DF needs the files to compare with the archive"
             }
             _ if flags.recurse_paths && flags.recurse_patterns => "give only one of -r and -R",
             _ if flags.encrypts() && flags.reproducible => {

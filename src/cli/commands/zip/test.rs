@@ -93,10 +93,12 @@ fn run_command(request: &Request, command: &[u8], archive: &Path) -> Result<(), 
     // The command may change its folder, and must not take the name for an option.
     let archive = path::absolute(archive).unwrap_or_else(|_| Path::new(".").join(archive));
     let word = sys::shell_quote(archive.as_os_str().as_encoded_bytes());
-    let line = match command.windows(2).position(|pair| pair == b"{}") {
-        Some(at) => [&command[..at], &word, &command[at + 2..]].concat(),
-        None => [command, b" ", &word].concat(),
-    };
+    let (mut line, mut rest) = (Vec::new(), command);
+    while let Some(at) = rest.windows(2).position(|pair| pair == b"{}") {
+        line.extend([&rest[..at], &word].concat());
+        rest = &rest[at + 2..];
+    }
+    line = if line.is_empty() { [rest, b" ", &word].concat() } else { [&line, rest].concat() };
     let mut shell = sys::shell(sys::os_str(&line));
     if request.output.is_none() {
         shell.stdout(Stdio::from(std::io::stderr()));

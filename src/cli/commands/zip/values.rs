@@ -51,14 +51,18 @@ impl FromStr for SplitSize {
     }
 }
 
-/// The start of a day.
 #[derive(Clone, Copy)]
-pub struct Date(pub DosTime);
+pub struct Date {
+    pub midnight: DosTime,
+    /// Whether a time followed it. As in Info-ZIP, that is accepted and has no effect.
+    pub has_time_of_day: bool,
+}
 
 impl FromStr for Date {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Date, Self::Err> {
+        let (text, time) = text.split_at(text.find([' ', 'T']).unwrap_or(text.len()));
         let parse = || {
             let [year, month, day] = match text.split('-').collect::<Vec<_>>()[..] {
                 [year, month, day] => [year, month, day],
@@ -75,7 +79,8 @@ impl FromStr for Date {
                 Some(years) => years << 9 | month << 5 | day,
             })
         };
-        parse().map(|date| Date(DosTime { date, time: 0 })).ok_or("expected a date as yyyy-mm-dd or mmddyyyy")
+        let date = parse().ok_or("expected a date as yyyy-mm-dd or mmddyyyy")?;
+        Ok(Date { midnight: DosTime { date, time: 0 }, has_time_of_day: !time.is_empty() })
     }
 }
 

@@ -1,0 +1,129 @@
+//! Copying entries from another archive, whatever their method and whether or not they are encrypted.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::directory::{Listing, field_length};
+use super::output::Place;
+use super::{Writer, Zip64, needs_zip64};
+use crate::io::{Cursor, Error, IoError, Source, Target};
+use crate::zip::records::{IN_ZIP64, LocalHeader, Record, flag, version};
+use crate::zip::{Descriptor, Entry, EntryError, Local, Method, extra};
+
+impl<T: Target> Writer<T> {
+    pub fn copy(&mut self, entry: &Entry, cursor: &mut Cursor) -> Result<(), Error<EntryError>> {
+        self.copy_with_comment(entry, entry.comment(), cursor)
+    }
+
+    pub fn copy_with_comment(
+        &mut self,
+        entry: &Entry,
+        comment: &[u8],
+        cursor: &mut Cursor,
+    ) -> Result<(), Error<EntryError>> {
+        let data = entry.data(cursor)?;
+        let mut listing = Listing {
+            header: entry.header,
+            size: entry.size,
+            compressed_size: data.end - data.start,
+            place: Place::default(),
+            name: entry.raw_name(),
+            extra: &extra::without(entry.extra(), &[extra::ZIP64]),
+            comment,
+        };
+        // Some writers record a compressed size that is a few bytes off.
+        if listing.compressed_size != entry.compressed_size || self.format.rewrites_copies {
+            let local = Local::read(cursor, entry.room.start..data.start)?;
+            let local = local.ok_or(EntryError::NoLocalHeader(entry.room.start))?;
+            self.copy_with_new_header(entry, local, data, &mut listing, cursor)?;
+        } else {
+            listing.place = self.copy_verbatim(entry, data, cursor)?;
+        }
+        Ok(self.list(&listing).map_err(IoError::Write)?)
+    }
+
+    fn copy_verbatim(
+        &mut self,
+        entry: &Entry,
+        data: Range<u64>,
+        cursor: &mut Cursor,
+    ) -> Result<Place, IoError> {
+        let place = self.out.make_room(data.start - entry.room.start).map_err(IoError::Write)?;
+        self.copy_bytes(entry.room.start..data.end, cursor)?;
+        if entry.header.flags & flag::HAS_DESCRIPTOR != 0
+            && let Some(descriptor) =
+                Descriptor::read(cursor, data.end..entry.room.end, entry.compressed_size)?
+        {
+            self.out.make_room(descriptor.len() as u64).map_err(IoError::Write)?;
+            self.copy_bytes(data.end..data.end + descriptor.len() as u64, cursor)?;
+        }
+        Ok(place)
+    }
+
+    /// The new local header has the listing's CRC and sizes. The entry keeps its descriptor, and gets a Zip64
+    /// field, only if it needs one or the format asks for it.
+    fn copy_with_new_header(
+        &mut self,
+        entry: &Entry,
+        mut local: Local,
+        data: Range<u64>,
+        listing: &mut Listing,
+        cursor: &mut Cursor,
+    ) -> Result<(), IoError> {
+        let Listing { ref mut header, size, compressed_size, .. } = *listing;
+        if !self.format.always_descriptors && !depends_on_descriptor(entry) {
+            header.flags &= !flag::HAS_DESCRIPTOR;
+        }
+        let is_wide = self.format.zip64 == Zip64::Always || needs_zip64(size.max(compressed_size));
+        header.version_needed = match header.version_needed {
+            needed if is_wide => needed.max(version::ZIP64),
+            version::ZIP64 => entry.method().version_needed().max(version::DEFLATE),
+            needed => needed,
+        };
+        let (crc32, descriptor_flag) = (header.crc32, header.flags & flag::HAS_DESCRIPTOR);
+        let flags = local.header.flags & !flag::HAS_DESCRIPTOR | descriptor_flag;
+        local.header = LocalHeader { version_needed: header.version_needed, flags, crc32, ..local.header };
+        let record = with_sizes(&local, [size, compressed_size], is_wide);
+        listing.place = record.and_then(|record| self.out.write_record(&record)).map_err(IoError::Write)?;
+        self.copy_bytes(data, cursor)?;
+        if descriptor_flag != 0 {
+            let descriptor = Descriptor { has_signature: true, is_wide, crc32, compressed_size, size };
+            self.write_descriptor(descriptor).map_err(IoError::Write)?;
+        }
+        Ok(())
+    }
+
+    /// Small ranges gather in the output's buffer, so a run of entries takes few system calls.
+    pub fn copy_bytes(&mut self, range: Range<u64>, cursor: &mut Cursor) -> Result<(), IoError> {
+        let input = cursor.select(range).input();
+        while let bytes @ [_, ..] = cursor.peek(1)? {
+            let count = bytes.len();
+            if let Err(error) = self.write_all(bytes) {
+                // Writing straight from a map also fails if the file behind it has been truncated.
+                return Err(input.check_whole().map_or_else(IoError::Read, |()| IoError::Write(error)));
+            }
+            cursor.consume(count);
+        }
+        Ok(())
+    }
+}
+
+/// The descriptor's flag chooses ZipCrypto's check byte (APPNOTE 6.1.6), and tells readers that a size may have
+/// wrapped.
+fn depends_on_descriptor(entry: &Entry) -> bool {
+    entry.is_encrypted() && entry.header.method != Method::AES.0 || entry.size_may_have_wrapped()
+}
+
+/// The bytes of a local header, with these sizes of content and of data.
+fn with_sizes(local: &Local, sizes: [u64; 2], is_wide: bool) -> io::Result<Vec<u8>> {
+    let mut fields = Vec::new();
+    if is_wide {
+        extra::write(extra::ZIP64, sizes.map(u64::to_le_bytes).as_flattened(), &mut fields);
+    }
+    fields.extend(&*extra::without(&local.extra, &[extra::ZIP64]));
+    let [uncompressed_size, compressed_size] = if is_wide { [IN_ZIP64; 2] } else { sizes.map(extra::narrow) };
+    let extra_length = field_length(fields.len())?;
+    let mut bytes = Vec::new();
+    LocalHeader { uncompressed_size, compressed_size, extra_length, ..local.header }.write(&mut bytes);
+    Ok([&bytes[..], &local.name, &fields].concat())
+}
