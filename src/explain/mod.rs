@@ -10,7 +10,7 @@ use std::io::{self, Write};
 
 pub use crate::io::printable;
 pub use json::json_line;
-pub use value::{counted, hex};
+pub use value::{counted, hex, mode_letters};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

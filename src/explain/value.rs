@@ -76,3 +76,16 @@ pub fn flag_names(flags: u64, name: impl Fn(u32) -> &'static str) -> String {
     let set = (0..u64::BITS).filter(|bit| flags >> bit & 1 == 1);
     set.map(|bit| format!("bit {bit}: {}", name(bit))).collect::<Vec<_>>().join(", ")
 }
+
+/// The 16 bits of a Unix mode, as `ls -l` has them.
+pub fn mode_letters(mode: u32) -> String {
+    let mut letters = *b"?rwxrwxrwx";
+    letters[0] = b"-pc?d?b?-?l?s???"[mode as usize >> 12];
+    (1..10).filter(|index| mode >> (9 - index) & 1 == 0).for_each(|index| letters[index] = b'-');
+    for (bit, index, special) in [(0o4000, 3, b's'), (0o2000, 6, b's'), (0o1000, 9, b't')] {
+        if mode & bit != 0 {
+            letters[index] = if letters[index] == b'x' { special } else { special.to_ascii_uppercase() };
+        }
+    }
+    letters.map(char::from).iter().collect()
+}

@@ -112,6 +112,14 @@ impl Entry {
         self.header.external_attributes & DOS_READ_ONLY != 0 && self.header.host_system != host::COURSEWORK
     }
 
+    /// Whether it only holds the name of a disk, which PKZIP can store.
+    pub fn is_volume_label(&self) -> bool {
+        const LABEL: u32 = 0x08;
+        const ARCHIVE: u32 = 0x20;
+        // With other bits, the field more likely holds a Unix mode in the wrong place.
+        self.header.external_attributes & !ARCHIVE == LABEL && self.is_from_windows() && self.size == 0
+    }
+
     /// `name` is its decoded name.
     pub fn kind(&self, name: &[u8]) -> Kind {
         let file_type = self.unix_mode().map(|mode| mode & FILE_TYPE).filter(|&bits| bits != 0);
@@ -165,13 +173,14 @@ impl Entry {
             {
                 self.size
             }
-            // A DEFLATE stream marks its own end, so it may be offered more or less than was recorded.
+            Method::STORED => self.compressed_size,
+            // What follows the end of a DEFLATE stream is ignored, so it may be offered more than was recorded.
             Method::DEFLATE | Method::DEFLATE64
                 if self.compressed_size > 0 && is_near(available) && !has_descriptor =>
             {
                 available
             }
-            Method::DEFLATE | Method::DEFLATE64 if is_near(available) => self.compressed_size.min(available),
+            _ if is_near(available) => self.compressed_size.min(available),
             _ => self.compressed_size,
         }
     }
@@ -184,6 +193,6 @@ impl Entry {
         self.method() == Method::DEFLATE
             && self.header.flags & flag::HAS_DESCRIPTOR != 0
             && extra::find(self.extra(), extra::ZIP64).is_none()
-            && self.compressed_size.saturating_mul(MAX_DEFLATE_RATIO) >= self.size.saturating_add(1 << 32)
+            && self.compressed_size.saturating_mul(MAX_DEFLATE_RATIO) >= self.size.saturating_add(WRAP)
     }
 }

@@ -15,10 +15,19 @@ pub enum FormatError {
     MisplacedDirectory(u64),
     #[error("at byte {0}: expected a whole central directory header")]
     BadCentralHeader(u64),
+    #[error("at byte {0}: the central directory places an entry where there is none")]
+    MisplacedEntry(u64),
     #[error("the end record counts {recorded} entries, but the central directory has {found}")]
     WrongCount { recorded: u64, found: u64 },
     #[error("at byte {0}: entries overlap, as in a zip bomb; refusing to read them")]
     Overlap(u64),
+}
+
+impl FormatError {
+    /// Whether only the central directory is known to be wrong, so that the local headers may still be whole.
+    pub fn is_in_directory(&self) -> bool {
+        !matches!(self, FormatError::NoEnd | FormatError::Split | FormatError::Overlap(_))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -6,11 +6,14 @@ use super::records::{IN_ZIP64, take};
 
 pub const ZIP64: u16 = 0x0001;
 pub const NTFS: u16 = 0x000a;
+const PKWARE_UNIX: u16 = 0x000d;
 pub const TIMESTAMP: u16 = 0x5455;
 pub const OLD_UNIX: u16 = 0x5855;
 pub const UNICODE_PATH: u16 = 0x7075;
 /// Info-ZIP's field for the ids of a file's user and group.
 pub const OWNER: u16 = 0x7875;
+/// Its older field, with ids of 16 bits.
+pub const OLD_OWNER: u16 = 0x7855;
 /// Android's id for bytes that only take up room.
 pub const PADDING: u16 = 0xd935;
 
@@ -40,10 +43,8 @@ pub fn without<'a>(extra: &'a [u8], ids: &[u16]) -> Cow<'a, [u8]> {
 /// The fields that still hold once an entry has new content. The others give its sizes, times, owner, mode,
 /// encoding of the name, or encryption (APPNOTE 4.5.2 and 4.6.1).
 pub fn outlasting_content(extra: &[u8]) -> Vec<u8> {
-    const PKWARE_UNIX: u16 = 0x000d;
     const STRONG_ENCRYPTION: u16 = 0x0017;
     const ASI_UNIX: u16 = 0x756e;
-    const OLD_OWNER: u16 = 0x7855;
     const AES: u16 = 0x9901;
     /// zipalign pads with zeros, which read as empty fields of this id.
     const ZEROS: u16 = 0;
@@ -66,6 +67,12 @@ pub fn write(id: u16, data: &[u8], out: &mut Vec<u8>) {
 /// The Zip64 field holds only the ones that did not fit, in that order (APPNOTE 4.5.3).
 pub fn widen<const N: usize>(values: [u32; N], extra: &[u8]) -> [u64; N] {
     let mut data = if values.contains(&IN_ZIP64) { find(extra, ZIP64).unwrap_or_default() } else { &[] };
+    // Some writers put every value there, once any has not fitted.
+    if let Some(all) = data.as_chunks().0.first_chunk().map(|all: &[_; N]| all.map(u64::from_le_bytes))
+        && values.iter().zip(all).all(|(&narrow, wide)| narrow == IN_ZIP64 || u64::from(narrow) == wide)
+    {
+        return all;
+    }
     values.map(|value| match value {
         IN_ZIP64 => take(&mut data).map_or(value.into(), u64::from_le_bytes),
         _ => value.into(),
@@ -96,6 +103,12 @@ pub fn ntfs_seconds(ticks: u64) -> Option<i64> {
     (ticks != 0).then(|| (ticks / 10_000_000) as i64 - SECONDS_FROM_1601_TO_1970)
 }
 
+/// Info-ZIP's oldest Unix field, or PKWARE's (APPNOTE 4.5.7). Both have the times of access and of modification,
+/// then any ids of the user and the group.
+pub fn unix_field(extra: &[u8]) -> Option<&[u8]> {
+    find(extra, OLD_UNIX).or_else(|| find(extra, PKWARE_UNIX))
+}
+
 /// The modification time in seconds since 1970.
 pub fn modified(extra: &[u8], dos_year: u16) -> Option<i64> {
     let seconds = |bytes| unix_seconds(u32::from_le_bytes(bytes), dos_year);
@@ -104,8 +117,8 @@ pub fn modified(extra: &[u8], dos_year: u16) -> Option<i64> {
         _ => None,
     };
     let ntfs = || ntfs_seconds(u64::from_le_bytes(*find(find(extra, NTFS)?.get(4..)?, 1)?.first_chunk()?));
-    let old_unix = || find(extra, OLD_UNIX)?.get(4..)?.first_chunk().copied().map(seconds);
-    timestamp().or_else(ntfs).or_else(old_unix)
+    let oldest = || unix_field(extra)?.get(4..)?.first_chunk().copied().map(seconds);
+    timestamp().or_else(ntfs).or_else(oldest)
 }
 
 /// Writes an extended timestamp, if `modified` would read the time back.

@@ -7,14 +7,12 @@ use super::coding::Coding;
 use super::crypto::{EncryptionHeader, Keyring};
 use super::limit::Limited;
 use super::method::{Codec, Declared};
-use super::records::{DESCRIPTOR_SIGNATURE, LocalHeader, Record, flag};
+use super::records::{LocalHeader, Record, SPLIT_MARKERS, flag};
+use super::scan::Signature;
 use super::streamed::StreamedData;
 use super::{CrcAndSize, Descriptor, EntryError, Local};
 use crate::io::{IoError, Source};
 use crate::parallel::ThreadBudget;
-
-/// These may come first in an archive that was to be split, but fitted one part (APPNOTE 8.5.3, 8.5.4).
-const SPLIT_MARKERS: [[u8; 4]; 2] = [DESCRIPTOR_SIGNATURE, *b"PK00"];
 
 /// An entry whose local header has been read, and whose data comes next.
 pub struct FirstEntry {
@@ -95,9 +93,16 @@ impl FirstEntry {
         };
         if has_descriptor && decoded.content.is_ok() {
             let at = source.position();
-            let descriptor = take_descriptor(source, compressed_size)?.ok_or(EntryError::NoDescriptor(at))?;
-            recorded.content = CrcAndSize { crc32: descriptor.crc32, size: descriptor.size };
-            recorded.may_have_wrapped = !descriptor.is_wide;
+            match take_descriptor(source, compressed_size)? {
+                Some(descriptor) => {
+                    recorded.content = CrcAndSize { crc32: descriptor.crc32, size: descriptor.size };
+                    recorded.may_have_wrapped = !descriptor.is_wide;
+                }
+                // Some writers set the flag, and fill in the local header instead.
+                None if self.local.compressed_size == compressed_size
+                    && Signature::of(source.peek(4)?).is_some() => {}
+                None => return Err(EntryError::NoDescriptor(at).into()),
+            }
         }
         decoded.verify(recorded)?;
         Ok(Finished {
@@ -109,6 +114,7 @@ impl FirstEntry {
 }
 
 fn take_descriptor(source: &mut impl Source, compressed_size: u64) -> Result<Option<Descriptor>, IoError> {
-    let descriptor = Descriptor::parse(source.peek(Descriptor::LOOKAHEAD)?, compressed_size);
+    let descriptor = Descriptor::parse(source.peek(Descriptor::LOOKAHEAD)?, compressed_size)
+        .filter(|found| found.has_signature || found.compressed_size as u32 == compressed_size as u32);
     Ok(descriptor.inspect(|descriptor| source.consume(descriptor.len())))
 }

@@ -5,9 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::EntryError;
-
-/// What a size loses each time it wraps in a 32-bit field.
-pub(super) const WRAP: u64 = 1 << 32;
+use super::records::WRAP;
 
 /// How many bytes the entries whose sizes wrapped at 4 GiB may give beyond those sizes, all together. A clone
 /// shares them. The default is none.

@@ -39,6 +39,14 @@ impl Directory {
         })
     }
 
+    /// Stands in for a directory that cannot be read. It has no headers, and the comment that closes the file.
+    pub(super) fn empty_at_end(cursor: &mut Cursor) -> Result<Directory, IoError> {
+        let size = cursor.input().size();
+        let end = closing_end(cursor)?.map_or(size, |(at, _)| at);
+        let comment = size.min(end + END_SIZE)..size;
+        Ok(Directory { headers: end..end, count: 0, shift: 0, zip64_end: None, end, comment })
+    }
+
     /// A whole directory that is followed by other bytes where the end record should be. It is known to be whole
     /// if its last header is that of the entry which comes right before it. A file that is only cut has none.
     pub(super) fn without_end(cursor: &mut Cursor) -> Result<Option<Directory>, IoError> {
@@ -100,7 +108,7 @@ impl Directory {
         if let Some(found) = best {
             // An archive stored inside a damaged or cut one must not pass for it.
             // Offsets that have only wrapped at 4 GiB still count from the start of the file.
-            let is_nested = !found.shift.is_multiple_of(1 << 32)
+            let is_nested = !found.shift.is_multiple_of(WRAP)
                 && (first_error.as_ref().is_some_and(|&(at, _)| at >= found.comment.end)
                     || lies_in_an_entry(cursor, found.end)?);
             if !is_nested {
@@ -149,7 +157,7 @@ impl Directory {
             .filter(|&start| if disk == 0 { start >= offset } else { may_be_split && start == offset });
         for start in latest_start.into_iter().flat_map(|latest| [latest, offset]) {
             if starts_directory(cursor, start, size)? {
-                return Ok(found(start, start - offset));
+                return Ok(found(start, true_shift(cursor, start, start - offset)?));
             }
         }
         Err(misplaced.into())
@@ -158,6 +166,19 @@ impl Directory {
 
 fn starts_directory(cursor: &mut Cursor, start: u64, size: u64) -> Result<bool, IoError> {
     Ok(size == 0 || cursor.copy(start..u64::MAX, 4)? == CentralHeader::SIGNATURE)
+}
+
+/// A directory offset that is too small looks like a prefix of `shift` bytes, except that the entries have not
+/// moved. The directory is at `start`.
+fn true_shift(cursor: &mut Cursor, start: u64, shift: u64) -> Result<u64, IoError> {
+    if shift.is_multiple_of(WRAP) {
+        return Ok(shift);
+    }
+    let Some(first) = Entry::read(cursor, start..u64::MAX, 0)? else { return Ok(shift) };
+    let mut is_local =
+        |offset: u64| cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE);
+    let recorded = first.room.start;
+    Ok(if !is_local(recorded.saturating_add(shift))? && is_local(recorded)? { 0 } else { shift })
 }
 
 /// The end record that closes the file: only its comment follows it.

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::records::DESCRIPTOR_SIGNATURE;
+use super::records::{self, LocalHeader, SPLIT_MARKERS};
 use super::room;
+use super::scan::{LostEntry, Salvage};
 use super::{Charset, Directory, Entry, FormatError, Local, names};
 use crate::io::{Cursor, Error, IoError, Meter, ReadAt};
 
@@ -18,8 +19,8 @@ pub struct Archive<'a> {
     pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
     pub charset: Option<Charset>,
-    /// The offset of the first entry that reaches into another record.
-    overlap: Option<u64>,
+    /// Why an entry reaches into another record, if one does.
+    overlap: Option<FormatError>,
 }
 
 impl<'a> Archive<'a> {
@@ -52,27 +53,7 @@ impl<'a> Archive<'a> {
             }
             located => (located?, false),
         };
-        let mut entries = Vec::new();
-        let mut at = directory.headers.start;
-        while at < directory.headers.end {
-            match Entry::read(&mut cursor, at..directory.headers.end, directory.shift)? {
-                Some(entry) => at += entries.push_mut(entry).len() as u64,
-                // A digital signature record may close the directory (APPNOTE 4.3.13).
-                None if entries.len() as u64 == directory.count
-                    && cursor.copy(at..directory.headers.end, 4)? == b"PK\x05\x05" =>
-                {
-                    break;
-                }
-                None => return Err(FormatError::BadCentralHeader(at).into()),
-            }
-        }
-        // Writers without Zip64 let the count wrap, or stick at its limit.
-        let (recorded, found) = (directory.count, entries.len() as u64);
-        if recorded != found
-            && (directory.zip64_end.is_some() || ![found % 65_536, found.min(65_535)].contains(&recorded))
-        {
-            return Err(FormatError::WrongCount { recorded, found }.into());
-        }
+        let mut entries = read_headers(&directory, &mut cursor)?;
         // Some writers number their one disk 1. Every entry is then in this file, as in no true last part.
         if is_last_disk && !is_for_listing && !are_all_here(&entries, &mut cursor)? {
             return Err(FormatError::Split.into());
@@ -94,6 +75,35 @@ impl<'a> Archive<'a> {
         if room::has_wrapped(&directory) {
             room::unwrap_sizes(&mut entries);
         }
+        // Entries cannot share data that is not there.
+        let overlap = match overlap {
+            Some(offset) => Some(match first_misplaced(&entries, &mut cursor)? {
+                Some(misplaced) => FormatError::MisplacedEntry(misplaced),
+                None => FormatError::Overlap(offset),
+            }),
+            None => None,
+        };
+        Ok(Archive { overlap, ..Archive::new(input, directory, entries, charset)? })
+    }
+
+    /// Finds the entries by their local headers, for an archive whose central directory is damaged. Also returns
+    /// those whose headers give no usable size.
+    pub fn salvage(
+        input: impl ReadAt + 'a,
+        charset: Option<Charset>,
+    ) -> Result<(Archive<'a>, Vec<LostEntry>), IoError> {
+        let Salvage { entries, lost, .. } = Salvage::scan_unchecked(&input)?;
+        let directory = Directory::empty_at_end(&mut Cursor::new(&input))?;
+        Ok((Archive::new(Box::new(input), directory, entries, charset)?, lost))
+    }
+
+    fn new(
+        input: Box<dyn ReadAt + 'a>,
+        directory: Directory,
+        entries: Vec<Entry>,
+        charset: Option<Charset>,
+    ) -> Result<Archive<'a>, IoError> {
+        let mut cursor = Cursor::new(&*input);
         let preamble = preamble(&entries, &directory, &mut cursor)?;
         let is_charset_given = charset.is_some();
         let charset = charset.or_else(|| names::detect(&entries));
@@ -107,13 +117,13 @@ impl<'a> Archive<'a> {
             directory,
             entries,
             charset,
-            overlap,
+            overlap: None,
         })
     }
 
     /// An archive whose entries overlap can be listed, but must not be read.
     pub fn check_overlap(&self) -> Result<(), FormatError> {
-        self.overlap.map_or(Ok(()), |offset| Err(FormatError::Overlap(offset)))
+        self.overlap.clone().map_or(Ok(()), Err)
     }
 
     pub fn with_meter(self, meter: Meter) -> Self {
@@ -146,6 +156,31 @@ impl<'a> Archive<'a> {
     }
 }
 
+fn read_headers(directory: &Directory, cursor: &mut Cursor) -> Result<Vec<Entry>, Error<FormatError>> {
+    let mut entries = Vec::new();
+    let mut at = directory.headers.start;
+    while at < directory.headers.end {
+        match Entry::read(cursor, at..directory.headers.end, directory.shift)? {
+            Some(entry) => at += entries.push_mut(entry).len() as u64,
+            // A digital signature record may close the directory (APPNOTE 4.3.13).
+            None if entries.len() as u64 == directory.count
+                && cursor.copy(at..directory.headers.end, 4)? == b"PK\x05\x05" =>
+            {
+                break;
+            }
+            None => return Err(FormatError::BadCentralHeader(at).into()),
+        }
+    }
+    // Writers without Zip64 let the count wrap, or stick at its limit.
+    let (recorded, found) = (directory.count, entries.len() as u64);
+    if recorded != found
+        && (directory.zip64_end.is_some() || ![found % 65_536, found.min(65_535)].contains(&recorded))
+    {
+        return Err(FormatError::WrongCount { recorded, found }.into());
+    }
+    Ok(entries)
+}
+
 fn are_all_here(entries: &[Entry], cursor: &mut Cursor) -> Result<bool, IoError> {
     for entry in entries {
         if Local::read(cursor, entry.room.start..u64::MAX)?.is_none_or(|local| local.name != entry.raw_name())
@@ -156,14 +191,23 @@ fn are_all_here(entries: &[Entry], cursor: &mut Cursor) -> Result<bool, IoError>
     Ok(!entries.is_empty())
 }
 
+/// The first offset that the directory gives for an entry, and where no local header starts.
+fn first_misplaced(entries: &[Entry], cursor: &mut Cursor) -> Result<Option<u64>, IoError> {
+    for entry in entries {
+        if records::read::<LocalHeader>(cursor, entry.room.start..u64::MAX)?.is_none() {
+            return Ok(Some(entry.room.start));
+        }
+    }
+    Ok(None)
+}
+
 fn preamble(entries: &[Entry], directory: &Directory, cursor: &mut Cursor) -> Result<u64, IoError> {
     let first_entry = entries.iter().map(|entry| entry.room.start).min().unwrap_or(u64::MAX);
     let len = first_entry.min(directory.headers.start);
-    // The mark of a split archive (APPNOTE 8.5.3 and 8.5.4), and the number that Firefox puts before a directory
+    // The marker of a split archive, and the number that Firefox puts before a directory
     // that comes first, are true of that layout alone.
     let is_layout_mark = len == 4
         && (len < first_entry
-            || [DESCRIPTOR_SIGNATURE, *b"PK00"]
-                .contains(&cursor.copy(0..4, 4)?[..].try_into().unwrap_or_default()));
+            || SPLIT_MARKERS.contains(&cursor.copy(0..4, 4)?[..].try_into().unwrap_or_default()));
     Ok(if is_layout_mark { 0 } else { len })
 }

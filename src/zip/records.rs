@@ -7,10 +7,14 @@ use crate::io::{Cursor, IoError, Source};
 /// A 32-bit or 16-bit field with every bit set has its true value in a Zip64 record (APPNOTE 4.4.1.4).
 pub const IN_ZIP64: u32 = u32::MAX;
 pub const COUNT_IN_ZIP64: u16 = u16::MAX;
+/// Without Zip64, a size or an offset loses this much each time that it wraps around.
+pub const WRAP: u64 = 1 << 32;
 /// The coursework commands write this for a CRC, with zero for the time and date.
 pub const PLACEHOLDER_CRC: u32 = 0xdead_beef;
 /// Most writers start a data descriptor with this (APPNOTE 4.3.9.3).
 pub const DESCRIPTOR_SIGNATURE: [u8; 4] = *b"PK\x07\x08";
+/// An archive that was split, or was to be and fitted one part, starts with one of these (APPNOTE 8.5.3, 8.5.4).
+pub const SPLIT_MARKERS: [[u8; 4]; 2] = [DESCRIPTOR_SIGNATURE, *b"PK00"];
 
 /// Bits of the general purpose flags (APPNOTE 4.4.4).
 pub mod flag {

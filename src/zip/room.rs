@@ -5,12 +5,9 @@
 
 use std::collections::HashMap;
 
-use super::records::{self, LocalHeader, Record, flag};
+use super::records::{self, LocalHeader, Record, WRAP, flag};
 use super::{Directory, Entry, Method};
 use crate::io::{Cursor, IoError};
-
-/// Where a 32-bit field wraps around.
-const WRAP: u64 = 1 << 32;
 
 /// Ends each entry's room at the next record, and returns the offset of an entry that cannot fit in its own.
 pub(super) fn assign(entries: &mut [Entry], directory: &Directory) -> Option<u64> {

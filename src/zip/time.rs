@@ -1,6 +1,7 @@
 //! MS-DOS times: local, from 1980 to 2107, in steps of two seconds (APPNOTE 4.4.6).
 
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
@@ -60,11 +61,13 @@ impl DosTime {
         [1980 + (date >> 9), date >> 5 & 15, date & 31, time >> 11, time >> 5 & 63, 2 * (time & 31)]
     }
 
-    /// Seconds since 1970, if this is a real time.
+    /// Seconds since 1970, if the date is a real one. The time of day may run over, as when a writer rounds
+    /// 59 seconds up to 60.
     pub fn seconds(self) -> Option<i64> {
-        let [year, rest @ ..] = self.parts();
-        let [month, day, hour, minute, second] = rest.map(|part| part as i8);
-        let clock = DateTime::new(year as i16, month, day, hour, minute, second, 0).ok()?;
+        let [year, month, day, hour, minute, second] = self.parts();
+        let midnight = DateTime::new(year as i16, month as i8, day as i8, 0, 0, 0, 0).ok()?;
+        let since = (u64::from(hour) * 60 + u64::from(minute)) * 60 + u64::from(second);
+        let clock = midnight.checked_add(Duration::from_secs(since)).ok()?;
         Some(LOCAL.to_timestamp(clock).ok()?.as_second())
     }
 }

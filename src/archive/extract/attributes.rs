@@ -16,9 +16,6 @@ const SET_GROUP_ID: u32 = 0o2000;
 /// Set-user-ID, set-group-ID and sticky.
 const SPECIAL: u32 = 0o7000;
 
-/// Info-ZIP's older field for an owner, with ids of 16 bits (APPNOTE 4.6.1).
-const SHORT_OWNER_FIELD: u16 = 0x7855;
-
 #[derive(Clone, Copy)]
 struct Owner {
     user: u32,
@@ -135,6 +132,6 @@ fn owner_in(fields: &[u8]) -> Option<Owner> {
         Some(Owner { user: id()?, group: id()? })
     };
     // The oldest field has two times before the ids.
-    let oldest = || short(extra::find(fields, extra::OLD_UNIX)?.get(8..)?);
-    any_size().or_else(|| short(extra::find(fields, SHORT_OWNER_FIELD)?)).or_else(oldest)
+    let oldest = || short(extra::unix_field(fields)?.get(8..)?);
+    any_size().or_else(|| short(extra::find(fields, extra::OLD_OWNER)?)).or_else(oldest)
 }

@@ -17,7 +17,7 @@ const MAX_EXTENSION_LEN: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum UnusableName {
-    #[error("its name is empty, or has a zero byte; read it with `zipkit unzip -p`")]
+    #[error("its name has a zero byte, or only dots and slashes; read it with `zipkit unzip -p`")]
     Malformed,
     #[error("its name is longer than {MAX_PATH_LEN} bytes; extract it with `zipkit unzip -j`")]
     TooLong,
@@ -29,6 +29,7 @@ pub struct SafePath {
     bytes: Vec<u8>,
     /// Whether a leading `/`, a drive letter or a `..` was dropped.
     pub was_unsafe: bool,
+    pub was_empty: bool,
     /// Whether a part was too long for the file system.
     pub was_shortened: bool,
     /// Whether this system would refuse the name, or take it for another.
@@ -60,6 +61,11 @@ impl SafePath {
         }
         path.was_unsafe &= paths != Paths::Junked;
         path
+    }
+
+    /// For an entry with no name, which is what some libraries write unless they are given one.
+    pub(super) fn for_empty_name() -> SafePath {
+        SafePath { bytes: b"unnamed".into(), was_empty: true, ..SafePath::default() }
     }
 
     pub(super) fn add_suffix(&mut self, suffix: &str) {

@@ -1,8 +1,10 @@
 //! An entry, with the path that it is to have.
 
+use std::collections::HashSet;
+
 use super::naming::{with_acorn_type, without_vms_version};
 use super::options::{Options, Overwrite, Paths, Wanted};
-use super::safe_path::{Origin, SafePath, UnusableName};
+use super::safe_path::{MAX_PATH_LEN, Origin, SafePath, UnusableName};
 use crate::sys::names::LocalNames;
 use crate::sys::{FileKind, Status};
 use crate::zip::{Archive, Entry, Kind, Method};
@@ -21,24 +23,31 @@ pub(super) struct Planner<'a> {
     options: &'a Options,
     max_name_len: usize,
     names: LocalNames,
+    unmarked_folders: HashSet<&'a [u8]>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(archive: &'a Archive<'a>, options: &'a Options, max_name_len: usize) -> Self {
-        Planner { archive, options, max_name_len, names: LocalNames::default() }
+        let unmarked_folders = unmarked_folders(&archive.entries);
+        Planner { archive, options, max_name_len, names: LocalNames::default(), unmarked_folders }
     }
 
     /// `None` for an entry that leaves nothing to do.
     pub fn task(&mut self, entry: &'a Entry) -> Result<Option<Task<'a>>, UnusableName> {
         let Planner { archive, options, .. } = *self;
         let name = options.naming.name(archive, entry);
-        let kind = entry.kind(&name);
+        let kind = match entry.kind(&name) {
+            Kind::File if entry.is_volume_label() => return Ok(None),
+            Kind::File if entry.size == 0 && self.unmarked_folders.contains(entry.raw_name()) => Kind::Folder,
+            kind => kind,
+        };
         let name = if options.keeps_vms_versions { &name } else { without_vms_version(entry, &name) };
         let typed = (options.adds_acorn_types && kind == Kind::File).then(|| with_acorn_type(entry, name));
         let origin = if entry.is_from_windows() { Origin::Windows } else { Origin::Unix };
         let mut path = SafePath::new(typed.flatten().as_deref().unwrap_or(name), origin, options.paths);
         match (kind, path.bytes().is_empty()) {
             (Kind::Folder, is_root) if is_root || options.paths == Paths::Junked => return Ok(None),
+            _ if name.is_empty() => path = SafePath::for_empty_name(),
             (_, true) => return Err(UnusableName::Malformed),
             _ => {}
         }
@@ -49,6 +58,21 @@ impl<'a> Planner<'a> {
         }
         Ok(Some(Task { entry, path: path.fit(self.max_name_len, &mut self.names)?, kind, is_raw }))
     }
+}
+
+/// The stored names of the empty entries that others lie in. Some writers list a folder as they would an empty file.
+fn unmarked_folders(entries: &[Entry]) -> HashSet<&[u8]> {
+    let empty = entries.iter().filter(|entry| entry.size == 0).map(Entry::raw_name);
+    let empty: HashSet<&[u8]> = empty.filter(|name| !name.is_empty() && !name.ends_with(b"/")).collect();
+    let (mut folders, mut previous) = (HashSet::new(), &[][..]);
+    for name in entries.iter().map(Entry::raw_name).take_while(|_| !empty.is_empty()) {
+        // What it shares with the name before has been looked at.
+        let shared = name.iter().zip(previous).take_while(|(new, old)| new == old).count();
+        let slashes = (shared..name.len().min(MAX_PATH_LEN)).filter(|&at| name[at] == b'/');
+        folders.extend(slashes.map(|at| &name[..at]).filter(|folder| empty.contains(folder)));
+        previous = name;
+    }
+    folders
 }
 
 impl Task<'_> {

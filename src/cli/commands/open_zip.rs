@@ -1,15 +1,15 @@
 //! Opening a zip, and saying what a file is when it is not one.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::files::STDIN;
 use crate::archive::parts::{MissingPart, NextVolume, Parts, has_part_name, last_disk_of};
-use crate::cli::report::console::shown;
-use crate::cli::report::progress;
-
+use crate::cli::report::console::{count, shown};
 use crate::cli::report::failure::{Failure, damaged, explain};
+use crate::cli::report::progress;
+use crate::explain::printable;
 use crate::io::{Cursor, Error, Input, IoError, ReadAt, SeekableInput};
 use crate::zip::records::{DESCRIPTOR_SIGNATURE, LocalHeader, Record};
 use crate::zip::{Archive, Charset, Directory, FormatError};
@@ -40,8 +40,8 @@ pub struct OpenFailure {
 /// An archive's bytes, with all its parts if it is split.
 pub struct Loaded {
     pub input: Arc<dyn ReadAt>,
-    /// What to say if the archive turns out to lack a part.
-    missing: Option<Failure>,
+    /// The part to name if the archive turns out to lack one.
+    missing: Option<MissingPart>,
 }
 
 fn missing_part(name: &Path, MissingPart { path, error }: &MissingPart) -> Failure {
@@ -50,10 +50,6 @@ fn missing_part(name: &Path, MissingPart { path, error }: &MissingPart) -> Failu
         _ => format!("cannot be read: {}", explain(error)),
     };
     Failure::about(name, format!("this archive is split, and its part {} {cause}", shown(path)))
-}
-
-fn absent(name: &Path, path: PathBuf) -> Failure {
-    missing_part(name, &MissingPart { path, error: io::ErrorKind::NotFound.into() })
 }
 
 /// Takes the name of any part of a split archive. `None` is standard input.
@@ -70,7 +66,9 @@ pub fn load_parts(path: Option<&Path>) -> Result<Loaded, OpenFailure> {
             return Ok(Loaded { input: named, missing: None });
         }
         0 => match (Parts::volumes(path), last_disk_of(path)) {
-            (Some(Ok((parts, NextVolume(next)))), _) => (Ok(parts), Some(absent(name, next))),
+            (Some(Ok((parts, NextVolume(path)))), _) => {
+                (Ok(parts), Some(MissingPart { path, error: io::ErrorKind::NotFound.into() }))
+            }
             (Some(Err(missing)), _) => (Err(missing), None),
             (None, Some(last)) => match load(Some(&last)) {
                 Ok(input) => (Parts::disks(&last, last_disk(&input)), None),
@@ -81,7 +79,7 @@ pub fn load_parts(path: Option<&Path>) -> Result<Loaded, OpenFailure> {
     };
     Ok(match parts {
         Ok(parts) => Loaded { input: Arc::new(parts), missing },
-        Err(missing) => Loaded { input: named, missing: Some(missing_part(name, &missing)) },
+        Err(missing) => Loaded { input: named, missing: Some(missing) },
     })
 }
 
@@ -91,24 +89,67 @@ pub fn open(
     charset: Option<Charset>,
     purpose: Purpose,
 ) -> Result<Archive<'static>, OpenFailure> {
-    let Loaded { input, missing } = load_parts(path)?;
-    let opened = match purpose {
-        Purpose::List => Archive::open_to_list(input.clone(), charset),
-        Purpose::Read => Archive::open(input.clone(), charset),
+    let loaded = load_parts(path)?;
+    loaded.open(charset, purpose).map_err(|error| loaded.failure(path.unwrap_or(Path::new(STDIN)), &error))
+}
+
+/// Like `open`, but goes by the local headers if the central directory is damaged. It then also returns what to
+/// say about that.
+pub fn open_or_salvage(
+    path: Option<&Path>,
+    charset: Option<Charset>,
+    purpose: Purpose,
+) -> Result<(Archive<'static>, Vec<Failure>), OpenFailure> {
+    let (loaded, name) = (load_parts(path)?, path.unwrap_or(Path::new(STDIN)));
+    let damage = match loaded.open(charset, purpose) {
+        Ok(archive) => match archive.check_overlap() {
+            Err(damage) if damage.is_in_directory() && purpose == Purpose::Read => damage,
+            _ => return Ok((archive, Vec::new())),
+        },
+        Err(Error::Data(damage)) if damage.is_in_directory() => damage,
+        Err(error) => return Err(loaded.failure(name, &error)),
     };
-    opened.map(|archive| archive.with_meter(progress::meter())).map_err(|error| {
-        let reason = match &error {
+    let salvaged = Archive::salvage(loaded.input.clone(), charset);
+    let (archive, lost) = salvaged.map_err(|error| loaded.failure(name, &error.into()))?;
+    if archive.entries.is_empty() {
+        return Err(loaded.failure(name, &damage.into()));
+    }
+    let found = count(archive.entries.len() as u64, "local header");
+    let summary =
+        format!("{damage}; going by {found} instead, so get another copy if files or modes are missing");
+    let lost =
+        lost.iter().map(|entry| format!("{}: {}", printable(&entry.name), damaged("its end was not found")));
+    let causes = std::iter::once(summary).chain(lost);
+    Ok((archive.with_meter(progress::meter()), causes.map(|cause| Failure::about(name, cause)).collect()))
+}
+
+impl Loaded {
+    fn open(
+        &self,
+        charset: Option<Charset>,
+        purpose: Purpose,
+    ) -> Result<Archive<'static>, Error<FormatError>> {
+        let opened = match purpose {
+            Purpose::List => Archive::open_to_list(self.input.clone(), charset),
+            Purpose::Read => Archive::open(self.input.clone(), charset),
+        };
+        opened.map(|archive| archive.with_meter(progress::meter()))
+    }
+
+    fn failure(&self, name: &Path, error: &Error<FormatError>) -> OpenFailure {
+        let Loaded { input, missing } = self;
+        let reason = match error {
             Error::Data(FormatError::NoEnd | FormatError::Split) if missing.is_some() => Reason::MissingPart,
-            Error::Data(error) if is_split(error, &start_of(&input)) => Reason::MissingPart,
+            Error::Data(error) if is_split(error, &start_of(input)) => Reason::MissingPart,
             Error::Data(FormatError::NoEnd) => Reason::NotZip,
             _ => Reason::Damaged,
         };
-        let missing = missing.filter(|_| reason == Reason::MissingPart);
-        OpenFailure {
-            reason,
-            failure: missing.unwrap_or_else(|| failure(path.unwrap_or(Path::new(STDIN)), &input, &error)),
-        }
-    })
+        let failure = match missing {
+            Some(part) if reason == Reason::MissingPart => missing_part(name, part),
+            _ => failure(name, input, error),
+        };
+        OpenFailure { reason, failure }
+    }
 }
 
 /// One file alone. `None` is standard input.
@@ -131,7 +172,7 @@ pub fn start_of(input: &dyn ReadAt) -> Vec<u8> {
 }
 
 /// The first part of a split archive has no end record, and starts with a descriptor's signature.
-pub fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
+fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
     *error == FormatError::Split || *error == FormatError::NoEnd && bytes.starts_with(&DESCRIPTOR_SIGNATURE)
 }
 
@@ -146,7 +187,10 @@ fn describe(name: &Path, error: &FormatError, bytes: &[u8]) -> String {
             None => format!("{error}; check that this is the right file"),
         },
         FormatError::Overlap(_) => error.to_string(),
-        _ => damaged(error),
+        _ => format!(
+            "{error}; get another copy, or save its whole entries with `zipkit zip -FF {} --out fixed.zip`",
+            shown(name)
+        ),
     }
 }
 

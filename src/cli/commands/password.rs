@@ -47,12 +47,28 @@ pub fn all_from_file(path: &Path) -> Result<Vec<Password>, Failure> {
     if text.len() > MAX_FILE_LEN {
         return Err(Failure::about(path, "it is over 64 KiB, too long for a password file; check the path"));
     }
-    let lines = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text).split(|&byte| byte == b'\n');
-    let lines = lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line)).filter(|line| !line.is_empty());
+    let unreadable = || Failure::about(path, "it is not text; save the password as UTF-8");
+    let text = without_byte_order_mark(&text).filter(|text| !text.contains(&0)).ok_or_else(unreadable)?;
+    let lines = text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
     match lines.map(Password::new).collect::<Vec<_>>() {
         passwords if passwords.is_empty() => {
             Err(Failure::about(path, "it is empty; put the password on its first line"))
         }
         passwords => Ok(passwords),
     }
+}
+
+/// UTF-16, which Windows PowerShell's `>` writes, becomes UTF-8. `None` if it is malformed.
+fn without_byte_order_mark(text: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
+    let (unit, wide): (fn([u8; 2]) -> u16, _) = match text {
+        [0xff, 0xfe, wide @ ..] => (u16::from_le_bytes, wide),
+        [0xfe, 0xff, wide @ ..] => (u16::from_be_bytes, wide),
+        [0xef, 0xbb, 0xbf, plain @ ..] | plain => return Some(Zeroizing::new(plain.into())),
+    };
+    let (units, []) = wide.as_chunks() else { return None };
+    let mut plain = Zeroizing::new(Vec::with_capacity(3 * units.len()));
+    for character in char::decode_utf16(units.iter().copied().map(unit)) {
+        plain.extend(character.ok()?.encode_utf8(&mut [0; 4]).bytes());
+    }
+    Some(plain)
 }

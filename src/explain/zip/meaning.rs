@@ -1,6 +1,6 @@
 //! What the numbers in a record mean, in the APPNOTE's terms.
 
-use crate::explain::value::{Value, flag_names};
+use crate::explain::value::{Value, flag_names, mode_letters};
 use crate::zip::Method;
 use crate::zip::method::implode_variant;
 use crate::zip::records::*;
@@ -91,19 +91,6 @@ impl Context {
         let dos = (!set.is_empty()).then(|| format!("MS-DOS {}", set.join(", ")));
         unix.into_iter().chain(dos).collect::<Vec<_>>().join("; ")
     }
-}
-
-/// As `ls -l` has it.
-fn mode_letters(mode: u32) -> String {
-    let mut letters = *b"?rwxrwxrwx";
-    letters[0] = b"-pc?d?b?-?l?s???"[mode as usize >> 12];
-    (1..10).filter(|index| mode >> (9 - index) & 1 == 0).for_each(|index| letters[index] = b'-');
-    for (bit, index, special) in [(0o4000, 3, b's'), (0o2000, 6, b's'), (0o1000, 9, b't')] {
-        if mode & bit != 0 {
-            letters[index] = if letters[index] == b'x' { special } else { special.to_ascii_uppercase() };
-        }
-    }
-    letters.map(char::from).iter().collect()
 }
 
 fn flag_name(bit: u32) -> &'static str {

@@ -53,7 +53,7 @@ pub struct Member {
 pub struct Scanner<'a> {
     file_size: u64,
     pub data_reader: DataReader<'a>,
-    /// Stays in the directory while the surveyor's goes through the data.
+    /// Stays in the directory while the data reader's goes through the data.
     directory_cursor: Cursor<'a>,
     directory: Option<Directory>,
     /// The offsets of each listed local header and of its central header, in file order.
@@ -86,19 +86,14 @@ impl<'a> Scanner<'a> {
         Ok(scanner)
     }
 
-    fn read_directory(&mut self, mut directory: Directory) -> Result<(), IoError> {
+    fn read_directory(&mut self, directory: Directory) -> Result<(), IoError> {
         let start = directory.headers.start;
         let mut is_local = |offset: u64| {
             self.data_reader.cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE)
         };
         let (mut at, mut sample) = (start, Vec::new());
         while let Some(entry) = Entry::read(&mut self.directory_cursor, at..directory.end, 0)? {
-            let recorded = entry.room.start;
-            // A directory offset that is too small looks like a prefix, except that the entries have not moved.
-            if at == start && !is_local(recorded.saturating_add(directory.shift))? && is_local(recorded)? {
-                directory.shift = 0;
-            }
-            let offset = recorded.saturating_add(directory.shift);
+            let offset = entry.room.start.saturating_add(directory.shift);
             self.listed.extend(is_local(offset)?.then_some((offset, at)));
             at += entry.len() as u64;
             if sample.len() < NAMES_SAMPLED && str::from_utf8(entry.raw_name()).is_err() {

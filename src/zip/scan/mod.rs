@@ -7,5 +7,5 @@ mod signature;
 
 pub use extent::Measurement;
 pub use layout::{Member, Piece, Scanner, Shape};
-pub use salvage::Salvage;
+pub use salvage::{LostEntry, Salvage};
 pub use signature::Signature;

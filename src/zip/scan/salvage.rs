@@ -1,10 +1,12 @@
 //! The whole entries of an archive that is cut short or damaged.
 
-use super::extent::Measurement;
+use std::collections::{HashMap, VecDeque};
+
+use super::extent::{DataReader, Measurement};
 use super::layout::{Member, Scanner, Shape};
 use crate::io::{Error, IoError, ReadAt};
-use crate::zip::records::{CentralHeader, End, Record, flag};
-use crate::zip::{CrcAndSize, Entry, extra};
+use crate::zip::records::{CentralHeader, End, LocalHeader, Record, flag};
+use crate::zip::{CrcAndSize, Entry, EntryError, extra};
 
 /// What a scan has found.
 #[derive(Default)]
@@ -26,44 +28,67 @@ impl Salvage {
     /// An entry is whole if its content has the CRC and the size that one of its records gives. One that cannot
     /// be decoded, as when it is encrypted, is whole if its data has the size that it should.
     pub fn scan(input: &dyn ReadAt) -> Result<Salvage, IoError> {
+        Salvage::walk(input, |reader, member| reader.measure(&member.local.header, &member.data, &mut ()))
+    }
+
+    /// Takes each entry whose data has the size that it should, and leaves the content to be checked as it is read.
+    pub fn scan_unchecked(input: &dyn ReadAt) -> Result<Salvage, IoError> {
+        Salvage::walk(input, |_, Member { data, .. }| {
+            Ok(Measurement { compressed_size: (!data.is_cut).then(|| data.size()), content: None })
+        })
+    }
+
+    fn walk(
+        input: &dyn ReadAt,
+        measure: impl Fn(&mut DataReader, &Member) -> Result<Measurement, Error<EntryError>>,
+    ) -> Result<Salvage, IoError> {
         let (mut scanner, mut salvage) = (Scanner::new(input)?, Salvage::default());
-        let mut unmatched = 0;
+        // The entries that have no central header yet, as indexes. A cut directory is found only by the walk.
+        let mut unlisted: HashMap<Identity, VecDeque<usize>> = HashMap::new();
         while let Some(piece) = scanner.next()? {
             match piece.shape {
                 Shape::Local(member) => {
-                    let entry = match scanner.data_reader.measure(&member.local.header, &member.data, &mut ())
-                    {
+                    let entry = match measure(&mut scanner.data_reader, &member) {
                         Ok(measurement) => whole_entry(&member, piece.offset, measurement),
                         Err(Error::Data(_)) => None,
                         Err(Error::Io(error)) => return Err(error),
                     };
-                    let is_cut = member.data.end() == input.size();
-                    match entry {
-                        Some(entry) => salvage.entries.push(entry),
-                        None => salvage.lost.push(LostEntry { name: member.name, is_cut }),
+                    let Some(entry) = entry else {
+                        let is_cut = member.data.end() == input.size();
+                        salvage.lost.push(LostEntry { name: member.name, is_cut });
+                        continue;
+                    };
+                    if member.listed.is_none() {
+                        unlisted.entry(identity(&entry)).or_default().push_back(salvage.entries.len());
+                    }
+                    salvage.entries.push(entry);
+                }
+                // It has the entry's mode and comment.
+                Shape::Central(mut listed) => {
+                    if let Some(index) = unlisted.get_mut(&identity(&listed)).and_then(VecDeque::pop_front) {
+                        listed.room = salvage.entries[index].room.clone();
+                        salvage.entries[index] = listed;
                     }
                 }
-                Shape::Central(listed) => unmatched = salvage.adopt(listed, unmatched),
                 Shape::End(_) => salvage.comment = piece.bytes[End::SIZE..].into(),
                 _ => {}
             }
         }
         Ok(salvage)
     }
+}
 
-    /// Gives an entry the mode and the comment of a central header, from a directory that may itself be cut.
-    /// Both come in one order as a rule, so only the entry at `next` is tried. Returns the next to try.
-    fn adopt(&mut self, mut listed: Entry, next: usize) -> usize {
-        let identity =
-            |entry: &Entry| (entry.header.crc32, entry.size, entry.compressed_size, entry.method());
-        let is_same = |entry: &&mut Entry| {
-            entry.raw_name() == listed.raw_name() && identity(entry) == identity(&listed)
-        };
-        let Some(entry) = self.entries.get_mut(next).filter(is_same) else { return next };
-        listed.room = entry.room.clone();
-        *entry = listed;
-        next + 1
-    }
+/// What the two headers of one entry share: the name, the CRC, both sizes, and the coding.
+type Identity = (Vec<u8>, u32, u64, u64, (u16, bool));
+
+fn identity(entry: &Entry) -> Identity {
+    let coding = coding(&entry.header.local());
+    (entry.raw_name().into(), entry.header.crc32, entry.size, entry.compressed_size, coding)
+}
+
+/// The method, and whether the data is encrypted.
+fn coding(header: &LocalHeader) -> (u16, bool) {
+    (header.method, header.flags & flag::ENCRYPTED != 0)
 }
 
 fn whole_entry(member: &Member, offset: u64, measurement: Measurement) -> Option<Entry> {
@@ -82,6 +107,8 @@ fn whole_entry(member: &Member, offset: u64, measurement: Measurement) -> Option
         Some(descriptor) => Some(claim(descriptor.crc32, descriptor.size, descriptor.compressed_size)),
         None => (!is_streamed).then(|| claim(local.header.crc32, local.size, local.compressed_size)),
     };
+    // The data was measured as the local header describes it.
+    let listed = listed.as_ref().filter(|entry| coding(&entry.header.local()) == coding(&local.header));
     let mut entry = match listed {
         Some(entry) if is_borne_out(&claim(entry.header.crc32, entry.size, entry.compressed_size)) => {
             entry.clone()
@@ -94,12 +121,7 @@ fn whole_entry(member: &Member, offset: u64, measurement: Measurement) -> Option
 
 /// A local header has no attributes, so the entry gets those of a plain file or folder from MS-DOS.
 fn from_local(Member { local, data, .. }: &Member, content: CrcAndSize) -> Option<Entry> {
-    let mut extra = Vec::new();
-    for (id, field) in
-        extra::fields(&local.extra).filter(|&(id, _)| ![extra::ZIP64, extra::PADDING].contains(&id))
-    {
-        extra::write(id, field, &mut extra);
-    }
+    let extra = extra::without(&local.extra, &[extra::ZIP64, extra::PADDING]);
     let header =
         CentralHeader { crc32: content.crc32, extra_length: extra.len() as u16, ..local.header.central() };
     let mut bytes = Vec::new();
@@ -116,7 +138,7 @@ mod tests {
     use super::*;
     use crate::testing::prose;
     use crate::testing::zip::{Draft, build};
-    use crate::zip::records::{DESCRIPTOR_SIGNATURE, LocalHeader};
+    use crate::zip::records::DESCRIPTOR_SIGNATURE;
 
     /// Entries in every layout, some of which hold a zip of their own.
     fn drafts(random: &mut Rng, depth: u32) -> Vec<Draft> {
@@ -180,6 +202,23 @@ mod tests {
             assert_eq!(salvage.entries.iter().map(Entry::raw_name).collect::<Vec<_>>(), [b"a", b"c"]);
             assert_eq!(salvage.lost.len(), lost);
         }
+    }
+
+    #[test]
+    fn a_central_header_with_the_wrong_method_is_not_believed() {
+        let mut bytes = build(&[Draft::stored("a", b"text")]);
+        bytes[35 + 10] = 8;
+        assert_eq!(Salvage::scan(&bytes).unwrap().entries[0].header.method, 0);
+    }
+
+    #[test]
+    fn one_damaged_central_header_costs_only_its_own_attributes() {
+        let drafts =
+            ["a", "b"].map(|name| Draft::stored(name, b"text").with(|header| header.external_attributes = 7));
+        let mut bytes = build(&drafts);
+        bytes[2 * 35] = 0;
+        let entries = Salvage::scan(&bytes).unwrap().entries;
+        assert_eq!(entries.iter().map(|entry| entry.header.external_attributes).collect::<Vec<_>>(), [0, 7]);
     }
 
     #[test]

@@ -78,3 +78,9 @@ fn a_split_marker_is_passed_over() {
     let bytes = [&b"PK00"[..], &build(&[Draft::stored("a", b"text")])].concat();
     assert_eq!(first_entry(&bytes, 1, ""), Ok((b"text".into(), false)));
 }
+
+#[test]
+fn a_descriptor_may_be_announced_and_left_out() {
+    let bytes = build(&[Draft::deflated("a", b"text").with(|header| header.flags |= 8)]);
+    assert_eq!(first_entry(&bytes, 1, ""), Ok((b"text".into(), false)));
+}

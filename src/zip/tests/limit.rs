@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use crate::zip::EntryError;
-use crate::zip::limit::{Allowance, Limited, WRAP};
+use crate::zip::limit::{Allowance, Limited};
+use crate::zip::records::WRAP;
 
 /// Offers `size` bytes to an entry that declares five.
 fn offer(size: u64, allowance: Option<&Allowance>) -> Result<(), EntryError> {

@@ -113,6 +113,14 @@ fn a_compressed_size_may_be_a_few_bytes_off() {
 }
 
 #[test]
+fn in_any_method_a_compressed_size_may_reach_a_few_bytes_into_the_next_record() {
+    let mut data = Vec::new();
+    bzip2::read::BzEncoder::new(&b"text"[..], bzip2::Compression::fast()).read_to_end(&mut data).unwrap();
+    let draft = Draft::new("a", Method::BZIP2, b"text", &data).with(|header| header.compressed_size += 2);
+    assert_eq!(unzip(&build(&[draft])), Ok(sound(&[("a", b"text")])));
+}
+
+#[test]
 fn an_empty_stored_entry_may_have_stray_bytes() {
     for stray in [&[3, 0][..], &[7; 100]] {
         assert_eq!(unzip(&build(&[Draft::new("a", Method::STORED, b"", stray)])), Ok(sound(&[("a", b"")])));

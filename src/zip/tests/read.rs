@@ -70,6 +70,14 @@ fn a_central_zip64_field_holds_only_the_values_that_did_not_fit() {
 }
 
 #[test]
+fn a_central_zip64_field_may_also_hold_the_values_that_did_fit() {
+    let mut field = Vec::new();
+    extra::write(extra::ZIP64, [9, 7, 5u64 << 32].map(u64::to_le_bytes).as_flattened(), &mut field);
+    assert_eq!(extra::widen([9, 7, IN_ZIP64], &field), [9, 7, 5 << 32]);
+    assert_eq!(extra::widen([8, 7, IN_ZIP64], &field), [8, 7, 9]);
+}
+
+#[test]
 fn a_local_zip64_field_holds_both_sizes_whichever_did_not_fit() {
     let draft = Draft::new("a", Method::DEFLATE, b"text", b"longer").widened();
     let bytes = build(&[draft.with(|header| header.uncompressed_size = 4)]);

@@ -41,9 +41,15 @@ fn times_out_of_range_take_the_nearest_dos_time() {
 #[test]
 fn a_dos_time_may_name_no_real_time() {
     let february_30 = 2 << 5 | 30;
-    for (date, time) in [(0, 0), (february_30, 0), (33, 24 << 11), (u16::MAX, u16::MAX)] {
+    for (date, time) in [(0, 0), (february_30, 0), (u16::MAX, u16::MAX)] {
         assert_eq!(DosTime { date, time }.seconds(), None);
     }
+}
+
+#[test]
+fn sixty_seconds_are_the_next_minute() {
+    let at = |time| DosTime { date: 0x2b29, time }.seconds().unwrap();
+    assert_eq!(at(59 << 5 | 30), at(1 << 11));
 }
 
 #[test]
@@ -65,6 +71,7 @@ fn the_best_field_gives_the_time() {
     assert_eq!(modified(&draft), Some(BILLION));
     let only_access_time = draft.clone().with_extra(extra::TIMESTAMP, &[2, 9, 0, 0, 0]);
     assert_eq!(modified(&only_access_time), Some(BILLION));
+    assert_eq!(modified(&draft.clone().with_extra(0x000d, &[9, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0])), Some(7));
     let draft = draft.with_extra(extra::OLD_UNIX, &[9, 0, 0, 0, 1, 0, 0, 0]);
     assert_eq!(modified(&draft), Some(1));
     let ticks = 116_444_736_029_999_999_u64.to_le_bytes();

@@ -44,7 +44,7 @@ fn messages() {
         Member { flags: 0x41, ..file("secret", "x") },
         Member { method: 97, ..file("wavpack", "x") },
         Member { method: 8, ..file("stream", "\x07") },
-        file("", "x"),
+        file("./.", "x"),
         file("good", "x"),
     ];
     sandbox

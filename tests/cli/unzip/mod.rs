@@ -11,4 +11,5 @@ mod order;
 mod passwords;
 mod replace;
 mod session;
+mod sloppy;
 mod zipinfo;

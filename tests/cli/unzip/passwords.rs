@@ -26,6 +26,22 @@ fn the_password_comes_from_a_flag_or_a_file() {
 }
 
 #[test]
+fn a_password_file_may_be_saved_in_any_usual_way() {
+    let sandbox = sandbox_with(&[locked("a", " sésame ")]);
+    for end in ["", "\n", "\r\n", "\r"] {
+        let text = format!("\u{feff} sésame {end}");
+        let wide = |as_bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(as_bytes).collect();
+        for list in [text.clone().into_bytes(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
+            assert_eq!(
+                sandbox.write("list", list).zipkit("unzip -p --password-file list a").ok().text(),
+                "a"
+            );
+        }
+    }
+    sandbox.write("list", "p\0w\0").zipkit("unzip --password-file list a").fails(10, "it is not text");
+}
+
+#[test]
 fn with_no_password_and_no_terminal_one_line_says_so() {
     let sandbox = sandbox_with(&[locked("a", "sesame"), file("b", "b"), locked("c", "sesame")]);
     for flags in ["-d out", "-t", "-p"] {

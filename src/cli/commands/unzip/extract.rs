@@ -90,6 +90,7 @@ impl Log<'_> {
         }
         let change = match () {
             _ if path.was_unsafe => Some(("leads outside the destination", exit::WARNED)),
+            _ if path.was_empty => Some(("is empty", exit::WARNED)),
             _ if path.was_shortened => Some(("is too long for the file system", exit::WARNED)),
             _ => path.was_adapted.then_some(("cannot be used on this system", SUCCESS)),
         };

@@ -234,6 +234,14 @@ pub fn unicode(count: u8) -> Unicode {
     by_count(count, [Unicode::Decoded, Unicode::Escaped, Unicode::Ignored])
 }
 
+/// What `-W` and `-C` mean.
+pub fn syntax(stops_at_slash: bool, ignores_case: bool) -> Syntax {
+    Syntax {
+        wildcards: if stops_at_slash { Wildcards::StopAtSlash } else { Wildcards::MatchSlash },
+        case: if ignores_case { Case::Ignored } else { Case::Sensitive },
+    }
+}
+
 impl Unzip {
     /// `unzip -oq ARCHIVE`.
     pub fn quietly_replacing(archive: Arg, threads: Threads) -> Unzip {
@@ -251,16 +259,23 @@ impl Unzip {
         }
     }
 
+    /// Refuses flags that contradict each other.
+    pub(super) fn check(&self) -> Result<(), &'static str> {
+        let (pipes, updates) = (self.pipe || self.stdout, self.update || self.freshen);
+        if (self.json || self.names) && (self.action() != Action::List || pipes || self.json && self.names) {
+            Err("give only one of --json, -Z1, -t, -p, -c, -z and -T")
+        } else if self.test && self.stdout || updates && (self.test || pipes) {
+            Err("give only one of -t, -c and -p, and none of them with -u or -f")
+        } else if self.freshen && self.never_overwrite {
+            Err("-f only replaces files, and -n forbids that; give one of them")
+        } else {
+            Ok(())
+        }
+    }
+
     /// Whether standard output is for people, and they want the details.
     pub(super) fn is_talkative(&self) -> bool {
         self.quiet == 0 && !(self.pipe || self.names || self.json)
-    }
-
-    pub(super) fn syntax(&self) -> Syntax {
-        Syntax {
-            wildcards: if self.wild_stop_dirs { Wildcards::StopAtSlash } else { Wildcards::MatchSlash },
-            case: if self.ignore_case { Case::Ignored } else { Case::Sensitive },
-        }
     }
 
     pub(super) fn options(&self) -> Options {

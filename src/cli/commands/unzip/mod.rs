@@ -21,7 +21,7 @@ use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::sys;
 use flags::Action;
-pub use flags::{Unzip, unicode};
+pub use flags::{Unzip, syntax, unicode};
 use job::Job;
 use pager::Pager;
 use selection::{Request, Selection};
@@ -48,19 +48,21 @@ impl Unzip {
             None => return Err(Failure::usage(exit::USAGE, "name the archive to read")),
         };
         let action = self.action();
-        if (self.json || self.names)
-            && (action != Action::List || self.pipe || self.stdout || self.json && self.names)
-        {
-            return Err(Failure::usage(exit::USAGE, "give only one of --json, -Z1, -t, -p, -c, -z and -T"));
+        self.check().map_err(|conflict| Failure::usage(exit::USAGE, conflict))?;
+        if self.destination.is_some() && action != Action::Extract && self.quiet == 0 {
+            Failure::new(SUCCESS, "nothing is extracted, so -d is ignored".into()).report();
         }
+        // The comment is the archive's, whichever entries are named.
+        let (include, exclude) =
+            if action == Action::Comment { (&[][..], &[][..]) } else { (include, &self.exclude[..]) };
         if action == Action::Timestamp && archive.bytes() == b"-" {
             return Err(Failure::usage(exit::USAGE, "-T cannot set the time of standard input; name a file"));
         }
         let request = Request {
             archive,
             include,
-            exclude: &self.exclude,
-            syntax: self.syntax(),
+            exclude,
+            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
             naming: options.naming,
             charset: self.charset,
             purpose: match action {

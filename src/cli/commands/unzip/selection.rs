@@ -47,7 +47,7 @@ impl Request<'_> {
     }
 
     fn one_archive(&self, path: Option<&Path>, act: impl FnOnce(&Selection) -> Outcome) -> Outcome {
-        let archive = &open_zip::open(path, self.charset, self.purpose).map_err(
+        let (ref archive, damage) = open_zip::open_or_salvage(path, self.charset, self.purpose).map_err(
             |OpenFailure { reason, failure }| {
                 failure.with_code(match reason {
                     Reason::NoFile | Reason::NotZip => exit::NO_ARCHIVE,
@@ -56,14 +56,18 @@ impl Request<'_> {
                 })
             },
         )?;
-        let patterns = |words: &[Arg]| Patterns::new(self.syntax, words.iter().map(Arg::bytes));
+        let damage = damage.into_iter().map(|failure| failure.with_code(exit::BAD_ARCHIVE).report());
+        let code = damage.fold(SUCCESS, exit::worse);
+        let patterns = |words: &[Arg]| {
+            Patterns::new(self.syntax, words.iter().map(|word| sys::names::portable(word.bytes())))
+        };
         let filter = Filter { include: patterns(self.include), exclude: patterns(self.exclude) };
         let is_asked_for = |entry: &&Entry| {
             !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
         };
         let entries = archive.entries.iter().filter(is_asked_for).collect();
         let selection = Selection { request: self, name: path.unwrap_or(Path::new(STDIN)), archive, entries };
-        let code = act(&selection)?;
+        let code = exit::worse(code, act(&selection)?);
         if code != exit::BAD_ARCHIVE {
             archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
         }

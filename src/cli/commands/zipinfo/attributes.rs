@@ -1,6 +1,7 @@
 //! An entry's external attributes (APPNOTE 4.4.15), as the letters that its own system would show.
 
 use super::host::{FAT, HPFS, Host, NTFS, Style};
+use crate::explain::mode_letters;
 use crate::zip::Entry;
 use crate::zip::records::host::UNIX;
 
@@ -25,9 +26,9 @@ pub(super) fn short(entry: &Entry) -> String {
     let (host, attributes) = (entry.header.host_system, entry.header.external_attributes);
     let mode = attributes >> 16;
     match Host::numbered(host).style {
-        Style::Dos if host == FAT && has_matching_mode(attributes) => unix(mode),
+        Style::Dos if host == FAT && has_matching_mode(attributes) => mode_letters(mode),
         Style::Dos => dos(attributes, entry.raw_name()),
-        Style::Unix => unix(mode),
+        Style::Unix => mode_letters(mode),
         Style::Amiga => amiga(mode),
         Style::Vms => vms(mode).join(","),
     }
@@ -38,26 +39,6 @@ fn has_matching_mode(attributes: u32) -> bool {
     let writable = if attributes & READ_ONLY == 0 { 0o200 } else { 0 };
     let searchable = if attributes & FOLDER != 0 { 0o100 } else { 0 };
     attributes >> 16 & 0o700 == 0o400 | writable | searchable
-}
-
-pub(super) fn unix(mode: u32) -> String {
-    let kind = match mode >> 12 {
-        0o01 => 'p',
-        0o02 => 'c',
-        0o04 => 'd',
-        0o06 => 'b',
-        0o10 => '-',
-        0o12 => 'l',
-        0o14 => 's',
-        _ => '?',
-    };
-    let mut shown: Vec<char> = std::iter::once(kind).chain(letters(mode, "rwxrwxrwx")).collect();
-    for (bit, place, special) in [(0o4000, 3, 's'), (0o2000, 6, 's'), (0o1000, 9, 't')] {
-        if mode & bit != 0 {
-            shown[place] = if shown[place] == 'x' { special } else { special.to_ascii_uppercase() };
-        }
-    }
-    shown.into_iter().collect()
 }
 
 fn dos(attributes: u32, name: &[u8]) -> String {

@@ -2,7 +2,6 @@
 
 use argh::{ArgsInfo, FromArgValue, FromArgs};
 
-use crate::archive::filter::{Case, Syntax, Wildcards};
 use crate::cli::commands::unzip::exit;
 use crate::cli::front::args::{Arg, ArgRules, Negation};
 use crate::zip::Charset;
@@ -50,10 +49,10 @@ pub struct Zipinfo {
     pub(super) exclude: Vec<Arg>,
     /// match patterns in either case
     #[argh(switch, short = 'C')]
-    ignore_case: bool,
+    pub(super) ignore_case: bool,
     /// let only ** match /
     #[argh(switch, short = 'W')]
-    wild_stop_dirs: bool,
+    pub(super) wild_stop_dirs: bool,
     /// the code page of names that are not UTF-8 (default: detected)
     #[argh(option, short = 'O', arg_name = "CHARSET")]
     pub(super) charset: Option<Charset>,
@@ -129,13 +128,6 @@ pub(super) struct Layout {
 }
 
 impl Zipinfo {
-    pub(super) fn syntax(&self) -> Syntax {
-        Syntax {
-            wildcards: if self.wild_stop_dirs { Wildcards::StopAtSlash } else { Wildcards::MatchSlash },
-            case: if self.ignore_case { Case::Ignored } else { Case::Sensitive },
-        }
-    }
-
     pub(super) fn layout(&self, has_patterns: bool) -> Layout {
         let format = self.format.or((has_patterns || !self.header && !self.totals).then_some(Format::Short));
         let is_table = matches!(format, Some(Format::Short | Format::Medium | Format::Long)) && !has_patterns;

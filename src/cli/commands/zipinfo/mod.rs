@@ -12,7 +12,7 @@ use super::open_zip::Purpose;
 use super::unzip::pager::Pager;
 use super::unzip::ratio::Sizes;
 use super::unzip::selection::{Request, Selection};
-use super::unzip::{exit, unicode};
+use super::unzip::{exit, syntax, unicode};
 use crate::archive::extract::Naming;
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::Run;
@@ -41,7 +41,7 @@ impl Run for Zipinfo {
             archive,
             include,
             exclude: &self.exclude,
-            syntax: self.syntax(),
+            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
             naming: Naming { unicode: unicode(self.escape_unicode), ..Naming::default() },
             charset: self.charset,
             purpose: Purpose::List,

@@ -9,6 +9,7 @@ use super::{attributes, extra_fields};
 use crate::archive::extract::{clock_parts, is_marked_text};
 use crate::cli::commands::unzip::selection::Selection;
 
+use crate::explain::mode_letters;
 use crate::zip::records::{LocalHeader, Record, flag};
 use crate::zip::time::LOCAL;
 use crate::zip::{Entry, Method, extra};
@@ -156,7 +157,7 @@ fn say_fields(entry: &Entry, offset: u64, say: impl Fn(&str, &str)) {
     say("apparent file type:", if is_marked_text(entry) { "text" } else { content });
     let (external, mode) = (header.external_attributes, header.external_attributes >> 16);
     match host.style {
-        Style::Unix => say(&format!("Unix file attributes ({mode:06o} octal):"), &attributes::unix(mode)),
+        Style::Unix => say(&format!("Unix file attributes ({mode:06o} octal):"), &mode_letters(mode)),
         Style::Amiga => say(&format!("Amiga file attributes ({mode:06o} octal):"), &attributes::amiga(mode)),
         Style::Vms => {
             // The system has the owner's rights.
