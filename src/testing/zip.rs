@@ -142,12 +142,22 @@ pub type Contents = Vec<(Vec<u8>, Result<Vec<u8>, EntryError>)>;
 /// Reads every entry of up to 16 MiB with both decoding loops, and checks it against its header. The password
 /// is `pw`.
 pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
-    let archive = Archive::open(bytes, None).map_err(error)?;
-    archive.check_overlap()?;
+    let opened = Archive::open(bytes, None).map_err(error);
+    let archive =
+        opened.and_then(|archive| archive.check_overlap().map(|()| archive)).inspect_err(|error| {
+            // What the command would fall back on must pass the same checks.
+            if error.is_in_directory() {
+                contents(&Archive::salvage(bytes, None).unwrap().0);
+            }
+        })?;
     assert!(archive.preamble() + archive.comment().len() as u64 <= bytes.len() as u64);
+    Ok(contents(&archive))
+}
+
+fn contents(archive: &Archive) -> Contents {
     let keyring = Keyring::default();
     ["other", "pw"].into_iter().for_each(|password| keyring.add(Password::new(password), None));
-    let mut reader = ContentReader::new(&archive).with_keyring(&keyring);
+    let mut reader = ContentReader::new(archive).with_keyring(&keyring);
     let contents = archive.entries.iter().filter(|entry| entry.size <= 16 << 20).map(|entry| {
         let (mut content, mut watched) = (Vec::new(), Vec::new());
         let verdict = reader.read(entry, &mut content, &mut ()).map_err(error);
@@ -163,7 +173,7 @@ pub fn unzip(bytes: &[u8]) -> Result<Contents, FormatError> {
         std::hint::black_box((entry.modified(), entry.kind(&name), entry.comment()));
         (name, verdict.map(|_| content))
     });
-    Ok(contents.collect())
+    contents.collect()
 }
 
 /// A new archive with the same entries, as updating one makes it. `None` if any cannot be copied.

@@ -156,31 +156,51 @@ impl Entry {
             .filter(|&start| start <= cursor.input().size())
             .ok_or(EntryError::NoLocalHeader(self.room.start))?;
         let available = self.room.end.checked_sub(start).ok_or(EntryError::Overlap(start))?;
-        let len = self.data_len(available);
+        let len = self.len_before_descriptor(cursor, available)?.unwrap_or_else(|| self.data_len(available));
         if len <= available { Ok(start..start + len) } else { Err(EntryError::Overlap(start).into()) }
+    }
+
+    /// The length of the data, if the recorded one is a few bytes off and a signed descriptor ends the room.
+    fn len_before_descriptor(&self, cursor: &mut Cursor, available: u64) -> Result<Option<u64>, IoError> {
+        /// Narrow and wide, with the signature.
+        const DESCRIPTOR_SIZES: [u64; 2] = [16, 24];
+        let lens = DESCRIPTOR_SIZES.map(|size| available.checked_sub(size));
+        if self.header.flags & flag::HAS_DESCRIPTOR == 0 || lens.contains(&Some(self.compressed_size)) {
+            return Ok(None);
+        }
+        let start = [DESCRIPTOR_SIGNATURE, self.header.crc32.to_le_bytes()].concat();
+        for len in lens.into_iter().flatten().filter(|&len| self.is_near(len)) {
+            if cursor.copy(self.room.end - (available - len)..self.room.end, start.len())? == start {
+                return Ok(Some(len));
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_near(&self, len: u64) -> bool {
+        len.abs_diff(self.compressed_size) <= Entry::SIZE_TOLERANCE
     }
 
     /// How much data the writer meant, with `available` bytes before the next record. The CRC has the last word.
     fn data_len(&self, available: u64) -> u64 {
-        let is_near = |len: u64| len.abs_diff(self.compressed_size) <= Entry::SIZE_TOLERANCE;
         let has_descriptor = self.header.flags & flag::HAS_DESCRIPTOR != 0;
         match self.method() {
             _ if self.is_encrypted() => self.compressed_size,
             // Older .NET leaves an empty DEFLATE stream in an empty entry that it has marked as stored.
             Method::STORED if self.size == 0 && self.header.crc32 == 0 => 0,
             Method::STORED
-                if is_near(self.size) && self.size <= available && self.compressed_size != available =>
+                if self.is_near(self.size) && self.size <= available && self.compressed_size != available =>
             {
                 self.size
             }
             Method::STORED => self.compressed_size,
             // What follows the end of a DEFLATE stream is ignored, so it may be offered more than was recorded.
             Method::DEFLATE | Method::DEFLATE64
-                if self.compressed_size > 0 && is_near(available) && !has_descriptor =>
+                if self.compressed_size > 0 && self.is_near(available) && !has_descriptor =>
             {
                 available
             }
-            _ if is_near(available) => self.compressed_size.min(available),
+            _ if self.is_near(available) => self.compressed_size.min(available),
             _ => self.compressed_size,
         }
     }

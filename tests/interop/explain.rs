@@ -12,10 +12,18 @@ fn every_byte_and_bit_of_every_archive_adds_up() {
     {
         println!("{}", path.display());
         let file = fs::read(path).unwrap();
-        let lines = sandbox.pipe("zipsplain --json -", &file).ok().stdout;
-        check_bytes(&lines, &file);
+        let ran = sandbox.pipe("zipsplain --json -", &file);
+        check_bytes(&ran.stdout, &file);
+        // These are the last part of a split archive, or have a record too many or too few.
+        let odd = ["multidisk", "split", "duplicate-record", "missing_exended", "extra_padding"];
+        if odd.iter().any(|word| path.file_name().unwrap().to_str().unwrap().contains(word)) {
+            assert_eq!(ran.code, Some(1));
+            continue;
+        }
+        let lines = ran.ok().stdout;
         for pair in objects(&lines).windows(2) {
-            if pair[1]["name"] == "data" && pair[1]["meaning"].as_str().unwrap().starts_with("deflate") {
+            let meaning = pair[1]["meaning"].as_str().unwrap_or_default();
+            if pair[1]["name"] == "data" && meaning.starts_with("deflate") && !meaning.contains("encrypted") {
                 let words = ["deflatesplain", "--json", "--entry", pair[0]["entry"].as_str().unwrap(), "-"];
                 check_bits(&Ran::of(sandbox.command(ZIPKIT).args(words), &file).ok().stdout, &file);
                 streams += 1;

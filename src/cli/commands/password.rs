@@ -37,7 +37,7 @@ pub fn from_file(path: &Path) -> Result<Password, Failure> {
     all_from_file(path).map(|mut passwords| passwords.swap_remove(0))
 }
 
-/// Each line of a file that is not empty. There is at least one.
+/// Each line of a file that is not empty, then those with spaces around them again, trimmed. There is at least one.
 pub fn all_from_file(path: &Path) -> Result<Vec<Password>, Failure> {
     // With all its room from the start, the buffer leaves no copy behind by growing.
     let mut text = Zeroizing::new(Vec::with_capacity(MAX_FILE_LEN + 1));
@@ -50,7 +50,10 @@ pub fn all_from_file(path: &Path) -> Result<Vec<Password>, Failure> {
     let unreadable = || Failure::about(path, "it is not text; save the password as UTF-8");
     let text = without_byte_order_mark(&text).filter(|text| !text.contains(&0)).ok_or_else(unreadable)?;
     let lines = text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
-    match lines.map(Password::new).collect::<Vec<_>>() {
+    // The `echo` of cmd.exe keeps the space before `>`.
+    let trimmed = lines.clone().map(<[u8]>::trim_ascii).zip(lines.clone());
+    let trimmed = trimmed.filter_map(|(trimmed, line)| (trimmed != line).then_some(trimmed));
+    match lines.chain(trimmed).map(Password::new).collect::<Vec<_>>() {
         passwords if passwords.is_empty() => {
             Err(Failure::about(path, "it is empty; put the password on its first line"))
         }

@@ -40,10 +40,8 @@ pub fn expect<T: PartialEq + Display>(
     witness: &str,
 ) -> Option<Finding> {
     (expected != found).then(|| {
-        Finding::problem(
-            field,
-            format!("expected the {} to be {expected} ({witness}), found {found}", field.replace('_', " ")),
-        )
+        let label = if field == "this_disk" { "number of this disk".into() } else { field.replace('_', " ") };
+        Finding::problem(field, format!("expected the {label} to be {expected} ({witness}), found {found}"))
     })
 }
 

@@ -1,5 +1,6 @@
 //! What the walk has met so far, against which the directory and the end records are checked.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::checks::{Claims, Finding, disagreements, expect};
@@ -20,6 +21,8 @@ pub struct Ledger<'a> {
     /// What recorded offsets count from.
     pub origin: u64,
     locals: Vec<Seen>,
+    /// The offsets of listed local headers that are still to come. Firefox's `omni.ja` has its directory first.
+    ahead: HashSet<u64>,
     directory: Option<Range<u64>>,
     centrals: usize,
     zip64_end: Option<u64>,
@@ -31,6 +34,7 @@ impl<'a> Ledger<'a> {
             cursor: Cursor::new(input),
             origin,
             locals: Vec::new(),
+            ahead: HashSet::new(),
             directory: None,
             centrals: 0,
             zip64_end: None,
@@ -38,7 +42,11 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn local(&mut self, offset: u64, measurement: Measurement) {
-        self.locals.push(Seen { offset, measurement, is_listed: false });
+        self.locals.push(Seen { offset, measurement, is_listed: self.ahead.remove(&offset) });
+    }
+
+    pub fn awaits_entries(&self) -> bool {
+        !self.ahead.is_empty()
     }
 
     fn relative(&self, offset: u64) -> u64 {
@@ -64,6 +72,15 @@ impl<'a> Ledger<'a> {
         let (in_turn, recorded) = (self.centrals, entry.room.start);
         self.add_to_directory(offset..offset + entry.len() as u64);
         let target = recorded.saturating_add(self.origin);
+        if target > offset
+            && let Some(local) = Local::read(&mut self.cursor, target..u64::MAX)?
+            && local.name == entry.raw_name()
+            && self.ahead.insert(target)
+        {
+            let note =
+                Finding::note(FIELD, "its entry comes after the directory, which some readers refuse".into());
+            return Ok(disagreements(entry, &local).chain([note]).collect());
+        }
         let pointed_at = self.locals.binary_search_by_key(&target, |seen| seen.offset).ok();
         let (by_offset, by_order) = (self.unlisted(pointed_at)?, self.unlisted(Some(in_turn))?);
         // With a wrong offset, the local header that has the same name and rank is the one meant.

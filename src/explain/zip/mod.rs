@@ -104,8 +104,11 @@ impl<W: Write> Walk<'_, W> {
                 }
                 let comment = sheet.fixed::<End>(bytes, None)?;
                 sheet.text("comment", comment, "")?;
+                self.has_ended = true;
                 // Another archive may follow.
-                (self.ledger, self.has_ended) = (Ledger::new(self.cursor.input(), after), true);
+                if !self.ledger.awaits_entries() {
+                    self.ledger = Ledger::new(self.cursor.input(), after);
+                }
             }
             &Shape::Cut(signature) => {
                 self.has_ended |= signature == Signature::End;

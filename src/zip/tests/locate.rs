@@ -105,7 +105,9 @@ fn a_compressed_size_may_be_a_few_bytes_off() {
                 .clone()
                 .with(|header| header.compressed_size = header.compressed_size.strict_add_signed(error));
             let files = [("a", &b"some text"[..]); 2];
+            let streamed = off.clone().streamed(&DESCRIPTOR_SIGNATURE, 4);
             assert_eq!(unzip(&build(&[off.clone(), off])), Ok(sound(&files)), "{error}");
+            assert_eq!(unzip(&build(&[streamed.clone(), streamed])), Ok(sound(&files)), "{error}");
         }
         let far_off = draft.with(|header| header.compressed_size += 18);
         assert_eq!(unzip(&build(&[far_off])), Err(FormatError::Overlap(0)));

@@ -38,6 +38,10 @@ fn a_password_file_may_be_saved_in_any_usual_way() {
             );
         }
     }
+    sandbox_with(&[locked("a", "sesame")])
+        .write("list", "sesame \r\n")
+        .zipkit("unzip -t --password-file list a")
+        .ok();
     sandbox.write("list", "p\0w\0").zipkit("unzip --password-file list a").fails(10, "it is not text");
 }
 

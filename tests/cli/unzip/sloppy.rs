@@ -85,3 +85,15 @@ fn a_volume_label_is_no_file() {
     sandbox.write("a.zip", bytes).zipkit("unzip -q a -d out").ok();
     assert!(sandbox.tree("out").keys().eq(["a"]));
 }
+
+#[test]
+fn zipsplain_only_notes_a_directory_that_comes_first() {
+    let plain = archive(&[file("a", "text")]);
+    let (entry, rest) = plain.split_at(plain.len() - CENTRAL_SIZE - END_SIZE);
+    let mut front = rest.to_vec();
+    (front[42], front[CENTRAL_SIZE + 16]) = (rest.len() as u8, 0);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", [&front, entry, &front[CENTRAL_SIZE..]].concat());
+    assert_eq!(sandbox.zipkit("unzip -p a").ok().text(), "text");
+    assert!(sandbox.zipkit("zipsplain a.zip").ok().text().contains("its entry comes after the directory"));
+}
