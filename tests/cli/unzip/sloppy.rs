@@ -34,6 +34,7 @@ fn a_damaged_directory_gives_way_to_the_local_headers() {
         sandbox.write("a.zip", &bytes).zipkit("unzip -q a -d out").fails(3, "going by 2 local headers");
         assert_eq!([sandbox.read("out/a"), sandbox.read("out/b")].concat(), b"firstsecond", "{at}");
         assert_eq!(sandbox.zipkit("zipinfo -1 a").text(), "a\nb\n");
+        assert!(sandbox.zipkit("unzip -tq a").text().starts_with("At least one error"));
         // An update would drop whatever was not found.
         assert_eq!(sandbox.zipkit("zip -qd a b").code, Some(3));
         assert_eq!(sandbox.read("a.zip"), bytes);

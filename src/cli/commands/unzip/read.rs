@@ -37,6 +37,9 @@ pub(super) fn test(job: &Job) -> Outcome {
     let tested = entries.len() as u64 - tally.skipped();
     selection.say(&match tally.errors() {
         errors @ 1.. => format!("At least one error was detected in {name}: {} failed.", files(errors)),
+        0 if selection.is_salvaged => {
+            format!("At least one error was detected in {name}: its directory is damaged.")
+        }
         0 if unchecked > 0 => {
             format!("No errors detected in {name}, but {} had no checksum.", files(unchecked))
         }

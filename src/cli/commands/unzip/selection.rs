@@ -56,8 +56,8 @@ impl Request<'_> {
                 })
             },
         )?;
-        let damage = damage.into_iter().map(|failure| failure.with_code(exit::BAD_ARCHIVE).report());
-        let code = damage.fold(SUCCESS, exit::worse);
+        let is_salvaged = !damage.is_empty();
+        damage.into_iter().for_each(|failure| _ = failure.report());
         let patterns = |words: &[Arg]| {
             Patterns::new(self.syntax, words.iter().map(|word| sys::names::portable(word.bytes())))
         };
@@ -66,8 +66,14 @@ impl Request<'_> {
             !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
         };
         let entries = archive.entries.iter().filter(is_asked_for).collect();
-        let selection = Selection { request: self, name: path.unwrap_or(Path::new(STDIN)), archive, entries };
-        let code = exit::worse(code, act(&selection)?);
+        let selection = Selection {
+            request: self,
+            name: path.unwrap_or(Path::new(STDIN)),
+            archive,
+            entries,
+            is_salvaged,
+        };
+        let code = exit::worse(act(&selection)?, if is_salvaged { exit::BAD_ARCHIVE } else { SUCCESS });
         if code != exit::BAD_ARCHIVE {
             archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
         }
@@ -85,6 +91,8 @@ pub struct Selection<'a> {
     pub name: &'a Path,
     pub archive: &'a Archive<'a>,
     pub entries: Vec<&'a Entry>,
+    /// Whether the entries were found by their local headers, since the central directory is damaged.
+    pub is_salvaged: bool,
 }
 
 impl Selection<'_> {
