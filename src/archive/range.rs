@@ -8,7 +8,7 @@ use crate::deflate::decode::Decoder;
 use crate::gzip::range::gzi::Steps;
 use crate::gzip::range::{self, Check, IndexError, Start, checkpoints, gzi};
 use crate::gzip::{FormatError, Reader, Summary};
-use crate::io::{Cursor, Error, Existing, Input, IoError, Meter, Output, ReadAt, SeekableInput};
+use crate::io::{Cursor, Error, Existing, Input, IoError, Meter, Output, ReadAt, SeekableInput, Source};
 use crate::parallel::{ThreadBudget, Threads};
 use crate::sys::{self, FileVersion, Metadata, MetadataExt};
 
@@ -80,6 +80,21 @@ pub fn read(
     let result = range::read(source.select(start.file_offset()..u64::MAX), start, range, check, out, threads);
     file.check_whole().map_err(IoError::Read)?;
     result
+}
+
+/// Writes `range` of an input that is not compressed.
+pub fn copy(input: &mut Input, range: Range<u64>, out: &mut impl Write) -> Result<(), IoError> {
+    let mut position = 0;
+    while position < range.end
+        && let bytes @ [_, ..] = input.peek(1)?
+    {
+        let index_of = |offset: u64| offset.saturating_sub(position).min(bytes.len() as u64) as usize;
+        out.write_all(&bytes[index_of(range.start)..index_of(range.end)]).map_err(IoError::Write)?;
+        let count = bytes.len();
+        input.consume(count);
+        position += count as u64;
+    }
+    Ok(())
 }
 
 /// A regular file that is about to be indexed.

@@ -81,3 +81,13 @@ fn an_index_is_as_private_as_its_file() {
     let script = "echo text | zipkit gzip > a.gz; chmod 640 a.gz; zipkit gzip --index a.gz; ls -l a.gz.zki";
     assert!(Sandbox::new().shell(script).ok().text().starts_with("-rw-r-----"));
 }
+
+#[test]
+fn with_force_a_plain_file_gives_its_range_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plain", &*CONTENT).write("short", "0123456789").zipkit("gzip -k short").ok();
+    assert!(sandbox.zipkit("zcat -f --offset 9M --length 100kB plain").ok().stdout == expected());
+    assert_eq!(sandbox.pipe("zcat -f --offset 7 short - short.gz", b"abcdefgh").ok().text(), "789h789");
+    sandbox.zipkit("zcat --offset 7 plain").fails(1, "not in gzip format");
+    sandbox.zipkit("gzip -v --index short.gz").fails(0, "created short.gz.zki");
+}

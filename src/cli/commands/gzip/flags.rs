@@ -190,8 +190,8 @@ impl Gzip {
         let out = self.out.as_ref().map(Arg::path).or(self.stdout.then_some("-".as_ref()));
         match self.action() {
             Action::Recompress => Task::Recompress(recompress::Options { level, threads, out, quiet }),
-            Action::Index => Task::Index(range::Options { offset, length, threads, quiet }),
-            _ if self.has_range() => Task::Range(range::Options { offset, length, threads, quiet }),
+            Action::Index => Task::Index,
+            _ if self.has_range() => Task::Range(range::bounds(offset, length)),
             _ => Task::Transfer,
         }
     }

@@ -1,17 +1,19 @@
 //! `zcat --offset --length` and `gzip --index`: their values and their wording.
 
+use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::options::WARNED;
+use super::options::Options;
+use crate::archive::gzip::Kind;
 use crate::archive::range::{self, Indexer, Rejected};
 use crate::cli::commands::files::Endpoints;
-use crate::cli::report::console::shown;
+use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged, explain};
 use crate::cli::report::progress;
 use crate::gzip::range::IndexError;
 use crate::gzip::{Ending, FormatError, Summary};
-use crate::parallel::Threads;
+use crate::io::{IoError, Source};
 
 /// A number of bytes, with the suffixes of GNU `head -c`: `K` and `KiB` are 1024, `kB` is 1000, and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,37 +42,33 @@ fn power_of(base: u64, letter: u8) -> Option<u64> {
     b"KMGTPE".iter().position(|&known| known == letter).map(|index| base.pow(index as u32 + 1))
 }
 
-#[derive(Clone, Copy)]
-pub struct Options {
-    pub offset: Option<ByteCount>,
-    pub length: Option<ByteCount>,
-    pub threads: Threads,
-    pub quiet: bool,
+/// The bytes that `--offset` and `--length` ask for.
+pub fn bounds(offset: Option<ByteCount>, length: Option<ByteCount>) -> Range<u64> {
+    let start = offset.map_or(0, |offset| offset.0);
+    start..length.map_or(u64::MAX, |length| start.saturating_add(length.0))
 }
 
-impl Options {
-    /// Even a quiet warning sets the exit code.
-    fn warn(self, warning: Failure) -> u8 {
-        if self.quiet { WARNED } else { warning.with_code(WARNED).report() }
-    }
-
-    fn warn_of_garbage(self, ends: Endpoints, summary: Summary) -> u8 {
-        match summary.ending {
-            Ending::Clean => SUCCESS,
-            Ending::Junk { .. } => {
-                self.warn(Failure::about(ends.input_name(), "decompression OK, trailing garbage ignored"))
-            }
+fn warn_of_garbage(options: &Options, ends: Endpoints, summary: Summary) -> u8 {
+    match summary.ending {
+        Ending::Clean => SUCCESS,
+        Ending::Junk { .. } => {
+            options.warn(Failure::about(ends.input_name(), "decompression OK, trailing garbage ignored"))
         }
     }
 }
 
 /// Writes a range of the content to standard output. `None` is standard input.
-pub fn print(path: Option<&Path>, options: Options) -> Outcome {
+pub fn print(options: &Options, path: Option<&Path>, bounds: Range<u64>) -> Outcome {
     let ends = Endpoints { input: path, output: None };
-    let input = ends.open_input()?;
+    let mut input = ends.open_input()?;
     let mut output = ends.open_output(&input)?;
-    let start = options.offset.map_or(0, |offset| offset.0);
-    let end = options.length.map_or(u64::MAX, |length| start.saturating_add(length.0));
+    let io_failure = |error: IoError| ends.failure(error.into(), describe);
+    if options.rules.passes_plain_data(path)
+        && options.rules.kind_of(input.peek(4).map_err(io_failure)?, path) == Kind::Plain
+    {
+        range::copy(&mut input, bounds, &mut output).map_err(io_failure)?;
+        return output.commit().map(|()| SUCCESS).map_err(|error| ends.write_failure(error));
+    }
     let mut code = SUCCESS;
     let reject = |Rejected { path, error }| {
         let cause = match error {
@@ -81,14 +79,14 @@ pub fn print(path: Option<&Path>, options: Options) -> Outcome {
             format!("it is not used, so run `gzip --index {}` or remove it", shown(ends.input_name()));
         code = options.warn(Failure::about(path, format!("{cause}; {advice}")));
     };
-    let summary = range::read(input, path, start..end, &mut output, options.threads, reject)
+    let summary = range::read(input, path, bounds, &mut output, options.threads, reject)
         .map_err(|error| ends.failure(error, describe))?;
     output.commit().map_err(|error| ends.write_failure(error))?;
-    Ok(summary.map_or(SUCCESS, |summary| options.warn_of_garbage(ends, summary)).max(code))
+    Ok(summary.map_or(SUCCESS, |summary| warn_of_garbage(options, ends, summary)).max(code))
 }
 
 /// Writes an index beside the compressed file at `path`.
-pub fn write_index(path: &Path, options: Options) -> Outcome {
+pub fn write_index(options: &Options, path: &Path) -> Outcome {
     let indexer = Indexer::open(path).map_err(|error| Failure::io(path, &error))?;
     let indexer =
         indexer.ok_or_else(|| Failure::about(path, "is not a regular file, so it cannot have an index"))?;
@@ -96,7 +94,10 @@ pub fn write_index(path: &Path, options: Options) -> Outcome {
     let ends = Endpoints::files(path, &index_path);
     let summary =
         indexer.write(progress::meter(), options.threads).map_err(|error| ends.failure(error, describe))?;
-    Ok(options.warn_of_garbage(ends, summary))
+    if options.is_verbose() {
+        console::print_to_stderr(&format!("{}:\t OK -- created {}\n", shown(path), shown(&index_path)));
+    }
+    Ok(warn_of_garbage(options, ends, summary))
 }
 
 fn describe(error: FormatError) -> String {

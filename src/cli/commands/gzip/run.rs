@@ -2,6 +2,7 @@
 
 use std::fs::Metadata;
 use std::io::{self, IsTerminal};
+use std::ops::Range;
 use std::path::Path;
 
 use walkdir::WalkDir;
@@ -20,8 +21,9 @@ pub enum Task<'a> {
     /// Compressing, decompressing, testing or listing.
     Transfer,
     Recompress(recompress::Options<'a>),
-    Range(range::Options),
-    Index(range::Options),
+    /// Writing these bytes of the content.
+    Range(Range<u64>),
+    Index,
 }
 
 /// Returns the exit code.
@@ -92,9 +94,9 @@ impl Run<'_> {
         match (self.task, path) {
             (Task::Transfer, _) => self.transfer.run(path),
             (Task::Recompress(options), _) => recompress::gzip(path, options),
-            (Task::Range(options), _) => range::print(path, *options),
-            (Task::Index(options), Some(path)) => range::write_index(path, *options),
-            (Task::Index(_), None) => {
+            (Task::Range(bounds), _) => range::print(self.options, path, bounds.clone()),
+            (Task::Index, Some(path)) => range::write_index(self.options, path),
+            (Task::Index, None) => {
                 Err(Failure::usage(FAILED, "--index needs a file, to put the index beside"))
             }
         }
