@@ -83,7 +83,7 @@ const PIGZ_LINES: &str = r#"
     pigz d ¦ pigz -r d ¦ pigz link ¦ pigz -f link ¦ pigz -c link ¦ pigz hard ¦ pigz setuid ¦ pigz both ¦ pigz -q both
     pigz -f both ¦ pigz z.gz ¦ pigz -c z.gz ¦ pigz -f z.gz ¦ pigz t.tgz ¦ pigz -c a > /dev/full
     pigz -z a && unpigz -c a.zz | cmp - b; rm a.zz ¦ pigz -S .x -z a && rm a.zz ¦ pigz -zK a && unzip -p a.zip && rm a.zip
-    pigz -K -A name < a > o.zip && unzip -p o.zip name && rm o.zip ¦ pigz -Knc a | funzip ¦ pigz -K a && unpigz -N a.zip
+    pigz -K -A name < a > o.zip && unzip -p o.zip name && rm o.zip ¦ pigz -Knc a > o.zip && unzip -p o.zip && rm o.zip ¦ pigz -K a && unpigz -N a.zip
     pigz -zC note -c a > /dev/null ¦ PIGZ=-k pigz a ¦ GZIP='-S .x' pigz a ¦ GZIP=-1 PIGZ=-9 pigz a ¦ PIGZ=-n pigz -N a
     unpigz z.gz y.gz nil.gz ¦ unpigz z ¦ unpigz l ¦ unpigz k ¦ unpigz t.tgz w-gz w2_z c.Z l.zz one.zip ¦ unpigz u.TAZ
     unpigz v.GZ ¦ unpigz bare ¦ unpigz -c bare ¦ unpigz -t bare ¦ unpigz -r d ¦ unpigz < z.gz

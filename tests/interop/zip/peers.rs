@@ -2,33 +2,18 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use serde_json::{Map, Value};
-
-use crate::support::{Node, Ran, Sandbox, ZIPKIT, data, data_files, noise, prose};
+use crate::expected::{self, found_files, listed_files};
+use crate::support::{Node, Ran, Sandbox, ZIPKIT, data, noise, prose};
 
 #[test]
 fn every_public_archive_extracts_to_what_is_expected() {
-    let expected: Value =
-        serde_json::from_slice(&std::fs::read(data("archives/expected.json")).unwrap()).unwrap();
-    let mut archives = data_files("archives");
-    archives.retain(|path| path.extension().is_some_and(|suffix| suffix == "zip"));
-    assert_eq!(archives.len(), expected.as_object().unwrap().len());
-    for archive in archives {
+    let expected = expected::load(&data("archives"));
+    let archives = expected.as_object().unwrap();
+    assert!(!archives.is_empty());
+    for (name, files) in archives {
         let sandbox = Sandbox::new();
-        Ran::of(sandbox.command(ZIPKIT).arg("unzip").arg(&archive), b"").ok();
-        let describe = |(path, node): (std::path::PathBuf, Node)| {
-            let value = match node {
-                Node::File(bytes) => {
-                    Ran::of(&mut sandbox.command("sha256sum"), &bytes).ok().text()[..64].into()
-                }
-                Node::Link(target) => format!("-> {}", target.display()),
-                _ => return None,
-            };
-            Some((path.to_str().unwrap().to_owned(), value.into()))
-        };
-        let found: Map<String, Value> = sandbox.tree("").into_iter().filter_map(describe).collect();
-        let name = archive.strip_prefix(data("archives")).unwrap().to_str().unwrap();
-        assert_eq!(Value::from(found), expected[name], "{name}");
+        Ran::of(sandbox.command(ZIPKIT).arg("unzip").arg(data("archives").join(name)), b"").ok();
+        assert_eq!(found_files(&sandbox), listed_files(files), "{name}");
     }
 }
 
@@ -96,7 +81,6 @@ fn we_extract_what_other_tools_write() {
     let writers = [
         "zip -ry a.zip t",
         "zip -ry -fz a.zip t",
-        "zip -ry - t | cat > a.zip",
         "7zz a -snl a.zip t",
         "7zz a -snl -mm=Deflate64 a.zip t",
         "bsdtar -a -cf a.zip t",
@@ -107,9 +91,9 @@ fn we_extract_what_other_tools_write() {
         check(&sandbox, "zipkit unzip ../a.zip", create);
         check(&sandbox, "cat ../a.zip | zipkit unzip -", create);
     }
-    // These two keep no links, and jar no modes.
+    // These keep no links, and jar no modes.
     sandbox.shell("rm t/link t/folder-link").ok();
-    for create in ["python3 -m zipfile -c a.zip t", "jar cfM a.zip t"] {
+    for create in ["zip -r - t | cat > a.zip", "python3 -m zipfile -c a.zip t", "jar cfM a.zip t"] {
         sandbox.shell(&format!("rm -rf a.zip out; {create} && zipkit unzip a.zip -d out")).ok();
         assert!(sandbox.tree("out/t") == sandbox.tree("t"), "{create}");
     }

@@ -59,10 +59,10 @@ fn bzip2_is_read_by_all() {
 
 #[test]
 fn split_archives_are_read_by_all_but_bsdtar() {
-    // Info-ZIP's `-s 0` damages an entry that lies in many parts, even in a set of its own.
-    let joined = "zip -FF ../a.zip --out whole.zip && unzip -q -P secret whole.zip";
-    check(&["-s 64k a t", "-s 1m -P secret a t", "-s 100m a t"], &[SEVEN_ZIP, joined]);
-    check(&["-s 300k -fz -fd a t", "-s 300k --aes -P secret a t"], &[SEVEN_ZIP]);
+    let joined = "zip -s 0 ../a.zip --out whole.zip && unzip -q -P secret whole.zip";
+    check(&["-s 300k a t", "-s 1m -P secret a t", "-s 100m a t"], &[SEVEN_ZIP, joined]);
+    // Info-ZIP cuts a large entry short when it joins parts of 64k, even in a set of its own.
+    check(&["-s 64k a t", "-s 300k -fz -fd a t", "-s 300k --aes -P secret a t"], &[SEVEN_ZIP]);
 }
 
 #[test]
