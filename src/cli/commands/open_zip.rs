@@ -172,7 +172,7 @@ pub fn start_of(input: &dyn ReadAt) -> Vec<u8> {
 }
 
 /// The first part of a split archive has no end record, and starts with a descriptor's signature.
-fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
+pub fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
     *error == FormatError::Split || *error == FormatError::NoEnd && bytes.starts_with(&DESCRIPTOR_SIGNATURE)
 }
 

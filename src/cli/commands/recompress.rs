@@ -1,23 +1,27 @@
 //! `zip --recompress` and `gzip --recompress`: what is said about each file.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::files::Endpoints;
 use super::open_zip::{self, identify};
+use crate::archive::gzip::Kind;
 use crate::archive::recompress::{self, Destination, Format, Problem, Report, Settings};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS, damaged};
-use crate::cli::report::progress::{self, Progress};
+use crate::cli::report::progress;
 use crate::deflate::encode::{Level, Sizes};
 use crate::io::{Error, Input, IoError};
 use crate::parallel::Threads;
 use crate::{gzip, sys, zip};
 
-// Info-ZIP's exit codes.
-const ZIP_FORMAT: u8 = 3;
-const ZIP_WRITE: u8 = 14;
-const ZIP_USAGE: u8 = 16;
-const ZIP_READ: u8 = 18;
+/// A command's exit code for each kind of failure.
+#[derive(Clone, Copy)]
+pub struct ExitCodes {
+    pub read: u8,
+    pub write: u8,
+    /// The file is damaged, or is refused.
+    pub data: u8,
+}
 
 pub struct Options<'a> {
     /// `None` unless one was given.
@@ -28,50 +32,31 @@ pub struct Options<'a> {
     pub quiet: bool,
 }
 
-/// Recompresses each zip, and goes on after a failure. The exit code is that of the first.
-pub fn zips(paths: &[PathBuf], options: &Options) -> Outcome {
-    if paths.is_empty() || options.out.is_some() && paths.len() > 1 {
-        return Err(Failure::usage(ZIP_USAGE, "--recompress needs an archive, and only one with --out"));
-    }
-    let total = || {
-        Some(paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum()).filter(|&sum| sum > 0)
-    };
-    let _progress = (!options.quiet).then(|| Progress::start(options.out.is_some_and(is_dash), total));
-    let run = |path: &PathBuf| {
-        // As elsewhere in zip, an archive may be named without its suffix.
-        let with_suffix =
-            Some(path.with_added_extension("zip")).filter(|longer| !path.is_file() && longer.is_file());
-        let path = with_suffix.as_ref().unwrap_or(path).as_path();
-        one(Format::Zip, Some(path).filter(|path| !is_dash(path)), options).unwrap_or_else(Failure::report)
-    };
-    Ok(paths.iter().map(run).fold(SUCCESS, |first, code| if first == SUCCESS { code } else { first }))
-}
-
 /// `None` is standard input.
 pub fn gzip(path: Option<&Path>, options: &Options) -> Outcome {
-    one(Format::Gzip, path, options).map_err(|failure| failure.with_code(FAILED))
+    run(Format::Gzip, path, options, ExitCodes { read: FAILED, write: FAILED, data: FAILED })
 }
 
-fn is_dash(path: &Path) -> bool {
+pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// A failure has zip's exit code.
-fn one(format: Format, path: Option<&Path>, options: &Options) -> Outcome {
+/// `None` is standard input.
+pub fn run(format: Format, path: Option<&Path>, options: &Options, codes: ExitCodes) -> Outcome {
     let ends = Endpoints { input: path, output: options.out.or(path).filter(|out| !is_dash(out)) };
     let input = path.map_or_else(Input::stdin, Input::open);
-    let input = input.map_err(|error| failure(ends, IoError::Read(error).into()))?;
+    let input = input.map_err(|error| failure(ends, IoError::Read(error).into(), codes))?;
     let destination = match (path, options.out) {
         (Some(path), None) => Destination::InPlace(path),
         _ => {
-            let output = ends.open_output(&input).map_err(|failure| failure.with_code(ZIP_WRITE))?;
+            let output = ends.open_output(&input).map_err(|failure| failure.with_code(codes.write))?;
             Destination::Other { output, original: path }
         }
     };
     let level = options.level.unwrap_or(Level::SMALLEST);
     let settings = Settings { level, threads: options.threads, meter: progress::meter() };
     let report = recompress::recompress(format, input, destination, &settings)
-        .map_err(|error| failure(ends, error))?;
+        .map_err(|error| failure(ends, error, codes))?;
     if !options.quiet {
         tell(ends, &report);
     }
@@ -96,16 +81,25 @@ fn tell(ends: Endpoints, &Report { before, after, has_moved_blocks }: &Report) {
     }
 }
 
-fn failure(ends: Endpoints, error: Error<Problem>) -> Failure {
+fn failure(ends: Endpoints, error: Error<Problem>, codes: ExitCodes) -> Failure {
     let code = match error {
-        Error::Io(IoError::Read(_)) => ZIP_READ,
-        Error::Io(IoError::Write(_)) => ZIP_WRITE,
-        Error::Data(_) => ZIP_FORMAT,
+        Error::Io(IoError::Read(_)) => codes.read,
+        Error::Io(IoError::Write(_)) => codes.write,
+        Error::Data(_) => codes.data,
     };
     let failure = match (&error, ends.input) {
-        // This has advice for a file that is no zip at all.
         (Error::Data(Problem::Zip(error)), Some(path)) if let Ok(input) = open_zip::load(Some(path)) => {
-            open_zip::failure(path, &input, &error.clone().into())
+            let start = open_zip::start_of(&input);
+            if open_zip::is_split(error, &start) {
+                Failure::about(
+                    path,
+                    "this is a part of a split archive; join it first, with `zipkit zip -s 0` and --out",
+                )
+            } else if Kind::of(&start) == Kind::Gzip {
+                Failure::about(path, "this is a gzip file, not a zip; use `zipkit gzip --recompress`")
+            } else {
+                open_zip::failure(path, &input, &error.clone().into())
+            }
         }
         _ => ends.failure(error, describe),
     };

@@ -187,6 +187,8 @@ fn damaged_and_signed_archives_are_left_alone() {
         (with(Member { crc32: 1, ..file("b", b"text") }), "b: bad CRC"),
         (with(Member { name: b"b".into(), offset: Some(0), ..entry.clone() }), "overlap"),
         (without_end, "a.zip"),
+        ([b"PK\x07\x08", &with(file("b", "b"))[..500]].concat(), "join it first"),
+        (b"\x1f\x8b\x08\0".to_vec(), "gzip --recompress"),
         (with(file("b", "b"))[..500].to_vec(), "cut short"),
         (wrapped(Layout { gap: b"signatures, APK Sig Block 42", ..Layout::default() }), "APK signing block"),
         (wrapped(Layout { stub: b"Cr24\x03\0\0\0", ..Layout::default() }), "Chrome extension"),

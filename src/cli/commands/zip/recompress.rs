@@ -1,15 +1,44 @@
 //! `zip --recompress`, which changes how entries are compressed and nothing else.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::exit;
 use super::flags::Zip;
 use super::request::{Action, usage};
 use crate::archive::create::Merge;
-use crate::cli::commands::recompress::{self, Options};
+use crate::archive::recompress::Format;
+use crate::cli::commands::recompress::{self, ExitCodes, Options, is_dash};
 use crate::cli::front::args::Arg;
-use crate::cli::report::failure::Outcome;
+use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use crate::cli::report::progress::Progress;
 
+const CODES: ExitCodes =
+    ExitCodes { read: exit::LEFT_OUT, write: exit::CANNOT_WRITE, data: exit::BAD_ARCHIVE };
+
+/// Goes on after a failure. The exit code is that of the first.
 pub(super) fn run(flags: &Zip) -> Outcome {
+    check(flags)?;
+    let out = flags.output_file.as_ref().map(Arg::path);
+    let options = Options { level: flags.level, threads: flags.threads, out, quiet: flags.quiet };
+    let paths: Vec<PathBuf> = flags.operands.iter().map(|word| archive_path(word.path())).collect();
+    let total = || {
+        Some(paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum()).filter(|&sum| sum > 0)
+    };
+    let _progress = (!flags.quiet).then(|| Progress::start(out.is_some_and(is_dash), total));
+    let run = |path: &PathBuf| {
+        let path = Some(path.as_path()).filter(|path| !is_dash(path));
+        recompress::run(Format::Zip, path, &options, CODES).unwrap_or_else(Failure::report)
+    };
+    Ok(paths.iter().map(run).fold(SUCCESS, |first, code| if first == SUCCESS { code } else { first }))
+}
+
+/// An archive may be named without its suffix.
+fn archive_path(named: &Path) -> PathBuf {
+    let longer = named.with_added_extension("zip");
+    if !is_dash(named) && !named.is_file() && longer.is_file() { longer } else { named.into() }
+}
+
+fn check(flags: &Zip) -> Result<(), Failure> {
     let chooses = !flags.exclude.is_empty()
         || !flags.include.is_empty()
         || flags.from_date.or(flags.before_date).is_some()
@@ -45,7 +74,8 @@ pub(super) fn run(flags: &Zip) -> Outcome {
             "--recompress keeps every entry as it is; it goes with a level, --out, --threads and -q",
         ));
     }
-    let paths: Vec<PathBuf> = flags.operands.iter().map(|word| word.path().into()).collect();
-    let out = flags.output_file.as_ref().map(Arg::path);
-    recompress::zips(&paths, &Options { level: flags.level, threads: flags.threads, out, quiet: flags.quiet })
+    if flags.operands.is_empty() || flags.output_file.is_some() && flags.operands.len() > 1 {
+        return Err(usage("--recompress needs an archive, and only one with --out"));
+    }
+    Ok(())
 }
