@@ -101,7 +101,7 @@ impl Parts {
         is_volume.then(|| Ok((Parts::join((1..=last).map(path), false)?, NextVolume(path(last + 1)))))
     }
 
-    fn join(paths: impl Iterator<Item = PathBuf>, are_disks: bool) -> Result<Parts, MissingPart> {
+    pub(super) fn join(paths: impl Iterator<Item = PathBuf>, are_disks: bool) -> Result<Parts, MissingPart> {
         let (mut parts, mut start) = (Vec::new(), 0);
         for path in paths {
             let checked = sys::metadata(&path).and_then(|metadata| match metadata.is_file() {

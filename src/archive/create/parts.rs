@@ -3,11 +3,11 @@
 //! All have temporary names until the last is complete. Then they take their own together, or none does.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::archive::parts::disk_path;
-use crate::io::{Cursor, Input, SeekableInput, Target};
+use crate::io::{Cursor, Input, SeekableInput, Target, printable};
 use crate::sys::process::uninterrupted;
 use crate::sys::{self, Dir, FileId, Metadata, Mode, Temporary};
 use crate::zip::Directory;
@@ -50,20 +50,23 @@ impl NewParts {
         Dir::current().sync_dir(&folder)
     }
 
-    /// Gives the parts their names, and removes those that are left of an older, longer set.
+    /// Gives the parts their names, and removes those that are left of an older, longer set. If the system
+    /// refuses, they keep their temporary names: what came from a pipe cannot be read again.
     pub fn commit(self) -> io::Result<()> {
         let NewParts { path, replaced, mut parts, file, .. } = self;
         sys::file::close(file)?;
         let disk_names = |disks: u32| (0..disks).map(|disk| disk_path(&path, disk));
         let last_disk = parts.len() as u32 - 1;
         let names: Vec<PathBuf> = disk_names(last_disk).chain([path.clone()]).collect();
-        let old_last_disk = replaced.and_then(|_| last_disk_of(&path)).unwrap_or(0);
+        let old_last_disk = replaced.and_then(|_| last_disk_number(&path)).unwrap_or(0);
+        let temporaries: Vec<PathBuf> =
+            parts.iter().filter_map(|part| Some(part.temporary.name()?.into())).collect();
         let dir = Dir::current();
         uninterrupted(|| {
             // The old files are removed when this is dropped, unless they have been put back.
             let mut set_aside = Vec::new();
             let mut named = 0;
-            let swapped = (|| {
+            let swapped: io::Result<()> = (|| {
                 for name in [path.clone()].into_iter().chain(disk_names(last_disk.max(old_last_disk))) {
                     if name.symlink_metadata().is_ok_and(|found| !found.is_dir()) {
                         let (old, ()) = Temporary::create(dir, &name, |to| dir.rename_if_absent(&name, to))?;
@@ -76,21 +79,43 @@ impl NewParts {
                 }
                 Ok(())
             })();
-            if swapped.is_err() {
-                names[..named].iter().for_each(|name| _ = dir.remove_file(name));
-                for (mut old, name) in set_aside {
-                    // If even this is refused, the file stays under its temporary name.
-                    let _ = old.persist(|from| dir.rename(from, &name).or(Ok(())));
-                }
+            let Err(error) = swapped else { return Ok(()) };
+            // Of other failures, renaming by hand would meet the same.
+            let is_refused = matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::ResourceBusy);
+            for (name, temporary) in names[..named].iter().zip(&temporaries) {
+                let _ = if is_refused { dir.rename(name, temporary) } else { dir.remove_file(name) };
             }
-            swapped
+            for (mut old, name) in set_aside {
+                // If even this is refused, the file stays under its temporary name.
+                let _ = old.persist(|from| dir.rename(from, &name).or(Ok(())));
+            }
+            if !is_refused {
+                return Err(error);
+            }
+            parts.iter_mut().try_for_each(|part| part.temporary.persist(|_| Ok(())))?;
+            Err(kept_as(&temporaries, &error))
         })
     }
 }
 
+fn kept_as(temporaries: &[PathBuf], error: &io::Error) -> io::Error {
+    let shown = |path: &PathBuf| printable(path.as_os_str().as_encoded_bytes()).into_owned();
+    let kept = match temporaries {
+        [first, .., last] => format!(
+            "parts are kept as {} to {}, so rename those to .z01 and so on, and the last to .zip",
+            shown(first),
+            shown(last)
+        ),
+        _ => {
+            format!("file is kept as {}, so rename that", temporaries.first().map(shown).unwrap_or_default())
+        }
+    };
+    io::Error::new(error.kind(), format!("{}; the finished {kept}", sys::describe(error)))
+}
+
 /// The number of the disk that the end record of the archive at `path` is on.
-fn last_disk_of(path: &Path) -> Option<u32> {
-    let input = SeekableInput::new(Input::open(path).ok()?).ok()?;
+pub(super) fn last_disk_number(path: &Path) -> Option<u32> {
+    let input = SeekableInput::new(Input::open(Some(path).filter(|path| path.is_file())?).ok()?).ok()?;
     Directory::last_disk(&mut Cursor::new(&input)).ok().filter(|&disk| disk <= u16::MAX.into())
 }
 
@@ -106,7 +131,7 @@ impl Part {
     }
 
     fn reopen(&self) -> io::Result<File> {
-        let file = File::options().write(true).open(self.temporary.name().ok_or(io::ErrorKind::NotFound)?)?;
+        let file = File::options().write(true).open(self.temporary.name().ok_or(ErrorKind::NotFound)?)?;
         match FileId::from(&sys::file::metadata(&file)?) == self.id {
             true => Ok(file),
             false => Err(io::Error::other("another program replaced one of its parts; try again")),

@@ -106,7 +106,8 @@ impl OneEntry {
 
     /// The header holds the sizes, so it is written last.
     fn write_seekable(&self, input: &mut Input, mut file: &File) -> Result<(), Error<TooLarge>> {
-        let name = coursework::entry_name(self.file.bytes());
+        let path = sys::names::portable(self.file.bytes());
+        let name = coursework::entry_name(&path);
         file.seek(SeekFrom::Start(coursework::data_offset(name))).map_err(IoError::Write)?;
         let (method, crc32, compressed_size) = match self.compression {
             None => input.copy_to(&mut file).map(|(crc32, size)| (Method::STORED, crc32, size))?,

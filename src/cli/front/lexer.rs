@@ -248,6 +248,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn negate(&mut self, long: &'a str) {
+        // A short flag may stand for an option with its value, as `--format=long`.
+        let long = long.split_once('=').map_or(long, |(name, _)| name);
         // Of a pair, the second is the negation of the first.
         if let Some(&[_, opposite]) = self.rules.opposites.iter().find(|[first, _]| *first == long) {
             self.give_switch(opposite);

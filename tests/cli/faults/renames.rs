@@ -28,6 +28,20 @@ fn a_refused_rename_keeps_the_finished_file_and_names_it() {
 }
 
 #[test]
+fn a_refused_rename_keeps_every_part_of_a_split_archive() {
+    let case = Case { line: "zip -q0 -s 1m new.zip data", input: "data", output: "new.zip" };
+    let scene = || Scene::new(case, &LARGE).afresh();
+    let expected = scene().run("").succeeded().after;
+    let mut ended = scene().refusing(RENAMES, EACCES);
+    let kept: Vec<_> = ended.after.keys().filter(|path| !ended.before.contains_key(*path)).cloned().collect();
+    assert_eq!(kept.len(), 2);
+    for (path, name) in kept.iter().zip(["new.z01", "new.zip"]) {
+        assert!(ended.after.remove(path).as_ref() == expected.get(Path::new(name)), "{name}");
+    }
+    ended.failed(&["new.zip", "parts are kept as", kept[1].to_str().unwrap()]).changed_nothing();
+}
+
+#[test]
 fn a_system_that_cannot_rename_without_replacing_is_no_obstacle() {
     for case in [Case { line: "gzip -1 data", ..GZIP }, ZIP_MOVE] {
         let scene = || Scene::new(case, &SMALL).afresh();

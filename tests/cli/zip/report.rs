@@ -77,3 +77,12 @@ fn the_log_has_warnings_and_on_request_every_line() {
     assert!(log("zip -sf- -lf run a").contains("Archive contains:\n  f\n"));
     assert_eq!(sandbox.zipkit("zip -sf- a").ok().text(), "Total 2 entries (2 bytes)\n");
 }
+
+#[test]
+fn flags_that_cannot_be_obeyed_are_refused_by_name() {
+    let sandbox = sandbox();
+    sandbox.zipkit("zip --ignore-case a f").fails(16, "--ignore-case is not supported");
+    sandbox.zipkit("zip -rD- a f").fails(16, "--no-dir-entries cannot be negated");
+    sandbox.zipkit("zip -DF a --out b").fails(16, "-DF needs the files");
+    sandbox.zipkit("zip -X --recompress a").fails(16, "keeps every entry as it is");
+}

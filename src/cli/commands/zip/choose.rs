@@ -42,7 +42,10 @@ fn patterns(flags: &Zip, words: &[Arg]) -> Result<Patterns, Failure> {
             }
         }
     }
-    Ok(Patterns::new(syntax(flags), texts.iter().map(|text| entry_name(text))))
+    Ok(Patterns::new(
+        syntax(flags),
+        texts.iter().map(|text| entry_name(&sys::names::portable(text)).to_vec()),
+    ))
 }
 
 /// With `-R`, `names` are its patterns.
@@ -73,6 +76,9 @@ fn names(flags: &Zip) -> Result<Vec<Vec<u8>>, Failure> {
     for Arg(word) in flags.operands.iter().skip(1) {
         let words = if names_files { sys::names::expand_wildcards(word) } else { vec![word.clone()] };
         names.extend(words.into_iter().map(OsString::into_encoded_bytes));
+    }
+    if names_entries || flags.recurse_patterns {
+        names = names.iter().map(|name| sys::names::portable(name).into()).collect();
     }
     Ok(names)
 }

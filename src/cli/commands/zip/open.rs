@@ -8,7 +8,7 @@ use super::exit;
 use super::log::Log;
 use super::request::{Action, Request, file_id, usage};
 use super::values::Unicode;
-use crate::archive::create::{BadEntry, Merge, OldArchive, bad_entries};
+use crate::archive::create::{BadEntry, IncompleteSet, Merge, OldArchive, bad_entries};
 use crate::cli::commands::open_zip::{self, OpenFailure, Purpose, Reason};
 use crate::cli::report::failure::Failure;
 use crate::explain::printable;
@@ -33,15 +33,18 @@ impl Opened {
 
 /// `None` if a new archive is to be made.
 pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened>, Failure> {
-    // An empty file, as `mktemp` leaves, is taken for no archive at all.
-    let exists = |path: &&Path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
-    let Some(path) = request.input.as_deref().filter(exists) else {
-        return check_absent(request).map(|()| None);
-    };
+    let Some(path) = request.input.as_deref() else { return check_absent(request).map(|()| None) };
     let opened = match request.action {
+        Action::Fix | Action::Salvage if let Some(set) = IncompleteSet::find(path) => {
+            salvage_parts(path, set, log)?
+        }
+        // An empty file, as `mktemp` leaves, is taken for no archive at all.
+        _ if !path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0) => {
+            return check_absent(request).map(|()| None);
+        }
         Action::Salvage => salvage(path, log)?,
-        Action::Fix => Opened::Sound(without_damage(request, sound(request, path)?, log)?),
-        _ => Opened::Sound(sound(request, path)?),
+        Action::Fix => fix(request, path, log)?,
+        _ => Opened::Sound(sound(path, open_zip::open(Some(path), None, Purpose::Read))?),
     };
     let old = opened.old();
     let output_id = request.output.as_deref().filter(|_| !request.is_in_place()).and_then(file_id);
@@ -83,15 +86,19 @@ fn read_failure(path: &Path, error: IoError) -> Failure {
     Failure::io(path, &error.into_error()).with_code(exit::CANNOT_READ)
 }
 
-fn sound(request: &Request, path: &Path) -> Result<Archive<'static>, Failure> {
-    let archive =
-        open_zip::open(Some(path), None, Purpose::Read).map_err(|failure| match failure.reason {
-            Reason::Damaged if request.action == Action::Fix => {
-                Failure::about(path, "its central directory is too damaged for -F; use -FF")
-                    .with_code(exit::BAD_ARCHIVE)
-            }
-            _ => open_failure(failure),
-        })?;
+/// A directory that is there and does not fit the entries is made anew from their local headers.
+fn fix(request: &Request, path: &Path, log: &mut Log) -> Result<Opened, Failure> {
+    match open_zip::open(Some(path), None, Purpose::Read) {
+        Err(failure) if failure.reason == Reason::Damaged => salvage(path, log),
+        Ok(archive) if archive.check_overlap().is_err_and(|error| error.is_in_directory()) => {
+            salvage(path, log)
+        }
+        opened => without_damage(request, sound(path, opened)?, log).map(Opened::Sound),
+    }
+}
+
+fn sound(path: &Path, opened: Result<Archive<'static>, OpenFailure>) -> Result<Archive<'static>, Failure> {
+    let archive = opened.map_err(open_failure)?;
     archive.check_overlap().map_err(|overlap| Failure::about(path, overlap).with_code(exit::BAD_ARCHIVE))?;
     Ok(archive)
 }
@@ -121,6 +128,20 @@ fn without_damage(
 fn salvage(path: &Path, log: &mut Log) -> Result<Opened, Failure> {
     let input = open_zip::load_parts(Some(path)).map_err(open_failure)?.input;
     let salvage = Salvage::scan(&*input).map_err(|error| read_failure(path, error))?;
+    report_lost(path, &salvage, log);
+    Ok(Opened::Salvaged(input, salvage))
+}
+
+fn salvage_parts(path: &Path, set: IncompleteSet, log: &mut Log) -> Result<Opened, Failure> {
+    let salvage = set.salvage().map_err(|error| read_failure(path, error))?;
+    for part in &set.missing {
+        log.left_out(Failure::about(part, "this part is missing, so its entries are left out"));
+    }
+    report_lost(path, &salvage, log);
+    Ok(Opened::Salvaged(Arc::new(set.parts), salvage))
+}
+
+fn report_lost(path: &Path, salvage: &Salvage, log: &mut Log) {
     for lost in &salvage.lost {
         log.left_out(dropped(
             path,
@@ -128,5 +149,4 @@ fn salvage(path: &Path, log: &mut Log) -> Result<Opened, Failure> {
             if lost.is_cut { "the file ends inside it" } else { "it is damaged" },
         ));
     }
-    Ok(Opened::Salvaged(input, salvage))
 }

@@ -90,8 +90,10 @@ fn read_entries(
 }
 
 fn run_command(request: &Request, command: &[u8], archive: &Path) -> Result<(), String> {
-    // The command may change its folder, and must not take the name for an option.
-    let archive = path::absolute(archive).unwrap_or_else(|_| Path::new(".").join(archive));
+    // An absolute path lets the command change its folder, unless a folder above is closed to this user. Neither
+    // form can be taken for an option.
+    let absolute = path::absolute(archive).ok().filter(|absolute| absolute.exists());
+    let archive = absolute.unwrap_or_else(|| Path::new(".").join(archive));
     let word = sys::shell_quote(archive.as_os_str().as_encoded_bytes());
     let (mut line, mut rest) = (Vec::new(), command);
     while let Some(at) = rest.windows(2).position(|pair| pair == b"{}") {
