@@ -53,8 +53,8 @@ pub fn read(
         return input
             .decode(|input| range::read(input, Start::BEGINNING, range, Check::NearbyTrailer, out, threads));
     }
-    let (stamp, modified) =
-        (FileVersion::from(input.metadata()).to_bytes(), input.metadata().modified_seconds());
+    let stamp: checkpoints::FileStamp = FileVersion::from(input.metadata()).to_bytes();
+    let modified = input.metadata().modified_seconds();
     let file = SeekableInput::new(input).map_err(IoError::Read)?;
     let locate = |kind, path: &Path| {
         let index = Input::open(path)?;

@@ -3,8 +3,8 @@
 use std::io;
 use std::ops::Range;
 
-use super::intake::Job;
 use super::item::Item;
+use super::jobs::Job;
 use super::plan::Step;
 use super::reader::{Origin, Piece, Reader, Worker};
 use super::settings::{Settings, Times};

@@ -1,24 +1,24 @@
 //! Making and updating a zip from files.
 //!
 //! `walk` turns paths into items. `plan` merges them with the entries of an old archive into steps. `run` sends
-//! the steps through the pipeline: `intake` cuts them into jobs, `compress` does those on all cores, and `deliver`
+//! the steps through the pipeline: `jobs` cuts them up, `compress` does that work on all cores, and `assemble`
 //! writes the results in order. They go to a `draft`, which takes the archive's name once it is complete. Only
 //! then may `originals` be removed.
 
+mod assemble;
 mod check;
 mod compress;
-mod deliver;
 mod draft;
 mod event;
-mod holdback;
 mod incomplete;
-mod intake;
 mod item;
+mod jobs;
 mod list;
 mod names;
 mod old;
 mod originals;
 mod parts;
+mod pending;
 mod plan;
 mod reader;
 mod run;
@@ -43,4 +43,4 @@ pub use select::{
 };
 pub use settings::{Compression, Encryption, ExtraFields, Settings, Times, usual_stored_suffixes};
 pub use text::LineEnds;
-pub use walk::{Clash, Omission, Scope, Walk};
+pub use walk::{NameConflict, Omission, Scope, Walk};

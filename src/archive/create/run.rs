@@ -1,9 +1,9 @@
 //! Carrying out a plan. Old entries, small files and the pieces of large ones go through one pipeline, in order.
 
+use super::assemble::Assembler;
 use super::compress::{Compressor, Outcomes};
-use super::deliver::Delivery;
 use super::event::{CreateError, Event};
-use super::intake::Intake;
+use super::jobs::Jobs;
 use super::plan::Plan;
 use super::reader::Worker;
 use super::settings::Settings;
@@ -24,16 +24,16 @@ pub fn create<'a>(
         writer.copy_bytes(0..plan.preamble, cursor).map_err(old_error)?;
     }
     let compressor = Compressor::new(settings, &writer);
-    let mut intake = Intake::new(&plan.steps, settings);
-    let mut delivery = Delivery { writer, plan, settings, cursor, unfinished: None, disk: 0, report };
+    let mut jobs = Jobs::new(&plan.steps, settings);
+    let mut assembler = Assembler { writer, plan, settings, cursor, unfinished: None, disk: 0, report };
     pipeline::run(
         settings.threads.within_open_files(1),
         &mut Vec::new(),
         Worker::default,
-        |worker| intake.take(worker),
+        |worker| jobs.take(worker),
         |worker, job| compressor.run(worker, job, &plan.steps),
-        |Outcomes(outcomes)| outcomes.into_iter().try_for_each(|outcome| delivery.deliver(outcome)),
+        |Outcomes(outcomes)| outcomes.into_iter().try_for_each(|outcome| assembler.put(outcome)),
     )?;
     plan.old.map_or(Ok(()), |old| old.input.check_whole()).map_err(IoError::Read).map_err(old_error)?;
-    Ok(delivery.writer.finish(&plan.comment)?)
+    Ok(assembler.writer.finish(&plan.comment)?)
 }

@@ -26,7 +26,7 @@ pub enum Omission {
 }
 
 /// Two different files would get the same name.
-pub struct Clash(pub Box<[Item; 2]>);
+pub struct NameConflict(pub Box<[Item; 2]>);
 
 /// What a path stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +74,7 @@ impl Walk<'_> {
         &self,
         paths: impl IntoIterator<Item = (&'p [u8], Scope)>,
         omit: impl FnMut(&Path, Omission),
-    ) -> Result<Vec<Item>, Clash> {
+    ) -> Result<Vec<Item>, NameConflict> {
         let mut walker = Walker {
             walk: self,
             path: Vec::new(),
@@ -219,7 +219,7 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
     }
 }
 
-fn without_repeats(mut items: Vec<Item>) -> Result<Vec<Item>, Clash> {
+fn without_repeats(mut items: Vec<Item>) -> Result<Vec<Item>, NameConflict> {
     let mut first_with_name = HashMap::with_capacity(items.len());
     let mut is_first = Vec::with_capacity(items.len());
     for (index, item) in items.iter().enumerate() {
@@ -234,7 +234,7 @@ fn without_repeats(mut items: Vec<Item>) -> Result<Vec<Item>, Clash> {
             Occupied(first) => {
                 let first = *first.get();
                 let second = items.swap_remove(index);
-                return Err(Clash(Box::new([items.swap_remove(first), second])));
+                return Err(NameConflict(Box::new([items.swap_remove(first), second])));
             }
         }
     }

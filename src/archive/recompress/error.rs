@@ -14,7 +14,7 @@ pub enum Problem {
         error: zip::EntryError,
     },
     /// It has this signature or index, which holds only for the compressed bytes as they are.
-    Sealed(&'static str),
+    Protected(&'static str),
     /// Its entries do not simply lie one after another, before the central directory.
     Layout,
     /// It is a pipe or a device, and so cannot be replaced.

@@ -85,8 +85,8 @@ impl Members<'_> {
             return Ok(Some(Part { data, is_recompressed: header[0] == ZLIB_FULL_WINDOW, frame: None }));
         }
         let extra = extra_field(&header);
-        if let Some(seal) = signature::of_gzip(&header, extra, content.peek(512)?) {
-            return Err(Problem::Sealed(seal).into());
+        if let Some(protection) = signature::of_gzip(&header, extra, content.peek(512)?) {
+            return Err(Problem::Protected(protection).into());
         }
         let data = data_start..content.skip_to_end()?;
         self.next = data.end + 8;

@@ -5,14 +5,14 @@ use crate::io::{Cursor, IoError};
 use crate::zip::{Archive, Entry, extra};
 
 /// Entries that hold hashes or sizes of the other entries' compressed data.
-const SEALING_ENTRIES: [(&[u8], &str); 4] = [
+const PROTECTING_ENTRIES: [(&[u8], &str); 4] = [
     (b".signature.p7s", "a NuGet package signature"),
     (b"AppxSignature.p7x", "an MSIX package signature"),
     (b"AppxBlockMap.xml", "an MSIX block map"),
     (b".phar/signature.bin", "a PHP archive signature"),
 ];
 /// What signers put in front of a zip.
-const SEALING_STUBS: [(&[u8], &str); 2] =
+const PROTECTING_STUBS: [(&[u8], &str); 2] =
     [(b"Cr24", "a Chrome extension signature"), (b"\x0c\x04\x01ed25519ph", "a zipsign signature")];
 /// The end of the block that lies just before a signed APK's central directory.
 const APK_MAGIC: &[u8] = b"APK Sig Block 42";
@@ -41,9 +41,13 @@ pub fn of_zip(archive: &Archive) -> Result<Option<&'static str>, IoError> {
         (archive.comment().starts_with(b"TORRENTZIPPED-"), "a TorrentZip checksum"),
         (has_certificates(&stub) == Some(true), "an Authenticode signature"),
     ];
-    let entries = SEALING_ENTRIES.map(|(name, seal)| (has_entry(name), seal));
-    let stubs = SEALING_STUBS.map(|(magic, seal)| (stub.starts_with(magic), seal));
-    Ok(found.into_iter().chain(entries).chain(stubs).find_map(|(is_there, seal)| is_there.then_some(seal)))
+    let entries = PROTECTING_ENTRIES.map(|(name, protection)| (has_entry(name), protection));
+    let stubs = PROTECTING_STUBS.map(|(magic, protection)| (stub.starts_with(magic), protection));
+    Ok(found
+        .into_iter()
+        .chain(entries)
+        .chain(stubs)
+        .find_map(|(is_there, protection)| is_there.then_some(protection)))
 }
 
 /// signapk ends the comment with the signature's offset, two bytes of ones, and the comment's length.
@@ -72,7 +76,8 @@ pub fn has_seek_index(cursor: &mut Cursor, entry: &Entry, data_end: u64) -> Resu
 /// `header` and `content` are how a member's header and content start, and `extra` is its extra field.
 pub fn of_gzip(header: &[u8], extra: &[u8], content: &[u8]) -> Option<&'static str> {
     let has_subfield = |id: &[u8; 2]| extra::find(extra, u16::from_le_bytes(*id)).is_some();
-    let index = INDEX_SUBFIELDS.into_iter().find_map(|(id, seal)| has_subfield(id).then_some(seal));
+    let index =
+        INDEX_SUBFIELDS.into_iter().find_map(|(id, protection)| has_subfield(id).then_some(protection));
     let signify = contains(header, b"untrusted comment: ").then_some("a signify signature");
     // An Alpine package starts with a tar of one file, which signs the next member as it is compressed.
     let is_alpine = content.get(257..262) == Some(b"ustar") && contains(&content[..100], b".SIGN.");

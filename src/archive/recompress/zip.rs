@@ -32,8 +32,8 @@ fn about(archive: &Archive, entry: &Entry, error: Error<EntryError>) -> Error<Pr
 /// Decodes and checks every entry that can be read without a password. Of the rest, it reads the raw data.
 pub fn check(file: &dyn ReadAt, threads: Threads) -> Outcome<Digest> {
     let archive = open(file)?;
-    if let Some(seal) = signature::of_zip(&archive)? {
-        return Err(Problem::Sealed(seal).into());
+    if let Some(protection) = signature::of_zip(&archive)? {
+        return Err(Problem::Protected(protection).into());
     }
     let (mut reader, mut cursor) = (ContentReader::new(&archive), Cursor::new(file));
     let (mut digest, budget) = (Digest::default(), ThreadBudget::checking(threads));

@@ -123,8 +123,8 @@ fn describe(problem: Problem) -> String {
         Problem::Zip(error @ zip::FormatError::NoEnd) => error.to_string(),
         Problem::Zip(error) => damaged(error),
         Problem::Entry { name, error } => damaged(format!("{}: {error}", shown(sys::path(&name)))),
-        Problem::Sealed(seal) => {
-            format!("it has {seal}, which recompression would break, so it is left as it is; recompress before that is added")
+        Problem::Protected(protection) => {
+            format!("it has {protection}, which recompression would break, so it is left as it is; recompress before that is added")
         }
         Problem::Layout => "its records are not in the usual order, so it is left as it is; extract it and zip it again".into(),
         Problem::Special => "is not a regular file, so it cannot be replaced; use --out".into(),

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::directory::{Listing, field_length};
+use super::directory::{CentralRecord, field_length};
 use super::output::Place;
 use super::{Writer, Zip64, needs_zip64};
 use crate::io::{Cursor, Error, IoError, Source, Target};
@@ -22,7 +22,7 @@ impl<T: Target> Writer<T> {
         cursor: &mut Cursor,
     ) -> Result<(), Error<EntryError>> {
         let data = entry.data(cursor)?;
-        let mut listing = Listing {
+        let mut central = CentralRecord {
             header: entry.header,
             size: entry.size,
             compressed_size: data.end - data.start,
@@ -32,14 +32,14 @@ impl<T: Target> Writer<T> {
             comment,
         };
         // Some writers record a compressed size that is a few bytes off.
-        if listing.compressed_size != entry.compressed_size || self.format.rewrites_copies {
+        if central.compressed_size != entry.compressed_size || self.format.rewrites_copies {
             let local = Local::read(cursor, entry.room.start..data.start)?;
             let local = local.ok_or(EntryError::NoLocalHeader(entry.room.start))?;
-            self.copy_with_new_header(entry, local, data, &mut listing, cursor)?;
+            self.copy_with_new_header(entry, local, data, &mut central, cursor)?;
         } else {
-            listing.place = self.copy_verbatim(entry, data, cursor)?;
+            central.place = self.copy_verbatim(entry, data, cursor)?;
         }
-        Ok(self.list(&listing).map_err(IoError::Write)?)
+        Ok(self.add_to_directory(&central).map_err(IoError::Write)?)
     }
 
     fn copy_verbatim(
@@ -60,17 +60,17 @@ impl<T: Target> Writer<T> {
         Ok(place)
     }
 
-    /// The new local header has the listing's CRC and sizes. The entry keeps its descriptor, and gets a Zip64
+    /// The new local header has the central CRC and sizes. The entry keeps its descriptor, and gets a Zip64
     /// field, only if it needs one or the format asks for it.
     fn copy_with_new_header(
         &mut self,
         entry: &Entry,
         mut local: Local,
         data: Range<u64>,
-        listing: &mut Listing,
+        central: &mut CentralRecord,
         cursor: &mut Cursor,
     ) -> Result<(), IoError> {
-        let Listing { ref mut header, size, compressed_size, .. } = *listing;
+        let CentralRecord { ref mut header, size, compressed_size, .. } = *central;
         if !self.format.always_descriptors && !depends_on_descriptor(entry) {
             header.flags &= !flag::HAS_DESCRIPTOR;
         }
@@ -84,7 +84,7 @@ impl<T: Target> Writer<T> {
         let flags = local.header.flags & !flag::HAS_DESCRIPTOR | descriptor_flag;
         local.header = LocalHeader { version_needed: header.version_needed, flags, crc32, ..local.header };
         let record = with_sizes(&local, [size, compressed_size], is_wide);
-        listing.place = record.and_then(|record| self.out.write_record(&record)).map_err(IoError::Write)?;
+        central.place = record.and_then(|record| self.out.write_record(&record)).map_err(IoError::Write)?;
         self.copy_bytes(data, cursor)?;
         if descriptor_flag != 0 {
             let descriptor = Descriptor { has_signature: true, is_wide, crc32, compressed_size, size };

@@ -12,7 +12,7 @@ use crate::zip::records::*;
 const MAX_IN_MEMORY: usize = 16 << 20;
 
 /// A central header, with the values that may not fit in it and the parts that follow it.
-pub(super) struct Listing<'a> {
+pub(super) struct CentralRecord<'a> {
     pub header: CentralHeader,
     pub size: u64,
     pub compressed_size: u64,
@@ -47,8 +47,8 @@ pub(super) fn field_length(len: usize) -> io::Result<u16> {
 }
 
 impl Directory {
-    pub fn push(&mut self, listing: &Listing, zip64: Zip64) -> io::Result<()> {
-        let Listing { mut header, size, compressed_size, place, name, extra, comment } = *listing;
+    pub fn push(&mut self, central: &CentralRecord, zip64: Zip64) -> io::Result<()> {
+        let CentralRecord { mut header, size, compressed_size, place, name, extra, comment } = *central;
         let values = [size, compressed_size, place.offset];
         let mut narrow = values.map(extra::narrow);
         if zip64 == Zip64::Always {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::directory::{Listing, field_length};
+use super::directory::{CentralRecord, field_length};
 use super::output::Place;
 use crate::zip::crypto::Cipher;
 use crate::zip::entry::{DOS_FOLDER, DOS_READ_ONLY};
@@ -174,8 +174,8 @@ impl OpenEntry {
         Ok(bytes)
     }
 
-    pub(super) fn listing(&self, sums: CrcAndSize, compressed_size: u64) -> Listing<'_> {
-        Listing {
+    pub(super) fn central_record(&self, sums: CrcAndSize, compressed_size: u64) -> CentralRecord<'_> {
+        CentralRecord {
             header: self.central_header(sums),
             size: sums.size,
             compressed_size,

@@ -15,7 +15,7 @@ use super::crypto::Cipher;
 use super::records::{DESCRIPTOR_SIGNATURE, flag};
 use super::{Descriptor, Kind, Method};
 use crate::io::Target;
-use directory::{Directory, Listing};
+use directory::{CentralRecord, Directory};
 use entry::Zip64Field;
 use output::Output;
 
@@ -77,7 +77,7 @@ impl<T: Target> Writer<T> {
         let mut open = OpenEntry::new(entry, method, self.zip64_field(max_size)?)?;
         open.place = self.out.write_record(&open.local_header(sums, compressed_size)?)?;
         self.write_all(data)?;
-        self.list(&open.listing(sums, compressed_size))
+        self.add_to_directory(&open.central_record(sums, compressed_size))
     }
 
     /// Starts an entry whose data is then written to `self`. `max_size` bounds both the content and the data.
@@ -136,7 +136,7 @@ impl<T: Target> Writer<T> {
                 size: sums.size,
             })?;
         }
-        self.list(&open.listing(sums, compressed_size))
+        self.add_to_directory(&open.central_record(sums, compressed_size))
     }
 
     /// Takes back an open entry.
@@ -151,8 +151,8 @@ impl<T: Target> Writer<T> {
         self.out.write_record(&bytes).map(drop)
     }
 
-    fn list(&mut self, listing: &Listing) -> io::Result<()> {
-        self.directory.push(listing, self.format.zip64)?;
+    fn add_to_directory(&mut self, central: &CentralRecord) -> io::Result<()> {
+        self.directory.push(central, self.format.zip64)?;
         // The directory of a split archive is written header by header, so it stays in memory.
         if self.out.is_split() { Ok(()) } else { self.directory.spill_if_large() }
     }

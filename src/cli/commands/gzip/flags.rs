@@ -212,7 +212,7 @@ impl Gzip {
         } else if self.recompress && self.keep && self.out.is_none() && !self.stdout {
             "--recompress cannot keep a file that it replaces; use --out FILE"
         } else if self.out.is_some()
-            && !(self.recompress && self.files.len() <= 1 && !self.recursive && !self.stdout)
+            && (!self.recompress || self.files.len() > 1 || self.recursive || self.stdout)
         {
             "--out needs --recompress and one file, and goes with neither -c nor -r"
         } else {

@@ -131,7 +131,7 @@ pub fn describe(error: FormatError) -> String {
         FormatError::Zip(error) if error.is_unsupported() => return error.to_string(),
         FormatError::Zip(crate::zip::EntryError::Crc { .. }) => Some("invalid compressed data--crc error"),
         FormatError::Zip(crate::zip::EntryError::Deflate(error)) => {
-            gzip::FormatError::Deflate(error.clone()).gnu_phrase()
+            gzip::FormatError::Deflate(*error).gnu_phrase()
         }
         FormatError::Gzip(error) => error.gnu_phrase(),
         FormatError::Compress(lzw::DecodeError::EarlyEnd(..))

@@ -9,8 +9,8 @@ use super::flags::Zip;
 use super::log::Log;
 use super::request::{Action, Request, file_id};
 use crate::archive::create::{
-    Clash, Dates, Item, Merge, Naming, OldArchive, Omission, Plan, Scope, Selection, TailPatterns, Walk,
-    entry_patterns, files_of_entries, junk_unknown_paths, names_in_list, paths_in_list, select_entries,
+    Dates, Item, Merge, NameConflict, Naming, OldArchive, Omission, Plan, Scope, Selection, TailPatterns,
+    Walk, entry_patterns, files_of_entries, junk_unknown_paths, names_in_list, paths_in_list, select_entries,
 };
 use crate::archive::filter::{Filter, Patterns, Syntax, Wildcards};
 use crate::cli::commands::files::STDIN;
@@ -123,7 +123,7 @@ pub(super) fn files(request: &Request, old: Option<OldArchive>, log: &mut Log) -
     let named = names.iter().map(|name| (&name[..], scope));
     let paths = named.chain(of_entries.iter().map(|path| (&path[..], Scope::OldEntry)));
     let mut found = Found::default();
-    found.items = walk.gather(paths, |path, why| found.omit(path, why, log)).map_err(clash)?;
+    found.items = walk.gather(paths, |path, why| found.omit(path, why, log)).map_err(name_conflict)?;
     if flags.must_match {
         for pattern in selection.tails.iter().flat_map(TailPatterns::unmatched) {
             log.left_out(Failure::about(sys::path(pattern), "no file matches this pattern"));
@@ -153,7 +153,7 @@ impl Found {
     }
 }
 
-fn clash(Clash(both): Clash) -> Failure {
+fn name_conflict(NameConflict(both): NameConflict) -> Failure {
     let [first, second] = &*both;
     let (other, name) = (shown(first.path()), printable(first.name()));
     let cause =

@@ -8,4 +8,5 @@ mod format;
 mod locate;
 
 pub use build::{SPACING, build};
+pub use format::FileStamp;
 pub use locate::locate;

@@ -16,7 +16,7 @@ const MAX_IN_MEMORY: usize = 4 << 20;
 const SHARE_OF_FREE_SPACE: u64 = 4;
 
 #[derive(Default)]
-pub(super) struct Holdback {
+pub(super) struct PendingData {
     spool: Option<Spool>,
     spooled: u64,
     max_spooled: Option<u64>,
@@ -24,7 +24,7 @@ pub(super) struct Holdback {
     memory: Vec<u8>,
 }
 
-impl Holdback {
+impl PendingData {
     pub fn len(&self) -> u64 {
         self.spooled + self.memory.len() as u64
     }

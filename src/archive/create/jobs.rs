@@ -29,7 +29,7 @@ pub(super) enum Job<'a> {
     Unreadable(Origin<'a>, io::Error),
 }
 
-pub(super) struct Intake<'a, 's> {
+pub(super) struct Jobs<'a, 's> {
     steps: &'s [Step<'a>],
     settings: &'s Settings,
     next_step: usize,
@@ -38,13 +38,13 @@ pub(super) struct Intake<'a, 's> {
     max_small_file: u64,
 }
 
-impl<'a, 's> Intake<'a, 's> {
+impl<'a, 's> Jobs<'a, 's> {
     pub fn new(steps: &'s [Step<'a>], settings: &'s Settings) -> Self {
         let max_small_file = match settings.compression.method {
             Method::BZIP2 => settings.compression.bzip2_encoder().piece_size() as u64 / 2,
             _ => MAX_SMALL_FILE,
         };
-        Intake { steps, settings, next_step: 0, reader: None, max_small_file }
+        Jobs { steps, settings, next_step: 0, reader: None, max_small_file }
     }
 
     pub fn take(&mut self, worker: &mut Worker) -> Result<Next<Job<'a>>, CreateError> {

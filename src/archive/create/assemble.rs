@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::compress::{Compressed, Compressor, Data, Outcome, Summary};
 use super::event::{Added, CreateError, Event};
-use super::holdback::Holdback;
+use super::pending::PendingData;
 use super::plan::{Plan, Step};
 use super::reader::{Origin, Reader, Worker};
 use super::settings::{ExtraFields, Settings, Times};
@@ -26,10 +26,10 @@ pub(super) struct Unfinished<'a> {
     encryptor: Option<Box<Encryptor>>,
     /// `None` until the local header has been written. Until then the data is `held`.
     open: Option<OpenEntry>,
-    held: Holdback,
+    held: PendingData,
 }
 
-pub(super) struct Delivery<'a, 'w, 's, Report> {
+pub(super) struct Assembler<'a, 'w, 's, Report> {
     pub writer: DynWriter<'w>,
     pub plan: &'s Plan<'a>,
     pub settings: &'s Settings,
@@ -45,8 +45,8 @@ fn sums(summary: &Summary) -> CrcAndSize {
     CrcAndSize { crc32: summary.crc.clone().finalize(), size: summary.size }
 }
 
-impl<'a, Report: FnMut(Event<'a>)> Delivery<'a, '_, '_, Report> {
-    pub fn deliver(&mut self, outcome: Outcome<'a>) -> Result<(), CreateError> {
+impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
+    pub fn put(&mut self, outcome: Outcome<'a>) -> Result<(), CreateError> {
         match outcome {
             Outcome::Copy(range) => self.copy_run(range),
             Outcome::Compressed(compressed) => self.write(compressed),
@@ -121,7 +121,7 @@ impl<'a, Report: FnMut(Event<'a>)> Delivery<'a, '_, '_, Report> {
                 entry
             }
             None => {
-                let mut held = Holdback::default();
+                let mut held = PendingData::default();
                 held.push(encryptor.as_ref().map_or(&[], |encryptor| encryptor.header()));
                 let bzip2 = (method == Method::BZIP2).then(|| self.settings.compression.bzip2_encoder());
                 Unfinished { origin, method, summary, bzip2, encryptor, open: None, held }
