@@ -33,13 +33,14 @@ pub use event::{Added, CreateError, Event};
 pub use incomplete::IncompleteSet;
 pub use item::Item;
 pub use list::{names_in_list, paths_in_list};
-pub use names::Naming;
+pub use names::{Naming, path_pattern};
 pub use old::OldArchive;
 pub use originals::{Kept, Originals};
 pub use plan::{Merge, Plan, Step};
 pub use run::create;
 pub use select::{
-    Dates, Selection, TailPatterns, entry_patterns, files_of_entries, junk_unknown_paths, select_entries,
+    Dates, Resolve, Selection, TailPatterns, files_of_entries, junk_unknown_paths, resolver_for,
+    select_entries,
 };
 pub use settings::{Compression, Encryption, ExtraFields, Settings, Times, usual_stored_suffixes};
 pub use text::LineEnds;

@@ -42,6 +42,37 @@ pub(super) fn relative_name(path: &[u8]) -> Vec<u8> {
     kept.join(&b'/')
 }
 
+/// Whether a path leads above the folder that it starts from, as `../a` does.
+pub(super) fn leads_up(path: &[u8]) -> bool {
+    let depth = parts(path).try_fold(0usize, |depth, part| match part {
+        b"" | b"." => Some(depth),
+        b".." => depth.checked_sub(1),
+        _ => Some(depth + 1),
+    });
+    depth.is_none()
+}
+
+/// A pattern for the names that `relative_name` gives. Only the folders before its first wildcard are resolved.
+pub(super) fn name_pattern(text: &[u8]) -> Vec<u8> {
+    let (literal, rest) = split_at_wildcard(text);
+    let mut pattern = relative_name(literal);
+    pattern.extend((literal.ends_with(b"/") && !pattern.is_empty()).then_some(b'/'));
+    [&pattern, rest].concat()
+}
+
+/// Like `name_pattern`, for files. If a path leads up, a `/` before its name stands for the `../` that the name
+/// has lost. So `../a/*` and `*/a/*` match `../a/b`, and the first does not match `a/b`.
+pub fn path_pattern(text: &[u8]) -> Vec<u8> {
+    let mark: &[u8] = if leads_up(split_at_wildcard(text).0) { b"/" } else { b"" };
+    [mark, &name_pattern(text)].concat()
+}
+
+/// Cuts before the first part that has a wildcard or an escape.
+fn split_at_wildcard(text: &[u8]) -> (&[u8], &[u8]) {
+    let is_literal = |part: &&[u8]| !part.iter().any(|byte| b"*?[\\".contains(byte));
+    text.split_at(text.split_inclusive(|&byte| byte == b'/').take_while(is_literal).map(<[u8]>::len).sum())
+}
+
 /// Whether an entry's name is one that `relative_name` would change.
 pub(super) fn is_irregular(name: &[u8]) -> bool {
     parts(name.strip_suffix(b"/").unwrap_or(name)).any(|part| matches!(part, b"" | b"." | b".."))

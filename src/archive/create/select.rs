@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::item::STDIN;
 use super::list;
+use super::names::{is_irregular, name_pattern};
 use super::old::OldArchive;
 use crate::archive::filter::{Filter, Patterns, Syntax};
 use crate::zip::Entry;
@@ -58,8 +59,26 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub(super) fn admits_name(&self, name: &[u8]) -> bool {
-        self.tails.as_ref().is_none_or(|tails| tails.matches(name)) && self.filter.admits(name)
+    /// `leads_up` tells whether the file's path starts with `../`, which `path_pattern` marks with a `/`.
+    pub(super) fn admits_name(&self, name: &[u8], leads_up: bool) -> bool {
+        self.tails.as_ref().is_none_or(|tails| tails.matches(name))
+            && if leads_up {
+                self.admits_either(name, &[b"/", name].concat())
+            } else {
+                self.filter.admits(name)
+            }
+    }
+
+    fn admits_either(&self, name: &[u8], marked: &[u8]) -> bool {
+        let Filter { include, exclude } = &self.filter;
+        let matches = |patterns: &Patterns| patterns.matches(name) || patterns.matches(marked);
+        (include.is_empty() || matches(include)) && !matches(exclude)
+    }
+
+    /// Whether a folder need not be read.
+    pub(super) fn excludes_all_in(&self, folder: &[u8], leads_up: bool) -> bool {
+        self.filter.excludes_all_in(folder)
+            || leads_up && self.filter.excludes_all_in(&[b"/", folder].concat())
     }
 
     /// `modified` is in seconds since 1970.
@@ -68,10 +87,17 @@ impl Selection {
     }
 }
 
-/// Names lose a leading `/` or `./`, as when they were added, unless this archive has names like that.
-pub fn entry_patterns(old: &OldArchive, syntax: Syntax, texts: &[Vec<u8>]) -> Patterns {
-    let has_plain_names = old.entries.iter().all(|entry| entry_name(entry.raw_name()) == entry.raw_name());
-    Patterns::new(syntax, texts.iter().map(|text| if has_plain_names { entry_name(text) } else { text }))
+/// Rewrites a pattern, which may have `..` or start with `/`, for the names that it is tried against.
+pub type Resolve = fn(&[u8]) -> Vec<u8>;
+
+/// Patterns for entries are resolved as paths are when they are added, as far as this archive's names were.
+pub fn resolver_for(old: &OldArchive) -> Resolve {
+    let irregular = || old.entries.iter().map(Entry::raw_name).filter(|name| is_irregular(name));
+    match irregular().next() {
+        None => name_pattern,
+        Some(_) if irregular().all(|name| entry_name(name) == name) => |text| entry_name(text).into(),
+        Some(_) => <[u8]>::to_vec,
+    }
 }
 
 /// Cuts each path that names no entry to its last part, if that names one. This finds what was added without its

@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 
 use super::item::{FileType, Item, STDIN, Status};
-use super::names::{Naming, relative_name};
+use super::names::{Naming, leads_up, relative_name};
 use super::select::Selection;
 use crate::sys::{self, FileId, Metadata};
 
@@ -63,6 +63,8 @@ struct Walker<'a, Omit> {
     walk: &'a Walk<'a>,
     path: Vec<u8>,
     name: Vec<u8>,
+    /// Whether the path starts above the current folder.
+    leads_up: bool,
     ancestors: Vec<Folder>,
     items: Vec<Item>,
     omit: Omit,
@@ -79,6 +81,7 @@ impl Walk<'_> {
             walk: self,
             path: Vec::new(),
             name: Vec::new(),
+            leads_up: false,
             ancestors: Vec::new(),
             items: Vec::new(),
             omit,
@@ -106,7 +109,8 @@ fn status(metadata: io::Result<Metadata>) -> io::Result<Status> {
 
 impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
     fn walk(&mut self, root: &[u8], scope: Scope) {
-        (self.path, self.name) = (root.into(), relative_name(&sys::names::portable(root)));
+        let portable = sys::names::portable(root);
+        (self.path, self.name, self.leads_up) = (root.into(), relative_name(&portable), leads_up(&portable));
         self.visit(status(sys::symlink_metadata(sys::path(root))), scope);
         while let Some(folder) = self.ancestors.last_mut() {
             let Some((leaf, found)) = folder.rest.next() else {
@@ -127,7 +131,9 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
             Ok(status) => status,
             Err(omission) => {
                 // A folder may hold files that would be selected.
-                if sys::path(&self.path).is_dir() || self.walk.selection.admits_name(&self.name) {
+                if sys::path(&self.path).is_dir()
+                    || self.walk.selection.admits_name(&self.name, self.leads_up)
+                {
                     self.leave_out(omission);
                 }
                 return;
@@ -136,10 +142,11 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         let is_folder = status.file_type == FileType::Folder;
         if !self.name.is_empty() {
             self.name.extend(is_folder.then_some(b'/'));
-            if is_folder && self.walk.selection.filter.excludes_all_in(&self.name) {
+            if is_folder && self.walk.selection.excludes_all_in(&self.name, self.leads_up) {
                 return;
             }
-            if self.walk.selection.admits_name(&self.name) && self.walk.selection.admits_time(status.modified)
+            if self.walk.selection.admits_name(&self.name, self.leads_up)
+                && self.walk.selection.admits_time(status.modified)
             {
                 self.add(status, scope);
             }

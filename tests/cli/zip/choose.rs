@@ -83,3 +83,22 @@ fn with_must_match_nothing_is_written_if_a_name_is_missing() {
         assert_eq!(sandbox.tree(""), before, "{line}");
     }
 }
+
+#[test]
+fn a_pattern_may_be_spelled_as_its_path_is() {
+    let cases = [
+        ("zip -rD a d/../d -x 'd/../d/x.*'", "d/s/y.c"),
+        ("zip -rD a d/. -x 'd/./s/*' d//x.o", "d/x.c"),
+        ("zip -rD a d/s/.. -i 'd/s/../x.?'", "d/x.c d/x.o"),
+        ("cd d/s; zip -rD ../../a ../../d -x '*/d/x.*' '.*'", "d/s/y.c"),
+        ("cd d; zip -rD ../a s ../f -x '../*'", "s/y.c"),
+        ("cd d; zip ../a x.c x.o -x ../x.c", "x.c x.o"),
+        ("zip -rD a d -x '*/./*' '*/.'", "d/s/y.c d/x.c d/x.o"),
+        ("zip a d/../f d/x.c; zip -d a d/../f", "d/x.c"),
+    ];
+    for (line, expected) in cases {
+        let sandbox = sandbox();
+        sandbox.linked(line).ok();
+        assert_eq!(names(&sandbox), expected, "{line}");
+    }
+}

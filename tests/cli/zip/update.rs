@@ -151,3 +151,13 @@ fn deleting_takes_the_flags_that_adding_had() {
     sandbox.zipkit("zip -qdj a d/*").fails(12, "nothing to delete");
     assert_eq!(names(&sandbox), "f x.o");
 }
+
+#[test]
+fn an_entry_with_an_odd_name_is_spared_by_that_name() {
+    for odd in ["../f", "d/./f"] {
+        let sandbox = sandbox();
+        sandbox.write("a.zip", archive(&[file(odd, "1"), file("f", "2"), file("d/f", "3")]));
+        sandbox.zipkit(format!("zip -d a * -x {odd}")).ok();
+        assert_eq!(names(&sandbox), odd);
+    }
+}

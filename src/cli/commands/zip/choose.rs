@@ -9,8 +9,9 @@ use super::flags::Zip;
 use super::log::Log;
 use super::request::{Action, Request, file_id};
 use crate::archive::create::{
-    Dates, Item, Merge, NameConflict, Naming, OldArchive, Omission, Plan, Scope, Selection, TailPatterns,
-    Walk, entry_patterns, files_of_entries, junk_unknown_paths, names_in_list, paths_in_list, select_entries,
+    Dates, Item, Merge, NameConflict, Naming, OldArchive, Omission, Plan, Resolve, Scope, Selection,
+    TailPatterns, Walk, files_of_entries, junk_unknown_paths, names_in_list, path_pattern, paths_in_list,
+    resolver_for, select_entries,
 };
 use crate::archive::filter::{Filter, Patterns, Syntax, Wildcards};
 use crate::cli::commands::files::STDIN;
@@ -19,7 +20,6 @@ use crate::cli::report::console::shown;
 use crate::cli::report::failure::Failure;
 use crate::explain::printable;
 use crate::sys::{self, Stdio};
-use crate::zip::coursework::entry_name;
 
 fn syntax(flags: &Zip) -> Syntax {
     let wildcards = match (flags.no_wild, flags.wild_stop_dirs) {
@@ -30,8 +30,7 @@ fn syntax(flags: &Zip) -> Syntax {
     Syntax { wildcards, ..Syntax::default() }
 }
 
-/// Patterns lose a leading `/` or `./`, as names do.
-fn patterns(flags: &Zip, words: &[Arg]) -> Result<Patterns, Failure> {
+fn patterns(flags: &Zip, words: &[Arg], resolve: Resolve) -> Result<Patterns, Failure> {
     let mut texts = Vec::new();
     for word in words {
         match word.bytes().strip_prefix(b"@").filter(|list| !list.is_empty()).map(sys::path) {
@@ -42,18 +41,15 @@ fn patterns(flags: &Zip, words: &[Arg]) -> Result<Patterns, Failure> {
             }
         }
     }
-    Ok(Patterns::new(
-        syntax(flags),
-        texts.iter().map(|text| entry_name(&sys::names::portable(text)).to_vec()),
-    ))
+    Ok(Patterns::new(syntax(flags), texts.iter().map(|text| resolve(&sys::names::portable(text)))))
 }
 
 /// With `-R`, `names` are its patterns.
-pub(super) fn selection(flags: &Zip, names: &[Vec<u8>]) -> Result<Selection, Failure> {
+fn selection(flags: &Zip, names: &[Vec<u8>], resolve: Resolve) -> Result<Selection, Failure> {
     Ok(Selection {
         filter: Filter {
-            include: patterns(flags, &flags.include)?,
-            exclude: patterns(flags, &flags.exclude)?,
+            include: patterns(flags, &flags.include, resolve)?,
+            exclude: patterns(flags, &flags.exclude, resolve)?,
         },
         tails: flags.recurse_patterns.then(|| TailPatterns::new(syntax(flags), names)),
         dates: Dates {
@@ -94,7 +90,7 @@ pub(super) struct Found {
 pub(super) fn files(request: &Request, old: Option<OldArchive>, log: &mut Log) -> Result<Found, Failure> {
     let flags = request.flags;
     let mut names = names(flags)?;
-    let selection = selection(flags, &names)?;
+    let selection = selection(flags, &names, path_pattern)?;
     let mut of_entries = Vec::new();
     match old {
         _ if flags.recurse_patterns => names = vec![b".".into()],
@@ -172,9 +168,10 @@ pub(super) fn entries<'a>(
     if flags.junk_paths {
         junk_unknown_paths(&old, &mut names);
     }
-    let selection = selection(flags, &names)?;
+    let resolve = resolver_for(&old);
+    let selection = selection(flags, &names, resolve)?;
     let needs_name = (deletes || flags.has_names()) && !flags.recurse_patterns;
-    let named = needs_name.then(|| entry_patterns(&old, syntax(flags), &names));
+    let named = needs_name.then(|| Patterns::new(syntax(flags), names.iter().map(|name| resolve(name))));
     let is_selected = select_entries(&old, named.as_ref(), &selection);
     let plan = Plan::copy(old, |entry| is_selected(entry) != deletes);
     let unmatched_tails = selection.tails.iter().flat_map(TailPatterns::unmatched);
