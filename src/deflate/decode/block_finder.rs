@@ -45,7 +45,7 @@ static KRAFT_SUMS: [u8; 1 << 12] = {
 };
 
 /// Moves `reader` to the next bits that read as a dynamic block's header, and returns true; or past
-/// `STRIDE` bytes that have none. It may take other bits for a header, and it misses the rare kinds of block that
+/// `STRIDE` bytes that have none, or to the end if less than `SEARCH_BYTES` are left. It may take other bits for a header, and it misses the rare kinds of block that
 /// `plausible_starts` leaves out.
 pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
     let (start, first_byte) = (reader.position, reader.position / 8);
@@ -101,18 +101,19 @@ fn find_candidates(bytes: &[u8; SEARCH_BYTES], candidates: &mut [u16; MAX_CANDID
     kept
 }
 
-/// A bit for each position where `word` has a dynamic block's BTYPE, and plausible HLIT, HDIST and HCLEN.
+/// A bit for each position where `word` has a dynamic block's BTYPE, and plausible HLIT, HDIST and HCLEN. From a
+/// header's start, bit 0 is BFINAL, bits 1 to 2 BTYPE, 3 to 7 HLIT, 8 to 12 HDIST and 13 to 16 HCLEN.
 #[inline(always)]
 fn plausible_starts(word: u64) -> u64 {
-    // A final block is worth finding only as the whole of a member, and that starts on a byte.
+    // BFINAL may be set only on a byte boundary, where the one block of a short gzip member starts.
     const BYTE_STARTS: u64 = u64::from_le_bytes([1; 8]);
     let is_dynamic = (!word | BYTE_STARTS) & !word >> 1 & word >> 2;
     let four_ones = word & word >> 1 & word >> 2 & word >> 3;
     let counts_are_below_30 = !four_ones >> 4 & !four_ones >> 9;
-    // A complete code for 30 distances or fewer has a codeword of at most four bits, and it takes an HCLEN of
-    // 8 or more to say so.
-    let has_distances = word >> 16;
-    is_dynamic & counts_are_below_30 & has_distances & ((1 << POSITIONS_PER_WORD) - 1)
+    // A complete code for 30 distances or fewer has a codeword of at most four bits. Lengths of 1 to 4 come
+    // twelfth or later in the precode's order, so HCLEN must be 8 or more.
+    let hclen_is_8_or_more = word >> 16;
+    is_dynamic & counts_are_below_30 & hclen_is_8_or_more & ((1 << POSITIONS_PER_WORD) - 1)
 }
 
 #[inline(always)]
@@ -126,7 +127,7 @@ fn has_complete_precode(hclen: u64, lengths: u64) -> bool {
 #[derive(Default)]
 struct OversubscriptionCheck {
     symbols: usize,
-    filled: usize,
+    kraft_sum: usize,
 }
 
 impl Observer for OversubscriptionCheck {
@@ -135,11 +136,11 @@ impl Observer for OversubscriptionCheck {
         match event {
             Event::CodeCount(Alphabet::Litlen, _, count) => self.symbols = count,
             Event::CodeLengths { run, first, length: length @ 1.. } => {
-                let words = run.value.min(self.symbols.saturating_sub(first));
-                self.filled += words << (MAX_CODE_BITS - usize::from(length));
+                let codewords = run.value.min(self.symbols.saturating_sub(first));
+                self.kraft_sum += codewords << (MAX_CODE_BITS - usize::from(length));
             }
             _ => {}
         }
-        if self.filled > 1 << MAX_CODE_BITS { Err(io::ErrorKind::InvalidData.into()) } else { Ok(()) }
+        if self.kraft_sum > 1 << MAX_CODE_BITS { Err(io::ErrorKind::InvalidData.into()) } else { Ok(()) }
     }
 }

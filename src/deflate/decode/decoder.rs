@@ -208,7 +208,7 @@ impl Decoder {
             && !self.window.is_full()
         {
             chunk.batches = rest;
-            if batch.header == block.offset && self.dialect == Dialect::Deflate {
+            if batch.header_offset == block.offset && self.dialect == Dialect::Deflate {
                 let width = (batch.bits.end - batch.bits.start) as usize;
                 self.with_reader(source, width / 8 + 2, |this, reader| {
                     // Speculation reads the whole file, but this source may be a part of it, such as a zip entry.

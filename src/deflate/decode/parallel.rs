@@ -7,18 +7,23 @@
 //!
 //! 1. Take the next chunk of the input (`scheduler.rs`).
 //! 2. While earlier chunks have the decoder, Huffman-decode this one speculatively (`speculate.rs`).
-//! 3. Take the decoder and run it over the chunk. It copies from the speculated symbols where they prove right,
-//!    and decodes everything else as usual. So the output and the errors are exactly those of one thread.
+//! 3. Take the decoder and run it over the chunk. It copies from the speculated symbols where it can, and decodes
+//!    everything else as usual.
 //! 4. Release the decoder, and write the chunk's output in order.
+//!
+//! Speculated symbols come in batches. A batch is used only if the decoder arrives at the very bit where the batch
+//! starts, in a block whose header is at the very bit where the batch's was (`Decoder::execute_batches`). The same
+//! bits in the same code give the same symbols, so the output and the errors are exactly those of one thread.
 //!
 //! Why it is fast:
 //!
 //! - Speculation uses time that was idle, and leaves mostly copying to be done under the lock.
-//! - Unless the output is slow, a thread writes what it has decoded itself. Then only the history moves between
-//!   caches, whereas a separate writing thread fetches every byte from another core.
+//! - A thread writes what it has decoded itself, unless another is still writing and takes it along. Then only the
+//!   history moves between caches, whereas a separate writing thread fetches every byte from another core.
 //!
-//! Without speculation, each chunk would only wait for a thread to wake. So a long run of stored or fixed
-//! blocks is decoded on one thread and written on another.
+//! With nothing to speculate on, handing the decoder over only adds the time that a thread takes to wake. So a long
+//! run of stored or fixed blocks is decoded on one thread and written on another.
+//! `docs/algorithms.md` has a worked example.
 
 use std::io::Write;
 use std::ops::Range;
@@ -44,7 +49,8 @@ enum SerialEnd<'s, T> {
 }
 
 impl Decoder {
-    /// Does what `run` does, on as many of the budget's threads as the input can use.
+    /// Does what `run` does, on as many of the budget's threads as the input can use. `resume` is the caller's
+    /// decoding loop, which reads any framing and can pause: see `Resume`.
     pub fn run_parallel<S: Source + Send, T: Send, D: Send>(
         &mut self,
         budget: &ThreadBudget,
@@ -62,7 +68,7 @@ impl Decoder {
                 SerialEnd::GoParallel(threads, lookahead, stats) => (threads, lookahead, stats),
             };
             let (own_buffer, _) = self.window.take_buffer();
-            let serial = SerialState {
+            let locked = LockedState {
                 decoder: &mut *self,
                 source,
                 resume: &mut resume,
@@ -71,7 +77,7 @@ impl Decoder {
             };
             let parallel = ParallelDecoder {
                 budget,
-                serial: serial.into(),
+                locked: locked.into(),
                 scheduler: Scheduler::new(stats),
                 buffers: BufferPool::default(),
             };
@@ -111,23 +117,23 @@ impl Decoder {
     }
 }
 
-struct ParallelDecoder<'a, S, W, T, D> {
+struct ParallelDecoder<'a, S, R, T, D> {
     budget: &'a ThreadBudget,
-    serial: Mutex<SerialState<'a, S, W, T, D>>,
+    locked: Mutex<LockedState<'a, S, R, T, D>>,
     scheduler: Scheduler,
     buffers: BufferPool,
 }
 
 /// What only the thread with the current ticket may use.
-struct SerialState<'a, S, W, T, D> {
+struct LockedState<'a, S, R, T, D> {
     decoder: &'a mut Decoder,
     source: &'a mut S,
-    resume: &'a mut W,
+    resume: &'a mut R,
     unspeculated_chunks: usize,
     result: Option<Result<T, Error<D>>>,
 }
 
-impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDecoder<'_, S, W, T, D> {
+impl<S: Source + Send, R: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDecoder<'_, S, R, T, D> {
     /// Returns the result of `resume`, or `None` if decoding is to go on with one thread.
     fn run(
         &self,
@@ -144,7 +150,7 @@ impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDeco
             |output| output.map_or(Ok(()), |output| self.buffers.write(output, out)),
         )
         .map_err(IoError::Write)?;
-        Ok(lock(&self.serial).result.take())
+        Ok(lock(&self.locked).result.take())
     }
 
     /// Returns `None` if decoding ended before this chunk.
@@ -154,22 +160,24 @@ impl<S: Source + Send, W: Resume<S, T, D> + Send, T: Send, D: Send> ParallelDeco
         speculator: &mut Speculator,
         lookahead: &mut Lookahead,
     ) -> Option<FilledBuffer> {
+        // The threads of this decoder count as idle. Those of other jobs, such as other zip entries, do not.
         let may_speculate = ticket.expects_dynamic_block && self.budget.idle_threads().is_some();
         lookahead.seek(ticket.bytes.start);
         let batches =
             speculator.speculate(lookahead, ticket.bytes.end, || may_speculate && !ticket.is_current());
         ticket.wait();
         // A poisoned lock means that a panic left the decoder half-way.
-        let mut serial = self.serial.lock().ok()?;
-        let SerialState { decoder, source, resume, unspeculated_chunks, result: result @ None } =
-            &mut *serial
+        let mut locked = self.locked.lock().ok()?;
+        // If there is a result already, an earlier chunk has finished or failed.
+        let LockedState { decoder, source, resume, unspeculated_chunks, result: result @ None } =
+            &mut *locked
         else {
             return None;
         };
         let start = source.position();
         // The last block of the chunk before may have run past this whole chunk.
         let until = ticket.bytes.end.max(start + 1);
-        // That is room for more than twice what a chunk is sized to give.
+        // A huge page holds more than twice what a chunk is sized to give.
         decoder.window.put_buffer(self.buffers.take(HUGE_PAGE));
         *result = resume(decoder, source, &mut Chunk::new(until, batches)).transpose();
         let (buffer, range) = decoder.window.take_buffer();

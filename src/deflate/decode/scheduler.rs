@@ -2,6 +2,7 @@
 //!
 //! It works as a ticket lock does: a thread takes a numbered ticket for the next chunk, and may use the decoder
 //! when its number is the current one. A chunk is sized by the latest compression ratio, to give `CHUNK_OUTPUT`.
+//! Its range only says where to speculate and where to pause, so ranges may overlap or leave gaps.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -13,7 +14,8 @@ use crate::parallel::pipeline::lock;
 /// time; with more, the output leaves the cache before it is written.
 const CHUNK_OUTPUT: usize = 768 << 10;
 
-/// A chunk's place in the queue for the decoder. Dropping it lets the next chunk in, even in a panic.
+/// A chunk's place in the queue for the decoder. Dropping it waits for its turn and then lets the next chunk in,
+/// even in a panic.
 pub struct Ticket<'a> {
     scheduler: &'a Scheduler,
     number: usize,
@@ -21,7 +23,8 @@ pub struct Ticket<'a> {
     pub bytes: Range<u64>,
     /// Whether the latest chunk had a dynamic block. If not, searching this one is probably wasted.
     pub expects_dynamic_block: bool,
-    /// Set once the chunk is decoded. If it is left as `None`, no more tickets are issued.
+    /// Set once the chunk is decoded. If it is left as `None`, the next thread to ask gets no ticket, which ends
+    /// the parallel run.
     pub stats: Option<ChunkStats>,
 }
 
@@ -44,7 +47,7 @@ struct Plan {
     issued: usize,
     /// Where the chunk of the last ticket issued ends.
     end: u64,
-    /// `None` once parallel decoding is over.
+    /// What the last chunk to finish left in its ticket.
     latest: Option<ChunkStats>,
 }
 
@@ -61,7 +64,7 @@ impl Scheduler {
             (consumed.end - consumed.start).saturating_mul(CHUNK_OUTPUT as u64) / output.max(1) as u64;
         let stride = stride.clamp(1, CHUNK_OUTPUT as u64);
         // A chunk stops early if it fills its buffer, and late if its last block runs on. So keep the next one
-        // near to where the decoder really is.
+        // near to where the decoder really is: at most two strides ahead for each chunk under way.
         let pending = (plan.issued - self.current.load(Relaxed)) as u64;
         let start = plan.end.clamp(consumed.end, consumed.end + pending * 2 * stride);
         (plan.issued, plan.end) = (plan.issued + 1, start + stride);

@@ -5,7 +5,8 @@
 //! from there into batches (`fast/batch.rs`).
 //!
 //! The guess may be wrong, so nothing here is trusted and no error is reported: after invalid data, the search
-//! simply goes on. `Decoder::execute_batches` decides which batches are right.
+//! simply goes on. Each batch notes the bit offsets of its header and of its symbols, and the decoder uses it only if
+//! it comes to both by itself.
 
 use super::bit_reader::{BitOffset, BitReader};
 use super::block_finder::{SEARCH_BYTES, find_header};
@@ -79,7 +80,7 @@ impl Speculator {
                 self.batches.push(Batch::new());
             }
             let batch = &mut self.batches[self.filled];
-            batch.header = header.offset;
+            batch.header_offset = header.offset;
             let fill = |reader: &mut BitReader| batch.fill(&self.codes, &self.tables, reader);
             let has_ended = self.bit_offset.read(source, Batch::MAX_BYTES, fill)?;
             self.filled += 1;

@@ -26,7 +26,7 @@ pub struct Level(u8);
 #[derive(Clone, Copy)]
 pub(super) enum Strategy {
     Store,
-    Greedy,
+    Fast,
     SinglePass(SinglePassParams),
     NearOptimal(NearOptimalParams),
 }
@@ -39,12 +39,8 @@ const DEFAULT: SinglePassParams = SinglePassParams {
     lazy_on_long_matches: true,
 };
 
-const fn hashing(hash_lens: &'static [usize]) -> SearchParams {
-    SearchParams { hash_lens, trigrams: true, chain_hash_len: 12 }
-}
-
 const LEVEL_8: SinglePassParams = SinglePassParams {
-    search: hashing(&[5, 8]),
+    search: SearchParams { hash_lens: &[5, 8], trigrams: true, chain_hash_len: 12 },
     choice: MinCostShortening,
     depth: 48,
     min_saving: 0,
@@ -53,15 +49,15 @@ const LEVEL_8: SinglePassParams = SinglePassParams {
 
 const STRATEGIES: [Strategy; 13] = [
     Strategy::Store,
-    Strategy::Greedy,
+    Strategy::Fast,
     Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { trigrams: false, ..hashing(&[4]) },
+        search: SearchParams { hash_lens: &[4], trigrams: false, ..DEFAULT.search },
         depth: 2,
         min_saving: 100,
         ..DEFAULT
     }),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 3, min_saving: 80, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[5]), depth: 5, min_saving: 65, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 3, min_saving: 80, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 5, min_saving: 65, ..DEFAULT }),
     Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 55, ..DEFAULT }),
     Strategy::SinglePass(DEFAULT),
     Strategy::SinglePass(SinglePassParams {
@@ -71,14 +67,19 @@ const STRATEGIES: [Strategy; 13] = [
         ..DEFAULT
     }),
     Strategy::SinglePass(LEVEL_8),
-    Strategy::SinglePass(SinglePassParams { search: hashing(&[4, 6, 8]), depth: 160, ..LEVEL_8 }),
+    Strategy::SinglePass(SinglePassParams {
+        search: SearchParams { hash_lens: &[4, 6, 8], ..LEVEL_8.search },
+        depth: 160,
+        ..LEVEL_8
+    }),
     Strategy::NearOptimal(NearOptimalParams { depth: 32, rounds: 1, passes_per_round: 2 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 96, rounds: 2, passes_per_round: 3 }),
     Strategy::NearOptimal(NearOptimalParams { depth: 400, rounds: 3, passes_per_round: 8 }),
 ];
 
-/// The search for a stream that is one block of fixed codes.
-pub(super) const FIXED: SinglePassParams = SinglePassParams { choice: Fixed, ..DEFAULT };
+/// The search for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
+pub(super) const FIXED: SinglePassParams =
+    SinglePassParams { search: SearchParams { hash_lens: &[6], ..DEFAULT.search }, choice: Fixed, ..DEFAULT };
 /// The parse that gives levels 10 to 12 their first symbol frequencies.
 pub(super) const FIRST_PASS: SinglePassParams = LEVEL_8;
 

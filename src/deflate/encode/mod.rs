@@ -37,7 +37,7 @@ use bit_writer::{BitJoiner, BitWriter, CompressedPiece};
 use block::Codewords;
 use header::Effort;
 use level::Strategy;
-use parse::{Greedy, NearOptimal, SinglePass};
+use parse::{Fast, NearOptimal, SinglePass};
 use piece::Boundary;
 use tokens::{Span, Tokens};
 
@@ -47,7 +47,7 @@ pub struct Encoder {
     pub piece: Piece,
     tokens: Tokens,
     out: BitWriter,
-    greedy: Option<Box<Greedy>>,
+    fast: Option<Fast>,
     single_pass: Option<SinglePass>,
     near_optimal: Option<NearOptimal>,
 }
@@ -88,8 +88,8 @@ impl Encoder {
         let Encoder { piece, tokens, .. } = self;
         match level.strategy() {
             Strategy::Store => self.write_stored(),
-            Strategy::Greedy => {
-                self.greedy.get_or_insert_with(bytemuck::zeroed_box).parse(piece, tokens);
+            Strategy::Fast => {
+                self.fast.get_or_insert_default().parse(piece, tokens);
                 self.write_spans();
             }
             Strategy::SinglePass(params) => {

@@ -15,9 +15,9 @@ pub const PIECE_CAPACITY: usize = 1 << 20;
 /// Searches read this far past the end, where the buffer is zeroed so that what they see is repeatable.
 const OVERREAD: usize = MAX_MATCH + 2 * COMPARE_LEN;
 
-/// A segment is the positions that levels 2 to 9 search and parse together. Its length
-/// is just off a power of two, because a load stalls
-/// behind any recent store a multiple of 4 KiB away, and arrays of this length are read and written in step.
+/// A segment is the positions that levels 2 to 9 search and parse together. Its length is just off a power of two:
+/// arrays of this length are read and written in step, and a load stalls behind any recent store a multiple of
+/// 4 KiB away.
 pub const SEGMENT_LEN: usize = (8 << 10) - 256;
 /// Loops take this many positions at a time, and so may run past the last.
 pub const BATCH_LEN: usize = 64;
@@ -56,7 +56,7 @@ impl<'a> Segment<'a> {
         self.bytes[index..].first_chunk().expect("the buffer is padded")
     }
 
-    /// The byte at an index of the segment.
+    /// The byte at an index of the segment. Unlike in `bytes`, the segment's first byte has the index 0.
     #[inline(always)]
     pub fn byte(self, index: usize) -> u8 {
         self.bytes[WINDOW + index]
@@ -79,6 +79,18 @@ fn common_length<'a>(
         if more < COMPARE_LEN || length >= enough {
             return length;
         }
+    }
+}
+
+/// A piece's whole buffer, in which a position has the index `WINDOW + position`. It masks no index, so it suits
+/// a loop whose own bounds let the compiler drop the checks.
+#[derive(Clone, Copy)]
+pub struct PieceView<'a>(&'a [u8; PIECE_CAPACITY + SEGMENT_BUFFER_LEN]);
+
+impl<'a> PieceView<'a> {
+    #[inline(always)]
+    pub fn bytes<const N: usize>(self, index: usize) -> &'a [u8; N] {
+        self.0[index..].first_chunk().expect("the buffer is padded")
     }
 }
 
@@ -132,6 +144,11 @@ impl Piece {
     /// The width of a hash. A small file uses, and so clears, only a small part of a hash table.
     pub(super) fn hash_bits(&self) -> u32 {
         (4 * self.end).next_power_of_two().ilog2().clamp(1, u16::BITS)
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self) -> PieceView<'_> {
+        PieceView(&self.bytes)
     }
 
     pub(super) fn slice(&self, range: Range<usize>) -> &[u8] {

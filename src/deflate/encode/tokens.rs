@@ -203,9 +203,30 @@ impl Tokens {
     pub fn record_literals(&mut self, bytes: &[u8]) {
         let mut counts = Frequencies::ZERO;
         let free = &mut self.buffer[self.len..];
-        with_kernel!(|_, free| write_literals(free, bytes));
+        with_kernel!(|_, free| for (token, &byte) in free.iter_mut().zip(bytes) {
+            *token = Token::literal(byte).0;
+        });
         bytes.iter().for_each(|&byte| counts.litlen[usize::from(byte)] += 1);
         self.end_span(self.len + bytes.len(), self.position + bytes.len(), counts);
+    }
+
+    /// Adds a span that ends at `position`, of tokens whose matches were made with a distance slot of 0.
+    pub fn record_without_slots(&mut self, tokens: &[Token], position: usize) -> &Span {
+        let free = &mut self.buffer[self.len..];
+        with_kernel!(|_, free| for (bits, token) in free.iter_mut().zip(tokens) {
+            // A literal's slot is all ones, so it stays as it is.
+            *bits = token.0 | (distance_slot(token.distance()) as u32) << 9;
+        });
+        let counts = Frequencies::of(TokenSlice(&self.buffer[self.len..][..tokens.len()]));
+        self.end_span(self.len + tokens.len(), position, counts)
+    }
+
+    /// Adds the spans of `next`, which start where these end.
+    pub fn append(&mut self, next: &Tokens) {
+        self.buffer[self.len..][..next.len].copy_from_slice(next.all().0);
+        for span in &next.spans {
+            self.end_span(self.len + span.tokens.len(), span.bytes.end, span.counts.clone());
+        }
     }
 
     fn end_span(&mut self, len: usize, position: usize, counts: Frequencies) -> &Span {
@@ -213,11 +234,6 @@ impl Tokens {
         (self.len, self.position) = (len, position);
         self.spans.push_mut(span)
     }
-}
-
-#[inline(always)]
-fn write_literals(free: &mut [u32], bytes: &[u8]) {
-    free.iter_mut().zip(bytes).for_each(|(token, &byte)| *token = Token::literal(byte).0);
 }
 
 #[derive(Clone, Copy)]
@@ -242,19 +258,6 @@ impl TokenWriter<'_> {
     #[inline(always)]
     pub fn push_literal(&mut self, byte: u8) {
         self.push(Token::literal(byte), 1);
-    }
-
-    #[inline(always)]
-    pub fn push_literals(&mut self, bytes: &[u8]) {
-        write_literals(&mut self.buffer[self.len..], bytes);
-        self.len += bytes.len();
-        self.position += bytes.len();
-    }
-
-    #[inline(always)]
-    pub fn remove_literals(&mut self, count: usize) {
-        self.len -= count;
-        self.position -= count;
     }
 
     #[inline(always)]

@@ -25,10 +25,10 @@ const _: () = assert!(BATCH_LEN * MAX_STEP_OUTPUT + OVERSHOOT <= SLACK);
 #[derive(Clone, Copy)]
 #[repr(C, align(8))]
 struct Sequence {
-    /// Three literals, and how many of them count.
+    /// Bytes 0 to 2 are literals, and byte 3 says how many of them count.
     literals: [u8; 4],
     length: u16,
-    /// Where the match is copied from: before it or, if it has no length, `DUMMY_COPY_OFFSET` ahead.
+    /// Where the match is copied from: the distance, negated. With no match, it is `DUMMY_COPY_OFFSET` ahead.
     offset: i16,
 }
 
@@ -39,7 +39,7 @@ impl Sequence {
 /// A run of one block's symbols, decoded but not yet turned into bytes.
 pub struct Batch {
     /// The bit offset of the block's header.
-    pub header: u64,
+    pub header_offset: u64,
     /// The bit offsets of its symbols in the file.
     pub bits: Range<u64>,
     count: usize,
@@ -51,11 +51,11 @@ impl Batch {
     pub const MAX_BYTES: usize = BATCH_LEN * MAX_SYMBOL_BYTES;
 
     pub fn new() -> Batch {
-        Batch { header: 0, bits: 0..0, count: 0, sequences: [Sequence::EMPTY; BATCH_LEN] }
+        Batch { header_offset: 0, bits: 0..0, count: 0, sequences: [Sequence::EMPTY; BATCH_LEN] }
     }
 
-    /// Reads symbols until the batch is full, and returns whether the block ended first. The end, and any
-    /// invalid symbol, is left out of the batch for the decoder to read.
+    /// Reads symbols until the batch is full, and returns whether the block ended first. The end is left out
+    /// of the batch, for the decoder to read. An invalid symbol is an error, and the batch is then of no use.
     pub fn fill(
         &mut self,
         codes: &Codes,
@@ -91,7 +91,8 @@ impl Batch {
         self.count += with_kernel!(|_, free, tables, reader| decode_sequences(free, tables, reader));
     }
 
-    /// Adds the batch's bytes to the window. If a match starts before the stream does, it adds none.
+    /// Adds the batch's bytes to the window. The window must not be full. If a match starts before the stream
+    /// does, this returns false and leaves the window as it was.
     pub fn execute(&self, window: &mut Window) -> bool {
         let sequences = &self.sequences[..self.count];
         if window.end - window.stream_start < WINDOW {
@@ -102,7 +103,8 @@ impl Batch {
     }
 }
 
-/// Fills `sequences` until the input runs low or the next symbol needs the checked loop. Returns how many it filled.
+/// Fills `sequences`, one for each step of two table lookups (`bit_buffer.rs`), until the input runs low or the
+/// tables lack the next symbol. Returns how many it filled.
 #[inline(always)]
 fn decode_sequences(sequences: &mut [Sequence], tables: &DecodeTables, reader: &mut BitReader) -> usize {
     let Some(mut bits) = BitBuffer::new(reader) else { return 0 };

@@ -1,10 +1,11 @@
-//! The match finder of levels 2 to 9. It finds a match for every position of a segment (about 8 KiB).
+//! The match finder of levels 2 to 9. It finds a match for every position of a *segment*: about 8 KiB of the
+//! *piece* of input that a thread compresses.
 //!
 //! zlib searches only where a token starts, and walks a hash chain there. This finder takes each step for the
 //! whole segment before it takes the next:
 //!
 //! 1. Hash every position and insert it into a table. The position that it replaces is its candidate.
-//! 2. Compare 32 bytes at every position with those at its candidate.
+//! 2. Compare 16 bytes at every position with those at its candidate.
 //! 3. Keep the candidate if it gives the longest match so far. Steps 1 to 3 are repeated for each table.
 //! 4. From the last position to the first, extend matches backwards: a position takes over the match of the
 //!    next one if its own byte matches at that distance too.
@@ -15,17 +16,21 @@
 //!   positions overlap. Each step is a short loop, and half of them vectorise.
 //! - A table gives only the last position that had the same few bytes. Tables that hash different numbers of
 //!   bytes stand in for a walk down one long chain.
-//! - By step 4, a match is found whole if any one of its positions finds it, so no compare need be long.
+//! - No compare need be long. By step 4, any position that finds a match gives it its start, and one in its last 16
+//!   bytes gives all of it. The parser measures the few that are left open.
+//!
+//! Hash chains are filled here too, but only the parser walks them (`parse/longer_match.rs`).
+//! `docs/algorithms.md` has a worked example.
 
 use std::hint::select_unpredictable;
 
 use bytemuck::Zeroable;
 
-use super::candidates::{Candidates, INDICES};
+use super::candidates::{CANDIDATE_LEN, Candidates, INDICES};
 use super::hash_chains::HashChains;
 use super::hash_table::{HashTable, Positions, TrigramHashes};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
-use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
+use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
 use crate::deflate::kernel::with_kernel;
 
@@ -35,16 +40,23 @@ const MAX_TABLES: usize = 3;
 /// the one before. In a segment shorter than this, that loss is not worth the speed.
 const MIN_INTERLEAVED_LEN: usize = 1024;
 
-/// For each position, the end of its best match in the segment, above the match's offset in the window.
-/// So the greater of two is the longer, or else the closer. A position with no match has an end of zero.
+/// Each position's best match, packed so that the greater of two is the longer, or else the closer:
+///
+/// | bits | what they hold |
+/// |---|---|
+/// | 17 to 30 | The index in the segment where the match ends, or zero if there is no match. |
+/// | 16 | Whether the match is open: its compare ended before a byte differed. |
+/// | 0 to 15 | Its window index: `WINDOW` less the distance. |
+///
+/// None of that changes when a match is extended backwards.
 type Ranks = [i32; SEGMENT_LEN];
 
 /// The best match for each position of a segment.
 #[derive(Zeroable)]
 pub struct Matches {
     ranks: Ranks,
-    /// Zero also where there is no match, which `slots` tells. A few more follow the segment, for looking ahead.
-    pub lengths_less_3: [u8; SEGMENT_LEN + BATCH_LEN],
+    /// Zero means a length of three, or no match: `slots` tells which.
+    pub lengths_less_3: [u8; SEGMENT_LEN],
     /// `NO_DISTANCE` where there is no match.
     pub slots: [u8; SEGMENT_LEN],
 }
@@ -56,7 +68,7 @@ pub struct SearchParams {
     pub hash_lens: &'static [usize],
     /// Whether there is also a table for matches of three bytes.
     pub trigrams: bool,
-    /// How many bytes the hash chains hash: eight or more.
+    /// How many bytes the hash chains hash. The parser compares the last eight of them, so it is eight or more.
     pub chain_hash_len: usize,
 }
 
@@ -103,33 +115,30 @@ impl AllPositionsFinder {
         (positions, chains)
     }
 
-    /// Inserts the positions of a segment, and sets `self.matches`. Returns false instead if there are next to
-    /// no matches.
+    /// Inserts the positions of a segment, and sets `self.matches`. If the segment looks incompressible, it
+    /// returns false, and has updated only the first table.
     pub fn find(&mut self, segment: Segment, params: SearchParams, fill_chains: bool) -> bool {
         let AllPositionsFinder { hashes, candidates, matches, tables, trigram_table, chains } = self;
         let ranks = &mut matches.ranks;
         hashes.compute(segment);
         tables[0].insert(segment, hashes, &mut candidates.positions);
-        // If these bytes come again, the first table is enough to find them.
         if candidates.look_incompressible(segment) {
+            // The other tables can do without these bytes: if they come again, the first finds them.
             return false;
         }
-        rank::<true>(segment, candidates, ranks);
+        keep_longer::<true>(segment, candidates, ranks);
         for table in &mut tables[1..params.hash_lens.len()] {
             table.insert(segment, hashes, &mut candidates.positions);
-            rank::<false>(segment, candidates, ranks);
+            keep_longer::<false>(segment, candidates, ranks);
         }
         if params.trigrams {
             trigram_table.insert(segment, hashes, &mut candidates.positions);
-            rank_short(segment, candidates, ranks);
+            keep_longer_trigrams(segment, candidates, ranks);
         }
         if fill_chains {
             chains.insert(segment, hashes, &mut candidates.positions);
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
-        if segment.start == 0 {
-            ranks[0] = 0;
-        }
         match segment.len() {
             SEGMENT_LEN => extend_backwards::<4, true>(segment, ranks),
             MIN_INTERLEAVED_LEN.. => extend_backwards::<4, false>(segment, ranks),
@@ -141,34 +150,35 @@ impl AllPositionsFinder {
 }
 
 /// Compares each candidate, and keeps it if it is the best so far.
-fn rank<const IS_FIRST: bool>(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
+fn keep_longer<const IS_FIRST: bool>(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
     candidates.compare(segment);
-    let Candidates { offsets, lengths, .. } = &*candidates;
+    let Candidates { window_indices, lengths, .. } = &*candidates;
     with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
-        let rank = rank_of(INDICES[index], lengths[index].into(), offsets[index]);
+        let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
         ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
     })
 }
 
-/// Like `rank`, but compares only four bytes, which is quicker. Other tables find the longer matches.
-fn rank_short(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
+/// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
+fn keep_longer_trigrams(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
     candidates.compare_words(segment);
-    let Candidates { offsets, differences, .. } = &*candidates;
+    let Candidates { window_indices, differences, .. } = &*candidates;
     with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
+        // The words are little-endian, so the shift drops the fourth byte.
         let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
-        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, offsets[index]));
+        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
     })
 }
 
 #[inline(always)]
-fn rank_of(index: u16, length: u16, offset: u16) -> i32 {
-    let end = select_unpredictable(length as i16 >= MIN_MATCH as i16, index.wrapping_add(length), 0);
-    i32::from(end) << 16 | i32::from(offset)
+fn rank_of(index: u16, length: u16, window_index: u16) -> i32 {
+    let end = index.wrapping_add(length) << 1 | length / CANDIDATE_LEN as u16;
+    i32::from(select_unpredictable(length as i16 >= MIN_MATCH as i16, end, 0)) << 16 | i32::from(window_index)
 }
 
 /// Gives each position the match of the next, if that is better than its own and holds for one more byte.
-/// Each step waits for the last, so the segment is done as `PARTS` parts at once. Those of a whole
-/// segment lie at constant offsets, which frees registers.
+/// Each position waits for the next, so the segment is cut into `PARTS` parts that are done side by side. The parts
+/// of a full-length segment start at constant indices, which frees registers.
 #[inline(never)]
 fn extend_backwards<const PARTS: usize, const IS_WHOLE: bool>(segment: Segment, ranks: &mut Ranks) {
     let mut carried = [0u32; PARTS];
@@ -177,9 +187,10 @@ fn extend_backwards<const PARTS: usize, const IS_WHOLE: bool>(segment: Segment, 
         for step in (0..4).rev().map(|member| 4 * group + member) {
             for (part, carried) in carried.iter_mut().enumerate() {
                 let index = part * part_len + step;
+                // The position's own byte is at `WINDOW`, after its history.
                 let window: &[u8; 1 << 16] = segment.bytes(index);
-                let reaches = window[usize::from(*carried as u16)] == window[WINDOW];
-                *carried = (ranks[index] as u32).max(select_unpredictable(reaches, *carried, 0));
+                let extends = window[usize::from(*carried as u16)] == window[WINDOW];
+                *carried = (ranks[index] as u32).max(select_unpredictable(extends, *carried, 0));
                 ranks[index] = *carried as i32;
             }
         }
@@ -197,18 +208,26 @@ impl Matches {
         distance_in(self.ranks[index]) as usize
     }
 
-    /// The arithmetic is in 16 bits, for twice the lanes.
+    /// Whether the match may be longer than it seems, because its compare covered no more.
+    #[inline(always)]
+    pub fn is_open(&self, index: usize) -> bool {
+        self.ranks[index] & 1 << 16 != 0
+    }
+
+    /// Sets the lengths and slots from the ranks. A match is cut at the end of the piece, and dropped if it starts
+    /// before the piece does. The arithmetic is in 16 bits, for twice the lanes.
     fn unpack(&mut self, segment: Segment) {
         let Matches { ranks, lengths_less_3, slots } = self;
-        lengths_less_3[segment.padded_len()..][..BATCH_LEN].fill(0);
-        let (remaining, before) =
+        let (remaining, history_len) =
             (segment.remaining.min(2 * SEGMENT_LEN) as i16, segment.start.min(WINDOW) as u16);
         with_kernel!(|_, lengths_less_3, slots| for index in 0..segment.padded_len() {
-            let (end, distance) = ((ranks[index] >> 16) as i16, distance_in(ranks[index]));
-            let spare = end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
-            let is_match = (spare >= 0) & (distance as u16 <= before.wrapping_add(INDICES[index]));
+            let (end, distance) = ((ranks[index] >> 17) as i16, distance_in(ranks[index]));
+            let length_less_3 =
+                end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
+            let is_match =
+                (length_less_3 >= 0) & (distance as u16 <= history_len.wrapping_add(INDICES[index]));
             lengths_less_3[index] =
-                select_unpredictable(is_match, spare.min((MAX_MATCH - MIN_MATCH) as i16), 0) as u8;
+                select_unpredictable(is_match, length_less_3.min((MAX_MATCH - MIN_MATCH) as i16), 0) as u8;
             slots[index] =
                 select_unpredictable(is_match, distance_slot(distance as usize) as u8, NO_DISTANCE as u8);
         })

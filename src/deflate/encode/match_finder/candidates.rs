@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::hash_table::Positions;
 use crate::deflate::alphabet::WINDOW;
-use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
+use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
 use crate::deflate::kernel::{Kernel, with_kernel};
 
 /// How many bytes of a candidate are compared. A match of this length or more may be longer than it seems.
@@ -27,35 +27,35 @@ pub struct Candidates {
     /// What a hash table gave.
     pub positions: Positions,
     /// Where each candidate is in the window that ends at its position: `WINDOW` less the distance.
-    pub offsets: [u16; SEGMENT_LEN],
-    /// After `compare`, the number of bytes that match. One more batch follows, for looking ahead.
-    pub lengths: [u8; SEGMENT_LEN + BATCH_LEN],
+    pub window_indices: [u16; SEGMENT_LEN],
+    /// After `compare`, the number of bytes that match.
+    pub lengths: [u8; SEGMENT_LEN],
     /// After `compare_words`, the first four bytes XOR those of the candidate.
     pub differences: [u32; SEGMENT_LEN],
 }
 
 impl Candidates {
-    /// Sets `offsets` and `lengths`.
+    /// Sets `window_indices` and `lengths`.
     pub fn compare(&mut self, segment: Segment) {
-        let Candidates { positions, offsets, lengths, .. } = self;
-        with_kernel!(|kernel, offsets, lengths| compare_all(
+        let Candidates { positions, window_indices, lengths, .. } = self;
+        with_kernel!(|kernel, window_indices, lengths| compare_all(
             segment,
             positions,
-            offsets,
-            lengths.first_chunk_mut().expect("it is longer"),
+            window_indices,
+            lengths,
             #[inline(always)]
             |own, source| kernel.common_prefix_16(own, source) as u8,
         ))
     }
 
-    /// Sets `offsets` and `differences`, which is quicker than `compare`.
+    /// Sets `window_indices` and `differences`, which is quicker than `compare`.
     pub fn compare_words(&mut self, segment: Segment) {
-        let Candidates { positions, offsets, differences, .. } = self;
+        let Candidates { positions, window_indices, differences, .. } = self;
         let difference = |own: &_, source: &_| u32::from_le_bytes(*own) ^ u32::from_le_bytes(*source);
-        with_kernel!(|_, offsets, differences| compare_all(
+        with_kernel!(|_, window_indices, differences| compare_all(
             segment,
             positions,
-            offsets,
+            window_indices,
             differences,
             difference
         ))
@@ -65,7 +65,8 @@ impl Candidates {
     /// test alone would pass over tables of numbers, whose matches are all of three bytes.
     pub fn look_incompressible(&self, segment: Segment) -> bool {
         const STRIDE: usize = 13;
-        let source = |index: usize| index + usize::from(offset(segment, self.positions[index], index as u16));
+        let source =
+            |index: usize| index + usize::from(window_index(segment, self.positions[index], index as u16));
         let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
         let sample = (1..segment.len()).step_by(STRIDE);
         if segment.len() < SEGMENT_LEN / 4 || sample.clone().any(is_match) {
@@ -76,14 +77,14 @@ impl Candidates {
             equal_pairs += seen[byte];
             seen[byte] += 1;
         }
-        // Of random bytes, one pair in 256 is equal.
+        // Of random bytes, one pair in 256 is equal. This allows a third more.
         equal_pairs < size * size / 2 / 192
     }
 }
 
 /// Where `position` is in the window that ends at an index of the segment.
 #[inline(always)]
-fn offset(segment: Segment, position: u16, index: u16) -> u16 {
+fn window_index(segment: Segment, position: u16, index: u16) -> u16 {
     position.wrapping_sub(segment.start as u16).wrapping_sub(index) % WINDOW as u16
 }
 
@@ -92,16 +93,16 @@ fn offset(segment: Segment, position: u16, index: u16) -> u16 {
 fn compare_all<const N: usize, T>(
     segment: Segment,
     positions: &Positions,
-    offsets: &mut [u16; SEGMENT_LEN],
+    window_indices: &mut [u16; SEGMENT_LEN],
     results: &mut [T; SEGMENT_LEN],
     compare: impl Fn(&[u8; N], &[u8; N]) -> T,
 ) {
     for index in 0..segment.padded_len() {
-        offsets[index] = offset(segment, positions[index], INDICES[index]);
+        window_indices[index] = window_index(segment, positions[index], INDICES[index]);
     }
     for group in 0..segment.padded_len() / 16 {
         for index in (0..16).map(|member| 16 * group + member) {
-            let source = segment.bytes(index + usize::from(offsets[index]));
+            let source = segment.bytes(index + usize::from(window_indices[index]));
             results[index] = compare(segment.bytes(index + WINDOW), source);
         }
     }

@@ -1,6 +1,6 @@
 //! Hash chains, as in zlib: each position links to the one before it with the same hash.
 //!
-//! The strings hashed are long, ten bytes or more, which keeps the chains short. A whole segment is inserted
+//! The strings hashed are longer than zlib's three bytes, which keeps the chains short. A whole segment is inserted
 //! before any of it is parsed, so a parser can walk the chain of a position that it has not reached yet.
 
 use bytemuck::Zeroable;

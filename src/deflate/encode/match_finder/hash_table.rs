@@ -4,7 +4,7 @@
 //! once, and the hash of any longer string is mixed from those of the three-byte strings that cover it.
 //!
 //! Positions take 16 bits too, and are never rebased or checked for age. One that has left the window is
-//! taken for some other place, and fails its compare.
+//! taken for some place inside it. That is harmless, since the bytes are compared.
 
 use std::array::from_fn;
 use std::mem::replace;
@@ -44,7 +44,6 @@ impl TrigramHashes {
     }
 }
 
-/// One allocation, so large that it is mapped, and a small file touches few of its pages.
 #[derive(Zeroable)]
 #[repr(C)]
 pub struct HashTable {
@@ -63,20 +62,21 @@ impl HashTable {
         (self.hash_len, self.shift) = (hash_len, u16::BITS - bits);
     }
 
-    /// Inserts each position of the segment, and notes in `previous` the last position that had its hash.
-    pub fn insert(&mut self, segment: Segment, trigrams: &TrigramHashes, previous: &mut Positions) {
+    /// Inserts each position of the segment, and notes in `candidates` the last position that had its hash.
+    pub fn insert(&mut self, segment: Segment, trigrams: &TrigramHashes, candidates: &mut Positions) {
         let HashTable { ref mut heads, hash_len, shift } = *self;
-        with_kernel!(|_, heads, previous| {
-            // `previous` holds each position's hash until the position is inserted.
+        with_kernel!(|_, heads, candidates| {
+            // `candidates` holds each position's hash until the position is inserted.
             for batch in 0..segment.padded_len() / BATCH_LEN {
                 let mut hashes = *trigrams.batch(BATCH_LEN * batch);
                 let mut covered = MIN_MATCH;
                 while covered < hash_len {
                     covered = hash_len.min(covered + MIN_MATCH);
                     let next = trigrams.batch(BATCH_LEN * batch + covered - MIN_MATCH);
+                    // A product is best mixed in its high byte, so that is moved down for the next one.
                     hashes = from_fn(|lane| mix(hashes[lane].swap_bytes(), next[lane]));
                 }
-                previous.as_chunks_mut().0[batch] = hashes.map(|hash| hash.wrapping_shr(shift));
+                candidates.as_chunks_mut().0[batch] = hashes.map(|hash| hash.wrapping_shr(shift));
             }
             let mut position = segment.start as u16;
             let mut swap = |hash: u16| {
@@ -84,8 +84,9 @@ impl HashTable {
                 position = position.wrapping_add(1);
                 earlier
             };
-            // Eight slots are read, then swapped, then stored. Storing to two arrays by turns is much slower.
-            let (groups, rest) = previous[..segment.len()].as_chunks_mut::<8>();
+            // Eight slots are read, then swapped, then stored. Storing to `heads` and `candidates` in turns is
+            // much slower.
+            let (groups, rest) = candidates[..segment.len()].as_chunks_mut::<8>();
             groups.iter_mut().for_each(|group| *group = group.map(&mut swap));
             rest.iter_mut().for_each(|slot| *slot = swap(*slot));
         });

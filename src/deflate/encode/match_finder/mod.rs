@@ -8,6 +8,5 @@ mod hash_table;
 
 pub use all_positions::{AllPositionsFinder, Matches, SearchParams};
 pub use binary_tree::BinaryTree;
-pub use candidates::CANDIDATE_LEN;
 pub use hash_chains::HashChains;
 pub use hash_table::Positions;

@@ -14,7 +14,7 @@ use crate::deflate::encode::tokens::TokenWriter;
 use crate::deflate::kernel::Kernel;
 
 /// A longer match may start this many bytes later, after literals, as in lazy matching.
-const MAX_LITERALS: usize = 2;
+pub const MAX_LITERALS: usize = 2;
 
 /// A few literals and then a match, or a literal alone.
 #[derive(Clone, Copy)]
@@ -106,9 +106,8 @@ impl LongerMatchSearch<'_> {
                 }
                 let literals =
                     MAX_LITERALS.saturating_sub(piece.extend_back(after_literals, after_literals - distance));
-                let start = position + literals;
-                let length =
-                    piece.extend(kernel, start, start - distance, 0, max_len.saturating_sub(literals));
+                let start = piece.end.min(position + literals);
+                let length = piece.extend(kernel, start, start - distance, 0, piece.max_match_len(start));
                 let step = Step { literals, length, distance };
                 if length >= MIN_MATCH && step.len() > best.len() {
                     let cost = self.cost(position, step);

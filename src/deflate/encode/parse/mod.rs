@@ -2,7 +2,7 @@
 
 mod cost_model;
 mod exact;
-mod greedy;
+mod fast;
 mod lazy;
 mod longer_match;
 mod near_optimal;
@@ -12,7 +12,7 @@ mod single_pass;
 mod throttle;
 
 pub use exact::exact;
-pub use greedy::Greedy;
+pub use fast::Fast;
 pub use near_optimal::{NearOptimal, NearOptimalParams};
 pub use run::parse_rle;
 pub use single_pass::{PathChoice, SinglePass, SinglePassParams};

@@ -7,7 +7,7 @@
 //!
 //! It is fast because no pass searches again, and the lengths of each match are tried eight at a time.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
 use crate::deflate::encode::block::{DynamicCode, fixed_bits, stored_bits};
@@ -20,8 +20,9 @@ use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::tokens::{Frequencies, Span, TokenWriter, Tokens};
 use crate::deflate::kernel::{Kernel, with_kernel};
 
-/// Blocks may end after multiples of this many tokens.
-const SPAN_TOKENS: usize = 256;
+/// Blocks may end between spans. A piece has about this many, so that a short one can be cut more finely.
+const SPANS: usize = 64;
+const SPAN_TOKENS: RangeInclusive<usize> = 32..=256;
 /// A step is a cost with a length in these low bits, so one `min` picks both.
 const LENGTH_BITS: u32 = 9;
 const LENGTH_MASK: i32 = (1 << LENGTH_BITS) - 1;
@@ -75,6 +76,8 @@ impl NearOptimal {
             return blocks;
         }
         with_kernel!(|kernel| self.fill_match_cache(kernel, piece, passes.depth));
+        let first_tokens: usize = blocks.iter().map(|block| block.tokens.len()).sum();
+        let span_tokens = (first_tokens / SPANS).clamp(*SPAN_TOKENS.start(), *SPAN_TOKENS.end());
         for _ in 0..passes.rounds {
             tokens.reset(piece.start);
             for block in &blocks {
@@ -82,7 +85,7 @@ impl NearOptimal {
                 self.find_min_cost_path(piece, block.bytes.clone(), &costs);
                 while tokens.position() < block.bytes.end {
                     tokens.record(|out| {
-                        self.solution().follow(piece, &costs, block.bytes.end, SPAN_TOKENS, out)
+                        self.solution().follow(piece, &costs, block.bytes.end, span_tokens, out)
                     });
                 }
             }

@@ -1,21 +1,21 @@
 //! Choosing the tokens of a segment, given one match for each position.
 //!
-//! At each position the choice is between its match and a literal. Lazy matching decides by the next position's
-//! match, as zlib does. The minimum-cost parse works back from the end of the segment, and takes whichever leaves
-//! the fewest bits to go. The tokens are then read off by following the choices from the start. Why it is fast:
+//! At each position the choice is between its match and a literal. zlib's lazy matching decides by the next
+//! position's match. This parse works back from the end of the segment, and takes whichever leaves the fewest
+//! bits to go. The tokens are then read off by following the choices from the start. Why it is fast:
 //!
 //! - Every position is decided, whether or not the path passes it, so no decision is a branch.
 //! - The minimum-cost path then costs little more than lazy matching: a few loads for each position.
 //! - Following the path is one load and one addition for each token.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 
 use bytemuck::Zeroable;
 
 use super::cost_model::CostModel;
-use super::longer_match::{LongerMatchSearch, Step};
+use super::longer_match::{LongerMatchSearch, MAX_LITERALS, Step};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
-use crate::deflate::encode::match_finder::{CANDIDATE_LEN, Matches};
+use crate::deflate::encode::match_finder::Matches;
 use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::{NO_DISTANCE, Span, Token, Tokens};
 use crate::deflate::kernel::with_kernel;
@@ -23,7 +23,7 @@ use crate::deflate::kernel::with_kernel;
 #[derive(Zeroable)]
 pub struct Path {
     /// The cost from each position to the end of the segment. A match that ends past it earns a credit.
-    remaining: [i32; SEGMENT_LEN + MAX_MATCH + 1],
+    remaining: [i32; SEGMENT_LEN + MAX_MATCH + MAX_LITERALS],
     /// The length of the token chosen at each position.
     steps: [u16; SEGMENT_LEN],
 }
@@ -43,7 +43,9 @@ impl Path {
         let mut slot_costs = [NEVER; 256];
         (0..NO_DISTANCE).for_each(|slot| slot_costs[slot] = costs.distance_slot(slot));
         with_kernel!(|_, remaining, steps, segment, matches, costs| {
-            for (past, credit) in remaining[segment.padded_len()..][..=MAX_MATCH].iter_mut().enumerate() {
+            for (past, credit) in
+                remaining[segment.padded_len()..][..MAX_MATCH + MAX_LITERALS].iter_mut().enumerate()
+            {
                 *credit = -(past as i32) * model.per_byte;
             }
             let mut next = 0;
@@ -81,47 +83,62 @@ impl Path {
         search: Option<LongerMatchSearch>,
         tokens: &'a mut Tokens,
     ) -> (&'a Span, i32) {
-        let mut saved = 0;
-        let total = &mut saved;
-        let span = with_kernel!(|kernel, tokens, segment, matches, search, total| tokens.record(
-            #[inline(always)]
-            |out| {
-                let mut index = out.position - segment.start;
-                while index < segment.len() {
-                    let position = segment.start + index;
-                    let (mut length, distance) = (usize::from(self.steps[index]), matches.distance(index));
-                    let end = position + length;
-                    // One test, since either half alone would be mispredicted often.
-                    let difference = piece.byte(end) ^ piece.byte(end.wrapping_sub(distance));
-                    if difference | u8::from(length < CANDIDATE_LEN) == 0 {
-                        // The compare that found it stopped short of its end.
-                        length = piece.extend(
-                            kernel,
-                            position,
-                            position - distance,
-                            length,
-                            piece.max_match_len(position),
-                        );
+        // Each case gets a loop of its own, since the search would take the registers of the plain one.
+        match search {
+            Some(search) => self.follow_with::<true>(piece, segment, matches, Some(search), tokens),
+            None => self.follow_with::<false>(piece, segment, matches, None, tokens),
+        }
+    }
+
+    fn follow_with<'a, const SEARCHES: bool>(
+        &self,
+        piece: &Piece,
+        segment: Segment,
+        matches: &Matches,
+        search: Option<LongerMatchSearch>,
+        tokens: &'a mut Tokens,
+    ) -> (&'a Span, i32) {
+        let steps = &self.steps;
+        with_kernel!(|kernel, tokens, piece, segment, matches, search, steps| {
+            let mut saved = 0;
+            let span = tokens.record(
+                #[inline(always)]
+                |out| {
+                    let mut index = out.position - segment.start;
+                    while index < segment.len() {
+                        let position = segment.start + index;
+                        let (mut length, distance) = (usize::from(steps[index]), matches.distance(index));
+                        if matches.is_open(index) {
+                            cold_path();
+                            if length > 1 {
+                                let max_len = piece.max_match_len(position);
+                                length = piece.extend(kernel, position, position - distance, length, max_len);
+                            }
+                        }
+                        if SEARCHES
+                            && let Some(search) = &search
+                            && search.is_promising(position, length)
+                        {
+                            let known = if length == 1 {
+                                Step::LITERAL
+                            } else {
+                                Step { literals: 0, length, distance }
+                            };
+                            let (step, saving) = search.best_step(kernel, position, known);
+                            saved += saving;
+                            step.record(piece, out);
+                            index = out.position - segment.start;
+                            continue;
+                        }
+                        let literal = Token::literal(segment.byte(index));
+                        let matched = Token::new_match(length, distance, matches.slots[index]);
+                        out.push(select_unpredictable(length == 1, literal, matched), length);
+                        index += length;
                     }
-                    if let Some(search) = &search
-                        && search.is_promising(position, length)
-                    {
-                        let known =
-                            if length == 1 { Step::LITERAL } else { Step { literals: 0, length, distance } };
-                        let (step, saving) = search.best_step(kernel, position, known);
-                        *total += saving;
-                        step.record(piece, out);
-                        index = out.position - segment.start;
-                        continue;
-                    }
-                    let literal = Token::literal(segment.byte(index));
-                    let matched = Token::new_match(length, distance, matches.slots[index]);
-                    out.push(select_unpredictable(length == 1, literal, matched), length);
-                    index += length;
-                }
-            },
-        ));
-        (span, saved)
+                },
+            );
+            (span, saved)
+        })
     }
 }
 

@@ -74,10 +74,7 @@ impl SinglePass {
                     _ => path.choose_min_cost::<0>(segment, matches, &model),
                 }
                 let (span, saved) = if throttle.is_on() {
-                    // The path's costs know nothing of the longer matches ahead. Where those are many, the
-                    // search does better to lean towards length.
-                    let byte_value = if throttle.search_dominates() { BIT_COST / 2 } else { 0 };
-                    let (costs, cost_to_end) = (&model.costs, Some(path.cost_to_end()));
+                    let (costs, cost_to_end, byte_value) = (&model.costs, Some(path.cost_to_end()), 0);
                     let search =
                         LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end, byte_value };
                     path.follow(piece, segment, matches, Some(search), tokens)

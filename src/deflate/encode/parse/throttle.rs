@@ -86,6 +86,10 @@ impl Throttle {
             }
             return;
         }
+        // Data that costs twice the recent mean is of another kind too, and its repeats need a window to show.
+        if self.wait == 0 && self.saved > self.required && cost > self.cost / 2 {
+            *self = Throttle::on_trial(self.min_saving, SEGMENTS_TO_FILL);
+        }
         let required = self.required_saving(counts, cost);
         for (sum, new) in [(&mut self.cost, cost), (&mut self.saved, saved), (&mut self.required, required)] {
             *sum += new - *sum / 4;

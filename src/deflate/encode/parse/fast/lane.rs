@@ -1,0 +1,331 @@
+//! The step of level 1. It looks up two positions in a row, and writes one of three things:
+//!
+//! - the match at the first, if the second has no longer one;
+//! - a literal, and the match at the second;
+//! - two literals.
+//!
+//! A position's candidate is the last one that had the same hash. Binary data is full of matches of three bytes, so
+//! it gets a second table and a second candidate for those. Why it is fast:
+//!
+//! - The choice is made with conditional moves. Only a match of 32 bytes or more takes a branch.
+//! - Of the positions inside a match, only the first three and the last two are inserted.
+//! - Tokens are written without their distance slots, which a vector loop adds for a whole span.
+
+use std::hint::{cold_path, select_unpredictable};
+use std::mem::replace;
+
+use bytemuck::Zeroable;
+
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
+use crate::deflate::encode::costs::entropy_bits;
+use crate::deflate::encode::piece::{PIECE_CAPACITY, Piece, PieceView};
+use crate::deflate::encode::tokens::{Token, Tokens};
+use crate::deflate::kernel::{COMPARE_LEN, Kernel, with_kernel};
+
+pub const MAX_HASH_BITS: u32 = 15;
+/// A span ends once it has this many tokens.
+const SPAN_TOKENS: usize = 4096;
+/// A step reads this many bytes from its position.
+const LOOKAHEAD: usize = 1 + COMPARE_LEN;
+/// A step inserts this many positions before its own, so a stream opens with that many literals.
+const LOOKBEHIND: usize = 2;
+/// The shortest match that is taken from the main table.
+const MIN_LONG_MATCH: usize = 4;
+/// Literals that take this many bits are dear: then even a far match of three bytes pays.
+const DEAR_LITERAL_BITS: f32 = 7.6;
+/// Until literals get dear, only near matches of three bytes are wanted, and a small table finds those.
+const NEAR_TRIGRAM_BITS: u32 = 14;
+/// After a whole window of literals, up to this many positions are skipped between lookups.
+const MAX_SKIP: usize = 15;
+
+/// For each hash, the low 16 bits of the last position that had it.
+type Heads = [u16; 1 << MAX_HASH_BITS];
+
+#[derive(Zeroable)]
+#[repr(C)]
+pub struct Lane {
+    pub cursor: Cursor,
+    /// Matches of three bytes are taken from this window index on.
+    min_trigram_index: usize,
+    /// How many low bits of a hash are dropped for `trigram_heads`.
+    trigram_shift: u32,
+    /// The span so far. A step may add two tokens to one that is nearly full.
+    tokens: [Token; SPAN_TOKENS + 1],
+    heads: Heads,
+    trigram_heads: [u16; 1 << u16::BITS],
+}
+
+/// The part of a lane that a loop keeps in registers.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Cursor {
+    position: usize,
+    token_count: usize,
+    /// Where the lane ends, and the position from which a step would read past that.
+    end: usize,
+    near_end: usize,
+}
+
+impl Cursor {
+    /// Whether a step needs no check for the end, and has room for its tokens.
+    #[inline(always)]
+    pub fn can_step(self) -> bool {
+        self.position < self.near_end.min(PIECE_CAPACITY) && self.token_count < SPAN_TOKENS
+    }
+}
+
+impl Lane {
+    pub fn is_far_from_end(&self) -> bool {
+        self.cursor.position < self.cursor.near_end
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Match {
+    length: usize,
+    /// `WINDOW` less the distance.
+    window_index: usize,
+}
+
+impl Match {
+    #[inline(always)]
+    fn or_else_if(self, is_better: bool, other: Match) -> Match {
+        Match {
+            length: select_unpredictable(is_better, other.length, self.length),
+            window_index: select_unpredictable(is_better, other.window_index, self.window_index),
+        }
+    }
+}
+
+/// Puts `position` in a slot, and returns the window index of the position that was there. One that has left the
+/// window comes out as some place inside it, which is harmless, since the bytes are compared.
+#[inline(always)]
+fn swap(slot: &mut u16, position: usize) -> usize {
+    usize::from(replace(slot, position as u16)).wrapping_sub(position) % WINDOW
+}
+
+#[derive(Clone, Copy)]
+pub struct Parser<'a, const IS_BINARY: bool> {
+    piece: &'a Piece,
+    view: PieceView<'a>,
+    hash_bits: u32,
+}
+
+impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
+    /// In text a literal is cheap, so a short match saves little and hides longer ones.
+    const HASH_LEN: usize = if IS_BINARY { 5 } else { 6 };
+
+    #[inline(always)]
+    pub fn new(piece: &'a Piece, hash_bits: u32) -> Self {
+        Parser { piece, view: piece.view(), hash_bits }
+    }
+
+    /// Starts a lane where `tokens` ends.
+    pub fn begin(self, lane: &mut Lane, end: usize, tokens: &mut Tokens) {
+        let start = tokens.position();
+        lane.heads[..1 << self.hash_bits].fill(0);
+        let trigram_bits = self.piece.hash_bits();
+        lane.trigram_heads[..usize::from(IS_BINARY) << trigram_bits].fill(0);
+        lane.trigram_shift = u64::BITS - trigram_bits.min(NEAR_TRIGRAM_BITS);
+        let opening = self.piece.slice(start..end.min(LOOKBEHIND).max(start));
+        lane.tokens.iter_mut().zip(opening).for_each(|(token, &byte)| *token = Token::literal(byte));
+        let (position, near_end) = (start + opening.len(), end.saturating_sub(LOOKAHEAD));
+        lane.cursor = Cursor { position, token_count: opening.len(), end, near_end };
+        lane.min_trigram_index = WINDOW / 2;
+        self.insert_window(lane, start);
+    }
+
+    fn insert_window(self, lane: &mut Lane, end: usize) {
+        with_kernel!(|_, lane| for position in end.saturating_sub(WINDOW)..end.min(PIECE_CAPACITY) {
+            self.insert(lane, WINDOW + position);
+        });
+    }
+
+    /// Parses the rest of a lane by itself.
+    pub fn finish(self, lane: &mut Lane, tokens: &mut Tokens) {
+        loop {
+            self.parse_span(lane);
+            self.end_span(lane, tokens);
+            if lane.cursor.position == lane.cursor.end {
+                return;
+            }
+        }
+    }
+
+    fn parse_span(self, lane: &mut Lane) {
+        with_kernel!(|kernel, lane| {
+            let mut cursor = lane.cursor;
+            while cursor.can_step() {
+                self.step::<false>(kernel, lane, &mut cursor);
+            }
+            while cursor.position + 1 < cursor.end && cursor.token_count < SPAN_TOKENS {
+                self.step::<true>(kernel, lane, &mut cursor);
+            }
+            if cursor.position + 1 == cursor.end && cursor.token_count < SPAN_TOKENS {
+                lane.tokens[cursor.token_count] = Token::literal(self.piece.byte(cursor.position));
+                (cursor.position, cursor.token_count) = (cursor.end, cursor.token_count + 1);
+            }
+            lane.cursor = cursor;
+        })
+    }
+
+    /// Moves the lane's tokens to `tokens`, and adapts to what they were.
+    pub fn end_span(self, lane: &mut Lane, tokens: &mut Tokens) {
+        let count = replace(&mut lane.cursor.token_count, 0);
+        let span = tokens.record_without_slots(&lane.tokens[..count], lane.cursor.position);
+        if IS_BINARY {
+            let literals = span.counts.litlen.first_chunk::<256>().expect("the literals come first");
+            let bits = with_kernel!(|_| entropy_bits(literals));
+            let are_dear = bits > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32;
+            lane.min_trigram_index = if are_dear { 0 } else { WINDOW / 2 };
+            let whole_table = u64::BITS - self.piece.hash_bits();
+            if are_dear && replace(&mut lane.trigram_shift, whole_table) != whole_table {
+                self.insert_window(lane, lane.cursor.position);
+            }
+        }
+        // Random bytes have a few matches of three by chance.
+        if span.bytes.len() < count + count / 128 {
+            self.pass_over_literals(lane, tokens);
+        }
+    }
+
+    /// Records literals up to the next match in the main table. Where matches are rare, a branch on each
+    /// position is predicted well, and this is several times as quick as the steps.
+    fn pass_over_literals(self, lane: &mut Lane, tokens: &mut Tokens) {
+        let Cursor { position: start, near_end, .. } = lane.cursor;
+        let heads = &mut lane.heads;
+        let stop = with_kernel!(|_, heads| {
+            let mut position = start;
+            while position < near_end.min(PIECE_CAPACITY) {
+                let slot = &mut heads[self.slot(WINDOW + position)];
+                let earlier = *slot;
+                let source = self.view.bytes::<MIN_LONG_MATCH>(position + swap(slot, position));
+                if source == self.view.bytes(WINDOW + position) {
+                    // The next step has to find it again.
+                    *slot = earlier;
+                    break;
+                }
+                position += 1;
+                if position > start + WINDOW {
+                    // The content sets the skip, so that a repeat of these bytes is looked up at the same places.
+                    position += usize::from(self.view.bytes::<1>(WINDOW + position)[0]) & MAX_SKIP;
+                }
+            }
+            position
+        });
+        lane.cursor.position = stop;
+        for literals in self.piece.slice(start..stop).chunks(4 * SPAN_TOKENS) {
+            tokens.record_literals(literals);
+        }
+    }
+
+    /// A hash of `len` bytes at an index of the view, in the high bits of the result.
+    #[inline(always)]
+    fn hash(self, index: usize, len: usize) -> u64 {
+        // Shifting the multiplier drops the bytes that are not hashed.
+        u64::from_le_bytes(*self.view.bytes(index)).wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len))
+    }
+
+    /// The slot in the main table for an index of the view.
+    #[inline(always)]
+    fn slot(self, index: usize) -> usize {
+        self.hash(index, Self::HASH_LEN).wrapping_shr(u64::BITS - self.hash_bits) as usize
+            % (1 << MAX_HASH_BITS)
+    }
+
+    #[inline(always)]
+    fn trigram_head(self, lane: &mut Lane, index: usize) -> &mut u16 {
+        let hash = self.hash(index, MIN_MATCH).wrapping_shr(lane.trigram_shift) as u16;
+        &mut lane.trigram_heads[usize::from(hash)]
+    }
+
+    /// Inserts an index of the view into the tables.
+    #[inline(always)]
+    fn insert(self, lane: &mut Lane, index: usize) {
+        let position = (index - WINDOW) as u16;
+        lane.heads[self.slot(index)] = position;
+        if IS_BINARY {
+            *self.trigram_head(lane, index) = position;
+        }
+    }
+
+    /// Inserts a position, and returns its match. If it has none, the length is `unmatched`.
+    #[inline(always)]
+    fn find(
+        self,
+        kernel: impl Kernel,
+        lane: &mut Lane,
+        position: usize,
+        max_len: usize,
+        unmatched: usize,
+    ) -> Match {
+        let (view, index) = (self.view, WINDOW + position);
+        let window_index = swap(&mut lane.heads[self.slot(index)], position);
+        let length =
+            kernel.common_prefix(view.bytes(index), view.bytes(position + window_index)).min(max_len);
+        if !IS_BINARY {
+            let length = select_unpredictable(length >= MIN_LONG_MATCH, length, unmatched);
+            return Match { length, window_index };
+        }
+        let long = Match { length, window_index };
+        let window_index = swap(self.trigram_head(lane, index), position);
+        let length =
+            kernel.common_prefix_16(view.bytes(index), view.bytes(position + window_index)).min(max_len);
+        let pays = length >= MIN_MATCH + usize::from(window_index < lane.min_trigram_index);
+        let short = Match { length: select_unpredictable(pays, length, unmatched), window_index };
+        short.or_else_if(long.length > length.max(MIN_MATCH), long)
+    }
+
+    /// Unless `NEAR_END`, the cursor `can_step`. Otherwise it has two bytes left, or more.
+    #[inline(always)]
+    pub fn step<const NEAR_END: bool>(self, kernel: impl Kernel, lane: &mut Lane, cursor: &mut Cursor) {
+        let Cursor { position, token_count, end, .. } = *cursor;
+        let max_len = |position: usize| if NEAR_END { end - position } else { usize::MAX };
+        self.insert(lane, WINDOW + position - 2);
+        self.insert(lane, WINDOW + position - 1);
+        // With these lengths for no match, the second wins if neither has one, and stands for its literal.
+        let first = self.find(kernel, lane, position, max_len(position), 0);
+        let second = self.find(kernel, lane, position + 1, max_len(position + 1), 1);
+        let defers = second.length > first.length;
+        let mut chosen = first.or_else_if(defers, second);
+        let (start, last) = (position + usize::from(defers), token_count + usize::from(defers));
+        let literals = self.view.bytes::<2>(WINDOW + position).map(Token::literal);
+        lane.tokens[token_count] = literals[0];
+        if chosen.length == COMPARE_LEN {
+            cold_path();
+            chosen = self.long_match(kernel, &mut lane.heads, start, chosen.window_index, end);
+        }
+        let matched = Token::new_match(chosen.length, WINDOW - chosen.window_index, 0);
+        lane.tokens[last] = select_unpredictable(chosen.length == 1, literals[1], matched);
+        (cursor.position, cursor.token_count) = (start + chosen.length, last + 1);
+        // After two literals, the third position is the next step's, which must not find itself.
+        let third = position + 1 + usize::from(chosen.length > 1);
+        lane.heads[self.slot(WINDOW + third)] = third as u16;
+    }
+
+    /// Measures a match that fills a compare. Where repeats are that long, one more candidate is worth a try: the
+    /// last place that had the bytes where this match fails.
+    #[inline(always)]
+    fn long_match(
+        self,
+        kernel: impl Kernel,
+        heads: &mut Heads,
+        position: usize,
+        window_index: usize,
+        end: usize,
+    ) -> Match {
+        let max_len = (end - position).min(MAX_MATCH);
+        let source = position + window_index - WINDOW;
+        let length = self.piece.extend(kernel, position, source, COMPARE_LEN, max_len);
+        let found = Match { length, window_index };
+        if length == max_len {
+            // It probably goes on, from a place that was never inserted.
+            heads[self.slot(WINDOW + source + length)] = (source + length) as u16;
+            return found;
+        }
+        let tail = position + length + 1 - Self::HASH_LEN;
+        let window_index = swap(&mut heads[self.slot(WINDOW + tail)], tail);
+        let Some(source) = (position + window_index).checked_sub(WINDOW) else { return found };
+        let length = self.piece.extend(kernel, position, source, 0, max_len);
+        found.or_else_if(length > found.length, Match { length, window_index })
+    }
+}

@@ -1,0 +1,80 @@
+//! Level 1: lazy matching with one candidate for each position, and no hash chains.
+//!
+//! `lane.rs` has the step, which takes no branch but cannot start until the step before it has ended. So the two
+//! halves of a piece are parsed in turns, each in a *lane* with its own hash tables, and the CPU overlaps them.
+
+mod lane;
+
+use bytemuck::zeroed_box;
+
+use crate::deflate::alphabet::WINDOW;
+use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::tokens::Tokens;
+use crate::deflate::kernel::with_kernel;
+use lane::{Lane, MAX_HASH_BITS, Parser};
+
+/// A second lane has to hash a window of history first, which does not pay in a shorter piece.
+const MIN_SPLIT_LEN: usize = 4 * WINDOW;
+
+pub struct Fast {
+    lanes: Box<[Lane; 2]>,
+    second_half: Tokens,
+}
+
+impl Default for Fast {
+    fn default() -> Fast {
+        Fast { lanes: zeroed_box(), second_half: Tokens::default() }
+    }
+}
+
+impl Fast {
+    pub fn parse(&mut self, piece: &Piece, tokens: &mut Tokens) {
+        if is_binary(piece) {
+            self.parse_as::<true>(piece, tokens)
+        } else {
+            self.parse_as::<false>(piece, tokens)
+        }
+    }
+
+    fn parse_as<const IS_BINARY: bool>(&mut self, piece: &Piece, tokens: &mut Tokens) {
+        let Fast { lanes, second_half } = self;
+        let parser = Parser::<IS_BINARY>::new(piece, piece.hash_bits().min(MAX_HASH_BITS));
+        let is_split = piece.content().len() >= MIN_SPLIT_LEN;
+        let middle = if is_split { piece.start.midpoint(piece.end) } else { piece.end };
+        second_half.reset(middle);
+        parser.begin(&mut lanes[0], middle, tokens);
+        if is_split {
+            parser.begin(&mut lanes[1], piece.end, second_half);
+            while lanes.iter().all(Lane::is_far_from_end) {
+                parse_both::<IS_BINARY>(piece, lanes);
+                parser.end_span(&mut lanes[0], tokens);
+                parser.end_span(&mut lanes[1], second_half);
+            }
+            parser.finish(&mut lanes[1], second_half);
+        }
+        parser.finish(&mut lanes[0], tokens);
+        tokens.append(second_half);
+    }
+}
+
+/// Takes steps in both lanes, until either has a full span or is near its end.
+fn parse_both<const IS_BINARY: bool>(piece: &Piece, lanes: &mut [Lane; 2]) {
+    with_kernel!(|kernel, lanes, piece| {
+        // A piece this long has full-sized tables, and a constant frees a register.
+        let parser = Parser::<IS_BINARY>::new(piece, MAX_HASH_BITS);
+        let [mut first, mut second] = [lanes[0].cursor, lanes[1].cursor];
+        while first.can_step() && second.can_step() {
+            parser.step::<false>(kernel, &mut lanes[0], &mut first);
+            parser.step::<false>(kernel, &mut lanes[1], &mut second);
+        }
+        [lanes[0].cursor, lanes[1].cursor] = [first, second];
+    })
+}
+
+/// Whether a sample of the piece is far from ASCII text.
+fn is_binary(piece: &Piece) -> bool {
+    let sample = piece.content().iter().step_by(509);
+    let binary =
+        sample.clone().filter(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()).count();
+    binary * 4 > sample.len()
+}
