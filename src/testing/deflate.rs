@@ -16,6 +16,10 @@ pub fn styles() -> impl Iterator<Item = Style> {
     (0..).map_while(Level::new).map(Style::Blocks).chain([Style::Fixed, Style::FixedLiterals])
 }
 
+pub fn level(number: u8) -> Style {
+    Style::Blocks(Level::new(number).unwrap())
+}
+
 pub fn deflate(content: &[u8], style: Style) -> Vec<u8> {
     deflate_with(content, (style, Cuts::Even), WHOLE, Threads::ONE, &mut Vec::new())
 }

@@ -29,7 +29,8 @@ const POSITIONS_PER_WORD: usize = 48;
 const UNROLL: usize = 5;
 /// The type of a dynamic block cannot start at two bits in a row.
 const MAX_CANDIDATES: usize = 8 * STRIDE / 2 + UNROLL;
-/// The Kraft sum of a complete precode, in units of 2⁻⁷: a codeword of `n` bits adds 2⁻ⁿ, and the total must be 1.
+/// The Kraft sum of a complete precode, in units of 2⁻⁷: a codeword of `n` bits adds 2⁻ⁿ, and the total
+/// must be 1.
 const COMPLETE_PRECODE: u32 = 128;
 
 /// The Kraft sum of four 3-bit precode lengths. It saturates at 255, which is oversubscribed anyway.
@@ -45,8 +46,8 @@ static KRAFT_SUMS: [u8; 1 << 12] = {
 };
 
 /// Moves `reader` to the next bits that read as a dynamic block's header, and returns true; or past
-/// `STRIDE` bytes that have none, or to the end if less than `SEARCH_BYTES` are left. It may take other bits for a header, and it misses the rare kinds of block that
-/// `plausible_starts` leaves out.
+/// `STRIDE` bytes that have none, or to the end if less than `SEARCH_BYTES` are left. It may take other
+/// bits for a header, and it misses the rare kinds of block that `plausible_starts` leaves out.
 pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
     let (start, first_byte) = (reader.position, reader.position / 8);
     let Some(span) = reader.bytes[first_byte..].first_chunk() else {
@@ -70,7 +71,8 @@ pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
     false
 }
 
-/// Lists the bit positions in the first `STRIDE` bytes where a header opens with a complete precode, and returns their number.
+/// Lists the bit positions in the first `STRIDE` bytes where a header opens with a complete precode, and returns
+/// their number.
 #[inline(always)]
 fn find_candidates(bytes: &[u8; SEARCH_BYTES], candidates: &mut [u16; MAX_CANDIDATES]) -> usize {
     let bits_at = |bit: usize| {

@@ -39,8 +39,8 @@ impl HuffmanCode {
     /// Accepts what zlib does: a complete code or, except for the precode, a single one-bit codeword or none at
     /// all. RFC 1951 §3.2.7 allows those two for distances.
     pub fn build(&mut self, lengths: &[u8], alphabet: Alphabet) -> Result<(), ErrorKind> {
-        // Many symbols are unused. Listing the others, as in `lookup`, keeps the loops below short, and spares them a long
-        // chain of updates to the count for length zero.
+        // Many symbols are unused. Listing the others, as in `lookup`, keeps the loops below short, and spares them
+        // a long chain of updates to the count for length zero.
         let (mut used, mut used_count) = ([0u16; MAX_SYMBOLS], 0);
         for (symbol, &length) in lengths.iter().enumerate() {
             used[used_count] = (symbol as u16) << 4 | u16::from(length);

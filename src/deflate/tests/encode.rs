@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::deflate::alphabet::{BlockKind, Dialect};
+use crate::deflate::alphabet::{BlockKind, Dialect, WINDOW};
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, Level, Style};
 use crate::deflate::huffman::code_lengths;
@@ -13,10 +13,6 @@ use crate::testing::*;
 
 /// Longer than two pieces at the usual levels, and than one at the top levels.
 const PIECES: usize = 1100 << 10;
-
-fn level(number: u8) -> Style {
-    Style::Blocks(Level::new(number).unwrap())
-}
 
 /// One style for each parser.
 fn parsers() -> [Style; 7] {
@@ -52,6 +48,23 @@ fn runs_of_lengths_near_each_limit() {
         for style in styles().filter(|_| content.len() < 1000).chain(parsers()) {
             let stream = deflate_with(&content, (style, Cuts::Even), WHOLE, Threads::ONE, &mut used);
             assert_holds(&stream, &content, (content.len(), style));
+        }
+    }
+}
+
+#[test]
+fn level_1_round_trips_in_one_lane_and_in_two_whatever_meets_in_the_middle() {
+    let (random, mut used) = (&mut Rng::with_seed(24), Vec::new());
+    let two_lanes = 4 * WINDOW;
+    for length in (two_lanes - 2..two_lanes + 3).chain([300_000]) {
+        let kinds = [prose(random, length), noise(random, length), vec![0; length], medley(random, length)];
+        for (first, second) in kinds.iter().flat_map(|first| kinds.iter().map(move |second| (first, second)))
+        {
+            let cut = length / 2 - 300 + random.usize(..600);
+            let content = [&first[..cut], &second[cut..]].concat();
+            let stream = deflate_with(&content, (level(1), Cuts::Even), WHOLE, Threads::ONE, &mut used);
+            assert_holds(&stream, &content, (length, cut));
+            assert_same(&deflate(&content, level(1)), &stream, (length, cut));
         }
     }
 }
@@ -155,66 +168,6 @@ fn a_long_period_is_followed_at_every_level() {
     for number in 1..=10 {
         let size = deflate(&period.repeat(25), level(number)).len();
         assert!(size < period.len() * 5 / 4, "level {number}: {size}");
-    }
-}
-
-/// Records with long keys and few values, so that every short string is common and its last occurrence is
-/// seldom the best.
-fn records(random: &mut Rng) -> Vec<u8> {
-    let names: Vec<String> = (0..20).map(|_| (0..12).map(|_| random.lowercase()).collect()).collect();
-    let record = |_| {
-        let [home, away] = [(); 2].map(|()| &names[random.usize(..names.len())]);
-        let [a, b] = [(); 2].map(|()| random.u8(..4));
-        format!(
-            "{{\n  \"home_team\": \"{home}\",\n  \"away_team\": \"{away}\",\n  \"home_score\": {a},\n  \"away_score\": {b}\n}},\n"
-        )
-    };
-    (0..2000).map(record).collect::<String>().into_bytes()
-}
-
-/// Long rows of one short pattern, each with the marks of the row before, or nearly.
-fn sparse_rows(random: &mut Rng) -> Vec<u8> {
-    let (mut row, mut content) = (b"0|0\t".repeat(300), Vec::new());
-    for number in 0..200 {
-        row[2 * random.usize(..600)] ^= 1;
-        content.extend([format!("\n{number}\t").as_bytes(), &row].concat());
-    }
-    content
-}
-
-#[test]
-fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_one() {
-    let random = &mut Rng::with_seed(22);
-    let letters: Vec<u8> = (0..200_000).map(|_| b"ACGT"[random.usize(..4)]).collect();
-    let inputs = [
-        ("records", records(random)),
-        ("rows", sparse_rows(random)),
-        ("letters", letters),
-        ("run", vec![7; 200_000]),
-    ];
-    for (name, content) in inputs {
-        let mut smallest = usize::MAX / 102;
-        for number in 1..=10 {
-            let stream = deflate(&content, level(number));
-            assert_holds(&stream, &content, (name, number));
-            assert!(
-                stream.len() * 100 <= smallest * 102,
-                "{name}, level {number}: {} after {smallest}",
-                stream.len()
-            );
-            smallest = smallest.min(stream.len());
-            if number == 6 || number == 9 {
-                let mut peer =
-                    flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::new(number.into()));
-                std::io::Write::write_all(&mut peer, &content).unwrap();
-                let peer = peer.finish().unwrap().len();
-                assert!(
-                    stream.len() * 1000 <= peer * 1005,
-                    "{name}, level {number}: {} against {peer}",
-                    stream.len()
-                );
-            }
-        }
     }
 }
 

@@ -4,6 +4,7 @@ mod decode;
 mod encode;
 mod exact;
 mod reject;
+mod sizes;
 mod speculate;
 
 /// The handout's two worked streams, in stream order, and their content.

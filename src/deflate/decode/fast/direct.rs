@@ -46,8 +46,8 @@ fn run<const NEAR_START: bool>(tables: &DecodeTables, reader: &mut BitReader, wi
     };
     let output = window.bytes.as_mut_ptr();
     // SAFETY: each lookup follows `has_input`. A step starts with `out < full`, and `SLACK` covers all it
-    // can touch past that. A copy starts at most `DUMMY_COPY_OFFSET` past `out`, and at or after `stream_start`: that is
-    // checked, unless `stream_start` is at least `max_distance` back.
+    // can touch past that. A copy starts at most `DUMMY_COPY_OFFSET` past `out`, and at or after
+    // `stream_start`: that is checked, unless `stream_start` is at least `max_distance` back.
     unsafe {
         // Hidden from the compiler, which would otherwise keep `out` as a base and an index.
         let (stream_start, full) = black_box((output.add(window.stream_start), output.add(limit)));

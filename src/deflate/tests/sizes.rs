@@ -1,0 +1,103 @@
+//! Kinds of data on which a parser can go wrong without being incorrect.
+
+use fastrand::Rng;
+
+use crate::deflate::encode::{Style, compress_baseline};
+use crate::io::Bytes;
+use crate::testing::deflate::*;
+use crate::testing::*;
+
+/// Records with long keys and few values, so that every short string is common and its last occurrence is
+/// seldom the best.
+fn records(random: &mut Rng) -> Vec<u8> {
+    let names: Vec<String> = (0..20).map(|_| (0..12).map(|_| random.lowercase()).collect()).collect();
+    let record = |_| {
+        let [home, away] = [(); 2].map(|()| &names[random.usize(..names.len())]);
+        let [a, b] = [(); 2].map(|()| random.u8(..4));
+        format!(
+            "{{\n  \"home_team\": \"{home}\",\n  \"away_team\": \"{away}\",\n  \"home_score\": {a},\n  \"away_score\": {b}\n}},\n"
+        )
+    };
+    (0..2000).map(record).collect::<String>().into_bytes()
+}
+
+/// Long rows of one short pattern, each with the marks of the row before, or nearly.
+fn sparse_rows(random: &mut Rng) -> Vec<u8> {
+    let (mut row, mut content) = (b"0|0\t".repeat(300), Vec::new());
+    for number in 0..200 {
+        row[2 * random.usize(..600)] ^= 1;
+        content.extend([format!("\n{number}\t").as_bytes(), &row].concat());
+    }
+    content
+}
+
+fn dna(random: &mut Rng) -> Vec<u8> {
+    (0..200_000).map(|_| b"ACGT"[random.usize(..4)]).collect()
+}
+
+#[test]
+fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_one() {
+    let random = &mut Rng::with_seed(22);
+    let letters = dna(random);
+    let inputs = [
+        ("records", records(random)),
+        ("rows", sparse_rows(random)),
+        ("letters", letters),
+        ("run", vec![7; 200_000]),
+    ];
+    for (name, content) in inputs {
+        let mut smallest = usize::MAX / 102;
+        for number in 1..=10 {
+            let stream = deflate(&content, level(number));
+            assert_holds(&stream, &content, (name, number));
+            assert!(
+                stream.len() * 100 <= smallest * 102,
+                "{name}, level {number}: {} after {smallest}",
+                stream.len()
+            );
+            smallest = smallest.min(stream.len());
+            if number == 6 || number == 9 {
+                let peer = zlib_deflate(&content, number.into()).len();
+                assert!(
+                    stream.len() * 1000 <= peer * 1005,
+                    "{name}, level {number}: {} against {peer}",
+                    stream.len()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_search_for_longer_matches_outlasts_a_change_of_data() {
+    let random = &mut Rng::with_seed(25);
+    let (before, rows) = (records(random), sparse_rows(random));
+    let parts = [&before[..100_000], &noise(random, 24_000), &rows];
+    let apart: usize = parts.iter().map(|part| deflate(part, level(6)).len()).sum();
+    let joined = deflate(&parts.concat(), level(6)).len();
+    assert!(joined < apart + apart / 10, "{joined} against {apart}");
+}
+
+#[test]
+fn level_1_finds_what_repeats_after_a_long_stretch_of_noise() {
+    let random = &mut Rng::with_seed(26);
+    let content = [noise(random, 100_000), noise(random, 20_011).repeat(20)].concat();
+    assert!(deflate(&content, level(1)).len() < 135_000);
+}
+
+#[test]
+fn a_short_file_is_cut_where_its_content_changes() {
+    let random = &mut Rng::with_seed(27);
+    let parts = [0, 64, 128].map(|low| (0..650).map(|_| random.u8(low..low + 16)).collect::<Vec<_>>());
+    let apart: usize = parts.iter().map(|part| deflate(part, level(12)).len()).sum();
+    let joined = deflate(&parts.concat(), level(12)).len();
+    assert!(joined < apart + apart / 25, "{joined} against {apart}");
+}
+
+#[test]
+fn the_fixed_block_is_as_small_as_the_baselines_on_a_small_alphabet() {
+    let (content, mut baseline) = (dna(&mut Rng::with_seed(28)), Vec::new());
+    compress_baseline(&mut Bytes::new(&content), &mut baseline).unwrap();
+    let fixed = deflate(&content, Style::Fixed).len();
+    assert!(fixed < baseline.len() + baseline.len() / 50, "{fixed} against {}", baseline.len());
+}
