@@ -11,8 +11,9 @@ use crate::deflate::encode::match_finder::{AllPositionsFinder, SearchParams};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::tokens::Tokens;
 
-/// Matches are long if a token stands for this many bytes on average.
-const LONG_TOKEN_LEN: usize = 16;
+/// Matches are long if a token stands for this many bytes on average. With shorter ones, lazy parsing can lose
+/// several per cent.
+const LONG_TOKEN_LEN: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct SinglePassParams {
@@ -74,7 +75,10 @@ impl SinglePass {
                     _ => path.choose_min_cost::<0>(segment, matches, &model),
                 }
                 let (span, saved) = if throttle.is_on() {
-                    let (costs, cost_to_end, byte_value) = (&model.costs, Some(path.cost_to_end()), 0);
+                    // The path's costs know nothing of the longer matches ahead. Where those are many, the
+                    // search does better to lean towards length.
+                    let byte_value = if throttle.search_saves_more_than(8) { BIT_COST / 4 } else { 0 };
+                    let (costs, cost_to_end) = (&model.costs, Some(path.cost_to_end()));
                     let search =
                         LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end, byte_value };
                     path.follow(piece, segment, matches, Some(search), tokens)
@@ -87,8 +91,9 @@ impl SinglePass {
                 tokens.record_literals(piece.slice(tokens.position()..segment.end()));
                 continue;
             };
+            // A higher bar for the search would be passed by the deeper levels alone, and leave them larger.
             is_lazy = params.lazy_on_long_matches
-                && throttle.search_dominates()
+                && throttle.search_saves_more_than(1)
                 && span.bytes.len() > span.tokens.len() * LONG_TOKEN_LEN;
         }
     }

@@ -58,9 +58,8 @@ impl Throttle {
         self.is_on
     }
 
-    /// Whether the search saves so much that the matches found before it count for little.
-    pub fn search_dominates(&self) -> bool {
-        self.is_on && self.saved > self.cost / 12
+    pub fn search_saves_more_than(&self, percent: i32) -> bool {
+        self.is_on && self.saved > self.cost / 100 * percent
     }
 
     /// The least that the search must save in a segment to be worth its time.
