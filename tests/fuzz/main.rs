@@ -1,6 +1,6 @@
 //! Coverage-guided fuzzing, built and run by `make fuzz`. One executable holds every target.
 //!
-//! zipkit has no library, so its modules are compiled in here. An ordinary build leaves them out, to stay
+//! The library shows few of zipkit's modules, so they are compiled in here. An ordinary build leaves them out, to stay
 //! quick, and clippy keeps them in, so that a change which breaks a target shows without fuzzing.
 #![cfg_attr(fuzzing, no_main)]
 #![allow(dead_code, unused_imports, reason = "the targets use only a part of each module")]
