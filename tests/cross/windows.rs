@@ -102,6 +102,17 @@ fn a_command_is_known_by_its_name_in_any_case() {
 }
 
 #[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.write("data", noise(1, 2 << 20)).emulate(program());
+    let mut child =
+        command.args(["gzip", "-1c", "data"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let ended = child.wait_with_output().unwrap();
+    assert_eq!((ended.status.code(), &*String::from_utf8_lossy(&ended.stderr)), (Some(141), ""));
+}
+
+#[test]
 fn ctrl_c_leaves_no_temporary_file() {
     let sandbox = Sandbox::new();
     let mut child =

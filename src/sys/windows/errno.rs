@@ -25,6 +25,11 @@ pub(super) fn is_in_use(error: &io::Error) -> bool {
     is_one_of(error, &[ERROR_SHARING_VIOLATION, ERROR_ACCESS_DENIED])
 }
 
+/// A named pipe whose other end has gone gives the last of these.
+pub(super) fn is_broken_pipe(error: &io::Error) -> bool {
+    is_one_of(error, &[ERROR_BROKEN_PIPE, ERROR_NO_DATA, ERROR_PIPE_NOT_CONNECTED])
+}
+
 pub fn is_bad_name(error: &io::Error) -> bool {
     is_one_of(error, &[ERROR_INVALID_NAME, ERROR_BAD_PATHNAME, ERROR_FILENAME_EXCED_RANGE])
 }

@@ -14,6 +14,8 @@ use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
 use windows_sys::Win32::System::Console::{CTRL_LOGOFF_EVENT, SetConsoleCtrlHandler};
 use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
 
+use super::errno;
+
 type Step = Box<dyn Fn() + Send>;
 
 /// Each `uninterrupted` section shares it, and the thread that ends the process takes it whole.
@@ -87,7 +89,7 @@ pub fn exit_on_broken_pipe(code: u8) {
 
 /// Ends the run quietly if its reader has gone, as SIGPIPE does on Unix.
 pub(super) fn end_if_broken_pipe(error: &io::Error) {
-    if let (io::ErrorKind::BrokenPipe, code @ 1..) = (error.kind(), BROKEN_PIPE_CODE.load(SeqCst)) {
+    if let (true, code @ 1..) = (errno::is_broken_pipe(error), BROKEN_PIPE_CODE.load(SeqCst)) {
         abandon(code, || ());
     }
 }
