@@ -24,34 +24,39 @@ check() {
 }
 
 test_one() {
-    local target=$1 runner others
+    local target=$1 runner others=windows::
     find_std "$target"
     find_linker "$target"
     # The emulators are slow enough to want some optimisation, and more would take longer than it saves.
-    local profile=(--config profile.dev.opt-level=1 --config profile.dev.debug=false)
+    local profile=(--config profile.dev.opt-level=1 --config profile.dev.package.zipkit.opt-level=1
+        --config profile.dev.debug=false)
     cross_cargo build --target "$target" "${profile[@]}"
-    case $target in
-        "$WINDOWS")
-            start_wine
-            runner=wine others=arm::
-            ;;
-        *)
-            .ci/apt-install qemu-user
-            runner="qemu-${target%%-*} -L /usr/${target%%-*}-linux-gnu" others=windows::
-            # Tests that start a copy of themselves would need the kernel to know the emulator.
-            cross_cargo test --target "$target" "${profile[@]}" --config "target.$target.runner='$runner'" \
-                --bins -- --skip whole_process::
-            ;;
-    esac
+    start_emulator "$target"
+    if [ "$target" = "$WINDOWS" ]; then
+        others=arm::
+    else
+        # Tests that start a copy of themselves would need the kernel to know the emulator.
+        cross_cargo test --target "$target" "${profile[@]}" --config "target.$target.runner='$runner'" \
+            --bins -- --skip whole_process::
+    fi
     CROSS_RUNNER=$runner CROSS_PROGRAM=$(program "$target" debug) \
         "$CARGO" test --locked --test cross -- --skip "$others"
-    [ "$target" != "$WINDOWS" ] || wineserver --kill || true
+}
+
+# Sets `runner` to the words that run a program of the target.
+start_emulator() {
+    case $1 in
+        "$WINDOWS") start_wine; runner=wine ;;
+        aarch64-*) .ci/apt-install qemu-user; runner="qemu-aarch64 -L /usr/aarch64-linux-gnu" ;;
+        *) runner=env ;;
+    esac
 }
 
 start_wine() {
     .ci/apt-install wine wine64
     export WINEPREFIX=$WORK/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml='
     mkdir -p "$WINEPREFIX"
+    trap 'wineserver --kill || true' EXIT
     # Wine's own services start here, where they cannot inherit a test's pipes and keep them open. This fails if
     # they are running already.
     wineserver --persistent=120 || true
@@ -70,11 +75,22 @@ program() {
     echo "$WORK/$1/$2/zipkit$([ "$1" != "$WINDOWS" ] || echo .exe)"
 }
 
+# Zips the sources with a program, and checks what it extracts.
+round_trip() {
+    local scratch=$WORK/round-trip
+    rm -rf "$scratch"
+    mkdir "$scratch"
+    cp -R src "$scratch"
+    # shellcheck disable=SC2086 # the runner is several words
+    (cd "$scratch" && $runner "$1" zip -qr a.zip src && $runner "$1" unzip -q a.zip -d out && diff -r src out/src)
+    rm -r "$scratch"
+}
+
 dist_one() {
-    local target=$1 profile=${PROFILE:-release} native=$BUILD/debug/zipkit
+    local target=$1 runner profile=${PROFILE:-release} native=$BUILD/debug/zipkit
     find_std "$target"
     find_linker "$target"
-    cross_cargo build --target "$target" --profile "$profile"
+    cross_cargo build --target "$target" --profile "$profile" --config profile.dev.opt-level=0
     # The man pages and completions are the same everywhere, so this machine's own build writes them.
     "$CARGO" build --locked
     local name
@@ -82,7 +98,11 @@ dist_one() {
     local folder=$BUILD/dist/$name
     rm -rf "$folder" "$folder.zip" "$folder.tar.gz"
     mkdir -p "$folder"/{man,completions}
-    cp -R "$(program "$target" "${profile/#dev/debug}")" README.md docs "$folder"
+    local built
+    built=$(program "$target" "${profile/#dev/debug}")
+    start_emulator "$target"
+    round_trip "$built"
+    cp -R "$built" README.md docs "$folder"
     "$native" --man > "$folder/man/zipkit.1"
     for command in $("$native" --list); do
         "$native" --man "$command" > "$folder/man/zipkit-$command.1"
