@@ -36,6 +36,17 @@ impl Kernel for Portable {
     }
 }
 
+/// The kernel that this kind of CPU may have.
+#[cfg(target_arch = "x86_64")]
+pub type Vector = Avx2;
+#[cfg(target_arch = "aarch64")]
+pub type Vector = Neon;
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+fn may_use_vectors() -> bool {
+    std::env::var_os("ZIPKIT_PORTABLE").is_none_or(|value| value.is_empty() || value == "0")
+}
+
 /// Proof that the CPU has AVX2, BMI1, BMI2 and LZCNT.
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy)]
@@ -45,7 +56,7 @@ pub struct Avx2(());
 impl Avx2 {
     pub fn detect() -> Option<Avx2> {
         static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-            std::env::var_os("ZIPKIT_PORTABLE").is_none_or(|value| value.is_empty() || value == "0")
+            may_use_vectors()
                 && is_x86_feature_detected!("avx2")
                 && is_x86_feature_detected!("bmi1")
                 && is_x86_feature_detected!("bmi2")
@@ -78,6 +89,46 @@ impl Kernel for Avx2 {
     }
 }
 
+/// Proof that the CPU has NEON, and keeps the low byte of a number first.
+#[cfg(target_arch = "aarch64")]
+#[derive(Clone, Copy)]
+pub struct Neon(());
+
+#[cfg(target_arch = "aarch64")]
+impl Neon {
+    pub fn detect() -> Option<Neon> {
+        static ALLOWED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(may_use_vectors);
+        (cfg!(all(target_feature = "neon", target_endian = "little")) && *ALLOWED).then_some(Neon(()))
+    }
+
+    /// Four bits for each pair of bytes, set if they are equal. NEON cannot gather one bit from each byte, but a
+    /// narrowing shift keeps half of each.
+    #[inline(always)]
+    fn equal_nibbles(self, a: &[u8; 16], b: &[u8; 16]) -> u64 {
+        use std::arch::aarch64::*;
+        // SAFETY: `self` exists only if the CPU has NEON, and each load reads exactly its array.
+        unsafe {
+            let equal = vreinterpretq_u16_u8(vceqq_u8(vld1q_u8(a.as_ptr()), vld1q_u8(b.as_ptr())));
+            vget_lane_u64::<0>(vreinterpret_u64_u8(vshrn_n_u16::<4>(equal)))
+        }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Kernel for Neon {
+    #[inline(always)]
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        let (a, b) = (a.as_chunks().0, b.as_chunks().0);
+        let (first, second) = (self.equal_nibbles(&a[0], &b[0]), self.equal_nibbles(&a[1], &b[1]));
+        (u128::from(second) << 64 | u128::from(first)).trailing_ones() as usize / 4
+    }
+
+    #[inline(always)]
+    fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
+        self.equal_nibbles(a, b).trailing_ones() as usize / 4
+    }
+}
+
 /// Evaluates the expression with the best kernel for this CPU. What it calls must be `#[inline(always)]`.
 ///
 /// Name the references that it writes through after the kernel. They become arguments, which tells the
@@ -85,22 +136,23 @@ impl Kernel for Avx2 {
 macro_rules! with_kernel {
     (|$kernel:pat_param $(, $written:ident)*| $work:expr) => {
         'chosen: {
-            #[cfg(target_arch = "x86_64")]
-            if let Some(avx2) = $crate::deflate::kernel::Avx2::detect() {
+            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+            if let Some(vector) = $crate::deflate::kernel::Vector::detect() {
                 #[allow(non_camel_case_types)]
                 #[inline(never)]
-                #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-                fn with_avx2<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt"))]
+                #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+                fn with_vectors<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
                     work($($written),*)
                 }
                 #[allow(non_camel_case_types, unsafe_code)]
                 #[inline(always)]
-                fn call_with_avx2<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                fn call_with_vectors<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
                     // SAFETY: the one call is below, where the CPU has been found to have these features.
-                    unsafe { with_avx2($($written,)* work) }
+                    unsafe { with_vectors($($written,)* work) }
                 }
-                let $kernel = avx2;
-                break 'chosen call_with_avx2($($written,)* #[inline(always)] |$($written),*| $work);
+                let $kernel = vector;
+                break 'chosen call_with_vectors($($written,)* #[inline(always)] |$($written),*| $work);
             }
             let $kernel = $crate::deflate::kernel::Portable;
             $work
