@@ -39,8 +39,8 @@ pub use originals::{Kept, Originals};
 pub use plan::{Merge, Plan, Step};
 pub use run::create;
 pub use select::{
-    Dates, Resolve, Selection, TailPatterns, files_of_entries, junk_unknown_paths, resolver_for,
-    select_entries,
+    Dates, Resolve, Selection, TailPatterns, files_of_entries, resolver_for, select_entries,
+    shorten_unknown_names,
 };
 pub use settings::{Compression, Encryption, ExtraFields, Settings, Times, usual_stored_suffixes};
 pub use text::LineEnds;

@@ -1,5 +1,6 @@
 //! Choosing files and entries by name and by date.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, HashSet};
 
 use super::item::STDIN;
@@ -100,14 +101,14 @@ pub fn resolver_for(old: &OldArchive) -> Resolve {
     }
 }
 
-/// Cuts each path that names no entry to its last part, if that names one. This finds what was added without its
-/// folders. A pattern stays whole, since `folder/*` must not become `*`.
-pub fn junk_unknown_paths(old: &OldArchive, paths: &mut [Vec<u8>]) {
-    let names: HashSet<_> = old.entries.iter().map(|entry| old.name(entry)).collect();
-    for path in paths.iter_mut().filter(|path| !names.contains(entry_name(path))) {
-        let start = path.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1);
-        if names.contains(&path[start..]) {
-            path.drain(..start);
+/// Shortens each of `texts` that is no entry's name, if its shorter form is one. A pattern thus stays whole:
+/// `folder/*` must not become `*`.
+pub fn shorten_unknown_names(old: &OldArchive, texts: &mut [Vec<u8>], shorten: fn(&[u8]) -> &[u8]) {
+    let names = LazyCell::new(|| old.entries.iter().map(|entry| old.name(entry)).collect::<HashSet<_>>());
+    for text in texts {
+        let short = shorten(text);
+        if short.len() < text.len() && !names.contains(entry_name(text)) && names.contains(short) {
+            *text = short.into();
         }
     }
 }

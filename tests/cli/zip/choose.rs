@@ -47,7 +47,11 @@ fn lists_are_read_as_people_save_them() {
         b"f \n  \nd/x.c\t\r\n",
         &wide,
     ] {
-        for line in ["zip a -@ < list", "zip a f d/x.c d/x.o -i @list"] {
+        for line in [
+            "zip a -@ < list",
+            "zip a f d/x.c d/x.o -i @list",
+            "zip b f d/x.c d/x.o; zip -U b -@ -O a < list",
+        ] {
             let sandbox = sandbox();
             sandbox.write("list", list).linked(line).ok();
             assert_eq!(names(&sandbox), "f d/x.c", "{line}: {list:?}");

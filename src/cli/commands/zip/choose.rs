@@ -10,8 +10,8 @@ use super::log::Log;
 use super::request::{Action, Request, file_id};
 use crate::archive::create::{
     Dates, Item, Merge, NameConflict, Naming, OldArchive, Omission, Plan, Resolve, Scope, Selection,
-    TailPatterns, Walk, files_of_entries, junk_unknown_paths, names_in_list, path_pattern, paths_in_list,
-    resolver_for, select_entries,
+    TailPatterns, Walk, files_of_entries, names_in_list, path_pattern, paths_in_list, resolver_for,
+    select_entries, shorten_unknown_names,
 };
 use crate::archive::filter::{Filter, Patterns, Syntax, Wildcards};
 use crate::cli::commands::files::STDIN;
@@ -165,8 +165,13 @@ pub(super) fn entries<'a>(
 ) -> Result<Plan<'a>, Failure> {
     let (flags, deletes) = (request.flags, request.action == Action::Delete);
     let mut names = names(flags)?;
+    if flags.names_stdin {
+        shorten_unknown_names(&old, &mut names, <[u8]>::trim_ascii_end);
+    }
     if flags.junk_paths {
-        junk_unknown_paths(&old, &mut names);
+        shorten_unknown_names(&old, &mut names, |path| {
+            path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
+        });
     }
     let resolve = resolver_for(&old);
     let selection = selection(flags, &names, resolve)?;
