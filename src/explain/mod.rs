@@ -25,9 +25,9 @@ pub enum Palette {
     Colour,
 }
 
-/// What a piece of text is, as the number that gives it its look on a terminal.
+/// How a piece of text looks on a terminal. The number is its ANSI SGR parameter.
 #[derive(Clone, Copy)]
-enum Ink {
+enum Highlight {
     Heading = 1,
     Faint = 2,
     Problem = 31,
@@ -38,12 +38,12 @@ enum Ink {
 
 impl Palette {
     /// A width in the format applies to `text` alone.
-    fn paint(self, ink: Ink, text: impl Display) -> impl Display {
+    fn paint(self, highlight: Highlight, text: impl Display) -> impl Display {
         fmt::from_fn(move |out| {
             if self == Palette::Plain {
                 return text.fmt(out);
             }
-            write!(out, "\x1b[{}m", ink as u8)?;
+            write!(out, "\x1b[{}m", highlight as u8)?;
             text.fmt(out)?;
             out.write_str("\x1b[0m")
         })

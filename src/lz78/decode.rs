@@ -11,7 +11,10 @@ pub enum DecodeError {
     Magic(u32),
     #[error("at byte {0}: expected {1}, but the data ends there")]
     EarlyEnd(u64, &'static str),
-    #[error("at byte {}, bit {}: expected a code below {next}, found {code}, which is not yet defined", bit / 8, bit % 8)]
+    #[error(
+        "at byte {}, bit {}: expected a code below {next}, found {code}, which is not yet defined",
+        bit / 8, bit % 8
+    )]
     Undefined { bit: u64, code: usize, next: usize },
 }
 

@@ -1,4 +1,4 @@
-//! From an entry's data to its content: decrypt, decode, and hold the result against what the headers record.
+//! From an entry's data to its content: decrypt, decode, and compare the result with what the headers record.
 //! The data may come from any source.
 
 use std::io::{self, Write};
@@ -44,7 +44,7 @@ impl Decoders {
     ) -> Outcome<CrcAndSize> {
         let limit = declared.size.filter(|_| matches!(coding.codec, Codec::Other(_))).unwrap_or(u64::MAX);
         let mut schedule = Serial { out: &mut Limited::new(io::sink(), limit, None), observer: &mut () };
-        Ok(damage_apart(schedule.decode(self, coding, declared, data))??)
+        Ok(split_errors(schedule.decode(self, coding, declared, data))??)
     }
 
     /// `data` starts after any encryption header, and `keys` are from that.
@@ -57,11 +57,11 @@ impl Decoders {
         mut schedule: impl Schedule,
     ) -> Result<Decoded, IoError> {
         let Some(keys) = keys else {
-            let content = damage_apart(schedule.decode(self, coding, declared, data))?;
+            let content = split_errors(schedule.decode(self, coding, declared, data))?;
             return Ok(Decoded { content, encryption: None, is_authentic: None });
         };
         let mut plain = Decryptor::new(data, keys);
-        let content = damage_apart(schedule.decode(self, coding, declared, &mut plain))?;
+        let content = split_errors(schedule.decode(self, coding, declared, &mut plain))?;
         Ok(Decoded { content, encryption: coding.encryption, is_authentic: plain.authenticate()? })
     }
 
@@ -73,15 +73,16 @@ impl Decoders {
         data: &mut impl Source,
         sink: &mut impl Sink,
     ) -> Outcome<CrcAndSize> {
-        let mut out = Summing { sink, buffer: Vec::new(), crc: Crc32::new(), size: 0 };
+        let mut out = ChecksumWriter { sink, buffer: Vec::new(), crc: Crc32::new(), size: 0 };
         decode(&mut Input::new(data), declared, &mut self.scratch, &mut out)
             .map_err(|error| error.map(|error| EntryError::Codec(method, error)))?;
         Ok(CrcAndSize { crc32: out.crc.finalize(), size: out.size })
     }
 }
 
-/// Parts the system's failures from the entry's. The size limit reports its own through a failed write.
-fn damage_apart<T>(outcome: Outcome<T>) -> Result<Result<T, EntryError>, IoError> {
+/// The outer error is the system's, and the inner one the entry's. Passing the size limit shows as a failed write,
+/// but is the entry's error.
+fn split_errors<T>(outcome: Outcome<T>) -> Result<Result<T, EntryError>, IoError> {
     match outcome {
         Ok(value) => Ok(Ok(value)),
         Err(Error::Data(error)) => Ok(Err(error)),
@@ -171,14 +172,14 @@ fn copy(data: &mut impl Source, sink: &mut impl Sink) -> Outcome<CrcAndSize> {
 }
 
 /// Passes what is written to a sink, and keeps its CRC and its size.
-struct Summing<'a, S> {
+struct ChecksumWriter<'a, S> {
     sink: &'a mut S,
     buffer: Vec<u8>,
     crc: Crc32,
     size: u64,
 }
 
-impl<S: Sink> Write for Summing<'_, S> {
+impl<S: Sink> Write for ChecksumWriter<'_, S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.crc.update(bytes);
         self.size += bytes.len() as u64;
@@ -201,11 +202,11 @@ pub(super) struct Recorded {
     pub may_have_wrapped: bool,
 }
 
-/// What came of decoding, not yet checked.
+/// The result of decoding, not yet checked.
 pub(super) struct Decoded {
     pub content: Result<CrcAndSize, EntryError>,
     encryption: Option<Encryption>,
-    /// Whether AES's authentication code holds.
+    /// Whether AES's authentication code is right. `None` without AES.
     is_authentic: Option<bool>,
 }
 

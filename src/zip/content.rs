@@ -1,4 +1,4 @@
-//! Reading the content of an archive's entries: finding the data, choosing the password, and running the chain.
+//! Reading the content of an archive's entries: finding the data, choosing the password, and decoding it.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -18,7 +18,7 @@ use crate::parallel::ThreadBudget;
 /// Authenticating this much AES data takes about as long as deriving the keys of one password.
 const QUICK_TO_AUTHENTICATE: u64 = 256 << 10;
 
-/// One thread's means of reading entries.
+/// Reads entries' content. Each thread has its own.
 pub struct ContentReader<'a> {
     cursor: Cursor<'a>,
     decoders: Decoders,
@@ -121,7 +121,8 @@ impl<'a> ContentReader<'a> {
         let Opened { coding, data, keys } = opened;
         // A size that reached into the next record has been cut back. That was right only if the data is whole.
         let overhead = coding.encryption.map_or(0, Encryption::overhead);
-        let was_cut = data.end == entry.room.end && data.end - data.start + overhead < entry.compressed_size;
+        let was_cut =
+            data.end == entry.extent.end && data.end - data.start + overhead < entry.compressed_size;
         let declared = Declared { size: Some(entry.size), flags: entry.header.flags };
         let decoded =
             self.decoders.run(coding, declared, keys, self.cursor.select(data.clone()), schedule)?;
@@ -142,8 +143,8 @@ impl<'a> ContentReader<'a> {
         encryption: Encryption,
     ) -> Outcome<(EncryptionHeader, Range<u64>)> {
         let data = entry.data(&mut self.cursor)?;
-        let local = records::read::<LocalHeader>(&mut self.cursor, entry.room.clone())?;
-        let local = local.ok_or(EntryError::NoLocalHeader(entry.room.start))?;
+        let local = records::read::<LocalHeader>(&mut self.cursor, entry.extent.clone())?;
+        let local = local.ok_or(EntryError::NoLocalHeader(entry.extent.start))?;
         let source = self.cursor.select(data.clone());
         let header = EncryptionHeader::read(source, encryption, &local, entry.header.crc32)?;
         Ok((header.ok_or(EntryError::NoEncryptionHeader(data.start))?, source.position()..data.end))

@@ -9,6 +9,7 @@ use super::{EntryError, extra};
 
 use crate::io::{Cursor, Error, IoError, Source};
 
+/// The external attributes (APPNOTE 4.4.15) have a Unix mode in their high half, and MS-DOS's bits in their low byte.
 const FILE_TYPE: u32 = 0o170_000;
 pub(super) const DOS_FOLDER: u32 = 0x10;
 pub(super) const DOS_READ_ONLY: u32 = 0x01;
@@ -39,8 +40,8 @@ pub struct Entry {
     variable: Box<[u8]>,
     pub size: u64,
     pub compressed_size: u64,
-    /// From its local header to the next record in the file.
-    pub room: Range<u64>,
+    /// The bytes of the file that it may use: from its local header to the next record.
+    pub extent: Range<u64>,
 }
 
 impl Entry {
@@ -48,7 +49,7 @@ impl Entry {
     /// an entry that really reaches into another is still refused.
     pub const SIZE_TOLERANCE: u64 = 16;
 
-    /// The entry whose central header starts `range`, if all of that lies there. `shift` is the directory's.
+    /// The entry whose central header starts `range`, if all of that lies there. See `Directory::shift`.
     pub fn read(cursor: &mut Cursor, range: Range<u64>, shift: u64) -> Result<Option<Entry>, IoError> {
         if let Some(entry) = Entry::parse(cursor.select(range.clone()).peek(CentralHeader::SIZE)?, shift) {
             return Ok(Some(entry));
@@ -58,14 +59,14 @@ impl Entry {
         Ok(Entry::parse(&cursor.copy(range, header.full_size())?, shift))
     }
 
-    /// Parses the central header at the start of `bytes`. `shift` is the directory's.
+    /// Parses the central header at the start of `bytes`. See `Directory::shift`.
     pub fn parse(bytes: &[u8], shift: u64) -> Option<Entry> {
         let header = CentralHeader::parse(bytes)?;
         let variable = bytes.get(CentralHeader::SIZE..header.full_size())?.into();
-        let entry = Entry { header, variable, size: 0, compressed_size: 0, room: 0..0 };
+        let entry = Entry { header, variable, size: 0, compressed_size: 0, extent: 0..0 };
         let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
         let [size, compressed_size, offset] = extra::widen(narrow, entry.extra());
-        Some(Entry { size, compressed_size, room: offset.saturating_add(shift)..u64::MAX, ..entry })
+        Some(Entry { size, compressed_size, extent: offset.saturating_add(shift)..u64::MAX, ..entry })
     }
 
     /// The size of its central header.
@@ -150,19 +151,19 @@ impl Entry {
 
     /// Where its data lies, after its local header.
     pub fn data(&self, cursor: &mut Cursor) -> Result<Range<u64>, Error<EntryError>> {
-        let local = records::read::<LocalHeader>(cursor, self.room.start..u64::MAX)?;
-        let start = local.map(|local| self.room.start + local.full_size() as u64);
+        let local = records::read::<LocalHeader>(cursor, self.extent.start..u64::MAX)?;
+        let start = local.map(|local| self.extent.start + local.full_size() as u64);
         let start = start
             .filter(|&start| start <= cursor.input().size())
-            .ok_or(EntryError::NoLocalHeader(self.room.start))?;
-        let available = self.room.end.checked_sub(start).ok_or(EntryError::Overlap(start))?;
+            .ok_or(EntryError::NoLocalHeader(self.extent.start))?;
+        let available = self.extent.end.checked_sub(start).ok_or(EntryError::Overlap(start))?;
         let len = self.len_before_descriptor(cursor, available)?.unwrap_or_else(|| self.data_len(available));
         if len <= available { Ok(start..start + len) } else { Err(EntryError::Overlap(start).into()) }
     }
 
-    /// The length of the data, if the recorded one is a few bytes off and a signed descriptor ends the room.
+    /// The length of the data, if the recorded one is a few bytes off and a signed descriptor ends the extent.
     fn len_before_descriptor(&self, cursor: &mut Cursor, available: u64) -> Result<Option<u64>, IoError> {
-        /// Narrow and wide, with the signature.
+        /// With the signature, and sizes of four or eight bytes (APPNOTE 4.3.9).
         const DESCRIPTOR_SIZES: [u64; 2] = [16, 24];
         let lens = DESCRIPTOR_SIZES.map(|size| available.checked_sub(size));
         if self.header.flags & flag::HAS_DESCRIPTOR == 0 || lens.contains(&Some(self.compressed_size)) {
@@ -170,7 +171,7 @@ impl Entry {
         }
         let start = [DESCRIPTOR_SIGNATURE, self.header.crc32.to_le_bytes()].concat();
         for len in lens.into_iter().flatten().filter(|&len| self.is_near(len)) {
-            if cursor.copy(self.room.end - (available - len)..self.room.end, start.len())? == start {
+            if cursor.copy(self.extent.end - (available - len)..self.extent.end, start.len())? == start {
                 return Ok(Some(len));
             }
         }
@@ -181,7 +182,7 @@ impl Entry {
         len.abs_diff(self.compressed_size) <= Entry::SIZE_TOLERANCE
     }
 
-    /// How much data the writer meant, with `available` bytes before the next record. The CRC has the last word.
+    /// How much data the writer meant, with `available` bytes before the next record. A wrong guess fails the CRC.
     fn data_len(&self, available: u64) -> u64 {
         let has_descriptor = self.header.flags & flag::HAS_DESCRIPTOR != 0;
         match self.method() {

@@ -42,7 +42,10 @@ pub enum EntryError {
     NoEncryptionHeader(u64),
     #[error("at byte {0}: expected its data descriptor")]
     NoDescriptor(u64),
-    #[error("it is compressed with method {} ({}), which zipkit does not read; use the program that wrote it", .0.0, .0.name())]
+    #[error(
+        "it is compressed with method {} ({}), which zipkit does not read; use the program that wrote it",
+        .0.0, .0.name()
+    )]
     Method(Method),
     #[error("at byte {0}: expected its local header")]
     NoLocalHeader(u64),

@@ -4,17 +4,19 @@ use std::borrow::Cow;
 
 use super::records::{IN_ZIP64, take};
 
+// The ids are listed in APPNOTE 4.5.2 and 4.6.1.
 pub const ZIP64: u16 = 0x0001;
 pub const NTFS: u16 = 0x000a;
-const PKWARE_UNIX: u16 = 0x000d;
+pub const PKWARE_UNIX: u16 = 0x000d;
 pub const TIMESTAMP: u16 = 0x5455;
 pub const OLD_UNIX: u16 = 0x5855;
+pub const UNICODE_COMMENT: u16 = 0x6375;
 pub const UNICODE_PATH: u16 = 0x7075;
 /// Info-ZIP's field for the ids of a file's user and group.
 pub const OWNER: u16 = 0x7875;
 /// Its older field, with ids of 16 bits.
 pub const OLD_OWNER: u16 = 0x7855;
-/// Android's id for bytes that only take up room.
+/// Android's id for the padding that aligns an entry's data.
 pub const PADDING: u16 = 0xd935;
 
 /// The fields as id and data, up to any that is cut short.

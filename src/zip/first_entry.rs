@@ -19,7 +19,7 @@ pub struct FirstEntry {
     pub local: Local,
 }
 
-/// What there was to an entry that has been read and checked.
+/// The sizes and the CRC of an entry that has been read and checked.
 pub struct Finished {
     pub content: CrcAndSize,
     /// Of the data, with what encryption adds to it.

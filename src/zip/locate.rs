@@ -7,7 +7,7 @@ use super::{Descriptor, Entry, FormatError, Local};
 use crate::io::{Cursor, Error, IoError};
 
 /// How far back the end record is looked for: its longest comment, and a signature or padding after that.
-const SEARCHED: u64 = 1 << 20;
+const MAX_END_SEARCH: u64 = 1 << 20;
 const END_SIZE: u64 = End::SIZE as u64;
 
 /// Where the central directory and the end records really are.
@@ -51,17 +51,18 @@ impl Directory {
     /// if its last header is that of the entry which comes right before it. A file that is only cut has none.
     pub(super) fn without_end(cursor: &mut Cursor) -> Result<Option<Directory>, IoError> {
         let size = cursor.input().size();
-        let Some(at) = cursor.rfind(size.saturating_sub(SEARCHED)..size, CentralHeader::SIGNATURE)? else {
+        let Some(at) = cursor.rfind(size.saturating_sub(MAX_END_SEARCH)..size, CentralHeader::SIGNATURE)?
+        else {
             return Ok(None);
         };
         let Some(last) = Entry::read(cursor, at..size, 0)? else { return Ok(None) };
         let end = at + last.len() as u64;
         let after = cursor.copy(end..size, End::SIZE)?;
-        let local = Local::read(cursor, last.room.start..at)?.filter(|local| local.name == last.raw_name());
+        let local = Local::read(cursor, last.extent.start..at)?.filter(|local| local.name == last.raw_name());
         let Some(local) = local.filter(|_| after.len() == End::SIZE && !after.starts_with(b"PK")) else {
             return Ok(None);
         };
-        let data_end = (last.room.start + local.len() as u64).saturating_add(last.compressed_size);
+        let data_end = (last.extent.start + local.len() as u64).saturating_add(last.compressed_size);
         let nearby = data_end..data_end.saturating_add(Descriptor::LOOKAHEAD as u64);
         let Some(start) = cursor.find(nearby, |bytes| bytes == CentralHeader::SIGNATURE)? else {
             return Ok(None);
@@ -83,7 +84,7 @@ impl Directory {
     /// With `may_be_split`, it also finds a directory that lies whole in the last part of a split archive.
     pub(super) fn search(cursor: &mut Cursor, may_be_split: bool) -> Result<Directory, Error<FormatError>> {
         let size = cursor.input().size();
-        let mut unsearched = size.saturating_sub(SEARCHED)..size;
+        let mut unsearched = size.saturating_sub(MAX_END_SEARCH)..size;
         let mut first_error = None;
         let mut best: Option<Directory> = None;
         while let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
@@ -177,7 +178,7 @@ fn true_shift(cursor: &mut Cursor, start: u64, shift: u64) -> Result<u64, IoErro
     let Some(first) = Entry::read(cursor, start..u64::MAX, 0)? else { return Ok(shift) };
     let mut is_local =
         |offset: u64| cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE);
-    let recorded = first.room.start;
+    let recorded = first.extent.start;
     Ok(if !is_local(recorded.saturating_add(shift))? && is_local(recorded)? { 0 } else { shift })
 }
 

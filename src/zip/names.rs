@@ -1,4 +1,5 @@
-//! What the bytes of a name mean. It is UTF-8 if the entry says so, and else in the archive's code page.
+//! What the bytes of a name mean. It is UTF-8 if the entry says so, and else in the archive's code page
+//! (APPNOTE appendix D).
 
 use std::borrow::Cow;
 
@@ -49,7 +50,7 @@ fn only_looks_like_utf8(entry: &Entry, charset: Charset) -> bool {
         && matches!(entry.raw_name().iter().max(), Some(0x80..0xe0))
 }
 
-/// The name with `/` between its parts, given the charset that `detect` found.
+/// The name with `/` between its parts (APPNOTE 4.4.17.1), given the charset that `detect` found.
 pub fn decode(entry: &Entry, charset: Option<Charset>) -> Cow<'_, [u8]> {
     convert(entry, charset.filter(|&charset| is_legacy(entry) || only_looks_like_utf8(entry, charset)))
 }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::extent;
 use super::records::{self, LocalHeader, SPLIT_MARKERS};
-use super::room;
 use super::scan::{LostEntry, Salvage};
 use super::{Charset, Directory, Entry, FormatError, Local, names};
 use crate::io::{Cursor, Error, IoError, Meter, ReadAt};
@@ -61,21 +61,21 @@ impl<'a> Archive<'a> {
         if input.disk_start(0).is_some() {
             for entry in &mut entries {
                 let disk_start = input.disk_start(entry.header.start_disk.into()).unwrap_or(u64::MAX);
-                entry.room.start = entry.room.start.saturating_add(disk_start);
+                entry.extent.start = entry.extent.start.saturating_add(disk_start);
             }
         }
-        if room::has_wrapped(&directory) {
-            room::unwrap_offsets(&mut entries, &directory, &mut cursor)?;
+        if extent::has_wrapped(&directory) {
+            extent::unwrap_offsets(&mut entries, &directory, &mut cursor)?;
         }
-        let mut overlap = room::assign(&mut entries, &directory);
+        let mut overlap = extent::assign(&mut entries, &directory);
         if overlap.is_some() && !is_for_listing {
-            room::drop_repeats(&mut entries);
-            overlap = room::assign(&mut entries, &directory);
+            extent::drop_repeats(&mut entries);
+            overlap = extent::assign(&mut entries, &directory);
         }
-        if room::has_wrapped(&directory) {
-            room::unwrap_sizes(&mut entries);
+        if extent::has_wrapped(&directory) {
+            extent::unwrap_sizes(&mut entries);
         }
-        // Entries cannot share data that is not there.
+        // An offset at which no local header starts means a damaged directory, not a zip bomb.
         let overlap = match overlap {
             Some(offset) => Some(match first_misplaced(&entries, &mut cursor)? {
                 Some(misplaced) => FormatError::MisplacedEntry(misplaced),
@@ -183,7 +183,8 @@ fn read_headers(directory: &Directory, cursor: &mut Cursor) -> Result<Vec<Entry>
 
 fn are_all_here(entries: &[Entry], cursor: &mut Cursor) -> Result<bool, IoError> {
     for entry in entries {
-        if Local::read(cursor, entry.room.start..u64::MAX)?.is_none_or(|local| local.name != entry.raw_name())
+        if Local::read(cursor, entry.extent.start..u64::MAX)?
+            .is_none_or(|local| local.name != entry.raw_name())
         {
             return Ok(false);
         }
@@ -194,18 +195,18 @@ fn are_all_here(entries: &[Entry], cursor: &mut Cursor) -> Result<bool, IoError>
 /// The first offset that the directory gives for an entry, and where no local header starts.
 fn first_misplaced(entries: &[Entry], cursor: &mut Cursor) -> Result<Option<u64>, IoError> {
     for entry in entries {
-        if records::read::<LocalHeader>(cursor, entry.room.start..u64::MAX)?.is_none() {
-            return Ok(Some(entry.room.start));
+        if records::read::<LocalHeader>(cursor, entry.extent.start..u64::MAX)?.is_none() {
+            return Ok(Some(entry.extent.start));
         }
     }
     Ok(None)
 }
 
 fn preamble(entries: &[Entry], directory: &Directory, cursor: &mut Cursor) -> Result<u64, IoError> {
-    let first_entry = entries.iter().map(|entry| entry.room.start).min().unwrap_or(u64::MAX);
+    let first_entry = entries.iter().map(|entry| entry.extent.start).min().unwrap_or(u64::MAX);
     let len = first_entry.min(directory.headers.start);
     // The marker of a split archive, and the number that Firefox puts before a directory
-    // that comes first, are true of that layout alone.
+    // that comes first, belong to the archive itself, so they are no preamble.
     let is_layout_mark = len == 4
         && (len < first_entry
             || SPLIT_MARKERS.contains(&cursor.copy(0..4, 4)?[..].try_into().unwrap_or_default()));

@@ -31,7 +31,7 @@ pub mod host {
     pub const COURSEWORK: u8 = 65;
 }
 
-/// Versions of the APPNOTE, times ten.
+/// Versions of the APPNOTE, times ten (APPNOTE 4.4.3.2).
 pub mod version {
     pub const STORED: u16 = 10;
     pub const DEFLATE: u16 = 20;

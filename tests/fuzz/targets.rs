@@ -125,8 +125,8 @@ fn unzip(_: usize, data: &[u8]) {
 /// What is salvaged lies within the file, in order and without overlap.
 fn salvage(_: usize, data: &[u8]) {
     let entries = Salvage::scan(&data).unwrap().entries;
-    assert!(entries.is_sorted_by(|first, second| first.room.end <= second.room.start));
-    assert!(entries.iter().all(|entry| entry.room.end <= data.len() as u64));
+    assert!(entries.is_sorted_by(|first, second| first.extent.end <= second.extent.start));
+    assert!(entries.iter().all(|entry| entry.extent.end <= data.len() as u64));
 }
 
 fn lz78_both_ways(options: usize, data: &[u8]) {

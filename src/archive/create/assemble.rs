@@ -214,7 +214,7 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
         if let (Some(old), Some(cursor)) = (origin.replaces, &mut self.cursor) {
             new.comment = old.comment().into();
             if self.settings.extra_fields == ExtraFields::All && self.settings.times == Times::Own {
-                let local = Local::read(cursor, old.room.clone())
+                let local = Local::read(cursor, old.extent.clone())
                     .map_err(|error| CreateError::of_old_entry(old.raw_name(), error))?;
                 new.local_extra =
                     local.map(|local| extra::outlasting_content(&local.extra)).unwrap_or_default();

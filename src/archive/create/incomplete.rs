@@ -52,7 +52,7 @@ impl IncompleteSet {
         let mut salvage = Salvage::scan(&self.parts)?;
         // An entry that cannot be decoded has no CRC to show that some of its data is another's.
         let broken = salvage.entries.extract_if(.., |entry| {
-            self.gaps.iter().any(|&gap| entry.room.start < gap && gap < entry.room.end)
+            self.gaps.iter().any(|&gap| entry.extent.start < gap && gap < entry.extent.end)
         });
         salvage.lost.extend(broken.map(|entry| LostEntry { name: entry.raw_name().into(), is_cut: false }));
         Ok(salvage)

@@ -113,7 +113,7 @@ fn usable(permissions: u32, kind: Kind) -> u32 {
 
 /// The older fields have the ids only in the local header.
 fn owner(archive: &Archive, entry: &Entry) -> Option<Owner> {
-    let local = || Local::read(&mut archive.cursor(), entry.room.clone()).ok()?;
+    let local = || Local::read(&mut archive.cursor(), entry.extent.clone()).ok()?;
     owner_in(entry.extra()).or_else(|| owner_in(&local()?.extra))
 }
 

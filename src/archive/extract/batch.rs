@@ -11,8 +11,8 @@ use crate::zip::{Entry, Kind};
 /// Enough small entries that handing out the job costs little beside doing it.
 const MAX_ENTRIES: usize = 32;
 const MAX_BYTES: u64 = 256 << 10;
-/// Bounds the memory of `Claims`. When it is full, the threads finish their jobs and it starts empty.
-const MAX_CLAIMS: usize = 1 << 18;
+/// Bounds the memory of `PathsInUse`. When it is full, the threads finish their jobs and it starts empty.
+const MAX_PATHS_IN_USE: usize = 1 << 18;
 
 /// The most content that the entry can give.
 pub fn max_size(entry: &Entry) -> u64 {
@@ -38,16 +38,16 @@ pub fn next_batch<'a, 'e>(entries: &mut &'a [&'e Entry]) -> Next<&'a [&'e Entry]
 
 /// The paths that entries now in progress may touch, as hashes. A collision only costs a wait.
 #[derive(Default)]
-pub struct Claims {
+pub struct PathsInUse {
     hasher: RandomState,
     files: HashSet<u64>,
     folders: HashSet<u64>,
 }
 
-impl Claims {
+impl PathsInUse {
     /// Returns false if the entry must wait until all before it are done.
-    pub fn claim(&mut self, path: &SafePath, kind: Kind) -> bool {
-        if self.files.len() + self.folders.len() > MAX_CLAIMS {
+    pub fn try_add(&mut self, path: &SafePath, kind: Kind) -> bool {
+        if self.files.len() + self.folders.len() > MAX_PATHS_IN_USE {
             return false;
         }
         let mut hasher = self.hasher.build_hasher();

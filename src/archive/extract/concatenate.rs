@@ -13,7 +13,7 @@ use crate::zip::{ContentReader, Entry, EntryError, Integrity};
 /// More would only use memory, since the writing is serial.
 const MAX_THREADS: usize = 4;
 /// An entry up to this size is decoded into memory. It would be over before several threads paid off.
-const IN_MEMORY: u64 = 4 << 20;
+const MAX_IN_MEMORY: u64 = 4 << 20;
 
 type Verdict = Result<Integrity, Error<EntryError>>;
 
@@ -45,7 +45,7 @@ impl Concatenation<'_> {
         out: &mut (impl Write + Send),
         mut report: impl FnMut(&'e Entry, Result<Integrity, EntryError>) + Send,
     ) -> Result<(), IoError> {
-        let mut settle = |(entry, verdict): (&'e Entry, Verdict)| {
+        let mut report_entry = |(entry, verdict): (&'e Entry, Verdict)| {
             match verdict {
                 Ok(integrity) => report(entry, Ok(integrity)),
                 Err(Error::Data(error)) => report(entry, Err(error)),
@@ -54,23 +54,23 @@ impl Concatenation<'_> {
             Ok(())
         };
         let mut readers = vec![self.readers.reader()];
-        for mut run in entries.chunk_by(|a, b| max_size(a).max(max_size(b)) <= IN_MEMORY) {
+        for mut run in entries.chunk_by(|a, b| max_size(a).max(max_size(b)) <= MAX_IN_MEMORY) {
             // A lone entry is streamed, unless it is encrypted and can be checked first.
             if let &[entry] = run
-                && (max_size(entry) > IN_MEMORY || !entry.is_encrypted())
+                && (max_size(entry) > MAX_IN_MEMORY || !entry.is_encrypted())
             {
                 let budget = ThreadBudget::writing(self.threads);
-                let verdict = self.framed(entry, out, |out| {
+                let verdict = self.with_heading(entry, out, |out| {
                     readers[0].read_with(&budget, entry, &mut self.text.writer(entry, out))
                 });
-                settle((entry, verdict))?;
+                report_entry((entry, verdict))?;
                 continue;
             }
             let take = |_: &mut ContentReader| Ok(next_batch(&mut run));
             let work = |reader: &mut ContentReader, batch: &[&'e Entry]| self.decode(reader, batch);
             let deliver = |Decoded { content, verdicts }| {
                 out.write_all(&content).map_err(IoError::Write)?;
-                verdicts.into_iter().try_for_each(&mut settle)
+                verdicts.into_iter().try_for_each(&mut report_entry)
             };
             let threads = self.threads.at_most(MAX_THREADS);
             pipeline::run(threads, &mut readers, || self.readers.reader(), take, work, deliver)?;
@@ -82,7 +82,7 @@ impl Concatenation<'_> {
         let mut content = Vec::with_capacity(batch.iter().map(|entry| entry.size as usize).sum());
         let mut decode = |entry| {
             let start = content.len();
-            let verdict = self.framed(entry, &mut content, |out| {
+            let verdict = self.with_heading(entry, &mut content, |out| {
                 reader.read(entry, &mut self.text.writer(entry, out), &mut ())
             });
             // What a wrong password gives is noise, not the start of the content.
@@ -95,7 +95,12 @@ impl Concatenation<'_> {
         Decoded { content, verdicts }
     }
 
-    fn framed<W: Write>(&self, entry: &Entry, out: &mut W, read: impl FnOnce(&mut W) -> Verdict) -> Verdict {
+    fn with_heading<W: Write>(
+        &self,
+        entry: &Entry,
+        out: &mut W,
+        read: impl FnOnce(&mut W) -> Verdict,
+    ) -> Verdict {
         let Some(heading) = (self.heading)(entry) else { return read(out) };
         out.write_all(heading.as_bytes()).map_err(IoError::Write)?;
         let verdict = read(out);

@@ -97,12 +97,12 @@ impl<'a> EntryWriter<'a> {
         let Context { readers, options, links, .. } = self.context;
         let attributes = Attributes::new(readers.archive, task.entry, Kind::Link, options);
         let (folder, name) = self.folders.parent_of(&task.path)?;
-        if !self.context.may_take(folder, name, existing)? {
+        if !self.context.may_use_name(folder, name, existing)? {
             return Ok(Extracted::Exists);
         }
 
         self.context.back_up(folder, name)?;
-        settle(write_link(folder, name, &self.content, existing, attributes.modified).map(|()| {
+        to_outcome(write_link(folder, name, &self.content, existing, attributes.modified).map(|()| {
             links.inspect(|links| links.note(folder, name));
             attributes.finish_link(folder, name).err()
         }))
@@ -122,11 +122,11 @@ impl<'a> EntryWriter<'a> {
             let written = write_new_file(folder, name, attributes.file_mode(), |file| {
                 file.write_all(&self.content).map(|()| owner_error = attributes.finish_file(file).err())
             });
-            if let written @ Extracted::Written(_) = settle(written.map(|()| owner_error))? {
+            if let written @ Extracted::Written(_) = to_outcome(written.map(|()| owner_error))? {
                 return Ok(written);
             }
         }
-        if !self.context.may_take(folder, name, existing)? {
+        if !self.context.may_use_name(folder, name, existing)? {
             return Ok(Extracted::Exists);
         }
         let mut output =
@@ -141,13 +141,13 @@ impl<'a> EntryWriter<'a> {
         }
         let owner_error = attributes.finish_file(output.file()).err();
         self.context.back_up(folder, name)?;
-        settle(output.commit().map(|()| owner_error))
+        to_outcome(output.commit().map(|()| owner_error))
     }
 }
 
 impl Context<'_> {
     /// Whether the name is free, or has something that may be replaced.
-    fn may_take(&self, folder: &Dir, name: &Path, existing: Existing) -> Result<bool, Problem> {
+    fn may_use_name(&self, folder: &Dir, name: &Path, existing: Existing) -> Result<bool, Problem> {
         let Ok(old) = folder.status(name) else { return Ok(true) };
         match old.kind {
             _ if existing == Existing::Keep => Ok(false),
@@ -169,7 +169,7 @@ impl Context<'_> {
             let backup = Path::new(&backup);
             // As in Info-ZIP, someone who replaces all files keeps only the latest backup.
             let renamed = match self.options.overwrite {
-                Overwrite::Always if self.may_take(folder, backup, Existing::Replace).is_ok() => {
+                Overwrite::Always if self.may_use_name(folder, backup, Existing::Replace).is_ok() => {
                     folder.rename(name, backup)
                 }
                 _ => folder.rename_if_absent(name, backup),
@@ -185,7 +185,7 @@ impl Context<'_> {
 }
 
 /// `written` holds the error of setting the owner, if there was one.
-fn settle(written: io::Result<Option<io::Error>>) -> Result<Extracted, Problem> {
+fn to_outcome(written: io::Result<Option<io::Error>>) -> Result<Extracted, Problem> {
     match written {
         Ok(owner_error) => Ok(Extracted::Written(owner_error.map(Caveat::Owner))),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(Extracted::Exists),

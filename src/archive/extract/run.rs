@@ -7,15 +7,15 @@ use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::attributes::folder_mode;
-use super::batch::{Claims, batch_len};
+use super::batch::{PathsInUse, batch_len};
 use super::destination::Destination;
 use super::entry_writer::{Context, EntryWriter};
 use super::links::Links;
 use super::options::{Options, Overwrite, Paths, Wanted};
 use super::outcome::{Caveat, Extracted, Problem};
+use super::preflight::Preflight;
 use super::readers::Readers;
 use super::safe_path::UnusableName;
-use super::survey::Survey;
 use super::task::{Planner, Task};
 use crate::io::Existing;
 use crate::parallel::pipeline::{self, Next};
@@ -39,7 +39,7 @@ pub enum Answer {
     ReplaceAll,
 }
 
-/// Hears of each entry in the archive's order.
+/// Is told of each entry, in the archive's order.
 pub trait Listener: Send {
     fn may_replace(&mut self, path: &[u8]) -> Answer;
 
@@ -71,7 +71,7 @@ impl<'a> Extraction<'a> {
         let Extraction { readers, destination, options } = *self;
         let is_serial = options.makes_backups
             || options.paths == Paths::WithParents
-            || Survey { archive: readers.archive, entries, destination, options }.meets_a_link();
+            || Preflight { archive: readers.archive, entries, destination, options }.crosses_a_link();
         let threads = options.threads.within_open_files(FILES_PER_THREAD);
         let (links, budget) = (is_serial.then(Links::default), &ThreadBudget::writing(threads));
         // The threads may use a quarter of the limit for this. The rest is for all else that is open.
@@ -97,9 +97,9 @@ impl<'a> Extraction<'a> {
         let mut planner = Planner::new(readers.archive, options, destination.max_name_len);
         let mut writers = Vec::new();
         while !entries.is_empty() {
-            let mut claims = Claims::default();
+            let mut in_use = PathsInUse::default();
             let take = |writer: &mut EntryWriter| {
-                Ok(self.next_batch(&mut entries, max_batch_len, &mut planner, &mut claims, writer))
+                Ok(self.next_batch(&mut entries, max_batch_len, &mut planner, &mut in_use, writer))
             };
             let deliver = |batch: Vec<Job<'a>>| batch.into_iter().try_for_each(|job| delivery.deliver(job));
             if pipeline::run(threads, &mut writers, || EntryWriter::new(context), take, work, deliver)
@@ -112,13 +112,13 @@ impl<'a> Extraction<'a> {
         delivery.finish_folders(threads);
     }
 
-    /// Ends the run of jobs before an entry that must wait for them.
+    /// Gives `Next::Last` before an entry whose path an earlier job may be using, so that the pipeline drains first.
     fn next_batch(
         &self,
         entries: &mut &[&'a Entry],
         max_len: usize,
         planner: &mut Planner<'a>,
-        claims: &mut Claims,
+        in_use: &mut PathsInUse,
         writer: &mut EntryWriter,
     ) -> Next<Vec<Job<'a>>> {
         let len = batch_len(entries).min(max_len);
@@ -128,7 +128,7 @@ impl<'a> Extraction<'a> {
                 Ok(None) => {}
                 Err(name) => batch.push(Job::Unusable(entry, name)),
                 Ok(Some(task)) if task.kind == Kind::Folder && self.options.wanted == Wanted::Newer => {}
-                Ok(Some(task)) if !claims.claim(&task.path, task.kind) => return Next::Last(batch),
+                Ok(Some(task)) if !in_use.try_add(&task.path, task.kind) => return Next::Last(batch),
                 // Made here, in order, so that a private folder is never first made as some file's parent.
                 Ok(Some(task)) if task.kind == Kind::Folder && folder_mode(entry) & PUBLIC != PUBLIC => {
                     let result = writer.place(&task, Existing::Keep);

@@ -69,7 +69,7 @@ fn has_certificates(stub: &[u8]) -> Option<bool> {
 pub fn has_seek_index(cursor: &mut Cursor, entry: &Entry, data_end: u64) -> Result<bool, IoError> {
     const SUFFIX: &[u8] = b".sozip.idx";
     // A descriptor, a local header and the entry's name come first.
-    let after = cursor.copy(data_end..entry.room.end, 128 + entry.raw_name().len())?;
+    let after = cursor.copy(data_end..entry.extent.end, 128 + entry.raw_name().len())?;
     Ok(contains(&after, SUFFIX))
 }
 

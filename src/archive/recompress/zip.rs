@@ -72,9 +72,9 @@ pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) ->
 /// The entries in the order of the file.
 fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)> {
     let mut entries: Vec<&Entry> = archive.entries.iter().collect();
-    entries.sort_by_key(|entry| entry.room.start);
+    entries.sort_by_key(|entry| entry.extent.start);
     // A folder may be listed twice.
-    entries.dedup_by_key(|entry| entry.room.start);
+    entries.dedup_by_key(|entry| entry.extent.start);
     let (mut cursor, mut alignments) = (Cursor::new(archive.input()), Alignments::default());
     let mut content = Content::new(Cursor::new(archive.input()));
     let mut parts = Vec::with_capacity(entries.len());
@@ -85,7 +85,7 @@ fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)
         }
         if is_stored(entry) && !data.is_empty() {
             alignments
-                .add(&Local::read(&mut cursor, entry.room.clone())?.ok_or(Problem::Layout)?, data.start);
+                .add(&Local::read(&mut cursor, entry.extent.clone())?.ok_or(Problem::Layout)?, data.start);
         }
         let is_deflated = entry.method() == Method::DEFLATE && !entry.is_encrypted() && entry.size > 0;
         // The reader allows for a recorded size that is a little wrong. Such an entry is copied, but one that is
@@ -123,7 +123,7 @@ struct Records<'a> {
 
 impl Framing<&Entry> for Records<'_> {
     fn begin(&mut self, part: &Part<&Entry>, draft: &mut Draft) -> Result<(), IoError> {
-        let start = part.frame.room.start;
+        let start = part.frame.extent.start;
         draft.copy(&mut self.original, self.copied..start)?;
         self.header = self.original.copy(start..part.data.start, usize::MAX)?;
         if is_stored(part.frame)
@@ -140,8 +140,8 @@ impl Framing<&Entry> for Records<'_> {
         let (entry, old_len) = (part.frame, part.old_len());
         let offset = draft.len() - new_len - self.header.len() as u64;
         let savings =
-            Savings { compressed_size: old_len - new_len, offset: entry.room.start.wrapping_sub(offset) };
-        self.moved.push((entry.room.start, savings));
+            Savings { compressed_size: old_len - new_len, offset: entry.extent.start.wrapping_sub(offset) };
+        self.moved.push((entry.extent.start, savings));
         self.copied = part.data.end;
         if new_len == old_len {
             return Ok(());
@@ -151,7 +151,7 @@ impl Framing<&Entry> for Records<'_> {
         let local_flags = Local::parse(&self.header).map_or(0, |local| local.header.flags);
         if (entry.header.flags | local_flags) & flag::HAS_DESCRIPTOR != 0
             && let Some(descriptor) =
-                Descriptor::read(&mut self.original, self.copied..entry.room.end, old_len)?
+                Descriptor::read(&mut self.original, self.copied..entry.extent.end, old_len)?
             && descriptor.compressed_size == old_len
         {
             let mut bytes = Vec::new();
@@ -172,7 +172,7 @@ impl Records<'_> {
         while let Some(entry) =
             Entry::read(&mut self.original, self.copied..directory.headers.end, directory.shift)?
         {
-            let index = self.moved.binary_search_by_key(&entry.room.start, |&(offset, _)| offset);
+            let index = self.moved.binary_search_by_key(&entry.extent.start, |&(offset, _)| offset);
             let (_, savings) = self.moved[index.map_err(|_| Problem::Layout)?];
             let mut bytes = self.original.copy(self.copied..u64::MAX, entry.len())?;
             patch_central(&mut bytes, savings);

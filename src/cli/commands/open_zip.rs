@@ -178,9 +178,17 @@ pub fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
 
 fn describe(name: &Path, error: &FormatError, bytes: &[u8]) -> String {
     match error {
-        _ if is_split(error, bytes) => "this is one part of a split archive; put all the parts in one folder, with their own names, and name the .zip".into(),
+        _ if is_split(error, bytes) => {
+            "this is one part of a split archive; put all the parts in one folder, \
+            with their own names, and name the .zip"
+                .into()
+        }
         FormatError::NoEnd if bytes.starts_with(&LocalHeader::SIGNATURE) => {
-            format!("this zip is cut short, as when a download stops early; get it again, or save its whole entries with `zipkit zip -FF {} --out fixed.zip`", shown(name))
+            format!(
+                "this zip is cut short, as when a download stops early; get it again, \
+                 or save its whole entries with `zipkit zip -FF {} --out fixed.zip`",
+                shown(name)
+            )
         }
         FormatError::NoEnd => match identify(bytes) {
             Some((what, advice)) => format!("this is {what}, not a zip; {advice}"),

@@ -39,7 +39,8 @@ pub fn figure(code: &Code) -> String {
         ));
         let _ = write!(
             svg,
-            "<rect{class} x=\"{x}\" y=\"{}\" width=\"{step}\" height=\"{height}\" data-bits=\"{word}\" data-says=\"{says}\"/>",
+            "<rect{class} x=\"{x}\" y=\"{}\" width=\"{step}\" height=\"{height}\" \
+             data-bits=\"{word}\" data-says=\"{says}\"/>",
             floor - height
         );
     }

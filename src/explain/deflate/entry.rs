@@ -3,14 +3,14 @@
 use std::io::Write;
 
 use super::Stop;
-use super::narrator::Narrator;
-use super::run::{Outcome, Style, narrate, stop, written};
+use super::run::{Outcome, Style, stop, trace, written};
+use super::tracer::Tracer;
 use crate::explain::printable;
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
 use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::EntryError;
-use crate::zip::scan::{Member, Scanner, Shape};
+use crate::zip::scan::{LocalEntry, RegionKind, Scanner};
 
 /// How many names a message offers.
 const NAMES_OFFERED: usize = 5;
@@ -35,7 +35,7 @@ pub enum NoStream {
 pub struct Chosen<'a> {
     input: &'a dyn ReadAt,
     scanner: Scanner<'a>,
-    member: Member,
+    local_entry: LocalEntry,
 }
 
 impl<'a> Chosen<'a> {
@@ -44,22 +44,22 @@ impl<'a> Chosen<'a> {
         let (mut scanner, mut found) = (Scanner::new(input)?, Vec::new());
         let enough = if name.is_some() { 1 } else { NAMES_OFFERED + 1 };
         while found.len() < enough
-            && let Some(piece) = scanner.next()?
+            && let Some(region) = scanner.next()?
         {
-            let Shape::Local(member) = piece.shape else { continue };
-            let has_stream = matches!(member.local.header.dialect(), Ok(Some(_)));
-            if name.map_or(has_stream, |name| name == &*member.name || name == member.local.name) {
-                found.push(member);
+            let RegionKind::Local(local_entry) = region.kind else { continue };
+            let has_stream = matches!(local_entry.local.header.dialect(), Ok(Some(_)));
+            if name.map_or(has_stream, |name| name == &*local_entry.name || name == local_entry.local.name) {
+                found.push(local_entry);
             }
         }
-        let shown = |member: &Member| printable(&member.name).into_owned();
+        let shown = |local_entry: &LocalEntry| printable(&local_entry.name).into_owned();
         let why = match &found[..] {
             [] => name.map_or(NoStream::NoneDeflated, |name| NoStream::NoSuchEntry(printable(name).into())),
-            [member] => match member.local.header.dialect() {
-                Ok(Some(_)) => return Ok(Chosen { input, scanner, member: found.remove(0) }),
-                Ok(None) => NoStream::Stored(shown(member)),
-                Err(EntryError::Method(method)) => NoStream::OtherMethod(shown(member), method.name()),
-                Err(_) => NoStream::Encrypted(shown(member)),
+            [local_entry] => match local_entry.local.header.dialect() {
+                Ok(Some(_)) => return Ok(Chosen { input, scanner, local_entry: found.remove(0) }),
+                Ok(None) => NoStream::Stored(shown(local_entry)),
+                Err(EntryError::Method(method)) => NoStream::OtherMethod(shown(local_entry), method.name()),
+                Err(_) => NoStream::Encrypted(shown(local_entry)),
             },
             several => {
                 let names: Vec<_> = several.iter().take(NAMES_OFFERED).map(shown).collect();
@@ -70,22 +70,22 @@ impl<'a> Chosen<'a> {
     }
 
     pub fn explain(self, style: Style, out: impl Write) -> Outcome<()> {
-        narrate(style, out, |narrator| self.read(narrator))
+        trace(style, out, |tracer| self.read(tracer))
     }
 
-    fn read(mut self, narrator: &mut Narrator) -> Outcome<()> {
-        let Member { local, listed, name, data } = &self.member;
+    fn read(mut self, tracer: &mut Tracer) -> Outcome<()> {
+        let LocalEntry { local, listed, name, data } = &self.local_entry;
         if let Ok(Some(dialect)) = local.header.dialect() {
-            narrator.dialect = dialect;
+            tracer.dialect = dialect;
         }
-        written(narrator.section("zip records"))?;
-        written(narrator.bytes(
+        written(tracer.section("zip records"))?;
+        written(tracer.bytes(
             "zip",
             data.range.start,
             Value::Text(name),
             "all that comes before this entry's data",
         ))?;
-        let measured = self.scanner.data_reader.measure(&local.header, data, narrator);
+        let measured = self.scanner.data_reader.measure(&local.header, data, tracer);
         self.input.check_whole().map_err(IoError::Read)?;
         let mut rest = Cursor::new(self.input);
         let hint = wrapper_hint(&rest.copy(data.range.clone(), 2)?);
@@ -95,9 +95,9 @@ impl<'a> Chosen<'a> {
             Err(Error::Data(error)) => {
                 let error = match error {
                     EntryError::Deflate(error) => Stop::from(error),
-                    other => Stop { bit: narrator.bit, message: other.to_string(), hint: None },
+                    other => Stop { bit: tracer.bit, message: other.to_string(), hint: None },
                 };
-                return stop(narrator, &mut rest, Stop { hint: hint.or(error.hint), ..error });
+                return stop(tracer, &mut rest, Stop { hint: hint.or(error.hint), ..error });
             }
             Err(Error::Io(error)) => return Err(error.into()),
         };
@@ -105,16 +105,16 @@ impl<'a> Chosen<'a> {
         let claims = listed.as_ref().map(Claims::of_central).or(Claims::of_local(local)).or(described);
         for finding in claims.into_iter().flat_map(|claims| claims.against(measurement)) {
             if finding.severity == Severity::Problem {
-                let (byte, message) = (narrator.bit / 8, finding.message);
+                let (byte, message) = (tracer.bit / 8, finding.message);
                 let message =
                     format!("at byte {byte}, where the stream ends: in the zip's records, {message}");
-                return stop(narrator, &mut rest, Stop { bit: narrator.bit, message, hint: None });
+                return stop(tracer, &mut rest, Stop { bit: tracer.bit, message, hint: None });
             }
-            written(narrator.note(&format!("{}: {}", finding.field, finding.message)))?;
+            written(tracer.note(&format!("{}: {}", finding.field, finding.message)))?;
         }
-        let size = self.input.size() - narrator.bit / 8;
-        written(narrator.section("zip records"))?;
-        written(narrator.bytes(
+        let size = self.input.size() - tracer.bit / 8;
+        written(tracer.section("zip records"))?;
+        written(tracer.bytes(
             "zip",
             size,
             Value::Number(size),

@@ -27,7 +27,7 @@ struct Symbol {
 }
 
 #[derive(Default)]
-struct Shown {
+struct ShownBlock {
     block: Block,
     charts: String,
     symbols: Vec<Symbol>,
@@ -38,7 +38,7 @@ pub struct Page<W> {
     out: W,
     title: String,
     content: Vec<u8>,
-    blocks: Vec<Shown>,
+    blocks: Vec<ShownBlock>,
     fixed_charts: String,
     notes: Vec<String>,
     is_cut: bool,
@@ -48,7 +48,7 @@ impl<W: Write> View for Page<W> {
     fn show(&mut self, item: Item) -> io::Result<()> {
         match item {
             Item::Block(_) if self.is_full() || self.blocks.len() == MAX_BLOCKS => self.is_cut = true,
-            Item::Block(&block) => self.blocks.push(Shown { block, ..Shown::default() }),
+            Item::Block(&block) => self.blocks.push(ShownBlock { block, ..ShownBlock::default() }),
             Item::Span(span) if !span.content().is_empty() => self.symbol(&span),
             Item::Code(code) if code.is_fixed => self.fixed_charts += &chart::figure(&code),
             Item::Code(code) if !self.is_cut && code.alphabet != Alphabet::Precode => {
@@ -158,7 +158,7 @@ fn write_legend(out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "Click a match to go to its source.</span></p>\n</header>")
 }
 
-fn write_block(out: &mut impl Write, shown: &Shown, charts: &str, glyphs: &Glyphs) -> io::Result<()> {
+fn write_block(out: &mut impl Write, shown: &ShownBlock, charts: &str, glyphs: &Glyphs) -> io::Result<()> {
     let Block { number, bit, totals, .. } = shown.block;
     write!(out, "<section>\n<h2>Block {number}: {}", shown.block.kind_name())?;
     write!(out, " <small>from bit {bit}: {}</small></h2>\n{charts}\n<pre>", totals.describe())?;

@@ -11,7 +11,7 @@ pub trait View {
 }
 
 pub enum Item<'a> {
-    /// A stretch of the file outside the blocks starts at this bit.
+    /// A part of the file outside the blocks starts at this bit.
     Section(u64, &'a str),
     /// A block starts.
     Block(&'a Block),
@@ -51,7 +51,7 @@ impl Block {
     }
 }
 
-/// Where bits went. Stored bytes count as literals, and the end-of-block code as header.
+/// How many bits each kind of symbol took. Stored bytes count as literals, and the end-of-block code as header.
 #[derive(Clone, Copy, Default)]
 pub struct Totals {
     pub header_bits: u64,
@@ -224,7 +224,7 @@ pub struct Code<'a> {
     pub alphabet: Alphabet,
     pub lengths: &'a [u8],
     pub dialect: Dialect,
-    /// The RFC's own, which is shown for the first fixed block only.
+    /// Whether it is a fixed code (RFC 1951 §3.2.6). Those are shown for the first fixed block only.
     pub is_fixed: bool,
 }
 

@@ -17,7 +17,9 @@ impl<W: Write> View for Lines<W> {
     fn show(&mut self, item: Item) -> io::Result<()> {
         let object = match item {
             Item::BlockEnd(block) => {
-                let start = json!({"type": "summary", "number": block.number, "kind": block.kind_name(), "bit": block.bit});
+                let start = json!({
+                    "type": "summary", "number": block.number, "kind": block.kind_name(), "bit": block.bit,
+                });
                 joined(start, counts(block.totals))
             }
             Item::Note(bit, message) => json!({"type": "note", "bit": bit, "message": message}),
@@ -67,11 +69,15 @@ fn of_span(span: &Span) -> Object {
             json!({"name": name, "value": value.to_json(), "meaning": meaning})
         }
         Role::Lengths { run, length, first: (alphabet, first), .. } => {
-            json!({"symbol": run.symbol, "alphabet": alphabet.to_string(), "first": first, "count": run.value, "length": length})
+            json!({
+                "symbol": run.symbol, "alphabet": alphabet.to_string(),
+                "first": first, "count": run.value, "length": length,
+            })
         }
         Role::Literal(_, text) => json!({"symbol": text[0]}),
         Role::Match { length, distance, .. } => json!({
-            "length": length.value, "distance": distance.value, "length_symbol": length.symbol, "distance_symbol": distance.symbol,
+            "length": length.value, "distance": distance.value,
+            "length_symbol": length.symbol, "distance_symbol": distance.symbol,
         }),
         Role::Stored(_) | Role::EndOfBlock(_) => Object::Null,
     };

@@ -1,16 +1,16 @@
 //! `deflatesplain`: every bit of a DEFLATE stream, bare or inside gzip, zlib or a zip.
 
 mod chart;
+mod container;
 mod entry;
 mod glyphs;
 mod html;
 mod item;
 mod json;
-mod narrator;
 mod run;
 mod stop;
 mod text;
-mod wrapper;
+mod tracer;
 
 pub use entry::Chosen;
 pub use item::Detail;

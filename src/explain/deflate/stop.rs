@@ -50,7 +50,8 @@ fn hint(kind: ErrorKind) -> &'static str {
             "in stream order, BTYPE is 00 for stored, 10 for fixed and 01 for dynamic; bits fill a byte from its lowest"
         }
         StoredLength { .. } => {
-            "LEN and NLEN start at a byte boundary, lowest byte first; if no stored block was meant, check the order of the bits"
+            "LEN and NLEN start at a byte boundary, lowest byte first; \
+             if no stored block was meant, check the order of the bits"
         }
         TooManyCodes { .. } => {
             "HLIT is the count less 257 and HDIST the count less 1, each written lowest bit first"

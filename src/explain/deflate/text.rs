@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::item::*;
 use crate::explain::value::{counted, escaped};
-use crate::explain::{Ink, Palette};
+use crate::explain::{Highlight, Palette};
 
 /// The width of the two columns of offsets, which lines without an offset leave blank.
 const MARGIN: usize = 19;
@@ -19,24 +19,24 @@ impl<W: Write> Listing<W> {
     pub fn start(mut out: W, palette: Palette) -> io::Result<Self> {
         let columns =
             format!("{:>9} {:>9}  {:<28} {:<8} meaning", "bit", "byte.bit", "bits in stream order", "what");
-        writeln!(out, "{}", palette.paint(Ink::Faint, columns))?;
+        writeln!(out, "{}", palette.paint(Highlight::Faint, columns))?;
         Ok(Listing { out, palette })
     }
 
     fn heading(&mut self, title: &str) -> io::Result<()> {
-        writeln!(self.out, "\n{}", self.palette.paint(Ink::Heading, title))
+        writeln!(self.out, "\n{}", self.palette.paint(Highlight::Heading, title))
     }
 
     fn row(&mut self, bit: u64, pattern: &str, name: &str, meaning: &str) -> io::Result<()> {
-        let place = self.palette.paint(Ink::Faint, format!("{bit:>9} {:>7}.{}", bit / 8, bit % 8));
-        write!(self.out, "{place}  {:<28} {name:<8} {meaning}", self.palette.paint(Ink::Value, pattern))
+        let place = self.palette.paint(Highlight::Faint, format!("{bit:>9} {:>7}.{}", bit / 8, bit % 8));
+        write!(self.out, "{place}  {:<28} {name:<8} {meaning}", self.palette.paint(Highlight::Value, pattern))
     }
 
     fn span(&mut self, span: &Span) -> io::Result<()> {
         self.row(span.bit, &span.pattern().unwrap_or_default(), span.name(), &span.meaning())?;
         match span.content() {
             [] => writeln!(self.out),
-            text => writeln!(self.out, "  \"{}\"", self.palette.paint(Ink::Content, escaped(text))),
+            text => writeln!(self.out, "  \"{}\"", self.palette.paint(Highlight::Content, escaped(text))),
         }
     }
 
@@ -44,7 +44,7 @@ impl<W: Write> Listing<W> {
         let words: Vec<_> = code.words().collect();
         let title = format!("the {}{} code", if code.is_fixed { "fixed " } else { "" }, code.alphabet);
         let count = counted(words.len() as u64, "symbol");
-        writeln!(self.out, "{:MARGIN$}  {}: {count}", "", self.palette.paint(Ink::Heading, title))?;
+        writeln!(self.out, "{:MARGIN$}  {}: {count}", "", self.palette.paint(Highlight::Heading, title))?;
         // The fixed codes are a few ranges of consecutive numbers.
         for group in words.chunk_by(|(_, a), (_, b)| code.is_fixed && a.len() == b.len()) {
             let (pattern, meaning) = match group {
@@ -58,7 +58,7 @@ impl<W: Write> Listing<W> {
                 self.out,
                 "{:MARGIN$}    {:<26} {length:<8} {meaning}",
                 "",
-                self.palette.paint(Ink::Value, pattern)
+                self.palette.paint(Highlight::Value, pattern)
             )?;
         }
         Ok(())
@@ -74,10 +74,10 @@ impl<W: Write> View for Listing<W> {
             Item::Code(code) => self.code(&code),
             Item::BlockEnd(block) => {
                 let line = format!("block {}: {}", block.number, block.totals.describe());
-                writeln!(self.out, "{:MARGIN$}  {}", "", self.palette.paint(Ink::Faint, line))
+                writeln!(self.out, "{:MARGIN$}  {}", "", self.palette.paint(Highlight::Faint, line))
             }
             Item::Note(_, message) => {
-                writeln!(self.out, "{:>MARGIN$}  {message}", self.palette.paint(Ink::Note, "note"))
+                writeln!(self.out, "{:>MARGIN$}  {message}", self.palette.paint(Highlight::Note, "note"))
             }
             Item::Problem(problem) => {
                 if problem.unread.width > 0 {
@@ -91,7 +91,8 @@ impl<W: Write> View for Listing<W> {
                 write_problem(&mut self.out, self.palette, &problem)
             }
             Item::Total { blocks, totals, other_bits } => {
-                let (title, blocks) = (self.palette.paint(Ink::Heading, "total"), counted(blocks, "block"));
+                let (title, blocks) =
+                    (self.palette.paint(Highlight::Heading, "total"), counted(blocks, "block"));
                 writeln!(self.out, "\n{title}: {blocks}, {}", totals.describe())?;
                 write_file_size(&mut self.out, totals, other_bits)
             }
@@ -100,8 +101,8 @@ impl<W: Write> View for Listing<W> {
 }
 
 fn write_problem(out: &mut impl Write, palette: Palette, problem: &Problem) -> io::Result<()> {
-    writeln!(out, "\n{}: {}", palette.paint(Ink::Problem, "problem"), problem.message)?;
-    problem.hint.map_or(Ok(()), |hint| writeln!(out, "{}: {hint}", palette.paint(Ink::Note, "hint")))
+    writeln!(out, "\n{}: {}", palette.paint(Highlight::Problem, "problem"), problem.message)?;
+    problem.hint.map_or(Ok(()), |hint| writeln!(out, "{}: {hint}", palette.paint(Highlight::Note, "hint")))
 }
 
 fn write_file_size(out: &mut impl Write, totals: Totals, other_bits: u64) -> io::Result<()> {
@@ -117,14 +118,15 @@ pub struct Summary<W> {
 impl<W: Write> Summary<W> {
     pub fn start(mut out: W, palette: Palette) -> io::Result<Self> {
         let titles = ["at bit", "header bits", "literal bits", "match bits", "literals", "matches", "bytes"];
-        writeln!(out, "{}", palette.paint(Ink::Faint, Self::row("block", "type", titles, "ratio")))?;
+        writeln!(out, "{}", palette.paint(Highlight::Faint, Self::row("block", "type", titles, "ratio")))?;
         Ok(Summary { out, palette })
     }
 
     fn row(block: &str, kind: &str, numbers: [impl Display; 7], ratio: &str) -> String {
         let [bit, header, literal, matched, literals, matches, bytes] = numbers;
         format!(
-            "{block:>6}  {kind:<7} {bit:>11} {header:>12} {literal:>13} {matched:>11} {literals:>10} {matches:>9} {bytes:>11} {ratio:>7}"
+            "{block:>6}  {kind:<7} {bit:>11} {header:>12} {literal:>13} {matched:>11} \
+             {literals:>10} {matches:>9} {bytes:>11} {ratio:>7}"
         )
     }
 
@@ -146,7 +148,7 @@ impl<W: Write> View for Summary<W> {
                 block.totals,
             ),
             Item::Note(_, message) => {
-                writeln!(self.out, "{}: {message}", self.palette.paint(Ink::Note, "note"))
+                writeln!(self.out, "{}: {message}", self.palette.paint(Highlight::Note, "note"))
             }
             Item::Problem(problem) => write_problem(&mut self.out, self.palette, &problem),
             Item::Total { totals, other_bits, .. } => {

@@ -1,4 +1,4 @@
-//! Holding what each record claims against the data, and against the records before it.
+//! Comparing what an entry's headers say with its data, and with each other.
 
 use std::fmt::Display;
 
@@ -16,7 +16,7 @@ pub enum Severity {
 }
 
 pub struct Finding {
-    /// The field that it is about, or none for the place where the record ends.
+    /// The field that it is about, or "" for the place where the record ends.
     pub field: &'static str,
     pub severity: Severity,
     pub message: String,
@@ -32,16 +32,16 @@ impl Finding {
     }
 }
 
-/// A problem unless `found` is what `witness` calls for.
+/// A problem unless `found` is `expected`. `reason` says why that value is expected.
 pub fn expect<T: PartialEq + Display>(
     field: &'static str,
     expected: T,
     found: T,
-    witness: &str,
+    reason: &str,
 ) -> Option<Finding> {
     (expected != found).then(|| {
         let label = if field == "this_disk" { "number of this disk".into() } else { field.replace('_', " ") };
-        Finding::problem(field, format!("expected the {label} to be {expected} ({witness}), found {found}"))
+        Finding::problem(field, format!("expected the {label} to be {expected} ({reason}), found {found}"))
     })
 }
 
@@ -113,12 +113,12 @@ pub fn disagreements(entry: &Entry, local: &Local) -> impl Iterator<Item = Findi
             || format!("the headers disagree on the {label}: {central} here, {local} in the local header");
         (local != central).then(|| Finding::problem(field, message()))
     };
-    let (ours, theirs) = (entry.header, local.header);
+    let (central, local_header) = (entry.header, local.header);
     let number = |number: u16| Value::Number(number.into());
     let word = |word: u16| Value::Hex(word.into(), 2);
     let sums = Claims::of_local(local).map(|claims| {
         [
-            differs("crc32", crc(claims.crc32), crc(ours.crc32)),
+            differs("crc32", crc(claims.crc32), crc(central.crc32)),
             differs(
                 "compressed_size",
                 Value::Number(claims.compressed_size),
@@ -128,19 +128,19 @@ pub fn disagreements(entry: &Entry, local: &Local) -> impl Iterator<Item = Findi
         ]
     });
     let problems = [
-        differs("method", number(theirs.method), number(ours.method)),
+        differs("method", number(local_header.method), number(central.method)),
         differs("name", Value::Text(&local.name), Value::Text(entry.raw_name())),
     ];
-    let flags = differs("flags", word(theirs.flags), word(ours.flags));
+    let flags = differs("flags", word(local_header.flags), word(central.flags));
     let changes_reading =
-        (ours.flags ^ theirs.flags) & (flag::ENCRYPTED | flag::HAS_DESCRIPTOR | flag::UTF8) != 0;
-    let (grave_flags, mild_flags) = if changes_reading { (flags, None) } else { (None, flags) };
+        (central.flags ^ local_header.flags) & (flag::ENCRYPTED | flag::HAS_DESCRIPTOR | flag::UTF8) != 0;
+    let (flags_problem, flags_note) = if changes_reading { (flags, None) } else { (None, flags) };
     let notes = [
-        differs("version_needed", number(theirs.version_needed), number(ours.version_needed)),
-        mild_flags,
-        differs("time", word(theirs.time), word(ours.time)),
-        differs("date", word(theirs.date), word(ours.date)),
+        differs("version_needed", number(local_header.version_needed), number(central.version_needed)),
+        flags_note,
+        differs("time", word(local_header.time), word(central.time)),
+        differs("date", word(local_header.date), word(central.date)),
     ];
     let notes = notes.into_iter().flatten().map(|finding| Finding { severity: Severity::Note, ..finding });
-    problems.into_iter().chain([grave_flags]).chain(sums.into_iter().flatten()).flatten().chain(notes)
+    problems.into_iter().chain([flags_problem]).chain(sums.into_iter().flatten()).flatten().chain(notes)
 }

@@ -1,10 +1,10 @@
-//! What is said of an entry's data.
+//! The line that describes an entry's data.
 
 use crate::explain::value::counted;
 use crate::zip::scan::Measurement;
 use crate::zip::{Coding, EntryError, Local};
 
-/// What the data shows, or else what is wrong with it.
+/// The true sizes and CRC of the data, or else what is wrong with it.
 pub type Measured = Result<Measurement, EntryError>;
 
 pub fn meaning(local: &Local, measured: &Measured, is_cut: bool) -> String {

@@ -1,20 +1,19 @@
-//! The insides of the common extra fields.
+//! The parts of the common extra fields (APPNOTE 4.5 and 4.6).
 
 use std::io::{self, Write};
 
 use super::checks::Finding;
-use super::sheet::Sheet;
+use super::printer::Printer;
 use crate::explain::value::{Value, counted, flag_names, little_endian, utc};
 use crate::zip::Method;
 use crate::zip::crypto::AesField;
-use crate::zip::extra::{self, NTFS, OLD_UNIX, PADDING, TIMESTAMP, UNICODE_PATH, ZIP64};
+use crate::zip::extra::{
+    self, NTFS, OLD_OWNER, OLD_UNIX, OWNER, PADDING, PKWARE_UNIX, TIMESTAMP, UNICODE_COMMENT, UNICODE_PATH,
+    ZIP64,
+};
 use crate::zip::records::{COUNT_IN_ZIP64, CentralHeader, IN_ZIP64, LocalHeader};
 use crate::zip::time::DosTime;
 
-const PKWARE_UNIX: u16 = 0x000d;
-const UNICODE_COMMENT: u16 = 0x6375;
-const SHORT_OWNER: u16 = 0x7855;
-const OWNER: u16 = 0x7875;
 const AES: u16 = AesField::ID;
 
 fn title(id: u16) -> &'static str {
@@ -28,7 +27,7 @@ fn title(id: u16) -> &'static str {
         OLD_UNIX => "Unix times and owner (old Info-ZIP)",
         UNICODE_COMMENT => "Unicode comment",
         UNICODE_PATH => "Unicode path",
-        SHORT_OWNER | OWNER => "Unix owner",
+        OLD_OWNER | OWNER => "Unix owner",
         AES => "AES encryption (WinZip)",
         0xa220 => "room to grow (Office)",
         0xcafe => "marks a Java archive",
@@ -38,57 +37,57 @@ fn title(id: u16) -> &'static str {
 }
 
 /// What the header says about how to read its extra fields.
-pub struct Owner {
+pub struct HeaderContext {
     /// The Zip64 field holds only the values that the header leaves to it: their names and sizes.
     widened: Vec<(&'static str, usize)>,
     year: u16,
 }
 
-impl Owner {
-    pub fn local(header: &LocalHeader) -> Owner {
+impl HeaderContext {
+    pub fn local(header: &LocalHeader) -> HeaderContext {
         let sizes =
             [("zip64_uncompressed", header.uncompressed_size), ("zip64_compressed", header.compressed_size)];
         let widened =
             sizes.into_iter().filter(|&(_, size)| size == IN_ZIP64).map(|(name, _)| (name, 8)).collect();
-        Owner { widened, year: DosTime { date: header.date, time: header.time }.parts()[0] }
+        HeaderContext { widened, year: DosTime { date: header.date, time: header.time }.parts()[0] }
     }
 
-    pub fn central(header: &CentralHeader) -> Owner {
-        let mut owner = Owner::local(&header.local());
-        owner.widened.extend((header.local_header_offset == IN_ZIP64).then_some(("zip64_offset", 8)));
-        owner.widened.extend((header.start_disk == COUNT_IN_ZIP64).then_some(("zip64_disk", 4)));
-        owner
+    pub fn central(header: &CentralHeader) -> HeaderContext {
+        let mut context = HeaderContext::local(&header.local());
+        context.widened.extend((header.local_header_offset == IN_ZIP64).then_some(("zip64_offset", 8)));
+        context.widened.extend((header.start_disk == COUNT_IN_ZIP64).then_some(("zip64_disk", 4)));
+        context
     }
 }
 
-pub fn explain(sheet: &mut Sheet<impl Write>, bytes: &[u8], owner: &Owner) -> io::Result<()> {
+pub fn explain(printer: &mut Printer<impl Write>, bytes: &[u8], context: &HeaderContext) -> io::Result<()> {
     let mut rest = bytes;
     for (id, data) in extra::fields(bytes) {
-        sheet.field("extra_id", 2, Value::Hex(id.into(), 2), title(id))?;
-        sheet.field("extra_size", 2, Value::Number(data.len() as u64), "")?;
-        let mut inside = Inside { sheet, rest: data, owner };
-        inside.explain(id)?;
-        inside.skip_rest()?;
+        printer.field("extra_id", 2, Value::Hex(id.into(), 2), title(id))?;
+        printer.field("extra_size", 2, Value::Number(data.len() as u64), "")?;
+        let mut field = FieldData { printer, rest: data, context };
+        field.explain(id)?;
+        field.skip_rest()?;
         rest = &rest[4 + data.len()..];
     }
     if rest.iter().any(|&byte| byte != 0) {
         let message = format!("expected a whole extra field, found {}", counted(rest.len() as u64, "byte"));
-        sheet.findings.push(Finding::note("extra_rest", message));
+        printer.findings.push(Finding::note("extra_rest", message));
     }
-    sheet.opaque("extra_rest", rest, "too short for an extra field")
+    printer.opaque("extra_rest", rest, "too short for an extra field")
 }
 
 /// One extra field's data. Parts that it is too short for are left out, as central headers do on purpose.
-struct Inside<'a, W> {
-    sheet: &'a mut Sheet<W>,
+struct FieldData<'a, W> {
+    printer: &'a mut Printer<W>,
     rest: &'a [u8],
-    owner: &'a Owner,
+    context: &'a HeaderContext,
 }
 
-impl<W: Write> Inside<'_, W> {
+impl<W: Write> FieldData<'_, W> {
     fn explain(&mut self, id: u16) -> io::Result<()> {
         match id {
-            ZIP64 => self.owner.widened.iter().try_for_each(|&(name, size)| self.number(name, size)),
+            ZIP64 => self.context.widened.iter().try_for_each(|&(name, size)| self.number(name, size)),
             NTFS => self.ntfs(),
             TIMESTAMP => {
                 let names = ["modified", "accessed", "created"];
@@ -99,9 +98,9 @@ impl<W: Write> Inside<'_, W> {
             OLD_UNIX | PKWARE_UNIX => {
                 self.unix_time("accessed")?;
                 self.unix_time("modified")?;
-                self.explain(SHORT_OWNER)
+                self.explain(OLD_OWNER)
             }
-            SHORT_OWNER => ["uid", "gid"].into_iter().try_for_each(|name| self.number(name, 2)),
+            OLD_OWNER => ["uid", "gid"].into_iter().try_for_each(|name| self.number(name, 2)),
             OWNER => {
                 self.number("version", 1)?;
                 [("uid_size", "uid"), ("gid_size", "gid")].into_iter().try_for_each(|(size, name)| {
@@ -112,13 +111,13 @@ impl<W: Write> Inside<'_, W> {
             UNICODE_PATH | UNICODE_COMMENT if self.rest.len() > 5 => {
                 self.number("version", 1)?;
                 let (crc, text) = std::mem::take(&mut self.rest).split_at(4);
-                self.sheet.field(
+                self.printer.field(
                     "plain_crc32",
                     4,
                     Value::hex_of(crc),
                     "of the header's text that this replaces",
                 )?;
-                self.sheet.field("unicode_text", text.len(), Value::Text(text), "")
+                self.printer.field("unicode_text", text.len(), Value::Text(text), "")
             }
             AES => {
                 self.part("version", 2, |version| match version {
@@ -154,7 +153,7 @@ impl<W: Write> Inside<'_, W> {
     }
 
     fn unix_time(&mut self, name: &str) -> io::Result<()> {
-        let year = self.owner.year;
+        let year = self.context.year;
         self.part(name, 4, |seconds| utc(extra::unix_seconds(seconds as u32, year))).map(drop)
     }
 
@@ -163,7 +162,7 @@ impl<W: Write> Inside<'_, W> {
     }
 
     fn skip_rest(&mut self) -> io::Result<()> {
-        self.sheet.opaque("extra_data", std::mem::take(&mut self.rest), "")
+        self.printer.opaque("extra_data", std::mem::take(&mut self.rest), "")
     }
 
     /// Shows a number and returns it, or zero if it is not there.
@@ -174,6 +173,6 @@ impl<W: Write> Inside<'_, W> {
         let (bytes, rest) = self.rest.split_at(size);
         self.rest = rest;
         let number = little_endian(bytes);
-        self.sheet.field(name, size, Value::Number(number), &meaning(number)).map(|()| number)
+        self.printer.field(name, size, Value::Number(number), &meaning(number)).map(|()| number)
     }
 }

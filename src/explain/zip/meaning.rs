@@ -1,4 +1,4 @@
-//! What the numbers in a record mean, in the APPNOTE's terms.
+//! What the numbers in a record mean, in the terms of APPNOTE 4.4.
 
 use crate::explain::value::{Value, flag_names, mode_letters};
 use crate::zip::Method;
@@ -93,6 +93,7 @@ impl Context {
     }
 }
 
+/// APPNOTE 4.4.4.
 fn flag_name(bit: u32) -> &'static str {
     match bit {
         0 => "encrypted",
@@ -107,6 +108,7 @@ fn flag_name(bit: u32) -> &'static str {
     }
 }
 
+/// APPNOTE 4.4.2.2.
 fn host_name(host: u8) -> &'static str {
     match host {
         0 => "MS-DOS or Windows (FAT)",

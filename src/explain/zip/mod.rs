@@ -1,13 +1,13 @@
 //! `zipsplain`: every record of a zip in file order, every field, and whatever is wrong with them.
 
 pub(super) mod checks;
+mod cross_check;
 mod data;
 mod extras;
-mod ledger;
 mod meaning;
+mod printer;
 mod problems;
 mod records;
-mod sheet;
 
 use std::io::{self, Write};
 
@@ -15,32 +15,33 @@ use super::Format;
 use super::value::{Value, counted};
 use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::records::*;
-use crate::zip::scan::{Measurement, Member, Piece, Scanner, Shape, Signature};
+use crate::zip::scan::{LocalEntry, Measurement, Region, RegionKind, Scanner, Signature};
 use crate::zip::{EntryError, names};
 use checks::{Claims, Finding};
+use cross_check::CrossCheck;
 use data::Measured;
-use ledger::Ledger;
+use printer::Printer;
 pub use problems::Problems;
-use sheet::Sheet;
 
-/// More of an entry's data than its line shows.
+/// How much of an entry's data is read for its line. It is more than fits, so that the line can end in `...`.
 const DATA_SAMPLE_LEN: usize = 16;
 
 /// Explains all of `input`, damaged or not.
 pub fn explain(input: &dyn ReadAt, format: Format, out: impl Write) -> Result<(), Error<Problems>> {
-    let sheet = Sheet::start(out, format).map_err(IoError::Write)?;
+    let printer = Printer::start(out, format).map_err(IoError::Write)?;
     let mut walk = Walk {
         cursor: Cursor::new(input),
         scanner: Scanner::new(input)?,
-        ledger: Ledger::new(input, 0),
-        sheet,
+        cross_check: CrossCheck::new(input, 0),
+        printer,
         entries: 0,
         has_ended: false,
     };
-    while let Some(piece) = walk.scanner.next()? {
-        let measured = match &piece.shape {
-            Shape::Local(member) => {
-                match walk.scanner.data_reader.measure(&member.local.header, &member.data, &mut ()) {
+    while let Some(region) = walk.scanner.next()? {
+        let measured = match &region.kind {
+            RegionKind::Local(local_entry) => {
+                match walk.scanner.data_reader.measure(&local_entry.local.header, &local_entry.data, &mut ())
+                {
                     Ok(measurement) => Ok(measurement),
                     Err(Error::Data(error)) => Err(error),
                     Err(Error::Io(error)) => return Err(error.into()),
@@ -48,104 +49,108 @@ pub fn explain(input: &dyn ReadAt, format: Format, out: impl Write) -> Result<()
             }
             _ => Ok(Measurement::default()),
         };
-        let sample = match &piece.shape {
-            Shape::Local(member) => walk.cursor.copy(member.data.range.clone(), DATA_SAMPLE_LEN)?,
+        let sample = match &region.kind {
+            RegionKind::Local(local_entry) => {
+                walk.cursor.copy(local_entry.data.range.clone(), DATA_SAMPLE_LEN)?
+            }
             _ => Vec::new(),
         };
-        if let Shape::Central(entry) = &piece.shape {
-            walk.ledger.origin = walk.scanner.origin(piece.offset).unwrap_or(walk.ledger.origin);
-            walk.sheet.findings = walk.ledger.central(piece.offset, entry)?;
+        if let RegionKind::Central(entry) = &region.kind {
+            walk.cross_check.origin = walk.scanner.origin(region.offset).unwrap_or(walk.cross_check.origin);
+            walk.printer.findings = walk.cross_check.central(region.offset, entry)?;
         }
-        walk.piece(&piece, &sample, measured).map_err(IoError::Write)?;
+        walk.region(&region, &sample, measured).map_err(IoError::Write)?;
     }
     walk.finish().map_err(IoError::Write)?;
-    walk.sheet.problems.map_or(Ok(()), |problems| Err(Error::Data(problems)))
+    walk.printer.problems.map_or(Ok(()), |problems| Err(Error::Data(problems)))
 }
 
 struct Walk<'a, W> {
     cursor: Cursor<'a>,
     scanner: Scanner<'a>,
-    ledger: Ledger<'a>,
-    sheet: Sheet<W>,
+    cross_check: CrossCheck<'a>,
+    printer: Printer<W>,
     entries: u64,
     /// Whether an end record has been met.
     has_ended: bool,
 }
 
 impl<W: Write> Walk<'_, W> {
-    /// `sample` is the start of the data, if the piece is a local header.
-    fn piece(&mut self, piece: &Piece, sample: &[u8], measured: Measured) -> io::Result<()> {
-        let (sheet, &Piece { offset, size, ref bytes, .. }) = (&mut self.sheet, piece);
+    /// `sample` is the start of the data, if the region is a local header.
+    fn region(&mut self, region: &Region, sample: &[u8], measured: Measured) -> io::Result<()> {
+        let (printer, &Region { offset, size, ref bytes, .. }) = (&mut self.printer, region);
         let after = offset + size;
         let is_last = after == self.cursor.input().size();
-        self.ledger.origin = self.scanner.origin(offset).unwrap_or(self.ledger.origin);
-        match &piece.shape {
-            Shape::Local(member) => self.member(piece, member, sample, measured)?,
-            Shape::Central(entry) => {
-                sheet.central(bytes, entry, &names::decode(entry, self.scanner.charset))?;
+        self.cross_check.origin = self.scanner.origin(offset).unwrap_or(self.cross_check.origin);
+        match &region.kind {
+            RegionKind::Local(local_entry) => self.local_entry(region, local_entry, sample, measured)?,
+            RegionKind::Central(entry) => {
+                printer.central(bytes, entry, &names::decode(entry, self.scanner.charset))?;
             }
-            Shape::Zip64End(end) => {
-                sheet.findings = self.ledger.zip64_end(offset..after, end);
-                let rest = sheet.fixed::<Zip64End>(bytes, None)?;
-                sheet.opaque("extensible_data", rest, "")?;
+            RegionKind::Zip64End(end) => {
+                printer.findings = self.cross_check.zip64_end(offset..after, end);
+                let rest = printer.fixed::<Zip64End>(bytes, None)?;
+                printer.opaque("extensible_data", rest, "")?;
             }
-            Shape::Zip64Locator(locator) => {
-                sheet.findings.extend(self.ledger.locator(locator));
-                sheet.fixed::<Zip64Locator>(bytes, None)?;
+            RegionKind::Zip64Locator(locator) => {
+                printer.findings.extend(self.cross_check.locator(locator));
+                printer.fixed::<Zip64Locator>(bytes, None)?;
             }
-            Shape::End(end) => {
-                sheet.findings = self.ledger.end(offset, end);
-                if self.ledger.origin > 0 {
+            RegionKind::End(end) => {
+                printer.findings = self.cross_check.end(offset, end);
+                if self.cross_check.origin > 0 {
                     let message = format!(
                         "this archive's offsets count from byte {}, not from the start of the file",
-                        self.ledger.origin
+                        self.cross_check.origin
                     );
-                    sheet.findings.push(Finding::note("directory_offset", message));
+                    printer.findings.push(Finding::note("directory_offset", message));
                 }
-                let comment = sheet.fixed::<End>(bytes, None)?;
-                sheet.text("comment", comment, "")?;
+                let comment = printer.fixed::<End>(bytes, None)?;
+                printer.text("comment", comment, "")?;
                 self.has_ended = true;
                 // Another archive may follow.
-                if !self.ledger.awaits_entries() {
-                    self.ledger = Ledger::new(self.cursor.input(), after);
+                if !self.cross_check.awaits_entries() {
+                    self.cross_check = CrossCheck::new(self.cursor.input(), after);
                 }
             }
-            &Shape::Cut(signature) => {
+            &RegionKind::Cut(signature) => {
                 self.has_ended |= signature == Signature::End;
                 if signature == Signature::Central {
-                    self.ledger.add_to_directory(offset..after);
+                    self.cross_check.add_to_directory(offset..after);
                 }
-                sheet.cut(
+                printer.cut(
                     signature,
                     bytes,
                     if is_last { "the file ends" } else { "the next record starts" },
                 )?;
             }
-            Shape::Gap if offset == 0 && is_last => sheet.gap(size, bytes, "no zip record anywhere")?,
-            Shape::Gap if offset == 0 => {
-                sheet.gap(size, bytes, "before the first record, as a self-extractor's program is")?
+            RegionKind::Gap if offset == 0 && is_last => {
+                printer.gap(size, bytes, "no zip record anywhere")?
             }
-            Shape::Gap if is_last => sheet.gap(size, bytes, "after the last record")?,
-            Shape::Gap => sheet.gap(size, bytes, "between records")?,
+            RegionKind::Gap if offset == 0 => {
+                printer.gap(size, bytes, "before the first record, as a self-extractor's program is")?
+            }
+            RegionKind::Gap if is_last => printer.gap(size, bytes, "after the last record")?,
+            RegionKind::Gap => printer.gap(size, bytes, "between records")?,
         }
-        self.sheet.end_record()
+        self.printer.end_record()
     }
 
-    fn member(
+    fn local_entry(
         &mut self,
-        piece: &Piece,
-        member: &Member,
+        region: &Region,
+        local_entry: &LocalEntry,
         sample: &[u8],
         measured: Measured,
     ) -> io::Result<()> {
-        let (sheet, Member { local, name, data, .. }) = (&mut self.sheet, member);
+        let (printer, LocalEntry { local, name, data, .. }) = (&mut self.printer, local_entry);
         let measurement = measured.clone().unwrap_or_default();
         self.entries += 1;
-        self.ledger.local(piece.offset, measurement);
+        self.cross_check.local(region.offset, measurement);
         let claims = Claims::of_local(local);
-        sheet.findings.extend(claims.into_iter().flat_map(|claims| claims.against(measurement)));
-        sheet.local(&piece.bytes, local, name)?;
-        sheet.end_record()?;
+        printer.findings.extend(claims.into_iter().flat_map(|claims| claims.against(measurement)));
+        printer.local(&region.bytes, local, name)?;
+        printer.end_record()?;
 
         match &measured {
             Ok(_) => {}
@@ -153,28 +158,28 @@ impl<W: Write> Walk<'_, W> {
                 let message = format!(
                     "the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there"
                 );
-                sheet.findings.push(Finding::problem("data", message));
-                sheet
+                printer.findings.push(Finding::problem("data", message));
+                printer
                     .findings
                     .extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
             }
-            Err(error) => sheet.findings.push(Finding::problem("data", error.to_string())),
+            Err(error) => printer.findings.push(Finding::problem("data", error.to_string())),
         }
         if data.is_cut {
             let (expected, found) = (counted(local.compressed_size, "byte"), data.size());
-            sheet.findings.push(Finding::problem(
+            printer.findings.push(Finding::problem(
                 "",
                 format!("expected {expected} of data, but the file ends after {found}"),
             ));
         } else if claims.is_none() && data.descriptor.is_none() {
-            sheet.findings.push(Finding::problem(
+            printer.findings.push(Finding::problem(
                 "",
                 "expected a data descriptor, as flag bit 3 announces; found none".into(),
             ));
         }
         if data.size() > 0 {
-            sheet.record("file data", data.size(), Some(name))?;
-            sheet.field(
+            printer.record("file data", data.size(), Some(name))?;
+            printer.field(
                 "data",
                 data.size() as usize,
                 Value::Bytes(sample),
@@ -182,24 +187,24 @@ impl<W: Write> Walk<'_, W> {
             )?;
         }
         let Some(descriptor) = &data.descriptor else { return Ok(()) };
-        sheet.end_record()?;
-        sheet.findings.extend(Claims::of_descriptor(descriptor, local.header).against(measurement));
+        printer.end_record()?;
+        printer.findings.extend(Claims::of_descriptor(descriptor, local.header).against(measurement));
         if claims.is_some() {
-            sheet
+            printer
                 .findings
                 .push(Finding::note("signature", "flag bit 3 does not announce this descriptor".into()));
         }
-        sheet.descriptor(descriptor, name)
+        printer.descriptor(descriptor, name)
     }
 
     fn finish(&mut self) -> io::Result<()> {
         if !self.has_ended {
-            self.sheet
+            self.printer
                 .findings
                 .push(Finding::problem("", format!("expected an {}, but the file ends there", End::TITLE)));
-            self.sheet.end_record()?;
+            self.printer.end_record()?;
         }
-        self.sheet.total(self.entries)
+        self.printer.total(self.entries)
     }
 }
 

@@ -3,15 +3,15 @@
 use std::io::{self, Write};
 
 use super::checks::Finding;
-use super::extras::{self, Owner};
+use super::extras::{self, HeaderContext};
 use super::meaning::Context;
-use super::sheet::Sheet;
+use super::printer::Printer;
 use crate::explain::value::{Value, little_endian};
 use crate::zip::records::*;
 use crate::zip::scan::Signature;
 use crate::zip::{Descriptor, Entry, Local};
 
-impl<W: Write> Sheet<W> {
+impl<W: Write> Printer<W> {
     /// Starts a record, shows as many of its fixed fields as `bytes` holds, and returns the rest.
     pub fn fixed<'a, R: Record>(&mut self, bytes: &'a [u8], entry: Option<&[u8]>) -> io::Result<&'a [u8]> {
         self.record(R::TITLE, bytes.len() as u64, entry)?;
@@ -51,13 +51,13 @@ impl<W: Write> Sheet<W> {
     pub fn local(&mut self, bytes: &[u8], local: &Local, name: &[u8]) -> io::Result<()> {
         self.fixed::<LocalHeader>(bytes, Some(name))?;
         self.name(&local.name, name)?;
-        extras::explain(self, &local.extra, &Owner::local(&local.header))
+        extras::explain(self, &local.extra, &HeaderContext::local(&local.header))
     }
 
     pub fn central(&mut self, bytes: &[u8], entry: &Entry, name: &[u8]) -> io::Result<()> {
         self.fixed::<CentralHeader>(bytes, Some(name))?;
         self.name(entry.raw_name(), name)?;
-        extras::explain(self, entry.extra(), &Owner::central(&entry.header))?;
+        extras::explain(self, entry.extra(), &HeaderContext::central(&entry.header))?;
         self.text("comment", entry.comment(), "")
     }
 
@@ -97,7 +97,8 @@ impl<W: Write> Sheet<W> {
     pub fn gap(&mut self, size: u64, bytes: &[u8], meaning: &str) -> io::Result<()> {
         self.record("gap", size, None)?;
         if bytes.first_chunk().is_some_and(|&[a, b, c, d]| Signature::of(&[d, c, b, a]).is_some()) {
-            let message = "expected a signature with its lowest byte first, like every number in a zip; found one reversed";
+            let message = "expected a signature with its lowest byte first, like every number in a zip; \
+                found one reversed";
             self.findings.push(Finding::problem("gap", message.into()));
         }
         self.field("gap", size as usize, Value::Bytes(bytes), meaning)

@@ -1,15 +1,15 @@
 //! Guessing a code page from a few names: the one in which they are the least surprising text.
 //!
 //! `chardetng` alone will not do. It knows neither CP437 nor CP850, and it wants more text than a name has. So
-//! each reading is priced in rough bits, and the detector, which knows the most frequent characters, has a vote.
+//! each reading is given a cost in rough bits, and the detector, which knows the most frequent characters, has a vote.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{WINDOWS_874, WINDOWS_1251, WINDOWS_1252};
 
 use super::Charset;
-use super::prices::{RARE, text_bits};
+use super::text_cost::{RARE, text_bits};
 
-/// The price of reading as a separator a byte 0x5C that may be the second half of a character. A wrong
+/// The cost of reading as a separator a byte 0x5C that may be the second half of a character. A wrong
 /// separator invents a folder, which is worse than a wrong letter, so it takes good evidence.
 const DOUBTFUL_SEPARATOR: usize = 20;
 

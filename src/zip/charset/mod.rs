@@ -2,7 +2,7 @@
 
 mod code_page;
 mod guess;
-mod prices;
+mod text_cost;
 
 pub use code_page::Charset;
 pub use guess::{Origin, guess};

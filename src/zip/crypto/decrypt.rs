@@ -8,7 +8,7 @@ use crate::io::{IoError, Source};
 use crate::zip::records::{LocalHeader, flag};
 
 /// How much is decrypted at a time. It stays in the cache for the decoder.
-const STEP: usize = 64 << 10;
+const CHUNK_SIZE: usize = 64 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PasswordError {
@@ -105,7 +105,7 @@ impl<'a, S: Source> Decryptor<'a, S> {
         // The last bytes in view may be the authentication code, so they stay in the source.
         let trailer_size = if matches!(self.keys, Keys::Aes(_)) { CODE_SIZE } else { 0 };
         let next = self.source.peek(trailer_size + 1)?;
-        let count = next.len().saturating_sub(trailer_size).min(STEP);
+        let count = next.len().saturating_sub(trailer_size).min(CHUNK_SIZE);
         // The copy is what gets authenticated and decrypted, so a mapped file cannot change between the two.
         self.buffer.extend_from_slice(&next[..count]);
         self.source.consume(count);

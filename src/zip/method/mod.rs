@@ -79,6 +79,7 @@ const METHODS: &[Row] = &[
 
 impl Method {
     pub const STORED: Method = Method(0);
+    pub const SHRINK: Method = Method(1);
     pub const IMPLODE: Method = Method(6);
     pub const DEFLATE: Method = Method(8);
     pub const DEFLATE64: Method = Method(9);

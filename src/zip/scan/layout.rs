@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::extent::{Data, DataReader};
+use super::data::{Data, DataReader};
 use super::signature::Signature;
 use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::locate::closing_end;
@@ -21,17 +21,17 @@ const MAX_RECORD_LEN: usize = CentralHeader::SIZE + 3 * u16::MAX as usize;
 const GAP_SAMPLE_LEN: usize = 16;
 
 /// A record, or a gap between two.
-pub struct Piece {
+pub struct Region {
     pub offset: u64,
     /// For a local header, without what follows it.
     pub size: u64,
     /// A copy of the record, or of the start of the gap.
     pub bytes: Vec<u8>,
-    pub shape: Shape,
+    pub kind: RegionKind,
 }
 
-pub enum Shape {
-    Local(Member),
+pub enum RegionKind {
+    Local(LocalEntry),
     Central(Entry),
     Zip64End(Zip64End),
     Zip64Locator(Zip64Locator),
@@ -42,7 +42,7 @@ pub enum Shape {
 }
 
 /// A local header and what follows it.
-pub struct Member {
+pub struct LocalEntry {
     pub local: Local,
     /// The central header that points here.
     pub listed: Option<Entry>,
@@ -93,7 +93,7 @@ impl<'a> Scanner<'a> {
         };
         let (mut at, mut sample) = (start, Vec::new());
         while let Some(entry) = Entry::read(&mut self.directory_cursor, at..directory.end, 0)? {
-            let offset = entry.room.start.saturating_add(directory.shift);
+            let offset = entry.extent.start.saturating_add(directory.shift);
             self.listed.extend(is_local(offset)?.then_some((offset, at)));
             at += entry.len() as u64;
             if sample.len() < NAMES_SAMPLED && str::from_utf8(entry.raw_name()).is_err() {
@@ -112,7 +112,7 @@ impl<'a> Scanner<'a> {
         (directory.headers.start..=directory.end).contains(&offset).then_some(directory.shift)
     }
 
-    /// The first record after `offset` that the directory vouches for, or the end of the file.
+    /// The first record after `offset` whose place the directory gives, or the end of the file.
     fn limit(&self, offset: u64) -> u64 {
         let local = self.listed.get(self.listed.partition_point(|&(local, _)| local <= offset));
         let closing = self.directory.iter().flat_map(|directory| {
@@ -123,61 +123,65 @@ impl<'a> Scanner<'a> {
         known.filter(|&at| at > offset).min().unwrap_or(self.file_size)
     }
 
-    pub fn next(&mut self) -> Result<Option<Piece>, IoError> {
-        let room = self.at..self.limit(self.at);
-        if room.is_empty() {
+    pub fn next(&mut self) -> Result<Option<Region>, IoError> {
+        let bounds = self.at..self.limit(self.at);
+        if bounds.is_empty() {
             return self.directory_cursor.input().check_whole().map(|()| None).map_err(IoError::Read);
         }
-        let sample = self.data_reader.cursor.copy(room.clone(), GAP_SAMPLE_LEN)?;
-        let Some(signature) = Signature::of(&sample) else { return self.gap(room, sample).map(Some) };
-        let len = self.record_len(signature, room.clone())?;
-        let bytes = self.data_reader.cursor.copy(room.clone(), len)?;
-        let after = room.start + bytes.len() as u64;
-        let shape = match signature {
+        let sample = self.data_reader.cursor.copy(bounds.clone(), GAP_SAMPLE_LEN)?;
+        let Some(signature) = Signature::of(&sample) else { return self.gap(bounds, sample).map(Some) };
+        let len = self.record_len(signature, bounds.clone())?;
+        let bytes = self.data_reader.cursor.copy(bounds.clone(), len)?;
+        let after = bounds.start + bytes.len() as u64;
+        let kind = match signature {
             _ if bytes.len() < len => None,
             Signature::Local => Local::parse(&bytes)
-                .map(|local| self.member(local, after..room.end).map(Shape::Local))
+                .map(|local| self.local_entry(local, after..bounds.end).map(RegionKind::Local))
                 .transpose()?,
-            Signature::Central => Entry::parse(&bytes, 0).map(Shape::Central),
-            Signature::Zip64End => Zip64End::parse(&bytes).map(Shape::Zip64End),
-            Signature::Zip64Locator => Zip64Locator::parse(&bytes).map(Shape::Zip64Locator),
-            Signature::End => End::parse(&bytes).map(Shape::End),
+            Signature::Central => Entry::parse(&bytes, 0).map(RegionKind::Central),
+            Signature::Zip64End => Zip64End::parse(&bytes).map(RegionKind::Zip64End),
+            Signature::Zip64Locator => Zip64Locator::parse(&bytes).map(RegionKind::Zip64Locator),
+            Signature::End => End::parse(&bytes).map(RegionKind::End),
         };
-        self.at = if let Some(Shape::Local(member)) = &shape { member.data.end() } else { after };
-        let shape = shape.unwrap_or(Shape::Cut(signature));
-        Ok(Some(Piece { offset: room.start, size: after - room.start, bytes, shape }))
-    }
-
-    fn gap(&mut self, room: Range<u64>, mut sample: Vec<u8>) -> Result<Piece, IoError> {
-        // A self-extractor's program holds signatures that start no record.
-        let is_program = room.start == 0 && self.directory.is_some();
         self.at =
-            if is_program { room.end } else { self.data_reader.next_record(room.start + 1..room.end)? };
-        let size = self.at - room.start;
-        sample.truncate(size.min(GAP_SAMPLE_LEN as u64) as usize);
-        Ok(Piece { offset: room.start, size, bytes: sample, shape: Shape::Gap })
+            if let Some(RegionKind::Local(local_entry)) = &kind { local_entry.data.end() } else { after };
+        let kind = kind.unwrap_or(RegionKind::Cut(signature));
+        Ok(Some(Region { offset: bounds.start, size: after - bounds.start, bytes, kind }))
     }
 
-    /// The length that the record at the start of `room` gives itself.
-    fn record_len(&mut self, signature: Signature, room: Range<u64>) -> Result<usize, IoError> {
-        let (cursor, room_len) = (&mut self.data_reader.cursor, room.end - room.start);
+    fn gap(&mut self, bounds: Range<u64>, mut sample: Vec<u8>) -> Result<Region, IoError> {
+        // A self-extractor's program holds signatures that start no record.
+        let is_program = bounds.start == 0 && self.directory.is_some();
+        self.at = if is_program {
+            bounds.end
+        } else {
+            self.data_reader.next_record(bounds.start + 1..bounds.end)?
+        };
+        let size = self.at - bounds.start;
+        sample.truncate(size.min(GAP_SAMPLE_LEN as u64) as usize);
+        Ok(Region { offset: bounds.start, size, bytes: sample, kind: RegionKind::Gap })
+    }
+
+    /// The length that the record at the start of `bounds` gives itself.
+    fn record_len(&mut self, signature: Signature, bounds: Range<u64>) -> Result<usize, IoError> {
+        let (cursor, max_len) = (&mut self.data_reader.cursor, bounds.end - bounds.start);
         let len = match signature {
-            Signature::Local => records::read(cursor, room)?.as_ref().map(LocalHeader::full_size),
-            Signature::Central => records::read(cursor, room)?.as_ref().map(CentralHeader::full_size),
-            Signature::Zip64End => records::read(cursor, room)?.map(|end: Zip64End| {
+            Signature::Local => records::read(cursor, bounds)?.as_ref().map(LocalHeader::full_size),
+            Signature::Central => records::read(cursor, bounds)?.as_ref().map(CentralHeader::full_size),
+            Signature::Zip64End => records::read(cursor, bounds)?.map(|end: Zip64End| {
                 // The size counts neither itself nor the signature.
-                let size = end.record_size.saturating_add(12).min(room_len);
+                let size = end.record_size.saturating_add(12).min(max_len);
                 size.clamp(Zip64End::SIZE as u64, MAX_RECORD_LEN as u64) as usize
             }),
             Signature::Zip64Locator => Some(Zip64Locator::SIZE),
             Signature::End => {
-                records::read(cursor, room)?.map(|end: End| End::SIZE + usize::from(end.comment_length))
+                records::read(cursor, bounds)?.map(|end: End| End::SIZE + usize::from(end.comment_length))
             }
         };
         Ok(len.unwrap_or(MAX_RECORD_LEN))
     }
 
-    fn member(&mut self, local: Local, room: Range<u64>) -> Result<Member, IoError> {
+    fn local_entry(&mut self, local: Local, bounds: Range<u64>) -> Result<LocalEntry, IoError> {
         let listed = match self.listed.get(self.listed.partition_point(|&(local, _)| local < self.at)) {
             Some(&(at, central)) if at == self.at => {
                 Entry::read(&mut self.directory_cursor, central..u64::MAX, 0)?
@@ -187,7 +191,7 @@ impl<'a> Scanner<'a> {
         let name = listed
             .as_ref()
             .map_or_else(|| local.name.clone(), |entry| names::decode(entry, self.charset).into());
-        let data = self.data_reader.extent(&local, listed.as_ref(), room)?;
-        Ok(Member { local, listed, name, data })
+        let data = self.data_reader.find_data(&local, listed.as_ref(), bounds)?;
+        Ok(LocalEntry { local, listed, name, data })
     }
 }

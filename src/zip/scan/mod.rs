@@ -1,11 +1,11 @@
 //! The one scanner of local headers. It walks a zip from its first byte, so it needs no central directory.
 
-mod extent;
+mod data;
 mod layout;
 mod salvage;
 mod signature;
 
-pub use extent::Measurement;
-pub use layout::{Member, Piece, Scanner, Shape};
+pub use data::Measurement;
+pub use layout::{LocalEntry, Region, RegionKind, Scanner};
 pub use salvage::{LostEntry, Salvage};
 pub use signature::Signature;

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::extent::{DataReader, Measurement};
-use super::layout::{Member, Scanner, Shape};
+use super::data::{DataReader, Measurement};
+use super::layout::{LocalEntry, RegionKind, Scanner};
 use crate::io::{Error, IoError, ReadAt};
 use crate::zip::records::{CentralHeader, End, LocalHeader, Record, flag};
 use crate::zip::{CrcAndSize, Entry, EntryError, extra};
@@ -28,49 +28,51 @@ impl Salvage {
     /// An entry is whole if its content has the CRC and the size that one of its records gives. One that cannot
     /// be decoded, as when it is encrypted, is whole if its data has the size that it should.
     pub fn scan(input: &dyn ReadAt) -> Result<Salvage, IoError> {
-        Salvage::walk(input, |reader, member| reader.measure(&member.local.header, &member.data, &mut ()))
+        Salvage::walk(input, |reader, local_entry| {
+            reader.measure(&local_entry.local.header, &local_entry.data, &mut ())
+        })
     }
 
     /// Takes each entry whose data has the size that it should, and leaves the content to be checked as it is read.
     pub fn scan_unchecked(input: &dyn ReadAt) -> Result<Salvage, IoError> {
-        Salvage::walk(input, |_, Member { data, .. }| {
+        Salvage::walk(input, |_, LocalEntry { data, .. }| {
             Ok(Measurement { compressed_size: (!data.is_cut).then(|| data.size()), content: None })
         })
     }
 
     fn walk(
         input: &dyn ReadAt,
-        measure: impl Fn(&mut DataReader, &Member) -> Result<Measurement, Error<EntryError>>,
+        measure: impl Fn(&mut DataReader, &LocalEntry) -> Result<Measurement, Error<EntryError>>,
     ) -> Result<Salvage, IoError> {
         let (mut scanner, mut salvage) = (Scanner::new(input)?, Salvage::default());
         // The entries that have no central header yet, as indexes. A cut directory is found only by the walk.
         let mut unlisted: HashMap<Identity, VecDeque<usize>> = HashMap::new();
-        while let Some(piece) = scanner.next()? {
-            match piece.shape {
-                Shape::Local(member) => {
-                    let entry = match measure(&mut scanner.data_reader, &member) {
-                        Ok(measurement) => whole_entry(&member, piece.offset, measurement),
+        while let Some(region) = scanner.next()? {
+            match region.kind {
+                RegionKind::Local(local_entry) => {
+                    let entry = match measure(&mut scanner.data_reader, &local_entry) {
+                        Ok(measurement) => whole_entry(&local_entry, region.offset, measurement),
                         Err(Error::Data(_)) => None,
                         Err(Error::Io(error)) => return Err(error),
                     };
                     let Some(entry) = entry else {
-                        let is_cut = member.data.end() == input.size();
-                        salvage.lost.push(LostEntry { name: member.name, is_cut });
+                        let is_cut = local_entry.data.end() == input.size();
+                        salvage.lost.push(LostEntry { name: local_entry.name, is_cut });
                         continue;
                     };
-                    if member.listed.is_none() {
+                    if local_entry.listed.is_none() {
                         unlisted.entry(identity(&entry)).or_default().push_back(salvage.entries.len());
                     }
                     salvage.entries.push(entry);
                 }
                 // It has the entry's mode and comment.
-                Shape::Central(mut listed) => {
+                RegionKind::Central(mut listed) => {
                     if let Some(index) = unlisted.get_mut(&identity(&listed)).and_then(VecDeque::pop_front) {
-                        listed.room = salvage.entries[index].room.clone();
+                        listed.extent = salvage.entries[index].extent.clone();
                         salvage.entries[index] = listed;
                     }
                 }
-                Shape::End(_) => salvage.comment = piece.bytes[End::SIZE..].into(),
+                RegionKind::End(_) => salvage.comment = region.bytes[End::SIZE..].into(),
                 _ => {}
             }
         }
@@ -91,10 +93,10 @@ fn coding(header: &LocalHeader) -> (u16, bool) {
     (header.method, header.flags & flag::ENCRYPTED != 0)
 }
 
-fn whole_entry(member: &Member, offset: u64, measurement: Measurement) -> Option<Entry> {
-    let Member { local, listed, data, .. } = member;
+fn whole_entry(local_entry: &LocalEntry, offset: u64, measurement: Measurement) -> Option<Entry> {
+    let LocalEntry { local, listed, data, .. } = local_entry;
     let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
-    let is_borne_out = |&(claim, compressed_size): &(CrcAndSize, u64)| {
+    let matches_data = |&(claim, compressed_size): &(CrcAndSize, u64)| {
         let has_no_crc = local.header.has_placeholder_crc();
         let is_right =
             |real: CrcAndSize| real.size == claim.size && (real.crc32 == claim.crc32 || has_no_crc);
@@ -107,20 +109,20 @@ fn whole_entry(member: &Member, offset: u64, measurement: Measurement) -> Option
         Some(descriptor) => Some(claim(descriptor.crc32, descriptor.size, descriptor.compressed_size)),
         None => (!is_streamed).then(|| claim(local.header.crc32, local.size, local.compressed_size)),
     };
-    // The data was measured as the local header describes it.
+    // The data was measured as the local header is_descriptor_of it.
     let listed = listed.as_ref().filter(|entry| coding(&entry.header.local()) == coding(&local.header));
     let mut entry = match listed {
-        Some(entry) if is_borne_out(&claim(entry.header.crc32, entry.size, entry.compressed_size)) => {
+        Some(entry) if matches_data(&claim(entry.header.crc32, entry.size, entry.compressed_size)) => {
             entry.clone()
         }
-        _ => from_local(member, own.filter(is_borne_out)?.0)?,
+        _ => from_local(local_entry, own.filter(matches_data)?.0)?,
     };
-    entry.room = offset..data.end();
+    entry.extent = offset..data.end();
     Some(entry)
 }
 
 /// A local header has no attributes, so the entry gets those of a plain file or folder from MS-DOS.
-fn from_local(Member { local, data, .. }: &Member, content: CrcAndSize) -> Option<Entry> {
+fn from_local(LocalEntry { local, data, .. }: &LocalEntry, content: CrcAndSize) -> Option<Entry> {
     let extra = extra::without(&local.extra, &[extra::ZIP64, extra::PADDING]);
     let header =
         CentralHeader { crc32: content.crc32, extra_length: extra.len() as u16, ..local.header.central() };

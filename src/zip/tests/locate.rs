@@ -215,7 +215,7 @@ fn offsets_and_sizes_may_wrap_at_4_gib() {
     let found = |at, zeros| {
         let archive = Archive::open(Stretched { bytes: build(&drafts), at, zeros }, None).unwrap();
         assert_eq!(archive.check_overlap(), Ok(()));
-        archive.entries.iter().map(|entry| (entry.room.start, entry.size)).collect::<Vec<_>>()
+        archive.entries.iter().map(|entry| (entry.extent.start, entry.size)).collect::<Vec<_>>()
     };
     // In the data of the second entry.
     assert_eq!(found(51 + 31, 2 << 32), [(0, 4), (51, 4 + (2 << 32)), (102 + (2 << 32), 4)]);

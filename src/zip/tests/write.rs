@@ -94,7 +94,7 @@ fn stream_claiming(output: Output, hint: Option<u64>, size: u64) -> (bool, Optio
     assert_eq!(is_wide(central.extra()), size >= u32::MAX.into());
     let local = Local::parse(&bytes).unwrap();
     assert_eq!(local.header.version_needed, if is_wide(&local.extra) { 45 } else { 20 });
-    let after = bytes[local.len()..central.room.end as usize].strip_prefix(b"data").unwrap();
+    let after = bytes[local.len()..central.extent.end as usize].strip_prefix(b"data").unwrap();
     let descriptor = Descriptor::parse(after, 4);
     assert_eq!(descriptor.is_some(), local.header.flags & flag::HAS_DESCRIPTOR != 0);
     let in_header = (local.size, local.compressed_size, local.header.crc32);
@@ -147,7 +147,7 @@ fn offsets_go_to_zip64_exactly_when_they_need_it() {
         });
         let directory = Local::parse(&bytes).unwrap().len();
         let central = Entry::parse(&bytes[directory..], 0).unwrap();
-        assert_eq!(central.room.start, start);
+        assert_eq!(central.extent.start, start);
         assert_eq!(extra::find(central.extra(), extra::ZIP64).is_some(), start == u64::from(u32::MAX));
         let at = directory + central.len();
         assert_eq!(Zip64End::parse(&bytes[at..]).unwrap().directory_offset, start + directory as u64);

@@ -33,8 +33,8 @@ impl<T: Target> Writer<T> {
         };
         // Some writers record a compressed size that is a few bytes off.
         if central.compressed_size != entry.compressed_size || self.format.rewrites_copies {
-            let local = Local::read(cursor, entry.room.start..data.start)?;
-            let local = local.ok_or(EntryError::NoLocalHeader(entry.room.start))?;
+            let local = Local::read(cursor, entry.extent.start..data.start)?;
+            let local = local.ok_or(EntryError::NoLocalHeader(entry.extent.start))?;
             self.copy_with_new_header(entry, local, data, &mut central, cursor)?;
         } else {
             central.place = self.copy_verbatim(entry, data, cursor)?;
@@ -48,11 +48,11 @@ impl<T: Target> Writer<T> {
         data: Range<u64>,
         cursor: &mut Cursor,
     ) -> Result<Place, IoError> {
-        let place = self.out.make_room(data.start - entry.room.start).map_err(IoError::Write)?;
-        self.copy_bytes(entry.room.start..data.end, cursor)?;
+        let place = self.out.make_room(data.start - entry.extent.start).map_err(IoError::Write)?;
+        self.copy_bytes(entry.extent.start..data.end, cursor)?;
         if entry.header.flags & flag::HAS_DESCRIPTOR != 0
             && let Some(descriptor) =
-                Descriptor::read(cursor, data.end..entry.room.end, entry.compressed_size)?
+                Descriptor::read(cursor, data.end..entry.extent.end, entry.compressed_size)?
         {
             self.out.make_room(descriptor.len() as u64).map_err(IoError::Write)?;
             self.copy_bytes(data.end..data.end + descriptor.len() as u64, cursor)?;

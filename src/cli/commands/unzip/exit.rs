@@ -14,9 +14,9 @@ pub const CANNOT_WRITE: u8 = 50;
 pub const UNSUPPORTED: u8 = 81;
 pub const WRONG_PASSWORD: u8 = 82;
 
-/// The numbers are not in order of gravity.
+/// The numbers are not in order of severity.
 pub fn worse(a: u8, b: u8) -> u8 {
-    let gravity = [
+    let severity = [
         SUCCESS,
         WARNED,
         WRONG_PASSWORD,
@@ -29,5 +29,5 @@ pub fn worse(a: u8, b: u8) -> u8 {
         OVERLAP,
         CANNOT_WRITE,
     ];
-    std::cmp::max_by_key(a, b, |code| gravity.iter().position(|other| other == code))
+    std::cmp::max_by_key(a, b, |code| severity.iter().position(|other| other == code))
 }

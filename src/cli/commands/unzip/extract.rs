@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use super::exit;
 use super::job::{Job, verb};
 use super::replace::Answers;
+use super::results::EntryResults;
 use super::selection::Selection;
-use super::tally::Tally;
 use crate::archive::extract::{
-    Answer, Caveat, Destination, Extracted, Extraction, Listener, Problem, Survey, Task, Wanted,
+    Answer, Caveat, Destination, Extracted, Extraction, Listener, Preflight, Problem, Task, Wanted,
 };
 use crate::cli::report::console::shown;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, explain};
@@ -29,15 +29,15 @@ pub(super) fn run(job: &Job) -> Outcome {
     }
     let destination = Destination::create(folder)
         .map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?;
-    let (readers, tally) = job.start(spare);
+    let (readers, results) = job.start(spare);
     let progress = job.progress();
-    let mut log = Log { job, root, answers: Answers::new(), tally, totals: Totals::start() };
+    let mut log = Log { job, root, answers: Answers::new(), results, totals: Totals::start() };
     Extraction { readers: &readers, destination: &destination, options }.run(&selection.entries, &mut log);
     drop(progress);
-    if flags.is_talkative() {
+    if flags.shows_details() {
         selection.say(&log.totals.line());
     }
-    Ok(log.tally.exit_code())
+    Ok(log.results.exit_code())
 }
 
 /// Returns the free bytes that will be left.
@@ -45,11 +45,11 @@ fn check_space(job: &Job, folder: &Path) -> Result<u64, Failure> {
     let Selection { name, archive, entries, .. } = job.selection;
     let Some(free) = sys::file::free_space(folder) else { return Ok(u64::MAX) };
     let mut size = job.size();
-    // Only then is it worth looking at every file that is already there.
+    // Files that are kept or replaced need less. Finding them is slow, so it is only done if it matters.
     if size > free
         && let Ok(destination) = &Destination::open(folder)
     {
-        size = Survey { archive, entries, destination, options: job.options }.space_needed();
+        size = Preflight { archive, entries, destination, options: job.options }.space_needed();
     }
     free.checked_sub(size).ok_or_else(|| {
         let (size, free, folder) = (Size(size), Size(free), shown(folder));
@@ -64,7 +64,7 @@ struct Log<'a> {
     job: &'a Job<'a>,
     root: &'a Path,
     answers: Answers,
-    tally: Tally<'a>,
+    results: EntryResults<'a>,
     totals: Totals,
 }
 
@@ -74,12 +74,12 @@ impl Log<'_> {
     }
 
     fn report(&mut self, entry: &Entry, cause: &str, code: u8) {
-        self.tally.report(self.job.selection.about(entry, cause).with_code(code));
+        self.results.report(self.job.selection.about(entry, cause).with_code(code));
     }
 
     fn written(&mut self, task: &Task, caveat: Option<Caveat>) {
         let Task { entry, path, kind, .. } = task;
-        if self.job.flags.is_talkative() {
+        if self.job.flags.shows_details() {
             let (verb, after) = match (kind, self.job.text_label(entry).trim_end()) {
                 (Kind::Folder, _) => ("creating", "/".into()),
                 (Kind::Link, _) if !matches!(caveat, Some(Caveat::LinkAsFile)) => ("linking", String::new()),
@@ -103,7 +103,7 @@ impl Log<'_> {
             self.caveat(task, caveat);
         }
         if *kind != Kind::Folder {
-            self.tally.succeeded(entry);
+            self.results.succeeded(entry);
             self.totals.add(entry.compressed_size, entry.size);
         }
     }
@@ -114,7 +114,7 @@ impl Listener for Log<'_> {
         let path = self.on_disk(path);
         self.answers.ask(&path).unwrap_or_else(|| {
             let kept = "already exists, so it was skipped; use -o to replace files, or -n to keep them";
-            self.tally.report(Failure::about(path, kept).with_code(exit::WARNED));
+            self.results.report(Failure::about(path, kept).with_code(exit::WARNED));
             Answer::Keep
         })
     }
@@ -124,7 +124,7 @@ impl Listener for Log<'_> {
             Ok(Extracted::Written(caveat)) => self.written(task, caveat),
             Ok(Extracted::Exists | Extracted::Skipped) => {}
             Err(Problem::Write(error)) => {
-                self.tally.report(
+                self.results.report(
                     Failure::io(self.on_disk(task.path.bytes()), &error).with_code(exit::CANNOT_WRITE),
                 );
             }
@@ -136,8 +136,8 @@ impl Listener for Log<'_> {
         let blocked =
             |path: &[u8], what| format!("{} is {what}; move it, {ELSEWHERE}", shown(&self.on_disk(path)));
         let (cause, code) = match problem {
-            Problem::Entry(error) => return self.tally.failed(entry, &error),
-            Problem::Read(error) => return self.tally.report(self.job.selection.unreadable(&error)),
+            Problem::Entry(error) => return self.results.failed(entry, &error),
+            Problem::Read(error) => return self.results.report(self.job.selection.unreadable(&error)),
             Problem::Name(name) => (name.to_string(), exit::BAD_ENTRY),
             Problem::Write(error) => (explain(&error), exit::CANNOT_WRITE),
             Problem::ThroughLink(path) => {

@@ -2,8 +2,8 @@
 
 use super::exit;
 use super::flags::Unzip;
+use super::results::EntryResults;
 use super::selection::Selection;
-use super::tally::Tally;
 use super::unlock::Passwords;
 use crate::archive::extract::{Options, Readers, Text};
 use crate::cli::report::failure::Failure;
@@ -30,21 +30,21 @@ impl<'a> Job<'a> {
         archive.check_overlap().map_err(|error| Failure::about(name, error).with_code(exit::OVERLAP))?;
         let (size, Some(limit)) = (self.size(), self.flags.max_size) else { return Ok(u64::MAX) };
         limit.checked_sub(size).ok_or_else(|| {
-            let refusal =
-                format!("its content is {size} bytes, over the limit of {limit}; raise --max-size, or name fewer entries");
+            let advice = "raise --max-size, or name fewer entries";
+            let refusal = format!("its content is {size} bytes, over the limit of {limit}; {advice}");
             Failure::about(name, refusal).with_code(exit::CANNOT_WRITE)
         })
     }
 
     /// Gets any passwords. `spare` bounds what entries may give beyond sizes that wrapped at 4 GiB.
-    pub fn start(&self, spare: u64) -> (Readers<'a>, Tally<'a>) {
+    pub fn start(&self, spare: u64) -> (Readers<'a>, EntryResults<'a>) {
         let keyring = self.passwords.keyring.clone();
         let readers = Readers { archive: self.selection.archive, keyring, allowance: Allowance::new(spare) };
-        let mut tally = Tally::new(self.selection);
+        let mut results = EntryResults::new(self.selection);
         if let Err(failure) = self.passwords.unlock(self.selection, &readers, self.options.threads) {
-            tally.report(failure);
+            results.report(failure);
         }
-        (readers, tally)
+        (readers, results)
     }
 
     pub fn progress(&self) -> Option<Progress> {
@@ -75,7 +75,7 @@ pub(super) fn verb(entry: &Entry) -> &'static str {
         Method::STORED => "extracting",
         Method::BZIP2 => "bunzipping",
         Method::IMPLODE => "exploding",
-        Method(1) => "unshrinking",
+        Method::SHRINK => "unshrinking",
         _ => "inflating",
     }
 }

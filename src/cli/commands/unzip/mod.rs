@@ -9,8 +9,9 @@ pub mod pager;
 pub mod ratio;
 mod read;
 mod replace;
+mod results;
+mod rules;
 pub mod selection;
-mod tally;
 mod unlock;
 
 use super::open_zip::Purpose;
@@ -28,7 +29,7 @@ use selection::{Request, Selection};
 use unlock::Passwords;
 
 impl Run for Unzip {
-    const ARG_RULES: ArgRules = flags::RULES;
+    const ARG_RULES: ArgRules = rules::RULES;
 
     fn run(self) -> Outcome {
         self.run_with(&self.options())
@@ -75,10 +76,10 @@ impl Unzip {
         let passwords = &Passwords::given(self)?;
         request.for_each_archive(|selection| {
             let job = Job { flags: self, options, passwords, selection };
-            if self.is_talkative() && action != Action::Timestamp {
+            if self.shows_details() && action != Action::Timestamp {
                 selection.say(&format!("Archive:  {}", shown(selection.name)));
             }
-            if self.is_talkative() && action != Action::Timestamp || action == Action::Comment {
+            if self.shows_details() && action != Action::Timestamp || action == Action::Comment {
                 selection.say_comment(selection.archive.comment());
             }
             selection.note_charset();

@@ -30,7 +30,7 @@ impl Pager {
     }
 
     /// Waits for the user if the screen is full, and returns whether they still want the output.
-    fn make_room(&self, lines: usize) -> bool {
+    fn wait_if_full(&self, lines: usize) -> bool {
         let Some(mut screen) = self.0.as_ref().map(lock) else { return true };
         // The last row is for the question.
         if screen.lines_shown + 1 >= screen.rows && !screen.has_quit {
@@ -42,14 +42,14 @@ impl Pager {
     }
 
     pub fn say(&self, line: &str) {
-        if self.make_room(1) {
+        if self.wait_if_full(1) {
             console::say(line);
         }
     }
 
     /// Escapes every control character but the tab.
     pub fn say_with_tabs(&self, line: &str) {
-        if self.make_room(1) {
+        if self.wait_if_full(1) {
             let pieces: Vec<_> = line.split('\t').map(|piece| printable(piece.as_bytes())).collect();
             console::write((pieces.join("\t") + "\n").as_bytes());
         }
@@ -72,7 +72,7 @@ impl<W: Write> Write for Paged<'_, W> {
             return self.out.write(bytes);
         }
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-            if self.pager.make_room(line.ends_with(b"\n").into()) {
+            if self.pager.wait_if_full(line.ends_with(b"\n").into()) {
                 self.out.write_all(line)?;
             }
         }

@@ -15,27 +15,27 @@ use crate::zip::{Entry, Integrity};
 
 pub(super) fn test(job: &Job) -> Outcome {
     let selection @ Selection { archive, entries, .. } = job.selection;
-    let (readers, mut tally) = job.start(job.check_content()?);
+    let (readers, mut results) = job.start(job.check_content()?);
     let (progress, mut unchecked) = (job.progress(), 0);
     let verified = verify_with(&readers, entries, job.options.threads, |entry, result| match result {
         Ok(integrity) => {
-            tally.succeeded(entry);
+            results.succeeded(entry);
             unchecked += u64::from(integrity == Integrity::NoChecksum);
-            if job.flags.is_talkative() {
+            if job.flags.shows_details() {
                 let verdict = if integrity == Integrity::Verified { "OK" } else { "no checksum" };
                 selection.say(&format!("    testing: {}   {verdict}", padded_name(selection, entry)));
             }
         }
-        Err(error) => tally.failed(entry, &error),
+        Err(error) => results.failed(entry, &error),
     });
     drop(progress);
     verified.map_err(|error| selection.unreadable(&error.into_error()))?;
     if job.flags.quiet > 1 || entries.is_empty() && !archive.entries.is_empty() {
-        return Ok(tally.exit_code());
+        return Ok(results.exit_code());
     }
     let (name, files) = (shown(selection.name), |number| count(number, "file"));
-    let tested = entries.len() as u64 - tally.skipped();
-    selection.say(&match tally.errors() {
+    let tested = entries.len() as u64 - results.skipped();
+    selection.say(&match results.errors() {
         errors @ 1.. => format!("At least one error was detected in {name}: {} failed.", files(errors)),
         0 if selection.is_salvaged => {
             format!("At least one error was detected in {name}: its directory is damaged.")
@@ -49,10 +49,10 @@ pub(super) fn test(job: &Job) -> Outcome {
         0 if tested == 0 => format!("Caution:  zero files tested in {name}."),
         0 => format!("No errors detected in {name} for the {} tested.", files(tested)),
     });
-    if tally.skipped() > 0 {
-        selection.say(&format!("{} skipped because of incorrect password.", files(tally.skipped())));
+    if results.skipped() > 0 {
+        selection.say(&format!("{} skipped because of incorrect password.", files(results.skipped())));
     }
-    Ok(tally.exit_code())
+    Ok(results.exit_code())
 }
 
 pub(super) fn pipe(job: &Job) -> Outcome {
@@ -64,14 +64,14 @@ pub(super) fn pipe(job: &Job) -> Outcome {
     }
     let cannot_write = |error| Failure::io(STDOUT, &error).with_code(exit::CANNOT_WRITE);
     let mut output = Output::stdout().map_err(cannot_write)?;
-    let (readers, mut tally) = job.start(spare);
+    let (readers, mut results) = job.start(spare);
     // The content does not go through the console's buffer, and must come after what is in it.
     console::flush();
     let _progress = job.progress();
     let heading = |entry: &Entry| {
         let line =
             || format!("{:>11}: {}  {}\n", verb(entry), padded_name(selection, entry), job.text_label(entry));
-        job.flags.is_talkative().then(line)
+        job.flags.shows_details().then(line)
     };
     let concatenation = Concatenation {
         readers: &readers,
@@ -81,8 +81,8 @@ pub(super) fn pipe(job: &Job) -> Outcome {
     };
     let mut out = BufWriter::with_capacity(64 << 10, request.pager.around(&mut output));
     let written = concatenation.run(entries, &mut out, |entry, result| match result {
-        Ok(_) => tally.succeeded(entry),
-        Err(error) => tally.failed(entry, &error),
+        Ok(_) => results.succeeded(entry),
+        Err(error) => results.failed(entry, &error),
     });
     written.map_err(|error| match error {
         IoError::Read(error) => selection.unreadable(&error),
@@ -91,7 +91,7 @@ pub(super) fn pipe(job: &Job) -> Outcome {
     out.flush().map_err(cannot_write)?;
     drop(out);
     output.commit().map_err(cannot_write)?;
-    Ok(tally.exit_code())
+    Ok(results.exit_code())
 }
 
 /// Info-ZIP pads a name to 22 bytes, not characters.

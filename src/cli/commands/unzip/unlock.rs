@@ -63,7 +63,7 @@ impl Passwords {
                     break;
                 }
                 Ok(typed) => add(typed),
-                Err(_) if self.keyring.is_empty() => return Err(unable(selection, rest)),
+                Err(_) if self.keyring.is_empty() => return Err(no_password(selection, rest)),
                 Err(_) => break,
             }
         }
@@ -71,7 +71,7 @@ impl Passwords {
     }
 }
 
-fn unable(selection: &Selection, locked: &[&Entry]) -> Failure {
+fn no_password(selection: &Selection, locked: &[&Entry]) -> Failure {
     let files = count(locked.len() as u64, "encrypted file");
     let cause =
         format!("unable to get password for {files}; give -P or --password-file, or run this on a terminal");

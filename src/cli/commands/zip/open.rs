@@ -119,9 +119,9 @@ fn without_damage(
     let mut offsets = HashSet::new();
     for BadEntry { entry, error } in bad.into_iter().filter(|bad| bad.is_damaged(&archive)) {
         log.left_out(dropped(path, &archive.name(entry), error));
-        offsets.insert(entry.room.start);
+        offsets.insert(entry.extent.start);
     }
-    archive.entries.retain(|entry| !offsets.contains(&entry.room.start));
+    archive.entries.retain(|entry| !offsets.contains(&entry.extent.start));
     Ok(archive)
 }
 

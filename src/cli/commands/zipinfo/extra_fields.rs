@@ -6,9 +6,6 @@ use crate::zip::records::host::UNIX;
 use crate::zip::records::take;
 use crate::zip::{Entry, extra};
 
-const UNICODE_COMMENT: u16 = 0x6375;
-const SHORT_OWNER: u16 = 0x7855;
-
 /// APPNOTE 4.5.2 and 4.6.1.
 const NAMES: &[(u16, &str)] = &[
     (extra::ZIP64, "PKWARE 64-bit sizes"),
@@ -16,7 +13,7 @@ const NAMES: &[(u16, &str)] = &[
     (0x0009, "OS/2"),
     (extra::NTFS, "PKWARE Win32"),
     (0x000c, "PKWARE VMS"),
-    (0x000d, "PKWARE Unix"),
+    (extra::PKWARE_UNIX, "PKWARE Unix"),
     (0x07c8, "old Info-ZIP Macintosh"),
     (0x2605, "ZipIt Macintosh"),
     (0x2705, "ZipIt Macintosh (short)"),
@@ -33,13 +30,13 @@ const NAMES: &[(u16, &str)] = &[
     (0x5356, "AOS/VS"),
     (extra::TIMESTAMP, "universal time"),
     (extra::OLD_UNIX, "old Info-ZIP Unix/OS2/NT"),
-    (UNICODE_COMMENT, "UTF8 entry comment"),
+    (extra::UNICODE_COMMENT, "UTF8 entry comment"),
     (0x6542, "BeOS"),
     (0x6854, "Theos"),
     (extra::UNICODE_PATH, "UTF8 path name"),
     (0x7441, "AtheOS"),
     (0x756e, "ASi Unix"),
-    (SHORT_OWNER, "Unix UID/GID (16-bit)"),
+    (extra::OLD_OWNER, "Unix UID/GID (16-bit)"),
     (extra::OWNER, "Unix UID/GID (any size)"),
     (0xfb4a, "SMS/QDOS"),
 ];
@@ -54,7 +51,7 @@ pub(super) fn likely_local_len(entry: &Entry) -> usize {
     let left_out = |field: (u16, &[u8])| match field {
         (extra::TIMESTAMP, [flags, ..]) => 4 * (flags & 0b110).count_ones() as usize,
         (extra::OLD_UNIX, data) if data.len() == 8 && entry.header.host_system == UNIX => 4,
-        (SHORT_OWNER, []) => 4,
+        (extra::OLD_OWNER, []) => 4,
         _ => 0,
     };
     let marked = if marks_local_field(entry) { marked_len(entry) as usize } else { 0 };
@@ -105,7 +102,7 @@ fn details(id: u16, mut data: &[u8]) -> String {
                 }
             }
         }
-        (extra::UNICODE_PATH | UNICODE_COMMENT, [version, _, _, _, _, ..]) => {
+        (extra::UNICODE_PATH | extra::UNICODE_COMMENT, [version, _, _, _, _, ..]) => {
             data = &data[1..];
             let about = format!(
                 "(V{version}, ASCII name CRC `{:08x}')",

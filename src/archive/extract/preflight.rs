@@ -9,14 +9,15 @@ use super::task::{Planner, Task};
 use crate::sys::{self, FileKind};
 use crate::zip::{Archive, Entry, Kind};
 
-pub struct Survey<'a> {
+/// The entries that are to be extracted, and where to.
+pub struct Preflight<'a> {
     pub archive: &'a Archive<'a>,
     pub entries: &'a [&'a Entry],
     pub destination: &'a Destination,
     pub options: &'a Options,
 }
 
-impl Survey<'_> {
+impl Preflight<'_> {
     fn tasks(&self) -> impl Iterator<Item = Task<'_>> {
         let mut planner = Planner::new(self.archive, self.options, self.destination.max_name_len);
         self.entries.iter().filter_map(move |entry| planner.task(entry).ok()?)
@@ -46,7 +47,7 @@ impl Survey<'_> {
 
     /// Whether a folder that some entry needs is a symbolic link on disk. Each folder is looked at once, and
     /// nothing below one that is missing.
-    pub(super) fn meets_a_link(&self) -> bool {
+    pub(super) fn crosses_a_link(&self) -> bool {
         if self.destination.is_new {
             return false;
         }

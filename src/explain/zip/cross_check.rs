@@ -1,4 +1,5 @@
-//! What the walk has met so far, against which the directory and the end records are checked.
+//! Checking the central directory and the end records against the records that came before them in the file
+//! (APPNOTE 4.3.12 to 4.3.16).
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -10,17 +11,17 @@ use crate::zip::records::*;
 use crate::zip::scan::Measurement;
 use crate::zip::{Entry, Local};
 
-struct Seen {
+struct SeenLocal {
     offset: u64,
     measurement: Measurement,
     is_listed: bool,
 }
 
-pub struct Ledger<'a> {
+pub struct CrossCheck<'a> {
     cursor: Cursor<'a>,
     /// What recorded offsets count from.
     pub origin: u64,
-    locals: Vec<Seen>,
+    locals: Vec<SeenLocal>,
     /// The offsets of listed local headers that are still to come. Firefox's `omni.ja` has its directory first.
     ahead: HashSet<u64>,
     directory: Option<Range<u64>>,
@@ -28,9 +29,9 @@ pub struct Ledger<'a> {
     zip64_end: Option<u64>,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> CrossCheck<'a> {
     pub fn new(input: &'a dyn ReadAt, origin: u64) -> Self {
-        Ledger {
+        CrossCheck {
             cursor: Cursor::new(input),
             origin,
             locals: Vec::new(),
@@ -42,7 +43,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn local(&mut self, offset: u64, measurement: Measurement) {
-        self.locals.push(Seen { offset, measurement, is_listed: self.ahead.remove(&offset) });
+        self.locals.push(SeenLocal { offset, measurement, is_listed: self.ahead.remove(&offset) });
     }
 
     pub fn awaits_entries(&self) -> bool {
@@ -53,7 +54,7 @@ impl<'a> Ledger<'a> {
         offset.saturating_sub(self.origin)
     }
 
-    /// The local header of this rank, unless a central header has claimed it.
+    /// The local header with this index in file order, unless a central header already points to it.
     fn unlisted(&mut self, index: Option<usize>) -> Result<Option<(usize, Local)>, IoError> {
         let found = index.and_then(|index| Some((index, self.locals.get(index)?)));
         let Some((index, seen)) = found.filter(|(_, seen)| !seen.is_listed) else { return Ok(None) };
@@ -69,7 +70,7 @@ impl<'a> Ledger<'a> {
     pub fn central(&mut self, offset: u64, entry: &Entry) -> Result<Vec<Finding>, IoError> {
         const FIELD: &str = "local_header_offset";
 
-        let (in_turn, recorded) = (self.centrals, entry.room.start);
+        let (position, recorded) = (self.centrals, entry.extent.start);
         self.add_to_directory(offset..offset + entry.len() as u64);
         let target = recorded.saturating_add(self.origin);
         if target > offset
@@ -82,12 +83,12 @@ impl<'a> Ledger<'a> {
             return Ok(disagreements(entry, &local).chain([note]).collect());
         }
         let pointed_at = self.locals.binary_search_by_key(&target, |seen| seen.offset).ok();
-        let (by_offset, by_order) = (self.unlisted(pointed_at)?, self.unlisted(Some(in_turn))?);
-        // With a wrong offset, the local header that has the same name and rank is the one meant.
-        let is_namesake = |(_, local): &(usize, Local)| local.name == entry.raw_name();
+        let (by_offset, by_order) = (self.unlisted(pointed_at)?, self.unlisted(Some(position))?);
+        // With a wrong offset, the local header that has the same name and index is the one meant.
+        let has_same_name = |(_, local): &(usize, Local)| local.name == entry.raw_name();
         let meant = match by_offset {
-            Some(found) if is_namesake(&found) => Some(found),
-            other => by_order.filter(is_namesake).or(other),
+            Some(found) if has_same_name(&found) => Some(found),
+            other => by_order.filter(has_same_name).or(other),
         };
         let Some((index, local)) = meant else {
             let found = if pointed_at.is_some() { "one that an earlier entry has taken" } else { "none" };
@@ -119,9 +120,9 @@ impl<'a> Ledger<'a> {
             end.record_size,
             "the bytes after this field",
         );
-        let checks = self.truths(place.start).into_iter().zip(recorded);
+        let checks = self.expected_end_fields(place.start).into_iter().zip(recorded);
         checks
-            .filter_map(|((field, real, witness), found)| expect(field, real, found, witness))
+            .filter_map(|((field, real, reason), found)| expect(field, real, found, reason))
             .chain(size)
             .collect()
     }
@@ -151,14 +152,14 @@ impl<'a> Ledger<'a> {
             long(end.directory_offset),
         ];
         let mut findings = Vec::new();
-        for ((field, real, witness), (found, most)) in
-            self.truths(self.zip64_end.unwrap_or(offset)).into_iter().zip(recorded)
+        for ((field, real, reason), (found, most)) in
+            self.expected_end_fields(self.zip64_end.unwrap_or(offset)).into_iter().zip(recorded)
         {
             // Writers without Zip64 let a count wrap, or stick at its limit.
             let has_overflowed =
                 real > most && most == u64::from(COUNT_IN_ZIP64) && [most, real & most].contains(&found);
             if !(has_overflowed || found == most && self.zip64_end.is_some()) {
-                findings.extend(expect(field, real, found, witness));
+                findings.extend(expect(field, real, found, reason));
             }
         }
         let mut unlisted = self.locals.iter().filter(|seen| !seen.is_listed);
@@ -174,7 +175,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// The fields that both end records have, what they should hold, and why. An empty directory is at `end`.
-    fn truths(&self, end: u64) -> [(&'static str, u64, &'static str); 6] {
+    fn expected_end_fields(&self, end: u64) -> [(&'static str, u64, &'static str); 6] {
         let directory = self.directory.clone().unwrap_or(end..end);
         let (one_disk, count) = ("an archive in one file has only that disk", "the central headers above");
         [

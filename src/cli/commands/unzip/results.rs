@@ -6,7 +6,7 @@ use crate::cli::report::failure::{Failure, SUCCESS, damaged};
 use crate::zip::crypto::PasswordError;
 use crate::zip::{Entry, EntryError};
 
-pub(super) struct Tally<'a> {
+pub(super) struct EntryResults<'a> {
     selection: &'a Selection<'a>,
     code: u8,
     /// Entries that could not be read, for any reason but those below.
@@ -17,9 +17,9 @@ pub(super) struct Tally<'a> {
     has_decrypted: bool,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> EntryResults<'a> {
     pub fn new(selection: &'a Selection<'a>) -> Self {
-        Tally {
+        EntryResults {
             selection,
             code: SUCCESS,
             failed: 0,
@@ -53,7 +53,7 @@ impl<'a> Tally<'a> {
 
     fn locked(&mut self, entry: &Entry, error: &PasswordError) {
         match error {
-            // One line has said this for all of them.
+            // `Passwords::unlock` has reported this once, for all the entries.
             PasswordError::Missing => {
                 self.failed += 1;
                 return;

@@ -8,24 +8,24 @@ use super::checks::{Finding, Severity};
 use super::problems::Problems;
 use crate::explain::printable;
 use crate::explain::value::{Value, counted};
-use crate::explain::{Format, Ink, write_json};
+use crate::explain::{Format, Highlight, write_json};
 
-pub struct Sheet<W> {
+pub struct Printer<W> {
     out: W,
     format: Format,
     offset: u64,
-    /// Each waits for its field, to be shown under it.
+    /// Findings not yet shown. Each is printed under the field that it names.
     pub findings: Vec<Finding>,
     pub problems: Option<Problems>,
 }
 
-impl<W: Write> Sheet<W> {
+impl<W: Write> Printer<W> {
     pub fn start(mut out: W, format: Format) -> io::Result<Self> {
         if let Format::Text(palette) = format {
             let columns = format!("{:>10} {:>9}  {:<22} {:<12} meaning", "offset", "size", "field", "value");
-            writeln!(out, "{}", palette.paint(Ink::Faint, columns))?;
+            writeln!(out, "{}", palette.paint(Highlight::Faint, columns))?;
         }
-        Ok(Sheet { out, format, offset: 0, findings: Vec::new(), problems: None })
+        Ok(Printer { out, format, offset: 0, findings: Vec::new(), problems: None })
     }
 
     pub fn record(&mut self, title: &str, size: u64, entry: Option<&[u8]>) -> io::Result<()> {
@@ -36,31 +36,32 @@ impl<W: Write> Sheet<W> {
             return write_json(&mut self.out, &object);
         };
         let entry = entry.map_or(String::new(), |name| format!(": {name}"));
-        writeln!(self.out, "\n{}{entry}", palette.paint(Ink::Heading, title))
+        writeln!(self.out, "\n{}{entry}", palette.paint(Highlight::Heading, title))
     }
 
     pub fn field(&mut self, name: &str, size: usize, value: Value, meaning: &str) -> io::Result<()> {
         let offset = self.offset;
         if let Format::Text(palette) = self.format {
-            let place = palette.paint(Ink::Faint, format!("{offset:>10} {size:>9}"));
-            let (label, value) = (name.replace('_', " "), palette.paint(Ink::Value, value));
+            let place = palette.paint(Highlight::Faint, format!("{offset:>10} {size:>9}"));
+            let (label, value) = (name.replace('_', " "), palette.paint(Highlight::Value, value));
             match meaning {
                 "" => writeln!(self.out, "{place}  {label:<22} {value}")?,
                 _ => writeln!(self.out, "{place}  {label:<22} {value:<12} {meaning}")?,
             }
         } else {
             let object = json!({
-                "type": "field", "offset": offset, "size": size, "name": name, "value": value.to_json(), "meaning": meaning,
+                "type": "field", "offset": offset, "size": size, "name": name,
+                "value": value.to_json(), "meaning": meaning,
             });
             write_json(&mut self.out, &object)?;
         }
         let due: Vec<_> = self.findings.extract_if(.., |finding| finding.field == name).collect();
-        due.into_iter().try_for_each(|finding| self.remark(finding.severity, finding.message))?;
+        due.into_iter().try_for_each(|finding| self.print_finding(finding.severity, finding.message))?;
         self.offset += size as u64;
         Ok(())
     }
 
-    /// Bytes that are shown as they are. None make no line.
+    /// Bytes that are shown as they are. If there are none, nothing is printed.
     pub fn opaque(&mut self, name: &str, bytes: &[u8], meaning: &str) -> io::Result<()> {
         if bytes.is_empty() { Ok(()) } else { self.field(name, bytes.len(), Value::Bytes(bytes), meaning) }
     }
@@ -68,16 +69,18 @@ impl<W: Write> Sheet<W> {
     /// Shows the findings that belong to no field.
     pub fn end_record(&mut self) -> io::Result<()> {
         let left = std::mem::take(&mut self.findings);
-        left.into_iter().try_for_each(|finding| self.remark(finding.severity, finding.message))
+        left.into_iter().try_for_each(|finding| self.print_finding(finding.severity, finding.message))
     }
 
-    fn remark(&mut self, severity: Severity, message: String) -> io::Result<()> {
-        let (label, ink) = match severity {
-            Severity::Note => ("note", Ink::Note),
-            Severity::Problem => ("problem", Ink::Problem),
+    fn print_finding(&mut self, severity: Severity, message: String) -> io::Result<()> {
+        let (label, highlight) = match severity {
+            Severity::Note => ("note", Highlight::Note),
+            Severity::Problem => ("problem", Highlight::Problem),
         };
         match self.format {
-            Format::Text(palette) => writeln!(self.out, "{:>20}  {message}", palette.paint(ink, label))?,
+            Format::Text(palette) => {
+                writeln!(self.out, "{:>20}  {message}", palette.paint(highlight, label))?
+            }
             Format::Json => {
                 write_json(&mut self.out, &json!({"type": label, "offset": self.offset, "message": message}))?
             }
@@ -98,6 +101,6 @@ impl<W: Write> Sheet<W> {
         };
         let counts = [(self.offset, "byte"), (entries, "local header"), (problems, "problem")];
         let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
-        writeln!(self.out, "\n{}: {counts}", palette.paint(Ink::Heading, "total"))
+        writeln!(self.out, "\n{}: {counts}", palette.paint(Highlight::Heading, "total"))
     }
 }

@@ -1,13 +1,13 @@
-//! The fields of the gzip and zlib containers, in their RFCs' terms.
+//! The fields of the gzip and zlib containers, in the terms of RFC 1952 §2.3.1 and RFC 1950 §2.2.
 
 use std::io;
 use std::ops::Range;
 
-use super::narrator::Narrator;
+use super::tracer::Tracer;
 use crate::explain::value::{Value, flag_names, little_endian, utc};
 use crate::gzip::{HeaderField, Inspector, Part};
 
-impl Inspector for Narrator<'_> {
+impl Inspector for Tracer<'_> {
     fn see_part(&mut self, bytes: Range<u64>, part: Part) -> io::Result<()> {
         let size = bytes.end - bytes.start;
         match part {

@@ -1,4 +1,5 @@
-//! Turning what the decoder sees into items for a view, and keeping count.
+//! Turning the decoder's events into items for a view, and adding up the bits of each block. Fields have the names
+//! of RFC 1951 §3.2.3 to §3.2.7.
 
 use std::io;
 
@@ -9,7 +10,7 @@ use crate::explain::value::{Value, counted};
 
 const STORED_BYTES_PER_SPAN: usize = 32;
 
-pub struct Narrator<'v> {
+pub struct Tracer<'v> {
     view: &'v mut dyn View,
     pub dialect: Dialect,
     /// The first bit that has not been explained.
@@ -24,9 +25,9 @@ pub struct Narrator<'v> {
     stored_left: usize,
 }
 
-impl<'v> Narrator<'v> {
+impl<'v> Tracer<'v> {
     pub fn new(view: &'v mut dyn View) -> Self {
-        Narrator {
+        Tracer {
             view,
             dialect: Dialect::Deflate,
             bit: 0,
@@ -148,7 +149,7 @@ impl<'v> Narrator<'v> {
     }
 }
 
-impl Observer for Narrator<'_> {
+impl Observer for Tracer<'_> {
     fn see(&mut self, event: Event) -> io::Result<()> {
         let width = |coded: &Coded| u64::from(coded.code.width + coded.extra.width);
         match event {

@@ -27,7 +27,7 @@ impl Script {
     }
 }
 
-/// Each character has a price, and so has each unlikely pair.
+/// Each character has a cost, and so has each unlikely pair.
 pub fn text_bits(text: &str, charset: Charset) -> usize {
     let script = Script::of(charset);
     let own_bits = |character: char| match script {

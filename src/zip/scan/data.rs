@@ -12,7 +12,7 @@ use crate::zip::method::Declared;
 use crate::zip::records::*;
 use crate::zip::{Coding, CrcAndSize, Descriptor, Entry, EntryError, Local};
 
-/// A descriptor without a signature: a CRC and two sizes, narrow or wide.
+/// A descriptor without a signature: a CRC and two sizes of four or eight bytes (APPNOTE 4.3.9).
 const BARE_DESCRIPTOR_SIZES: [u64; 2] = [12, 20];
 
 pub struct Data {
@@ -35,7 +35,7 @@ impl Data {
     }
 }
 
-/// What the data shows, as far as it can be read.
+/// The true sizes and CRC of an entry, as far as its data can be read.
 #[derive(Clone, Copy, Default)]
 pub struct Measurement {
     pub compressed_size: Option<u64>,
@@ -50,8 +50,8 @@ pub struct DataReader<'a> {
     file_size: u64,
     /// Whether the file closes with an end record, and so has not been cut short.
     is_finished: bool,
-    /// How much more may be summed to try a size that no directory vouches for. It keeps the scan linear.
-    trial_bytes: u64,
+    /// How many more bytes may be checksummed to try sizes that only a local header gives. This keeps the scan linear.
+    crc_budget: u64,
 }
 
 impl<'a> DataReader<'a> {
@@ -63,64 +63,66 @@ impl<'a> DataReader<'a> {
             decoders: None,
             file_size,
             is_finished,
-            trial_bytes: 2 * file_size,
+            crc_budget: 2 * file_size,
         }
     }
 
-    /// The data that starts `room`. A recorded size is believed if a record follows it.
-    pub fn extent(
+    /// The data that starts `bounds`. A recorded size is believed if a record follows it.
+    pub fn find_data(
         &mut self,
         local: &Local,
         listed: Option<&Entry>,
-        room: Range<u64>,
+        bounds: Range<u64>,
     ) -> Result<Data, IoError> {
         let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
         let declared = Some(local.compressed_size).filter(|&size| size > 0 || !is_streamed);
         let claims = [listed.map(|entry| entry.compressed_size), declared];
-        let ends = claims.into_iter().flatten().map(|size| room.start.saturating_add(size));
+        let ends = claims.into_iter().flatten().map(|size| bounds.start.saturating_add(size));
         let claimed_end = ends.clone().next();
-        let is_cut = !self.is_finished && room.end == self.file_size && ends.clone().min() > Some(room.end);
-        let mut believed = None;
+        let is_cut =
+            !self.is_finished && bounds.end == self.file_size && ends.clone().min() > Some(bounds.end);
+        let mut confirmed_end = None;
         for end in ends {
-            if believed.is_none() && self.is_boundary(&room, end)? {
-                believed = Some(end);
+            if confirmed_end.is_none() && self.is_boundary(&bounds, end)? {
+                confirmed_end = Some(end);
             }
         }
-        let end = match (believed, local.header.dialect()) {
+        let end = match (confirmed_end, local.header.dialect()) {
             (Some(end), _) => end,
-            _ if is_cut => room.end,
-            (None, Ok(Some(dialect))) => match self.inflate(dialect, room.clone(), &mut ()) {
+            _ if is_cut => bounds.end,
+            (None, Ok(Some(dialect))) => match self.inflate(dialect, bounds.clone(), &mut ()) {
                 Ok(_) => self.cursor.position(),
-                Err(Error::Data(error)) => self.next_boundary(&room, error.bit / 8, is_streamed)?,
+                Err(Error::Data(error)) => self.next_boundary(&bounds, error.bit / 8, is_streamed)?,
                 Err(Error::Io(error)) => return Err(error),
             },
-            (None, dialect) => match (listed, claimed_end.filter(|&end| end <= room.end)) {
+            (None, dialect) => match (listed, claimed_end.filter(|&end| end <= bounds.end)) {
                 // A gap, or a damaged header, may follow sound data.
                 (Some(entry), Some(end))
-                    if dialect.is_err() || self.sum(room.start..end)?.crc32 == entry.header.crc32 =>
+                    if dialect.is_err() || self.sum(bounds.start..end)?.crc32 == entry.header.crc32 =>
                 {
                     end
                 }
                 (None, Some(end))
-                    if dialect.is_ok() && self.has_crc(room.start..end, local.header.crc32)? =>
+                    if dialect.is_ok() && self.has_crc(bounds.start..end, local.header.crc32)? =>
                 {
                     end
                 }
-                _ => self.next_boundary(&room, room.start, is_streamed)?,
+                _ => self.next_boundary(&bounds, bounds.start, is_streamed)?,
             },
         };
-        let after = &self.look(end..room.end)?;
+        let after = &self.lookahead(end..bounds.end)?;
         let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
         let is_expected = has_signature || is_streamed && Signature::of(after).is_none();
-        let descriptor = Descriptor::parse(after, end - room.start).filter(|found| {
-            is_expected && (found.has_signature == has_signature || found.compressed_size == end - room.start)
+        let descriptor = Descriptor::parse(after, end - bounds.start).filter(|found| {
+            is_expected
+                && (found.has_signature == has_signature || found.compressed_size == end - bounds.start)
         });
         let described = descriptor.map(|descriptor| descriptor.size);
         let declared_size = listed.map(|entry| entry.size).or(described).unwrap_or(local.size);
-        Ok(Data { range: room.start..end, is_cut, descriptor, declared_size })
+        Ok(Data { range: bounds.start..end, is_cut, descriptor, declared_size })
     }
 
-    /// Reads the data. A damaged stream shows nothing but its damage.
+    /// Decodes the data, to learn its true sizes and CRC.
     pub fn measure(
         &mut self,
         header: &LocalHeader,
@@ -170,8 +172,8 @@ impl<'a> DataReader<'a> {
     }
 
     fn has_crc(&mut self, range: Range<u64>, crc32: u32) -> Result<bool, IoError> {
-        let Some(left) = self.trial_bytes.checked_sub(range.end - range.start) else { return Ok(false) };
-        self.trial_bytes = left;
+        let Some(left) = self.crc_budget.checked_sub(range.end - range.start) else { return Ok(false) };
+        self.crc_budget = left;
         Ok(self.sum(range)?.crc32 == crc32)
     }
 
@@ -180,38 +182,40 @@ impl<'a> DataReader<'a> {
         self.cursor.copy_to(&mut io::sink()).map(|(crc32, size)| CrcAndSize { crc32, size })
     }
 
-    /// Whether data that fills `room` up to `end` is followed by a record, or by its own descriptor.
-    fn is_boundary(&mut self, room: &Range<u64>, end: u64) -> Result<bool, IoError> {
-        if end >= room.end {
-            return Ok(end == room.end);
+    /// Whether data that fills `bounds` up to `end` is followed by a record, or by its own descriptor.
+    fn is_boundary(&mut self, bounds: &Range<u64>, end: u64) -> Result<bool, IoError> {
+        if end >= bounds.end {
+            return Ok(end == bounds.end);
         }
-        let after = self.look(end..room.end)?;
+        let after = self.lookahead(end..bounds.end)?;
         let is_cut_signature =
             after.len() < 4 && after.iter().zip(b"PK").all(|(byte, wanted)| byte == wanted);
-        Ok(is_cut_signature || Signature::of(&after).is_some() || describes(&after, end - room.start))
+        Ok(is_cut_signature
+            || Signature::of(&after).is_some()
+            || is_descriptor_of(&after, end - bounds.start))
     }
 
     /// Enough of `range` to tell a descriptor or a record.
-    fn look(&mut self, range: Range<u64>) -> Result<Vec<u8>, IoError> {
+    fn lookahead(&mut self, range: Range<u64>) -> Result<Vec<u8>, IoError> {
         self.cursor.copy(range, Descriptor::LOOKAHEAD)
     }
 
     /// Where data of unknown size ends, from `from` on.
-    fn next_boundary(&mut self, room: &Range<u64>, from: u64, is_streamed: bool) -> Result<u64, IoError> {
+    fn next_boundary(&mut self, bounds: &Range<u64>, from: u64, is_streamed: bool) -> Result<u64, IoError> {
         if !is_streamed {
-            return self.next_record(from..room.end);
+            return self.next_record(from..bounds.end);
         }
         // The data may itself be a zip, so only a descriptor with the right size ends it.
         let mut at = from;
         loop {
-            at = self.cursor.find(at..room.end, |bytes| bytes == *b"PK")?.unwrap_or(room.end);
+            at = self.cursor.find(at..bounds.end, |bytes| bytes == *b"PK")?.unwrap_or(bounds.end);
             let before = BARE_DESCRIPTOR_SIZES.map(|size| at.checked_sub(size).filter(|&end| end >= from));
             for end in [Some(at)].into_iter().chain(before).flatten() {
-                if describes(&self.look(end..room.end)?, end - room.start) {
+                if is_descriptor_of(&self.lookahead(end..bounds.end)?, end - bounds.start) {
                     return Ok(end);
                 }
             }
-            if at == room.end {
+            if at == bounds.end {
                 return Ok(at);
             }
             at += 1;
@@ -228,7 +232,7 @@ impl<'a> DataReader<'a> {
 }
 
 /// Whether `bytes` starts with the descriptor of that much data. Zeros are too common to count as one.
-fn describes(bytes: &[u8], size: u64) -> bool {
+fn is_descriptor_of(bytes: &[u8], size: u64) -> bool {
     Descriptor::parse(bytes, size).is_some_and(|found| {
         found.compressed_size == size
             && (size > 0 || found.has_signature || Signature::of(&bytes[found.len()..]).is_some())
