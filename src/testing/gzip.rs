@@ -101,25 +101,25 @@ pub fn bgzf_block(content: &[u8]) -> Vec<u8> {
 pub const STAMP: FileStamp = [1; _];
 
 /// An index with a checkpoint wherever the decoder pauses.
-pub fn checkpoint_index(file: &Vec<u8>, count: usize) -> Vec<u8> {
+pub fn checkpoint_index(file: &[u8], count: usize) -> Vec<u8> {
     let mut index = Vec::new();
-    checkpoints::build(&mut Cursor::new(file), &STAMP, 1, &mut index, threads(count)).unwrap();
+    checkpoints::build(&mut Cursor::new(&file), &STAMP, 1, &mut index, threads(count)).unwrap();
     index
 }
 
-pub fn gzi_index(file: &Vec<u8>) -> Vec<u8> {
+pub fn gzi_index(file: &[u8]) -> Vec<u8> {
     let mut index = Vec::new();
-    gzi::write(file, gzi::count_entries(file).unwrap().unwrap(), &mut index).unwrap();
+    gzi::write(&file, gzi::count_entries(&file).unwrap().unwrap(), &mut index).unwrap();
     index
 }
 
 pub fn read_range(
-    file: &Vec<u8>,
+    file: &[u8],
     start: Start,
     range: Range<u64>,
     count: usize,
 ) -> Result<Vec<u8>, FormatError> {
-    let (mut source, mut found) = (Cursor::new(file), Vec::new());
+    let (mut source, mut found) = (Cursor::new(&file), Vec::new());
     source.select(start.file_offset()..u64::MAX);
     range::read(&mut source, start, range, Check::NearbyTrailer, &mut found, threads(count))
         .map_err(error)?;

@@ -129,7 +129,8 @@ fn a_later_version_is_refused_by_name() {
 fn random_ranges_are_the_plain_data_with_a_gzi() {
     let random = &mut Rng::with_seed(7);
     let parts: Vec<_> = samples(7, 200, 60_000).chain([vec![], vec![1], vec![]]).collect();
-    let (file, content) = (parts.iter().flat_map(|part| bgzf_block(part)).collect(), parts.concat());
+    let (file, content) =
+        (parts.iter().flat_map(|part| bgzf_block(part)).collect::<Vec<_>>(), parts.concat());
     let index = gzi_index(&file);
     for _ in 0..100 {
         let range = random_range(random, content.len());
