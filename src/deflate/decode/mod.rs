@@ -29,5 +29,5 @@ mod window;
 pub use decoder::{Chunk, Decoder};
 pub use error::{Alphabet, DecodeError, ErrorKind};
 pub use observer::{Bits, Coded, Event, Observer};
-#[cfg(any(test, fuzzing, clippy))]
+#[allow(unused_imports, reason = "only the tests and the fuzz targets need it")]
 pub use speculate::Speculator;
