@@ -19,6 +19,8 @@ pub enum Integrity {
     Verified,
     /// It has the coursework commands' placeholder for a CRC.
     NoChecksum,
+    /// It fails against its central header, and is verified against its local header.
+    ByLocalHeader,
 }
 
 /// One thread's decoders, kept from entry to entry.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::chain::{Decoders, Integrity, Outcome, Parallel, Recorded, Schedule, Serial};
 use super::coding::Coding;
 use super::crypto::{Decryptor, Encryption, EncryptionHeader, Keyring, Keys, Password, PasswordError};
+use super::fallback::{Fallback, by_local_header};
 use super::limit::{Allowance, Limited};
 use super::method::Declared;
 use super::records::{self, LocalHeader};
@@ -24,6 +25,7 @@ pub struct ContentReader<'a> {
     decoders: Decoders,
     keyring: Keyring,
     allowance: Allowance,
+    fallback: Fallback,
 }
 
 /// An entry's data, past any encryption header, and all that it takes to decode it.
@@ -36,7 +38,13 @@ struct Opened {
 impl<'a> ContentReader<'a> {
     pub fn new(archive: &'a Archive) -> Self {
         let (keyring, allowance) = (Keyring::default(), Allowance::default());
-        ContentReader { cursor: archive.cursor(), decoders: Decoders::default(), keyring, allowance }
+        ContentReader {
+            cursor: archive.cursor(),
+            decoders: Decoders::default(),
+            keyring,
+            allowance,
+            fallback: archive.fallback,
+        }
     }
 
     pub fn with_keyring(self, keyring: &Keyring) -> Self {
@@ -57,7 +65,7 @@ impl<'a> ContentReader<'a> {
         observer: &mut impl Observer,
     ) -> Outcome<Integrity> {
         let out = &mut self.limited(entry, out);
-        self.read_on(entry, Serial { out, observer })
+        self.read_either(entry, Serial { out, observer })
     }
 
     /// Does what `read` does, on as many of the budget's threads as a long entry can use.
@@ -68,7 +76,7 @@ impl<'a> ContentReader<'a> {
         out: &mut (impl Write + Send),
     ) -> Outcome<Integrity> {
         let out = &mut self.limited(entry, out);
-        self.read_on(entry, Parallel { out, budget })
+        self.read_either(entry, Parallel { out, budget })
     }
 
     /// Sends the entry's compressed data, decrypted but not decoded or checked.
@@ -92,6 +100,29 @@ impl<'a> ContentReader<'a> {
 
     fn limited<W>(&self, entry: &Entry, out: W) -> Limited<W> {
         Limited::new(out, entry.size, entry.size_may_have_wrapped().then(|| self.allowance.clone()))
+    }
+
+    /// Reads by the central header, unless that fails and the fallback does not. Output cannot be taken back, so
+    /// an entry whose headers disagree is first read without being written.
+    fn read_either(&mut self, entry: &Entry, schedule: impl Schedule) -> Outcome<Integrity> {
+        if self.fallback == Fallback::LocalHeader
+            && entry.coding().is_ok()
+            && let Some(other) = by_local_header(entry, &mut self.cursor)?
+            && self.dry_run(entry)?.is_none()
+            && self.dry_run(&other)? == Some(Integrity::Verified)
+        {
+            return self.read_on(&other, schedule).map(|_| Integrity::ByLocalHeader);
+        }
+        self.read_on(entry, schedule)
+    }
+
+    /// `None` if the entry is damaged.
+    fn dry_run(&mut self, entry: &Entry) -> Result<Option<Integrity>, IoError> {
+        let out = &mut Limited::new(io::sink(), entry.size, None);
+        match self.read_on(entry, Serial { out, observer: &mut () }) {
+            Err(Error::Io(error)) => Err(error),
+            verdict => Ok(verdict.ok()),
+        }
     }
 
     fn read_on(&mut self, entry: &Entry, schedule: impl Schedule) -> Outcome<Integrity> {

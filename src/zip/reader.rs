@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::extent;
+use super::fallback::Fallback;
 use super::records::{self, LocalHeader, SPLIT_MARKERS};
 use super::scan::{LostEntry, Salvage};
 use super::{Charset, Directory, Entry, FormatError, Local, names};
@@ -15,6 +16,7 @@ pub struct Archive<'a> {
     comment: Vec<u8>,
     preamble: u64,
     is_charset_given: bool,
+    pub(super) fallback: Fallback,
     pub directory: Directory,
     pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
@@ -118,12 +120,17 @@ impl<'a> Archive<'a> {
             entries,
             charset,
             overlap: None,
+            fallback: Fallback::None,
         })
     }
 
     /// An archive whose entries overlap can be listed, but must not be read.
     pub fn check_overlap(&self) -> Result<(), FormatError> {
         self.overlap.clone().map_or(Ok(()), Err)
+    }
+
+    pub fn with_fallback(self, fallback: Fallback) -> Self {
+        Archive { fallback, ..self }
     }
 
     pub fn with_meter(self, meter: Meter) -> Self {

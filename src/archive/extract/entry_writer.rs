@@ -16,7 +16,7 @@ use super::task::Task;
 use crate::io::{Existing, Output, write_link, write_new_file};
 use crate::parallel::ThreadBudget;
 use crate::sys::{Dir, FileKind};
-use crate::zip::{ContentReader, Kind};
+use crate::zip::{ContentReader, Integrity, Kind};
 
 /// An entry up to this size is checked in memory, so it needs no temporary file.
 const SMALL_ENTRY: u64 = 1 << 20;
@@ -41,13 +41,21 @@ pub(super) struct EntryWriter<'a> {
     folders: Folders<'a>,
     reader: ContentReader<'a>,
     content: Vec<u8>,
+    /// Of the entry that was last read.
+    integrity: Integrity,
     context: Context<'a>,
 }
 
 impl<'a> EntryWriter<'a> {
     pub fn new(context: Context<'a>) -> Self {
         let folders = context.destination.folders(context.links, context.max_open_folders);
-        EntryWriter { folders, reader: context.readers.reader(), content: Vec::new(), context }
+        EntryWriter {
+            folders,
+            reader: context.readers.reader(),
+            content: Vec::new(),
+            integrity: Integrity::Verified,
+            context,
+        }
     }
 
     pub fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
@@ -58,12 +66,23 @@ impl<'a> EntryWriter<'a> {
             return Ok(Extracted::Skipped);
         }
         task.entry.coding().map_err(Problem::Entry)?;
+        Ok(match self.place_file_or_link(task, existing)? {
+            Extracted::Written(None | Some(Caveat::Owner(_)))
+                if self.integrity == Integrity::ByLocalHeader =>
+            {
+                Extracted::Written(Some(Caveat::ByLocalHeader))
+            }
+            other => other,
+        })
+    }
+
+    fn place_file_or_link(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
         if task.kind == Kind::File {
             return self.place_file(task, existing);
         }
         if max_size(task.entry) <= MAX_PATH_LEN as u64 {
             self.content.clear();
-            self.reader.read(task.entry, &mut self.content, &mut ())?;
+            self.integrity = self.reader.read(task.entry, &mut self.content, &mut ())?;
             if !self.content.is_empty() && !self.content.contains(&0) {
                 return self.place_link(task, existing);
             }
@@ -114,7 +133,8 @@ impl<'a> EntryWriter<'a> {
         let is_small = max_size(entry) <= SMALL_ENTRY && !task.is_raw;
         if is_small {
             self.content.clear();
-            self.reader.read(entry, &mut options.text.writer(entry, &mut self.content), &mut ())?;
+            self.integrity =
+                self.reader.read(entry, &mut options.text.writer(entry, &mut self.content), &mut ())?;
         }
         let (folder, name) = self.folders.parent_of(&task.path)?;
         if is_small {
@@ -134,10 +154,11 @@ impl<'a> EntryWriter<'a> {
         if is_small {
             output.write_all(&self.content).map_err(Problem::Write)?;
         } else if task.is_raw {
-            self.reader.read(entry, &mut io::sink(), &mut ())?;
+            self.integrity = self.reader.read(entry, &mut io::sink(), &mut ())?;
             self.reader.read_raw(entry, &mut output)?;
         } else {
-            self.reader.read_with(budget, entry, &mut options.text.writer(entry, &mut output))?;
+            self.integrity =
+                self.reader.read_with(budget, entry, &mut options.text.writer(entry, &mut output))?;
         }
         let owner_error = attributes.finish_file(output.file()).err();
         self.context.back_up(folder, name)?;

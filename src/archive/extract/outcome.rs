@@ -46,6 +46,8 @@ impl From<Error<EntryError>> for Problem {
 pub enum Caveat {
     /// It is marked as a link, but its content cannot be a target.
     LinkAsFile,
+    /// Its content matches its local header, and not its central one.
+    ByLocalHeader,
     /// Its owner could not be set.
     Owner(io::Error),
 }

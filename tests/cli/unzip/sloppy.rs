@@ -98,3 +98,60 @@ fn zipsplain_only_notes_a_directory_that_comes_first() {
     assert_eq!(sandbox.zipkit("unzip -p a").ok().text(), "text");
     assert!(sandbox.zipkit("zipsplain a.zip").ok().text().contains("its entry comes after the directory"));
 }
+
+/// `two_files`, with bytes of the first entry's central header changed.
+fn with_central(changes: &[(usize, u8)]) -> Vec<u8> {
+    let mut bytes = two_files();
+    let header = bytes.len() - END_SIZE - 2 * CENTRAL_SIZE;
+    changes.iter().for_each(|&(at, byte)| bytes[header + at] = byte);
+    bytes
+}
+
+// Fields of a central header (APPNOTE 4.3.12). Each is two bytes earlier in a local one.
+const METHOD: usize = 10;
+const CRC: usize = 16;
+const COMPRESSED_SIZE: usize = 20;
+const SIZE: usize = 24;
+
+#[test]
+fn a_wrong_central_header_gives_way_to_the_local_one() {
+    for change in [(METHOD, 0), (METHOD, 12), (CRC, 0), (COMPRESSED_SIZE, 0), (SIZE, 200)] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.zip", with_central(&[change]));
+        sandbox.zipkit("unzip -q a -d out").fails(1, "a: its central header has the wrong");
+        assert_eq!([sandbox.read("out/a"), sandbox.read("out/b")].concat(), b"firstsecond", "{change:?}");
+        for (line, output) in [("-p a", "firstsecond"), ("-p a a", "first"), ("-tq a", "At least one error")]
+        {
+            let ran = sandbox.zipkit(&format!("unzip {line}"));
+            assert!(ran.code == Some(1) && ran.text().starts_with(output), "{line}: {}", ran.stderr);
+        }
+        assert_eq!(sandbox.zipkit("myunzip0 a.zip").code, Some(2));
+    }
+}
+
+#[test]
+fn a_wrong_local_header_is_not_noticed() {
+    let mut bytes = two_files();
+    bytes[CRC - 2] ^= 1;
+    assert_eq!(Sandbox::new().write("a.zip", bytes).zipkit("unzip -p a").ok().text(), "firstsecond");
+}
+
+#[test]
+fn a_local_header_excuses_neither_damage_nor_more_content() {
+    // The last byte of "first", after the header, the name and the header of a stored block.
+    const LAST_BYTE: usize = 30 + 1 + 5 + 4;
+    let mut damaged = with_central(&[(CRC, 0)]);
+    damaged[LAST_BYTE] ^= 1;
+    let mut zeroed = two_files();
+    zeroed[LAST_BYTE] ^= 1;
+    zeroed[CRC - 2..SIZE + 2].fill(0);
+    let mut stored_as_empty = archive(&[file("a", "first"), file("b", "second")]);
+    stored_as_empty[31] ^= 1;
+    stored_as_empty[CRC - 2..CRC + 2].fill(0);
+    stored_as_empty[SIZE - 2] = 0;
+    for bytes in [damaged, zeroed, stored_as_empty, with_central(&[(SIZE, 4)])] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.zip", bytes).zipkit("unzip -q a -d out").fails(2, "damaged");
+        assert!(sandbox.tree("out").keys().eq(["b"]));
+    }
+}

@@ -159,6 +159,7 @@ impl Listener for Log<'_> {
 
     fn caveat(&mut self, task: &Task, caveat: Caveat) {
         match caveat {
+            Caveat::ByLocalHeader => self.results.warn_of_central_header(task.entry),
             Caveat::LinkAsFile => {
                 let cause = "it is marked as a link, but holds no target, so it was written as a file";
                 self.report(task.entry, cause, exit::WARNED);

@@ -21,6 +21,7 @@ use crate::cli::front::run::{Run, VERSION};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::sys;
+use crate::zip::Fallback;
 use flags::Action;
 pub use flags::{Unzip, syntax, unicode};
 use job::Job;
@@ -32,17 +33,17 @@ impl Run for Unzip {
     const ARG_RULES: ArgRules = rules::RULES;
 
     fn run(self) -> Outcome {
-        self.run_with(&self.options())
+        self.run_with(&self.options(), Fallback::LocalHeader)
     }
 }
 
 impl Unzip {
     /// Writes each deflated entry's stream in place of its content.
     pub fn run_keeping_deflated(&self) -> Outcome {
-        self.run_with(&Options { keeps_deflated: true, ..self.options() })
+        self.run_with(&Options { keeps_deflated: true, ..self.options() }, Fallback::None)
     }
 
-    fn run_with(&self, options: &Options) -> Outcome {
+    fn run_with(&self, options: &Options, fallback: Fallback) -> Outcome {
         let (archive, include) = match self.operands.split_first() {
             Some(operands) => operands,
             None if self.verbose || self.vms_versions => return console::print(VERSION),
@@ -70,6 +71,7 @@ impl Unzip {
                 Action::Test | Action::Pipe | Action::Extract => Purpose::Read,
                 Action::List | Action::Comment | Action::Timestamp => Purpose::List,
             },
+            fallback,
             quiet: self.quiet,
             pager: Pager::new(self.more),
         };

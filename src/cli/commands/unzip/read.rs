@@ -16,13 +16,14 @@ use crate::zip::{Entry, Integrity};
 pub(super) fn test(job: &Job) -> Outcome {
     let selection @ Selection { archive, entries, .. } = job.selection;
     let (readers, mut results) = job.start(job.check_content()?);
-    let (progress, mut unchecked) = (job.progress(), 0);
+    let (progress, mut unchecked, mut misdescribed) = (job.progress(), 0, 0);
     let verified = verify_with(&readers, entries, job.options.threads, |entry, result| match result {
         Ok(integrity) => {
-            results.succeeded(entry);
+            results.passed(entry, integrity);
+            misdescribed += u64::from(integrity == Integrity::ByLocalHeader);
             unchecked += u64::from(integrity == Integrity::NoChecksum);
             if job.flags.shows_details() {
-                let verdict = if integrity == Integrity::Verified { "OK" } else { "no checksum" };
+                let verdict = if integrity == Integrity::NoChecksum { "no checksum" } else { "OK" };
                 selection.say(&format!("    testing: {}   {verdict}", padded_name(selection, entry)));
             }
         }
@@ -37,7 +38,7 @@ pub(super) fn test(job: &Job) -> Outcome {
     let tested = entries.len() as u64 - results.skipped();
     selection.say(&match results.errors() {
         errors @ 1.. => format!("At least one error was detected in {name}: {} failed.", files(errors)),
-        0 if selection.is_salvaged => {
+        0 if selection.is_salvaged || misdescribed > 0 => {
             format!("At least one error was detected in {name}: its directory is damaged.")
         }
         0 if unchecked > 0 => {
@@ -81,7 +82,7 @@ pub(super) fn pipe(job: &Job) -> Outcome {
     };
     let mut out = BufWriter::with_capacity(64 << 10, request.pager.around(&mut output));
     let written = concatenation.run(entries, &mut out, |entry, result| match result {
-        Ok(_) => results.succeeded(entry),
+        Ok(integrity) => results.passed(entry, integrity),
         Err(error) => results.failed(entry, &error),
     });
     written.map_err(|error| match error {

@@ -4,7 +4,7 @@ use super::exit;
 use super::selection::Selection;
 use crate::cli::report::failure::{Failure, SUCCESS, damaged};
 use crate::zip::crypto::PasswordError;
-use crate::zip::{Entry, EntryError};
+use crate::zip::{Entry, EntryError, Integrity};
 
 pub(super) struct EntryResults<'a> {
     selection: &'a Selection<'a>,
@@ -35,6 +35,20 @@ impl<'a> EntryResults<'a> {
 
     pub fn succeeded(&mut self, entry: &Entry) {
         self.has_decrypted |= entry.is_encrypted();
+    }
+
+    /// Like `succeeded`, with a warning if the entry's central header was wrong.
+    pub fn passed(&mut self, entry: &Entry, integrity: Integrity) {
+        self.succeeded(entry);
+        if integrity == Integrity::ByLocalHeader {
+            self.warn_of_central_header(entry);
+        }
+    }
+
+    pub fn warn_of_central_header(&mut self, entry: &Entry) {
+        let cause = "its central header has the wrong method, CRC or size, so its local header was used; \
+            `zipkit zip -FF` repairs the archive";
+        self.report(self.selection.about(entry, cause).with_code(exit::WARNED));
     }
 
     pub fn failed(&mut self, entry: &Entry, error: &EntryError) {

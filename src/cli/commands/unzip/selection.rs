@@ -14,7 +14,7 @@ use crate::cli::front::args::Arg;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::explain::printable;
 use crate::sys;
-use crate::zip::{Archive, Charset, Entry};
+use crate::zip::{Archive, Charset, Entry, Fallback};
 
 pub struct Request<'a> {
     /// A name, a pattern, or `-` for standard input.
@@ -25,6 +25,7 @@ pub struct Request<'a> {
     pub naming: Naming,
     pub charset: Option<Charset>,
     pub purpose: Purpose,
+    pub fallback: Fallback,
     pub quiet: u8,
     pub pager: Pager,
 }
@@ -47,7 +48,7 @@ impl Request<'_> {
     }
 
     fn one_archive(&self, path: Option<&Path>, act: impl FnOnce(&Selection) -> Outcome) -> Outcome {
-        let (ref archive, damage) = open_zip::open_or_salvage(path, self.charset, self.purpose).map_err(
+        let (archive, damage) = open_zip::open_or_salvage(path, self.charset, self.purpose).map_err(
             |OpenFailure { reason, failure }| {
                 failure.with_code(match reason {
                     Reason::NoFile | Reason::NotZip => exit::NO_ARCHIVE,
@@ -56,6 +57,7 @@ impl Request<'_> {
                 })
             },
         )?;
+        let archive = &archive.with_fallback(self.fallback);
         let is_salvaged = !damage.is_empty();
         damage.into_iter().for_each(|failure| _ = failure.report());
         let patterns = |words: &[Arg]| {

@@ -18,6 +18,7 @@ use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::Run;
 use crate::cli::report::console::{self, count, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use crate::zip::Fallback;
 use end_record::EndRecord;
 pub use flags::Zipinfo;
 use flags::{Format, Layout};
@@ -45,6 +46,7 @@ impl Run for Zipinfo {
             naming: Naming { unicode: unicode(self.escape_unicode), ..Naming::default() },
             charset: self.charset,
             purpose: Purpose::List,
+            fallback: Fallback::None,
             quiet: 0,
             pager: Pager::new(self.more),
         };
