@@ -122,7 +122,7 @@ fn a_wrong_central_header_gives_way_to_the_local_one() {
         assert_eq!([sandbox.read("out/a"), sandbox.read("out/b")].concat(), b"firstsecond", "{change:?}");
         for (line, output) in [("-p a", "firstsecond"), ("-p a a", "first"), ("-tq a", "At least one error")]
         {
-            let ran = sandbox.zipkit(&format!("unzip {line}"));
+            let ran = sandbox.zipkit(format!("unzip {line}"));
             assert!(ran.code == Some(1) && ran.text().starts_with(output), "{line}: {}", ran.stderr);
         }
         assert_eq!(sandbox.zipkit("myunzip0 a.zip").code, Some(2));
