@@ -85,8 +85,8 @@ struct Ancestor {
     folder: Dir,
 }
 
-/// One thread's open folders in the destination. It keeps the last folder open, and those above it, since the next entry
-/// is likely in one of them.
+/// One thread's open folders in the destination. It keeps the last folder open, and those above it, since the
+/// next entry is likely in one of them.
 pub(super) struct Folders<'a> {
     destination: &'a Destination,
     links: Option<&'a Links>,
