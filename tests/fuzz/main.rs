@@ -3,7 +3,7 @@
 //! The library shows few of zipkit's modules, so they are compiled in here. An ordinary build leaves them out, to stay
 //! quick, and clippy keeps them in, so that a change which breaks a target shows without fuzzing.
 #![cfg_attr(fuzzing, no_main)]
-#![allow(dead_code, unused_imports, reason = "the targets use only a part of each module")]
+#![allow(dead_code, unused_imports, unused_macros, reason = "the targets use only a part of each module")]
 
 macro_rules! fuzzed_modules {
     ($($name:ident = $path:literal),* $(,)?) => { $(#[cfg(any(fuzzing, clippy))] #[path = $path] mod $name;)* };

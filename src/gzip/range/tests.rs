@@ -159,8 +159,7 @@ fn a_gzi_that_is_wrong_far_into_the_file_is_noticed() {
 fn only_errors_that_bear_on_the_range_are_reported() {
     let content = prose(&mut Rng::with_seed(8), 300_000);
     let sound = member(0, b"", &content);
-    let read =
-        |file: &[u8], range| read_range(&file.to_vec(), Start::BEGINNING, range, 1).map(|found| found.len());
+    let read = |file: &[u8], range| read_range(file, Start::BEGINNING, range, 1).map(|found| found.len());
     let cut = &sound[..sound.len() / 2];
     assert_eq!(read(cut, 100_000..140_000), Ok(40_000));
     assert!(read(cut, 100_000..200_000).unwrap_err().is_early_end());

@@ -182,7 +182,7 @@ mod tests {
                     // An empty entry's wide descriptor is a whole narrow one once it has lost its last eight bytes.
                     let spare = if header.uncompressed_size == 0 && descriptor.len() == 24 { 8 } else { 0 };
                     let spare =
-                        if data.is_empty() && descriptor.len() > 0 { descriptor.len() - 16 } else { spare };
+                        if data.is_empty() && !descriptor.is_empty() { descriptor.len() - 16 } else { spare };
                     all_but_zeros.extend((end - spare <= cut).then_some((&name[..], header.crc32)));
                 }
                 assert!(

@@ -172,7 +172,7 @@ fn keep_longer_trigrams(segment: Segment, candidates: &mut Candidates, ranks: &m
 
 #[inline(always)]
 fn rank_of(index: u16, length: u16, window_index: u16) -> i32 {
-    let end = index.wrapping_add(length) << 1 | length / CANDIDATE_LEN as u16;
+    let end = (index.wrapping_add(length) << 1) | (length / CANDIDATE_LEN as u16);
     i32::from(select_unpredictable(length as i16 >= MIN_MATCH as i16, end, 0)) << 16 | i32::from(window_index)
 }
 
