@@ -101,11 +101,30 @@ fn action_of(signal: c_int) -> Option<libc::sigaction> {
     }
 }
 
-/// This takes a hundred system calls, so it waits until there is something to clean up.
+/// Like `catch`, in one system call for a signal that has its default action. One that has another is ours for a
+/// moment, so this is not for those that are likely to come.
+fn catch_unlikely(signal: c_int) {
+    // SAFETY: all zeros is a valid `sigaction`, the handler has the plain one-argument signature, and what is put
+    // back is what the system gave.
+    unsafe {
+        let (mut action, mut old): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
+        action.sa_sigaction = on_signal as *const () as usize;
+        action.sa_flags = libc::SA_RESTART;
+        if libc::sigaction(signal, &action, &mut old) == 0 && old.sa_sigaction != libc::SIG_DFL {
+            libc::sigaction(signal, &old, std::ptr::null_mut());
+        }
+    }
+}
+
+/// This takes fifty system calls, so it waits until there is something to clean up.
 fn catch_rare_signals() {
     static CAUGHT: Once = Once::new();
     if owns_signals() {
-        CAUGHT.call_once(|| rare_signals().for_each(|signal| catch(signal, on_signal)));
+        CAUGHT.call_once(|| {
+            // Another thread may be reading a map, whose handler must not be away even for a moment.
+            catch(SIGBUS, on_signal);
+            rare_signals().filter(|&signal| signal != SIGBUS).for_each(catch_unlikely);
+        });
     }
 }
 
