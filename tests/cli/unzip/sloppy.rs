@@ -118,12 +118,12 @@ fn a_wrong_central_header_gives_way_to_the_local_one() {
     for change in [(METHOD, 0), (METHOD, 12), (CRC, 0), (COMPRESSED_SIZE, 0), (SIZE, 200)] {
         let sandbox = Sandbox::new();
         sandbox.write("a.zip", with_central(&[change]));
-        sandbox.zipkit("unzip -q a -d out").fails(1, "a: its central header has the wrong");
+        sandbox.zipkit("unzip -q a -d out").fails(2, "a: its central header has the wrong");
         assert_eq!([sandbox.read("out/a"), sandbox.read("out/b")].concat(), b"firstsecond", "{change:?}");
         for (line, output) in [("-p a", "firstsecond"), ("-p a a", "first"), ("-tq a", "At least one error")]
         {
             let ran = sandbox.zipkit(format!("unzip {line}"));
-            assert!(ran.code == Some(1) && ran.text().starts_with(output), "{line}: {}", ran.stderr);
+            assert!(ran.code == Some(2) && ran.text().starts_with(output), "{line}: {}", ran.stderr);
         }
         assert_eq!(sandbox.zipkit("myunzip0 a.zip").code, Some(2));
     }

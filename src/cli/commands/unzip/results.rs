@@ -48,7 +48,8 @@ impl<'a> EntryResults<'a> {
     pub fn warn_of_central_header(&mut self, entry: &Entry) {
         let cause = "its central header has the wrong method, CRC or size, so its local header was used; \
             `zipkit zip -FF` repairs the archive";
-        self.report(self.selection.about(entry, cause).with_code(exit::WARNED));
+        // The archive is damaged all the same, and a script that tests it must be told so.
+        self.report(self.selection.about(entry, cause).with_code(exit::BAD_ENTRY));
     }
 
     pub fn failed(&mut self, entry: &Entry, error: &EntryError) {
