@@ -91,6 +91,17 @@ fn wildcards_name_files_but_patterns_stay_patterns() {
 }
 
 #[test]
+fn a_backslash_separates_folders_in_patterns_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a", "a").write("d/b", "b").write("d/e/c", "c");
+    for line in [r"zip -qrD a.zip d -x .\d\e\*", r"zip -qd a.zip d\b", r"myzip b.zip d\e\c"] {
+        sandbox.foreign(line).ok();
+    }
+    assert_eq!(sandbox.shell("zipkit unzip -Z1 a.zip; zipkit unzip -Z1 b.zip").ok().text(), "d/a\nd/e/c\n");
+    assert_eq!(sandbox.foreign(r"unzip -p a.zip d\a").ok().text(), "a");
+}
+
+#[test]
 fn a_command_is_known_by_its_name_in_any_case() {
     let sandbox = Sandbox::new();
     std::fs::copy(program(), sandbox.path("GZip.EXE")).unwrap();
