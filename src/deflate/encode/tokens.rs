@@ -71,6 +71,16 @@ impl Token {
         self.0 as usize >> 14
     }
 
+    /// Where the token ends if it starts at `position`, or `None` if its distance is too long there.
+    fn end(self, position: usize) -> Option<usize> {
+        match self.symbol() {
+            Symbol::Literal(_) => Some(position + 1),
+            Symbol::Match { length, distance } => {
+                (distance <= WINDOW.min(position)).then_some(position + length)
+            }
+        }
+    }
+
     pub fn symbol(self) -> Symbol {
         match u8::try_from(self.head()) {
             Ok(byte) => Symbol::Literal(byte),
@@ -212,6 +222,7 @@ impl Tokens {
 
     /// Adds a span that ends at `position`, of tokens whose matches were made with a distance slot of 0.
     pub fn record_without_slots(&mut self, tokens: &[Token], position: usize) -> &Span {
+        debug_assert_eq!(Some(position), tokens.iter().try_fold(self.position, |at, token| token.end(at)));
         let free = &mut self.buffer[self.len..];
         with_kernel!(|_, free| for (bits, token) in free.iter_mut().zip(tokens) {
             // A literal's slot is all ones, so it stays as it is.
@@ -268,10 +279,7 @@ impl TokenWriter<'_> {
     /// `length` is the number of bytes that the token stands for.
     #[inline(always)]
     pub fn push(&mut self, token: Token, length: usize) {
-        debug_assert!(match token.symbol() {
-            Symbol::Literal(_) => length == 1,
-            Symbol::Match { length: own, distance } => own == length && distance <= WINDOW.min(self.position),
-        });
+        debug_assert_eq!(token.end(self.position), Some(self.position + length));
         self.buffer[self.len % PIECE_CAPACITY] = token.0;
         self.len += 1;
         self.position += length;

@@ -5,9 +5,9 @@
 //! whole segment before it takes the next:
 //!
 //! 1. Hash every position and insert it into a table. The position that it replaces is its candidate.
-//! 2. Compare 16 bytes at every position with those at its candidate.
-//! 3. Keep the candidate if it gives the longest match so far. Steps 1 to 3 are repeated for each table.
-//! 4. From the last position to the first, extend matches backwards: a position takes over the match of the
+//! 2. Compare 16 bytes at every position with those at its candidate, and keep the candidate if it gives the longest
+//!    match so far. Steps 1 and 2 are repeated for each table.
+//! 3. From the last position to the first, extend matches backwards: a position takes over the match of the
 //!    next one if its own byte matches at that distance too.
 //!
 //! Why it is fast, though it visits more positions:
@@ -16,7 +16,7 @@
 //!   positions overlap. Each step is a short loop, and half of them vectorise.
 //! - A table gives only the last position that had the same few bytes. Tables that hash different numbers of
 //!   bytes stand in for a walk down one long chain.
-//! - No compare need be long. By step 4, any position that finds a match gives it its start, and one in its last 16
+//! - No compare need be long. By step 3, any position that finds a match gives it its start, and one in its last 16
 //!   bytes gives all of it. The parser measures the few that are left open.
 //!
 //! Hash chains are filled here too, but only the parser walks them (`parse/longer_match.rs`).

@@ -1,10 +1,10 @@
 //! A second search, for a longer match than the one that the path has reached.
 //!
 //! In logs, tables and JSON, every short string occurs often, and its last occurrence is seldom the one that
-//! matches furthest. A longer match has to be on two hash chains. One is the chain of the match's *head*, its first
-//! bytes, which zlib would walk. The other is that of its *tail*: its last bytes together with the byte after
-//! them, where it failed. The search walks both in step, and stops when either ends, so the rarer string sets its
-//! time. Most often the tail has not occurred at all, and one look says so.
+//! matches furthest. A longer match has to be on two hash chains. One is the chain of the match's *head*: the
+//! string two bytes in, which it has even if it starts after a literal or two. The other is that of its *tail*: its
+//! last bytes together with the byte after them, where it failed. The search walks both in step, and stops when
+//! either ends, so the rarer string sets its time. Most often the tail has not occurred at all, and one look says so.
 
 use crate::deflate::alphabet::{MIN_MATCH, distance_slot};
 use crate::deflate::encode::costs::Costs;
@@ -66,7 +66,8 @@ impl LongerMatchSearch<'_> {
         last.min(position + (length + 1).saturating_sub(self.chains.hash_len()))
     }
 
-    /// Whether a search could find more than `length` bytes at `position`. It takes no branch.
+    /// A guess, with no branch, at whether a search would find more than `length` bytes at `position`: whether the
+    /// tail's nearest candidate has the same last eight bytes.
     #[inline(always)]
     pub fn is_promising(&self, position: usize, length: usize) -> bool {
         let tail = self.tail(position, length);

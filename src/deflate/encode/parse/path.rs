@@ -109,6 +109,7 @@ impl Path {
                         let position = segment.start + index;
                         let (mut length, distance) = (usize::from(steps[index]), matches.distance(index));
                         if matches.is_open(index) {
+                            // Its true end is not known yet, so any shortening was of no use.
                             cold_path();
                             if length > 1 {
                                 let max_len = piece.max_match_len(position);

@@ -91,7 +91,8 @@ impl SinglePass {
                 tokens.record_literals(piece.slice(tokens.position()..segment.end()));
                 continue;
             };
-            // A higher bar for the search would be passed by the deeper levels alone, and leave them larger.
+            // The share is low on purpose. If only the deeper searches saved it, only their levels would turn lazy,
+            // and they would come out larger than the levels below.
             is_lazy = params.lazy_on_long_matches
                 && throttle.search_saves_more_than(1)
                 && span.bytes.len() > span.tokens.len() * LONG_TOKEN_LEN;

@@ -8,7 +8,7 @@ use crate::deflate::encode::costs::BIT_COST;
 use crate::deflate::encode::piece::{Piece, SEGMENT_LEN};
 use crate::deflate::encode::tokens::Frequencies;
 
-/// The segments that it takes to fill the chains with a window's positions. They are not judged before.
+/// The segments that it takes to fill the chains with a window's positions. The search is not paused during them.
 const SEGMENTS_TO_FILL: usize = WINDOW / SEGMENT_LEN;
 /// The segments after those that are judged before a pause.
 const SEGMENTS_TO_JUDGE: usize = 2;
@@ -33,13 +33,13 @@ pub struct Throttle {
     cost: i32,
     saved: i32,
     required: i32,
-    /// The cost of the last segment before a pause.
+    /// The cost of the last segment that was searched.
     last_cost: i32,
 }
 
 impl Throttle {
     pub fn new(piece: &Piece, min_saving: i32) -> Throttle {
-        Throttle::on_trial(min_saving, if piece.start == 0 { SEGMENTS_TO_FILL } else { 0 })
+        Throttle::on_trial(min_saving, WINDOW.saturating_sub(piece.start) / SEGMENT_LEN)
     }
 
     fn on_trial(min_saving: i32, segments_to_fill: usize) -> Throttle {
@@ -85,16 +85,18 @@ impl Throttle {
             }
             return;
         }
-        // Data that costs twice the recent mean is of another kind too, and its repeats need a window to show.
-        if self.wait == 0 && self.saved > self.required && cost > self.cost / 2 {
+        // Data that costs twice as much as lately is of another kind too. If the search has been paying,
+        // it gets another trial, since the new data's repeats need a window to show.
+        if self.wait == 0 && self.saved > self.required && cost > 2 * self.last_cost.max(self.cost / 4) {
             *self = Throttle::on_trial(self.min_saving, SEGMENTS_TO_FILL);
         }
+        self.last_cost = cost;
         let required = self.required_saving(counts, cost);
         for (sum, new) in [(&mut self.cost, cost), (&mut self.saved, saved), (&mut self.required, required)] {
             *sum += new - *sum / 4;
         }
         if self.wait == 0 && self.saved < self.required {
-            (self.is_on, self.wait, self.last_cost) = (false, MAX_PAUSE, cost);
+            (self.is_on, self.wait) = (false, MAX_PAUSE);
         }
     }
 }

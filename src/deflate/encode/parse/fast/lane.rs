@@ -8,7 +8,7 @@
 //! it gets a second table and a second candidate for those. Why it is fast:
 //!
 //! - The choice is made with conditional moves. Only a match of 32 bytes or more takes a branch.
-//! - Of the positions inside a match, only the first three and the last two are inserted.
+//! - Of the positions inside a match, only the first two or three and the last two are inserted.
 //! - Tokens are written without their distance slots, which a vector loop adds for a whole span.
 
 use std::hint::{cold_path, select_unpredictable};
@@ -27,7 +27,8 @@ pub const MAX_HASH_BITS: u32 = 15;
 const SPAN_TOKENS: usize = 4096;
 /// A step reads this many bytes from its position.
 const LOOKAHEAD: usize = 1 + COMPARE_LEN;
-/// A step inserts this many positions before its own, so a stream opens with that many literals.
+/// A step inserts this many positions before its own, so a stream opens with that many literals. That also
+/// keeps position 0 from being looked up, which would find itself.
 const LOOKBEHIND: usize = 2;
 /// The shortest match that is taken from the main table.
 const MIN_LONG_MATCH: usize = 4;
@@ -97,7 +98,8 @@ impl Match {
 }
 
 /// Puts `position` in a slot, and returns the window index of the position that was there. One that has left the
-/// window comes out as some place inside it, which is harmless, since the bytes are compared.
+/// window comes out as some place inside it, which is harmless, since the bytes are compared. But nothing
+/// checks a distance against the start of the stream, so the slot must never hold `position` itself or a later one.
 #[inline(always)]
 fn swap(slot: &mut u16, position: usize) -> usize {
     usize::from(replace(slot, position as u16)).wrapping_sub(position) % WINDOW
@@ -182,7 +184,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
                 self.insert_window(lane, lane.cursor.position);
             }
         }
-        // Random bytes have a few matches of three by chance.
+        // Were they nearly all literals? Even random bytes have a few matches of three.
         if span.bytes.len() < count + count / 128 {
             self.pass_over_literals(lane, tokens);
         }

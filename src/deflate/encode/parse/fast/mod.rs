@@ -1,7 +1,7 @@
-//! Level 1: lazy matching with one candidate for each position, and no hash chains.
+//! Level 1: lazy matching with one candidate for each position (two in binary data), and no hash chains.
 //!
-//! `lane.rs` has the step, which takes no branch but cannot start until the step before it has ended. So the two
-//! halves of a piece are parsed in turns, each in a *lane* with its own hash tables, and the CPU overlaps them.
+//! `lane.rs` has the step, which seldom branches but cannot start until the step before it has ended. So the two
+//! halves of a long piece are parsed in turns, each in a *lane* with its own hash tables, and the CPU overlaps them.
 
 mod lane;
 
