@@ -31,6 +31,12 @@ fn sparse_rows(random: &mut Rng) -> Vec<u8> {
     content
 }
 
+/// The same long row of keys again and again. They are in order, which makes a binary tree of them a list.
+fn sorted_keys() -> Vec<u8> {
+    let keys = ('a'..='z').flat_map(|first| ('a'..='z').map(move |second| format!("{first}{second}:i:1\t")));
+    keys.collect::<String>().repeat(40).into_bytes()
+}
+
 fn dna(random: &mut Rng) -> Vec<u8> {
     (0..200_000).map(|_| b"ACGT"[random.usize(..4)]).collect()
 }
@@ -42,6 +48,7 @@ fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_o
     let inputs = [
         ("records", records(random)),
         ("rows", sparse_rows(random)),
+        ("keys", sorted_keys()),
         ("letters", letters),
         ("run", vec![7; 200_000]),
     ];

@@ -15,9 +15,9 @@ use crate::deflate::encode::block_split;
 use crate::deflate::encode::code_lengths::CodeLengths;
 use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::header::Effort;
-use crate::deflate::encode::match_finder::BinaryTree;
+use crate::deflate::encode::match_finder::{BinaryTree, Match};
 use crate::deflate::encode::piece::Piece;
-use crate::deflate::encode::tokens::{Frequencies, Span, TokenWriter, Tokens};
+use crate::deflate::encode::tokens::{Frequencies, Span, Symbol, TokenSlice, TokenWriter, Tokens};
 use crate::deflate::kernel::{Kernel, with_kernel};
 
 /// Blocks may end between spans. A piece has about this many, so that a short one can be cut more finely.
@@ -48,6 +48,12 @@ struct CachedMatch {
 
 impl CachedMatch {
     #[inline(always)]
+    fn new(Match { length, distance }: Match) -> CachedMatch {
+        let (length_less_3, slot) = ((length - MIN_MATCH) as u8, distance_slot(distance) as u8);
+        CachedMatch { length_less_3, slot, distance: distance as u16 }
+    }
+
+    #[inline(always)]
     fn length(self) -> usize {
         usize::from(self.length_less_3) + MIN_MATCH
     }
@@ -75,7 +81,7 @@ impl NearOptimal {
         if piece.content().is_empty() || blocks.iter().all(is_incompressible) {
             return blocks;
         }
-        with_kernel!(|kernel| self.fill_match_cache(kernel, piece, passes.depth));
+        with_kernel!(|kernel| self.fill_match_cache(kernel, piece, passes.depth, tokens.all()));
         let first_tokens: usize = blocks.iter().map(|block| block.tokens.len()).sum();
         let span_tokens = (first_tokens / SPANS).clamp(*SPAN_TOKENS.start(), *SPAN_TOKENS.end());
         for _ in 0..passes.rounds {
@@ -99,14 +105,28 @@ impl NearOptimal {
     }
 
     #[inline(always)]
-    fn fill_match_cache(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize) {
+    fn fill_match_cache(
+        &mut self,
+        kernel: impl Kernel,
+        piece: &Piece,
+        depth: usize,
+        first_parse: TokenSlice,
+    ) {
         let NearOptimal { tree, match_cache, starts, .. } = self;
         tree.insert_history(kernel, piece, depth);
         match_cache.clear();
         starts.clear();
         starts.resize(piece.start + 1, 0);
-        for position in piece.start..piece.end {
-            let mut last_slot = u8::MAX;
+        // For each position, what is left there of the first parse's token.
+        let known = first_parse.iter().flat_map(|token| {
+            let (length, distance) = match token.symbol() {
+                Symbol::Literal(_) => (1, 0),
+                Symbol::Match { length, distance } => (length, distance),
+            };
+            (1..length + 1).rev().map(move |length| Match { length, distance })
+        });
+        for (position, known) in (piece.start..piece.end).zip(known) {
+            let (mut last_slot, mut longest) = (u8::MAX, MIN_MATCH - 1);
             tree.insert(
                 kernel,
                 piece,
@@ -114,13 +134,16 @@ impl NearOptimal {
                 depth,
                 #[inline(always)]
                 |found| {
-                    let slot = distance_slot(found.distance) as u8;
-                    match_cache.truncate(match_cache.len() - usize::from(slot == last_slot));
-                    let length_less_3 = (found.length - MIN_MATCH) as u8;
-                    match_cache.push(CachedMatch { length_less_3, slot, distance: found.distance as u16 });
-                    last_slot = slot;
+                    let cached = CachedMatch::new(found);
+                    match_cache.truncate(match_cache.len() - usize::from(cached.slot == last_slot));
+                    match_cache.push(cached);
+                    (last_slot, longest) = (cached.slot, found.length);
                 },
             );
+            // In data such as sorted lists the trees grow deeper than the search, which then misses long matches.
+            if known.length > longest {
+                match_cache.push(CachedMatch::new(known));
+            }
             starts.push(match_cache.len() as u32);
         }
         self.remaining.resize(piece.end + MAX_MATCH + LANES + 1, 0);
