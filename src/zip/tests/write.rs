@@ -198,3 +198,17 @@ fn copied_entries_read_the_same() {
     let unreadable = build(&[Draft::new("a", Method(99), b"", b"secret").with(|header| header.flags = 1)]);
     assert_eq!(copy(&unreadable), Some(unreadable));
 }
+
+#[test]
+fn junk_around_a_descriptor_does_not_change_what_a_copy_reads() {
+    for (before, after) in (0..=20).flat_map(|before| (0..=20).map(move |after| (before, after))) {
+        let mut draft = Draft::stored("a", b"content").streamed(&DESCRIPTOR_SIGNATURE, 4);
+        let junk = b"PK".repeat(10);
+        draft.descriptor = [&junk[..before], &draft.descriptor, &junk[..after]].concat();
+        let bytes = build(&[draft]);
+        if let [(_, Ok(content))] = &unzip(&bytes).unwrap()[..] {
+            assert_eq!(content, b"content");
+            assert_eq!(unzip(&copy(&bytes).unwrap()), unzip(&bytes), "{before} bytes before, {after} after");
+        }
+    }
+}

@@ -32,30 +32,30 @@ impl<T: Target> Writer<T> {
             comment,
         };
         // Some writers record a compressed size that is a few bytes off.
-        if central.compressed_size != entry.compressed_size || self.format.rewrites_copies {
+        let may_keep_header =
+            central.compressed_size == entry.compressed_size && !self.format.rewrites_copies;
+        if may_keep_header && let Some(descriptor_len) = descriptor_to_keep(entry, data.end, cursor)? {
+            central.place = self.copy_verbatim(entry.extent.start, data, descriptor_len, cursor)?;
+        } else {
             let local = Local::read(cursor, entry.extent.start..data.start)?;
             let local = local.ok_or(EntryError::NoLocalHeader(entry.extent.start))?;
             self.copy_with_new_header(entry, local, data, &mut central, cursor)?;
-        } else {
-            central.place = self.copy_verbatim(entry, data, cursor)?;
         }
         Ok(self.add_to_directory(&central).map_err(IoError::Write)?)
     }
 
     fn copy_verbatim(
         &mut self,
-        entry: &Entry,
+        start: u64,
         data: Range<u64>,
+        descriptor_len: u64,
         cursor: &mut Cursor,
     ) -> Result<Place, IoError> {
-        let place = self.out.make_room(data.start - entry.extent.start).map_err(IoError::Write)?;
-        self.copy_bytes(entry.extent.start..data.end, cursor)?;
-        if entry.header.flags & flag::HAS_DESCRIPTOR != 0
-            && let Some(descriptor) =
-                Descriptor::read(cursor, data.end..entry.extent.end, entry.compressed_size)?
-        {
-            self.out.make_room(descriptor.len() as u64).map_err(IoError::Write)?;
-            self.copy_bytes(data.end..data.end + descriptor.len() as u64, cursor)?;
+        let place = self.out.make_room(data.start - start).map_err(IoError::Write)?;
+        self.copy_bytes(start..data.end, cursor)?;
+        if descriptor_len > 0 {
+            self.out.make_room(descriptor_len).map_err(IoError::Write)?;
+            self.copy_bytes(data.end..data.end + descriptor_len, cursor)?;
         }
         Ok(place)
     }
@@ -106,6 +106,17 @@ impl<T: Target> Writer<T> {
         }
         Ok(())
     }
+}
+
+/// The length of the entry's descriptor, or `None` if it needs a new one. Bytes with no signature, which do not
+/// reach the next record either, may be anything. Cut to a descriptor's length, they could move the data's end.
+fn descriptor_to_keep(entry: &Entry, data_end: u64, cursor: &mut Cursor) -> Result<Option<u64>, IoError> {
+    if entry.header.flags & flag::HAS_DESCRIPTOR == 0 {
+        return Ok(Some(0));
+    }
+    let descriptor = Descriptor::read(cursor, data_end..entry.extent.end, entry.compressed_size)?;
+    let (len, has_signature) = descriptor.map_or((0, false), |it| (it.len() as u64, it.has_signature));
+    Ok((has_signature || data_end + len == entry.extent.end).then_some(len))
 }
 
 /// The descriptor's flag chooses ZipCrypto's check byte (APPNOTE 6.1.6), and tells readers that a size may have
