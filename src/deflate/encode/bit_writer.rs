@@ -10,6 +10,8 @@ use crate::parallel::pipeline::HeapSize;
 
 /// No piece grows to twice its size: a literal's fixed code has at most 9 bits.
 const CAPACITY: usize = 2 * PIECE_CAPACITY;
+/// The most bytes that one store writes, whether or not they are all wanted.
+const OVERWRITE: usize = 64;
 
 /// A piece, compressed. It fills whole bytes, unless it is part of a single fixed block.
 pub struct CompressedPiece {
@@ -25,7 +27,7 @@ impl HeapSize for CompressedPiece {
 
 /// Collects the output of one piece.
 pub struct BitWriter {
-    bytes: Box<[u8; CAPACITY + 8]>,
+    bytes: Box<[u8; CAPACITY + OVERWRITE]>,
     cursor: Cursor,
 }
 
@@ -39,7 +41,7 @@ struct Cursor {
 
 impl Cursor {
     #[inline(always)]
-    fn put(&mut self, bytes: &mut [u8; CAPACITY + 8], value: u64, width: u32) {
+    fn put(&mut self, bytes: &mut [u8; CAPACITY + OVERWRITE], value: u64, width: u32) {
         debug_assert!(width <= 56 && value >> width == 0 && self.whole_bytes < CAPACITY);
         // All 8 bytes are stored every time, so there is no branch on whether the word is full.
         self.word |= value << self.count;
@@ -72,6 +74,21 @@ impl BitWriter {
             cursor.put(bytes, value, width);
         }
         self.cursor = cursor;
+    }
+
+    /// Takes back the bits that do not fill a byte, and returns them with their count.
+    #[cfg(target_arch = "x86_64")]
+    pub fn take_partial(&mut self) -> (u32, u32) {
+        (std::mem::take(&mut self.cursor.word) as u32, std::mem::take(&mut self.cursor.count))
+    }
+
+    /// Writes the first `count` bytes of a vector, with no branch on the count.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn put_vector(&mut self, vector: [u8; OVERWRITE], count: usize) {
+        debug_assert!(self.is_aligned() && self.cursor.whole_bytes < CAPACITY);
+        self.bytes[self.cursor.whole_bytes % CAPACITY..][..OVERWRITE].copy_from_slice(&vector);
+        self.cursor.whole_bytes += count;
     }
 
     pub fn put_bytes(&mut self, bytes: &[u8]) {

@@ -22,6 +22,8 @@ pub struct Token(u32);
 
 /// A literal's distance slot. Its code is empty.
 pub const NO_DISTANCE: usize = 31;
+pub const SLOT_SHIFT: u32 = 9;
+pub const DISTANCE_SHIFT: u32 = 14;
 pub const HEADS: usize = 512;
 pub const FIRST_MATCH_HEAD: usize = 256;
 
@@ -44,14 +46,15 @@ static SYMBOLS: [u16; HEADS] = {
 impl Token {
     #[inline(always)]
     pub fn literal(byte: u8) -> Token {
-        Token(u32::from(byte) | (NO_DISTANCE as u32) << 9)
+        Token(u32::from(byte) | (NO_DISTANCE as u32) << SLOT_SHIFT)
     }
 
     /// `slot` is the distance's.
     #[inline(always)]
     pub fn new_match(length: usize, distance: usize, slot: u8) -> Token {
         Token(
-            ((distance as u32) << 14 | u32::from(slot) << 9) + (FIRST_MATCH_HEAD - MIN_MATCH + length) as u32,
+            ((distance as u32) << DISTANCE_SHIFT | u32::from(slot) << SLOT_SHIFT)
+                + (FIRST_MATCH_HEAD - MIN_MATCH + length) as u32,
         )
     }
 
@@ -62,13 +65,13 @@ impl Token {
 
     #[inline(always)]
     pub fn distance_slot(self) -> usize {
-        self.0 as usize >> 9 & 31
+        self.0 as usize >> SLOT_SHIFT & 31
     }
 
     /// Zero for a literal.
     #[inline(always)]
     pub fn distance(self) -> usize {
-        self.0 as usize >> 14
+        self.0 as usize >> DISTANCE_SHIFT
     }
 
     /// Where the token ends if it starts at `position`, or `None` if its distance is too long there.
@@ -226,7 +229,7 @@ impl Tokens {
         let free = &mut self.buffer[self.len..];
         with_kernel!(|_, free| for (bits, token) in free.iter_mut().zip(tokens) {
             // A literal's slot is all ones, so it stays as it is.
-            *bits = token.0 | (distance_slot(token.distance()) as u32) << 9;
+            *bits = token.0 | (distance_slot(token.distance()) as u32) << SLOT_SHIFT;
         });
         let counts = Frequencies::of(TokenSlice(&self.buffer[self.len..][..tokens.len()]));
         self.end_span(self.len + tokens.len(), position, counts)
@@ -248,7 +251,7 @@ impl Tokens {
 }
 
 #[derive(Clone, Copy)]
-pub struct TokenSlice<'a>(&'a [u32]);
+pub struct TokenSlice<'a>(pub(super) &'a [u32]);
 
 impl TokenSlice<'_> {
     #[inline(always)]

@@ -140,7 +140,7 @@ impl AllPositionsFinder {
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
-            SEGMENT_LEN => extend_backwards::<4, true>(segment, ranks),
+            SEGMENT_LEN => extend_backwards::<8, true>(segment, ranks),
             MIN_INTERLEAVED_LEN.. => extend_backwards::<4, false>(segment, ranks),
             _ => extend_backwards::<1, false>(segment, ranks),
         }
@@ -153,21 +153,30 @@ impl AllPositionsFinder {
 fn keep_longer<const IS_FIRST: bool>(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
     candidates.compare(segment);
     let Candidates { window_indices, lengths, .. } = &*candidates;
-    with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
-        let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
-        ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
-    })
+    with_kernel!(
+        wide | _,
+        ranks
+            | for index in 0..segment.padded_len() {
+                let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
+                ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
+            }
+    )
 }
 
 /// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
 fn keep_longer_trigrams(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
     candidates.compare_words(segment);
     let Candidates { window_indices, differences, .. } = &*candidates;
-    with_kernel!(|_, ranks| for index in 0..segment.padded_len() {
-        // The words are little-endian, so the shift drops the fourth byte.
-        let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
-        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
-    })
+    with_kernel!(
+        wide | _,
+        ranks
+            | for index in 0..segment.padded_len() {
+                // The words are little-endian, so the shift drops the fourth byte.
+                let length =
+                    if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
+                ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
+            }
+    )
 }
 
 #[inline(always)]
@@ -220,16 +229,25 @@ impl Matches {
         let Matches { ranks, lengths_less_3, slots } = self;
         let (remaining, history_len) =
             (segment.remaining.min(2 * SEGMENT_LEN) as i16, segment.start.min(WINDOW) as u16);
-        with_kernel!(|_, lengths_less_3, slots| for index in 0..segment.padded_len() {
-            let (end, distance) = ((ranks[index] >> 17) as i16, distance_in(ranks[index]));
-            let length_less_3 =
-                end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
-            let is_match =
-                (length_less_3 >= 0) & (distance as u16 <= history_len.wrapping_add(INDICES[index]));
-            lengths_less_3[index] =
-                select_unpredictable(is_match, length_less_3.min((MAX_MATCH - MIN_MATCH) as i16), 0) as u8;
-            slots[index] =
-                select_unpredictable(is_match, distance_slot(distance as usize) as u8, NO_DISTANCE as u8);
-        })
+        with_kernel!(
+            wide | _,
+            lengths_less_3,
+            slots
+                | for index in 0..segment.padded_len() {
+                    let (end, distance) = ((ranks[index] >> 17) as i16, distance_in(ranks[index]));
+                    let length_less_3 =
+                        end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
+                    let is_match =
+                        (length_less_3 >= 0) & (distance as u16 <= history_len.wrapping_add(INDICES[index]));
+                    lengths_less_3[index] =
+                        select_unpredictable(is_match, length_less_3.min((MAX_MATCH - MIN_MATCH) as i16), 0)
+                            as u8;
+                    slots[index] = select_unpredictable(
+                        is_match,
+                        distance_slot(distance as usize) as u8,
+                        NO_DISTANCE as u8,
+                    );
+                }
+        )
     }
 }

@@ -37,28 +37,45 @@ pub struct Candidates {
 impl Candidates {
     /// Sets `window_indices` and `lengths`.
     pub fn compare(&mut self, segment: Segment) {
-        let Candidates { positions, window_indices, lengths, .. } = self;
-        with_kernel!(|kernel, window_indices, lengths| compare_all(
-            segment,
-            positions,
-            window_indices,
-            lengths,
-            #[inline(always)]
-            |own, source| kernel.common_prefix_16(own, source) as u8,
-        ))
+        self.locate(segment);
+        let Candidates { window_indices, lengths, .. } = self;
+        with_kernel!(
+            wide | kernel,
+            lengths | {
+                for (group, lengths) in
+                    lengths[..segment.padded_len()].as_chunks_mut().0.iter_mut().enumerate()
+                {
+                    let first = 32 * group;
+                    let source =
+                        |member| segment.bytes(first + member + usize::from(window_indices[first + member]));
+                    kernel.common_prefixes(segment.bytes(WINDOW + first), source, lengths);
+                }
+            }
+        )
     }
 
     /// Sets `window_indices` and `differences`, which is quicker than `compare`.
     pub fn compare_words(&mut self, segment: Segment) {
-        let Candidates { positions, window_indices, differences, .. } = self;
-        let difference = |own: &_, source: &_| u32::from_le_bytes(*own) ^ u32::from_le_bytes(*source);
-        with_kernel!(|_, window_indices, differences| compare_all(
-            segment,
-            positions,
-            window_indices,
-            differences,
-            difference
-        ))
+        self.locate(segment);
+        let Candidates { window_indices, differences, .. } = self;
+        with_kernel!(|_, differences| for group in 0..segment.padded_len() / 16 {
+            for index in (0..16).map(|member| 16 * group + member) {
+                let word = |index| u32::from_le_bytes(*segment.bytes(index));
+                differences[index] = word(index + usize::from(window_indices[index])) ^ word(WINDOW + index);
+            }
+        })
+    }
+
+    /// This loop vectorises, which leaves those that compare only a few loads and a store for each position.
+    fn locate(&mut self, segment: Segment) {
+        let Candidates { positions, window_indices, .. } = self;
+        with_kernel!(
+            wide | _,
+            window_indices
+                | for index in 0..segment.padded_len() {
+                    window_indices[index] = window_index(segment, positions[index], INDICES[index]);
+                }
+        )
     }
 
     /// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
@@ -86,24 +103,4 @@ impl Candidates {
 #[inline(always)]
 fn window_index(segment: Segment, position: u16, index: u16) -> u16 {
     position.wrapping_sub(segment.start as u16).wrapping_sub(index) % WINDOW as u16
-}
-
-/// The first loop vectorises, which leaves the second only a few loads and a store for each position.
-#[inline(always)]
-fn compare_all<const N: usize, T>(
-    segment: Segment,
-    positions: &Positions,
-    window_indices: &mut [u16; SEGMENT_LEN],
-    results: &mut [T; SEGMENT_LEN],
-    compare: impl Fn(&[u8; N], &[u8; N]) -> T,
-) {
-    for index in 0..segment.padded_len() {
-        window_indices[index] = window_index(segment, positions[index], INDICES[index]);
-    }
-    for group in 0..segment.padded_len() / 16 {
-        for index in (0..16).map(|member| 16 * group + member) {
-            let source = segment.bytes(index + usize::from(window_indices[index]));
-            results[index] = compare(segment.bytes(index + WINDOW), source);
-        }
-    }
 }
