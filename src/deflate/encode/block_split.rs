@@ -3,6 +3,7 @@
 //! Every span starts as a block of its own. The two neighbours whose merging saves the most bits are merged,
 //! again and again, until no merge saves anything. Only frequencies are looked at, never tokens.
 
+use super::block::stored_bits;
 use super::costs::estimate_bits;
 use super::tokens::{Frequencies, Span};
 use crate::deflate::kernel::with_kernel;
@@ -26,14 +27,14 @@ fn merge_inlined(spans: &[Span]) -> Vec<Span> {
     }
     let mut blocks = Vec::with_capacity(spans.len());
     for (index, span) in spans.iter().enumerate() {
-        blocks.push(Block { span: index, bits: estimate_bits(&span.counts), joined_bits: 0.0 });
+        blocks.push(Block { span: index, bits: block_bits(span), joined_bits: 0.0 });
     }
     let mut stale = 0..blocks.len();
     loop {
         for index in stale.start..stale.end.min(blocks.len() - 1) {
-            let mut joined = spans[blocks[index].span].counts.clone();
-            joined += &spans[blocks[index + 1].span].counts;
-            blocks[index].joined_bits = estimate_bits(&joined);
+            let mut joined = spans[blocks[index].span].clone();
+            joined.append(&spans[blocks[index + 1].span]);
+            blocks[index].joined_bits = block_bits(&joined);
         }
         let savings = blocks.array_windows().map(|[left, right]| left.bits + right.bits - left.joined_bits);
         let best = savings.enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
@@ -44,6 +45,13 @@ fn merge_inlined(spans: &[Span]) -> Vec<Span> {
         stale = index.saturating_sub(1)..index + 1;
     }
     blocks.iter().map(|block| spans[block.span].clone()).collect()
+}
+
+/// About the size of a span as a block, dynamic or stored.
+#[inline(always)]
+fn block_bits(span: &Span) -> f32 {
+    let dynamic = estimate_bits(&span.counts) + span.counts.extra_bits() as f32;
+    dynamic.min(stored_bits(span.bytes.len(), 0) as f32)
 }
 
 /// Improves `blocks`, which are made of `spans`, by their exact sizes. Each block, and each pair of blocks,

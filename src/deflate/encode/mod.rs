@@ -38,7 +38,7 @@ use bit_writer::{BitJoiner, BitWriter, CompressedPiece};
 use codewords::Codewords;
 use header::Effort;
 use level::Strategy;
-use parse::{Fast, NearOptimal, SinglePass};
+use parse::{Fast, Greedy, NearOptimal, SinglePass};
 use piece::Boundary;
 use tokens::{Span, Tokens};
 
@@ -49,6 +49,7 @@ pub struct Encoder {
     tokens: Tokens,
     out: BitWriter,
     fast: Option<Fast>,
+    greedy: Option<Greedy>,
     single_pass: Option<SinglePass>,
     near_optimal: Option<NearOptimal>,
 }
@@ -90,8 +91,12 @@ impl Encoder {
         match level.strategy() {
             Strategy::Store => self.write_stored(),
             Strategy::Fast => {
-                self.fast.get_or_insert_default().parse(piece, tokens);
+                let is_binary = piece.is_binary();
+                self.fast.get_or_insert_default().parse(piece, is_binary, tokens);
                 self.write_spans();
+                if is_binary && Greedy::may_do_better(&self.tokens, self.out.bit_len()) {
+                    self.try_greedy();
+                }
             }
             Strategy::SinglePass(params) => {
                 self.single_pass.get_or_insert_default().parse(piece, params, tokens);
@@ -102,6 +107,18 @@ impl Encoder {
                 let blocks = self.near_optimal.get_or_insert_default().parse(piece, params, tokens);
                 self.write_blocks(&blocks, Effort::Thorough);
             }
+        }
+    }
+
+    /// Parses the piece again, and keeps the smaller result.
+    fn try_greedy(&mut self) {
+        let first = self.out.take();
+        self.tokens.reset(self.piece.start);
+        self.greedy.get_or_insert_default().parse(&self.piece, &mut self.tokens);
+        self.write_spans();
+        if 8 * first.bytes.len() < self.out.bit_len() {
+            self.out.clear();
+            self.out.put_bytes(&first.bytes);
         }
     }
 

@@ -87,9 +87,12 @@ impl AllPositionsFinder {
     /// Starts on a piece by inserting its history into the tables.
     pub fn insert_history(&mut self, piece: &Piece, params: SearchParams) {
         let AllPositionsFinder { hashes, candidates: Candidates { positions, .. }, tables, .. } = self;
-        tables.iter_mut().zip(params.hash_lens).for_each(|(table, &hash_len)| table.reset(piece, hash_len));
+        tables
+            .iter_mut()
+            .zip(params.hash_lens)
+            .for_each(|(table, &hash_len)| table.reset(piece.hash_bits(), hash_len));
         if params.trigrams {
-            self.trigram_table.reset(piece, MIN_MATCH);
+            self.trigram_table.reset(piece.trigram_hash_bits(), MIN_MATCH);
         }
         self.chains.reset(piece, params.chain_hash_len);
         for segment in piece.history_segments() {

@@ -19,7 +19,7 @@ pub struct HashChains {
 
 impl HashChains {
     pub fn reset(&mut self, piece: &Piece, hash_len: usize) {
-        self.table.reset(piece, hash_len);
+        self.table.reset(piece.hash_bits(), hash_len);
         // An empty slot leads to position 0, which may never be inserted. Its link must not be an old piece's.
         self.links[0] = 0;
     }
@@ -38,10 +38,14 @@ impl HashChains {
         early[..after_wrap.len()].copy_from_slice(after_wrap);
     }
 
-    /// The distance from an inserted position to the first on its chain. It may be 0, or outside the window.
+    /// The distances from an inserted position to the first `N` on its chain. Any may be 0, or outside the window.
     #[inline(always)]
-    pub fn first_distance(&self, position: usize) -> usize {
-        (position as u16).wrapping_sub(self.links[position % (1 << 16)]).into()
+    pub fn first_distances<const N: usize>(&self, position: usize) -> [usize; N] {
+        let mut link = position as u16;
+        std::array::from_fn(|_| {
+            link = self.links[usize::from(link)];
+            (position as u16).wrapping_sub(link).into()
+        })
     }
 
     /// The distances from an inserted position to those on its chain, nearest first, within the window.

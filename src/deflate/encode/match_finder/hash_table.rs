@@ -12,7 +12,7 @@ use std::mem::replace;
 use bytemuck::Zeroable;
 
 use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
-use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
+use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
 use crate::deflate::kernel::with_kernel;
 
 /// For each position of a segment, the low 16 bits of an earlier position.
@@ -62,9 +62,8 @@ pub struct HashTable {
 }
 
 impl HashTable {
-    pub fn reset(&mut self, piece: &Piece, hash_len: usize) {
-        // A match of three bytes pays only if it is near, so a small table does for those.
-        let bits = piece.hash_bits().min(if hash_len == MIN_MATCH { 14 } else { u16::BITS });
+    /// Empties the table, and makes its hashes `bits` wide.
+    pub fn reset(&mut self, bits: u32, hash_len: usize) {
         self.heads[..1 << bits].fill(0);
         (self.hash_len, self.shift) = (hash_len, u16::BITS - bits);
     }

@@ -9,4 +9,4 @@ mod hash_table;
 pub use all_positions::{AllPositionsFinder, Matches, SearchParams};
 pub use binary_tree::{BinaryTree, Match};
 pub use hash_chains::HashChains;
-pub use hash_table::Positions;
+pub use hash_table::{Positions, TrigramHashes};

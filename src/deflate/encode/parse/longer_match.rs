@@ -72,8 +72,8 @@ impl LongerMatchSearch<'_> {
     pub fn is_promising(&self, position: usize, length: usize) -> bool {
         let tail = self.tail(position, length);
         let last_word = tail + self.chains.hash_len() - size_of::<u64>();
-        self.piece.word(last_word)
-            == self.piece.word(last_word.wrapping_sub(self.chains.first_distance(tail)))
+        let [distance] = self.chains.first_distances(tail);
+        self.piece.word(last_word) == self.piece.word(last_word.wrapping_sub(distance))
     }
 
     /// The step from `position` that leaves the lowest cost to the end of the segment: `known`, or a longer one.

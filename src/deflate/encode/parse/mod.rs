@@ -3,6 +3,7 @@
 mod cost_model;
 mod exact;
 mod fast;
+mod greedy;
 mod lazy;
 mod longer_match;
 mod near_optimal;
@@ -13,6 +14,7 @@ mod throttle;
 
 pub use exact::exact;
 pub use fast::Fast;
+pub use greedy::Greedy;
 pub use near_optimal::{NearOptimal, NearOptimalParams};
 pub use run::parse_rle;
 pub use single_pass::{PathChoice, SinglePass, SinglePassParams};

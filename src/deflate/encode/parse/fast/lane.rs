@@ -17,8 +17,7 @@ use std::mem::replace;
 use bytemuck::Zeroable;
 
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
-use crate::deflate::encode::costs::entropy_bits;
-use crate::deflate::encode::piece::{PIECE_CAPACITY, Piece, PieceView};
+use crate::deflate::encode::piece::{MAX_TRIGRAM_HASH_BITS, PIECE_CAPACITY, Piece, PieceView};
 use crate::deflate::encode::tokens::{Token, Tokens};
 use crate::deflate::kernel::{COMPARE_LEN, Kernel, with_kernel};
 
@@ -32,10 +31,8 @@ const LOOKAHEAD: usize = 1 + COMPARE_LEN;
 const LOOKBEHIND: usize = 2;
 /// The shortest match that is taken from the main table.
 const MIN_LONG_MATCH: usize = 4;
-/// Literals that take this many bits are dear: then even a far match of three bytes pays.
-const DEAR_LITERAL_BITS: f32 = 7.6;
-/// Until literals get dear, only near matches of three bytes are wanted, and a small table finds those.
-const NEAR_TRIGRAM_BITS: u32 = 14;
+/// Matches of three bytes are taken from this window index on. Further ones seldom pay.
+const MIN_TRIGRAM_INDEX: usize = WINDOW / 2;
 /// After a whole window of literals, up to this many positions are skipped between lookups.
 const MAX_SKIP: usize = 15;
 
@@ -46,14 +43,10 @@ type Heads = [u16; 1 << MAX_HASH_BITS];
 #[repr(C)]
 pub struct Lane {
     pub cursor: Cursor,
-    /// Matches of three bytes are taken from this window index on.
-    min_trigram_index: usize,
-    /// How many low bits of a hash are dropped for `trigram_heads`.
-    trigram_shift: u32,
     /// The span so far. A step may add two tokens to one that is nearly full.
     tokens: [Token; SPAN_TOKENS + 1],
     heads: Heads,
-    trigram_heads: [u16; 1 << u16::BITS],
+    trigram_heads: [u16; 1 << MAX_TRIGRAM_HASH_BITS],
 }
 
 /// The part of a lane that a loop keeps in registers.
@@ -125,19 +118,12 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     pub fn begin(self, lane: &mut Lane, end: usize, tokens: &mut Tokens) {
         let start = tokens.position();
         lane.heads[..1 << self.hash_bits].fill(0);
-        let trigram_bits = self.piece.hash_bits();
-        lane.trigram_heads[..usize::from(IS_BINARY) << trigram_bits].fill(0);
-        lane.trigram_shift = u64::BITS - trigram_bits.min(NEAR_TRIGRAM_BITS);
+        lane.trigram_heads[..usize::from(IS_BINARY) << self.hash_bits.min(MAX_TRIGRAM_HASH_BITS)].fill(0);
         let opening = self.piece.slice(start..end.min(LOOKBEHIND).max(start));
         lane.tokens.iter_mut().zip(opening).for_each(|(token, &byte)| *token = Token::literal(byte));
         let (position, near_end) = (start + opening.len(), end.saturating_sub(LOOKAHEAD));
         lane.cursor = Cursor { position, token_count: opening.len(), end, near_end };
-        lane.min_trigram_index = WINDOW / 2;
-        self.insert_window(lane, start);
-    }
-
-    fn insert_window(self, lane: &mut Lane, end: usize) {
-        with_kernel!(|_, lane| for position in end.saturating_sub(WINDOW)..end.min(PIECE_CAPACITY) {
+        with_kernel!(|_, lane| for position in start.saturating_sub(WINDOW)..start.min(PIECE_CAPACITY) {
             self.insert(lane, WINDOW + position);
         });
     }
@@ -174,18 +160,9 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     pub fn end_span(self, lane: &mut Lane, tokens: &mut Tokens) {
         let count = replace(&mut lane.cursor.token_count, 0);
         let span = tokens.record_without_slots(&lane.tokens[..count], lane.cursor.position);
-        if IS_BINARY {
-            let literals = span.counts.litlen.first_chunk::<256>().expect("the literals come first");
-            let bits = with_kernel!(|_| entropy_bits(literals));
-            let are_dear = bits > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32;
-            lane.min_trigram_index = if are_dear { 0 } else { WINDOW / 2 };
-            let whole_table = u64::BITS - self.piece.hash_bits();
-            if are_dear && replace(&mut lane.trigram_shift, whole_table) != whole_table {
-                self.insert_window(lane, lane.cursor.position);
-            }
-        }
-        // Were they nearly all literals? Even random bytes have a few matches of three.
-        if span.bytes.len() < count + count / 128 {
+        // Were they nearly all literals? Binary data gets more leeway: its few matches are mostly of three bytes and
+        // save next to nothing. Where they do save, `Greedy` finds more of them.
+        if span.bytes.len() < count + count / if IS_BINARY { 8 } else { 128 } {
             self.pass_over_literals(lane, tokens);
         }
     }
@@ -236,8 +213,9 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
 
     #[inline(always)]
     fn trigram_head(self, lane: &mut Lane, index: usize) -> &mut u16 {
-        let hash = self.hash(index, MIN_MATCH).wrapping_shr(lane.trigram_shift) as u16;
-        &mut lane.trigram_heads[usize::from(hash)]
+        let hash =
+            self.hash(index, MIN_MATCH).wrapping_shr(u64::BITS - self.hash_bits.min(MAX_TRIGRAM_HASH_BITS));
+        &mut lane.trigram_heads[hash as usize % (1 << MAX_TRIGRAM_HASH_BITS)]
     }
 
     /// Inserts an index of the view into the tables.
@@ -272,7 +250,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         let window_index = swap(self.trigram_head(lane, index), position);
         let length =
             kernel.common_prefix_16(view.bytes(index), view.bytes(position + window_index)).min(max_len);
-        let pays = length >= MIN_MATCH + usize::from(window_index < lane.min_trigram_index);
+        let pays = length >= MIN_MATCH + usize::from(window_index < MIN_TRIGRAM_INDEX);
         let short = Match { length: select_unpredictable(pays, length, unmatched), window_index };
         short.or_else_if(long.length > length.max(MIN_MATCH), long)
     }

@@ -28,12 +28,8 @@ impl Default for Fast {
 }
 
 impl Fast {
-    pub fn parse(&mut self, piece: &Piece, tokens: &mut Tokens) {
-        if is_binary(piece) {
-            self.parse_as::<true>(piece, tokens)
-        } else {
-            self.parse_as::<false>(piece, tokens)
-        }
+    pub fn parse(&mut self, piece: &Piece, is_binary: bool, tokens: &mut Tokens) {
+        if is_binary { self.parse_as::<true>(piece, tokens) } else { self.parse_as::<false>(piece, tokens) }
     }
 
     fn parse_as<const IS_BINARY: bool>(&mut self, piece: &Piece, tokens: &mut Tokens) {
@@ -69,12 +65,4 @@ fn parse_both<const IS_BINARY: bool>(piece: &Piece, lanes: &mut [Lane; 2]) {
         }
         [lanes[0].cursor, lanes[1].cursor] = [first, second];
     })
-}
-
-/// Whether a sample of the piece is far from ASCII text.
-fn is_binary(piece: &Piece) -> bool {
-    let sample = piece.content().iter().step_by(509);
-    let binary =
-        sample.clone().filter(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()).count();
-    binary * 4 > sample.len()
 }

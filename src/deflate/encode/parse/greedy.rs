@@ -1,0 +1,102 @@
+//! Greedy matching that misses next to no match of three bytes, as `gzip -1` does it.
+//!
+//! It is for data that barely shrinks, such as noisy sound or a grid of floats. There, a match of three bytes costs
+//! about as much as its literals, and whether it pays depends on how many others are taken: the more there are, the
+//! shorter their codeword. So no choice made one match at a time is sure to be best, and level 1 tries taking all.
+
+use bytemuck::{Zeroable, zeroed_box};
+
+use crate::deflate::alphabet::MIN_MATCH;
+use crate::deflate::encode::costs::entropy_bits;
+use crate::deflate::encode::match_finder::{HashChains, Positions, TrigramHashes};
+use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::tokens::{Span, Tokens};
+use crate::deflate::kernel::with_kernel;
+
+/// Candidates for each position, as in `gzip -1`.
+const DEPTH: usize = 4;
+/// Bits for each byte, above which data has barely shrunk, and above which it is as good as random.
+const BARELY_SHRUNK_BITS: f32 = 4.8;
+const RANDOM_BITS: f32 = 7.985;
+/// Literals that take this many bits are dear: then even a far match of three bytes pays.
+const DEAR_LITERAL_BITS: f32 = 7.6;
+
+#[derive(Zeroable)]
+struct Tables {
+    hashes: TrigramHashes,
+    scratch: Positions,
+    chains: HashChains,
+}
+
+pub struct Greedy(Box<Tables>);
+
+impl Default for Greedy {
+    fn default() -> Greedy {
+        Greedy(zeroed_box())
+    }
+}
+
+impl Greedy {
+    /// Whether it is worth a try on a piece for which another parse gave these tokens, written in so many bits.
+    pub fn may_do_better(tokens: &Tokens, bits: usize) -> bool {
+        let len_of = |span: &Span| span.bytes.len();
+        let len: usize = tokens.spans().iter().map(len_of).sum();
+        let dear_len =
+            || tokens.spans().iter().filter(|span| has_dear_literals(span)).map(len_of).sum::<usize>();
+        let bits_per_byte = bits as f32 / len as f32;
+        bits_per_byte < RANDOM_BITS && (bits_per_byte > BARELY_SHRUNK_BITS || 2 * dear_len() > len)
+    }
+
+    pub fn parse(&mut self, piece: &Piece, tokens: &mut Tokens) {
+        let Tables { hashes, scratch, chains } = &mut *self.0;
+        chains.reset(piece, MIN_MATCH);
+        for segment in piece.history_segments().chain(piece.content_segments()) {
+            hashes.compute(segment);
+            chains.insert(segment, hashes, scratch);
+            if segment.start >= piece.start {
+                // Spans are short, because a block's place can matter as much as the matches.
+                for end in [segment.start.midpoint(segment.end()), segment.end()] {
+                    parse_until(end, piece, chains, tokens);
+                }
+            }
+        }
+    }
+}
+
+fn has_dear_literals(span: &Span) -> bool {
+    let literals = span.counts.litlen.first_chunk::<256>().expect("the literals come first");
+    with_kernel!(|_| entropy_bits(literals)) > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32
+}
+
+fn parse_until(end: usize, piece: &Piece, chains: &HashChains, tokens: &mut Tokens) {
+    with_kernel!(|kernel, tokens, piece, chains| tokens.record(
+        #[inline(always)]
+        |out| while out.position < end {
+            let position = out.position;
+            let (mut length, mut distance) = (MIN_MATCH - 1, 0);
+            if is_promising(piece, chains, position) {
+                for candidate in chains.distances(position).take(DEPTH).filter(|&it| it <= position) {
+                    let max_len = piece.max_match_len(position);
+                    let found = piece.extend(kernel, position, position - candidate, 0, max_len);
+                    if found > length {
+                        (length, distance) = (found, candidate);
+                    }
+                }
+            }
+            match distance {
+                0 => out.push_literal(piece.byte(position)),
+                _ => out.push_match(length, distance),
+            }
+        }
+    ));
+}
+
+/// Whether one of the first candidates has the same three bytes. The table has two slots for each byte of the
+/// window, so few matches lie further down. Whether a chain goes on is as good as random, so this takes no branch.
+#[inline(always)]
+fn is_promising(piece: &Piece, chains: &HashChains, position: usize) -> bool {
+    chains.first_distances::<3>(position).into_iter().fold(false, |found, distance| {
+        let differences = piece.word(position) ^ piece.word(position.wrapping_sub(distance));
+        found | (differences.trailing_zeros() as usize >= 8 * MIN_MATCH)
+    })
+}
