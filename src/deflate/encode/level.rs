@@ -68,7 +68,7 @@ const STRATEGIES: [Strategy; 13] = [
     }),
     Strategy::SinglePass(LEVEL_8),
     Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { hash_lens: &[4, 6, 8], ..LEVEL_8.search },
+        search: SearchParams { hash_lens: &[5, 6, 8], ..LEVEL_8.search },
         depth: 160,
         ..LEVEL_8
     }),

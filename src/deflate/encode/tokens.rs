@@ -122,6 +122,11 @@ impl Frequencies {
         Frequencies { litlen: std::array::from_fn(|symbol| litlen[symbol]), distance }
     }
 
+    #[inline(always)]
+    pub fn literals(&self) -> &[u32; 256] {
+        self.litlen.first_chunk().expect("the literals come first")
+    }
+
     /// The bits that follow length and distance codes.
     #[inline(always)]
     pub fn extra_bits(&self) -> u32 {
@@ -155,6 +160,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// Whether a token stands for more than `len` bytes on average.
+    pub fn has_tokens_over(&self, len: usize) -> bool {
+        self.bytes.len() > self.tokens.len() * len
+    }
+
     /// Grows to include the span that follows.
     #[inline(always)]
     pub fn append(&mut self, next: &Span) {
@@ -202,6 +212,10 @@ impl Tokens {
         &self.spans
     }
 
+    pub fn last_span(&self) -> &Span {
+        self.spans.last().expect("a span has been recorded")
+    }
+
     /// Adds the tokens that `parse` records, as one span.
     #[inline(always)]
     pub fn record(&mut self, parse: impl FnOnce(&mut TokenWriter)) -> &Span {
@@ -210,6 +224,13 @@ impl Tokens {
         let TokenWriter { len, position, .. } = recorder;
         let counts = Frequencies::of(TokenSlice(&self.buffer[self.len..len]));
         self.end_span(len, position, counts)
+    }
+
+    /// Takes back the last span.
+    pub fn pop_span(&mut self) {
+        if let Some(span) = self.spans.pop() {
+            (self.len, self.position) = (span.tokens.start, span.bytes.start);
+        }
     }
 
     /// Adds a span of literals, which is quicker than recording each.

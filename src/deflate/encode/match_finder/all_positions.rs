@@ -107,28 +107,30 @@ impl AllPositionsFinder {
         }
     }
 
-    /// Inserts the positions of a segment into the first table and the chains, and compares nothing. Returns the
-    /// table's candidates, and the chains.
-    pub fn insert_only(&mut self, segment: Segment) -> (&Positions, &HashChains) {
-        let AllPositionsFinder { hashes, candidates: Candidates { positions, .. }, tables, chains, .. } =
-            self;
-        hashes.compute(segment);
-        chains.insert(segment, hashes, positions);
-        tables[0].insert(segment, hashes, positions);
-        (positions, chains)
+    /// Starts on a segment by inserting its positions into the first table.
+    pub fn insert_first(&mut self, segment: Segment) {
+        self.hashes.compute(segment);
+        self.tables[0].insert(segment, &self.hashes, &mut self.candidates.positions);
     }
 
-    /// Inserts the positions of a segment, and sets `self.matches`. If the segment looks incompressible, it
-    /// returns false, and has updated only the first table.
-    pub fn find(&mut self, segment: Segment, params: SearchParams, fill_chains: bool) -> bool {
-        let AllPositionsFinder { hashes, candidates, matches, tables, trigram_table, chains } = self;
+    /// What the first table gave, between `insert_first` and `find`.
+    pub fn first_candidates(&self) -> &Positions {
+        &self.candidates.positions
+    }
+
+    /// Judges by `first_candidates`.
+    pub fn looks_incompressible(&self, segment: Segment) -> bool {
+        self.candidates.look_incompressible(segment)
+    }
+
+    pub fn insert_into_chains(&mut self, segment: Segment) {
+        self.chains.insert(segment, &self.hashes, &mut self.candidates.window_indices);
+    }
+
+    /// Inserts the segment into the other tables, and sets `self.matches`.
+    pub fn find(&mut self, segment: Segment, params: SearchParams) {
+        let AllPositionsFinder { hashes, candidates, matches, tables, trigram_table, .. } = self;
         let ranks = &mut matches.ranks;
-        hashes.compute(segment);
-        tables[0].insert(segment, hashes, &mut candidates.positions);
-        if candidates.look_incompressible(segment) {
-            // The other tables can do without these bytes: if they come again, the first finds them.
-            return false;
-        }
         keep_longer::<true>(segment, candidates, ranks);
         for table in &mut tables[1..params.hash_lens.len()] {
             table.insert(segment, hashes, &mut candidates.positions);
@@ -138,9 +140,6 @@ impl AllPositionsFinder {
             trigram_table.insert(segment, hashes, &mut candidates.positions);
             keep_longer_trigrams(segment, candidates, ranks);
         }
-        if fill_chains {
-            chains.insert(segment, hashes, &mut candidates.positions);
-        }
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
             SEGMENT_LEN => extend_backwards::<8, true>(segment, ranks),
@@ -148,7 +147,6 @@ impl AllPositionsFinder {
             _ => extend_backwards::<1, false>(segment, ranks),
         }
         matches.unpack(segment);
-        true
     }
 }
 

@@ -11,7 +11,10 @@ use crate::deflate::kernel::with_kernel;
 const SAMPLE_STRIDE: usize = 17;
 /// Bytes of less entropy than this are from a small alphabet, such as DNA or decimal digits.
 const SMALL_ALPHABET_BITS: f32 = 3.5;
+/// How long `restart_from` keeps a small alphabet from getting costs of its own, which would undo it.
+const PLAIN_SEGMENTS: usize = 16;
 
+#[derive(Clone)]
 pub struct CostModel {
     are_fixed: bool,
     /// A moving sum of the frequencies: each segment counts half as much as the one after it.
@@ -19,6 +22,8 @@ pub struct CostModel {
     pub costs: Costs,
     /// The mean cost of an input byte in the last segment.
     pub per_byte: i32,
+    /// How many of the `PLAIN_SEGMENTS` are left.
+    plain_segments: usize,
 }
 
 impl CostModel {
@@ -35,7 +40,12 @@ impl CostModel {
             false => with_kernel!(|_| Costs::from_frequencies(&recent)),
             true => Costs::from_code_lengths(&CodeLengths::FIXED),
         };
-        CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST }
+        CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST, plain_segments: 0 }
+    }
+
+    /// Forgets the segments so far, and goes by these frequencies alone.
+    pub fn restart_from(&mut self, counts: Frequencies) {
+        (self.recent, self.plain_segments) = (counts, PLAIN_SEGMENTS);
     }
 
     /// Sets the costs for parsing `bytes`.
@@ -45,12 +55,12 @@ impl CostModel {
         }
         let mut sample = [0u32; 256];
         bytes.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
-        let CostModel { recent, costs, per_byte, .. } = self;
+        let CostModel { recent, costs, per_byte, plain_segments, .. } = self;
         with_kernel!(|_, costs| {
             let entropy =
                 (entropy_bits(&sample) / bytes.len().div_ceil(SAMPLE_STRIDE).max(1) as f32).max(1.0);
             let matches_gain_little = *per_byte as f32 > 0.95 * entropy * BIT_COST as f32;
-            *costs = if entropy < SMALL_ALPHABET_BITS && matches_gain_little {
+            *costs = if entropy < SMALL_ALPHABET_BITS && matches_gain_little && *plain_segments == 0 {
                 small_alphabet_costs(recent, &sample)
             } else {
                 Costs::from_frequencies(recent)
@@ -66,6 +76,7 @@ impl CostModel {
             costs.total(&span.counts)
         });
         *per_byte = cost / span.bytes.len().max(1) as i32;
+        self.plain_segments = self.plain_segments.saturating_sub(1);
         cost
     }
 }

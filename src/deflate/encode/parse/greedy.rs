@@ -64,7 +64,7 @@ impl Greedy {
 }
 
 fn has_dear_literals(span: &Span) -> bool {
-    let literals = span.counts.litlen.first_chunk::<256>().expect("the literals come first");
+    let literals = span.counts.literals();
     with_kernel!(|_| entropy_bits(literals)) > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32
 }
 

@@ -8,6 +8,7 @@ mod lazy;
 mod longer_match;
 mod near_optimal;
 mod path;
+mod rival;
 mod run;
 mod single_pass;
 mod throttle;

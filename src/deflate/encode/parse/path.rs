@@ -14,11 +14,14 @@ use bytemuck::Zeroable;
 
 use super::cost_model::CostModel;
 use super::longer_match::{LongerMatchSearch, MAX_LITERALS, Step};
-use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
 use crate::deflate::encode::match_finder::Matches;
-use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
-use crate::deflate::encode::tokens::{NO_DISTANCE, Span, Token, Tokens};
+use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
+use crate::deflate::encode::tokens::{NO_DISTANCE, Token, Tokens};
 use crate::deflate::kernel::with_kernel;
+
+/// A match this long is worth a look for a nearer place that has it too.
+const LONG_MATCH_LEN: usize = 64;
 
 #[derive(Zeroable)]
 pub struct Path {
@@ -71,43 +74,29 @@ impl Path {
         &self.remaining
     }
 
-    /// Records the chosen tokens as one span, from wherever the last span ended. With a `search`, it leaves the
-    /// path wherever a longer match does better. Every position has its choice, so it can go on from anywhere.
-    /// Returns the span, and the cost that the search saved.
-    #[inline(always)]
-    pub fn follow<'a>(
+    /// Records the chosen tokens as one span, from wherever the last span ended. If it `SEARCHES`, it leaves the
+    /// path wherever another match does better. Every position has its choice, so it can go on from anywhere.
+    /// Returns the cost that the search saved.
+    ///
+    /// Each case gets a loop of its own, since the search would take the registers of the plain one.
+    pub fn follow<const SEARCHES: bool>(
         &self,
-        piece: &Piece,
-        segment: Segment,
         matches: &Matches,
-        search: Option<LongerMatchSearch>,
-        tokens: &'a mut Tokens,
-    ) -> (&'a Span, i32) {
-        // Each case gets a loop of its own, since the search would take the registers of the plain one.
-        match search {
-            Some(search) => self.follow_with::<true>(piece, segment, matches, Some(search), tokens),
-            None => self.follow_with::<false>(piece, segment, matches, None, tokens),
-        }
-    }
-
-    fn follow_with<'a, const SEARCHES: bool>(
-        &self,
-        piece: &Piece,
-        segment: Segment,
-        matches: &Matches,
-        search: Option<LongerMatchSearch>,
-        tokens: &'a mut Tokens,
-    ) -> (&'a Span, i32) {
+        search: LongerMatchSearch,
+        tokens: &mut Tokens,
+    ) -> i32 {
+        let LongerMatchSearch { piece, segment, .. } = search;
         let steps = &self.steps;
         with_kernel!(|kernel, tokens, piece, segment, matches, search, steps| {
             let mut saved = 0;
-            let span = tokens.record(
+            tokens.record(
                 #[inline(always)]
                 |out| {
                     let mut index = out.position - segment.start;
                     while index < segment.len() {
                         let position = segment.start + index;
-                        let (mut length, distance) = (usize::from(steps[index]), matches.distance(index));
+                        let mut length = usize::from(steps[index]);
+                        let (mut distance, mut slot) = (matches.distance(index), matches.slots[index]);
                         if matches.is_open(index) {
                             // Its true end is not known yet, so any shortening was of no use.
                             cold_path();
@@ -116,10 +105,12 @@ impl Path {
                                 length = piece.extend(kernel, position, position - distance, length, max_len);
                             }
                         }
-                        if SEARCHES
-                            && let Some(search) = &search
-                            && search.is_promising(position, length)
-                        {
+                        if SEARCHES && length >= LONG_MATCH_LEN {
+                            cold_path();
+                            distance = search.nearest_distance(kernel, position, length, distance);
+                            slot = distance_slot(distance) as u8;
+                        }
+                        if SEARCHES && search.is_promising(position, length) {
                             let known = if length == 1 {
                                 Step::LITERAL
                             } else {
@@ -132,13 +123,13 @@ impl Path {
                             continue;
                         }
                         let literal = Token::literal(segment.byte(index));
-                        let matched = Token::new_match(length, distance, matches.slots[index]);
+                        let matched = Token::new_match(length, distance, slot);
                         out.push(select_unpredictable(length == 1, literal, matched), length);
                         index += length;
                     }
                 },
             );
-            (span, saved)
+            saved
         })
     }
 }

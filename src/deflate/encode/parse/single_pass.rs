@@ -4,16 +4,19 @@ use super::cost_model::CostModel;
 use super::lazy::parse_lazily;
 use super::longer_match::LongerMatchSearch;
 use super::path::Path;
+use super::rival::{Rival, bits_per_byte};
 use super::run::continue_run;
 use super::throttle::{Outcome, Throttle};
 use crate::deflate::encode::costs::BIT_COST;
 use crate::deflate::encode::match_finder::{AllPositionsFinder, SearchParams};
-use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::piece::{Piece, Segment};
 use crate::deflate::encode::tokens::Tokens;
 
 /// Matches are long if a token stands for this many bytes on average. With shorter ones, lazy parsing can lose
 /// several per cent.
 const LONG_TOKEN_LEN: usize = 24;
+/// A lazy parse is thrown away if its tokens turn out to be no longer than this.
+const SHORT_TOKEN_LEN: usize = 10;
 
 #[derive(Clone, Copy)]
 pub struct SinglePassParams {
@@ -51,51 +54,112 @@ impl SinglePass {
     pub fn parse(&mut self, piece: &Piece, params: SinglePassParams, tokens: &mut Tokens) {
         let (finder, path) = &mut *self.0;
         finder.insert_history(piece, params.search);
-        let mut model = CostModel::initial(piece, params.choice == PathChoice::Fixed);
-        let mut throttle = Throttle::new(piece, params.min_saving);
-        let (mut is_lazy, depth) = (false, params.depth);
-        for segment in piece.content_segments() {
-            if continue_run(piece, segment, tokens) {
-                continue;
-            }
-            let span = if is_lazy {
-                let (candidates, chains) = finder.insert_only(segment);
-                model.prepare(&[]);
-                let (costs, byte_value) = (&model.costs, 2 * BIT_COST);
-                let search =
-                    LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end: None, byte_value };
-                let span = parse_lazily(search, candidates, tokens);
-                model.update(span);
-                span
-            } else if finder.find(segment, params.search, throttle.is_on()) {
-                let AllPositionsFinder { matches, chains, .. } = &*finder;
-                model.prepare(piece.slice(segment.start..segment.end()));
-                match params.choice {
-                    PathChoice::MinCostShortening => path.choose_min_cost::<2>(segment, matches, &model),
-                    _ => path.choose_min_cost::<0>(segment, matches, &model),
-                }
-                let (span, saved) = if throttle.is_on() {
-                    // The path's costs know nothing of the longer matches ahead. Where those are many, the
-                    // search does better to lean towards length.
-                    let byte_value = if throttle.search_saves_more_than(8) { BIT_COST / 4 } else { 0 };
-                    let (costs, cost_to_end) = (&model.costs, Some(path.cost_to_end()));
-                    let search =
-                        LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end, byte_value };
-                    path.follow(piece, segment, matches, Some(search), tokens)
-                } else {
-                    path.follow(piece, segment, matches, None, tokens)
-                };
-                throttle.update(Outcome { counts: &span.counts, cost: model.update(span), saved });
-                span
+        let model = CostModel::initial(piece, params.choice == PathChoice::Fixed);
+        let (throttle, rival) = (Throttle::new(piece, params.min_saving), Rival::default());
+        let mut parser =
+            Parser { piece, params, finder, path, tokens, model, throttle, rival, is_lazy: false };
+        piece.content_segments().for_each(|segment| parser.parse(segment));
+    }
+}
+
+/// The state of a parse between the segments of a piece.
+struct Parser<'a> {
+    piece: &'a Piece,
+    params: SinglePassParams,
+    finder: &'a mut AllPositionsFinder,
+    path: &'a mut Path,
+    tokens: &'a mut Tokens,
+    model: CostModel,
+    throttle: Throttle,
+    rival: Rival,
+    is_lazy: bool,
+}
+
+impl Parser<'_> {
+    fn parse(&mut self, segment: Segment) {
+        if continue_run(self.piece, segment, self.tokens) {
+            return;
+        }
+        self.finder.insert_first(segment);
+        if self.finder.looks_incompressible(segment) {
+            // The other tables can do without these bytes: if they come again, the first finds them.
+            return self.tokens.record_literals(self.piece.slice(self.tokens.position()..segment.end()));
+        }
+        if self.throttle.is_on() {
+            self.finder.insert_into_chains(segment);
+        }
+        if !(self.is_lazy && self.parse_lazily(segment)) {
+            self.finder.find(segment, self.params.search);
+            self.parse_by_cost(segment);
+        }
+        // The share is low on purpose. If only the deeper searches saved it, only their levels would turn lazy,
+        // and they would come out larger than the levels below.
+        self.is_lazy = self.params.lazy_on_long_matches
+            && self.throttle.search_saves_more_than(1)
+            && self.tokens.last_span().has_tokens_over(LONG_TOKEN_LEN);
+    }
+
+    /// Returns false, and records nothing, if the matches turn out to be short.
+    fn parse_lazily(&mut self, segment: Segment) -> bool {
+        self.model.prepare(&[]);
+        let search = LongerMatchSearch::new(
+            self.piece,
+            segment,
+            &self.finder.chains,
+            self.params.depth,
+            &self.model.costs,
+        );
+        let search = LongerMatchSearch { byte_value: 2 * BIT_COST, ..search };
+        let span = parse_lazily(search, self.finder.first_candidates(), self.tokens);
+        if !span.has_tokens_over(SHORT_TOKEN_LEN) {
+            self.tokens.pop_span();
+            return false;
+        }
+        self.model.update(span);
+        true
+    }
+
+    fn parse_by_cost(&mut self, segment: Segment) {
+        let mut saved = self.follow_path(segment);
+        let span = self.tokens.last_span();
+        if self.params.choice != PathChoice::Fixed
+            && let Some(counts) = self.rival.challenge(span, &self.model.costs, segment, &self.finder.matches)
+        {
+            let (bits, model) = (bits_per_byte(span), self.model.clone());
+            self.model.restart_from(counts);
+            self.tokens.pop_span();
+            saved = self.follow_path(segment);
+            if bits_per_byte(self.tokens.last_span()) > bits {
+                self.model = model;
+                self.tokens.pop_span();
+                saved = self.follow_path(segment);
             } else {
-                tokens.record_literals(piece.slice(tokens.position()..segment.end()));
-                continue;
-            };
-            // The share is low on purpose. If only the deeper searches saved it, only their levels would turn lazy,
-            // and they would come out larger than the levels below.
-            is_lazy = params.lazy_on_long_matches
-                && throttle.search_saves_more_than(1)
-                && span.bytes.len() > span.tokens.len() * LONG_TOKEN_LEN;
+                self.rival.note_win();
+            }
+        }
+        let span = self.tokens.last_span();
+        self.throttle.update(Outcome { counts: &span.counts, cost: self.model.update(span), saved });
+    }
+
+    /// Records the cheapest path through the segment, and returns the cost that the search saved.
+    fn follow_path(&mut self, segment: Segment) -> i32 {
+        let Parser { piece, params, path, tokens, model, throttle, .. } = self;
+        let AllPositionsFinder { matches, chains, .. } = &*self.finder;
+        model.prepare(piece.slice(segment.start..segment.end()));
+        match params.choice {
+            PathChoice::MinCostShortening => path.choose_min_cost::<2>(segment, matches, model),
+            _ => path.choose_min_cost::<0>(segment, matches, model),
+        }
+        let search = LongerMatchSearch {
+            cost_to_end: Some(path.cost_to_end()),
+            // The path's costs know nothing of the longer matches ahead. Where those are many, the search does
+            // better to lean towards length.
+            byte_value: if throttle.search_saves_more_than(8) { BIT_COST / 4 } else { 0 },
+            ..LongerMatchSearch::new(piece, segment, chains, params.depth, &model.costs)
+        };
+        match throttle.is_on() {
+            true => path.follow::<true>(matches, search, tokens),
+            false => path.follow::<false>(matches, search, tokens),
         }
     }
 }
