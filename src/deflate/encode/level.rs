@@ -56,9 +56,9 @@ const STRATEGIES: [Strategy; 13] = [
         min_saving: 100,
         ..DEFAULT
     }),
-    Strategy::SinglePass(SinglePassParams { depth: 3, min_saving: 80, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { depth: 5, min_saving: 65, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 55, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 3, min_saving: 70, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 5, min_saving: 60, ..DEFAULT }),
+    Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 52, ..DEFAULT }),
     Strategy::SinglePass(DEFAULT),
     Strategy::SinglePass(SinglePassParams {
         search: SearchParams { hash_lens: &[5, 7], ..DEFAULT.search },

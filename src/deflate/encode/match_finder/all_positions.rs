@@ -66,7 +66,7 @@ pub struct Matches {
 pub struct SearchParams {
     /// For each table, how many bytes it hashes: four or more.
     pub hash_lens: &'static [usize],
-    /// Whether there is also a table for matches of three bytes.
+    /// Whether there is also a table for matches of three bytes. Binary data gets one at every level.
     pub trigrams: bool,
     /// How many bytes the hash chains hash. The parser compares the last eight of them, so it is eight or more.
     pub chain_hash_len: usize,

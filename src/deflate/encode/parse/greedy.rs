@@ -17,7 +17,7 @@ use crate::deflate::kernel::with_kernel;
 const DEPTH: usize = 4;
 /// Bits for each byte, above which data has barely shrunk, and above which it is as good as random.
 const BARELY_SHRUNK_BITS: f32 = 4.8;
-const RANDOM_BITS: f32 = 7.985;
+const RANDOM_BITS: f32 = 7.999;
 /// Literals that take this many bits are dear: then even a far match of three bytes pays.
 const DEAR_LITERAL_BITS: f32 = 7.6;
 

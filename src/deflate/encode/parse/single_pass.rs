@@ -51,7 +51,8 @@ impl Default for SinglePass {
 }
 
 impl SinglePass {
-    pub fn parse(&mut self, piece: &Piece, params: SinglePassParams, tokens: &mut Tokens) {
+    pub fn parse(&mut self, piece: &Piece, mut params: SinglePassParams, tokens: &mut Tokens) {
+        params.search.trigrams = params.search.trigrams || piece.is_binary();
         let (finder, path) = &mut *self.0;
         finder.insert_history(piece, params.search);
         let model = CostModel::initial(piece, params.choice == PathChoice::Fixed);

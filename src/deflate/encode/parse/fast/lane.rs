@@ -1,6 +1,6 @@
 //! The step of level 1. It looks up two positions in a row, and writes one of three things:
 //!
-//! - the match at the first, if the second has no longer one;
+//! - the match at the first, if the second has no better one;
 //! - a literal, and the match at the second;
 //! - two literals.
 //!
@@ -29,6 +29,8 @@ const LOOKAHEAD: usize = 1 + COMPARE_LEN;
 /// A step inserts this many positions before its own, so a stream opens with that many literals. That also
 /// keeps position 0 from being looked up, which would find itself.
 const LOOKBEHIND: usize = 2;
+/// The main table hashes this many bytes. A shorter match saves little, and hides longer ones.
+const HASH_LEN: usize = 6;
 /// The shortest match that is taken from the main table.
 const MIN_LONG_MATCH: usize = 4;
 /// Matches of three bytes are taken from this window index on. Further ones seldom pay.
@@ -81,6 +83,12 @@ struct Match {
 }
 
 impl Match {
+    /// Greater for a longer match, or else for a nearer one, once the distance is multiplied by `WEIGHT`.
+    #[inline(always)]
+    fn rank<const WEIGHT: usize>(self) -> usize {
+        (self.length + 1) * 16 * WINDOW - WEIGHT * (WINDOW - self.window_index)
+    }
+
     #[inline(always)]
     fn or_else_if(self, is_better: bool, other: Match) -> Match {
         Match {
@@ -106,9 +114,6 @@ pub struct Parser<'a, const IS_BINARY: bool> {
 }
 
 impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
-    /// In text a literal is cheap, so a short match saves little and hides longer ones.
-    const HASH_LEN: usize = if IS_BINARY { 5 } else { 6 };
-
     #[inline(always)]
     pub fn new(piece: &'a Piece, hash_bits: u32) -> Self {
         Parser { piece, view: piece.view(), hash_bits }
@@ -207,7 +212,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     /// The slot in the main table for an index of the view.
     #[inline(always)]
     fn slot(self, index: usize) -> usize {
-        self.hash(index, Self::HASH_LEN).wrapping_shr(u64::BITS - self.hash_bits) as usize
+        self.hash(index, HASH_LEN).wrapping_shr(u64::BITS - self.hash_bits) as usize
             % (1 << MAX_HASH_BITS)
     }
 
@@ -265,7 +270,8 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         // With these lengths for no match, the second wins if neither has one, and stands for its literal.
         let first = self.find(kernel, lane, position, max_len(position), 0);
         let second = self.find(kernel, lane, position + 1, max_len(position + 1), 1);
-        let defers = second.length > first.length;
+        // It also wins if it is as long and eight times as near, which keeps a table of numbers in step with its rows.
+        let defers = second.rank::<8>() > first.rank::<1>();
         let mut chosen = first.or_else_if(defers, second);
         let (start, last) = (position + usize::from(defers), token_count + usize::from(defers));
         let literals = self.view.bytes::<2>(WINDOW + position).map(Token::literal);
@@ -302,7 +308,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
             heads[self.slot(WINDOW + source + length)] = (source + length) as u16;
             return found;
         }
-        let tail = position + length + 1 - Self::HASH_LEN;
+        let tail = position + length + 1 - HASH_LEN;
         let window_index = swap(&mut heads[self.slot(WINDOW + tail)], tail);
         let Some(source) = (position + window_index).checked_sub(WINDOW) else { return found };
         let length = self.piece.extend(kernel, position, source, 0, max_len);
