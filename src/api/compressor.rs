@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::options::Options;
 use super::spare;
-use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Style};
+use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Stitcher, Style};
 use crate::io::{Bytes, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
@@ -14,6 +14,7 @@ const PIECES_PER_THREAD: usize = 4;
 
 pub(super) struct Compressor {
     cutter: Cutter,
+    stitcher: Stitcher,
     level: Level,
     threads: Threads,
     encoders: Vec<Encoder>,
@@ -51,6 +52,7 @@ impl Compressor {
         let batch_len = pieces * cutter.max_piece_len();
         Compressor {
             cutter,
+            stitcher: Stitcher::default(),
             level,
             threads,
             encoders: spare::take_encoders(),
@@ -63,7 +65,7 @@ impl Compressor {
     pub fn write(&mut self, bytes: &[u8], out: &mut dyn Write) -> io::Result<usize> {
         // A full batch waits until more comes, since the last piece of a stream is written differently.
         if self.pending.len() == self.batch_len && !bytes.is_empty() {
-            self.flush(out)?;
+            self.compress_pending(out)?;
         }
         let count = bytes.len().min(self.batch_len - self.pending.len());
         self.pending.extend_from_slice(&bytes[..count]);
@@ -72,6 +74,11 @@ impl Compressor {
 
     /// Writes all the input so far, up to a byte boundary, so that a decoder can give all of it.
     pub fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.compress_pending(out)?;
+        out.write_all(&self.stitcher.flush())
+    }
+
+    fn compress_pending(&mut self, out: &mut dyn Write) -> io::Result<()> {
         if self.pending.is_empty() {
             return Ok(());
         }
@@ -102,9 +109,9 @@ impl Compressor {
             self.cutter.load(source, piece)?;
             Ok(if source.position() == len as u64 { Next::Last(()) } else { Next::More(()) })
         };
-        let encode = |encoder: &mut Encoder, ()| encoder.encode(Style::Blocks(self.level)).bytes;
-        let gather = |stream| {
-            streams.push(stream);
+        let encode = |encoder: &mut Encoder, ()| encoder.encode(Style::Blocks(self.level));
+        let gather = |piece| {
+            streams.push(self.stitcher.push(piece).bytes);
             Ok(())
         };
         pipeline::run(self.threads, &mut self.encoders, Encoder::default, take, encode, gather)

@@ -9,7 +9,7 @@ use super::plan::Step;
 use super::reader::{Origin, Piece, Reader, Worker};
 use super::settings::{Settings, Times};
 use super::text::has_binary;
-use crate::deflate::encode::{Level, Style};
+use crate::deflate::encode::{CompressedPiece, Level, Style};
 use crate::io::{Crc32, IoError};
 use crate::parallel::pipeline::HeapSize;
 use crate::sys;
@@ -39,6 +39,8 @@ impl Summary {
 
 pub(super) enum Data {
     Bytes(Vec<u8>),
+    /// One of several, which may come to share its blocks with the others.
+    Deflate(CompressedPiece),
     /// These join the stream at whatever bit it has reached.
     Bzip2(bzip2::Blocks),
 }
@@ -70,6 +72,7 @@ impl HeapSize for Outcomes<'_> {
     fn heap_bytes(&self) -> usize {
         let data_size = |outcome: &Outcome| match outcome {
             Outcome::Compressed(Compressed { data: Data::Bytes(bytes), .. }) => bytes.capacity(),
+            Outcome::Compressed(Compressed { data: Data::Deflate(piece), .. }) => piece.heap_bytes(),
             Outcome::Compressed(Compressed { summary, .. }) => summary.size as usize,
             _ => 0,
         };
@@ -155,8 +158,13 @@ impl<'s> Compressor<'s> {
         let (compression, method) = (&self.settings.compression, piece.origin.method);
         let Worker { encoder, buffer } = worker;
         let is_empty = if method == Method::BZIP2 { &buffer[..] } else { encoder.piece.content() }.is_empty();
-        let mut deflate =
-            |level| Some((Method::DEFLATE, Data::Bytes(encoder.encode(Style::Blocks(level)).bytes)));
+        let mut deflate = |level| {
+            let data = encoder.encode(Style::Blocks(level));
+            Some((
+                Method::DEFLATE,
+                if piece.is_whole_file() { Data::Bytes(data.bytes) } else { Data::Deflate(data) },
+            ))
+        };
         let compressed = match method {
             _ if is_empty && piece.is_whole_file() => None,
             Method::DEFLATE => deflate(compression.level),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::content::Content;
 use super::draft::Draft;
 use super::error::Outcome;
-use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Style};
+use crate::deflate::encode::{CompressedPiece, Cuts, Cutter, Encoder, Level, Stitcher, Style};
 use crate::io::{Cursor, IoError, Meter, ReadAt};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, HeapSize, Next};
@@ -43,17 +43,17 @@ pub trait Framing<T>: Send {
     fn end(&mut self, part: &Part<T>, new_len: u64, draft: &mut Draft) -> Result<(), IoError>;
 }
 
-/// A piece of a part's new data. Pieces end on byte boundaries, so they are simply joined.
+/// A piece of a part's new data.
 struct Piece<T> {
     /// The part, with its first piece.
     opens: Option<Part<T>>,
-    bytes: Vec<u8>,
+    data: CompressedPiece,
     is_last: bool,
 }
 
 impl<T> HeapSize for Piece<T> {
     fn heap_bytes(&self) -> usize {
-        self.bytes.heap_bytes()
+        self.data.heap_bytes()
     }
 }
 
@@ -77,7 +77,11 @@ pub fn rewrite<T: Send>(
                 let Some(part) = next_part()? else { return Ok(Next::Done) };
                 if !part.is_recompressed {
                     settings.meter.advance(part.old_len() as usize);
-                    return Ok(Next::More(Piece { opens: Some(part), bytes: Vec::new(), is_last: true }));
+                    return Ok(Next::More(Piece {
+                        opens: Some(part),
+                        data: Vec::new().into(),
+                        is_last: true,
+                    }));
                 }
                 content.select(opens.insert(part).data.clone());
                 Cutter::new(Cuts::Even, style)
@@ -86,13 +90,14 @@ pub fn rewrite<T: Send>(
         cutter.load(&mut content, &mut encoder.piece)?;
         let is_last = encoder.piece.is_last;
         unfinished = (!is_last).then_some(cutter);
-        Ok(Next::More(Piece { opens, bytes: Vec::new(), is_last }))
+        Ok(Next::More(Piece { opens, data: Vec::new().into(), is_last }))
     };
     let encode = |encoder: &mut Encoder, piece: Piece<T>| match &piece.opens {
         Some(part) if !part.is_recompressed => piece,
-        _ => Piece { bytes: encoder.encode(style).bytes, ..piece },
+        _ => Piece { data: encoder.encode(style), ..piece },
     };
-    let mut joiner = Joiner { original: Cursor::new(original), framing, draft, open: None };
+    let mut joiner =
+        Joiner { original: Cursor::new(original), framing, draft, open: None, stitcher: Stitcher::default() };
     pipeline::run(settings.threads, &mut Vec::new(), Encoder::default, take, encode, |piece| {
         Ok(joiner.add(piece)?)
     })
@@ -103,6 +108,7 @@ struct Joiner<'a, 'file, T, F> {
     framing: &'a mut F,
     draft: &'a mut Draft<'file>,
     open: Option<OpenPart<T>>,
+    stitcher: Stitcher,
 }
 
 struct OpenPart<T> {
@@ -115,15 +121,16 @@ struct OpenPart<T> {
 
 impl<T, F: Framing<T>> Joiner<'_, '_, T, F> {
     fn add(&mut self, piece: Piece<T>) -> Result<(), IoError> {
-        let Joiner { original, framing, draft, open } = self;
+        let Joiner { original, framing, draft, open, stitcher } = self;
+        let bytes = stitcher.push(piece.data).bytes;
         if let Some(part) = piece.opens {
             framing.begin(&part, draft)?;
             *open = Some(OpenPart { start: draft.len(), is_smaller: part.is_recompressed, part });
         }
         let OpenPart { part, start, is_smaller } = open.as_mut().expect("a part's first piece comes first");
-        *is_smaller &= draft.len() - *start + (piece.bytes.len() as u64) < part.old_len();
+        *is_smaller &= draft.len() - *start + (bytes.len() as u64) < part.old_len();
         if *is_smaller {
-            draft.append(&piece.bytes)?;
+            draft.append(&bytes)?;
         }
         if !piece.is_last {
             return Ok(());

@@ -5,6 +5,7 @@ use std::io::Write;
 use bytemuck::zeroed_box;
 
 use super::piece::PIECE_CAPACITY;
+use super::stitch::Parse;
 use crate::io::IoError;
 use crate::parallel::pipeline::HeapSize;
 
@@ -17,11 +18,19 @@ const OVERWRITE: usize = 64;
 pub struct CompressedPiece {
     pub bytes: Vec<u8>,
     bits: usize,
+    /// What a `Stitcher` needs to write it again, if that may be worth it.
+    pub(super) parse: Option<Box<Parse>>,
+}
+
+impl From<Vec<u8>> for CompressedPiece {
+    fn from(bytes: Vec<u8>) -> CompressedPiece {
+        CompressedPiece { bits: 8 * bytes.len(), bytes, parse: None }
+    }
 }
 
 impl HeapSize for CompressedPiece {
     fn heap_bytes(&self) -> usize {
-        self.bytes.len()
+        self.bytes.len() + self.parse.as_ref().map_or(0, |parse| parse.heap_bytes())
     }
 }
 
@@ -117,7 +126,7 @@ impl BitWriter {
         let bits = self.bit_len();
         self.align();
         self.clear();
-        CompressedPiece { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits }
+        CompressedPiece { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits, parse: None }
     }
 }
 
@@ -135,7 +144,10 @@ impl<'a> BitJoiner<'a> {
         BitJoiner { out, written: 0, partial: 0, count: 0 }
     }
 
-    pub fn append(&mut self, CompressedPiece { mut bytes, bits }: CompressedPiece) -> Result<(), IoError> {
+    pub fn append(
+        &mut self,
+        CompressedPiece { mut bytes, bits, .. }: CompressedPiece,
+    ) -> Result<(), IoError> {
         let bits = bits + self.count;
         if self.count > 0 {
             bytes.resize(bits.div_ceil(64) * 8, 0);

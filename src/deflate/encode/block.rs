@@ -80,19 +80,40 @@ pub fn write(
     effort: Effort,
     is_final: bool,
 ) {
-    let dynamic = DynamicCode::new(&span.counts, effort);
-    let fixed = fixed_bits(&span.counts);
-    if stored_bits(bytes.len(), out.bit_len()) < fixed.min(dynamic.bits) {
+    let coded = CodedBlock::new(&span.counts, effort);
+    if stored_bits(bytes.len(), out.bit_len()) < coded.bits() {
         write_stored(out, bytes, is_final);
-    } else if fixed <= dynamic.bits {
-        write_start(out, BlockKind::Fixed, is_final);
-        Codewords::fixed().write(out, tokens, true);
     } else {
+        coded.write(out, tokens, is_final);
+    }
+}
+
+/// A block in whichever codes suit it: the fixed ones or its own.
+pub struct CodedBlock {
+    dynamic: DynamicCode,
+    fixed_bits: usize,
+}
+
+impl CodedBlock {
+    pub fn new(counts: &Frequencies, effort: Effort) -> CodedBlock {
+        CodedBlock { dynamic: DynamicCode::new(counts, effort), fixed_bits: fixed_bits(counts) }
+    }
+
+    fn bits(&self) -> usize {
+        self.fixed_bits.min(self.dynamic.bits)
+    }
+
+    pub fn write(&self, out: &mut BitWriter, tokens: TokenSlice, is_final: bool) {
         let start = out.bit_len();
-        write_start(out, BlockKind::Dynamic, is_final);
-        dynamic.header.write(out);
-        Codewords::new(&dynamic.lengths).write(out, tokens, true);
-        debug_assert_eq!(out.bit_len() - start, dynamic.bits);
+        if self.fixed_bits <= self.dynamic.bits {
+            write_start(out, BlockKind::Fixed, is_final);
+            Codewords::fixed().write(out, tokens, true);
+        } else {
+            write_start(out, BlockKind::Dynamic, is_final);
+            self.dynamic.header.write(out);
+            Codewords::new(&self.dynamic.lengths).write(out, tokens, true);
+        }
+        debug_assert_eq!(out.bit_len() - start, self.bits());
     }
 }
 

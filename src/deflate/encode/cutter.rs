@@ -6,7 +6,7 @@ use crate::deflate::alphabet::WINDOW;
 use crate::io::{IoError, Source};
 
 /// The usual length of a piece. Hashing its history adds only 6% to the work, and its working set fits in L2.
-const PIECE_LEN: usize = 512 << 10;
+pub(super) const PIECE_LEN: usize = 512 << 10;
 /// Levels 10 to 12 take longer pieces, because each cut forces a new block.
 const NEAR_OPTIMAL_PIECE_LEN: usize = PIECE_CAPACITY - 2 * WINDOW;
 /// Content-defined pieces are this long, plus about 2^`CUT_BITS`.

@@ -7,6 +7,8 @@
 //! 3. `block_split` merges neighbouring spans into blocks.
 //! 4. `block` writes each block as stored, fixed or dynamic, whichever is smallest.
 //!
+//! Pieces that come out tiny are then written again as one (`stitch`).
+//!
 //! The output depends only on the input and the level: never on the threads, the CPU or how the input arrives.
 
 mod bit_writer;
@@ -21,11 +23,14 @@ mod level;
 mod match_finder;
 mod parse;
 mod piece;
+mod stitch;
 mod tokens;
 
+pub use bit_writer::CompressedPiece;
 pub use cutter::{Cuts, Cutter};
 pub use level::{Level, Style};
 pub use piece::Piece;
+pub use stitch::Stitcher;
 pub use tokens::Symbol;
 
 use std::io::Write;
@@ -34,12 +39,13 @@ use super::kernel::with_kernel;
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
-use bit_writer::{BitJoiner, BitWriter, CompressedPiece};
+use bit_writer::{BitJoiner, BitWriter};
 use codewords::Codewords;
 use header::Effort;
 use level::Strategy;
 use parse::{Fast, Greedy, NearOptimal, SinglePass};
 use piece::Boundary;
+use stitch::Parse;
 use tokens::{Span, Tokens};
 
 /// One thread's working memory. A parser's tables are made when it is first used.
@@ -48,6 +54,8 @@ pub struct Encoder {
     pub piece: Piece,
     tokens: Tokens,
     out: BitWriter,
+    /// Set along with `out`, for a piece that came out tiny.
+    parse: Option<Box<Parse>>,
     fast: Option<Fast>,
     greedy: Option<Greedy>,
     single_pass: Option<SinglePass>,
@@ -83,7 +91,9 @@ impl Encoder {
                 self.write_spans();
             }
         }
-        self.out.take()
+        let mut compressed = self.out.take();
+        compressed.parse = self.parse.take();
+        compressed
     }
 
     fn encode_at(&mut self, level: Level) {
@@ -105,7 +115,7 @@ impl Encoder {
             Strategy::NearOptimal(params) => {
                 self.single_pass.get_or_insert_default().parse(piece, level::FIRST_PASS, tokens);
                 let blocks = self.near_optimal.get_or_insert_default().parse(piece, params, tokens);
-                self.write_blocks(&blocks, Effort::Thorough);
+                self.write_blocks(blocks, Effort::Thorough);
             }
         }
     }
@@ -124,10 +134,10 @@ impl Encoder {
 
     /// Merges the recorded spans into blocks, and writes those.
     fn write_spans(&mut self) {
-        self.write_blocks(&block_split::merge(self.tokens.spans()), Effort::Quick);
+        self.write_blocks(block_split::merge(self.tokens.spans()), Effort::Quick);
     }
 
-    fn write_blocks(&mut self, blocks: &[Span], effort: Effort) {
+    fn write_blocks(&mut self, blocks: Vec<Span>, effort: Effort) {
         let Encoder { piece, tokens, out, .. } = self;
         for (index, span) in blocks.iter().enumerate() {
             let is_final = piece.is_last && index + 1 == blocks.len();
@@ -139,6 +149,7 @@ impl Encoder {
             out.clear();
             return self.write_stored();
         }
+        self.parse = Parse::worth_keeping(piece, tokens, blocks, effort, out.bit_len());
         self.end_piece();
     }
 
@@ -186,7 +197,10 @@ pub fn compress(
         Ok(if piece.is_last { Next::Last(()) } else { Next::More(()) })
     };
     let encode = |encoder: &mut Encoder, ()| encoder.encode(style);
-    pipeline::run(threads, encoders, Encoder::default, take, encode, |packed| joiner.append(packed))?;
+    // Other cuts are asked for so that pieces stay apart.
+    let mut stitcher = Stitcher::default();
+    let deliver = |piece| joiner.append(if cuts == Cuts::Even { stitcher.push(piece) } else { piece });
+    pipeline::run(threads, encoders, Encoder::default, take, encode, deliver)?;
     Ok(Sizes { original, compressed: joiner.finish()? })
 }
 

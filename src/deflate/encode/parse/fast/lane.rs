@@ -212,8 +212,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     /// The slot in the main table for an index of the view.
     #[inline(always)]
     fn slot(self, index: usize) -> usize {
-        self.hash(index, HASH_LEN).wrapping_shr(u64::BITS - self.hash_bits) as usize
-            % (1 << MAX_HASH_BITS)
+        self.hash(index, HASH_LEN).wrapping_shr(u64::BITS - self.hash_bits) as usize % (1 << MAX_HASH_BITS)
     }
 
     #[inline(always)]
