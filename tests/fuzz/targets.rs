@@ -115,10 +115,12 @@ fn gunzip(options: usize, data: &[u8]) {
 fn unzip(_: usize, data: &[u8]) {
     let Ok(contents) = zip::unzip(data) else { return };
     if let Some(copy) = zip::copy(data) {
-        // Damage is told by its offset, which copying changes.
-        let unplaced =
-            |contents: zip::Contents| contents.into_iter().map(|(name, content)| (name, content.ok()));
-        assert!(unplaced(zip::unzip(&copy).unwrap()).eq(unplaced(contents)));
+        // A copy has the sizes that the writer meant, so an entry that was refused may now pass its CRC.
+        let copied = zip::unzip(&copy).unwrap();
+        assert_eq!(copied.len(), contents.len());
+        assert!(
+            contents.iter().zip(&copied).all(|(old, new)| old.0 == new.0 && (old.1.is_err() || old == new))
+        );
     }
 }
 

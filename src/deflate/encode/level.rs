@@ -39,6 +39,13 @@ const DEFAULT: SinglePassParams = SinglePassParams {
     lazy_on_long_matches: true,
 };
 
+pub(super) const LEVEL_2: SinglePassParams = SinglePassParams {
+    search: SearchParams { hash_lens: &[4], trigrams: false, ..DEFAULT.search },
+    depth: 2,
+    min_saving: 100,
+    ..DEFAULT
+};
+
 const LEVEL_8: SinglePassParams = SinglePassParams {
     search: SearchParams { hash_lens: &[5, 8], trigrams: true, chain_hash_len: 12 },
     choice: MinCostShortening,
@@ -50,12 +57,7 @@ const LEVEL_8: SinglePassParams = SinglePassParams {
 const STRATEGIES: [Strategy; 13] = [
     Strategy::Store,
     Strategy::Fast,
-    Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { hash_lens: &[4], trigrams: false, ..DEFAULT.search },
-        depth: 2,
-        min_saving: 100,
-        ..DEFAULT
-    }),
+    Strategy::SinglePass(LEVEL_2),
     Strategy::SinglePass(SinglePassParams { depth: 3, min_saving: 70, ..DEFAULT }),
     Strategy::SinglePass(SinglePassParams { depth: 5, min_saving: 60, ..DEFAULT }),
     Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 52, ..DEFAULT }),

@@ -43,7 +43,7 @@ use bit_writer::{BitJoiner, BitWriter};
 use codewords::Codewords;
 use header::Effort;
 use level::Strategy;
-use parse::{Fast, Greedy, NearOptimal, SinglePass};
+use parse::{Fast, Greedy, NearOptimal, Retry, SinglePass};
 use piece::Boundary;
 use stitch::Parse;
 use tokens::{Span, Tokens};
@@ -104,8 +104,8 @@ impl Encoder {
                 let is_binary = piece.is_binary();
                 self.fast.get_or_insert_default().parse(piece, is_binary, tokens);
                 self.write_spans();
-                if is_binary && Greedy::may_do_better(&self.tokens, self.out.bit_len()) {
-                    self.try_greedy();
+                if is_binary && let Some(retry) = Retry::after(self.tokens.spans(), self.out.bit_len()) {
+                    self.retry(retry);
                 }
             }
             Strategy::SinglePass(params) => {
@@ -121,10 +121,16 @@ impl Encoder {
     }
 
     /// Parses the piece again, and keeps the smaller result.
-    fn try_greedy(&mut self) {
+    fn retry(&mut self, retry: Retry) {
         let first = self.out.take();
-        self.tokens.reset(self.piece.start);
-        self.greedy.get_or_insert_default().parse(&self.piece, &mut self.tokens);
+        let Encoder { piece, tokens, .. } = self;
+        tokens.reset(piece.start);
+        match retry {
+            Retry::SinglePass => {
+                self.single_pass.get_or_insert_default().parse(piece, level::LEVEL_2, tokens)
+            }
+            Retry::Greedy => self.greedy.get_or_insert_default().parse(piece, tokens),
+        }
         self.write_spans();
         if 8 * first.bytes.len() < self.out.bit_len() {
             self.out.clear();

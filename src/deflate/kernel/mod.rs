@@ -105,7 +105,7 @@ impl Width {
 /// AVX-512 is used only where `wide` comes first. Elsewhere it gains nothing, or tempts the compiler into gathers,
 /// which are slower than plain loads.
 macro_rules! with_kernel {
-    (wide |$kernel:pat_param $(, $written:ident)*| $work:expr) => {
+    (wide, |$kernel:pat_param $(, $written:ident)*| $work:expr) => {
         'wide: {
             #[cfg(target_arch = "x86_64")]
             with_kernel!(
@@ -169,6 +169,20 @@ mod tests {
                 kernel.common_prefix(&a, &b),
                 kernel.common_prefix_16(a_half, b_half)
             ));
+            assert_eq!(chosen, expected);
+        }
+    }
+
+    #[test]
+    fn a_batch_of_compares_agrees_with_its_portable_twin() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for rarity in (2..40).cycle().take(2000) {
+            let bytes: [u8; 256] = std::array::from_fn(|_| u8::from(random.u8(..rarity) == 0));
+            let starts: [usize; 32] = std::array::from_fn(|_| random.usize(..=256 - 16));
+            let source = |index: usize| bytes[starts[index]..].first_chunk().unwrap();
+            let (own, mut expected, mut chosen) = (bytes.first_chunk().unwrap(), [0; 32], [0; 32]);
+            Portable.common_prefixes(own, source, &mut expected);
+            with_kernel!(wide, |kernel| kernel.common_prefixes(own, source, &mut chosen));
             assert_eq!(chosen, expected);
         }
     }

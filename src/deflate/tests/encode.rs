@@ -6,6 +6,7 @@ use crate::deflate::alphabet::{BlockKind, Dialect, WINDOW};
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, Level, Style};
 use crate::deflate::huffman::code_lengths;
+use crate::deflate::kernel::{MAX_WIDTH, Width};
 use crate::parallel::Threads;
 use crate::testing::deflate::*;
 use crate::testing::streams::Stream;
@@ -281,5 +282,41 @@ fn rare_bytes_get_codes_of_fifteen_bits_and_no_more() {
         let stream = deflate(&content, style);
         assert_holds(&stream, &content, style);
         assert_eq!(watch(&stream).longest_code, 15, "{style:?}");
+    }
+}
+
+#[test]
+fn every_kernel_gives_the_portable_ones_bytes() {
+    let random = &mut Rng::with_seed(30);
+    // Literals of one bit put eight tokens in a byte, and rare ones get the longest codewords.
+    let skewed = (0..150_000).map(|_| random.u32(..).leading_zeros() as u8 * 7).collect();
+    for (index, content) in samples(31, 24, 100_000).chain([skewed, medley(random, 300_000)]).enumerate() {
+        for style in parsers().into_iter().chain([level(9), Style::HuffmanOnly]) {
+            let [portable, narrow, wide] = [Width::Portable, Width::Narrow, Width::Wide].map(|width| {
+                MAX_WIDTH.set(width);
+                deflate_with(&content, (style, Cuts::Even), WHOLE, Threads::ONE, &mut Vec::new())
+            });
+            assert_same(&narrow, &portable, (index, style));
+            assert_same(&wide, &portable, (index, style));
+        }
+    }
+}
+
+#[test]
+fn tiny_pieces_are_stitched_the_same_wherever_they_lie() {
+    let random = &mut Rng::with_seed(32);
+    let period = noise(random, 3000);
+    let (run, repeats, text) =
+        (vec![0; PIECES], period.repeat(PIECES / period.len()), prose(random, 200_000));
+    // The longest has more tokens than one run of pieces may hold.
+    let inputs =
+        [[&run[..], &text, &repeats].concat(), [&repeats[..], &run, b"x"].concat(), repeats.repeat(18)];
+    for (index, content) in inputs.iter().enumerate() {
+        for style in [level(1), level(6)] {
+            let stream = deflate(content, style);
+            assert_holds(&stream, content, (index, style));
+            let parallel = deflate_with(content, (style, Cuts::Even), 4093, threads(3), &mut Vec::new());
+            assert_same(&parallel, &stream, (index, style));
+        }
     }
 }

@@ -41,6 +41,28 @@ fn dna(random: &mut Rng) -> Vec<u8> {
     (0..200_000).map(|_| b"ACGT"[random.usize(..4)]).collect()
 }
 
+/// An index of names and offsets. Its zeros are so common that they are cheap as literals, too.
+fn index(random: &mut Rng) -> Vec<u8> {
+    let mut offset = 0u64;
+    let entry = |number: u32| {
+        offset += random.u64(200..900);
+        [number.to_string().as_bytes(), &[0; 9], &offset.to_le_bytes()].concat()
+    };
+    (2_000_000..2_008_000).flat_map(entry).collect()
+}
+
+/// Long runs of one pixel. Most of them match further back, for longer than any match can be.
+fn scan_lines(random: &mut Rng) -> Vec<u8> {
+    let line = |_| {
+        [b"\xc3 ".repeat([1270, 1270, 1270, 600][random.usize(..4)]), vec![random.u8(..3), 9, 9, 9]].concat()
+    };
+    (0..120).flat_map(line).collect()
+}
+
+fn counter() -> Vec<u8> {
+    (0..40_000u32).flat_map(|number| (0x5a00 + 4 * number).to_be_bytes()).collect()
+}
+
 #[test]
 fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_one() {
     let random = &mut Rng::with_seed(22);
@@ -51,6 +73,9 @@ fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_o
         ("keys", sorted_keys()),
         ("letters", letters),
         ("run", vec![7; 200_000]),
+        ("index", index(random)),
+        ("lines", scan_lines(random)),
+        ("counter", counter()),
     ];
     for (name, content) in inputs {
         let mut smallest = usize::MAX / 102;
@@ -107,4 +132,30 @@ fn the_fixed_block_is_near_the_baselines_size_on_a_small_alphabet() {
     compress_baseline(&mut Bytes::new(&content), &mut baseline).unwrap();
     let fixed = deflate(&content, Style::Fixed).len();
     assert!(fixed < baseline.len() + baseline.len() / 33, "{fixed} against {}", baseline.len());
+}
+
+#[test]
+fn level_1_takes_the_short_matches_of_noisy_sound_where_they_pay_together() {
+    let (random, mut sample) = (&mut Rng::with_seed(29), 0);
+    let next = |_| {
+        sample = sample - sample / 8 + random.i16(-900..900);
+        sample.to_le_bytes()
+    };
+    let content: Vec<u8> = (0..70_000).flat_map(next).collect();
+    let stream = deflate(&content, level(1));
+    assert_holds(&stream, &content, "sound");
+    // Choosing each match by its cost finds too few.
+    let by_cost = deflate(&content, level(6)).len();
+    assert!(stream.len() < by_cost, "{} against {by_cost}", stream.len());
+}
+
+#[test]
+fn a_run_over_many_pieces_is_as_small_as_zlibs() {
+    let content = vec![0; 4 << 20];
+    let peer = zlib_deflate(&content, 9).len();
+    for number in [1, 6, 9, 10] {
+        let stream = deflate(&content, level(number));
+        assert_holds(&stream, &content, number);
+        assert!(stream.len() * 1000 <= peer * 1005, "level {number}: {} against {peer}", stream.len());
+    }
 }

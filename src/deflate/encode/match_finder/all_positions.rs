@@ -26,7 +26,7 @@ use std::hint::select_unpredictable;
 
 use bytemuck::Zeroable;
 
-use super::candidates::{CANDIDATE_LEN, Candidates, INDICES};
+use super::candidates::{CANDIDATE_LEN, Candidates, INDICES, looks_incompressible};
 use super::hash_chains::HashChains;
 use super::hash_table::{HashTable, Positions, TrigramHashes};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
@@ -76,6 +76,9 @@ pub struct SearchParams {
 #[derive(Zeroable)]
 pub struct AllPositionsFinder {
     hashes: TrigramHashes,
+    /// What the first table gave for each position of the segment, and what another did.
+    nearest: Positions,
+    positions: Positions,
     candidates: Candidates,
     pub matches: Matches,
     tables: [HashTable; MAX_TABLES],
@@ -86,7 +89,7 @@ pub struct AllPositionsFinder {
 impl AllPositionsFinder {
     /// Starts on a piece by inserting its history into the tables.
     pub fn insert_history(&mut self, piece: &Piece, params: SearchParams) {
-        let AllPositionsFinder { hashes, candidates: Candidates { positions, .. }, tables, .. } = self;
+        let AllPositionsFinder { hashes, positions, tables, .. } = self;
         tables
             .iter_mut()
             .zip(params.hash_lens)
@@ -110,35 +113,38 @@ impl AllPositionsFinder {
     /// Starts on a segment by inserting its positions into the first table.
     pub fn insert_first(&mut self, segment: Segment) {
         self.hashes.compute(segment);
-        self.tables[0].insert(segment, &self.hashes, &mut self.candidates.positions);
+        self.tables[0].insert(segment, &self.hashes, &mut self.nearest);
     }
 
-    /// What the first table gave, between `insert_first` and `find`.
-    pub fn first_candidates(&self) -> &Positions {
-        &self.candidates.positions
-    }
-
-    /// Judges by `first_candidates`.
+    /// Judges by `nearest`.
     pub fn looks_incompressible(&self, segment: Segment) -> bool {
-        self.candidates.look_incompressible(segment)
+        looks_incompressible(segment, &self.nearest)
     }
 
     pub fn insert_into_chains(&mut self, segment: Segment) {
-        self.chains.insert(segment, &self.hashes, &mut self.candidates.window_indices);
+        self.chains.insert(segment, &self.hashes, &mut self.positions);
+    }
+
+    /// The distance to the first table's candidate for an index of the segment. It may be before the piece's start.
+    #[inline(always)]
+    pub fn nearest_distance(&self, segment: Segment, index: usize) -> usize {
+        (segment.start + index).wrapping_sub(usize::from(self.nearest[index]) + 1) % WINDOW + 1
     }
 
     /// Inserts the segment into the other tables, and sets `self.matches`.
     pub fn find(&mut self, segment: Segment, params: SearchParams) {
-        let AllPositionsFinder { hashes, candidates, matches, tables, trigram_table, .. } = self;
+        let AllPositionsFinder {
+            hashes, nearest, positions, candidates, matches, tables, trigram_table, ..
+        } = self;
         let ranks = &mut matches.ranks;
-        keep_longer::<true>(segment, candidates, ranks);
+        keep_longer::<true>(segment, nearest, candidates, ranks);
         for table in &mut tables[1..params.hash_lens.len()] {
-            table.insert(segment, hashes, &mut candidates.positions);
-            keep_longer::<false>(segment, candidates, ranks);
+            table.insert(segment, hashes, positions);
+            keep_longer::<false>(segment, positions, candidates, ranks);
         }
         if params.trigrams {
-            trigram_table.insert(segment, hashes, &mut candidates.positions);
-            keep_longer_trigrams(segment, candidates, ranks);
+            trigram_table.insert(segment, hashes, positions);
+            keep_longer_trigrams(segment, positions, candidates, ranks);
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
@@ -151,33 +157,34 @@ impl AllPositionsFinder {
 }
 
 /// Compares each candidate, and keeps it if it is the best so far.
-fn keep_longer<const IS_FIRST: bool>(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
-    candidates.compare(segment);
+fn keep_longer<const IS_FIRST: bool>(
+    segment: Segment,
+    positions: &Positions,
+    candidates: &mut Candidates,
+    ranks: &mut Ranks,
+) {
+    candidates.compare(segment, positions);
     let Candidates { window_indices, lengths, .. } = &*candidates;
-    with_kernel!(
-        wide | _,
-        ranks
-            | for index in 0..segment.padded_len() {
-                let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
-                ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
-            }
-    )
+    with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
+        let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
+        ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
+    })
 }
 
 /// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
-fn keep_longer_trigrams(segment: Segment, candidates: &mut Candidates, ranks: &mut Ranks) {
-    candidates.compare_words(segment);
+fn keep_longer_trigrams(
+    segment: Segment,
+    positions: &Positions,
+    candidates: &mut Candidates,
+    ranks: &mut Ranks,
+) {
+    candidates.compare_words(segment, positions);
     let Candidates { window_indices, differences, .. } = &*candidates;
-    with_kernel!(
-        wide | _,
-        ranks
-            | for index in 0..segment.padded_len() {
-                // The words are little-endian, so the shift drops the fourth byte.
-                let length =
-                    if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
-                ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
-            }
-    )
+    with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
+        // The words are little-endian, so the shift drops the fourth byte.
+        let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
+        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
+    })
 }
 
 #[inline(always)]
@@ -230,25 +237,16 @@ impl Matches {
         let Matches { ranks, lengths_less_3, slots } = self;
         let (remaining, history_len) =
             (segment.remaining.min(2 * SEGMENT_LEN) as i16, segment.start.min(WINDOW) as u16);
-        with_kernel!(
-            wide | _,
-            lengths_less_3,
-            slots
-                | for index in 0..segment.padded_len() {
-                    let (end, distance) = ((ranks[index] >> 17) as i16, distance_in(ranks[index]));
-                    let length_less_3 =
-                        end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
-                    let is_match =
-                        (length_less_3 >= 0) & (distance as u16 <= history_len.wrapping_add(INDICES[index]));
-                    lengths_less_3[index] =
-                        select_unpredictable(is_match, length_less_3.min((MAX_MATCH - MIN_MATCH) as i16), 0)
-                            as u8;
-                    slots[index] = select_unpredictable(
-                        is_match,
-                        distance_slot(distance as usize) as u8,
-                        NO_DISTANCE as u8,
-                    );
-                }
-        )
+        with_kernel!(wide, |_, lengths_less_3, slots| for index in 0..segment.padded_len() {
+            let (end, distance) = ((ranks[index] >> 17) as i16, distance_in(ranks[index]));
+            let length_less_3 =
+                end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
+            let is_match =
+                (length_less_3 >= 0) & (distance as u16 <= history_len.wrapping_add(INDICES[index]));
+            lengths_less_3[index] =
+                select_unpredictable(is_match, length_less_3.min((MAX_MATCH - MIN_MATCH) as i16), 0) as u8;
+            slots[index] =
+                select_unpredictable(is_match, distance_slot(distance as usize) as u8, NO_DISTANCE as u8);
+        })
     }
 }

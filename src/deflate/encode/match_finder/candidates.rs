@@ -24,8 +24,6 @@ pub static INDICES: [u16; SEGMENT_LEN] = {
 
 #[derive(Zeroable)]
 pub struct Candidates {
-    /// What a hash table gave.
-    pub positions: Positions,
     /// Where each candidate is in the window that ends at its position: `WINDOW` less the distance.
     pub window_indices: [u16; SEGMENT_LEN],
     /// After `compare`, the number of bytes that match.
@@ -36,27 +34,22 @@ pub struct Candidates {
 
 impl Candidates {
     /// Sets `window_indices` and `lengths`.
-    pub fn compare(&mut self, segment: Segment) {
-        self.locate(segment);
+    pub fn compare(&mut self, segment: Segment, positions: &Positions) {
+        self.locate(segment, positions);
         let Candidates { window_indices, lengths, .. } = self;
-        with_kernel!(
-            wide | kernel,
-            lengths | {
-                for (group, lengths) in
-                    lengths[..segment.padded_len()].as_chunks_mut().0.iter_mut().enumerate()
-                {
-                    let first = 32 * group;
-                    let source =
-                        |member| segment.bytes(first + member + usize::from(window_indices[first + member]));
-                    kernel.common_prefixes(segment.bytes(WINDOW + first), source, lengths);
-                }
+        with_kernel!(wide, |kernel, lengths| {
+            for (group, lengths) in lengths[..segment.padded_len()].as_chunks_mut().0.iter_mut().enumerate() {
+                let first = 32 * group;
+                let source =
+                    |member| segment.bytes(first + member + usize::from(window_indices[first + member]));
+                kernel.common_prefixes(segment.bytes(WINDOW + first), source, lengths);
             }
-        )
+        })
     }
 
     /// Sets `window_indices` and `differences`, which is quicker than `compare`.
-    pub fn compare_words(&mut self, segment: Segment) {
-        self.locate(segment);
+    pub fn compare_words(&mut self, segment: Segment, positions: &Positions) {
+        self.locate(segment, positions);
         let Candidates { window_indices, differences, .. } = self;
         with_kernel!(|_, differences| for group in 0..segment.padded_len() / 16 {
             for index in (0..16).map(|member| 16 * group + member) {
@@ -67,36 +60,31 @@ impl Candidates {
     }
 
     /// This loop vectorises, which leaves those that compare only a few loads and a store for each position.
-    fn locate(&mut self, segment: Segment) {
-        let Candidates { positions, window_indices, .. } = self;
-        with_kernel!(
-            wide | _,
-            window_indices
-                | for index in 0..segment.padded_len() {
-                    window_indices[index] = window_index(segment, positions[index], INDICES[index]);
-                }
-        )
+    fn locate(&mut self, segment: Segment, positions: &Positions) {
+        let window_indices = &mut self.window_indices;
+        with_kernel!(wide, |_, window_indices| for index in 0..segment.padded_len() {
+            window_indices[index] = window_index(segment, positions[index], INDICES[index]);
+        })
     }
+}
 
-    /// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
-    /// test alone would pass over tables of numbers, whose matches are all of three bytes.
-    pub fn look_incompressible(&self, segment: Segment) -> bool {
-        const STRIDE: usize = 13;
-        let source =
-            |index: usize| index + usize::from(window_index(segment, self.positions[index], index as u16));
-        let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
-        let sample = (1..segment.len()).step_by(STRIDE);
-        if segment.len() < SEGMENT_LEN / 4 || sample.clone().any(is_match) {
-            return false;
-        }
-        let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
-        for byte in sample.map(|index| usize::from(segment.byte(index))) {
-            equal_pairs += seen[byte];
-            seen[byte] += 1;
-        }
-        // Of random bytes, one pair in 256 is equal. This allows a third more.
-        equal_pairs < size * size / 2 / 192
+/// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
+/// test alone would pass over tables of numbers, whose matches are all of three bytes.
+pub fn looks_incompressible(segment: Segment, positions: &Positions) -> bool {
+    const STRIDE: usize = 13;
+    let source = |index: usize| index + usize::from(window_index(segment, positions[index], index as u16));
+    let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
+    let sample = (1..segment.len()).step_by(STRIDE);
+    if segment.len() < SEGMENT_LEN / 4 || sample.clone().any(is_match) {
+        return false;
     }
+    let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
+    for byte in sample.map(|index| usize::from(segment.byte(index))) {
+        equal_pairs += seen[byte];
+        seen[byte] += 1;
+    }
+    // Of random bytes, one pair in 256 is equal. This allows a third more.
+    equal_pairs < size * size / 2 / 192
 }
 
 /// Where `position` is in the window that ends at an index of the segment.

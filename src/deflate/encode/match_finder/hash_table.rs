@@ -30,19 +30,12 @@ pub struct TrigramHashes([u16; SEGMENT_LEN + BATCH_LEN]);
 impl TrigramHashes {
     pub fn compute(&mut self, segment: Segment) {
         let hashes = &mut self.0;
-        with_kernel!(
-            wide | _,
-            hashes
-                | for batch in 0..=segment.padded_len() / BATCH_LEN {
-                    let bytes: &[u8; BATCH_LEN + 2] = segment.bytes(WINDOW + BATCH_LEN * batch);
-                    for (lane, hash) in hashes.as_chunks_mut::<BATCH_LEN>().0[batch].iter_mut().enumerate() {
-                        *hash = mix(
-                            mix(mix(0, bytes[lane].into()), bytes[lane + 1].into()),
-                            bytes[lane + 2].into(),
-                        );
-                    }
-                }
-        )
+        with_kernel!(wide, |_, hashes| for batch in 0..=segment.padded_len() / BATCH_LEN {
+            let bytes: &[u8; BATCH_LEN + 2] = segment.bytes(WINDOW + BATCH_LEN * batch);
+            for (lane, hash) in hashes.as_chunks_mut::<BATCH_LEN>().0[batch].iter_mut().enumerate() {
+                *hash = mix(mix(mix(0, bytes[lane].into()), bytes[lane + 1].into()), bytes[lane + 2].into());
+            }
+        })
     }
 
     #[inline(always)]
@@ -71,34 +64,30 @@ impl HashTable {
     /// Inserts each position of the segment, and notes in `candidates` the last position that had its hash.
     pub fn insert(&mut self, segment: Segment, trigrams: &TrigramHashes, candidates: &mut Positions) {
         let HashTable { ref mut heads, hash_len, shift } = *self;
-        with_kernel!(
-            wide | _,
-            heads,
-            candidates | {
-                // `candidates` holds each position's hash until the position is inserted.
-                for batch in 0..segment.padded_len() / BATCH_LEN {
-                    let mut hashes = *trigrams.batch(BATCH_LEN * batch);
-                    let mut covered = MIN_MATCH;
-                    while covered < hash_len {
-                        covered = hash_len.min(covered + MIN_MATCH);
-                        let next = trigrams.batch(BATCH_LEN * batch + covered - MIN_MATCH);
-                        // A product is best mixed in its high byte, so that is moved down for the next one.
-                        hashes = from_fn(|lane| mix(hashes[lane].swap_bytes(), next[lane]));
-                    }
-                    candidates.as_chunks_mut().0[batch] = hashes.map(|hash| hash.wrapping_shr(shift));
+        with_kernel!(wide, |_, heads, candidates| {
+            // `candidates` holds each position's hash until the position is inserted.
+            for batch in 0..segment.padded_len() / BATCH_LEN {
+                let mut hashes = *trigrams.batch(BATCH_LEN * batch);
+                let mut covered = MIN_MATCH;
+                while covered < hash_len {
+                    covered = hash_len.min(covered + MIN_MATCH);
+                    let next = trigrams.batch(BATCH_LEN * batch + covered - MIN_MATCH);
+                    // A product is best mixed in its high byte, so that is moved down for the next one.
+                    hashes = from_fn(|lane| mix(hashes[lane].swap_bytes(), next[lane]));
                 }
-                let mut position = segment.start as u16;
-                let mut swap = |hash: u16| {
-                    let earlier = replace(&mut heads[usize::from(hash)], position);
-                    position = position.wrapping_add(1);
-                    earlier
-                };
-                // Eight slots are read, then swapped, then stored. Storing to `heads` and `candidates` in turns is
-                // much slower.
-                let (groups, rest) = candidates[..segment.len()].as_chunks_mut::<8>();
-                groups.iter_mut().for_each(|group| *group = group.map(&mut swap));
-                rest.iter_mut().for_each(|slot| *slot = swap(*slot));
+                candidates.as_chunks_mut().0[batch] = hashes.map(|hash| hash.wrapping_shr(shift));
             }
-        );
+            let mut position = segment.start as u16;
+            let mut swap = |hash: u16| {
+                let earlier = replace(&mut heads[usize::from(hash)], position);
+                position = position.wrapping_add(1);
+                earlier
+            };
+            // Eight slots are read, then swapped, then stored. Storing to `heads` and `candidates` in turns is
+            // much slower.
+            let (groups, rest) = candidates[..segment.len()].as_chunks_mut::<8>();
+            groups.iter_mut().for_each(|group| *group = group.map(&mut swap));
+            rest.iter_mut().for_each(|slot| *slot = swap(*slot));
+        });
     }
 }

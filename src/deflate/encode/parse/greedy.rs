@@ -7,19 +7,13 @@
 use bytemuck::{Zeroable, zeroed_box};
 
 use crate::deflate::alphabet::MIN_MATCH;
-use crate::deflate::encode::costs::entropy_bits;
 use crate::deflate::encode::match_finder::{HashChains, Positions, TrigramHashes};
 use crate::deflate::encode::piece::Piece;
-use crate::deflate::encode::tokens::{Span, Tokens};
+use crate::deflate::encode::tokens::Tokens;
 use crate::deflate::kernel::with_kernel;
 
 /// Candidates for each position, as in `gzip -1`.
 const DEPTH: usize = 4;
-/// Bits for each byte, above which data has barely shrunk, and above which it is as good as random.
-const BARELY_SHRUNK_BITS: f32 = 4.8;
-const RANDOM_BITS: f32 = 7.999;
-/// Literals that take this many bits are dear: then even a far match of three bytes pays.
-const DEAR_LITERAL_BITS: f32 = 7.6;
 
 #[derive(Zeroable)]
 struct Tables {
@@ -37,16 +31,6 @@ impl Default for Greedy {
 }
 
 impl Greedy {
-    /// Whether it is worth a try on a piece for which another parse gave these tokens, written in so many bits.
-    pub fn may_do_better(tokens: &Tokens, bits: usize) -> bool {
-        let len_of = |span: &Span| span.bytes.len();
-        let len: usize = tokens.spans().iter().map(len_of).sum();
-        let dear_len =
-            || tokens.spans().iter().filter(|span| has_dear_literals(span)).map(len_of).sum::<usize>();
-        let bits_per_byte = bits as f32 / len as f32;
-        bits_per_byte < RANDOM_BITS && (bits_per_byte > BARELY_SHRUNK_BITS || 2 * dear_len() > len)
-    }
-
     pub fn parse(&mut self, piece: &Piece, tokens: &mut Tokens) {
         let Tables { hashes, scratch, chains } = &mut *self.0;
         chains.reset(piece, MIN_MATCH);
@@ -61,11 +45,6 @@ impl Greedy {
             }
         }
     }
-}
-
-fn has_dear_literals(span: &Span) -> bool {
-    let literals = span.counts.literals();
-    with_kernel!(|_| entropy_bits(literals)) > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32
 }
 
 fn parse_until(end: usize, piece: &Piece, chains: &HashChains, tokens: &mut Tokens) {

@@ -5,8 +5,8 @@
 //! to improve on. The first hash table gives a match, and `LongerMatchSearch` improves it.
 
 use super::longer_match::{LongerMatchSearch, Step};
-use crate::deflate::alphabet::{MIN_MATCH, WINDOW, distance_slot};
-use crate::deflate::encode::match_finder::Positions;
+use crate::deflate::alphabet::{MIN_MATCH, distance_slot};
+use crate::deflate::encode::match_finder::AllPositionsFinder;
 use crate::deflate::encode::piece::PIECE_CAPACITY;
 use crate::deflate::encode::tokens::{Span, Tokens};
 use crate::deflate::kernel::with_kernel;
@@ -14,10 +14,10 @@ use crate::deflate::kernel::with_kernel;
 /// A match this long is not weighed against its literals.
 const ALWAYS_WORTH_A_MATCH: usize = 8;
 
-/// Records a segment as one span. `candidates` has one for each of its positions.
+/// Records a segment as one span.
 pub fn parse_lazily<'a>(
     search: LongerMatchSearch,
-    candidates: &Positions,
+    finder: &AllPositionsFinder,
     tokens: &'a mut Tokens,
 ) -> &'a Span {
     let LongerMatchSearch { piece, segment, costs, .. } = search;
@@ -25,8 +25,7 @@ pub fn parse_lazily<'a>(
         #[inline(always)]
         |out| while out.position < segment.end() {
             let position = out.position;
-            let candidate = usize::from(candidates[position - segment.start]);
-            let distance = position.wrapping_sub(candidate + 1) % WINDOW + 1;
+            let distance = finder.nearest_distance(segment, position - segment.start);
             let max_len = if distance <= position { piece.max_match_len(position) } else { 0 };
             let length =
                 piece.extend(kernel, position, position.wrapping_sub(distance) % PIECE_CAPACITY, 0, max_len);

@@ -69,21 +69,6 @@ impl<'a> LongerMatchSearch<'a> {
         LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end: None, byte_value: 0 }
     }
 
-    /// The distance to the nearest place that has a match's first bytes, if it has them all, or else the `known` one.
-    /// The finder prefers the match that ends last, even past 258 bytes, and in a run that is often a far one.
-    #[inline(always)]
-    pub fn nearest_distance(
-        &self,
-        kernel: impl Kernel,
-        position: usize,
-        length: usize,
-        known: usize,
-    ) -> usize {
-        let [nearest] = self.chains.first_distances(position);
-        let has_all = || self.piece.extend(kernel, position, position - nearest, 0, length) == length;
-        if (1..known).contains(&nearest) && has_all() { nearest } else { known }
-    }
-
     /// Where the hashed string starts that ends one byte past `length` bytes at `position`. Near the end of the
     /// segment, that position is not inserted yet, and an earlier one has to do.
     #[inline(always)]

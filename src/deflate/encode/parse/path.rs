@@ -15,12 +15,13 @@ use bytemuck::Zeroable;
 use super::cost_model::CostModel;
 use super::longer_match::{LongerMatchSearch, MAX_LITERALS, Step};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
-use crate::deflate::encode::match_finder::Matches;
+use crate::deflate::encode::match_finder::{AllPositionsFinder, Matches};
 use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::{NO_DISTANCE, Token, Tokens};
 use crate::deflate::kernel::with_kernel;
 
-/// A match this long is worth a look for a nearer place that has it too.
+/// A match this long is worth a look for a nearer place that has it too. The finder prefers the match that ends last,
+/// even past 258 bytes, and in a run that is often a far one.
 const LONG_MATCH_LEN: usize = 64;
 
 #[derive(Zeroable)]
@@ -81,12 +82,12 @@ impl Path {
     /// Each case gets a loop of its own, since the search would take the registers of the plain one.
     pub fn follow<const SEARCHES: bool>(
         &self,
-        matches: &Matches,
+        finder: &AllPositionsFinder,
         search: LongerMatchSearch,
         tokens: &mut Tokens,
     ) -> i32 {
         let LongerMatchSearch { piece, segment, .. } = search;
-        let steps = &self.steps;
+        let (steps, matches) = (&self.steps, &finder.matches);
         with_kernel!(|kernel, tokens, piece, segment, matches, search, steps| {
             let mut saved = 0;
             tokens.record(
@@ -105,10 +106,14 @@ impl Path {
                                 length = piece.extend(kernel, position, position - distance, length, max_len);
                             }
                         }
-                        if SEARCHES && length >= LONG_MATCH_LEN {
+                        if length >= LONG_MATCH_LEN {
                             cold_path();
-                            distance = search.nearest_distance(kernel, position, length, distance);
-                            slot = distance_slot(distance) as u8;
+                            let nearest = finder.nearest_distance(segment, index);
+                            if nearest < distance
+                                && piece.extend(kernel, position, position - nearest, 0, length) == length
+                            {
+                                (distance, slot) = (nearest, distance_slot(nearest) as u8);
+                            }
                         }
                         if SEARCHES && search.is_promising(position, length) {
                             let known = if length == 1 {

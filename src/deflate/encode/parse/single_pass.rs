@@ -111,7 +111,7 @@ impl Parser<'_> {
             &self.model.costs,
         );
         let search = LongerMatchSearch { byte_value: 2 * BIT_COST, ..search };
-        let span = parse_lazily(search, self.finder.first_candidates(), self.tokens);
+        let span = parse_lazily(search, self.finder, self.tokens);
         if !span.has_tokens_over(SHORT_TOKEN_LEN) {
             self.tokens.pop_span();
             return false;
@@ -159,8 +159,8 @@ impl Parser<'_> {
             ..LongerMatchSearch::new(piece, segment, chains, params.depth, &model.costs)
         };
         match throttle.is_on() {
-            true => path.follow::<true>(matches, search, tokens),
-            false => path.follow::<false>(matches, search, tokens),
+            true => path.follow::<true>(self.finder, search, tokens),
+            false => path.follow::<false>(self.finder, search, tokens),
         }
     }
 }

@@ -1,0 +1,50 @@
+//! Telling from level 1's tokens whether a piece of binary data is of a kind that another parser does better on.
+//!
+//! Without this, such pieces come out larger than `gzip -1` makes them. With it they take about twice as long.
+
+use crate::deflate::alphabet::FIRST_LENGTH;
+use crate::deflate::encode::costs::entropy_bits;
+use crate::deflate::encode::tokens::{Frequencies, Span};
+use crate::deflate::kernel::with_kernel;
+
+/// Bits for each byte, above which data has barely shrunk, and above which it has not shrunk at all.
+const BARELY_SHRUNK_BITS: f32 = 4.8;
+const RANDOM_BITS: f32 = 7.999;
+/// Literals that take this many bits are dear: then even a far match of three bytes pays.
+const DEAR_LITERAL_BITS: f32 = 7.6;
+
+/// The parser to try.
+pub enum Retry {
+    /// For a table of numbers, where lazy matching can fall out of step with the rows, and stay so.
+    SinglePass,
+    Greedy,
+}
+
+impl Retry {
+    /// For a piece with these spans, which took so many bits.
+    pub fn after(spans: &[Span], bits: usize) -> Option<Retry> {
+        let len: usize = spans.iter().map(|span| span.bytes.len()).sum();
+        let is_mostly = |is_kind: fn(&Frequencies) -> bool| {
+            2 * spans.iter().filter(|span| is_kind(&span.counts)).map(|span| span.bytes.len()).sum::<usize>()
+                > len
+        };
+        match bits as f32 / len as f32 {
+            RANDOM_BITS.. => None,
+            _ if is_mostly(is_table) => Some(Retry::SinglePass),
+            BARELY_SHRUNK_BITS.. => Some(Retry::Greedy),
+            _ => is_mostly(has_dear_literals).then_some(Retry::Greedy),
+        }
+    }
+}
+
+/// Whether most matches have one short length, and each comes with about one literal.
+fn is_table(counts: &Frequencies) -> bool {
+    let lengths = &counts.litlen[FIRST_LENGTH..];
+    let (literals, matches) = (counts.literals().iter().sum::<u32>(), lengths.iter().sum::<u32>());
+    2 * literals.abs_diff(matches) < matches && lengths[..8].iter().any(|&count| 4 * count > 3 * matches)
+}
+
+fn has_dear_literals(counts: &Frequencies) -> bool {
+    let literals = counts.literals();
+    with_kernel!(|_| entropy_bits(literals)) > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32
+}
