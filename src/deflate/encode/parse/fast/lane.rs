@@ -98,6 +98,28 @@ impl Match {
     }
 }
 
+/// A position and the bytes from there, the first lowest.
+#[derive(Clone, Copy)]
+struct At {
+    position: usize,
+    word: u64,
+}
+
+impl At {
+    /// The next position, with one byte fewer. A word has enough for the hashes of three in a row.
+    #[inline(always)]
+    fn next(self) -> At {
+        At { position: self.position + 1, word: self.word >> 8 }
+    }
+
+    #[inline(always)]
+    fn hash(self, len: usize, bits: u32) -> usize {
+        // Shifting the multiplier drops the bytes that are not hashed.
+        self.word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len)).wrapping_shr(u64::BITS - bits)
+            as usize
+    }
+}
+
 /// Puts `position` in a slot, and returns the window index of the position that was there. One that has left the
 /// window comes out as some place inside it, which is harmless, since the bytes are compared. But nothing
 /// checks a distance against the start of the stream, so the slot must never hold `position` itself or a later one.
@@ -129,7 +151,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         let (position, near_end) = (start + opening.len(), end.saturating_sub(LOOKAHEAD));
         lane.cursor = Cursor { position, token_count: opening.len(), end, near_end };
         with_kernel!(|_, lane| for position in start.saturating_sub(WINDOW)..start.min(PIECE_CAPACITY) {
-            self.insert(lane, WINDOW + position);
+            self.insert(lane, self.at(position));
         });
     }
 
@@ -180,7 +202,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         let stop = with_kernel!(|_, heads| {
             let mut position = start;
             while position < near_end.min(PIECE_CAPACITY) {
-                let slot = &mut heads[self.slot(WINDOW + position)];
+                let slot = self.head(heads, self.at(position));
                 let earlier = *slot;
                 let source = self.view.bytes::<MIN_LONG_MATCH>(position + swap(slot, position));
                 if source == self.view.bytes(WINDOW + position) {
@@ -202,48 +224,36 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         }
     }
 
-    /// A hash of `len` bytes at an index of the view, in the high bits of the result.
+    /// A position, with the eight bytes from there.
     #[inline(always)]
-    fn hash(self, index: usize, len: usize) -> u64 {
-        // Shifting the multiplier drops the bytes that are not hashed.
-        u64::from_le_bytes(*self.view.bytes(index)).wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len))
-    }
-
-    /// The slot in the main table for an index of the view.
-    #[inline(always)]
-    fn slot(self, index: usize) -> usize {
-        self.hash(index, HASH_LEN).wrapping_shr(u64::BITS - self.hash_bits) as usize % (1 << MAX_HASH_BITS)
+    fn at(self, position: usize) -> At {
+        At { position, word: u64::from_le_bytes(*self.view.bytes(WINDOW + position)) }
     }
 
     #[inline(always)]
-    fn trigram_head(self, lane: &mut Lane, index: usize) -> &mut u16 {
-        let hash =
-            self.hash(index, MIN_MATCH).wrapping_shr(u64::BITS - self.hash_bits.min(MAX_TRIGRAM_HASH_BITS));
-        &mut lane.trigram_heads[hash as usize % (1 << MAX_TRIGRAM_HASH_BITS)]
+    fn head(self, heads: &mut Heads, at: At) -> &mut u16 {
+        &mut heads[at.hash(HASH_LEN, self.hash_bits) % (1 << MAX_HASH_BITS)]
     }
 
-    /// Inserts an index of the view into the tables.
     #[inline(always)]
-    fn insert(self, lane: &mut Lane, index: usize) {
-        let position = (index - WINDOW) as u16;
-        lane.heads[self.slot(index)] = position;
+    fn trigram_head(self, lane: &mut Lane, at: At) -> &mut u16 {
+        let hash = at.hash(MIN_MATCH, self.hash_bits.min(MAX_TRIGRAM_HASH_BITS));
+        &mut lane.trigram_heads[hash % (1 << MAX_TRIGRAM_HASH_BITS)]
+    }
+
+    #[inline(always)]
+    fn insert(self, lane: &mut Lane, at: At) {
+        *self.head(&mut lane.heads, at) = at.position as u16;
         if IS_BINARY {
-            *self.trigram_head(lane, index) = position;
+            *self.trigram_head(lane, at) = at.position as u16;
         }
     }
 
     /// Inserts a position, and returns its match. If it has none, the length is `unmatched`.
     #[inline(always)]
-    fn find(
-        self,
-        kernel: impl Kernel,
-        lane: &mut Lane,
-        position: usize,
-        max_len: usize,
-        unmatched: usize,
-    ) -> Match {
-        let (view, index) = (self.view, WINDOW + position);
-        let window_index = swap(&mut lane.heads[self.slot(index)], position);
+    fn find(self, kernel: impl Kernel, lane: &mut Lane, at: At, max_len: usize, unmatched: usize) -> Match {
+        let (view, position, index) = (self.view, at.position, WINDOW + at.position);
+        let window_index = swap(self.head(&mut lane.heads, at), position);
         let length =
             kernel.common_prefix(view.bytes(index), view.bytes(position + window_index)).min(max_len);
         if !IS_BINARY {
@@ -251,7 +261,7 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
             return Match { length, window_index };
         }
         let long = Match { length, window_index };
-        let window_index = swap(self.trigram_head(lane, index), position);
+        let window_index = swap(self.trigram_head(lane, at), position);
         let length =
             kernel.common_prefix_16(view.bytes(index), view.bytes(position + window_index)).min(max_len);
         let pays = length >= MIN_MATCH + usize::from(window_index < MIN_TRIGRAM_INDEX);
@@ -264,27 +274,29 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     pub fn step<const NEAR_END: bool>(self, kernel: impl Kernel, lane: &mut Lane, cursor: &mut Cursor) {
         let Cursor { position, token_count, end, .. } = *cursor;
         let max_len = |position: usize| if NEAR_END { end - position } else { usize::MAX };
-        self.insert(lane, WINDOW + position - 2);
-        self.insert(lane, WINDOW + position - 1);
+        let word = u64::from_le_bytes(*self.view.bytes(WINDOW + position - LOOKBEHIND));
+        let (behind, here) = (At { position: position - LOOKBEHIND, word }, self.at(position));
+        self.insert(lane, behind);
+        self.insert(lane, behind.next());
         // With these lengths for no match, the second wins if neither has one, and stands for its literal.
-        let first = self.find(kernel, lane, position, max_len(position), 0);
-        let second = self.find(kernel, lane, position + 1, max_len(position + 1), 1);
+        let first = self.find(kernel, lane, here, max_len(position), 0);
+        let second = self.find(kernel, lane, here.next(), max_len(position + 1), 1);
         // It also wins if it is as long and eight times as near, which keeps a table of numbers in step with its rows.
         let defers = second.rank::<8>() > first.rank::<1>();
         let mut chosen = first.or_else_if(defers, second);
         let (start, last) = (position + usize::from(defers), token_count + usize::from(defers));
-        let literals = self.view.bytes::<2>(WINDOW + position).map(Token::literal);
-        lane.tokens[token_count] = literals[0];
+        lane.tokens[token_count] = Token::literal(here.word as u8);
         if chosen.length == COMPARE_LEN {
             cold_path();
             chosen = self.long_match(kernel, &mut lane.heads, start, chosen.window_index, end);
         }
         let matched = Token::new_match(chosen.length, WINDOW - chosen.window_index, 0);
-        lane.tokens[last] = select_unpredictable(chosen.length == 1, literals[1], matched);
+        lane.tokens[last] =
+            select_unpredictable(chosen.length == 1, Token::literal(here.next().word as u8), matched);
         (cursor.position, cursor.token_count) = (start + chosen.length, last + 1);
         // After two literals, the third position is the next step's, which must not find itself.
-        let third = position + 1 + usize::from(chosen.length > 1);
-        lane.heads[self.slot(WINDOW + third)] = third as u16;
+        let third = select_unpredictable(chosen.length > 1, here.next().next(), here.next());
+        *self.head(&mut lane.heads, third) = third.position as u16;
     }
 
     /// Measures a match that fills a compare. Where repeats are that long, one more candidate is worth a try: the
@@ -304,11 +316,11 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         let found = Match { length, window_index };
         if length == max_len {
             // It probably goes on, from a place that was never inserted.
-            heads[self.slot(WINDOW + source + length)] = (source + length) as u16;
+            *self.head(heads, self.at(source + length)) = (source + length) as u16;
             return found;
         }
         let tail = position + length + 1 - HASH_LEN;
-        let window_index = swap(&mut heads[self.slot(WINDOW + tail)], tail);
+        let window_index = swap(self.head(heads, self.at(tail)), tail);
         let Some(source) = (position + window_index).checked_sub(WINDOW) else { return found };
         let length = self.piece.extend(kernel, position, source, 0, max_len);
         found.or_else_if(length > found.length, Match { length, window_index })
