@@ -22,7 +22,7 @@ const OVERREAD: usize = MAX_MATCH + 2 * COMPARE_LEN;
 pub const SEGMENT_LEN: usize = (8 << 10) - 256;
 /// Loops take this many positions at a time, and so may run past the last.
 pub const BATCH_LEN: usize = 64;
-const SEGMENT_BUFFER_LEN: usize = SEGMENT_LEN + (1 << 16) + COMPARE_LEN;
+const SEGMENT_BUFFER_LEN: usize = SEGMENT_LEN + (1 << 16) + BATCH_LEN;
 
 /// A segment and the window before it, in an array so long that no 16-bit offset needs a check.
 #[derive(Clone, Copy)]

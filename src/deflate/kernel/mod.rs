@@ -37,9 +37,11 @@ pub trait Kernel: Copy {
         source: impl Fn(usize) -> &'a [u8; 16],
         lengths: &mut [u8; 32],
     ) {
-        for (index, length) in lengths.iter_mut().enumerate() {
-            *length =
-                self.common_prefix_16(own[index..].first_chunk().expect("it fits"), source(index)) as u8;
+        for group in 0..4 {
+            for index in (0..8).map(|member| 8 * group + member) {
+                let own = own[index..].first_chunk().expect("it fits");
+                lengths[index] = self.common_prefix_16(own, source(index)) as u8;
+            }
         }
     }
 }
@@ -58,7 +60,11 @@ impl Kernel for Portable {
 
     #[inline(always)]
     fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
-        (u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b)).trailing_zeros() as usize / 8
+        let [low, high] = [0, 1].map(|half| {
+            u64::from_le_bytes(a.as_chunks().0[half]) ^ u64::from_le_bytes(b.as_chunks().0[half])
+        });
+        let (equal, differences) = select_unpredictable(low == 0, (8, high), (0, low));
+        equal + differences.trailing_zeros() as usize / 8
     }
 }
 
@@ -123,8 +129,13 @@ macro_rules! with_kernel {
             with_kernel!(@try 'chosen, Avx2, "avx2,bmi1,bmi2,lzcnt", |$kernel $(, $written)*| $work);
             #[cfg(target_arch = "aarch64")]
             with_kernel!(@try 'chosen, Neon, "neon", |$kernel $(, $written)*| $work);
+            #[allow(non_camel_case_types)]
+            #[inline(never)]
+            fn portably<T $(, $written)*>($($written: $written,)* work: impl FnOnce($($written),*) -> T) -> T {
+                work($($written),*)
+            }
             let $kernel = $crate::deflate::kernel::Portable;
-            $work
+            portably($($written,)* #[inline(always)] |$($written),*| $work)
         }
     };
     (@try $done:lifetime, $name:ident, $features:literal, |$kernel:pat_param $(, $written:ident)*| $work:expr) => {

@@ -37,13 +37,17 @@ impl Candidates {
     pub fn compare(&mut self, segment: Segment, positions: &Positions) {
         self.locate(segment, positions);
         let Candidates { window_indices, lengths, .. } = self;
-        with_kernel!(wide, |kernel, lengths| {
-            for (group, lengths) in lengths[..segment.padded_len()].as_chunks_mut().0.iter_mut().enumerate() {
-                let first = 32 * group;
-                let source =
-                    |member| segment.bytes(first + member + usize::from(window_indices[first + member]));
-                kernel.common_prefixes(segment.bytes(WINDOW + first), source, lengths);
-            }
+        with_kernel!(wide, |kernel, lengths| for group in 0..segment.padded_len() / 32 {
+            let (first, window_indices) = (32 * group, &window_indices.as_chunks::<32>().0[group]);
+            let window: &[u8; (1 << 16) + 64] = segment.bytes(first);
+            let source = |member: usize| {
+                window[member + usize::from(window_indices[member])..].first_chunk().expect("it fits")
+            };
+            kernel.common_prefixes(
+                segment.bytes(WINDOW + first),
+                source,
+                &mut lengths.as_chunks_mut().0[group],
+            );
         })
     }
 
