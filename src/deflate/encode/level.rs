@@ -47,7 +47,7 @@ pub(super) const LEVEL_2: SinglePassParams = SinglePassParams {
 };
 
 const LEVEL_8: SinglePassParams = SinglePassParams {
-    search: SearchParams { hash_lens: &[5, 8], trigrams: true, chain_hash_len: 12 },
+    search: SearchParams { hash_lens: &[5, 7], trigrams: true, chain_hash_len: 12 },
     choice: MinCostShortening,
     depth: 48,
     min_saving: 0,
@@ -70,7 +70,7 @@ const STRATEGIES: [Strategy; 13] = [
     }),
     Strategy::SinglePass(LEVEL_8),
     Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { hash_lens: &[5, 6, 8], ..LEVEL_8.search },
+        search: SearchParams { hash_lens: &[5, 7, 9], ..LEVEL_8.search },
         depth: 160,
         ..LEVEL_8
     }),

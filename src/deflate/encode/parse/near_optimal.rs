@@ -82,8 +82,7 @@ impl NearOptimal {
             return blocks;
         }
         with_kernel!(|kernel| self.fill_match_cache(kernel, piece, passes.depth, tokens.all()));
-        let first_tokens: usize = blocks.iter().map(|block| block.tokens.len()).sum();
-        let span_tokens = (first_tokens / SPANS).clamp(*SPAN_TOKENS.start(), *SPAN_TOKENS.end());
+        let span_tokens = (tokens.all().0.len() / SPANS).clamp(*SPAN_TOKENS.start(), *SPAN_TOKENS.end());
         for _ in 0..passes.rounds {
             tokens.reset(piece.start);
             for block in &blocks {
