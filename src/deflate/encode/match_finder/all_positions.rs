@@ -36,7 +36,7 @@ use crate::deflate::kernel::with_kernel;
 
 /// The most hash tables that a level uses, apart from the one for three bytes and the chains.
 const MAX_TABLES: usize = 3;
-/// `extend_backwards` works on four parts of a segment at once, and cannot carry a match from one part into
+/// `extend_backwards` works on several parts of a segment at once, and cannot carry a match from one part into
 /// the one before. In a segment shorter than this, that loss is not worth the speed.
 const MIN_INTERLEAVED_LEN: usize = 1024;
 

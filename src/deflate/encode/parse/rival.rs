@@ -42,7 +42,9 @@ impl Rival {
     ) -> Option<Frequencies> {
         let literals = span.counts.literals().iter().zip(costs.litlen);
         let excess_cost: i32 = literals.map(|(&count, cost)| count as i32 * (cost - CHEAP_LITERAL)).sum();
-        if span.bytes.len() < SEGMENT_LEN / 2 || excess_cost >= 0 {
+        // A piece's first costs are a guess, so it gets a try whatever its literals, if that is a small part of its time.
+        let starts_long_piece = span.tokens.start == 0 && segment.remaining > 8 * SEGMENT_LEN;
+        if span.bytes.len() < SEGMENT_LEN / 2 || excess_cost >= 0 && !starts_long_piece {
             return None;
         }
         if self.wait > 0 {
