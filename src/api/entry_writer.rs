@@ -22,7 +22,7 @@ pub(super) struct EntryWriter {
 enum Body {
     Held(NewEntry, Vec<u8>),
     /// With no compressor, it is stored.
-    Begun(OpenEntry, Option<Compressor>),
+    Begun(OpenEntry, Option<Box<Compressor>>),
 }
 
 impl EntryWriter {
@@ -43,7 +43,7 @@ impl EntryWriter {
                 let is_stored = self.options.is_level(Level::NONE) && writer.is_seekable();
                 let open =
                     writer.begin(entry, if is_stored { Method::STORED } else { Method::DEFLATE }, None)?;
-                let mut compressor = (!is_stored).then(|| Compressor::new(self.options));
+                let mut compressor = (!is_stored).then(|| Box::new(Compressor::new(self.options)));
                 [&held, bytes].into_iter().try_for_each(|part| send(part, &mut compressor, writer))?;
                 Body::Begun(open, compressor)
             }
@@ -74,7 +74,7 @@ impl EntryWriter {
     }
 }
 
-fn send(mut bytes: &[u8], compressor: &mut Option<Compressor>, out: &mut dyn Write) -> io::Result<()> {
+fn send(mut bytes: &[u8], compressor: &mut Option<Box<Compressor>>, out: &mut dyn Write) -> io::Result<()> {
     let Some(compressor) = compressor else { return out.write_all(bytes) };
     while !bytes.is_empty() {
         bytes = &bytes[compressor.write(bytes, out)?..];

@@ -128,7 +128,7 @@ fn write_blocks(
         })
     };
     let work = |encoder: &mut Encoder, ()| {
-        let stream = encoder.encode(style).bytes;
+        let stream = encoder.encode(style).packed.bytes;
         bgzf_member(encoder.piece.content(), &stream)
     };
     let deliver = |member: Vec<u8>| {

@@ -79,7 +79,7 @@ pub fn rewrite<T: Send>(
                     settings.meter.advance(part.old_len() as usize);
                     return Ok(Next::More(Piece {
                         opens: Some(part),
-                        data: Vec::new().into(),
+                        data: CompressedPiece::default(),
                         is_last: true,
                     }));
                 }
@@ -90,7 +90,7 @@ pub fn rewrite<T: Send>(
         cutter.load(&mut content, &mut encoder.piece)?;
         let is_last = encoder.piece.is_last;
         unfinished = (!is_last).then_some(cutter);
-        Ok(Next::More(Piece { opens, data: Vec::new().into(), is_last }))
+        Ok(Next::More(Piece { opens, data: CompressedPiece::default(), is_last }))
     };
     let encode = |encoder: &mut Encoder, piece: Piece<T>| match &piece.opens {
         Some(part) if !part.is_recompressed => piece,

@@ -5,32 +5,22 @@ use std::io::Write;
 use bytemuck::zeroed_box;
 
 use super::piece::PIECE_CAPACITY;
-use super::stitch::Parse;
 use crate::io::IoError;
-use crate::parallel::pipeline::HeapSize;
 
 /// No piece grows to twice its size: a literal's fixed code has at most 9 bits.
 const CAPACITY: usize = 2 * PIECE_CAPACITY;
 /// The most bytes that one store writes, whether or not they are all wanted.
 const OVERWRITE: usize = 64;
 
-/// A piece, compressed. It fills whole bytes, unless it is part of a single fixed block.
-pub struct CompressedPiece {
+/// What a `BitWriter` wrote. It fills whole bytes, unless it is part of a single fixed block.
+pub struct Packed {
     pub bytes: Vec<u8>,
     bits: usize,
-    /// What a `Stitcher` needs to write it again, if that may be worth it.
-    pub(super) parse: Option<Box<Parse>>,
 }
 
-impl From<Vec<u8>> for CompressedPiece {
-    fn from(bytes: Vec<u8>) -> CompressedPiece {
-        CompressedPiece { bits: 8 * bytes.len(), bytes, parse: None }
-    }
-}
-
-impl HeapSize for CompressedPiece {
-    fn heap_bytes(&self) -> usize {
-        self.bytes.len() + self.parse.as_ref().map_or(0, |parse| parse.heap_bytes())
+impl From<Vec<u8>> for Packed {
+    fn from(bytes: Vec<u8>) -> Packed {
+        Packed { bits: 8 * bytes.len(), bytes }
     }
 }
 
@@ -122,11 +112,11 @@ impl BitWriter {
         self.cursor = Cursor::default();
     }
 
-    pub fn take(&mut self) -> CompressedPiece {
+    pub fn take(&mut self) -> Packed {
         let bits = self.bit_len();
         self.align();
         self.clear();
-        CompressedPiece { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits, parse: None }
+        Packed { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits }
     }
 }
 
@@ -144,10 +134,7 @@ impl<'a> BitJoiner<'a> {
         BitJoiner { out, written: 0, partial: 0, count: 0 }
     }
 
-    pub fn append(
-        &mut self,
-        CompressedPiece { mut bytes, bits, .. }: CompressedPiece,
-    ) -> Result<(), IoError> {
+    pub fn append(&mut self, Packed { mut bytes, bits }: Packed) -> Result<(), IoError> {
         let bits = bits + self.count;
         if self.count > 0 {
             bytes.resize(bits.div_ceil(64) * 8, 0);

@@ -26,11 +26,10 @@ mod piece;
 mod stitch;
 mod tokens;
 
-pub use bit_writer::CompressedPiece;
 pub use cutter::{Cuts, Cutter};
 pub use level::{Level, Style};
 pub use piece::Piece;
-pub use stitch::Stitcher;
+pub use stitch::{CompressedPiece, Stitcher};
 pub use tokens::Symbol;
 
 use std::io::Write;
@@ -91,9 +90,7 @@ impl Encoder {
                 self.write_spans();
             }
         }
-        let mut compressed = self.out.take();
-        compressed.parse = self.parse.take();
-        compressed
+        CompressedPiece { packed: self.out.take(), parse: self.parse.take() }
     }
 
     fn encode_at(&mut self, level: Level) {
@@ -205,7 +202,9 @@ pub fn compress(
     let encode = |encoder: &mut Encoder, ()| encoder.encode(style);
     // Other cuts are asked for so that pieces stay apart.
     let mut stitcher = Stitcher::default();
-    let deliver = |piece| joiner.append(if cuts == Cuts::Even { stitcher.push(piece) } else { piece });
+    let deliver = |piece: CompressedPiece| {
+        joiner.append(if cuts == Cuts::Even { stitcher.push(piece) } else { piece.packed })
+    };
     pipeline::run(threads, encoders, Encoder::default, take, encode, deliver)?;
     Ok(Sizes { original, compressed: joiner.finish()? })
 }

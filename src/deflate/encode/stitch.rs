@@ -5,18 +5,39 @@
 
 use std::mem::take;
 
-use super::bit_writer::{BitWriter, CompressedPiece};
+use super::bit_writer::{BitWriter, Packed};
 use super::block::{self, CodedBlock};
 use super::block_split;
 use super::cutter::PIECE_LEN;
 use super::header::Effort;
 use super::piece::{Boundary, Piece};
 use super::tokens::{Span, TokenSlice, Tokens};
+use crate::parallel::pipeline::HeapSize;
 
 /// Pieces that shrink less than this many times lose under half a per cent.
 const MIN_RATIO: usize = 48;
 /// A run ends once it has this many tokens, which bounds its memory and how long its output waits.
 const MAX_TOKENS: usize = 1 << 16;
+
+/// A piece, compressed.
+pub struct CompressedPiece {
+    pub packed: Packed,
+    /// What a `Stitcher` needs to write it again, if that may be worth it.
+    pub(super) parse: Option<Box<Parse>>,
+}
+
+impl Default for CompressedPiece {
+    fn default() -> CompressedPiece {
+        CompressedPiece { packed: Vec::new().into(), parse: None }
+    }
+}
+
+impl HeapSize for CompressedPiece {
+    fn heap_bytes(&self) -> usize {
+        let parse_bytes = self.parse.as_ref().map_or(0, |it| it.tokens.heap_bytes() + it.blocks.heap_bytes());
+        self.packed.bytes.heap_bytes() + parse_bytes
+    }
+}
 
 /// The tokens and blocks of a piece, or of a run of them.
 pub struct Parse {
@@ -41,10 +62,6 @@ impl Parse {
         (has_neighbour && bits / 8 < len / MIN_RATIO && tokens.all().0.len() < MAX_TOKENS).then(|| {
             Box::new(Parse { tokens: tokens.all().0.to_vec(), blocks, effort, is_last: piece.is_last })
         })
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&self.tokens[..]) + size_of_val(&self.blocks[..])
     }
 
     fn append(&mut self, next: Parse) {
@@ -89,11 +106,11 @@ pub struct Stitcher {
 
 impl Stitcher {
     /// Returns what is ready to be written, which may be nothing. The last piece leaves none waiting.
-    pub fn push(&mut self, mut piece: CompressedPiece) -> CompressedPiece {
-        let Some(parse) = piece.parse.take() else {
-            return if self.run.is_none() { piece } else { [self.flush(), piece.bytes].concat().into() };
+    pub fn push(&mut self, CompressedPiece { packed, parse }: CompressedPiece) -> Packed {
+        let Some(parse) = parse else {
+            return if self.run.is_none() { packed } else { [self.flush(), packed.bytes].concat().into() };
         };
-        self.separate.extend(piece.bytes);
+        self.separate.extend(packed.bytes);
         self.pieces += 1;
         let run = match &mut self.run {
             Some(run) => {

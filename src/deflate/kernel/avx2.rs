@@ -3,7 +3,8 @@
 use std::arch::x86_64::*;
 use std::sync::LazyLock;
 
-use super::{COMPARE_LEN, Kernel, Width};
+use super::portable::{COMPARE_LEN, Kernel};
+use super::width::Width;
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and LZCNT.
 #[derive(Clone, Copy)]

@@ -7,7 +7,9 @@ use std::sync::LazyLock;
 
 use bytemuck::cast;
 
-use super::{Avx2, COMPARE_LEN, Kernel, Width};
+use super::avx2::Avx2;
+use super::portable::{COMPARE_LEN, Kernel};
+use super::width::Width;
 
 /// Proof that the CPU has the features that `with_kernel!` enables for it.
 #[derive(Clone, Copy)]

@@ -10,98 +10,17 @@ mod avx2;
 mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
-
-use std::hint::select_unpredictable;
+mod portable;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", test))]
+mod width;
 
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
+pub use portable::{COMPARE_LEN, Kernel, Portable};
+#[cfg(test)]
+pub use width::{MAX_WIDTH, Width};
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
-
-/// How many bytes one compare covers.
-pub const COMPARE_LEN: usize = 32;
-
-/// The operations that have a faster form on some CPUs.
-pub trait Kernel: Copy {
-    /// How many leading bytes are equal.
-    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize;
-
-    /// The same for 16 bytes.
-    fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize;
-
-    /// Sets each of `lengths` to `common_prefix_16` of `own` from that index on and the `source` for that index.
-    #[inline(always)]
-    fn common_prefixes<'a>(
-        self,
-        own: &[u8; 64],
-        source: impl Fn(usize) -> &'a [u8; 16],
-        lengths: &mut [u8; 32],
-    ) {
-        for group in 0..4 {
-            for index in (0..8).map(|member| 8 * group + member) {
-                let own = own[index..].first_chunk().expect("it fits");
-                lengths[index] = self.common_prefix_16(own, source(index)) as u8;
-            }
-        }
-    }
-}
-
-/// The kernel that runs on any CPU.
-#[derive(Clone, Copy)]
-pub struct Portable;
-
-impl Kernel for Portable {
-    #[inline(always)]
-    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
-        let [first, second] =
-            [0, 1].map(|half| self.common_prefix_16(&a.as_chunks().0[half], &b.as_chunks().0[half]));
-        select_unpredictable(first == 16, 16 + second, first)
-    }
-
-    #[inline(always)]
-    fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
-        let [low, high] = [0, 1].map(|half| {
-            u64::from_le_bytes(a.as_chunks().0[half]) ^ u64::from_le_bytes(b.as_chunks().0[half])
-        });
-        let (equal, differences) = select_unpredictable(low == 0, (8, high), (0, low));
-        equal + differences.trailing_zeros() as usize / 8
-    }
-}
-
-/// Which kernels may be used, if the CPU has them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
-pub enum Width {
-    Portable,
-    /// AVX2 or NEON.
-    Narrow,
-    /// AVX-512 too.
-    Wide,
-}
-
-#[cfg(test)]
-thread_local! {
-    /// Lets a test try each kernel in turn.
-    pub static MAX_WIDTH: std::cell::Cell<Width> = const { std::cell::Cell::new(Width::Wide) };
-}
-
-impl Width {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    fn allowed() -> Width {
-        static ALLOWED: std::sync::LazyLock<Width> = std::sync::LazyLock::new(|| {
-            let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
-            match () {
-                () if is_set("ZIPKIT_PORTABLE") => Width::Portable,
-                () if is_set("ZIPKIT_NO_AVX512") => Width::Narrow,
-                () => Width::Wide,
-            }
-        });
-        #[cfg(test)]
-        return MAX_WIDTH.get().min(*ALLOWED);
-        #[cfg(not(test))]
-        *ALLOWED
-    }
-}
 
 /// Evaluates the expression with the best kernel for this CPU. What it calls must be `#[inline(always)]`.
 ///
@@ -112,15 +31,17 @@ impl Width {
 /// which are slower than plain loads.
 macro_rules! with_kernel {
     (wide, |$kernel:pat_param $(, $written:ident)*| $work:expr) => {
-        'wide: {
-            #[cfg(target_arch = "x86_64")]
-            with_kernel!(
-                @try 'wide,
-                Avx512,
-                "avx512bitalg,avx512cd,avx512dq,avx512vbmi,avx512vbmi2,avx512vl,bmi1,bmi2,lzcnt,popcnt",
-                |$kernel $(, $written)*| $work
-            );
-            with_kernel!(|$kernel $(, $written)*| $work)
+        cfg_select! {
+            target_arch = "x86_64" => 'wide: {
+                with_kernel!(
+                    @try 'wide,
+                    Avx512,
+                    "avx512bitalg,avx512cd,avx512dq,avx512vbmi,avx512vbmi2,avx512vl,bmi1,bmi2,lzcnt,popcnt",
+                    |$kernel $(, $written)*| $work
+                );
+                with_kernel!(|$kernel $(, $written)*| $work)
+            },
+            _ => with_kernel!(|$kernel $(, $written)*| $work),
         }
     };
     (|$kernel:pat_param $(, $written:ident)*| $work:expr) => {

@@ -2,7 +2,8 @@
 
 use std::arch::aarch64::*;
 
-use super::{COMPARE_LEN, Kernel, Width};
+use super::portable::{COMPARE_LEN, Kernel};
+use super::width::Width;
 
 /// Proof that the CPU has NEON, and keeps the low byte of a number first.
 #[derive(Clone, Copy)]

@@ -148,6 +148,10 @@ impl AllPositionsFinder {
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
+            // The level that searches every table would rather have the few bytes that more parts lose.
+            SEGMENT_LEN if params.hash_lens.len() == MAX_TABLES => {
+                extend_backwards::<4, true>(segment, ranks)
+            }
             SEGMENT_LEN => extend_backwards::<8, true>(segment, ranks),
             MIN_INTERLEAVED_LEN.. => extend_backwards::<4, false>(segment, ranks),
             _ => extend_backwards::<1, false>(segment, ranks),
