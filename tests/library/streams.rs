@@ -95,6 +95,18 @@ fn a_flush_sends_all_the_input_so_far_and_a_drop_ends_the_stream() {
 }
 
 #[test]
+fn a_flush_also_sends_pieces_that_wait_to_share_a_block() {
+    let (data, mut packed) = (vec![0; 3 << 20], Vec::new());
+    let mut encoder = Encoder::new(&mut packed, Format::Zlib, Options::new());
+    encoder.write_all(&data).and_then(|()| encoder.flush()).unwrap();
+    let mut found = vec![1; data.len()];
+    flate2_decoder(encoder.get_ref(), Format::Zlib).read_exact(&mut found).unwrap();
+    assert!(found == data);
+    let [one, three] = [1, 3].map(|count| compress(&data, Format::Zlib, Options::new().threads(count)));
+    assert_eq!(one, three);
+}
+
+#[test]
 fn the_limit_is_exact() {
     for (format, len) in FORMATS.into_iter().flat_map(|format| [1, 3 << 20].map(|len| (format, len))) {
         let packed = flate2_compress(&vec![7; len], format);

@@ -131,3 +131,13 @@ fn a_converted_file_that_turns_out_binary_gets_a_warning() {
         sandbox.zipkit(format!("zip -q{level} -ll a text late")).fails(0, "late: it starts as text");
     }
 }
+
+#[test]
+fn a_long_run_is_the_same_stream_in_a_zip_as_in_a_gzip() {
+    let (sandbox, content) = (Sandbox::new(), vec![0; 3 << 20]);
+    sandbox.write("a", &content).write("b", &content);
+    let gzip = sandbox.zipkit("gzip -cn a").ok().stdout;
+    let stream = &gzip[10..gzip.len() - 8];
+    let zip = sandbox.zipkit("zip - a b").ok().stdout;
+    assert_eq!(zip.windows(stream.len()).filter(|bytes| bytes == &stream).count(), 2);
+}
