@@ -111,6 +111,15 @@ fn the_search_for_longer_matches_outlasts_a_change_of_data() {
 }
 
 #[test]
+fn short_matches_are_found_right_after_long_ones() {
+    let (rows, counter) = (sparse_rows(&mut Rng::with_seed(33)), counter());
+    let parts = [&rows[..95_200], &counter[..8000]];
+    let apart: usize = parts.iter().map(|part| deflate(part, level(6)).len()).sum();
+    let joined = deflate(&parts.concat(), level(6)).len();
+    assert!(joined < apart + apart / 10, "{joined} against {apart}");
+}
+
+#[test]
 fn level_1_finds_what_repeats_after_a_long_stretch_of_noise() {
     let random = &mut Rng::with_seed(26);
     let content = [noise(random, 100_000), noise(random, 20_011).repeat(20)].concat();
