@@ -8,14 +8,14 @@ use super::tokens::{Frequencies, Span, TokenSlice};
 use crate::deflate::alphabet::*;
 
 /// A code for a dynamic block, and the block's size in it.
-pub struct DynamicCode {
-    pub lengths: CodeLengths,
+struct DynamicCode {
+    lengths: CodeLengths,
     header: Header,
-    pub bits: usize,
+    bits: usize,
 }
 
 impl DynamicCode {
-    pub fn new(counts: &Frequencies, effort: Effort) -> DynamicCode {
+    fn new(counts: &Frequencies, effort: Effort) -> DynamicCode {
         let shaped_by = |shape: &Frequencies| {
             let lengths = CodeLengths::best_for(shape);
             let header = Header::new(&lengths, effort);
@@ -61,7 +61,7 @@ fn smooth_frequencies(counts: &mut [u32], tolerance: f32) {
 }
 
 /// The size of a block in the fixed codes.
-pub fn fixed_bits(counts: &Frequencies) -> usize {
+fn fixed_bits(counts: &Frequencies) -> usize {
     3 + CodeLengths::FIXED.body_bits(counts)
 }
 
@@ -99,13 +99,21 @@ impl CodedBlock {
         CodedBlock { dynamic: DynamicCode::new(counts, effort), fixed_bits: fixed_bits(counts) }
     }
 
-    fn bits(&self) -> usize {
+    pub fn bits(&self) -> usize {
         self.fixed_bits.min(self.dynamic.bits)
+    }
+
+    fn is_fixed(&self) -> bool {
+        self.fixed_bits <= self.dynamic.bits
+    }
+
+    pub fn into_lengths(self) -> CodeLengths {
+        if self.is_fixed() { CodeLengths::FIXED } else { self.dynamic.lengths }
     }
 
     pub fn write(&self, out: &mut BitWriter, tokens: TokenSlice, is_final: bool) {
         let start = out.bit_len();
-        if self.fixed_bits <= self.dynamic.bits {
+        if self.is_fixed() {
             write_start(out, BlockKind::Fixed, is_final);
             Codewords::fixed().write(out, tokens, true);
         } else {

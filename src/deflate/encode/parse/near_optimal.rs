@@ -10,9 +10,8 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
-use crate::deflate::encode::block::{DynamicCode, fixed_bits, stored_bits};
+use crate::deflate::encode::block::{CodedBlock, stored_bits};
 use crate::deflate::encode::block_split;
-use crate::deflate::encode::code_lengths::CodeLengths;
 use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::header::Effort;
 use crate::deflate::encode::match_finder::{BinaryTree, Match};
@@ -168,7 +167,7 @@ impl NearOptimal {
             // lengths, which fits the parse to the code that will be written.
             by_code |= gain < bits / 8192 || pass + 3 >= passes;
             costs = if by_code {
-                Costs::from_code_lengths(&cheapest_code(&best.2))
+                Costs::from_code_lengths(&CodedBlock::new(&best.2, Effort::Thorough).into_lengths())
             } else {
                 Costs::from_frequencies(&best.2)
             };
@@ -261,12 +260,7 @@ impl Solution<'_> {
 }
 
 fn exact_bits(counts: &Frequencies) -> usize {
-    DynamicCode::new(counts, Effort::Quick).bits.min(fixed_bits(counts))
-}
-
-fn cheapest_code(counts: &Frequencies) -> CodeLengths {
-    let dynamic = DynamicCode::new(counts, Effort::Thorough);
-    if dynamic.bits < fixed_bits(counts) { dynamic.lengths } else { CodeLengths::FIXED }
+    CodedBlock::new(counts, Effort::Quick).bits()
 }
 
 /// Joins `spans` into blocks that cover the same bytes as `blocks`.
