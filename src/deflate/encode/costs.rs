@@ -72,7 +72,10 @@ impl Costs {
     pub fn from_frequencies(counts: &Frequencies) -> Costs {
         #[inline(always)]
         fn costs<const N: usize>(counts: &[u32; N]) -> [i32; N] {
-            let total = log2(counts.iter().sum::<u32>().max(N as u32 / 8) as f32);
+            let (total, greatest) =
+                counts.iter().fold((0, 0), |(sum, max), &count| (sum + count, count.max(max)));
+            // The commonest symbol takes at least a bit, which leaves half of the code to the others.
+            let total = log2(total.min(2 * (total - greatest)).max(N as u32 / 8) as f32);
             let mut costs = [0; N];
             for (cost, &count) in costs.iter_mut().zip(counts) {
                 // A symbol not seen yet costs as much as if seen half a time. No code is shorter than a bit.
@@ -121,5 +124,10 @@ impl Costs {
     #[inline(always)]
     pub fn distance_slot(&self, slot: usize) -> i32 {
         self.distance[slot % 32]
+    }
+
+    #[inline(always)]
+    pub fn of_match(&self, length: usize, distance: usize) -> i32 {
+        self.length(length) + self.distance_slot(distance_slot(distance))
     }
 }

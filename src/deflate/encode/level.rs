@@ -1,8 +1,7 @@
 //! Compression levels. Each is a row in a table that names a parser and its parameters.
 
-use super::match_finder::SearchParams;
 use super::parse::PathChoice::{Fixed, MinCost, MinCostShortening};
-use super::parse::{NearOptimalParams, SinglePassParams};
+use super::parse::{NearOptimalParams, SearchParams, SinglePassParams};
 
 /// What kind of stream to write.
 #[derive(Clone, Copy, Debug)]
@@ -32,26 +31,38 @@ pub(super) enum Strategy {
 }
 
 const DEFAULT: SinglePassParams = SinglePassParams {
-    search: SearchParams { hash_lens: &[5], trigrams: true, chain_hash_len: 10 },
+    search: SearchParams {
+        text: &[4, 6],
+        repetitive_text: &[4],
+        binary: &[4, 3, 6],
+        numbers: &[4, 3, 5, 6, 7],
+        chain_hash_len: 10,
+    },
     choice: MinCost,
     depth: 16,
     min_saving: 45,
-    lazy_on_long_matches: true,
+    only_lazy_on_long_matches: true,
 };
 
 pub(super) const LEVEL_2: SinglePassParams = SinglePassParams {
-    search: SearchParams { hash_lens: &[4], trigrams: false, ..DEFAULT.search },
+    search: SearchParams { text: &[4], binary: &[4, 3], ..DEFAULT.search },
     depth: 2,
     min_saving: 100,
     ..DEFAULT
 };
 
 const LEVEL_8: SinglePassParams = SinglePassParams {
-    search: SearchParams { hash_lens: &[5, 7], trigrams: true, chain_hash_len: 12 },
+    search: SearchParams {
+        text: &[4, 3, 6, 8],
+        repetitive_text: &[4, 3, 6, 8],
+        binary: &[4, 3, 6, 8],
+        numbers: &[4, 3, 5, 6, 7, 8],
+        chain_hash_len: 12,
+    },
     choice: MinCostShortening,
     depth: 48,
     min_saving: 0,
-    lazy_on_long_matches: false,
+    only_lazy_on_long_matches: false,
 };
 
 const STRATEGIES: [Strategy; 13] = [
@@ -63,14 +74,20 @@ const STRATEGIES: [Strategy; 13] = [
     Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 52, ..DEFAULT }),
     Strategy::SinglePass(DEFAULT),
     Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { hash_lens: &[5, 7], ..DEFAULT.search },
+        search: SearchParams { repetitive_text: &[4, 6], ..DEFAULT.search },
         depth: 24,
         min_saving: 12,
+        only_lazy_on_long_matches: false,
         ..DEFAULT
     }),
     Strategy::SinglePass(LEVEL_8),
     Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { hash_lens: &[5, 7, 9], ..LEVEL_8.search },
+        search: SearchParams {
+            text: &[4, 3, 5, 6, 8],
+            repetitive_text: &[4, 3, 6, 8],
+            binary: &[4, 3, 5, 6, 8],
+            ..LEVEL_8.search
+        },
         depth: 160,
         ..LEVEL_8
     }),
@@ -80,8 +97,17 @@ const STRATEGIES: [Strategy; 13] = [
 ];
 
 /// The search for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
-pub(super) const FIXED: SinglePassParams =
-    SinglePassParams { search: SearchParams { hash_lens: &[6], ..DEFAULT.search }, choice: Fixed, ..DEFAULT };
+pub(super) const FIXED: SinglePassParams = SinglePassParams {
+    search: SearchParams {
+        text: &[6, 3],
+        repetitive_text: &[6, 3],
+        binary: &[6, 3],
+        numbers: &[6, 3],
+        ..DEFAULT.search
+    },
+    choice: Fixed,
+    ..DEFAULT
+};
 /// The parse that gives levels 10 to 12 their first symbol frequencies.
 pub(super) const FIRST_PASS: SinglePassParams = LEVEL_8;
 

@@ -127,6 +127,12 @@ impl Frequencies {
         self.litlen.first_chunk().expect("the literals come first")
     }
 
+    /// The counts of the length symbols, after that of the end of the block.
+    #[inline(always)]
+    pub fn lengths(&self) -> &[u32; 32] {
+        self.litlen.last_chunk().expect("the lengths come last")
+    }
+
     /// The bits that follow length and distance codes.
     #[inline(always)]
     pub fn extra_bits(&self) -> u32 {
@@ -171,6 +177,12 @@ impl Span {
         (self.tokens.end, self.bytes.end) = (next.tokens.end, next.bytes.end);
         self.counts += &next.counts;
     }
+}
+
+/// A span that has been set aside, with its tokens.
+pub struct TakenSpan {
+    pub span: Span,
+    tokens: Vec<u32>,
 }
 
 /// The tokens of one piece.
@@ -231,6 +243,19 @@ impl Tokens {
         if let Some(span) = self.spans.pop() {
             (self.len, self.position) = (span.tokens.start, span.bytes.start);
         }
+    }
+
+    /// Like `pop_span`, but returns a copy.
+    pub fn take_span(&mut self) -> TakenSpan {
+        let span = self.last_span().clone();
+        self.pop_span();
+        TakenSpan { tokens: self.of(&span).0.to_vec(), span }
+    }
+
+    /// Undoes `take_span`.
+    pub fn put_back(&mut self, TakenSpan { span, tokens }: TakenSpan) {
+        self.buffer[span.tokens.clone()].copy_from_slice(&tokens);
+        self.end_span(span.tokens.end, span.bytes.end, span.counts);
     }
 
     /// Adds a span of literals, which is quicker than recording each.
@@ -298,6 +323,13 @@ impl TokenWriter<'_> {
     #[inline(always)]
     pub fn push_match(&mut self, length: usize, distance: usize) {
         self.push(Token::new_match(length, distance, distance_slot(distance) as u8), length);
+    }
+
+    /// Takes back the last token, which stood for `length` bytes.
+    #[inline(always)]
+    pub fn pop(&mut self, length: usize) {
+        self.len -= 1;
+        self.position -= length;
     }
 
     /// `length` is the number of bytes that the token stands for.

@@ -23,6 +23,8 @@
 //! `docs/algorithms.md` has a worked example.
 
 use std::hint::select_unpredictable;
+use std::mem::replace;
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 
@@ -34,8 +36,8 @@ use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
 use crate::deflate::kernel::with_kernel;
 
-/// The most hash tables that a level uses, apart from the one for three bytes and the chains.
-const MAX_TABLES: usize = 3;
+/// There is a hash table for each of these numbers of bytes. A level searches some of them.
+const HASH_LENS: Range<usize> = MIN_MATCH..10;
 /// `extend_backwards` works on several parts of a segment at once, and cannot carry a match from one part into
 /// the one before. In a segment shorter than this, that loss is not worth the speed.
 const MIN_INTERLEAVED_LEN: usize = 1024;
@@ -61,17 +63,6 @@ pub struct Matches {
     pub slots: [u8; SEGMENT_LEN],
 }
 
-/// Which hash tables to search.
-#[derive(Clone, Copy)]
-pub struct SearchParams {
-    /// For each table, how many bytes it hashes: four or more.
-    pub hash_lens: &'static [usize],
-    /// Whether there is also a table for matches of three bytes. Binary data gets one at every level.
-    pub trigrams: bool,
-    /// How many bytes the hash chains hash. The parser compares the last eight of them, so it is eight or more.
-    pub chain_hash_len: usize,
-}
-
 /// One allocation, so large that it is mapped, and a small file touches few of its pages.
 #[derive(Zeroable)]
 pub struct AllPositionsFinder {
@@ -81,39 +72,48 @@ pub struct AllPositionsFinder {
     positions: Positions,
     candidates: Candidates,
     pub matches: Matches,
-    tables: [HashTable; MAX_TABLES],
-    trigram_table: HashTable,
+    tables: Tables,
     pub chains: HashChains,
 }
 
-impl AllPositionsFinder {
-    /// Starts on a piece by inserting its history into the tables.
-    pub fn insert_history(&mut self, piece: &Piece, params: SearchParams) {
-        let AllPositionsFinder { hashes, positions, tables, .. } = self;
-        tables
-            .iter_mut()
-            .zip(params.hash_lens)
-            .for_each(|(table, &hash_len)| table.reset(piece.hash_bits(), hash_len));
-        if params.trigrams {
-            self.trigram_table.reset(piece.trigram_hash_bits(), MIN_MATCH);
+#[derive(Zeroable)]
+struct Tables {
+    /// Whether each has been emptied for this piece.
+    is_reset: [bool; HASH_LENS.end - HASH_LENS.start],
+    tables: [HashTable; HASH_LENS.end - HASH_LENS.start],
+}
+
+impl Tables {
+    /// A table that is not used for every segment lacks some positions. It then gives fewer matches, but no wrong one.
+    fn get(&mut self, piece: &Piece, hash_len: usize) -> &mut HashTable {
+        let index = hash_len - HASH_LENS.start;
+        if !replace(&mut self.is_reset[index], true) {
+            let bits = if hash_len == MIN_MATCH { piece.trigram_hash_bits() } else { piece.hash_bits() };
+            self.tables[index].reset(bits, hash_len);
         }
-        self.chains.reset(piece, params.chain_hash_len);
+        &mut self.tables[index]
+    }
+}
+
+impl AllPositionsFinder {
+    /// Starts on a piece by inserting its history into the chains, and the tables that hash these numbers of bytes.
+    pub fn insert_history(&mut self, piece: &Piece, hash_lens: &[usize], chain_hash_len: usize) {
+        let AllPositionsFinder { hashes, positions, tables, chains, .. } = self;
+        tables.is_reset.fill(false);
+        chains.reset(piece, chain_hash_len);
         for segment in piece.history_segments() {
             hashes.compute(segment);
-            tables[..params.hash_lens.len()]
-                .iter_mut()
-                .for_each(|table| table.insert(segment, hashes, positions));
-            if params.trigrams {
-                self.trigram_table.insert(segment, hashes, positions);
+            for &hash_len in hash_lens {
+                tables.get(piece, hash_len).insert(segment, hashes, positions);
             }
-            self.chains.insert(segment, hashes, positions);
+            chains.insert(segment, hashes, positions);
         }
     }
 
-    /// Starts on a segment by inserting its positions into the first table.
-    pub fn insert_first(&mut self, segment: Segment) {
+    /// Starts on a segment by inserting its positions into the first table, which hashes four bytes or more.
+    pub fn insert_first(&mut self, piece: &Piece, segment: Segment, hash_len: usize) {
         self.hashes.compute(segment);
-        self.tables[0].insert(segment, &self.hashes, &mut self.nearest);
+        self.tables.get(piece, hash_len).insert(segment, &self.hashes, &mut self.nearest);
     }
 
     /// Judges by `nearest`.
@@ -131,27 +131,22 @@ impl AllPositionsFinder {
         (segment.start + index).wrapping_sub(usize::from(self.nearest[index]) + 1) % WINDOW + 1
     }
 
-    /// Inserts the segment into the other tables, and sets `self.matches`.
-    pub fn find(&mut self, segment: Segment, params: SearchParams) {
-        let AllPositionsFinder {
-            hashes, nearest, positions, candidates, matches, tables, trigram_table, ..
-        } = self;
+    /// Inserts the segment into the other tables, which hash these numbers of bytes, and sets `self.matches`.
+    pub fn find(&mut self, piece: &Piece, segment: Segment, hash_lens: &[usize]) {
+        let AllPositionsFinder { hashes, nearest, positions, candidates, matches, tables, .. } = self;
         let ranks = &mut matches.ranks;
         keep_longer::<true>(segment, nearest, candidates, ranks);
-        for table in &mut tables[1..params.hash_lens.len()] {
-            table.insert(segment, hashes, positions);
-            keep_longer::<false>(segment, positions, candidates, ranks);
-        }
-        if params.trigrams {
-            trigram_table.insert(segment, hashes, positions);
-            keep_longer_trigrams(segment, positions, candidates, ranks);
+        for &hash_len in hash_lens {
+            tables.get(piece, hash_len).insert(segment, hashes, positions);
+            match hash_len {
+                MIN_MATCH => keep_longer_trigrams(segment, positions, candidates, ranks),
+                _ => keep_longer::<false>(segment, positions, candidates, ranks),
+            }
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
-            // The level that searches every table would rather have the few bytes that more parts lose.
-            SEGMENT_LEN if params.hash_lens.len() == MAX_TABLES => {
-                extend_backwards::<4, true>(segment, ranks)
-            }
+            // Whoever searches this many tables would rather have the few bytes that more parts lose.
+            SEGMENT_LEN if hash_lens.len() > 3 => extend_backwards::<4, true>(segment, ranks),
             SEGMENT_LEN => extend_backwards::<8, true>(segment, ranks),
             MIN_INTERLEAVED_LEN.. => extend_backwards::<4, false>(segment, ranks),
             _ => extend_backwards::<1, false>(segment, ranks),

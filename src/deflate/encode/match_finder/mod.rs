@@ -6,7 +6,7 @@ mod candidates;
 mod hash_chains;
 mod hash_table;
 
-pub use all_positions::{AllPositionsFinder, Matches, SearchParams};
+pub use all_positions::{AllPositionsFinder, Matches};
 pub use binary_tree::{BinaryTree, Match};
 pub use hash_chains::HashChains;
 pub use hash_table::{Positions, TrigramHashes};

@@ -3,7 +3,7 @@
 use crate::deflate::alphabet::FIRST_LENGTH;
 use crate::deflate::encode::code_lengths::CodeLengths;
 use crate::deflate::encode::costs::{BIT_COST, Costs, entropy_bits};
-use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::piece::{Piece, SEGMENT_LEN};
 use crate::deflate::encode::tokens::{Frequencies, Span};
 use crate::deflate::kernel::with_kernel;
 
@@ -11,6 +11,8 @@ use crate::deflate::kernel::with_kernel;
 const SAMPLE_STRIDE: usize = 17;
 /// Bytes of less entropy than this are from a small alphabet, such as DNA or decimal digits.
 const SMALL_ALPHABET_BITS: f32 = 3.5;
+/// A little more than a hex digit costs at first, when half of the symbols are expected to be matches.
+const VERY_CHEAP_LITERAL: i32 = 16 * BIT_COST / 3;
 /// How long `restart_from` keeps a small alphabet from getting costs of its own, which would undo it.
 const PLAIN_SEGMENTS: usize = 16;
 
@@ -18,7 +20,7 @@ const PLAIN_SEGMENTS: usize = 16;
 pub struct CostModel {
     are_fixed: bool,
     /// A moving sum of the frequencies: each segment counts half as much as the one after it.
-    recent: Frequencies,
+    pub recent: Frequencies,
     pub costs: Costs,
     /// The mean cost of an input byte in the last segment.
     pub per_byte: i32,
@@ -27,11 +29,13 @@ pub struct CostModel {
 }
 
 impl CostModel {
-    /// Before any token: literals as frequent as the first bytes, and a typical spread of matches.
+    /// Before any token: literals as frequent as in the first segment, and a typical spread of matches.
     pub fn initial(piece: &Piece, are_fixed: bool) -> CostModel {
         let mut recent = Frequencies::ZERO;
-        let sample = &piece.content()[..piece.content().len().min(1024)];
-        sample.iter().for_each(|&byte| recent.litlen[usize::from(byte)] += 1);
+        let first = &piece.content()[..piece.content().len().min(SEGMENT_LEN)];
+        // An odd stride does not fall in step with an array of numbers.
+        let sample = first.iter().step_by((first.len() / 1024) | 1);
+        sample.clone().for_each(|&byte| recent.litlen[usize::from(byte)] += 1);
         for (slot, count) in recent.litlen[FIRST_LENGTH..].iter_mut().take(29).enumerate() {
             *count = (sample.len() / (6 + slot * slot / 2)) as u32;
         }
@@ -41,6 +45,30 @@ impl CostModel {
             true => Costs::from_code_lengths(&CodeLengths::FIXED),
         };
         CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST, plain_segments: 0 }
+    }
+
+    /// Whether the costs may change, and a span is long enough to judge them by.
+    pub fn can_adapt(&self, span: &Span) -> bool {
+        !self.are_fixed && span.bytes.len() >= SEGMENT_LEN / 2
+    }
+
+    /// Whether the literals of a span cost less than `limit` on average.
+    pub fn has_literals_under(&self, limit: i32, span: &Span) -> bool {
+        let literals = span.counts.literals().iter().zip(self.costs.litlen);
+        literals.map(|(&count, cost)| count as i32 * (cost - limit)).sum::<i32>() < 0
+    }
+
+    /// The first costs are a guess, which is far off where literals are very cheap. If `span` is a piece's first and
+    /// has such literals, goes by its frequencies and returns true.
+    pub fn correct_guess(&mut self, span: &Span) -> bool {
+        let is_off = span.tokens.start == 0
+            && self.can_adapt(span)
+            && self.has_literals_under(VERY_CHEAP_LITERAL, span);
+        if is_off {
+            self.recent = span.counts.clone();
+            self.update(span);
+        }
+        is_off
     }
 
     /// Forgets the segments so far, and goes by these frequencies alone.

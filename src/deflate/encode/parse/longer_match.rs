@@ -6,7 +6,7 @@
 //! last bytes together with the byte after them, where it failed. The search walks both in step, and stops when
 //! either ends, so the rarer string sets its time. Most often the tail has not occurred at all, and one look says so.
 
-use crate::deflate::alphabet::{MIN_MATCH, distance_slot};
+use crate::deflate::alphabet::MIN_MATCH;
 use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::match_finder::HashChains;
 use crate::deflate::encode::piece::{Piece, Segment};
@@ -135,7 +135,7 @@ impl<'a> LongerMatchSearch<'a> {
 
     /// The cost from `position` to the end of the segment, by way of `step`.
     #[inline(always)]
-    fn cost(&self, position: usize, step: Step) -> i32 {
+    pub fn cost(&self, position: usize, step: Step) -> i32 {
         let mut cost = self.cost_to_end.map_or(0, |costs| costs[position - self.segment.start + step.len()])
             - self.byte_value * step.len() as i32;
         for offset in 0..MAX_LITERALS {
@@ -143,7 +143,7 @@ impl<'a> LongerMatchSearch<'a> {
                 i32::from(offset < step.literals) * self.costs.literal(self.piece.byte(position + offset));
         }
         if step.length > 0 {
-            cost += self.costs.length(step.length) + self.costs.distance_slot(distance_slot(step.distance));
+            cost += self.costs.of_match(step.length, step.distance);
         }
         cost
     }

@@ -2,7 +2,6 @@
 //!
 //! Without this, such pieces come out larger than `gzip -1` makes them. With it they take about twice as long.
 
-use crate::deflate::alphabet::FIRST_LENGTH;
 use crate::deflate::encode::costs::entropy_bits;
 use crate::deflate::encode::tokens::{Frequencies, Span};
 use crate::deflate::kernel::with_kernel;
@@ -39,9 +38,9 @@ impl Retry {
 
 /// Whether most matches have one short length, and each comes with about one literal.
 fn is_table(counts: &Frequencies) -> bool {
-    let lengths = &counts.litlen[FIRST_LENGTH..];
+    let lengths = counts.lengths();
     let (literals, matches) = (counts.literals().iter().sum::<u32>(), lengths.iter().sum::<u32>());
-    2 * literals.abs_diff(matches) < matches && lengths[..8].iter().any(|&count| 4 * count > 3 * matches)
+    2 * literals.abs_diff(matches) < matches && lengths[1..=8].iter().any(|&count| 4 * count > 3 * matches)
 }
 
 fn has_dear_literals(counts: &Frequencies) -> bool {

@@ -5,8 +5,9 @@
 //! literals and one of mostly matches, several per cent apart. So such data is also parsed by zlib's lazy rule,
 //! which knows no costs. If that comes close, the segment is parsed again from its frequencies.
 
+use super::cost_model::CostModel;
 use crate::deflate::alphabet::{FIRST_LENGTH, MIN_MATCH, length_slot};
-use crate::deflate::encode::costs::{BIT_COST, Costs, estimate_bits};
+use crate::deflate::encode::costs::{BIT_COST, estimate_bits};
 use crate::deflate::encode::match_finder::Matches;
 use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::{Frequencies, NO_DISTANCE, Span};
@@ -32,19 +33,17 @@ pub struct Rival {
 }
 
 impl Rival {
-    /// The frequencies of a lazy parse of the bytes of `span`, if they promise to do better than its `costs`.
+    /// The frequencies of a lazy parse of the bytes of `span`, if they promise to do better than `model`.
     pub fn challenge(
         &mut self,
         span: &Span,
-        costs: &Costs,
+        model: &CostModel,
         segment: Segment,
         matches: &Matches,
     ) -> Option<Frequencies> {
-        let literals = span.counts.literals().iter().zip(costs.litlen);
-        let excess_cost: i32 = literals.map(|(&count, cost)| count as i32 * (cost - CHEAP_LITERAL)).sum();
         // A piece's first costs are a guess, so it gets a try whatever its literals, if that is a small part of its time.
         let starts_long_piece = span.tokens.start == 0 && segment.remaining > 8 * SEGMENT_LEN;
-        if span.bytes.len() < SEGMENT_LEN / 2 || excess_cost >= 0 && !starts_long_piece {
+        if !model.can_adapt(span) || !starts_long_piece && !model.has_literals_under(CHEAP_LITERAL, span) {
             return None;
         }
         if self.wait > 0 {

@@ -1,6 +1,7 @@
 //! Levels 2 to 9: a segment at a time, find a match for every position and choose a path through them.
 
 use super::cost_model::CostModel;
+use super::hash_lens::{DataKind, SearchParams};
 use super::lazy::parse_lazily;
 use super::longer_match::LongerMatchSearch;
 use super::path::Path;
@@ -8,7 +9,7 @@ use super::rival::{Rival, bits_per_byte};
 use super::run::continue_run;
 use super::throttle::{Outcome, Throttle};
 use crate::deflate::encode::costs::BIT_COST;
-use crate::deflate::encode::match_finder::{AllPositionsFinder, SearchParams};
+use crate::deflate::encode::match_finder::AllPositionsFinder;
 use crate::deflate::encode::piece::{Piece, Segment};
 use crate::deflate::encode::tokens::Tokens;
 
@@ -26,14 +27,14 @@ pub struct SinglePassParams {
     pub depth: usize,
     /// That search is paused while it saves less than this many thousandths of the output.
     pub min_saving: i32,
-    /// Whether segments of long matches are parsed lazily, which is quicker and a little larger.
-    pub lazy_on_long_matches: bool,
+    /// Whether segments of long matches are parsed only lazily, which is quicker. Otherwise they are parsed both ways.
+    pub only_lazy_on_long_matches: bool,
 }
 
 /// How to choose among the matches.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PathChoice {
-    /// The path of fewest bits.
+    /// The path of fewest bits. In an array of numbers, it is like `MinCostShortening`.
     MinCost,
     /// The same, and a match may be cut short by a byte or two.
     MinCostShortening,
@@ -51,14 +52,23 @@ impl Default for SinglePass {
 }
 
 impl SinglePass {
-    pub fn parse(&mut self, piece: &Piece, mut params: SinglePassParams, tokens: &mut Tokens) {
-        params.search.trigrams = params.search.trigrams || piece.is_binary();
-        let (finder, path) = &mut *self.0;
-        finder.insert_history(piece, params.search);
+    pub fn parse(&mut self, piece: &Piece, params: SinglePassParams, tokens: &mut Tokens) {
+        let ((finder, path), kind) = (&mut *self.0, DataKind::of(piece));
+        finder.insert_history(piece, params.search.hash_lens(kind), params.search.chain_hash_len);
         let model = CostModel::initial(piece, params.choice == PathChoice::Fixed);
         let (throttle, rival) = (Throttle::new(piece, params.min_saving), Rival::default());
-        let mut parser =
-            Parser { piece, params, finder, path, tokens, model, throttle, rival, is_lazy: false };
+        let mut parser = Parser {
+            piece,
+            params,
+            finder,
+            path,
+            tokens,
+            model,
+            throttle,
+            rival,
+            kind,
+            has_long_matches: false,
+        };
         piece.content_segments().for_each(|segment| parser.parse(segment));
     }
 }
@@ -73,7 +83,9 @@ struct Parser<'a> {
     model: CostModel,
     throttle: Throttle,
     rival: Rival,
-    is_lazy: bool,
+    /// What the last segment was like. The next is expected to be the same.
+    kind: DataKind,
+    has_long_matches: bool,
 }
 
 impl Parser<'_> {
@@ -81,7 +93,8 @@ impl Parser<'_> {
         if continue_run(self.piece, segment, self.tokens) {
             return;
         }
-        self.finder.insert_first(segment);
+        let hash_lens = self.params.search.hash_lens(self.kind);
+        self.finder.insert_first(self.piece, segment, hash_lens[0]);
         if self.finder.looks_incompressible(segment) {
             // The other tables can do without these bytes: if they come again, the first finds them.
             return self.tokens.record_literals(self.piece.slice(self.tokens.position()..segment.end()));
@@ -89,57 +102,73 @@ impl Parser<'_> {
         if self.throttle.is_on() {
             self.finder.insert_into_chains(segment);
         }
-        if !(self.is_lazy && self.parse_lazily(segment)) {
-            self.finder.find(segment, self.params.search);
+        if self.has_long_matches && self.params.only_lazy_on_long_matches && self.lazy_parse_suffices(segment)
+        {
+            self.model.update(self.tokens.last_span());
+        } else {
+            self.finder.find(self.piece, segment, &hash_lens[1..]);
             self.parse_by_cost(segment);
         }
+        let span = self.tokens.last_span();
+        self.kind = self.kind.after(span, &self.model.recent);
         // The share is low on purpose. If only the deeper searches saved it, only their levels would turn lazy,
         // and they would come out larger than the levels below.
-        self.is_lazy = self.params.lazy_on_long_matches
-            && self.throttle.search_saves_more_than(1)
-            && self.tokens.last_span().has_tokens_over(LONG_TOKEN_LEN);
+        self.has_long_matches =
+            self.throttle.search_saves_more_than(1) && span.has_tokens_over(LONG_TOKEN_LEN);
     }
 
-    /// Returns false, and records nothing, if the matches turn out to be short.
-    fn parse_lazily(&mut self, segment: Segment) -> bool {
-        self.model.prepare(&[]);
-        let search = LongerMatchSearch::new(
-            self.piece,
-            segment,
-            &self.finder.chains,
-            self.params.depth,
-            &self.model.costs,
-        );
-        let search = LongerMatchSearch { byte_value: 2 * BIT_COST, ..search };
-        let span = parse_lazily(search, self.finder, self.tokens);
-        if !span.has_tokens_over(SHORT_TOKEN_LEN) {
+    /// Parses lazily. Returns false, and records nothing, if the matches turn out to be short.
+    fn lazy_parse_suffices(&mut self, segment: Segment) -> bool {
+        self.parse_lazily(segment);
+        let suffices = self.tokens.last_span().has_tokens_over(SHORT_TOKEN_LEN);
+        if !suffices {
             self.tokens.pop_span();
-            return false;
         }
-        self.model.update(span);
-        true
+        suffices
+    }
+
+    fn parse_lazily(&mut self, segment: Segment) {
+        let Parser { piece, params, finder, tokens, model, .. } = self;
+        model.prepare(&[]);
+        let search = LongerMatchSearch::new(piece, segment, &finder.chains, params.depth, &model.costs);
+        parse_lazily(LongerMatchSearch { byte_value: 2 * BIT_COST, ..search }, finder, tokens);
     }
 
     fn parse_by_cost(&mut self, segment: Segment) {
         let mut saved = self.follow_path(segment);
-        let span = self.tokens.last_span();
-        if self.params.choice != PathChoice::Fixed
-            && let Some(counts) = self.rival.challenge(span, &self.model.costs, segment, &self.finder.matches)
-        {
-            let (bits, model) = (bits_per_byte(span), self.model.clone());
-            self.model.restart_from(counts);
+        if self.model.correct_guess(self.tokens.last_span()) {
             self.tokens.pop_span();
             saved = self.follow_path(segment);
-            if bits_per_byte(self.tokens.last_span()) > bits {
-                self.model = model;
-                self.tokens.pop_span();
-                saved = self.follow_path(segment);
-            } else {
-                self.rival.note_win();
-            }
+        }
+        if let Some(counts) =
+            self.rival.challenge(self.tokens.last_span(), &self.model, segment, &self.finder.matches)
+            && let Some(new_saved) = self.try_instead(|parser| {
+                parser.model.restart_from(counts);
+                parser.follow_path(segment)
+            })
+        {
+            saved = new_saved;
+            self.rival.note_win();
+        }
+        // The path's costs know nothing of the matches that only the search finds, so a lazy parse can do better.
+        if self.has_long_matches && !self.params.only_lazy_on_long_matches {
+            self.try_instead(|parser| parser.parse_lazily(segment));
         }
         let span = self.tokens.last_span();
         self.throttle.update(Outcome { counts: &span.counts, cost: self.model.update(span), saved });
+    }
+
+    /// Replaces the last span with the one that `parse` records. If that is larger, undoes it and returns `None`.
+    fn try_instead<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let (first, model) = (self.tokens.take_span(), self.model.clone());
+        let result = parse(self);
+        if bits_per_byte(self.tokens.last_span()) <= bits_per_byte(&first.span) {
+            return Some(result);
+        }
+        self.tokens.pop_span();
+        self.tokens.put_back(first);
+        self.model = model;
+        None
     }
 
     /// Records the cheapest path through the segment, and returns the cost that the search saved.
@@ -147,8 +176,10 @@ impl Parser<'_> {
         let Parser { piece, params, path, tokens, model, throttle, .. } = self;
         let AllPositionsFinder { matches, chains, .. } = &*self.finder;
         model.prepare(piece.slice(segment.start..segment.end()));
-        match params.choice {
-            PathChoice::MinCostShortening => path.choose_min_cost::<2>(segment, matches, model),
+        match (params.choice, self.kind) {
+            (PathChoice::MinCostShortening, _) | (PathChoice::MinCost, DataKind::Numbers) => {
+                path.choose_min_cost::<2>(segment, matches, model)
+            }
             _ => path.choose_min_cost::<0>(segment, matches, model),
         }
         let search = LongerMatchSearch {

@@ -1,0 +1,74 @@
+//! Which hash tables to search. No one set suits all data, and each table adds about an eighth to the time, so
+//! every segment chooses by the tokens before it.
+
+use crate::deflate::encode::costs::entropy_bits;
+use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::tokens::{Frequencies, Span};
+
+/// Text is repetitive if a token stands for more than this many bytes on average. In prose it stands for four or five.
+const REPETITIVE_TOKEN_LEN: usize = 8;
+/// Match lengths of less entropy than this are those of an array of numbers. In machine code they have about 3.5 bits.
+const FEW_LENGTHS_BITS: f32 = 2.5;
+
+/// For each table to search, how many bytes it hashes.
+pub type HashLens = &'static [usize];
+
+/// A level's tables. Every list starts with the same one, which hashes four bytes or more.
+#[derive(Clone, Copy)]
+pub struct SearchParams {
+    pub text: HashLens,
+    /// For text whose tokens are long, such as source code. Its matches are mostly found by extending backwards.
+    pub repetitive_text: HashLens,
+    /// Binary data is full of matches of three bytes.
+    pub binary: HashLens,
+    /// For an array of numbers, whose matches have only two or three lengths. A table that hashes fewer bytes than
+    /// the longest of them gives a shorter match, and one that hashes more gives none.
+    pub numbers: HashLens,
+    /// How many bytes the hash chains hash. The parser compares the last eight of them, so it is eight or more.
+    pub chain_hash_len: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DataKind {
+    Text,
+    RepetitiveText,
+    Binary,
+    Numbers,
+}
+
+impl SearchParams {
+    pub fn hash_lens(self, kind: DataKind) -> HashLens {
+        match kind {
+            DataKind::Text => self.text,
+            DataKind::RepetitiveText => self.repetitive_text,
+            DataKind::Binary => self.binary,
+            DataKind::Numbers => self.numbers,
+        }
+    }
+}
+
+impl DataKind {
+    /// A guess, before any of a piece is parsed.
+    pub fn of(piece: &Piece) -> DataKind {
+        if piece.is_binary() { DataKind::Binary } else { DataKind::Text }
+    }
+
+    /// The kind once `span` has been parsed. `recent` has the frequencies of the last few spans.
+    pub fn after(self, span: &Span, recent: &Frequencies) -> DataKind {
+        match self {
+            DataKind::Text | DataKind::RepetitiveText if span.has_tokens_over(REPETITIVE_TOKEN_LEN) => {
+                DataKind::RepetitiveText
+            }
+            DataKind::Text | DataKind::RepetitiveText => DataKind::Text,
+            _ if has_few_lengths(recent) => DataKind::Numbers,
+            _ => DataKind::Binary,
+        }
+    }
+}
+
+/// Whether matches are common, and most have one of a few lengths.
+fn has_few_lengths(counts: &Frequencies) -> bool {
+    let [literals, matches] =
+        [&counts.literals()[..], counts.lengths()].map(|counts| counts.iter().sum::<u32>());
+    16 * matches > literals && entropy_bits(counts.lengths()) < FEW_LENGTHS_BITS * matches as f32
+}
