@@ -38,13 +38,14 @@ pub fn entropy_bits<const N: usize>(counts: &[u32; N]) -> f32 {
 /// About how many bits symbols with these counts take in a code of their own, with their part of its header.
 #[inline(always)]
 fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
-    const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
     let (mut total, mut greatest, mut used) = (0, 0, 0);
     for &count in counts {
         (total, greatest, used) = (total + count, greatest.max(count as i32), used + u32::from(count > 0));
     }
     let greatest = greatest as u32;
-    let mut bits = entropy_bits(counts) + HEADER_BITS_PER_SYMBOL * used as f32;
+    // Where every byte occurs and none is common, the codewords are all about as long, and their lengths take few bits.
+    let header_bits_per_symbol = if used >= 256 && greatest < total / 32 { 1.5 } else { 3.5 };
+    let mut bits = entropy_bits(counts) + header_bits_per_symbol * used as f32;
     if 2 * greatest > total {
         // Telling the commonest symbol from the rest takes a whole bit, however little its entropy.
         bits += total as f32 - (n_log2_n(total) - n_log2_n(greatest) - n_log2_n(total - greatest));

@@ -74,14 +74,15 @@ impl Token {
         self.0 as usize >> DISTANCE_SHIFT
     }
 
+    /// How many bytes the token stands for.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.head().checked_sub(FIRST_MATCH_HEAD).map_or(1, |excess| excess + MIN_MATCH)
+    }
+
     /// Where the token ends if it starts at `position`, or `None` if its distance is too long there.
     fn end(self, position: usize) -> Option<usize> {
-        match self.symbol() {
-            Symbol::Literal(_) => Some(position + 1),
-            Symbol::Match { length, distance } => {
-                (distance <= WINDOW.min(position)).then_some(position + length)
-            }
-        }
+        (self.distance() <= WINDOW.min(position)).then_some(position + self.len())
     }
 
     pub fn symbol(self) -> Symbol {

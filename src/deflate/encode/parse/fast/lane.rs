@@ -5,14 +5,16 @@
 //! - two literals.
 //!
 //! A position's candidate is the last one that had the same hash. Binary data is full of matches of three bytes, so
-//! it gets a second table and a second candidate for those. Why it is fast:
+//! it gets a second table and a second candidate for those. So does text in which the first table finds little, such as
+//! a list of names. Why it is fast:
 //!
-//! - The choice is made with conditional moves. Only a match of 32 bytes or more takes a branch.
+//! - The choice is made with conditional moves. Only a long match takes a branch.
 //! - Of the positions inside a match, only the first two or three and the last two are inserted.
 //! - Tokens are written without their distance slots, which a vector loop adds for a whole span.
 
 use std::hint::{cold_path, select_unpredictable};
 use std::mem::replace;
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 
@@ -35,8 +37,17 @@ const HASH_LEN: usize = 6;
 const MIN_LONG_MATCH: usize = 4;
 /// Matches of three bytes are taken from this window index on. Further ones seldom pay.
 const MIN_TRIGRAM_INDEX: usize = WINDOW / 2;
+/// With trigrams, a match this long is extended backwards. In records that start alike, the last one with the same
+/// first bytes often differs soon after, and the better match shows up only a token or two later.
+const MIN_BACKWARD_LEN: usize = 16;
 /// After a whole window of literals, up to this many positions are skipped between lookups.
 const MAX_SKIP: usize = 15;
+
+/// Text gets the table for three bytes when it has about this many literals for each match. Prose has three or four,
+/// and with many more it is noise, such as Base64.
+const SPARSE_LITERALS_PER_MATCH: Range<u32> = 6..64;
+/// It keeps the table for this many spans, since the literals are fewer with it.
+const TRIGRAM_SPANS: usize = 12;
 
 /// For each hash, the low 16 bits of the last position that had it.
 type Heads = [u16; 1 << MAX_HASH_BITS];
@@ -45,6 +56,8 @@ type Heads = [u16; 1 << MAX_HASH_BITS];
 #[repr(C)]
 pub struct Lane {
     pub cursor: Cursor,
+    /// How many more spans are to use `trigram_heads`.
+    trigram_spans: usize,
     /// The span so far. A step may add two tokens to one that is nearly full.
     tokens: [Token; SPAN_TOKENS + 1],
     heads: Heads,
@@ -72,6 +85,10 @@ impl Cursor {
 impl Lane {
     pub fn is_far_from_end(&self) -> bool {
         self.cursor.position < self.cursor.near_end
+    }
+
+    pub fn uses_trigrams(&self) -> bool {
+        self.trigram_spans > 0
     }
 }
 
@@ -129,36 +146,42 @@ fn swap(slot: &mut u16, position: usize) -> usize {
 }
 
 #[derive(Clone, Copy)]
-pub struct Parser<'a, const IS_BINARY: bool> {
+pub struct Parser<'a> {
     piece: &'a Piece,
     view: PieceView<'a>,
     hash_bits: u32,
 }
 
-impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
+impl<'a> Parser<'a> {
     #[inline(always)]
     pub fn new(piece: &'a Piece, hash_bits: u32) -> Self {
         Parser { piece, view: piece.view(), hash_bits }
     }
 
     /// Starts a lane where `tokens` ends.
-    pub fn begin(self, lane: &mut Lane, end: usize, tokens: &mut Tokens) {
+    pub fn begin<const TRIGRAMS: bool>(self, lane: &mut Lane, end: usize, tokens: &mut Tokens) {
         let start = tokens.position();
         lane.heads[..1 << self.hash_bits].fill(0);
-        lane.trigram_heads[..usize::from(IS_BINARY) << self.hash_bits.min(MAX_TRIGRAM_HASH_BITS)].fill(0);
+        lane.trigram_spans = if TRIGRAMS { usize::MAX } else { 0 };
+        lane.trigram_heads[..1 << self.hash_bits.min(MAX_TRIGRAM_HASH_BITS)].fill(0);
         let opening = self.piece.slice(start..end.min(LOOKBEHIND).max(start));
         lane.tokens.iter_mut().zip(opening).for_each(|(token, &byte)| *token = Token::literal(byte));
         let (position, near_end) = (start + opening.len(), end.saturating_sub(LOOKAHEAD));
         lane.cursor = Cursor { position, token_count: opening.len(), end, near_end };
-        with_kernel!(|_, lane| for position in start.saturating_sub(WINDOW)..start.min(PIECE_CAPACITY) {
-            self.insert(lane, self.at(position));
+        // A step looks up two positions in a row, so every other one will do.
+        with_kernel!(|_, lane| for pair in start.saturating_sub(WINDOW) / 2..start.min(PIECE_CAPACITY) / 2 {
+            self.insert::<TRIGRAMS>(lane, self.at(2 * pair));
         });
     }
 
     /// Parses the rest of a lane by itself.
     pub fn finish(self, lane: &mut Lane, tokens: &mut Tokens) {
         loop {
-            self.parse_span(lane);
+            if lane.uses_trigrams() {
+                self.parse_span::<true>(lane)
+            } else {
+                self.parse_span::<false>(lane)
+            }
             self.end_span(lane, tokens);
             if lane.cursor.position == lane.cursor.end {
                 return;
@@ -166,14 +189,14 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         }
     }
 
-    fn parse_span(self, lane: &mut Lane) {
+    fn parse_span<const TRIGRAMS: bool>(self, lane: &mut Lane) {
         with_kernel!(|kernel, lane| {
             let mut cursor = lane.cursor;
             while cursor.can_step() {
-                self.step::<false>(kernel, lane, &mut cursor);
+                self.step::<TRIGRAMS, false>(kernel, lane, &mut cursor);
             }
             while cursor.position + 1 < cursor.end && cursor.token_count < SPAN_TOKENS {
-                self.step::<true>(kernel, lane, &mut cursor);
+                self.step::<TRIGRAMS, true>(kernel, lane, &mut cursor);
             }
             if cursor.position + 1 == cursor.end && cursor.token_count < SPAN_TOKENS {
                 lane.tokens[cursor.token_count] = Token::literal(self.piece.byte(cursor.position));
@@ -187,9 +210,16 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     pub fn end_span(self, lane: &mut Lane, tokens: &mut Tokens) {
         let count = replace(&mut lane.cursor.token_count, 0);
         let span = tokens.record_without_slots(&lane.tokens[..count], lane.cursor.position);
-        // Were they nearly all literals? Binary data gets more leeway: its few matches are mostly of three bytes and
-        // save next to nothing. Where they do save, `Greedy` finds more of them.
-        if span.bytes.len() < count + count / if IS_BINARY { 8 } else { 128 } {
+        // Were they nearly all literals? With trigrams there is more leeway: those few matches are mostly of three bytes
+        // and save next to nothing. Where they do save, `Greedy` finds more of them.
+        let is_noise = span.bytes.len() < count + count / if lane.uses_trigrams() { 8 } else { 128 };
+        let matches = span.counts.lengths().iter().sum::<u32>();
+        let literals_per_match = (count as u32 - matches) / matches.max(1);
+        // At the start of a stream, any text has many literals.
+        let is_sparse = span.bytes.start > 0 && SPARSE_LITERALS_PER_MATCH.contains(&literals_per_match);
+        lane.trigram_spans =
+            lane.trigram_spans.saturating_sub(1).max(if is_sparse { TRIGRAM_SPANS } else { 0 });
+        if is_noise {
             self.pass_over_literals(lane, tokens);
         }
     }
@@ -242,21 +272,28 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
     }
 
     #[inline(always)]
-    fn insert(self, lane: &mut Lane, at: At) {
+    fn insert<const TRIGRAMS: bool>(self, lane: &mut Lane, at: At) {
         *self.head(&mut lane.heads, at) = at.position as u16;
-        if IS_BINARY {
+        if TRIGRAMS {
             *self.trigram_head(lane, at) = at.position as u16;
         }
     }
 
     /// Inserts a position, and returns its match. If it has none, the length is `unmatched`.
     #[inline(always)]
-    fn find(self, kernel: impl Kernel, lane: &mut Lane, at: At, max_len: usize, unmatched: usize) -> Match {
+    fn find<const TRIGRAMS: bool>(
+        self,
+        kernel: impl Kernel,
+        lane: &mut Lane,
+        at: At,
+        max_len: usize,
+        unmatched: usize,
+    ) -> Match {
         let (view, position, index) = (self.view, at.position, WINDOW + at.position);
         let window_index = swap(self.head(&mut lane.heads, at), position);
         let length =
             kernel.common_prefix(view.bytes(index), view.bytes(position + window_index)).min(max_len);
-        if !IS_BINARY {
+        if !TRIGRAMS {
             let length = select_unpredictable(length >= MIN_LONG_MATCH, length, unmatched);
             return Match { length, window_index };
         }
@@ -271,24 +308,35 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
 
     /// Unless `NEAR_END`, the cursor `can_step`. Otherwise it has two bytes left, or more.
     #[inline(always)]
-    pub fn step<const NEAR_END: bool>(self, kernel: impl Kernel, lane: &mut Lane, cursor: &mut Cursor) {
+    pub fn step<const TRIGRAMS: bool, const NEAR_END: bool>(
+        self,
+        kernel: impl Kernel,
+        lane: &mut Lane,
+        cursor: &mut Cursor,
+    ) {
         let Cursor { position, token_count, end, .. } = *cursor;
         let max_len = |position: usize| if NEAR_END { end - position } else { usize::MAX };
         let word = u64::from_le_bytes(*self.view.bytes(WINDOW + position - LOOKBEHIND));
         let (behind, here) = (At { position: position - LOOKBEHIND, word }, self.at(position));
-        self.insert(lane, behind);
-        self.insert(lane, behind.next());
+        self.insert::<TRIGRAMS>(lane, behind);
+        self.insert::<TRIGRAMS>(lane, behind.next());
         // With these lengths for no match, the second wins if neither has one, and stands for its literal.
-        let first = self.find(kernel, lane, here, max_len(position), 0);
-        let second = self.find(kernel, lane, here.next(), max_len(position + 1), 1);
+        let first = self.find::<TRIGRAMS>(kernel, lane, here, max_len(position), 0);
+        let second = self.find::<TRIGRAMS>(kernel, lane, here.next(), max_len(position + 1), 1);
         // It also wins if it is as long and eight times as near, which keeps a table of numbers in step with its rows.
         let defers = second.rank::<8>() > first.rank::<1>();
         let mut chosen = first.or_else_if(defers, second);
-        let (start, last) = (position + usize::from(defers), token_count + usize::from(defers));
+        let (mut start, mut last) = (position + usize::from(defers), token_count + usize::from(defers));
         lane.tokens[token_count] = Token::literal(here.word as u8);
         if chosen.length == COMPARE_LEN {
             cold_path();
             chosen = self.long_match(kernel, &mut lane.heads, start, chosen.window_index, end);
+        }
+        if TRIGRAMS && chosen.length >= MIN_BACKWARD_LEN {
+            cold_path();
+            let covered;
+            (last, covered) = self.covered_tokens(&lane.tokens[..last], start, chosen);
+            (start, chosen.length) = (start - covered, chosen.length + covered);
         }
         let matched = Token::new_match(chosen.length, WINDOW - chosen.window_index, 0);
         lane.tokens[last] =
@@ -297,6 +345,21 @@ impl<'a, const IS_BINARY: bool> Parser<'a, IS_BINARY> {
         // After two literals, the third position is the next step's, which must not find itself.
         let third = select_unpredictable(chosen.length > 1, here.next().next(), here.next());
         *self.head(&mut lane.heads, third) = third.position as u16;
+    }
+
+    /// Finds the last of `tokens`, which end at `position`, that a match there can be extended backwards to cover.
+    /// Returns how many tokens are left, and how many bytes were covered.
+    #[inline(always)]
+    fn covered_tokens(self, tokens: &[Token], position: usize, next: Match) -> (usize, usize) {
+        let source = position + next.window_index - WINDOW;
+        let reach = self.piece.extend_back(position, source).min(source).min(MAX_MATCH - next.length);
+        let (mut left, mut covered) = (tokens, 0);
+        while let [rest @ .., token] = left
+            && covered + token.len() <= reach
+        {
+            (left, covered) = (rest, covered + token.len());
+        }
+        (left.len(), covered)
     }
 
     /// Measures a match that fills a compare. Where repeats are that long, one more candidate is worth a try: the

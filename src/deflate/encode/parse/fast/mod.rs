@@ -29,20 +29,20 @@ impl Default for Fast {
 
 impl Fast {
     pub fn parse(&mut self, piece: &Piece, is_binary: bool, tokens: &mut Tokens) {
-        if is_binary { self.parse_as::<true>(piece, tokens) } else { self.parse_as::<false>(piece, tokens) }
-    }
-
-    fn parse_as<const IS_BINARY: bool>(&mut self, piece: &Piece, tokens: &mut Tokens) {
         let Fast { lanes, second_half } = self;
-        let parser = Parser::<IS_BINARY>::new(piece, piece.hash_bits().min(MAX_HASH_BITS));
+        let parser = Parser::new(piece, piece.hash_bits().min(MAX_HASH_BITS));
+        let begin = if is_binary { Parser::begin::<true> } else { Parser::begin::<false> };
         let is_split = piece.content().len() >= MIN_SPLIT_LEN;
         let middle = if is_split { piece.start.midpoint(piece.end) } else { piece.end };
         second_half.reset(middle);
-        parser.begin(&mut lanes[0], middle, tokens);
+        begin(parser, &mut lanes[0], middle, tokens);
         if is_split {
-            parser.begin(&mut lanes[1], piece.end, second_half);
+            begin(parser, &mut lanes[1], piece.end, second_half);
             while lanes.iter().all(Lane::is_far_from_end) {
-                parse_both::<IS_BINARY>(piece, lanes);
+                match lanes.iter().any(Lane::uses_trigrams) {
+                    true => parse_both::<true>(piece, lanes),
+                    false => parse_both::<false>(piece, lanes),
+                }
                 parser.end_span(&mut lanes[0], tokens);
                 parser.end_span(&mut lanes[1], second_half);
             }
@@ -54,14 +54,14 @@ impl Fast {
 }
 
 /// Takes steps in both lanes, until either has a full span or is near its end.
-fn parse_both<const IS_BINARY: bool>(piece: &Piece, lanes: &mut [Lane; 2]) {
+fn parse_both<const TRIGRAMS: bool>(piece: &Piece, lanes: &mut [Lane; 2]) {
     with_kernel!(|kernel, lanes, piece| {
         // A piece this long has full-sized tables, and a constant frees a register.
-        let parser = Parser::<IS_BINARY>::new(piece, MAX_HASH_BITS);
+        let parser = Parser::new(piece, MAX_HASH_BITS);
         let [mut first, mut second] = [lanes[0].cursor, lanes[1].cursor];
         while first.can_step() && second.can_step() {
-            parser.step::<false>(kernel, &mut lanes[0], &mut first);
-            parser.step::<false>(kernel, &mut lanes[1], &mut second);
+            parser.step::<TRIGRAMS, false>(kernel, &mut lanes[0], &mut first);
+            parser.step::<TRIGRAMS, false>(kernel, &mut lanes[1], &mut second);
         }
         [lanes[0].cursor, lanes[1].cursor] = [first, second];
     })
