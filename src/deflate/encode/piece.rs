@@ -19,7 +19,7 @@ const OVERREAD: usize = MAX_MATCH + 2 * COMPARE_LEN;
 /// A segment is the positions that levels 2 to 9 search and parse together. Its length is just off a power of two:
 /// arrays of this length are read and written in step, and a load stalls behind any recent store a multiple of
 /// 4 KiB away.
-pub const SEGMENT_LEN: usize = (8 << 10) - 256;
+pub const SEGMENT_LEN: usize = (8 << 10) - 512;
 /// Loops take this many positions at a time, and so may run past the last.
 pub const BATCH_LEN: usize = 64;
 const SEGMENT_BUFFER_LEN: usize = SEGMENT_LEN + (1 << 16) + BATCH_LEN;

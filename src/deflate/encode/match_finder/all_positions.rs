@@ -32,7 +32,7 @@ use super::candidates::{CANDIDATE_LEN, Candidates, INDICES, looks_incompressible
 use super::hash_chains::HashChains;
 use super::hash_table::{HashTable, Positions, TrigramHashes};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
-use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, Segment};
+use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
 use crate::deflate::kernel::with_kernel;
 
@@ -58,9 +58,9 @@ type Ranks = [i32; SEGMENT_LEN];
 pub struct Matches {
     ranks: Ranks,
     /// Zero means a length of three, or no match: `slots` tells which.
-    pub lengths_less_3: [u8; SEGMENT_LEN],
+    pub lengths_less_3: [u8; SEGMENT_LEN + BATCH_LEN],
     /// `NO_DISTANCE` where there is no match.
-    pub slots: [u8; SEGMENT_LEN],
+    pub slots: [u8; SEGMENT_LEN + BATCH_LEN],
 }
 
 /// One allocation, so large that it is mapped, and a small file touches few of its pages.
@@ -222,6 +222,13 @@ impl Matches {
     #[inline(always)]
     pub fn distance(&self, index: usize) -> usize {
         distance_in(self.ranks[index]) as usize
+    }
+
+    /// The lengths less 3, the slots and the bytes, for `N` positions from an index. Those past the segment mean nothing.
+    #[inline(always)]
+    pub fn rows<'a, const N: usize>(&'a self, segment: Segment<'a>, index: usize) -> [&'a [u8; N]; 3] {
+        let rows = |array: &'a [u8]| array[index..].first_chunk().expect("it is padded");
+        [rows(&self.lengths_less_3), rows(&self.slots), segment.bytes(WINDOW + index)]
     }
 
     /// Whether the match may be longer than it seems, because its compare covered no more.

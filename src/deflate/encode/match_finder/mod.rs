@@ -8,5 +8,6 @@ mod hash_table;
 
 pub use all_positions::{AllPositionsFinder, Matches};
 pub use binary_tree::{BinaryTree, Match};
+pub use candidates::CANDIDATE_LEN;
 pub use hash_chains::HashChains;
 pub use hash_table::{Positions, TrigramHashes};

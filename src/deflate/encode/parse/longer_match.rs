@@ -6,6 +6,7 @@
 //! last bytes together with the byte after them, where it failed. The search walks both in step, and stops when
 //! either ends, so the rarer string sets its time. Most often the tail has not occurred at all, and one look says so.
 
+use super::min_cost::Choices;
 use crate::deflate::alphabet::MIN_MATCH;
 use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::match_finder::HashChains;
@@ -14,7 +15,7 @@ use crate::deflate::encode::tokens::TokenWriter;
 use crate::deflate::kernel::Kernel;
 
 /// A longer match may start this many bytes later, after literals, as in lazy matching.
-pub const MAX_LITERALS: usize = 2;
+const MAX_LITERALS: usize = 2;
 
 /// A few literals and then a match, or a literal alone.
 #[derive(Clone, Copy)]
@@ -51,8 +52,8 @@ pub struct LongerMatchSearch<'a> {
     /// a byte is bounded, however long the matches are.
     pub depth: usize,
     pub costs: &'a Costs,
-    /// The cost from each index of the segment to its end, if that is known.
-    pub cost_to_end: Option<&'a [i32]>,
+    /// These tell the cost from each index of the segment to its end, if they have been made.
+    pub choices: Option<&'a Choices>,
     /// What each byte that a step covers is taken to save, besides.
     pub byte_value: i32,
 }
@@ -66,7 +67,7 @@ impl<'a> LongerMatchSearch<'a> {
         depth: usize,
         costs: &'a Costs,
     ) -> Self {
-        LongerMatchSearch { piece, segment, chains, depth, costs, cost_to_end: None, byte_value: 0 }
+        LongerMatchSearch { piece, segment, chains, depth, costs, choices: None, byte_value: 0 }
     }
 
     /// Where the hashed string starts that ends one byte past `length` bytes at `position`. Near the end of the
@@ -136,8 +137,9 @@ impl<'a> LongerMatchSearch<'a> {
     /// The cost from `position` to the end of the segment, by way of `step`.
     #[inline(always)]
     pub fn cost(&self, position: usize, step: Step) -> i32 {
-        let mut cost = self.cost_to_end.map_or(0, |costs| costs[position - self.segment.start + step.len()])
-            - self.byte_value * step.len() as i32;
+        let mut cost =
+            self.choices.map_or(0, |choices| choices.cost_to_end(position - self.segment.start + step.len()))
+                - self.byte_value * step.len() as i32;
         for offset in 0..MAX_LITERALS {
             cost +=
                 i32::from(offset < step.literals) * self.costs.literal(self.piece.byte(position + offset));

@@ -7,6 +7,7 @@ mod greedy;
 mod hash_lens;
 mod lazy;
 mod longer_match;
+mod min_cost;
 mod near_optimal;
 mod path;
 mod retry;

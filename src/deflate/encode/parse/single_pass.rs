@@ -4,7 +4,8 @@ use super::cost_model::CostModel;
 use super::hash_lens::{DataKind, SearchParams};
 use super::lazy::parse_lazily;
 use super::longer_match::LongerMatchSearch;
-use super::path::Path;
+use super::min_cost::Choices;
+use super::path::follow;
 use super::rival::{Rival, bits_per_byte};
 use super::run::continue_run;
 use super::throttle::{Outcome, Throttle};
@@ -43,7 +44,7 @@ pub enum PathChoice {
 }
 
 /// One allocation, so large that it is mapped, and a small file touches few of its pages.
-pub struct SinglePass(Box<(AllPositionsFinder, Path)>);
+pub struct SinglePass(Box<(AllPositionsFinder, Choices)>);
 
 impl Default for SinglePass {
     fn default() -> SinglePass {
@@ -53,7 +54,7 @@ impl Default for SinglePass {
 
 impl SinglePass {
     pub fn parse(&mut self, piece: &Piece, params: SinglePassParams, tokens: &mut Tokens) {
-        let ((finder, path), kind) = (&mut *self.0, DataKind::of(piece));
+        let ((finder, choices), kind) = (&mut *self.0, DataKind::of(piece));
         finder.insert_history(piece, params.search.hash_lens(kind), params.search.chain_hash_len);
         let model = CostModel::initial(piece, params.choice == PathChoice::Fixed);
         let (throttle, rival) = (Throttle::new(piece, params.min_saving), Rival::default());
@@ -61,7 +62,7 @@ impl SinglePass {
             piece,
             params,
             finder,
-            path,
+            choices,
             tokens,
             model,
             throttle,
@@ -78,7 +79,7 @@ struct Parser<'a> {
     piece: &'a Piece,
     params: SinglePassParams,
     finder: &'a mut AllPositionsFinder,
-    path: &'a mut Path,
+    choices: &'a mut Choices,
     tokens: &'a mut Tokens,
     model: CostModel,
     throttle: Throttle,
@@ -173,25 +174,25 @@ impl Parser<'_> {
 
     /// Records the cheapest path through the segment, and returns the cost that the search saved.
     fn follow_path(&mut self, segment: Segment) -> i32 {
-        let Parser { piece, params, path, tokens, model, throttle, .. } = self;
+        let Parser { piece, params, choices, tokens, model, throttle, .. } = self;
         let AllPositionsFinder { matches, chains, .. } = &*self.finder;
         model.prepare(piece.slice(segment.start..segment.end()));
         match (params.choice, self.kind) {
             (PathChoice::MinCostShortening, _) | (PathChoice::MinCost, DataKind::Numbers) => {
-                path.choose_min_cost::<2>(segment, matches, model)
+                choices.choose::<3>(segment, matches, model)
             }
-            _ => path.choose_min_cost::<0>(segment, matches, model),
+            _ => choices.choose::<1>(segment, matches, model),
         }
         let search = LongerMatchSearch {
-            cost_to_end: Some(path.cost_to_end()),
+            choices: Some(choices),
             // The path's costs know nothing of the longer matches ahead. Where those are many, the search does
             // better to lean towards length.
             byte_value: if throttle.search_saves_more_than(8) { BIT_COST / 4 } else { 0 },
             ..LongerMatchSearch::new(piece, segment, chains, params.depth, &model.costs)
         };
         match throttle.is_on() {
-            true => path.follow::<true>(self.finder, search, tokens),
-            false => path.follow::<false>(self.finder, search, tokens),
+            true => follow::<true>(choices, self.finder, search, tokens),
+            false => follow::<false>(choices, self.finder, search, tokens),
         }
     }
 }
