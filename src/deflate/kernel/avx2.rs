@@ -40,4 +40,20 @@ impl Kernel for Avx2 {
             _mm_movemask_epi8(_mm_cmpeq_epi8(a, b)).trailing_ones() as usize
         }
     }
+
+    #[inline(always)]
+    fn map_8(self, numbers: &mut [u16; 8], mut map: impl FnMut(u16) -> u16) {
+        // SAFETY: as in `common_prefix`, and the store writes exactly its array.
+        unsafe {
+            let mut vector = _mm_cvtsi32_si128(map(numbers[0]).into());
+            vector = _mm_insert_epi16::<1>(vector, map(numbers[1]).into());
+            vector = _mm_insert_epi16::<2>(vector, map(numbers[2]).into());
+            vector = _mm_insert_epi16::<3>(vector, map(numbers[3]).into());
+            vector = _mm_insert_epi16::<4>(vector, map(numbers[4]).into());
+            vector = _mm_insert_epi16::<5>(vector, map(numbers[5]).into());
+            vector = _mm_insert_epi16::<6>(vector, map(numbers[6]).into());
+            vector = _mm_insert_epi16::<7>(vector, map(numbers[7]).into());
+            _mm_storeu_si128(numbers.as_mut_ptr().cast(), vector);
+        }
+    }
 }

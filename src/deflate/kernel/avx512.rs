@@ -41,6 +41,11 @@ impl Kernel for Avx512 {
         self.0.common_prefix_16(a, b)
     }
 
+    #[inline(always)]
+    fn map_8(self, numbers: &mut [u16; 8], map: impl FnMut(u16) -> u16) {
+        self.0.map_8(numbers, map)
+    }
+
     /// Four pairs share a compare, and all 32 masks are counted at once.
     #[inline(always)]
     fn common_prefixes<'a>(

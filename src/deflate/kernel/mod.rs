@@ -106,6 +106,23 @@ mod tests {
     }
 
     #[test]
+    fn mapping_agrees_with_its_portable_twin() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..100 {
+            // Each result depends on the call before, as in a hash table.
+            let chained = || {
+                let mut last = 0;
+                move |number: u16| std::mem::replace(&mut last, number) ^ number.rotate_left(3)
+            };
+            let mut expected: [u16; 8] = std::array::from_fn(|_| random.u16(..));
+            let mut chosen = expected;
+            Portable.map_8(&mut expected, chained());
+            with_kernel!(wide, |kernel| kernel.map_8(&mut chosen, chained()));
+            assert_eq!(chosen, expected);
+        }
+    }
+
+    #[test]
     fn a_batch_of_compares_agrees_with_its_portable_twin() {
         let mut random = fastrand::Rng::with_seed(2);
         for rarity in (2..40).cycle().take(2000) {

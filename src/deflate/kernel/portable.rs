@@ -13,6 +13,12 @@ pub trait Kernel: Copy {
     /// The same for 16 bytes.
     fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize;
 
+    /// Maps eight numbers in order, and stores none until it has them all. A vector can then do with one store.
+    #[inline(always)]
+    fn map_8(self, numbers: &mut [u16; 8], map: impl FnMut(u16) -> u16) {
+        *numbers = numbers.map(map);
+    }
+
     /// Sets each of `lengths` to `common_prefix_16` of `own` from that index on and the `source` for that index.
     #[inline(always)]
     fn common_prefixes<'a>(

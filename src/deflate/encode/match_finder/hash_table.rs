@@ -13,7 +13,7 @@ use bytemuck::Zeroable;
 
 use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
-use crate::deflate::kernel::with_kernel;
+use crate::deflate::kernel::{Kernel, with_kernel};
 
 /// For each position of a segment, the low 16 bits of an earlier position.
 pub type Positions = [u16; SEGMENT_LEN];
@@ -64,7 +64,7 @@ impl HashTable {
     /// Inserts each position of the segment, and notes in `candidates` the last position that had its hash.
     pub fn insert(&mut self, segment: Segment, trigrams: &TrigramHashes, candidates: &mut Positions) {
         let HashTable { ref mut heads, hash_len, shift } = *self;
-        with_kernel!(wide, |_, heads, candidates| {
+        with_kernel!(wide, |kernel, heads, candidates| {
             // `candidates` holds each position's hash until the position is inserted.
             for batch in 0..segment.padded_len() / BATCH_LEN {
                 let mut hashes = *trigrams.batch(BATCH_LEN * batch);
@@ -83,10 +83,9 @@ impl HashTable {
                 position = position.wrapping_add(1);
                 earlier
             };
-            // Eight slots are read, then swapped, then stored. Storing to `heads` and `candidates` in turns is
-            // much slower.
+            // Storing to `heads` and `candidates` in turns is much slower.
             let (groups, rest) = candidates[..segment.len()].as_chunks_mut::<8>();
-            groups.iter_mut().for_each(|group| *group = group.map(&mut swap));
+            groups.iter_mut().for_each(|group| kernel.map_8(group, &mut swap));
             rest.iter_mut().for_each(|slot| *slot = swap(*slot));
         });
     }
