@@ -3,8 +3,9 @@
 //! The arithmetic is plain IEEE in a fixed order, with no library function, so every CPU agrees on it.
 
 use super::code_lengths::CodeLengths;
-use super::tokens::Frequencies;
+use super::tokens::{Frequencies, Span};
 use crate::deflate::alphabet::*;
+use crate::deflate::kernel::with_kernel;
 
 /// The cost of one bit. Costs are fixed-point numbers, so that they can hold fractions of a bit.
 pub const BIT_COST: i32 = 32;
@@ -58,6 +59,11 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
 pub fn estimate_bits(counts: &Frequencies) -> f32 {
     const HEADER_BITS: f32 = 130.0;
     HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance)
+}
+
+/// About what a span would take in a code of its own.
+pub fn bits_per_byte(Span { counts, bytes, .. }: &Span) -> f32 {
+    with_kernel!(|_| estimate_bits(counts) + counts.extra_bits() as f32) / bytes.len() as f32
 }
 
 /// The cost of each symbol, with the extra bits that follow it.
@@ -130,5 +136,18 @@ impl Costs {
     #[inline(always)]
     pub fn of_match(&self, length: usize, distance: usize) -> i32 {
         self.length(length) + self.distance_slot(distance_slot(distance))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn symbols_beside_a_very_common_one_cost_what_their_codewords_do() {
+        let mut counts = Frequencies::ZERO;
+        counts.distance[..3].copy_from_slice(&[100_000, 16, 16]);
+        let costs = Costs::from_frequencies(&counts);
+        assert_eq!(costs.distance[..3], [BIT_COST, 2 * BIT_COST, 2 * BIT_COST]);
     }
 }

@@ -12,7 +12,6 @@ use crate::deflate::kernel::{COMPARE_LEN, Kernel};
 
 /// The most that a piece and its history can hold.
 pub const PIECE_CAPACITY: usize = 1 << 20;
-pub const MAX_TRIGRAM_HASH_BITS: u32 = 14;
 /// Searches read this far past the end, where the buffer is zeroed so that what they see is repeatable.
 const OVERREAD: usize = MAX_MATCH + 2 * COMPARE_LEN;
 
@@ -152,11 +151,6 @@ impl Piece {
     /// The width of a hash. A small file uses, and so clears, only a small part of a hash table.
     pub(super) fn hash_bits(&self) -> u32 {
         (4 * self.end).next_power_of_two().ilog2().clamp(1, u16::BITS)
-    }
-
-    /// The same for three bytes. Such a match pays only if it is near, so a small table does.
-    pub(super) fn trigram_hash_bits(&self) -> u32 {
-        self.hash_bits().min(MAX_TRIGRAM_HASH_BITS)
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::deflate::encode::{Style, compress_baseline};
+use crate::deflate::kernel::{MAX_WIDTH, Width};
 use crate::io::Bytes;
 use crate::testing::deflate::*;
 use crate::testing::*;
@@ -63,11 +64,28 @@ fn counter() -> Vec<u8> {
     (0..40_000u32).flat_map(|number| (0x5a00 + 4 * number).to_be_bytes()).collect()
 }
 
-#[test]
-fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_one() {
+/// Each shares six bytes with the one before, and seven with one a little further back.
+fn doubles() -> Vec<u8> {
+    (0..30_000).flat_map(|number| f64::from(0x5a00 + 24 * number).to_le_bytes()).collect()
+}
+
+/// Mostly zeros. The last byte of each number, with the zeros after it, has come before.
+fn sparse_matrix(random: &mut Rng) -> Vec<u8> {
+    let row = |row: usize| [&random.f64().to_le_bytes()[..], &vec![0; [1680, 1664, 256][row % 3]]].concat();
+    (0..400).flat_map(row).collect()
+}
+
+/// Pixels of four bytes from a large palette, so that most matches have just that length.
+fn pixels(random: &mut Rng) -> Vec<u8> {
+    let palette: Vec<[u8; 4]> =
+        (0..3000).map(|_| [random.u8(..), random.u8(..4), random.u8(..4), random.u8(..)]).collect();
+    (0..40_000).flat_map(|_| palette[random.usize(..palette.len())]).collect()
+}
+
+fn kinds() -> [(&'static str, Vec<u8>); 11] {
     let random = &mut Rng::with_seed(22);
     let letters = dna(random);
-    let inputs = [
+    [
         ("records", records(random)),
         ("rows", sparse_rows(random)),
         ("keys", sorted_keys()),
@@ -76,8 +94,28 @@ fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_o
         ("index", index(random)),
         ("lines", scan_lines(random)),
         ("counter", counter()),
-    ];
-    for (name, content) in inputs {
+        ("doubles", doubles()),
+        ("matrix", sparse_matrix(random)),
+        ("pixels", pixels(random)),
+    ]
+}
+
+#[test]
+fn every_kernel_parses_every_kind_alike() {
+    for (name, content) in kinds() {
+        for number in [6, 9] {
+            let [portable, wide] = [Width::Portable, Width::Wide].map(|width| {
+                MAX_WIDTH.set(width);
+                deflate(&content, level(number))
+            });
+            assert_same(&wide, &portable, (name, number));
+        }
+    }
+}
+
+#[test]
+fn long_repeats_are_as_small_as_zlibs_and_no_level_is_much_larger_than_a_lower_one() {
+    for (name, content) in kinds() {
         let mut smallest = usize::MAX / 102;
         for number in 1..=10 {
             let stream = deflate(&content, level(number));
@@ -117,6 +155,45 @@ fn short_matches_are_found_right_after_long_ones() {
     let apart: usize = parts.iter().map(|part| deflate(part, level(6)).len()).sum();
     let joined = deflate(&parts.concat(), level(6)).len();
     assert!(joined < apart + apart / 10, "{joined} against {apart}");
+}
+
+#[test]
+fn a_run_is_not_put_off_where_its_byte_is_a_cheap_literal() {
+    let random = &mut Rng::with_seed(34);
+    // Zeros between random bytes are the commonest literal by far, and yet a byte costs more than they do.
+    let table: Vec<u8> = (0..30_000).map(|_| if random.bool() { 0 } else { random.u8(..) }).collect();
+    let alone = deflate(&table, level(6)).len();
+    let with_run = deflate(&[&table[..], &[0; 8000], b"end"].concat(), level(6)).len();
+    assert!(with_run < alone + 150, "{with_run} against {alone}");
+}
+
+#[test]
+fn level_1_takes_short_matches_in_text_only_where_they_pay() {
+    let random = &mut Rng::with_seed(35);
+    let ascending: String = (0x1000..0x9000).map(|number| format!("{number:X} ")).collect();
+    let hashes: String = (0..5000).map(|_| format!("{:032x}\n", random.u128(..))).collect();
+    for (content, percent) in [(ascending, 95), (hashes, 103)] {
+        let [fastest, no_matches] =
+            [level(1), Style::HuffmanOnly].map(|style| deflate(content.as_bytes(), style));
+        assert_holds(&fastest, content.as_bytes(), percent);
+        assert!(
+            fastest.len() * 100 < no_matches.len() * percent,
+            "{} against {}",
+            fastest.len(),
+            no_matches.len()
+        );
+    }
+}
+
+#[test]
+fn level_1_extends_a_match_back_over_the_start_that_two_fields_share() {
+    let random = &mut Rng::with_seed(36);
+    let [start, first, second] = [6, 20, 20].map(|length| noise(random, length));
+    let record = |_| [&noise(random, 3)[..], &start, &first, &noise(random, 3), &start, &second].concat();
+    let content: Vec<u8> = (0..3000).flat_map(record).collect();
+    let [fastest, default] = [1, 6].map(|number| deflate(&content, level(number)));
+    assert_holds(&fastest, &content, "records");
+    assert!(fastest.len() * 100 < default.len() * 105, "{} against {}", fastest.len(), default.len());
 }
 
 #[test]

@@ -41,6 +41,9 @@ const HASH_LENS: Range<usize> = MIN_MATCH..10;
 /// `extend_backwards` works on several parts of a segment at once, and cannot carry a match from one part into
 /// the one before. In a segment shorter than this, that loss is not worth the speed.
 const MIN_INTERLEAVED_LEN: usize = 1024;
+/// A match of three bytes is preferred to one of four that is this many times as far. The extra bits of that distance
+/// cost about as much as a literal.
+const MUCH_NEARER: u32 = 64;
 
 /// Each position's best match, packed so that the greater of two is the longer, or else the closer:
 ///
@@ -88,8 +91,7 @@ impl Tables {
     fn get(&mut self, piece: &Piece, hash_len: usize) -> &mut HashTable {
         let index = hash_len - HASH_LENS.start;
         if !replace(&mut self.is_reset[index], true) {
-            let bits = if hash_len == MIN_MATCH { piece.trigram_hash_bits() } else { piece.hash_bits() };
-            self.tables[index].reset(bits, hash_len);
+            self.tables[index].reset(piece.hash_bits(), hash_len);
         }
         &mut self.tables[index]
     }
@@ -182,7 +184,11 @@ fn keep_longer_trigrams(
     with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
         // The words are little-endian, so the shift drops the fourth byte.
         let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
-        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
+        let (old, new) = (ranks[index], rank_of(INDICES[index], length, window_indices[index]));
+        let is_much_nearer = (length == 3)
+            & (end_in(old) == end_in(new) + 1)
+            & (distance_in(new) * MUCH_NEARER < distance_in(old));
+        ranks[index] = select_unpredictable(is_much_nearer, new, old.max(new));
     })
 }
 
@@ -211,6 +217,11 @@ fn extend_backwards<const PARTS: usize, const IS_WHOLE: bool>(segment: Segment, 
             }
         }
     }
+}
+
+#[inline(always)]
+fn end_in(rank: i32) -> i32 {
+    rank >> 17
 }
 
 #[inline(always)]
@@ -244,7 +255,7 @@ impl Matches {
         let (remaining, history_len) =
             (segment.remaining.min(2 * SEGMENT_LEN) as i16, segment.start.min(WINDOW) as u16);
         with_kernel!(wide, |_, lengths_less_3, slots| for index in 0..segment.padded_len() {
-            let (end, distance) = ((ranks[index] >> 17) as i16, distance_in(ranks[index]));
+            let (end, distance) = (end_in(ranks[index]) as i16, distance_in(ranks[index]));
             let length_less_3 =
                 end.min(remaining).wrapping_sub(INDICES[index] as i16).wrapping_sub(MIN_MATCH as i16);
             let is_match =

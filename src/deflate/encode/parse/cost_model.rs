@@ -9,12 +9,13 @@ use crate::deflate::kernel::with_kernel;
 
 /// One byte in this many is sampled. It is prime, so that it does not fall in step with records.
 const SAMPLE_STRIDE: usize = 17;
-/// Bytes of less entropy than this are from a small alphabet, such as DNA or decimal digits.
+/// Text of less entropy than this is from a small alphabet, such as DNA or decimal digits.
 const SMALL_ALPHABET_BITS: f32 = 3.5;
 /// A little more than a hex digit costs at first, when half of the symbols are expected to be matches.
 const VERY_CHEAP_LITERAL: i32 = 16 * BIT_COST / 3;
-/// How long `restart_from` keeps a small alphabet from getting costs of its own, which would undo it.
-const PLAIN_SEGMENTS: usize = 16;
+/// Each of the short lengths is expected for at least one match in this many. Otherwise, once a table of numbers had
+/// made one length dear, a byte less and a literal would always seem cheaper, and it would stay dear.
+const MAX_LENGTH_RARITY: u32 = 256;
 
 #[derive(Clone)]
 pub struct CostModel {
@@ -24,8 +25,6 @@ pub struct CostModel {
     pub costs: Costs,
     /// The mean cost of an input byte in the last segment.
     pub per_byte: i32,
-    /// How many of the `PLAIN_SEGMENTS` are left.
-    plain_segments: usize,
 }
 
 impl CostModel {
@@ -44,7 +43,7 @@ impl CostModel {
             false => with_kernel!(|_| Costs::from_frequencies(&recent)),
             true => Costs::from_code_lengths(&CodeLengths::FIXED),
         };
-        CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST, plain_segments: 0 }
+        CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST }
     }
 
     /// Whether the costs may change, and a span is long enough to judge them by.
@@ -71,11 +70,6 @@ impl CostModel {
         is_off
     }
 
-    /// Forgets the segments so far, and goes by these frequencies alone.
-    pub fn restart_from(&mut self, counts: Frequencies) {
-        (self.recent, self.plain_segments) = (counts, PLAIN_SEGMENTS);
-    }
-
     /// Sets the costs for parsing `bytes`.
     pub fn prepare(&mut self, bytes: &[u8]) {
         if self.are_fixed {
@@ -83,15 +77,21 @@ impl CostModel {
         }
         let mut sample = [0u32; 256];
         bytes.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
-        let CostModel { recent, costs, per_byte, plain_segments, .. } = self;
+        let is_text = sample[..usize::from(b'\t')].iter().chain(&sample[127..]).all(|&count| count == 0);
+        let CostModel { recent, costs, per_byte, .. } = self;
         with_kernel!(|_, costs| {
             let entropy =
                 (entropy_bits(&sample) / bytes.len().div_ceil(SAMPLE_STRIDE).max(1) as f32).max(1.0);
-            let matches_gain_little = *per_byte as f32 > 0.95 * entropy * BIT_COST as f32;
-            *costs = if entropy < SMALL_ALPHABET_BITS && matches_gain_little && *plain_segments == 0 {
+            let matches_gain_little = *per_byte as f32 > 0.85 * entropy * BIT_COST as f32;
+            *costs = if entropy < SMALL_ALPHABET_BITS && is_text && matches_gain_little {
                 small_alphabet_costs(recent, &sample)
             } else {
-                Costs::from_frequencies(recent)
+                let mut expected = recent.clone();
+                let least = recent.lengths().iter().sum::<u32>() / MAX_LENGTH_RARITY;
+                expected.litlen[FIRST_LENGTH + 1..][..8]
+                    .iter_mut()
+                    .for_each(|count| *count = least.max(*count));
+                Costs::from_frequencies(&expected)
             };
         });
     }
@@ -104,7 +104,6 @@ impl CostModel {
             costs.total(&span.counts)
         });
         *per_byte = cost / span.bytes.len().max(1) as i32;
-        self.plain_segments = self.plain_segments.saturating_sub(1);
         cost
     }
 }
@@ -117,8 +116,11 @@ impl CostModel {
 /// what they would in a real code.
 fn small_alphabet_costs(recent: &Frequencies, sample: &[u32; 256]) -> Costs {
     let mut expected = recent.clone();
-    let weight = SAMPLE_STRIDE as u32 / 2;
-    expected.litlen.iter_mut().zip(sample).for_each(|(count, sampled)| *count += weight * sampled);
+    expected
+        .litlen
+        .iter_mut()
+        .zip(sample)
+        .for_each(|(count, sampled)| *count += SAMPLE_STRIDE as u32 * sampled);
     let litlen = Costs::from_code_lengths(&CodeLengths::best_for(&expected)).litlen;
     Costs { litlen, ..Costs::from_frequencies(&expected) }
 }

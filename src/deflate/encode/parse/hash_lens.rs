@@ -67,7 +67,7 @@ impl DataKind {
 }
 
 /// Whether matches are common, and most have one of a few lengths.
-fn has_few_lengths(counts: &Frequencies) -> bool {
+pub fn has_few_lengths(counts: &Frequencies) -> bool {
     let [literals, matches] =
         [&counts.literals()[..], counts.lengths()].map(|counts| counts.iter().sum::<u32>());
     16 * matches > literals && entropy_bits(counts.lengths()) < FEW_LENGTHS_BITS * matches as f32

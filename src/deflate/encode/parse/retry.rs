@@ -2,11 +2,13 @@
 //!
 //! Without this, such pieces come out larger than `gzip -1` makes them. With it they take about twice as long.
 
+use super::hash_lens::has_few_lengths;
 use crate::deflate::encode::costs::entropy_bits;
 use crate::deflate::encode::tokens::{Frequencies, Span};
 use crate::deflate::kernel::with_kernel;
 
-/// Bits for each byte, above which data has barely shrunk, and above which it has not shrunk at all.
+/// Bits for each byte, above which data has shrunk poorly, barely, and not at all.
+const POORLY_SHRUNK_BITS: f32 = 3.0;
 const BARELY_SHRUNK_BITS: f32 = 4.8;
 const RANDOM_BITS: f32 = 7.999;
 /// Literals that take this many bits are dear: then even a far match of three bytes pays.
@@ -31,6 +33,7 @@ impl Retry {
             RANDOM_BITS.. => None,
             _ if is_mostly(is_table) => Some(Retry::SinglePass),
             BARELY_SHRUNK_BITS.. => Some(Retry::Greedy),
+            POORLY_SHRUNK_BITS.. if is_mostly(has_few_lengths) => Some(Retry::SinglePass),
             _ => is_mostly(has_dear_literals).then_some(Retry::Greedy),
         }
     }

@@ -7,7 +7,7 @@
 
 use super::cost_model::CostModel;
 use crate::deflate::alphabet::{FIRST_LENGTH, MIN_MATCH, length_slot};
-use crate::deflate::encode::costs::{BIT_COST, estimate_bits};
+use crate::deflate::encode::costs::{BIT_COST, bits_per_byte};
 use crate::deflate::encode::match_finder::Matches;
 use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::{Frequencies, NO_DISTANCE, Span};
@@ -63,11 +63,6 @@ impl Rival {
     pub fn note_win(&mut self) {
         *self = Rival::default();
     }
-}
-
-/// About what a span would take in a code of its own.
-pub fn bits_per_byte(span: &Span) -> f32 {
-    (estimate_bits(&span.counts) + span.counts.extra_bits() as f32) / span.bytes.len() as f32
 }
 
 /// Counts the symbols of a lazy parse, from a position in the piece to the end of the segment. It keeps no tokens.

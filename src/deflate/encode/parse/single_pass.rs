@@ -6,10 +6,10 @@ use super::lazy::parse_lazily;
 use super::longer_match::LongerMatchSearch;
 use super::min_cost::Choices;
 use super::path::follow;
-use super::rival::{Rival, bits_per_byte};
+use super::rival::Rival;
 use super::run::continue_run;
 use super::throttle::{Outcome, Throttle};
-use crate::deflate::encode::costs::BIT_COST;
+use crate::deflate::encode::costs::{BIT_COST, bits_per_byte};
 use crate::deflate::encode::match_finder::AllPositionsFinder;
 use crate::deflate::encode::piece::{Piece, Segment};
 use crate::deflate::encode::tokens::Tokens;
@@ -144,7 +144,7 @@ impl Parser<'_> {
         if let Some(counts) =
             self.rival.challenge(self.tokens.last_span(), &self.model, segment, &self.finder.matches)
             && let Some(new_saved) = self.try_instead(|parser| {
-                parser.model.restart_from(counts);
+                parser.model.recent = counts;
                 parser.follow_path(segment)
             })
         {

@@ -14,16 +14,18 @@
 
 use std::hint::{cold_path, select_unpredictable};
 use std::mem::replace;
-use std::ops::Range;
 
 use bytemuck::Zeroable;
 
+use super::trigrams::TrigramSwitch;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
-use crate::deflate::encode::piece::{MAX_TRIGRAM_HASH_BITS, PIECE_CAPACITY, Piece, PieceView};
+use crate::deflate::encode::piece::{PIECE_CAPACITY, Piece, PieceView};
 use crate::deflate::encode::tokens::{Token, Tokens};
 use crate::deflate::kernel::{COMPARE_LEN, Kernel, with_kernel};
 
 pub const MAX_HASH_BITS: u32 = 15;
+/// A match of three bytes pays only if it is near, so a smaller table does.
+const MAX_TRIGRAM_HASH_BITS: u32 = 14;
 /// A span ends once it has this many tokens.
 const SPAN_TOKENS: usize = 4096;
 /// A step reads this many bytes from its position.
@@ -43,12 +45,6 @@ const MIN_BACKWARD_LEN: usize = 16;
 /// After a whole window of literals, up to this many positions are skipped between lookups.
 const MAX_SKIP: usize = 15;
 
-/// Text gets the table for three bytes when it has about this many literals for each match. Prose has three or four,
-/// and with many more it is noise, such as Base64.
-const SPARSE_LITERALS_PER_MATCH: Range<u32> = 6..64;
-/// It keeps the table for this many spans, since the literals are fewer with it.
-const TRIGRAM_SPANS: usize = 12;
-
 /// For each hash, the low 16 bits of the last position that had it.
 type Heads = [u16; 1 << MAX_HASH_BITS];
 
@@ -56,8 +52,7 @@ type Heads = [u16; 1 << MAX_HASH_BITS];
 #[repr(C)]
 pub struct Lane {
     pub cursor: Cursor,
-    /// How many more spans are to use `trigram_heads`.
-    trigram_spans: usize,
+    trigrams: TrigramSwitch,
     /// The span so far. A step may add two tokens to one that is nearly full.
     tokens: [Token; SPAN_TOKENS + 1],
     heads: Heads,
@@ -88,7 +83,7 @@ impl Lane {
     }
 
     pub fn uses_trigrams(&self) -> bool {
-        self.trigram_spans > 0
+        self.trigrams.is_on()
     }
 }
 
@@ -162,7 +157,7 @@ impl<'a> Parser<'a> {
     pub fn begin<const TRIGRAMS: bool>(self, lane: &mut Lane, end: usize, tokens: &mut Tokens) {
         let start = tokens.position();
         lane.heads[..1 << self.hash_bits].fill(0);
-        lane.trigram_spans = if TRIGRAMS { usize::MAX } else { 0 };
+        lane.trigrams = TrigramSwitch::new(TRIGRAMS);
         lane.trigram_heads[..1 << self.hash_bits.min(MAX_TRIGRAM_HASH_BITS)].fill(0);
         let opening = self.piece.slice(start..end.min(LOOKBEHIND).max(start));
         lane.tokens.iter_mut().zip(opening).for_each(|(token, &byte)| *token = Token::literal(byte));
@@ -213,13 +208,9 @@ impl<'a> Parser<'a> {
         // Were they nearly all literals? With trigrams there is more leeway: those few matches are mostly of three bytes
         // and save next to nothing. Where they do save, `Greedy` finds more of them.
         let is_noise = span.bytes.len() < count + count / if lane.uses_trigrams() { 8 } else { 128 };
-        let matches = span.counts.lengths().iter().sum::<u32>();
-        let literals_per_match = (count as u32 - matches) / matches.max(1);
-        // At the start of a stream, any text has many literals.
-        let is_sparse = span.bytes.start > 0 && SPARSE_LITERALS_PER_MATCH.contains(&literals_per_match);
-        lane.trigram_spans =
-            lane.trigram_spans.saturating_sub(1).max(if is_sparse { TRIGRAM_SPANS } else { 0 });
-        if is_noise {
+        let used_trigrams = lane.uses_trigrams();
+        lane.trigrams.update(span);
+        if is_noise && used_trigrams == lane.uses_trigrams() {
             self.pass_over_literals(lane, tokens);
         }
     }

@@ -4,6 +4,7 @@
 //! halves of a long piece are parsed in turns, each in a *lane* with its own hash tables, and the CPU overlaps them.
 
 mod lane;
+mod trigrams;
 
 use bytemuck::zeroed_box;
 

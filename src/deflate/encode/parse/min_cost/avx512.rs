@@ -157,7 +157,9 @@ fn splat(value: usize) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn pick(rows: &[__m512i; CANDIDATE_LEN], indices: __m512i) -> __m512i {
-    let either = |bit: usize, low, high| _mm512_mask_blend_epi16(_mm512_test_epi16_mask(indices, splat(bit)), low, high);
+    let either = |bit: usize, low, high| {
+        _mm512_mask_blend_epi16(_mm512_test_epi16_mask(indices, splat(bit)), low, high)
+    };
     // No match ends in the first two rows, and reading them would wait for their results.
     let of_2 = |first: usize| either(1, rows[first.max(2)], rows[first.max(2) + 1]);
     let of_4 = |first| either(2, of_2(first), of_2(first + 2));
@@ -193,7 +195,8 @@ fn interleave<const N: usize>(block: &Block) -> Block {
         for _ in 0..N.ilog2() {
             let before = vectors;
             for (index, vector) in vectors.iter_mut().enumerate() {
-                *vector = _mm512_permutex2var_epi8(before[index / 2], orders[index % 2], before[(index + N) / 2]);
+                *vector =
+                    _mm512_permutex2var_epi8(before[index / 2], orders[index % 2], before[(index + N) / 2]);
             }
         }
         *out = vectors;

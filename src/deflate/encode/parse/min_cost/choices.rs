@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use bytemuck::Zeroable;
 
-use crate::deflate::alphabet::{DISTANCE_SYMBOLS, MAX_MATCH, MIN_MATCH};
+use crate::deflate::alphabet::{DISTANCE_SYMBOLS, MIN_MATCH};
 use crate::deflate::encode::costs::BIT_COST;
 use crate::deflate::encode::parse::cost_model::CostModel;
 use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
@@ -15,6 +15,9 @@ pub const PART_LEN: usize = SEGMENT_LEN / PARTS;
 pub const HORIZON: usize = 256;
 /// Costs are counted in quarters of a bit here. Then a token's cost fits in a byte, and a part's in an `i16`.
 const UNIT: i32 = BIT_COST / 4;
+/// A byte beyond the horizon is taken to cost less than any literal. Otherwise a run would be put off with literals,
+/// since each one moves the end of a 258-byte match a byte further.
+const MAX_PER_BYTE: i32 = 3 * BIT_COST / 4;
 /// The cost of what cannot be written. It is more than three literals can cost, and than any match.
 pub const NEVER: u8 = u8::MAX;
 
@@ -40,7 +43,7 @@ impl<const LENGTHS: usize> ByteCosts<LENGTHS> {
                 lengths
             }),
             slots: from_fn(|slot| if slot < DISTANCE_SYMBOLS { round(costs.distance[slot]) } else { NEVER }),
-            per_byte: PerByte((*per_byte).min(i32::from(i16::MAX) / MAX_MATCH as i32) as i16),
+            per_byte: PerByte((*per_byte).min(MAX_PER_BYTE) as i16),
         }
     }
 }
