@@ -34,6 +34,7 @@ const DEFAULT: SinglePassParams = SinglePassParams {
     search: SearchParams {
         text: &[4, 6],
         repetitive_text: &[4],
+        short_text: &[4, 3],
         binary: &[4, 3, 6],
         numbers: &[4, 3, 5, 6, 7],
         chain_hash_len: 10,
@@ -52,13 +53,7 @@ pub(super) const LEVEL_2: SinglePassParams = SinglePassParams {
 };
 
 const LEVEL_8: SinglePassParams = SinglePassParams {
-    search: SearchParams {
-        text: &[4, 3, 6, 8],
-        repetitive_text: &[4, 3, 6, 8],
-        binary: &[4, 3, 6, 8],
-        numbers: &[4, 3, 5, 6, 7, 8],
-        chain_hash_len: 12,
-    },
+    search: SearchParams { numbers: &[4, 3, 5, 6, 7, 8], ..SearchParams::for_all(&[4, 3, 6, 8], 12) },
     choice: MinCostShortening,
     depth: 48,
     min_saving: 0,
@@ -82,12 +77,7 @@ const STRATEGIES: [Strategy; 13] = [
     }),
     Strategy::SinglePass(LEVEL_8),
     Strategy::SinglePass(SinglePassParams {
-        search: SearchParams {
-            text: &[4, 3, 5, 6, 8],
-            repetitive_text: &[4, 3, 6, 8],
-            binary: &[4, 3, 5, 6, 8],
-            ..LEVEL_8.search
-        },
+        search: SearchParams { text: &[4, 3, 5, 6, 8], binary: &[4, 3, 5, 6, 8], ..LEVEL_8.search },
         depth: 160,
         ..LEVEL_8
     }),
@@ -98,13 +88,7 @@ const STRATEGIES: [Strategy; 13] = [
 
 /// The search for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
 pub(super) const FIXED: SinglePassParams = SinglePassParams {
-    search: SearchParams {
-        text: &[6, 3],
-        repetitive_text: &[6, 3],
-        binary: &[6, 3],
-        numbers: &[6, 3],
-        ..DEFAULT.search
-    },
+    search: SearchParams::for_all(&[6, 3], DEFAULT.search.chain_hash_len),
     choice: Fixed,
     ..DEFAULT
 };

@@ -63,6 +63,13 @@ impl<'a> Segment<'a> {
     }
 }
 
+/// Whether a sample of one byte in `stride` is far from ASCII text. A prime stride does not fall in step with records.
+pub fn is_binary(bytes: &[u8], stride: usize) -> bool {
+    let sample = bytes.iter().step_by(stride);
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    sample.clone().filter(|byte| !is_text(byte)).count() * 4 > sample.len()
+}
+
 /// Compares `COMPARE_LEN` bytes at a time from `known`, until they differ or the length has reached `enough`.
 #[inline(always)]
 fn common_length<'a>(
@@ -143,9 +150,7 @@ impl Piece {
 
     /// Whether a sample of the content is far from ASCII text.
     pub(super) fn is_binary(&self) -> bool {
-        let sample = self.content().iter().step_by(509);
-        let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-        sample.clone().filter(|byte| !is_text(byte)).count() * 4 > sample.len()
+        is_binary(self.content(), 509)
     }
 
     /// The width of a hash. A small file uses, and so clears, only a small part of a hash table.

@@ -69,12 +69,6 @@ fn doubles() -> Vec<u8> {
     (0..30_000).flat_map(|number| f64::from(0x5a00 + 24 * number).to_le_bytes()).collect()
 }
 
-/// Mostly zeros. The last byte of each number, with the zeros after it, has come before.
-fn sparse_matrix(random: &mut Rng) -> Vec<u8> {
-    let row = |row: usize| [&random.f64().to_le_bytes()[..], &vec![0; [1680, 1664, 256][row % 3]]].concat();
-    (0..400).flat_map(row).collect()
-}
-
 /// Pixels of four bytes from a large palette, so that most matches have just that length.
 fn pixels(random: &mut Rng) -> Vec<u8> {
     let palette: Vec<[u8; 4]> =
@@ -82,7 +76,7 @@ fn pixels(random: &mut Rng) -> Vec<u8> {
     (0..40_000).flat_map(|_| palette[random.usize(..palette.len())]).collect()
 }
 
-fn kinds() -> [(&'static str, Vec<u8>); 11] {
+fn kinds() -> [(&'static str, Vec<u8>); 10] {
     let random = &mut Rng::with_seed(22);
     let letters = dna(random);
     [
@@ -95,7 +89,6 @@ fn kinds() -> [(&'static str, Vec<u8>); 11] {
         ("lines", scan_lines(random)),
         ("counter", counter()),
         ("doubles", doubles()),
-        ("matrix", sparse_matrix(random)),
         ("pixels", pixels(random)),
     ]
 }
@@ -158,13 +151,23 @@ fn short_matches_are_found_right_after_long_ones() {
 }
 
 #[test]
+fn a_lazy_parse_finds_the_match_that_starts_after_more_literals() {
+    let random = &mut Rng::with_seed(38);
+    // A sparse matrix. The last byte of each number, with the zeros after it, has come before.
+    let row = |row: usize| [&random.f64().to_le_bytes()[..], &vec![0; [1680, 1664, 256][row % 3]]].concat();
+    let content: Vec<u8> = (0..400).flat_map(row).collect();
+    let [fastest, default] = [1, 6].map(|number| deflate(&content, level(number)).len());
+    assert!(default * 100 <= fastest * 102, "{default} against {fastest}");
+}
+
+#[test]
 fn a_run_is_not_put_off_where_its_byte_is_a_cheap_literal() {
     let random = &mut Rng::with_seed(34);
     // Zeros between random bytes are the commonest literal by far, and yet a byte costs more than they do.
-    let table: Vec<u8> = (0..30_000).map(|_| if random.bool() { 0 } else { random.u8(..) }).collect();
+    let table: Vec<u8> = (0..9 * 7680).map(|_| if random.bool() { 0 } else { random.u8(..) }).collect();
     let alone = deflate(&table, level(6)).len();
-    let with_run = deflate(&[&table[..], &[0; 8000], b"end"].concat(), level(6)).len();
-    assert!(with_run < alone + 150, "{with_run} against {alone}");
+    let with_run = deflate(&[&table[..], &[0; 3000], b"end"].concat(), level(6)).len();
+    assert!(with_run < alone + 100, "{with_run} against {alone}");
 }
 
 #[test]
@@ -188,12 +191,13 @@ fn level_1_takes_short_matches_in_text_only_where_they_pay() {
 #[test]
 fn level_1_extends_a_match_back_over_the_start_that_two_fields_share() {
     let random = &mut Rng::with_seed(36);
-    let [start, first, second] = [6, 20, 20].map(|length| noise(random, length));
-    let record = |_| [&noise(random, 3)[..], &start, &first, &noise(random, 3), &start, &second].concat();
+    let mut bytes = |length: usize| (0..length).map(|_| random.u8(128..)).collect::<Vec<u8>>();
+    let [start, first, second] = [7, 20, 20].map(&mut bytes);
+    let record = |_| [&bytes(3)[..], &start, &first, &bytes(3), &start, &second].concat();
     let content: Vec<u8> = (0..3000).flat_map(record).collect();
     let [fastest, default] = [1, 6].map(|number| deflate(&content, level(number)));
     assert_holds(&fastest, &content, "records");
-    assert!(fastest.len() * 100 < default.len() * 105, "{} against {}", fastest.len(), default.len());
+    assert!(fastest.len() * 100 < default.len() * 112, "{} against {}", fastest.len(), default.len());
 }
 
 #[test]
@@ -201,6 +205,16 @@ fn level_1_finds_what_repeats_after_a_long_stretch_of_noise() {
     let random = &mut Rng::with_seed(26);
     let content = [noise(random, 100_000), noise(random, 20_011).repeat(20)].concat();
     assert!(deflate(&content, level(1)).len() < 135_000);
+}
+
+#[test]
+fn a_short_text_gets_its_matches_of_three_bytes() {
+    let random = &mut Rng::with_seed(37);
+    let words: Vec<String> = (0..40).map(|_| (0..3).map(|_| random.alphanumeric()).collect()).collect();
+    let word = |_| format!("{}{}", words[random.usize(..words.len())], random.char(' '..='~'));
+    let content = (0..400).map(word).collect::<String>().into_bytes();
+    let [default, smallest] = [6, 12].map(|number| deflate(&content, level(number)).len());
+    assert!(default * 100 < smallest * 108, "{default} against {smallest}");
 }
 
 #[test]

@@ -54,9 +54,10 @@ impl Default for SinglePass {
 
 impl SinglePass {
     pub fn parse(&mut self, piece: &Piece, params: SinglePassParams, tokens: &mut Tokens) {
-        let ((finder, choices), kind) = (&mut *self.0, DataKind::of(piece));
-        finder.insert_history(piece, params.search.hash_lens(kind), params.search.chain_hash_len);
+        let (finder, choices) = &mut *self.0;
         let model = CostModel::initial(piece, params.choice == PathChoice::Fixed);
+        let kind = DataKind::of_next(piece, tokens, &model.recent);
+        finder.insert_history(piece, params.search.hash_lens(kind), params.search.chain_hash_len);
         let (throttle, rival) = (Throttle::new(piece, params.min_saving), Rival::default());
         let mut parser = Parser {
             piece,
@@ -84,8 +85,8 @@ struct Parser<'a> {
     model: CostModel,
     throttle: Throttle,
     rival: Rival,
-    /// What the last segment was like. The next is expected to be the same.
     kind: DataKind,
+    /// Whether the last segment had them. The next is expected to be the same.
     has_long_matches: bool,
 }
 
@@ -94,6 +95,7 @@ impl Parser<'_> {
         if continue_run(self.piece, segment, self.tokens) {
             return;
         }
+        self.kind = DataKind::of_next(self.piece, self.tokens, &self.model.recent);
         let hash_lens = self.params.search.hash_lens(self.kind);
         self.finder.insert_first(self.piece, segment, hash_lens[0]);
         if self.finder.looks_incompressible(segment) {
@@ -111,7 +113,6 @@ impl Parser<'_> {
             self.parse_by_cost(segment);
         }
         let span = self.tokens.last_span();
-        self.kind = self.kind.after(span, &self.model.recent);
         // The share is low on purpose. If only the deeper searches saved it, only their levels would turn lazy,
         // and they would come out larger than the levels below.
         self.has_long_matches =

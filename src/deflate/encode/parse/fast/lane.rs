@@ -326,7 +326,7 @@ impl<'a> Parser<'a> {
         if TRIGRAMS && chosen.length >= MIN_BACKWARD_LEN {
             cold_path();
             let covered;
-            (last, covered) = self.covered_tokens(&lane.tokens[..last], start, chosen);
+            (last, covered) = self.extend_backwards(&mut lane.tokens[..last], start, chosen);
             (start, chosen.length) = (start - covered, chosen.length + covered);
         }
         let matched = Token::new_match(chosen.length, WINDOW - chosen.window_index, 0);
@@ -338,19 +338,23 @@ impl<'a> Parser<'a> {
         *self.head(&mut lane.heads, third) = third.position as u16;
     }
 
-    /// Finds the last of `tokens`, which end at `position`, that a match there can be extended backwards to cover.
-    /// Returns how many tokens are left, and how many bytes were covered.
+    /// Extends a match at `position` backwards over the last of `tokens`, which end there. A token goes only if it is
+    /// covered whole, or but for one literal. Returns how many tokens are left, and how many bytes were covered.
     #[inline(always)]
-    fn covered_tokens(self, tokens: &[Token], position: usize, next: Match) -> (usize, usize) {
+    fn extend_backwards(self, tokens: &mut [Token], position: usize, next: Match) -> (usize, usize) {
         let source = position + next.window_index - WINDOW;
         let reach = self.piece.extend_back(position, source).min(source).min(MAX_MATCH - next.length);
-        let (mut left, mut covered) = (tokens, 0);
-        while let [rest @ .., token] = left
-            && covered + token.len() <= reach
-        {
-            (left, covered) = (rest, covered + token.len());
+        let mut covered = 0;
+        for (index, token) in tokens.iter_mut().enumerate().rev() {
+            if covered + token.len() == reach + 1 {
+                *token = Token::literal(self.piece.byte(position - reach - 1));
+                return (index + 1, reach);
+            } else if covered + token.len() > reach {
+                return (index + 1, covered);
+            }
+            covered += token.len();
         }
-        (left.len(), covered)
+        (0, covered)
     }
 
     /// Measures a match that fills a compare. Where repeats are that long, one more candidate is worth a try: the
