@@ -68,7 +68,6 @@ impl PerByte {
 }
 
 #[derive(Zeroable)]
-#[repr(C, align(64))]
 pub struct Choices {
     /// For each row of each part, the cost to the part's horizon.
     pub(super) to_horizon: [i16; PARTS * HORIZON],
