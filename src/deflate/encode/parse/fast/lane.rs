@@ -334,8 +334,8 @@ impl<'a> Parser<'a> {
             select_unpredictable(chosen.length == 1, Token::literal(here.next().word as u8), matched);
         (cursor.position, cursor.token_count) = (start + chosen.length, last + 1);
         // After two literals, the third position is the next step's, which must not find itself.
-        let third = select_unpredictable(chosen.length > 1, here.next().next(), here.next());
-        *self.head(&mut lane.heads, third) = third.position as u16;
+        let third = self.head(&mut lane.heads, here.next().next());
+        *third = select_unpredictable(chosen.length > 1, (position + 2) as u16, *third);
     }
 
     /// Extends a match at `position` backwards over the last of `tokens`, which end there. A token goes only if it is
