@@ -71,8 +71,7 @@ fn doubles() -> Vec<u8> {
 
 /// Pixels of four bytes from a large palette, so that most matches have just that length.
 fn pixels(random: &mut Rng) -> Vec<u8> {
-    let palette: Vec<[u8; 4]> =
-        (0..3000).map(|_| [random.u8(..), random.u8(..4), random.u8(..4), random.u8(..)]).collect();
+    let palette: Vec<_> = (0..1000).map(|_| random.u32(..).to_le_bytes()).collect();
     (0..40_000).flat_map(|_| palette[random.usize(..palette.len())]).collect()
 }
 

@@ -70,30 +70,30 @@ impl CostModel {
         is_off
     }
 
-    /// Sets the costs for parsing `bytes`.
-    pub fn prepare(&mut self, bytes: &[u8]) {
+    /// Sets the costs for the next segment.
+    pub fn prepare(&mut self) {
         if self.are_fixed {
             return;
         }
-        let mut sample = [0u32; 256];
-        bytes.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
-        let is_text = sample[..usize::from(b'\t')].iter().chain(&sample[127..]).all(|&count| count == 0);
-        let CostModel { recent, costs, per_byte, .. } = self;
+        let (mut expected, costs) = (self.recent.clone(), &mut self.costs);
         with_kernel!(|_, costs| {
-            let entropy =
-                (entropy_bits(&sample) / bytes.len().div_ceil(SAMPLE_STRIDE).max(1) as f32).max(1.0);
-            let matches_gain_little = *per_byte as f32 > 0.85 * entropy * BIT_COST as f32;
-            *costs = if entropy < SMALL_ALPHABET_BITS && is_text && matches_gain_little {
-                small_alphabet_costs(recent, &sample)
-            } else {
-                let mut expected = recent.clone();
-                let least = recent.lengths().iter().sum::<u32>() / MAX_LENGTH_RARITY;
-                expected.litlen[FIRST_LENGTH + 1..][..8]
-                    .iter_mut()
-                    .for_each(|count| *count = least.max(*count));
-                Costs::from_frequencies(&expected)
-            };
+            let least = expected.lengths().iter().sum::<u32>() / MAX_LENGTH_RARITY;
+            expected.litlen[FIRST_LENGTH + 1..][..8].iter_mut().for_each(|count| *count = least.max(*count));
+            *costs = Costs::from_frequencies(&expected);
         });
+    }
+
+    /// The same for a segment of text, which may be in a small alphabet.
+    pub fn prepare_for_text(&mut self, text: &[u8]) {
+        let mut sample = [0u32; 256];
+        text.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
+        let sample_len = text.len().div_ceil(SAMPLE_STRIDE).max(1);
+        let entropy = (with_kernel!(|_| entropy_bits(&sample)) / sample_len as f32).max(1.0);
+        let matches_gain_little = self.per_byte as f32 > 0.85 * entropy * BIT_COST as f32;
+        match !self.are_fixed && entropy < SMALL_ALPHABET_BITS && matches_gain_little {
+            true => self.costs = small_alphabet_costs(&self.recent, &sample),
+            false => self.prepare(),
+        }
     }
 
     /// Takes in the tokens of the segment that was parsed last, and returns their cost.

@@ -131,7 +131,7 @@ impl Parser<'_> {
 
     fn parse_lazily(&mut self, segment: Segment) {
         let Parser { piece, params, finder, tokens, model, .. } = self;
-        model.prepare(&[]);
+        model.prepare();
         let search = LongerMatchSearch::new(piece, segment, &finder.chains, params.depth, &model.costs);
         parse_lazily(LongerMatchSearch { byte_value: 2 * BIT_COST, ..search }, finder, tokens);
     }
@@ -177,7 +177,10 @@ impl Parser<'_> {
     fn follow_path(&mut self, segment: Segment) -> i32 {
         let Parser { piece, params, choices, tokens, model, throttle, .. } = self;
         let AllPositionsFinder { matches, chains, .. } = &*self.finder;
-        model.prepare(piece.slice(segment.start..segment.end()));
+        match self.kind {
+            DataKind::Binary | DataKind::Numbers => model.prepare(),
+            _ => model.prepare_for_text(piece.slice(segment.start..segment.end())),
+        }
         match (params.choice, self.kind) {
             (PathChoice::MinCostShortening, _) | (PathChoice::MinCost, DataKind::Numbers) => {
                 choices.choose::<3>(segment, matches, model)
