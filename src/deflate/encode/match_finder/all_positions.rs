@@ -53,7 +53,8 @@ const MUCH_NEARER: u32 = 64;
 /// | 16 | Whether the match is open: its compare ended before a byte differed. |
 /// | 0 to 15 | Its window index: `WINDOW` less the distance. |
 ///
-/// None of that changes when a match is extended backwards.
+/// None of that changes when a match is extended backwards. So a match of over 16 bytes ends where the next position's
+/// does, which `parse/min_cost/avx512.rs` relies on.
 type Ranks = [i32; SEGMENT_LEN];
 
 /// The best match for each position of a segment.
@@ -172,7 +173,8 @@ fn keep_longer<const IS_FIRST: bool>(
     })
 }
 
-/// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
+/// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches. It also keeps
+/// a match that is a byte shorter, if that is `MUCH_NEARER`.
 fn keep_longer_trigrams(
     segment: Segment,
     positions: &Positions,

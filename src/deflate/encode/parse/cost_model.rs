@@ -13,8 +13,8 @@ const SAMPLE_STRIDE: usize = 17;
 const SMALL_ALPHABET_BITS: f32 = 3.5;
 /// A little more than a hex digit costs at first, when half of the symbols are expected to be matches.
 const VERY_CHEAP_LITERAL: i32 = 16 * BIT_COST / 3;
-/// Each of the short lengths is expected for at least one match in this many. Otherwise, once a table of numbers had
-/// made one length dear, a byte less and a literal would always seem cheaper, and it would stay dear.
+/// Each length from 4 to 12 is expected for at least one match in this many. Otherwise, once a table of numbers had
+/// made one of them dear, a match a byte shorter and a literal would always seem cheaper, and it would stay dear.
 const MAX_LENGTH_RARITY: u32 = 256;
 
 #[derive(Clone)]

@@ -5,6 +5,8 @@ use crate::deflate::encode::costs::entropy_bits;
 use crate::deflate::encode::piece::{Piece, SEGMENT_LEN, is_binary};
 use crate::deflate::encode::tokens::{Frequencies, Tokens};
 
+/// One byte in this many tells text from binary data.
+const SAMPLE_STRIDE: usize = 127;
 /// Text is repetitive if a token stands for more than this many bytes on average. In prose it stands for four or five.
 const REPETITIVE_TOKEN_LEN: usize = 8;
 /// Without a table for three bytes, one in ten texts shorter than this comes out larger than zlib makes it.
@@ -21,7 +23,7 @@ pub struct SearchParams {
     pub text: HashLens,
     /// For text whose tokens are long, such as source code. Its matches are mostly found by extending backwards.
     pub repetitive_text: HashLens,
-    /// For a short file of text, where so little has come before that many matches have only three bytes.
+    /// For a short piece of text with no history, where so little has come before that many matches have only three bytes.
     pub short_text: HashLens,
     /// Binary data is full of matches of three bytes.
     pub binary: HashLens,
@@ -69,7 +71,7 @@ impl DataKind {
     /// The kind of the segment after `tokens`. `recent` has the frequencies of the last few spans.
     pub fn of_next(piece: &Piece, tokens: &Tokens, recent: &Frequencies) -> DataKind {
         let (start, last) = (tokens.position(), tokens.spans().last());
-        if is_binary(piece.slice(start..piece.end.min(start + SEGMENT_LEN)), 127) {
+        if is_binary(piece.slice(start..piece.end.min(start + SEGMENT_LEN)), SAMPLE_STRIDE) {
             if last.is_some() && has_few_lengths(recent) { DataKind::Numbers } else { DataKind::Binary }
         } else if piece.end < SHORT_TEXT_LEN {
             DataKind::ShortText

@@ -66,8 +66,8 @@ fn cheapest(search: &LongerMatchSearch, position: usize, length: usize, distance
     (as_match <= as_literals, as_match.min(as_literals))
 }
 
-/// Takes back from the match `last`, which was just recorded, the bytes that the match `next` can cover too, if that
-/// is cheaper. Returns how many.
+/// Takes back from the match `last`, which was just recorded, up to eight bytes that the match `next` can cover too,
+/// if that is cheaper. Returns how many.
 #[inline(always)]
 fn take_overlap(search: &LongerMatchSearch, last: Step, next: Step, out: &mut TokenWriter) -> usize {
     let LongerMatchSearch { piece, costs, .. } = search;

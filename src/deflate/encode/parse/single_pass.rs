@@ -17,6 +17,9 @@ use crate::deflate::encode::tokens::Tokens;
 /// Matches are long if a token stands for this many bytes on average. With shorter ones, lazy parsing can lose
 /// several per cent.
 const LONG_TOKEN_LEN: usize = 24;
+/// A lazy parse relies on the search for longer matches, so that must have been saving this much. It is little on
+/// purpose: if only the deeper searches saved it, only their levels would turn lazy, and be larger than those below.
+const LAZY_SAVING_PERCENT: i32 = 1;
 /// A lazy parse is thrown away if its tokens turn out to be no longer than this.
 const SHORT_TOKEN_LEN: usize = 10;
 
@@ -113,10 +116,8 @@ impl Parser<'_> {
             self.parse_by_cost(segment);
         }
         let span = self.tokens.last_span();
-        // The share is low on purpose. If only the deeper searches saved it, only their levels would turn lazy,
-        // and they would come out larger than the levels below.
         self.has_long_matches =
-            self.throttle.search_saves_more_than(1) && span.has_tokens_over(LONG_TOKEN_LEN);
+            self.throttle.search_saves_more_than(LAZY_SAVING_PERCENT) && span.has_tokens_over(LONG_TOKEN_LEN);
     }
 
     /// Parses lazily. Returns false, and records nothing, if the matches turn out to be short.

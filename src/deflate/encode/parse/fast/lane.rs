@@ -206,7 +206,7 @@ impl<'a> Parser<'a> {
         let count = replace(&mut lane.cursor.token_count, 0);
         let span = tokens.record_without_slots(&lane.tokens[..count], lane.cursor.position);
         // Were they nearly all literals? With trigrams there is more leeway: those few matches are mostly of three bytes
-        // and save next to nothing. Where they do save, `Greedy` finds more of them.
+        // and save next to nothing. Where they do save in binary data, `Greedy` finds more of them.
         let is_noise = span.bytes.len() < count + count / if lane.uses_trigrams() { 8 } else { 128 };
         let used_trigrams = lane.uses_trigrams();
         lane.trigrams.update(span);
@@ -338,8 +338,8 @@ impl<'a> Parser<'a> {
         *third = select_unpredictable(chosen.length > 1, (position + 2) as u16, *third);
     }
 
-    /// Extends a match at `position` backwards over the last of `tokens`, which end there. A token goes only if it is
-    /// covered whole, or but for one literal. Returns how many tokens are left, and how many bytes were covered.
+    /// Extends a match at `position` backwards by up to eight bytes, over the last of `tokens`. A token goes only if it
+    /// is covered whole, or but for one literal. Returns how many tokens are left, and how many bytes were covered.
     #[inline(always)]
     fn extend_backwards(self, tokens: &mut [Token], position: usize, next: Match) -> (usize, usize) {
         let source = position + next.window_index - WINDOW;

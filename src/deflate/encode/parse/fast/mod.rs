@@ -1,4 +1,4 @@
-//! Level 1: lazy matching with one candidate for each position (two in binary data), and no hash chains.
+//! Level 1: lazy matching with one candidate for each position (two with `trigrams.rs`), and no hash chains.
 //!
 //! `lane.rs` has the step, which seldom branches but cannot start until the step before it has ended. So the two
 //! halves of a long piece are parsed in turns, each in a *lane* with its own hash tables, and the CPU overlaps them.
@@ -40,6 +40,7 @@ impl Fast {
         if is_split {
             begin(parser, &mut lanes[1], piece.end, second_half);
             while lanes.iter().all(Lane::is_far_from_end) {
+                // The lanes share one loop, so both use trigrams if either wants them.
                 match lanes.iter().any(Lane::uses_trigrams) {
                     true => parse_both::<true>(piece, lanes),
                     false => parse_both::<false>(piece, lanes),

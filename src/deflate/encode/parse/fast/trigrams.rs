@@ -1,7 +1,8 @@
 //! Deciding when level 1 uses its table for three bytes.
 //!
 //! Binary data always does. In text the main table is enough, unless it finds few matches, as in a list of names or
-//! numbers. Then the other is tried, and kept while it makes the output smaller. In random digits it does not.
+//! numbers. Then the other is tried, and dropped as soon as a span comes out larger with it, as in random digits. After a
+//! trial that holds, one span goes without it, to measure again.
 
 use bytemuck::Zeroable;
 
@@ -10,7 +11,7 @@ use crate::deflate::encode::tokens::Span;
 
 /// Matches are few if there are this many literals for each. Prose has three or four.
 const SPARSE_LITERALS_PER_MATCH: u32 = 6;
-/// A trial lasts this many spans. One that fails is followed by as many without the table.
+/// A trial checks this many spans. One that fails is followed by as many without the table.
 const TRIAL_SPANS: usize = 12;
 
 #[derive(Zeroable)]

@@ -17,11 +17,11 @@ use crate::deflate::encode::match_finder::{CANDIDATE_LEN, Matches};
 use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
 use crate::deflate::kernel::Avx512;
 
-/// This takes as long for a short segment as for a whole one.
+/// The shortest segment that is solved here. The time is that of a whole one, so below this the portable loop is quicker.
 const MIN_LEN: usize = SEGMENT_LEN / 4;
 /// The rows that are transposed at a time.
 const BLOCK_LEN: usize = 64;
-/// A choice is by how many bytes the match is cut short, or else this.
+/// The choice of a literal. Any other choice is the number of bytes that the match is cut short by.
 const LITERAL: u8 = u8::MAX;
 
 /// A byte for each row of a block in each part. Before it is transposed, a vector holds a part. After, two rows.
@@ -160,7 +160,8 @@ fn pick(rows: &[__m512i; CANDIDATE_LEN], indices: __m512i) -> __m512i {
     let either = |bit: usize, low, high| {
         _mm512_mask_blend_epi16(_mm512_test_epi16_mask(indices, splat(bit)), low, high)
     };
-    // No match ends in the first two rows, and reading them would wait for their results.
+    // Reading the first two rows would wait for their results, so the next two stand in. Only a match that is cut to
+    // under three bytes ends there, and that costs `NEVER`.
     let of_2 = |first: usize| either(1, rows[first.max(2)], rows[first.max(2) + 1]);
     let of_4 = |first| either(2, of_2(first), of_2(first + 2));
     let of_8 = |first| either(4, of_4(first), of_4(first + 4));

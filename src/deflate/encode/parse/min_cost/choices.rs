@@ -11,14 +11,16 @@ use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
 
 pub const PARTS: usize = 32;
 pub const PART_LEN: usize = SEGMENT_LEN / PARTS;
-/// A *row* is an index in a part. The rows from `PART_LEN` to here are the first of the next part.
+/// The row from which a part is solved backwards. A *row* is an index in a part, and those from `PART_LEN` on are the
+/// first of the next part. A match of 258 bytes always ends beyond it.
 pub const HORIZON: usize = 256;
+const _: () = assert!(SEGMENT_LEN == PARTS * PART_LEN && PART_LEN.is_multiple_of(8) && PART_LEN < HORIZON);
 /// Costs are counted in quarters of a bit here. Then a token's cost fits in a byte, and a part's in an `i16`.
 const UNIT: i32 = BIT_COST / 4;
 /// A byte beyond the horizon is taken to cost less than any literal. Otherwise a run would be put off with literals,
 /// since each one moves the end of a 258-byte match a byte further.
 const MAX_PER_BYTE: i32 = 3 * BIT_COST / 4;
-/// The cost of what cannot be written. It is more than three literals can cost, and than any match.
+/// The cost of what cannot be written. It is more than four literals can cost, and than any match.
 pub const NEVER: u8 = u8::MAX;
 
 /// The cost model, in `UNIT`s.
