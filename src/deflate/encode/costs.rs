@@ -45,7 +45,7 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
     }
     let greatest = greatest as u32;
     // Where every byte occurs and none is common, the codewords are all about as long, and their lengths take few bits.
-    let header_bits_per_symbol = if used >= 256 && greatest < total / 32 { 1.5 } else { 3.5 };
+    let header_bits_per_symbol = if used >= 256 && greatest < total / 32 { 2.0 } else { 3.5 };
     let mut bits = entropy_bits(counts) + header_bits_per_symbol * used as f32;
     if 2 * greatest > total {
         // Telling the commonest symbol from the rest takes a whole bit, however little its entropy.
