@@ -8,6 +8,7 @@ mod hash_table;
 
 pub use all_positions::{AllPositionsFinder, Matches};
 pub use binary_tree::{BinaryTree, Match};
+#[cfg(target_arch = "x86_64")]
 pub use candidates::CANDIDATE_LEN;
 pub use hash_chains::HashChains;
 pub use hash_table::{Positions, TrigramHashes};
