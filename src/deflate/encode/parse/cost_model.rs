@@ -124,3 +124,17 @@ fn small_alphabet_costs(recent: &Frequencies, sample: &[u32; 256]) -> Costs {
     let litlen = Costs::from_code_lengths(&CodeLengths::best_for(&expected)).litlen;
     Costs { litlen, ..Costs::from_frequencies(&expected) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_length_that_a_table_lacked_costs_less_than_a_shorter_one_and_a_literal() {
+        let mut model = CostModel::initial(&Piece::default(), false);
+        model.recent.litlen[..256].fill(20);
+        model.recent.litlen[FIRST_LENGTH] = 5000;
+        model.prepare();
+        assert!(model.costs.length(4) < model.costs.length(3) + model.costs.literal(0));
+    }
+}

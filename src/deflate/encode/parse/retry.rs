@@ -50,3 +50,19 @@ fn has_dear_literals(counts: &Frequencies) -> bool {
     let literals = counts.literals();
     with_kernel!(|_| entropy_bits(literals)) > DEAR_LITERAL_BITS * literals.iter().sum::<u32>() as f32
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::deflate::alphabet::FIRST_LENGTH;
+
+    #[test]
+    fn numbers_with_a_few_match_lengths_are_parsed_again_if_they_shrank_poorly() {
+        let mut counts = Frequencies::ZERO;
+        counts.litlen[..64].fill(10);
+        counts.litlen[FIRST_LENGTH..][..3].copy_from_slice(&[400, 400, 200]);
+        let spans = [Span { tokens: 0..1640, bytes: 0..4440, counts }];
+        assert!(matches!(Retry::after(&spans, 4 * 4440), Some(Retry::SinglePass)));
+        assert!(Retry::after(&spans, 2 * 4440).is_none());
+    }
+}
