@@ -5,6 +5,7 @@ pub mod decode;
 pub mod encode;
 pub mod huffman;
 mod kernel;
+pub mod stream;
 
 #[cfg(test)]
 mod tests;
