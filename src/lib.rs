@@ -31,20 +31,41 @@
 //!
 //! The default feature, `cli`, builds the `zipkit` command and brings in its dependencies. A library user can
 //! leave it out with `default-features = false`.
-#![warn(missing_docs, missing_debug_implementations, clippy::missing_errors_doc)]
+#![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, unused_macros, reason = "the command uses the rest")
+)]
+// The fuzzer is this crate's test build, with libFuzzer's `main` in place of the test harness's.
+#![cfg_attr(all(test, fuzzing), no_main)]
 
+#[warn(missing_debug_implementations, clippy::missing_errors_doc)]
 mod api;
+mod archive;
+#[cfg(feature = "cli")]
+mod cli;
+mod deflate;
+#[cfg(feature = "cli")]
+mod explain;
+#[cfg(all(test, feature = "cli"))]
+#[path = "../tests/fuzz/mod.rs"]
+mod fuzz;
+mod gzip;
+mod io;
+mod lz78;
+mod parallel;
+mod sys;
+#[cfg(test)]
+mod testing;
+mod zip;
 
-/// The layers that the library shares with the command. Each is compiled into both, so that none has to be public.
-macro_rules! shared_layers {
-    ($($layer:ident),*) => {$(
-        #[allow(dead_code, unused_imports, unused_macros, reason = "the command uses the rest")]
-        #[allow(missing_debug_implementations, reason = "none of their types is public")]
-        mod $layer;
-    )*};
+/// What `main.rs` needs. It is not part of the library's interface, and may change in any release.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod __command {
+    pub use crate::cli::{ALLOCATOR, main};
+    pub use crate::sys::{Allocator, arguments};
 }
-
-shared_layers!(archive, deflate, gzip, io, lz78, parallel, sys, zip);
 
 pub use api::{
     Decoder, Encoder, Error, ErrorKind, FileOptions, Format, Level, Options, Result, ZipArchive, ZipFile,

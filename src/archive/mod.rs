@@ -1,10 +1,15 @@
 //! Zips and gzips on a file system: choosing files, writing them, and extracting them without doing harm.
 
+#[cfg(feature = "cli")]
 pub mod create;
 pub mod extract;
 pub mod filter;
+#[cfg(feature = "cli")]
 pub mod gunzip_ahead;
+#[cfg(feature = "cli")]
 pub mod gzip;
 pub mod parts;
+#[cfg(feature = "cli")]
 pub mod range;
+#[cfg(feature = "cli")]
 pub mod recompress;

@@ -10,12 +10,23 @@ use std::path::Path;
 use commands::files;
 use front::table::Command;
 use front::{dispatch, help, top_level};
-use report::console;
-pub use report::crash;
 use report::failure::Failure;
+use report::{console, crash};
+
+use crate::sys;
+
+/// The command's allocator, which reports the end of memory in one line.
+pub const ALLOCATOR: sys::Allocator = sys::Allocator { on_failure: crash::on_no_memory };
+
+/// The whole program: arguments in, exit code out.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    std::panic::set_hook(Box::new(crash::on_panic));
+    sys::process::prepare();
+    run(arguments)
+}
 
 /// Runs the command that the program's own name, or else its first argument, names.
-pub fn run(arguments: Vec<OsString>) -> u8 {
+fn run(arguments: Vec<OsString>) -> u8 {
     let (program, arguments) =
         arguments.split_first().map_or((None, &[][..]), |(first, rest)| (Some(first), rest));
     let linked = program.and_then(|program| Path::new(program).file_name()).and_then(Command::named);

@@ -32,7 +32,6 @@ impl Source for Bytes<'_> {
 }
 
 /// It reads ahead of what is consumed, by up to `MAX_VIEW` bytes.
-#[allow(dead_code, reason = "only the library needs it")]
 pub struct ReadSource<R> {
     pub reader: R,
     buffer: Buffer,
@@ -40,7 +39,6 @@ pub struct ReadSource<R> {
 }
 
 impl<R: Read> ReadSource<R> {
-    #[allow(dead_code, reason = "only the library needs it")]
     pub fn new(reader: R) -> Self {
         ReadSource { reader, buffer: Buffer::default(), position: 0 }
     }

@@ -37,7 +37,7 @@ test_one() {
     else
         # Tests that start a copy of themselves would need the kernel to know the emulator.
         cross_cargo test --target "$target" "${profile[@]}" --config "target.$target.runner='$runner'" \
-            --bins -- --skip whole_process::
+            --lib -- --skip whole_process::
     fi
     CROSS_RUNNER=$runner CROSS_PROGRAM=$(program "$target" debug) \
         "$CARGO" test --locked --test cross -- --skip "$others"

@@ -21,8 +21,9 @@ fi
 # The dev profile is optimised and keeps every assertion. Naming the target spares build scripts the flags.
 host=$(rustc --print host-tuple)
 work=target/fuzz
-RUSTFLAGS=$flags CARGO_INCREMENTAL=0 cargo build --locked --example fuzz --target "$host" --target-dir $work
-fuzzer=$work/$host/debug/examples/fuzz
+built=$(RUSTFLAGS=$flags CARGO_INCREMENTAL=0 cargo test --locked --lib --no-run --target "$host" --target-dir $work \
+    --message-format json-render-diagnostics)
+fuzzer=$(printf '%s\n' "$built" | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
 
 [ $# -gt 0 ] || set -- $("$fuzzer")
 mkdir -p $work/findings $work/logs

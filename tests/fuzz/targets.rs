@@ -1,10 +1,8 @@
 //! What each target checks. An input's first byte picks options, and the rest is the data.
 
 use std::io::{self, Write};
-use std::path::Path;
-use std::sync::LazyLock;
-use std::{env, fs};
 
+use super::{methods, seeds};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
@@ -14,16 +12,15 @@ use crate::io::Error;
 use crate::parallel::Threads;
 use crate::testing::{Trickle, WHOLE, assert_same, deflate, gzip, lz78, zip};
 use crate::zip::scan::Salvage;
-use crate::{methods, seeds};
 
 #[derive(Clone, Copy)]
 pub struct Target {
-    name: &'static str,
-    seeds: fn() -> Vec<Vec<u8>>,
-    check: fn(options: usize, data: &[u8]),
+    pub name: &'static str,
+    pub seeds: fn() -> Vec<Vec<u8>>,
+    pub check: fn(options: usize, data: &[u8]),
 }
 
-const TARGETS: &[Target] = &[
+pub const TARGETS: &[Target] = &[
     Target { name: "inflate", seeds: seeds::streams, check: inflate },
     Target { name: "deflate", seeds: seeds::contents, check: round_trip },
     Target { name: "gzip", seeds: seeds::gzips, check: gunzip },
@@ -52,36 +49,6 @@ const TARGETS: &[Target] = &[
     Target { name: "lzw", seeds: methods::compressed_files, check: methods::uncompress },
     Target { name: "pack", seeds: methods::packed_files, check: methods::unpack },
 ];
-
-/// The target that `FUZZ_TARGET` names. Without that variable, the program lists them all and ends.
-pub static CHOSEN: LazyLock<Target> = LazyLock::new(|| {
-    let names = TARGETS.iter().map(|target| target.name).collect::<Vec<_>>().join(" ");
-    let Ok(name) = env::var("FUZZ_TARGET") else {
-        println!("{names}");
-        std::process::exit(0);
-    };
-    TARGETS.iter().copied().find(|target| target.name == name).unwrap_or_else(|| {
-        eprintln!("no fuzz target is called {name}; choose from: {names}");
-        std::process::exit(2);
-    })
-});
-
-impl Target {
-    /// Writes the seeds to the folder that `FUZZ_SEEDS` names, if any.
-    pub fn sow(&self) {
-        let Some(folder) = env::var_os("FUZZ_SEEDS") else { return };
-        for (index, seed) in (self.seeds)().iter().enumerate() {
-            let path = Path::new(&folder).join(format!("seed-{index}"));
-            fs::write(path, [&[index as u8], &seed[..]].concat()).expect("the corpus folder is writable");
-        }
-    }
-
-    pub fn run(&self, input: &[u8]) {
-        if let [options, data @ ..] = input {
-            (self.check)(usize::from(*options), data);
-        }
-    }
-}
 
 fn inflate(options: usize, data: &[u8]) {
     let _ = deflate::check_decoder(&mut Decoder::new(), Dialect::Deflate, data, 1 + options);

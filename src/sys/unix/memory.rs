@@ -7,6 +7,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 /// time costs a fifth of what its small pages would.
 pub const HUGE_PAGE: usize = 2 << 20;
 
+/// The command's global allocator.
+#[derive(Debug)]
 pub struct Allocator {
     /// It must neither allocate nor unwind.
     pub on_failure: fn() -> !,

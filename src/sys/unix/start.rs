@@ -6,7 +6,9 @@ use std::ffi::{CStr, OsString, c_char, c_int};
 use super::names::os_str;
 
 /// Makes `$run`, a function from the arguments to an exit code, the entry point of a `no_main` program.
-macro_rules! entry_point {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __entry_point {
     ($run:path) => {
         // The static copy of libgcc's unwinder spares the loader a shared library, a sixth of a short run.
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -17,18 +19,16 @@ macro_rules! entry_point {
         /// # Safety
         /// `argv` must point to `argc` strings that end in NUL.
         #[allow(unsafe_code)]
-        #[cfg_attr(not(test), unsafe(no_mangle))]
-        #[cfg_attr(test, allow(dead_code, reason = "the test harness has its own"))]
+        #[unsafe(no_mangle)]
         unsafe extern "C" fn main(
             argc: std::ffi::c_int,
             argv: *const *const std::ffi::c_char,
         ) -> std::ffi::c_int {
             // SAFETY: the caller's promise.
-            $run(unsafe { $crate::sys::arguments(argc, argv) }).into()
+            $run(unsafe { $crate::__command::arguments(argc, argv) }).into()
         }
     };
 }
-pub(crate) use entry_point;
 
 /// # Safety
 /// `argv` must point to `argc` strings that end in NUL.

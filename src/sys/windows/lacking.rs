@@ -9,6 +9,7 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 /// Only a size here: large pages take a privilege that users do not have.
 pub const HUGE_PAGE: usize = 2 << 20;
 
+#[derive(Debug)]
 pub struct Allocator {
     /// It must neither allocate nor unwind.
     pub on_failure: fn() -> !,

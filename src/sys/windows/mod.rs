@@ -12,6 +12,7 @@ pub mod process;
 mod program;
 mod removal;
 mod shell;
+#[cfg(feature = "cli")]
 mod start;
 mod stdio;
 mod terminal;
@@ -24,7 +25,7 @@ pub use names::{HAS_WINDOWS_NAMES, os_str, path};
 pub use program::install_link;
 pub(super) use removal::Removal;
 pub use shell::{shell, shell_quote};
+#[cfg(feature = "cli")]
 pub use start::arguments;
-pub(crate) use start::entry_point;
 pub use stdio::Stdio;
 pub use terminal::HiddenInput;

@@ -4,17 +4,17 @@ use std::ffi::OsString;
 use std::path::Path;
 
 /// Makes `$run`, a function from the arguments to an exit code, the entry point of a `no_main` program.
-macro_rules! entry_point {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __entry_point {
     ($run:path) => {
         #[allow(unsafe_code)]
-        #[cfg_attr(not(test), unsafe(no_mangle))]
-        #[cfg_attr(test, allow(dead_code, reason = "the test harness has its own"))]
+        #[unsafe(no_mangle)]
         extern "C" fn main() -> std::ffi::c_int {
-            $run($crate::sys::arguments()).into()
+            $run($crate::__command::arguments()).into()
         }
     };
 }
-pub(crate) use entry_point;
 
 /// The program's own name comes first, as Unix would have it: `C:\Tools\UNZIP.EXE` is `unzip`.
 pub fn arguments() -> Vec<OsString> {
