@@ -8,8 +8,15 @@ pub mod filter;
 pub mod gunzip_ahead;
 #[cfg(feature = "cli")]
 pub mod gzip;
+#[cfg(feature = "cli")]
+pub mod kind;
+#[cfg(feature = "cli")]
+pub mod open;
+#[cfg(feature = "cli")]
 pub mod parts;
 #[cfg(feature = "cli")]
 pub mod range;
 #[cfg(feature = "cli")]
 pub mod recompress;
+#[cfg(feature = "cli")]
+pub mod repair;

@@ -18,22 +18,27 @@ const MAX_PARTS: u32 = 65_535;
 /// A set may have more parts than a process may open, so only those that were read last stay open.
 const MAX_OPEN_PARTS: usize = 4;
 
+/// With no end record to count the parts, the set is taken to end where this many in a row are absent.
+const MAX_ABSENT_IN_A_ROW: u32 = 100;
+
 /// A part that cannot be opened.
+#[derive(Clone, Debug)]
 pub struct MissingPart {
     pub path: PathBuf,
-    pub error: io::Error,
+    pub error: Arc<io::Error>,
 }
 
 struct Part {
     path: PathBuf,
     start: u64,
     size: u64,
-    id: FileId,
-    version: FileVersion,
+    /// `None` if the part is missing. It then has no bytes.
+    file: Option<(FileId, FileVersion)>,
 }
 
 pub struct Parts {
     parts: Vec<Part>,
+    pub missing: Vec<MissingPart>,
     /// Whether the archive's offsets count from the start of each part.
     are_disks: bool,
     open: Mutex<VecDeque<(usize, Arc<File>)>>,
@@ -48,7 +53,7 @@ fn is_number(text: &str, min_digits: usize) -> bool {
 }
 
 /// The last part of the set that `name.z01` or `name.zx01` belongs to.
-pub fn last_disk_of(path: &Path) -> Option<PathBuf> {
+pub(super) fn last_disk_of(path: &Path) -> Option<PathBuf> {
     let kinds = [("zx", "zipx"), ("z", "zip"), ("ZX", "ZIPX"), ("Z", "ZIP")];
     let fits = |&(start, _): &(&str, &str)| {
         extension(path).strip_prefix(start).is_some_and(|rest| is_number(rest, 2))
@@ -77,48 +82,65 @@ pub fn has_part_name(path: &Path) -> bool {
     last_disk_of(path).is_some() || volume_number(path).is_some()
 }
 
-/// The name that follows the parts that `volumes` has found.
-pub struct NextVolume(pub PathBuf);
+/// How many parts come before `last`, judging by the highest number that is there.
+pub(super) fn count_numbered_parts(last: &Path) -> u32 {
+    let mut count = 0;
+    let next = |count| {
+        (count..MAX_PARTS.min(count + MAX_ABSENT_IN_A_ROW)).find(|&disk| disk_path(last, disk).is_file())
+    };
+    while let Some(disk) = next(count) {
+        count = disk + 1;
+    }
+    count
+}
+
+impl MissingPart {
+    fn new(path: PathBuf, error: io::Error) -> MissingPart {
+        MissingPart { path, error: Arc::new(error) }
+    }
+}
 
 impl Parts {
     /// The disks from 0 to `last_disk`, which is `last`.
-    pub fn disks(last: &Path, last_disk: u32) -> Result<Parts, MissingPart> {
+    pub(super) fn disks(last: &Path, last_disk: u32) -> Parts {
         if last_disk >= MAX_PARTS {
             let error = io::Error::other(format!("a split archive may have {MAX_PARTS} parts at most"));
-            return Err(MissingPart { path: disk_path(last, MAX_PARTS), error });
+            let missing = vec![MissingPart::new(disk_path(last, MAX_PARTS), error)];
+            return Parts { missing, ..Parts::disks(last, count_numbered_parts(last).min(MAX_PARTS - 1)) };
         }
         Parts::join((0..last_disk).map(|disk| disk_path(last, disk)).chain([last.into()]), true)
     }
 
-    /// The volumes from `.001` up to the first that is absent. `None` if `any` is not named like one of them.
-    /// Nothing records how many there are, so only the archive can show that some are missing.
-    pub fn volumes(any: &Path) -> Option<Result<(Parts, NextVolume), MissingPart>> {
+    /// The volumes from `.001` up to the first that is absent after `any`, and that one. `None` if `any` is not named
+    /// like a volume. Nothing records how many there are, so only the archive can show that more are needed.
+    pub(super) fn volumes(any: &Path) -> Option<(Parts, MissingPart)> {
         let (named, width) = volume_number(any)?;
         let path = |number: u32| any.with_extension(format!("{number:0width$}"));
         let last = (named..MAX_PARTS).find(|&number| !path(number + 1).exists()).unwrap_or(MAX_PARTS);
         // A name such as `backup.2024` is no volume.
         let is_volume = named == 1 || path(1).exists() || path(named - 1).exists();
-        is_volume.then(|| Ok((Parts::join((1..=last).map(path), false)?, NextVolume(path(last + 1)))))
+        let next = MissingPart::new(path(last + 1), io::ErrorKind::NotFound.into());
+        is_volume.then(|| (Parts::join((1..=last).map(path), false), next))
     }
 
-    pub(super) fn join(paths: impl Iterator<Item = PathBuf>, are_disks: bool) -> Result<Parts, MissingPart> {
-        let (mut parts, mut start) = (Vec::new(), 0);
+    fn join(paths: impl Iterator<Item = PathBuf>, are_disks: bool) -> Parts {
+        let (mut parts, mut missing, mut start) = (Vec::new(), Vec::new(), 0);
         for path in paths {
             let checked = sys::metadata(&path).and_then(|metadata| match metadata.is_file() {
                 true => File::open(&path).map(|_| metadata),
                 false => Err(io::Error::other("not a regular file")),
             });
-            let metadata = checked.map_err(|error| MissingPart { path: path.clone(), error })?;
-            parts.push(Part {
-                path,
-                start,
-                size: metadata.len(),
-                id: (&metadata).into(),
-                version: (&metadata).into(),
-            });
-            start += metadata.len();
+            let metadata = checked.map_err(|error| missing.push(MissingPart::new(path.clone(), error))).ok();
+            let size = metadata.as_ref().map_or(0, |metadata| metadata.len());
+            parts.push(Part { path, start, size, file: metadata.as_ref().map(|it| (it.into(), it.into())) });
+            start += size;
         }
-        Ok(Parts { parts, are_disks, open: Mutex::default() })
+        Parts { parts, missing, are_disks, open: Mutex::default() }
+    }
+
+    /// How many of the parts are there.
+    pub(super) fn present(&self) -> usize {
+        self.parts.iter().filter(|part| part.file.is_some()).count()
     }
 
     fn file(&self, index: usize) -> io::Result<Arc<File>> {
@@ -160,12 +182,14 @@ impl ReadAt for Parts {
     }
 
     fn check_whole(&self) -> io::Result<()> {
-        let changed = self.parts.iter().find(|part| !part.version.matches(sys::metadata(&part.path)));
+        let changed = self.parts.iter().find(|part| {
+            part.file.as_ref().is_some_and(|(_, version)| !version.matches(sys::metadata(&part.path)))
+        });
         changed.map_or(Ok(()), |part| Err(part.changed()))
     }
 
     fn reads_file(&self, id: FileId) -> bool {
-        self.parts.iter().any(|part| part.id == id)
+        self.parts.iter().any(|part| part.file.as_ref().is_some_and(|(own, _)| *own == id))
     }
 
     fn disk_start(&self, disk: u32) -> Option<u64> {

@@ -42,6 +42,8 @@ pub struct Entry {
     pub compressed_size: u64,
     /// The bytes of the file that it may use: from its local header to the next record.
     pub extent: Range<u64>,
+    /// Set by a repair that has found its local header or its descriptor wrong, so that a copy gets new ones.
+    pub has_wrong_local_header: bool,
 }
 
 impl Entry {
@@ -63,10 +65,34 @@ impl Entry {
     pub fn parse(bytes: &[u8], shift: u64) -> Option<Entry> {
         let header = CentralHeader::parse(bytes)?;
         let variable = bytes.get(CentralHeader::SIZE..header.full_size())?.into();
-        let entry = Entry { header, variable, size: 0, compressed_size: 0, extent: 0..0 };
+        let entry = Entry {
+            header,
+            variable,
+            size: 0,
+            compressed_size: 0,
+            extent: 0..0,
+            has_wrong_local_header: false,
+        };
         let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
         let [size, compressed_size, offset] = extra::widen(narrow, entry.extra());
         Some(Entry { size, compressed_size, extent: offset.saturating_add(shift)..u64::MAX, ..entry })
+    }
+
+    /// The same entry with another name and other extra fields. Each must fit its 16 bits of length.
+    pub(super) fn with_parts(&self, name: &[u8], extra: &[u8]) -> Entry {
+        let header =
+            CentralHeader { name_length: name.len() as u16, extra_length: extra.len() as u16, ..self.header };
+        Entry { header, variable: [name, extra, self.comment()].concat().into(), ..self.clone() }
+    }
+
+    /// The number of the part of a split archive in which it starts. If that did not fit the header, it closes the
+    /// Zip64 field, and is the only value there with four bytes (APPNOTE 4.5.3).
+    pub fn disk(&self) -> u32 {
+        let wide = || extra::find(self.extra(), extra::ZIP64)?.as_chunks::<8>().1.first_chunk().copied();
+        match self.header.start_disk {
+            COUNT_IN_ZIP64 if let Some(bytes) = wide() => u32::from_le_bytes(bytes),
+            disk => disk.into(),
+        }
     }
 
     /// The size of its central header.

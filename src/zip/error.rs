@@ -19,6 +19,8 @@ pub enum FormatError {
     MisplacedEntry(u64),
     #[error("the end record counts {recorded} entries, but the central directory has {found}")]
     WrongCount { recorded: u64, found: u64 },
+    #[error("part {0} of this split archive is shorter than its entries need")]
+    ShortPart(u32),
     #[error("at byte {0}: entries overlap, as in a zip bomb; refusing to read them")]
     Overlap(u64),
 }

@@ -7,8 +7,7 @@ use super::coding::Coding;
 use super::crypto::{EncryptionHeader, Keyring};
 use super::limit::Limited;
 use super::method::{Codec, Declared};
-use super::records::{LocalHeader, Record, SPLIT_MARKERS, flag};
-use super::scan::Signature;
+use super::records::{LocalHeader, Record, SPLIT_MARKERS, Signature, flag};
 use super::streamed::StreamedData;
 use super::{CrcAndSize, Descriptor, EntryError, Local};
 use crate::io::{IoError, Source};
@@ -114,7 +113,6 @@ impl FirstEntry {
 }
 
 fn take_descriptor(source: &mut impl Source, compressed_size: u64) -> Result<Option<Descriptor>, IoError> {
-    let descriptor = Descriptor::parse(source.peek(Descriptor::LOOKAHEAD)?, compressed_size)
-        .filter(|found| found.has_signature || found.compressed_size as u32 == compressed_size as u32);
+    let descriptor = Descriptor::after_data(source.peek(Descriptor::LOOKAHEAD)?, compressed_size);
     Ok(descriptor.inspect(|descriptor| source.consume(descriptor.len())))
 }

@@ -5,11 +5,27 @@ use std::ops::Range;
 use super::crypto::PasswordError;
 use super::method::{Codec, Method};
 use super::records::{self, *};
-use super::{EntryError, extra};
+use super::{Entry, EntryError, extra};
 use crate::deflate::alphabet::Dialect;
 use crate::io::{Cursor, IoError};
 
+/// As much of a name as shows whether it is text.
+const NAME_SAMPLE_LEN: usize = 16;
+
 impl LocalHeader {
+    /// Whether a writer could have meant it. The signature alone also occurs by chance, and in programs that read
+    /// zips. `name` has at least the start of the name.
+    pub fn is_plausible(&self, name: &[u8]) -> bool {
+        let sample = &name[..name.len().min(self.name_length.into()).min(NAME_SAMPLE_LEN)];
+        // Some writers pad a name with zeros.
+        let text = &sample[..sample.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
+        // The high byte of the version may name a system. No method's number is above AES's (APPNOTE 4.4.5).
+        self.version_needed & 0xff <= version::UNICODE.into()
+            && self.method <= Method::AES.0
+            && !text.is_empty()
+            && !text.iter().any(|&byte| byte < b'\t')
+    }
+
     /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored. Any other data,
     /// encrypted or in another method, is an error.
     pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
@@ -51,6 +67,46 @@ impl Local {
         }
         let [size, compressed_size] = extra::widen(narrow, extra);
         Some(Local { header, name: name.into(), extra: extra.into(), size, compressed_size })
+    }
+
+    /// The header that agrees with an entry's central one.
+    pub fn of(entry: &Entry) -> Local {
+        let (name, extra) = (entry.raw_name().into(), entry.extra().into());
+        Local {
+            header: entry.header.local(),
+            name,
+            extra,
+            size: entry.size,
+            compressed_size: entry.compressed_size,
+        }
+    }
+
+    /// The first plausible header that starts in `range`, with its offset.
+    pub fn find(cursor: &mut Cursor, mut range: Range<u64>) -> Result<Option<(u64, Local)>, IoError> {
+        let end = range.end.saturating_add(3);
+        while let Some(at) = cursor.find(range.start..end, |bytes| bytes == LocalHeader::SIGNATURE)? {
+            range.start = at + 1;
+            // The variable parts can be long, so they are copied only for a header that has passed.
+            let start = cursor.copy(at..u64::MAX, LocalHeader::SIZE + NAME_SAMPLE_LEN)?;
+            if LocalHeader::parse(&start).is_some_and(|it| it.is_plausible(&start[LocalHeader::SIZE..])) {
+                return Ok(Local::read(cursor, at..u64::MAX)?.map(|local| (at, local)));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn is_plausible(&self) -> bool {
+        self.header.is_plausible(&self.name)
+    }
+
+    /// Whether a data descriptor is to follow the data.
+    pub fn is_streamed(&self) -> bool {
+        self.header.flags & flag::HAS_DESCRIPTOR != 0
+    }
+
+    /// The size of the data, unless that is left to the descriptor.
+    pub fn data_len(&self) -> Option<u64> {
+        Some(self.compressed_size).filter(|&size| size > 0 || !self.is_streamed())
     }
 
     pub fn len(&self) -> usize {

@@ -1,13 +1,19 @@
 //! Finding the central directory from the end of the file (APPNOTE 4.3.14 to 4.3.16).
+//!
+//! A zip that is stored in another has an end record too. If the outer one is cut or split, that record may be the
+//! last in the file. So a directory that lies inside another entry is never taken for the archive's.
 
 use std::ops::Range;
 
+use super::descriptor::DescriptorSearch;
 use super::records::{self, *};
 use super::{Descriptor, Entry, FormatError, Local};
 use crate::io::{Cursor, Error, IoError};
 
 /// How far back the end record is looked for: its longest comment, and a signature or padding after that.
 const MAX_END_SEARCH: u64 = 1 << 20;
+/// How far a local header is looked for among other bytes, such as a self-extractor's program.
+const MAX_HEADER_SEARCH: u64 = 32 << 20;
 const END_SIZE: u64 = End::SIZE as u64;
 
 /// Where the central directory and the end records really are.
@@ -21,11 +27,14 @@ pub struct Directory {
     pub zip64_end: Option<u64>,
     pub end: u64,
     pub comment: Range<u64>,
+    /// Whether the end record is that of a split archive, though the input is one file.
+    pub(super) is_of_last_disk: bool,
 }
 
 impl Directory {
     pub fn locate(cursor: &mut Cursor) -> Result<Directory, Error<FormatError>> {
-        Directory::search(cursor, false)
+        let directory = Directory::search(cursor)?;
+        if directory.is_of_last_disk { Err(FormatError::Split.into()) } else { Ok(directory) }
     }
 
     /// The number of the disk, from 0, that holds the end record. Above 0, the archive is split (APPNOTE 8.3).
@@ -44,15 +53,23 @@ impl Directory {
         let size = cursor.input().size();
         let end = closing_end(cursor)?.map_or(size, |(at, _)| at);
         let comment = size.min(end + END_SIZE)..size;
-        Ok(Directory { headers: end..end, count: 0, shift: 0, zip64_end: None, end, comment })
+        Ok(Directory {
+            headers: end..end,
+            count: 0,
+            shift: 0,
+            zip64_end: None,
+            end,
+            comment,
+            is_of_last_disk: false,
+        })
     }
 
     /// A whole directory that is followed by other bytes where the end record should be. It is known to be whole
     /// if its last header is that of the entry which comes right before it. A file that is only cut has none.
     pub(super) fn without_end(cursor: &mut Cursor) -> Result<Option<Directory>, IoError> {
         let size = cursor.input().size();
-        let Some(at) = cursor.rfind(size.saturating_sub(MAX_END_SEARCH)..size, CentralHeader::SIGNATURE)?
-        else {
+        let tail = tail(cursor)?;
+        let Some(at) = cursor.rfind(tail, CentralHeader::SIGNATURE)? else {
             return Ok(None);
         };
         let Some(last) = Entry::read(cursor, at..size, 0)? else { return Ok(None) };
@@ -78,19 +95,21 @@ impl Directory {
             zip64_end: None,
             end,
             comment: end..end,
+            is_of_last_disk: false,
         }))
     }
 
-    /// With `may_be_split`, it also finds a directory that lies whole in the last part of a split archive.
-    pub(super) fn search(cursor: &mut Cursor, may_be_split: bool) -> Result<Directory, Error<FormatError>> {
+    /// Also finds a directory that lies whole in the last part of a split archive.
+    pub(super) fn search(cursor: &mut Cursor) -> Result<Directory, Error<FormatError>> {
         let size = cursor.input().size();
-        let mut unsearched = size.saturating_sub(MAX_END_SEARCH)..size;
+        let mut unsearched = tail(cursor)?;
         let mut first_error = None;
         let mut best: Option<Directory> = None;
         while let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
             unsearched.end = at;
             let Some(end) = records::read::<End>(cursor, at..size)? else { continue };
-            match Directory::from_end(cursor, at, end, may_be_split) {
+            let is_closing = at + END_SIZE + u64::from(end.comment_length) == size;
+            match Directory::from_end(cursor, at, end) {
                 Ok(found) if best.as_ref().is_none_or(|best| found.comment.end >= best.comment.end) => {
                     // Past a sound record, the search goes on only for one whose comment holds that record.
                     if !found.headers.is_empty() {
@@ -100,31 +119,56 @@ impl Directory {
                 }
                 Err(Error::Io(error)) => return Err(error.into()),
                 // A signature that occurs by chance, in a file that was cut, is not followed by just its comment.
-                Err(Error::Data(error)) if at + END_SIZE + u64::from(end.comment_length) == size => {
+                Err(Error::Data(error)) if is_closing => {
                     first_error.get_or_insert((at, error));
                 }
                 _ => {}
             }
         }
         if let Some(found) = best {
-            // An archive stored inside a damaged or cut one must not pass for it.
+            let later_error = first_error.as_ref().filter(|&&(at, _)| at >= found.comment.end);
             // Offsets that have only wrapped at 4 GiB still count from the start of the file.
-            let is_nested = !found.shift.is_multiple_of(WRAP)
-                && (first_error.as_ref().is_some_and(|&(at, _)| at >= found.comment.end)
-                    || lies_in_an_entry(cursor, found.end)?);
+            let is_nested = match found.shift.is_multiple_of(WRAP) {
+                true => matches!(later_error, Some((_, FormatError::Split))),
+                false => later_error.is_some() || found.lies_in_an_entry(cursor)?,
+            };
             if !is_nested {
-                return Ok(found);
+                return match found.is_wiped(cursor)? {
+                    true => Err(FormatError::MisplacedDirectory(found.end).into()),
+                    false => Ok(found),
+                };
             }
         }
         Err(first_error.map_or(FormatError::NoEnd, |(_, error)| error).into())
     }
 
-    fn from_end(
-        cursor: &mut Cursor,
-        at: u64,
-        end: End,
-        may_be_split: bool,
-    ) -> Result<Directory, Error<FormatError>> {
+    /// Whether a local header comes before the archive, and its data reaches past this end record.
+    fn lies_in_an_entry(&self, cursor: &mut Cursor) -> Result<bool, IoError> {
+        let (mut at, mut descriptors) = (0, DescriptorSearch::default());
+        while let Some((header, local)) = Local::find(cursor, at..self.shift.min(at + MAX_HEADER_SEARCH))? {
+            let start = header + local.len() as u64;
+            let end = match local.data_len() {
+                Some(len) => Some(start.saturating_add(len)),
+                None => descriptors.data_end(cursor, start..self.end)?,
+            };
+            match end {
+                Some(end) if end <= self.end => at = end,
+                _ => return Ok(true),
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the end record lists nothing, though entries come before it that belong to no other archive. A record
+    /// that has been overwritten with zeros looks so.
+    fn is_wiped(&self, cursor: &mut Cursor) -> Result<bool, IoError> {
+        Ok(self.headers.is_empty()
+            && self.shift > 0
+            && has_local_header(cursor, self.end)?
+            && !follows_a_zip(cursor, self.headers.start)?)
+    }
+
+    fn from_end(cursor: &mut Cursor, at: u64, end: End) -> Result<Directory, Error<FormatError>> {
         let zip64 = zip64_end(cursor, at)?;
         let (disk, count, size, offset) = match zip64 {
             Some((_, end)) => (end.this_disk, end.total_entries, end.directory_size, end.directory_offset),
@@ -145,6 +189,7 @@ impl Directory {
             zip64_end: zip64.map(|(at, _)| at),
             end: at,
             comment,
+            is_of_last_disk: false,
         };
         let directory_disk = zip64.map_or(end.directory_disk.into(), |(_, end)| end.directory_disk);
         if let Some(disk_start) = cursor.input().disk_start(directory_disk) {
@@ -152,16 +197,22 @@ impl Directory {
             let fits = start.saturating_add(size) <= limit && starts_directory(cursor, start, size)?;
             return if fits { Ok(found(start, 0)) } else { Err(FormatError::MisplacedDirectory(at).into()) };
         }
-        let misplaced = if disk > 0 { FormatError::Split } else { FormatError::MisplacedDirectory(at) };
-        let latest_start = limit
-            .checked_sub(size)
-            .filter(|&start| if disk == 0 { start >= offset } else { may_be_split && start == offset });
+        if disk > 0 {
+            // The offset counts from the start of a part, and parts may have been joined in front of this one.
+            return match limit.checked_sub(size) {
+                Some(start) if start >= offset && starts_directory(cursor, start, size)? => {
+                    Ok(Directory { is_of_last_disk: true, ..found(start, 0) })
+                }
+                _ => Err(FormatError::Split.into()),
+            };
+        }
+        let latest_start = limit.checked_sub(size).filter(|&start| start >= offset);
         for start in latest_start.into_iter().flat_map(|latest| [latest, offset]) {
             if starts_directory(cursor, start, size)? {
                 return Ok(found(start, true_shift(cursor, start, start - offset)?));
             }
         }
-        Err(misplaced.into())
+        Err(FormatError::MisplacedDirectory(at).into())
     }
 }
 
@@ -211,30 +262,31 @@ fn zip64_end(cursor: &mut Cursor, end: u64) -> Result<Option<(u64, Zip64End)>, I
     Ok(None)
 }
 
-/// Whether the file starts with local headers, and `offset` is in the data of one.
-fn lies_in_an_entry(cursor: &mut Cursor, offset: u64) -> Result<bool, IoError> {
-    let mut at = 0;
-    while let Some(local) = Local::read(cursor, at..u64::MAX)? {
-        if local.header.flags & flag::HAS_DESCRIPTOR != 0 && local.compressed_size == 0 {
-            // Its size is not known, but it is over if its own archive is.
-            return Ok(!has_outer_end(cursor, at..offset)?);
-        }
-        at = (at + local.len() as u64).saturating_add(local.compressed_size);
-        if at > offset {
-            return Ok(true);
-        }
+/// Where the end record is looked for. Any number of zeros may follow it, as in a file whose space was reserved.
+fn tail(cursor: &mut Cursor) -> Result<Range<u64>, IoError> {
+    const STEP: u64 = 64 << 10;
+    let size = cursor.input().size();
+    let mut end = size;
+    while end > 0 && cursor.find(end.saturating_sub(STEP)..end, |[byte]| byte != 0)?.is_none() {
+        end = end.saturating_sub(STEP);
     }
-    Ok(false)
+    Ok(end.saturating_sub(MAX_END_SEARCH)..end)
 }
 
-/// Whether `range` has an end record whose offsets count from the start of the file. Those of an archive that
-/// is stored inside another do not.
-fn has_outer_end(cursor: &mut Cursor, mut range: Range<u64>) -> Result<bool, IoError> {
-    while let Some(at) = cursor.find(range.clone(), |bytes| bytes == End::SIGNATURE)? {
-        range.start = at + 1;
-        let Some(end) = records::read(cursor, at..u64::MAX)? else { continue };
-        match Directory::from_end(cursor, at, end, false) {
-            Ok(directory) if directory.shift == 0 => return Ok(true),
+/// Whether an entry starts before `limit`, at the start of the file or after a program.
+pub fn has_local_header(cursor: &mut Cursor, limit: u64) -> Result<bool, IoError> {
+    Ok(Local::find(cursor, 0..limit.min(MAX_HEADER_SEARCH))?.is_some())
+}
+
+/// Whether a whole zip with entries ends shortly before `offset`.
+pub(super) fn follows_a_zip(cursor: &mut Cursor, offset: u64) -> Result<bool, IoError> {
+    let mut unsearched = offset.saturating_sub(MAX_END_SEARCH)..offset;
+    while let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
+        unsearched.end = at;
+        let Some(end) = records::read(cursor, at..offset)? else { continue };
+        match Directory::from_end(cursor, at, end) {
+            // The zip may be one that is stored in an entry of a damaged archive.
+            Ok(earlier) if !earlier.headers.is_empty() => return Ok(!earlier.lies_in_an_entry(cursor)?),
             Err(Error::Io(error)) => return Err(error),
             _ => {}
         }

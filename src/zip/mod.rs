@@ -36,9 +36,9 @@ pub use fallback::Fallback;
 pub use first_entry::FirstEntry;
 pub use limit::Allowance;
 pub use local::Local;
-pub use locate::Directory;
+pub use locate::{Directory, has_local_header};
 pub use method::Method;
-pub use reader::Archive;
+pub use reader::{Archive, Form};
 pub use writer::{CrcAndSize, NewEntry, OpenEntry, Writer};
 
 #[cfg(test)]

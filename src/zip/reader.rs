@@ -4,10 +4,24 @@ use std::borrow::Cow;
 
 use super::extent;
 use super::fallback::Fallback;
+use super::locate::follows_a_zip;
 use super::records::{self, LocalHeader, SPLIT_MARKERS};
-use super::scan::{LostEntry, Salvage};
-use super::{Charset, Directory, Entry, FormatError, Local, names};
+use super::scan::{Loss, Salvage};
+use super::{Charset, Directory, Entry, FormatError, names};
 use crate::io::{Cursor, Error, IoError, Meter, ReadAt};
+
+/// How an archive lies in its file or files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// One zip in one file, perhaps after a program or other bytes.
+    Whole,
+    /// The last of several whole zips in one file.
+    Several,
+    /// In parts, each a file of its own.
+    Split,
+    /// The parts of a split archive, one after another in one file.
+    Joined,
+}
 
 pub struct Archive<'a> {
     input: Box<dyn ReadAt + 'a>,
@@ -17,6 +31,7 @@ pub struct Archive<'a> {
     preamble: u64,
     is_charset_given: bool,
     pub(super) fallback: Fallback,
+    pub form: Form,
     pub directory: Directory,
     pub entries: Vec<Entry>,
     /// For names that do not say what they are in. `None` if there are none and no charset was named.
@@ -48,21 +63,26 @@ impl<'a> Archive<'a> {
         charset: Option<Charset>,
     ) -> Result<Archive<'a>, Error<FormatError>> {
         let mut cursor = Cursor::new(&*input);
-        let (directory, is_last_disk) = match Directory::locate(&mut cursor) {
-            Err(Error::Data(FormatError::Split)) => (Directory::search(&mut cursor, true)?, true),
+        let directory = match Directory::search(&mut cursor) {
             Err(Error::Data(FormatError::NoEnd)) => {
-                (Directory::without_end(&mut cursor)?.ok_or(FormatError::NoEnd)?, false)
+                Directory::without_end(&mut cursor)?.ok_or(FormatError::NoEnd)?
             }
-            located => (located?, false),
+            found => found?,
         };
         let mut entries = read_headers(&directory, &mut cursor)?;
-        // Some writers number their one disk 1. Every entry is then in this file, as in no true last part.
-        if is_last_disk && !is_for_listing && !are_all_here(&entries, &mut cursor)? {
-            return Err(FormatError::Split.into());
-        }
-        if input.disk_start(0).is_some() {
+        let mut form = Form::Whole;
+        if directory.is_of_last_disk {
+            form = match extent::place_in_joined_parts(&mut entries, &mut cursor)? {
+                // Some writers number their one disk 1.
+                true if !starts_with_marker(&mut cursor)? => Form::Whole,
+                true => Form::Joined,
+                false if is_for_listing => Form::Split,
+                false => return Err(FormatError::Split.into()),
+            };
+        } else if input.disk_start(0).is_some() {
+            form = Form::Split;
             for entry in &mut entries {
-                let disk_start = input.disk_start(entry.header.start_disk.into()).unwrap_or(u64::MAX);
+                let disk_start = input.disk_start(entry.disk()).unwrap_or(u64::MAX);
                 entry.extent.start = entry.extent.start.saturating_add(disk_start);
             }
         }
@@ -77,26 +97,33 @@ impl<'a> Archive<'a> {
         if extent::has_wrapped(&directory) {
             extent::unwrap_sizes(&mut entries);
         }
-        // An offset at which no local header starts means a damaged directory, not a zip bomb.
+        // A part that is cut, or an offset at which no local header starts, means damage and not a zip bomb.
         let overlap = match overlap {
+            Some(_) if let Some(disk) = extent::short_part(&entries, &*input) => {
+                Some(FormatError::ShortPart(disk + 1))
+            }
             Some(offset) => Some(match first_misplaced(&entries, &mut cursor)? {
                 Some(misplaced) => FormatError::MisplacedEntry(misplaced),
                 None => FormatError::Overlap(offset),
             }),
             None => None,
         };
-        Ok(Archive { overlap, ..Archive::new(input, directory, entries, charset)? })
+        let archive = Archive::new(input, directory, entries, charset)?;
+        if form == Form::Whole && follows_a_zip(&mut archive.cursor(), archive.preamble)? {
+            form = Form::Several;
+        }
+        Ok(Archive { overlap, form, ..archive })
     }
 
     /// Finds the entries by their local headers, for an archive whose central directory is damaged. Also returns
-    /// those whose headers give no usable size.
+    /// what could not be found.
     pub fn salvage(
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
-    ) -> Result<(Archive<'a>, Vec<LostEntry>), IoError> {
-        let Salvage { entries, lost, .. } = Salvage::scan_unchecked(&input)?;
+    ) -> Result<(Archive<'a>, Vec<Loss>), IoError> {
+        let Salvage { entries, losses, .. } = Salvage::scan_unchecked(&input)?;
         let directory = Directory::empty_at_end(&mut Cursor::new(&input))?;
-        Ok((Archive::new(Box::new(input), directory, entries, charset)?, lost))
+        Ok((Archive::new(Box::new(input), directory, entries, charset)?, losses))
     }
 
     fn new(
@@ -116,6 +143,7 @@ impl<'a> Archive<'a> {
             comment,
             preamble,
             is_charset_given,
+            form: Form::Whole,
             directory,
             entries,
             charset,
@@ -188,15 +216,8 @@ fn read_headers(directory: &Directory, cursor: &mut Cursor) -> Result<Vec<Entry>
     Ok(entries)
 }
 
-fn are_all_here(entries: &[Entry], cursor: &mut Cursor) -> Result<bool, IoError> {
-    for entry in entries {
-        if Local::read(cursor, entry.extent.start..u64::MAX)?
-            .is_none_or(|local| local.name != entry.raw_name())
-        {
-            return Ok(false);
-        }
-    }
-    Ok(!entries.is_empty())
+fn starts_with_marker(cursor: &mut Cursor) -> Result<bool, IoError> {
+    Ok(cursor.copy(0..4, 4)?.first_chunk().is_some_and(|start| SPLIT_MARKERS.contains(start)))
 }
 
 /// The first offset that the directory gives for an entry, and where no local header starts.
@@ -214,8 +235,6 @@ fn preamble(entries: &[Entry], directory: &Directory, cursor: &mut Cursor) -> Re
     let len = first_entry.min(directory.headers.start);
     // The marker of a split archive, and the number that Firefox puts before a directory
     // that comes first, belong to the archive itself, so they are no preamble.
-    let is_layout_mark = len == 4
-        && (len < first_entry
-            || SPLIT_MARKERS.contains(&cursor.copy(0..4, 4)?[..].try_into().unwrap_or_default()));
+    let is_layout_mark = len == 4 && (len < first_entry || starts_with_marker(cursor)?);
     Ok(if is_layout_mark { 0 } else { len })
 }

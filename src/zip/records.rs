@@ -165,6 +165,29 @@ record!(End, "end of central directory record", b"PK\x05\x06", {
     comment_length: u16,
 });
 
+/// The kind of record that four bytes start.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Signature {
+    Local,
+    Central,
+    Zip64End,
+    Zip64Locator,
+    End,
+}
+
+impl Signature {
+    pub fn of(bytes: &[u8]) -> Option<Signature> {
+        match *bytes.first_chunk()? {
+            LocalHeader::SIGNATURE => Some(Signature::Local),
+            CentralHeader::SIGNATURE => Some(Signature::Central),
+            Zip64End::SIGNATURE => Some(Signature::Zip64End),
+            Zip64Locator::SIGNATURE => Some(Signature::Zip64Locator),
+            End::SIGNATURE => Some(Signature::End),
+            _ => None,
+        }
+    }
+}
+
 impl CentralHeader {
     /// Its size with the name, the extra fields and the comment.
     pub fn full_size(&self) -> usize {

@@ -1,7 +1,6 @@
 //! An entry's data within a stream that goes on past it.
 
 use super::Descriptor;
-use super::records::{CentralHeader, LocalHeader, Record};
 use crate::io::{IoError, Source};
 
 /// A source that ends where the data does: after its known size, or else at its data descriptor.
@@ -30,7 +29,8 @@ impl<'a, S: Source> StreamedData<'a, S> {
                 // A descriptor is only looked for where all of it is in view, until the stream ends.
                 let searched =
                     next.len().checked_sub(Descriptor::LOOKAHEAD).map_or(next.len(), |last| last + 1);
-                let found = (0..searched).find(|&at| is_descriptor(&next[at..], self.taken + at as u64));
+                let found =
+                    (0..searched).find(|&at| Descriptor::ends_data(&next[at..], self.taken + at as u64));
                 self.size = found.map(|at| self.taken + at as u64);
                 found.unwrap_or(searched)
             }
@@ -40,21 +40,6 @@ impl<'a, S: Source> StreamedData<'a, S> {
         self.taken += count as u64;
         Ok(count > 0)
     }
-}
-
-/// Whether `bytes` start with the descriptor of `size` bytes of data. The data may itself be a zip, but a
-/// descriptor in there has a smaller size. One without a signature counts only if a header follows it.
-#[inline]
-fn is_descriptor(bytes: &[u8], size: u64) -> bool {
-    let has_size_at = |at: usize| bytes.get(at..at + 4) == Some(&(size as u32).to_le_bytes());
-    let is_header = |after: &[u8]| {
-        [LocalHeader::SIGNATURE, CentralHeader::SIGNATURE].iter().any(|it| after.starts_with(it))
-    };
-    (has_size_at(4) || has_size_at(8))
-        && Descriptor::parse(bytes, size).is_some_and(|found| {
-            found.compressed_size as u32 == size as u32
-                && (found.has_signature || is_header(&bytes[found.len()..]))
-        })
 }
 
 impl<S: Source> Source for StreamedData<'_, S> {

@@ -5,11 +5,9 @@
 //! | `rules` | What is to be done, and which files are skipped. |
 //! | `walk` | The files that an operand stands for. |
 //! | `suffix` | The names of compressed files, and of their content. |
-//! | `kind` | What a file's first bytes say that it is. |
 //! | `read`, `write` | Reading and writing each kind. |
 //! | `replace` | Putting the result in place, and when the original may go. |
 
-mod kind;
 mod read;
 mod replace;
 mod rules;
@@ -17,7 +15,7 @@ mod suffix;
 mod walk;
 mod write;
 
-pub use kind::Kind;
+pub use super::kind::Kind;
 pub use read::{Ending, FormatError, Header, Method, Reader, Summary, pass_through};
 pub use replace::{Removal, copy_metadata, copy_times, remove_original};
 pub use rules::{Action, Rules, Saved, Skip};

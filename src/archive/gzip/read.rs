@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::kind::Kind;
+use crate::archive::kind::Kind;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::Sizes;
 use crate::gzip::{self, pack};
@@ -137,7 +137,7 @@ impl Reader {
                 entry if entry.is_encrypted() => return Err(Error::Data(FormatError::EncryptedZip)),
                 entry => (Header::of_zip(&entry.local), Body::Zip(entry)),
             },
-            Kind::PerhapsZlib | Kind::Obsolete | Kind::Plain => {
+            _ => {
                 return Err(Error::Data(FormatError::Gzip(gzip::FormatError::NotGzip)));
             }
         };

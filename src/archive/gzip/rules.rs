@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::kind::Kind;
 use super::read::{Header, Method};
 use super::suffix::{Suffixes, Tool};
+use crate::archive::kind::Kind;
 use crate::sys::{self, Metadata, MetadataExt};
 
 const SET_ID_BITS: u32 = 0o6000;
@@ -82,7 +82,7 @@ impl Rules {
 
     /// What a file that starts with these bytes is taken for. `None` is standard input.
     pub fn kind_of(&self, start: &[u8], path: Option<&Path>) -> Kind {
-        match Kind::of(start) {
+        match Kind::to_decode(start) {
             Kind::Zlib | Kind::PerhapsZlib if self.expects_zlib => Kind::Zlib,
             // GNU gzip would copy zlib data, and two bytes are too little to contradict it.
             Kind::Zlib if self.passes_plain_data(path) => Kind::Plain,

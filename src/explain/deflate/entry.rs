@@ -74,7 +74,7 @@ impl<'a> Chosen<'a> {
     }
 
     fn read(mut self, tracer: &mut Tracer) -> Outcome<()> {
-        let LocalEntry { local, listed, name, data } = &self.local_entry;
+        let LocalEntry { local, listed, name, data, .. } = &self.local_entry;
         if let Ok(Some(dialect)) = local.header.dialect() {
             tracer.dialect = dialect;
         }

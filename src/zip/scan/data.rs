@@ -3,25 +3,25 @@
 use std::io;
 use std::ops::Range;
 
-use super::signature::Signature;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::{DecodeError, Decoder, Observer};
 use crate::io::{Crc32, Cursor, Error, IoError, Source};
 use crate::zip::chain::Decoders;
+use crate::zip::descriptor::DescriptorSearch;
 use crate::zip::method::Declared;
 use crate::zip::records::*;
 use crate::zip::{Coding, CrcAndSize, Descriptor, Entry, EntryError, Local};
 
-/// A descriptor without a signature: a CRC and two sizes of four or eight bytes (APPNOTE 4.3.9).
-const BARE_DESCRIPTOR_SIZES: [u64; 2] = [12, 20];
-
+#[derive(Clone)]
 pub struct Data {
     pub range: Range<u64>,
     /// Whether the file ends before the data does.
     pub is_cut: bool,
+    /// Whether a descriptor, a record or the end of a DEFLATE stream shows that the data ends there.
+    pub is_confirmed: bool,
     pub descriptor: Option<Descriptor>,
     /// The content's size, from the record likeliest to know it. Several methods end only where that says.
-    declared_size: u64,
+    pub(super) declared_size: u64,
 }
 
 impl Data {
@@ -52,6 +52,9 @@ pub struct DataReader<'a> {
     is_finished: bool,
     /// How many more bytes may be checksummed to try sizes that only a local header gives. This keeps the scan linear.
     crc_budget: u64,
+    descriptors: DescriptorSearch,
+    /// How many bytes have been decoded, checksummed or searched since this was last reset.
+    pub(super) bytes_examined: u64,
 }
 
 impl<'a> DataReader<'a> {
@@ -64,6 +67,8 @@ impl<'a> DataReader<'a> {
             file_size,
             is_finished,
             crc_budget: 2 * file_size,
+            descriptors: DescriptorSearch::default(),
+            bytes_examined: 0,
         }
     }
 
@@ -74,9 +79,8 @@ impl<'a> DataReader<'a> {
         listed: Option<&Entry>,
         bounds: Range<u64>,
     ) -> Result<Data, IoError> {
-        let is_streamed = local.header.flags & flag::HAS_DESCRIPTOR != 0;
-        let declared = Some(local.compressed_size).filter(|&size| size > 0 || !is_streamed);
-        let claims = [listed.map(|entry| entry.compressed_size), declared];
+        let is_streamed = local.is_streamed();
+        let claims = [listed.map(|entry| entry.compressed_size), local.data_len()];
         let ends = claims.into_iter().flatten().map(|size| bounds.start.saturating_add(size));
         let claimed_end = ends.clone().next();
         let is_cut =
@@ -87,39 +91,50 @@ impl<'a> DataReader<'a> {
                 confirmed_end = Some(end);
             }
         }
-        let end = match (confirmed_end, local.header.dialect()) {
-            (Some(end), _) => end,
-            _ if is_cut => bounds.end,
+        let unconfirmed_claim = claimed_end.filter(|&end| end <= bounds.end);
+        let (end, is_confirmed) = match (confirmed_end, local.header.dialect()) {
+            (Some(end), _) => (end, true),
+            _ if is_cut => (bounds.end, false),
             (None, Ok(Some(dialect))) => match self.inflate(dialect, bounds.clone(), &mut ()) {
-                Ok(_) => self.cursor.position(),
+                Ok(_) => (self.cursor.position(), true),
                 Err(Error::Data(error)) => self.next_boundary(&bounds, error.bit / 8, is_streamed)?,
                 Err(Error::Io(error)) => return Err(error),
             },
-            (None, dialect) => match (listed, claimed_end.filter(|&end| end <= bounds.end)) {
-                // A gap, or a damaged header, may follow sound data.
+            // A gap, or a damaged header, may follow sound data.
+            (None, dialect) => match (listed, unconfirmed_claim) {
                 (Some(entry), Some(end))
                     if dialect.is_err() || self.sum(bounds.start..end)?.crc32 == entry.header.crc32 =>
                 {
-                    end
+                    (end, true)
                 }
                 (None, Some(end))
                     if dialect.is_ok() && self.has_crc(bounds.start..end, local.header.crc32)? =>
                 {
-                    end
+                    (end, true)
+                }
+                (None, Some(end))
+                    if dialect.is_err()
+                        && !is_streamed
+                        && self.next_record(bounds.start..bounds.end)? >= end =>
+                {
+                    (end, false)
                 }
                 _ => self.next_boundary(&bounds, bounds.start, is_streamed)?,
             },
         };
         let after = &self.lookahead(end..bounds.end)?;
-        let has_signature = after.starts_with(&DESCRIPTOR_SIGNATURE);
-        let is_expected = has_signature || is_streamed && Signature::of(after).is_none();
-        let descriptor = Descriptor::parse(after, end - bounds.start).filter(|found| {
-            is_expected
-                && (found.has_signature == has_signature || found.compressed_size == end - bounds.start)
-        });
+        let is_expected =
+            after.starts_with(&DESCRIPTOR_SIGNATURE) || is_streamed && Signature::of(after).is_none();
+        // `zipsplain` shows what is wrong with a descriptor that was announced, whatever it holds.
+        let descriptor = Descriptor::after_data(after, end - bounds.start)
+            .or_else(|| {
+                Descriptor::parse(after, end - bounds.start)
+                    .filter(|_| !after.starts_with(&DESCRIPTOR_SIGNATURE))
+            })
+            .filter(|_| is_expected);
         let described = descriptor.map(|descriptor| descriptor.size);
         let declared_size = listed.map(|entry| entry.size).or(described).unwrap_or(local.size);
-        Ok(Data { range: bounds.start..end, is_cut, descriptor, declared_size })
+        Ok(Data { range: bounds.start..end, is_cut, is_confirmed, descriptor, declared_size })
     }
 
     /// Decodes the data, to learn its true sizes and CRC.
@@ -152,6 +167,7 @@ impl<'a> DataReader<'a> {
     ) -> Result<Option<CrcAndSize>, Error<EntryError>> {
         let Ok(coding @ Coding { encryption: None, .. }) = Coding::new(header, &[]) else { return Ok(None) };
         let declared = Declared { size: Some(data.declared_size), flags: header.flags };
+        self.bytes_examined += data.size();
         let source = self.cursor.select(data.range.clone());
         match self.decoders.get_or_insert_default().measure(coding, declared, source) {
             Err(Error::Data(error)) if error.is_unsupported() => Ok(None),
@@ -166,9 +182,17 @@ impl<'a> DataReader<'a> {
         observer: &mut impl Observer,
     ) -> Result<CrcAndSize, Error<DecodeError>> {
         let mut crc = Crc32::new();
-        self.cursor.select(range);
-        let size = self.decoder.decode(dialect, &mut self.cursor, &mut io::sink(), &mut crc, observer)?;
-        Ok(CrcAndSize { crc32: crc.finalize(), size })
+        self.cursor.select(range.clone());
+        let size = self.decoder.decode(dialect, &mut self.cursor, &mut io::sink(), &mut crc, observer);
+        self.bytes_examined += self.cursor.position().saturating_sub(range.start);
+        Ok(CrcAndSize { size: size?, crc32: crc.finalize() })
+    }
+
+    /// Whether the data has what a cipher never gives: a run of zeros, or a local header.
+    pub(super) fn has_plain_bytes(&mut self, range: Range<u64>) -> Result<bool, IoError> {
+        self.bytes_examined += range.end - range.start;
+        Ok(self.cursor.find(range.clone(), |bytes| bytes == [0; 64])?.is_some()
+            || Local::find(&mut self.cursor, range)?.is_some())
     }
 
     fn has_crc(&mut self, range: Range<u64>, crc32: u32) -> Result<bool, IoError> {
@@ -178,6 +202,7 @@ impl<'a> DataReader<'a> {
     }
 
     fn sum(&mut self, range: Range<u64>) -> Result<CrcAndSize, IoError> {
+        self.bytes_examined += range.end - range.start;
         self.cursor.select(range);
         self.cursor.copy_to(&mut io::sink()).map(|(crc32, size)| CrcAndSize { crc32, size })
     }
@@ -190,9 +215,11 @@ impl<'a> DataReader<'a> {
         let after = self.lookahead(end..bounds.end)?;
         let is_cut_signature =
             after.len() < 4 && after.iter().zip(b"PK").all(|(byte, wanted)| byte == wanted);
-        Ok(is_cut_signature
-            || Signature::of(&after).is_some()
-            || is_descriptor_of(&after, end - bounds.start))
+        // Zeros are too common to pass for the descriptor of empty data, unless a record follows them.
+        let len = end - bounds.start;
+        let is_described = Descriptor::ends_data(&after, len)
+            || len > 0 && Descriptor::after_data(&after, len).is_some_and(|found| found.describes(len));
+        Ok(is_cut_signature || Signature::of(&after).is_some() || is_described)
     }
 
     /// Enough of `range` to tell a descriptor or a record.
@@ -200,41 +227,27 @@ impl<'a> DataReader<'a> {
         self.cursor.copy(range, Descriptor::LOOKAHEAD)
     }
 
-    /// Where data of unknown size ends, from `from` on.
-    fn next_boundary(&mut self, bounds: &Range<u64>, from: u64, is_streamed: bool) -> Result<u64, IoError> {
+    /// Where data of unknown size ends, and whether a descriptor confirms that. It does not end before `from`, unless
+    /// the descriptor says so.
+    fn next_boundary(
+        &mut self,
+        bounds: &Range<u64>,
+        from: u64,
+        is_streamed: bool,
+    ) -> Result<(u64, bool), IoError> {
         if !is_streamed {
-            return self.next_record(from..bounds.end);
+            return Ok((self.next_record(from..bounds.end)?, false));
         }
         // The data may itself be a zip, so only a descriptor with the right size ends it.
-        let mut at = from;
-        loop {
-            at = self.cursor.find(at..bounds.end, |bytes| bytes == *b"PK")?.unwrap_or(bounds.end);
-            let before = BARE_DESCRIPTOR_SIZES.map(|size| at.checked_sub(size).filter(|&end| end >= from));
-            for end in [Some(at)].into_iter().chain(before).flatten() {
-                if is_descriptor_of(&self.lookahead(end..bounds.end)?, end - bounds.start) {
-                    return Ok(end);
-                }
-            }
-            if at == bounds.end {
-                return Ok(at);
-            }
-            at += 1;
-        }
+        let end = self.descriptors.data_end(&mut self.cursor, bounds.clone())?;
+        Ok((end.unwrap_or(bounds.end), end.is_some()))
     }
 
     /// The first signature in `range`, or its end.
     pub fn next_record(&mut self, range: Range<u64>) -> Result<u64, IoError> {
-        Ok(self
-            .cursor
-            .find::<4>(range.clone(), |bytes| Signature::of(&bytes).is_some())?
-            .unwrap_or(range.end))
+        let found = self.cursor.find::<4>(range.clone(), |bytes| Signature::of(&bytes).is_some())?;
+        let at = found.unwrap_or(range.end);
+        self.bytes_examined += at.saturating_sub(range.start);
+        Ok(at)
     }
-}
-
-/// Whether `bytes` starts with the descriptor of that much data. Zeros are too common to count as one.
-fn is_descriptor_of(bytes: &[u8], size: u64) -> bool {
-    Descriptor::parse(bytes, size).is_some_and(|found| {
-        found.compressed_size == size
-            && (size > 0 || found.has_signature || Signature::of(&bytes[found.len()..]).is_some())
-    })
 }

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::data::{Data, DataReader};
-use super::signature::Signature;
 use crate::io::{Cursor, Error, IoError, ReadAt};
+use crate::zip::extent::disk_range;
 use crate::zip::locate::closing_end;
 use crate::zip::records::{self, *};
 use crate::zip::{Charset, Directory, Entry, FormatError, Local, names};
@@ -48,6 +48,8 @@ pub struct LocalEntry {
     pub listed: Option<Entry>,
     pub name: Vec<u8>,
     pub data: Data,
+    /// How far the data could reach: the next record whose place is known, or the end of the file.
+    pub limit: u64,
 }
 
 pub struct Scanner<'a> {
@@ -58,6 +60,8 @@ pub struct Scanner<'a> {
     directory: Option<Directory>,
     /// The offsets of each listed local header and of its central header, in file order.
     listed: Vec<(u64, u64)>,
+    /// Where parts of a split archive are missing. No record reaches across such a place.
+    breaks: Vec<u64>,
     pub charset: Option<Charset>,
     at: u64,
 }
@@ -69,7 +73,9 @@ impl<'a> Scanner<'a> {
         // The end record of an archive that is stored inside a cut one does not finish that one.
         let is_finished = !matches!(located, Err(Error::Data(FormatError::NoEnd)))
             && closing_end(&mut directory_cursor)?.is_some();
+        let parts = (0..).map_while(|disk| disk_range(input, disk));
         let mut scanner = Scanner {
+            breaks: parts.filter(Range::is_empty).map(|part| part.start).collect(),
             file_size: input.size(),
             data_reader: DataReader::new(Cursor::new(input), is_finished),
             directory_cursor,
@@ -93,8 +99,10 @@ impl<'a> Scanner<'a> {
         };
         let (mut at, mut sample) = (start, Vec::new());
         while let Some(entry) = Entry::read(&mut self.directory_cursor, at..directory.end, 0)? {
-            let offset = entry.extent.start.saturating_add(directory.shift);
-            self.listed.extend(is_local(offset)?.then_some((offset, at)));
+            let part = disk_range(self.directory_cursor.input(), entry.disk());
+            let Range { start, end } = part.unwrap_or(directory.shift..u64::MAX);
+            let offset = entry.extent.start.saturating_add(start);
+            self.listed.extend((offset < end && is_local(offset)?).then_some((offset, at)));
             at += entry.len() as u64;
             if sample.len() < NAMES_SAMPLED && str::from_utf8(entry.raw_name()).is_err() {
                 sample.push(entry);
@@ -119,8 +127,14 @@ impl<'a> Scanner<'a> {
             let locator = directory.zip64_end.map(|_| directory.end - Zip64Locator::SIZE as u64);
             [Some(directory.headers.start), directory.zip64_end, locator, Some(directory.end)]
         });
-        let known = closing.flatten().chain(local.map(|&(local, _)| local));
+        let next_break = self.breaks.get(self.breaks.partition_point(|&at| at <= offset));
+        let known = closing.flatten().chain(local.map(|&(local, _)| local)).chain(next_break.copied());
         known.filter(|&at| at > offset).min().unwrap_or(self.file_size)
+    }
+
+    /// Goes on with the first record from `offset` on, which may lie inside one that was already given.
+    pub(super) fn resume_at(&mut self, offset: u64) {
+        self.at = offset;
     }
 
     pub fn next(&mut self) -> Result<Option<Region>, IoError> {
@@ -153,7 +167,7 @@ impl<'a> Scanner<'a> {
         // A self-extractor's program holds signatures that start no record.
         let is_program = bounds.start == 0 && self.directory.is_some();
         self.at = if is_program {
-            bounds.end
+            Local::find(&mut self.data_reader.cursor, 1..bounds.end)?.map_or(bounds.end, |(at, _)| at)
         } else {
             self.data_reader.next_record(bounds.start + 1..bounds.end)?
         };
@@ -191,7 +205,7 @@ impl<'a> Scanner<'a> {
         let name = listed
             .as_ref()
             .map_or_else(|| local.name.clone(), |entry| names::decode(entry, self.charset).into());
-        let data = self.data_reader.find_data(&local, listed.as_ref(), bounds)?;
-        Ok(LocalEntry { local, listed, name, data })
+        let data = self.data_reader.find_data(&local, listed.as_ref(), bounds.clone())?;
+        Ok(LocalEntry { local, listed, name, data, limit: bounds.end })
     }
 }

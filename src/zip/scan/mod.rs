@@ -1,11 +1,14 @@
 //! The one scanner of local headers. It walks a zip from its first byte, so it needs no central directory.
+//!
+//! `layout` cuts the file into records, and `data` finds where each entry's data ends. For a repair, `verdict` judges
+//! one entry, and `salvage` accounts for them all.
 
 mod data;
 mod layout;
 mod salvage;
-mod signature;
+mod verdict;
 
+pub use super::records::Signature;
 pub use data::Measurement;
 pub use layout::{LocalEntry, Region, RegionKind, Scanner};
-pub use salvage::{LostEntry, Salvage};
-pub use signature::Signature;
+pub use salvage::{Loss, Salvage};

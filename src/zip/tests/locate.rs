@@ -222,3 +222,15 @@ fn offsets_and_sizes_may_wrap_at_4_gib() {
     // A true prefix of that size.
     assert_eq!(found(0, 5 << 30), [0, 51, 102].map(|offset| (offset + (5 << 30), 4)));
 }
+
+#[test]
+fn a_disk_number_may_close_the_zip64_field() {
+    for values in [0, 1, 3] {
+        let field = [vec![0; 8 * values], vec![2, 0, 1, 0]].concat();
+        let draft = Draft::stored("a", b"").with_extra(crate::zip::extra::ZIP64, &field);
+        assert_eq!(
+            super::ask(draft.with(|header| header.start_disk = u16::MAX), |entry| entry.disk()),
+            65_538
+        );
+    }
+}

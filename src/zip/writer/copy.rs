@@ -32,13 +32,15 @@ impl<T: Target> Writer<T> {
             comment,
         };
         // Some writers record a compressed size that is a few bytes off.
-        let may_keep_header =
-            central.compressed_size == entry.compressed_size && !self.format.rewrites_copies;
+        let may_keep_header = central.compressed_size == entry.compressed_size
+            && !self.format.rewrites_copies
+            && !entry.has_wrong_local_header;
         if may_keep_header && let Some(descriptor_len) = descriptor_to_keep(entry, data.end, cursor)? {
             central.place = self.copy_verbatim(entry.extent.start, data, descriptor_len, cursor)?;
         } else {
             let local = Local::read(cursor, entry.extent.start..data.start)?;
             let local = local.ok_or(EntryError::NoLocalHeader(entry.extent.start))?;
+            let local = if entry.has_wrong_local_header { Local::of(entry) } else { local };
             self.copy_with_new_header(entry, local, data, &mut central, cursor)?;
         }
         Ok(self.add_to_directory(&central).map_err(IoError::Write)?)

@@ -3,6 +3,7 @@
 mod build;
 mod extract;
 mod flags;
+mod forms;
 mod funzip;
 mod guards;
 mod links;

@@ -1,8 +1,13 @@
 //! `-F` and `-FF`.
 
-use super::scene::{headers, names};
+use std::ops::Range;
+use std::path::Path;
+
+use fastrand::Rng;
+
+use super::scene::{Header, headers, names, number};
 use crate::support::zip::{Member, archive, file};
-use crate::support::{Sandbox, noise};
+use crate::support::{Node, Sandbox, noise, prose};
 
 #[test]
 fn a_cut_archive_gives_its_whole_entries() {
@@ -61,4 +66,199 @@ fn a_split_archive_that_has_lost_a_part_gives_the_entries_of_the_others() {
             sandbox.zipkit("unzip -t -P key a").ok();
         }
     }
+}
+
+/// An archive that zipkit has written, as its parts, and where each entry's records lie in them all.
+struct Sample {
+    flags: &'static str,
+    files: Vec<(String, Vec<u8>)>,
+    parts: Vec<Vec<u8>>,
+    local_records: Vec<Range<usize>>,
+    central_headers: Vec<Range<usize>>,
+}
+
+impl Sample {
+    fn new(seed: u64, flags: &'static str) -> Sample {
+        let (sandbox, random) = (Sandbox::new(), &mut Rng::with_seed(seed));
+        let scale = if flags.contains("-s") { 60_000 } else { 900 };
+        let content = |index: u64| match (index + seed) % 5 {
+            0 => Vec::new(),
+            1 => noise(random.u64(..), random.usize(1..2 * scale)),
+            2 => {
+                let inner = |name| file(name, noise(random.u64(..), random.usize(1..scale / 2)));
+                archive(&["inner-a", "inner-b", "inner-c"].map(inner))
+            }
+            _ => prose(random.u64(..), random.usize(1..scale)),
+        };
+        let files: Vec<_> = (0..8).map(|index| format!("file-{index}")).zip((0..8).map(content)).collect();
+        files.iter().for_each(|(name, content)| _ = sandbox.write(name, content));
+        sandbox.linked(&format!("zip -q {flags} a file-?")).ok();
+        let numbered =
+            (1..).map(|number| format!("a.z{number:02}")).take_while(|name| sandbox.path(name).exists());
+        let parts: Vec<_> = numbered.chain(["a.zip".into()]).map(|name| sandbox.read(name)).collect();
+
+        let all = parts.concat();
+        let listed: Vec<_> =
+            headers(&all).into_iter().filter(|header| header.name.starts_with(b"file-")).collect();
+        let is_header =
+            |at: &usize| all[*at..].starts_with(b"PK\x01\x02") && all[at + 46..].starts_with(b"file-");
+        let central_headers: Vec<_> = (0..all.len() - 46)
+            .filter(is_header)
+            .zip(&listed)
+            .map(|(at, header)| at..at + 46 + header.name.len() + header.extra.len())
+            .collect();
+        let start = |header: &Header| {
+            let offset = match header.offset {
+                // The offset closes the Zip64 field, which comes first.
+                0xffff_ffff => number(&header.extra, number(&header.extra, 2, 2) as usize - 4, 8) as usize,
+                offset => offset,
+            };
+            parts[..header.disk].iter().map(Vec::len).sum::<usize>() + offset
+        };
+        let starts: Vec<_> = listed.iter().map(start).chain([central_headers[0].start]).collect();
+        let local_records = starts.windows(2).map(|pair| pair[0]..pair[1]).collect();
+        Sample { flags, files, parts, local_records, central_headers }
+    }
+
+    /// Writes the parts with some damage. Returns its kind, and the bytes that it has touched.
+    fn damage(&self, sandbox: &Sandbox, random: &mut Rng) -> (&'static str, Range<usize>) {
+        let total: usize = self.parts.iter().map(Vec::len).sum();
+        // Most bytes are data, and most that can go wrong is near a header.
+        let at = match random.u32(..3) {
+            0 => random.usize(..total),
+            1 => (self.local_records[random.usize(..8)].start + random.usize(..80)).saturating_sub(24),
+            _ => random.usize(self.central_headers[0].start..total),
+        };
+        let (kind, mut touched) = match random.u32(..4) {
+            0 => ("flip", at..at + 1),
+            1 => ("zero", at / 512 * 512..at / 512 * 512 + 512),
+            2 => ("remove", at..at + [1, random.usize(1..40), random.usize(1..3000)][random.usize(..3)]),
+            _ => ("cut", at..total),
+        };
+        touched.end = touched.end.min(total);
+        let mut part_start = 0;
+        for (index, part) in self.parts.iter().enumerate() {
+            let [start, end] =
+                [touched.start, touched.end].map(|at| at.saturating_sub(part_start).min(part.len()));
+            let mut bytes = part.clone();
+            match kind {
+                "flip" => bytes[start..end].iter_mut().for_each(|byte| *byte ^= random.u8(1..)),
+                "zero" => bytes[start..end].fill(0),
+                _ => drop(bytes.drain(start..end)),
+            }
+            let name =
+                if index + 1 == self.parts.len() { "a.zip".into() } else { format!("a.z{:02}", index + 1) };
+            if !bytes.is_empty() || index == 0 {
+                sandbox.write(name, bytes);
+            }
+            part_start += part.len();
+        }
+        (kind, touched)
+    }
+
+    fn check_a_repair(&self, seed: u64) {
+        let sandbox = Sandbox::new();
+        let (kind, touched) = self.damage(&sandbox, &mut Rng::with_seed(seed));
+        let is_intact = |bytes: &Range<usize>| bytes.end <= touched.start || touched.end <= bytes.start;
+        let ran = sandbox.zipkit("zip -q -FF a.zip --out fixed.zip");
+        let case = format!(
+            "seed {seed}, zip {}, {kind} {touched:?} in {:?}: {ran:?}",
+            self.flags, self.local_records
+        );
+        assert!(matches!(ran.code, Some(0 | 3 | 18)), "{case}");
+        let read = sandbox.zipkit("unzip -q -P key fixed.zip -d out");
+        let saved = if sandbox.path("out").exists() { sandbox.tree("out") } else { <_>::default() };
+        let is_encrypted = self.flags.contains("-P");
+        assert!(is_encrypted || ran.code != Some(0) || read.code == Some(0), "{case} {read:?}");
+        for (index, (name, content)) in self.files.iter().enumerate() {
+            let is_saved = saved.get(Path::new(name)) == Some(&Node::File(content.clone()));
+            let (local, central) = (&self.local_records[index], &self.central_headers[index]);
+            // A mode has no checksum, so a damaged one may make a link or a folder of the file.
+            let has_other_kind = !is_intact(central) && saved.contains_key(Path::new(name));
+            // Without the password, damage to encrypted data cannot be seen. The entry is copied as it is.
+            let is_copied = is_encrypted && !is_intact(local) && read.stderr.contains(name);
+            if is_saved || has_other_kind && !matches!(saved[Path::new(name)], Node::File(_)) || is_copied {
+                continue;
+            }
+            assert!(!is_intact(local), "{name} was whole: {case} {read:?}");
+            assert!(ran.code != Some(0), "{name} was lost in silence: {case} {read:?}");
+            assert!(!is_intact(central) || ran.stderr.contains(name), "{name} was not named: {case}");
+        }
+        // Entries of the zip that is stored inside are not the archive's.
+        if self.central_headers.iter().all(is_intact) || kind == "cut" {
+            assert!(!saved.keys().any(|name| name.to_string_lossy().starts_with("inner")), "a stray: {case}");
+        }
+    }
+}
+
+/// `ZIPKIT_REPAIRS` sets the number of repairs of each kind of archive.
+#[test]
+fn a_repair_saves_every_whole_entry_and_succeeds_only_if_none_is_lost() {
+    let count = std::env::var("ZIPKIT_REPAIRS").map_or(20, |count| count.parse().unwrap());
+    let layouts = [
+        "",
+        "-0",
+        "-fd",
+        "-0 -fd",
+        "-fz -fd",
+        "-P key",
+        "--aes -P key",
+        "-Z bzip2 -fd",
+        "-0 -s 64k",
+        "-fd -s 64k",
+        "-P key -s 64k",
+    ];
+    for (index, flags) in (0..).zip(layouts) {
+        let sample = Sample::new(index, flags);
+        (0..count).for_each(|round| sample.check_a_repair(index << 32 | round));
+    }
+}
+
+#[test]
+fn a_header_that_the_data_contradicts_is_replaced() {
+    let whole = archive(&[file("one", "some text").deflated(), file("two", "22")]);
+    let central = whole.len() - 22 - 2 * 49;
+    // The method, the CRC and the size, in the local header and in the central one.
+    for at in [8, 9, 14, 22, central + 10, central + 16, central + 24] {
+        let (sandbox, mut bytes) = (Sandbox::new(), whole.clone());
+        bytes[at] ^= 8;
+        sandbox.write("bad.zip", bytes).zipkit("zip -q -FF bad --out a").ok();
+        assert_eq!(sandbox.read("a.zip"), whole, "at {at}");
+    }
+}
+
+#[test]
+fn an_entry_whose_local_header_is_lost_is_named() {
+    let mut bytes = archive(&[file("one", "1"), file("two", "22"), file("three", "333")]);
+    bytes[34] = b'X';
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.zip", bytes).zipkit("zip -q -FF bad --out a").fails(18, "two: left out");
+    assert_eq!(names(&sandbox), "one three");
+}
+
+#[test]
+fn entries_after_a_hole_in_one_with_a_descriptor_are_found() {
+    for flags in ["-fd", "-fd -0", "-P key"] {
+        let sandbox = Sandbox::new();
+        (1..=4).for_each(|number| _ = sandbox.write(number.to_string(), prose(number, 4000)));
+        sandbox.linked(&format!("zip -q {flags} whole ?")).ok();
+        let mut bytes = sandbox.read("whole.zip");
+        bytes.remove(1000);
+        let ran = sandbox.write("bad.zip", &bytes).zipkit("unzip -q -P key bad -d out");
+        assert!(ran.code == Some(3) && ran.stderr.contains("1: left out"), "{ran:?}");
+        assert!(sandbox.tree("out").keys().eq(["2", "3", "4"]), "{flags}");
+        // The same with no directory to go by.
+        bytes.truncate(bytes.len() - 400);
+        assert_eq!(sandbox.write("bad.zip", &bytes).zipkit("zip -q -FF bad --out a").code, Some(18));
+        assert_eq!(names(&sandbox), "2 3", "{flags}");
+    }
+}
+
+#[test]
+fn a_whole_zip_after_a_cut_one_is_saved() {
+    let whole = archive(&[file("one", noise(1, 900)), file("two", "22")]);
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.zip", [&whole[..500], &whole].concat());
+    sandbox.zipkit("zip -q -FF bad --out a");
+    assert_eq!(sandbox.read("a.zip"), whole);
 }

@@ -14,8 +14,8 @@ mod rules;
 pub mod selection;
 mod unlock;
 
-use super::open_zip::Purpose;
 use crate::archive::extract::{Options, newest_time};
+use crate::archive::open::Purpose;
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::{Run, VERSION};
 use crate::cli::report::console::{self, shown};

@@ -8,13 +8,17 @@ use super::exit;
 use super::pager::Pager;
 use crate::archive::extract::{Naming, find_archives};
 use crate::archive::filter::{Filter, Patterns, Syntax};
+use crate::archive::open::{Damage, OpenError, Purpose, ZipInput};
 use crate::cli::commands::files::STDIN;
-use crate::cli::commands::open_zip::{self, OpenFailure, Purpose, Reason};
+use crate::cli::commands::open_zip;
 use crate::cli::front::args::Arg;
+use crate::cli::report::console::count;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
+use crate::cli::report::progress;
 use crate::explain::printable;
 use crate::sys;
-use crate::zip::{Archive, Charset, Entry, Fallback};
+use crate::zip::scan::Loss;
+use crate::zip::{Archive, Charset, Entry, Fallback, Form};
 
 pub struct Request<'a> {
     /// A name, a pattern, or `-` for standard input.
@@ -48,18 +52,29 @@ impl Request<'_> {
     }
 
     fn one_archive(&self, path: Option<&Path>, act: impl FnOnce(&Selection) -> Outcome) -> Outcome {
-        let (archive, damage) = open_zip::open_or_salvage(path, self.charset, self.purpose).map_err(
-            |OpenFailure { reason, failure }| {
-                failure.with_code(match reason {
-                    Reason::NoFile | Reason::NotZip => exit::NO_ARCHIVE,
-                    Reason::MissingPart => exit::UNSUPPORTED,
-                    Reason::Damaged => exit::BAD_ARCHIVE,
-                })
-            },
-        )?;
-        let archive = &archive.with_fallback(self.fallback);
-        let is_salvaged = !damage.is_empty();
-        damage.into_iter().for_each(|failure| _ = failure.report());
+        let name = path.unwrap_or(Path::new(STDIN));
+        let opened = ZipInput::load(path).and_then(|input| input.open_or_salvage(self.charset, self.purpose));
+        let (archive, damage) = opened.map_err(|error| {
+            open_zip::describe(name, &error).with_code(match error {
+                OpenError::NoFile(_) | OpenError::Cut | OpenError::Other(_) => exit::NO_ARCHIVE,
+                OpenError::MissingPart(_) | OpenError::LonePart => exit::UNSUPPORTED,
+                OpenError::Read(_) | OpenError::Damaged(_) => exit::BAD_ARCHIVE,
+            })
+        })?;
+        let archive = &archive.with_meter(progress::meter()).with_fallback(self.fallback);
+        let is_salvaged = damage.is_some();
+        if let Some(Damage { cause, losses }) = damage {
+            let found = count(archive.entries.len() as u64, "local header");
+            let advice = "so get another copy if files or modes are missing";
+            Failure::about(name, format!("{cause}; going by {found} instead, {advice}")).report();
+            // That line has said as much as `Loss::Unknown` would.
+            for loss in losses.iter().filter(|&loss| *loss != Loss::Unknown) {
+                open_zip::describe_loss(name, loss).report();
+            }
+        }
+        if archive.form == Form::Several {
+            Failure::about(name, open_zip::passed_over(name)).report();
+        }
         let patterns = |words: &[Arg]| {
             Patterns::new(self.syntax, words.iter().map(|word| sys::names::portable(word.bytes())))
         };
@@ -68,13 +83,7 @@ impl Request<'_> {
             !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
         };
         let entries = archive.entries.iter().filter(is_asked_for).collect();
-        let selection = Selection {
-            request: self,
-            name: path.unwrap_or(Path::new(STDIN)),
-            archive,
-            entries,
-            is_salvaged,
-        };
+        let selection = Selection { request: self, name, archive, entries, is_salvaged };
         let code = exit::worse(act(&selection)?, if is_salvaged { exit::BAD_ARCHIVE } else { SUCCESS });
         if code != exit::BAD_ARCHIVE {
             archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;

@@ -1,51 +1,56 @@
 //! Opening the archive that is there already, whether it is sound or is to be repaired.
 
-use std::collections::HashSet;
 use std::path::Path;
-use std::sync::Arc;
 
 use super::exit;
 use super::log::Log;
 use super::request::{Action, Request, file_id, usage};
 use super::values::Unicode;
-use crate::archive::create::{BadEntry, IncompleteSet, Merge, OldArchive, bad_entries};
-use crate::cli::commands::open_zip::{self, OpenFailure, Purpose, Reason};
+use crate::archive::create::Merge;
+use crate::archive::open::{OpenError, ZipInput};
+pub(super) use crate::archive::repair::Opened;
+use crate::archive::repair::{Depth, LeftOut, open_sound, repair};
+use crate::cli::commands::open_zip;
 use crate::cli::report::failure::Failure;
+use crate::cli::report::progress;
 use crate::explain::printable;
-use crate::io::{IoError, ReadAt};
-use crate::zip::scan::Salvage;
-use crate::zip::{Archive, Entry};
-
-/// Dropping it closes the archive's files.
-pub(super) enum Opened {
-    Sound(Archive<'static>),
-    Salvaged(Arc<dyn ReadAt>, Salvage),
-}
-
-impl Opened {
-    pub fn old(&self) -> OldArchive<'_> {
-        match self {
-            Opened::Sound(archive) => OldArchive::new(archive),
-            Opened::Salvaged(input, salvage) => OldArchive::salvaged(&**input, salvage),
-        }
-    }
-}
+use crate::zip::Form;
+use crate::zip::scan::Loss;
 
 /// `None` if a new archive is to be made.
 pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened>, Failure> {
     let Some(path) = request.input.as_deref() else { return check_absent(request).map(|()| None) };
-    let opened = match request.action {
-        Action::Fix | Action::Salvage if let Some(set) = IncompleteSet::find(path) => {
-            salvage_parts(path, set, log)?
-        }
-        // An empty file, as `mktemp` leaves, is taken for no archive at all.
-        _ if !path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0) => {
-            return check_absent(request).map(|()| None);
-        }
-        Action::Salvage => salvage(path, log)?,
-        Action::Fix => fix(request, path, log)?,
-        _ => Opened::Sound(sound(path, open_zip::open(Some(path), None, Purpose::Read))?),
+    let depth = match request.action {
+        Action::Fix => Some(Depth::Directory),
+        Action::Salvage => Some(Depth::Scan),
+        _ => None,
     };
+    let failed = |error| open_failure(path, &error);
+    // An empty file, as `mktemp` leaves, is taken for no archive at all.
+    let is_absent = !path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    let is_special = path.metadata().is_ok_and(|found| !found.is_file());
+    let opened = match depth.filter(|_| !is_special).map(|depth| (depth, ZipInput::load_to_repair(path))) {
+        Some((depth, input)) if !is_absent || input.as_ref().is_ok_and(ZipInput::is_set) => {
+            let repaired = repair(&input.map_err(failed)?, depth, request.flags.threads);
+            let (opened, left_out) = repaired.map_err(failed)?;
+            // A file with nothing to save gets one line, which says so.
+            let is_hopeless =
+                opened.old().entries.is_empty() && matches!(left_out[..], [LeftOut::Scanned(Loss::Unknown)]);
+            left_out
+                .iter()
+                .filter(|_| !is_hopeless)
+                .for_each(|item| log.left_out(describe_left_out(path, item)));
+            opened
+        }
+        _ if is_absent => return check_absent(request).map(|()| None),
+        _ => {
+            let archive = ZipInput::load(Some(path)).and_then(|input| open_sound(&input)).map_err(failed)?;
+            Opened::Sound(archive.with_meter(progress::meter()))
+        }
+    };
+    if matches!(&opened, Opened::Sound(archive) if archive.form == Form::Several) {
+        log.warn(path, &open_zip::passed_over(path));
+    }
     let old = opened.old();
     let output_id = request.output.as_deref().filter(|_| !request.is_in_place()).and_then(file_id);
     if output_id.is_some_and(|id| old.input.reads_file(id)) {
@@ -78,75 +83,22 @@ fn check_absent(request: &Request) -> Result<(), Failure> {
     Err(Failure::about(request.input_name(), cause).with_code(code))
 }
 
-fn open_failure(OpenFailure { reason, failure }: OpenFailure) -> Failure {
-    failure.with_code(if reason == Reason::NoFile { exit::CANNOT_CREATE } else { exit::BAD_ARCHIVE })
+fn open_failure(path: &Path, error: &OpenError) -> Failure {
+    open_zip::describe(path, error).with_code(match error {
+        OpenError::NoFile(_) => exit::CANNOT_CREATE,
+        OpenError::Read(_) => exit::CANNOT_READ,
+        _ => exit::BAD_ARCHIVE,
+    })
 }
 
-fn read_failure(path: &Path, error: IoError) -> Failure {
-    Failure::io(path, &error.into_error()).with_code(exit::CANNOT_READ)
-}
-
-/// A directory that is there and does not fit the entries is made anew from their local headers.
-fn fix(request: &Request, path: &Path, log: &mut Log) -> Result<Opened, Failure> {
-    match open_zip::open(Some(path), None, Purpose::Read) {
-        Err(failure) if failure.reason == Reason::Damaged => salvage(path, log),
-        Ok(archive) if archive.check_overlap().is_err_and(|error| error.is_in_directory()) => {
-            salvage(path, log)
+fn describe_left_out(path: &Path, left_out: &LeftOut) -> Failure {
+    match left_out {
+        LeftOut::Part(part) => {
+            Failure::about(&part.path, "this part is missing, so its entries are left out")
         }
-        opened => without_damage(request, sound(path, opened)?, log).map(Opened::Sound),
-    }
-}
-
-fn sound(path: &Path, opened: Result<Archive<'static>, OpenFailure>) -> Result<Archive<'static>, Failure> {
-    let archive = opened.map_err(open_failure)?;
-    archive.check_overlap().map_err(|overlap| Failure::about(path, overlap).with_code(exit::BAD_ARCHIVE))?;
-    Ok(archive)
-}
-
-fn dropped(path: &Path, name: &[u8], cause: impl std::fmt::Display) -> Failure {
-    Failure::about(path, format!("{}: left out: {cause}", printable(name)))
-}
-
-fn without_damage(
-    request: &Request,
-    mut archive: Archive<'static>,
-    log: &mut Log,
-) -> Result<Archive<'static>, Failure> {
-    let path = request.input_name();
-    let all: Vec<&Entry> = archive.entries.iter().collect();
-    let bad = bad_entries(&archive, &all, None, request.flags.threads)
-        .map_err(|error| read_failure(path, error))?;
-    let mut offsets = HashSet::new();
-    for BadEntry { entry, error } in bad.into_iter().filter(|bad| bad.is_damaged(&archive)) {
-        log.left_out(dropped(path, &archive.name(entry), error));
-        offsets.insert(entry.extent.start);
-    }
-    archive.entries.retain(|entry| !offsets.contains(&entry.extent.start));
-    Ok(archive)
-}
-
-fn salvage(path: &Path, log: &mut Log) -> Result<Opened, Failure> {
-    let input = open_zip::load_parts(Some(path)).map_err(open_failure)?.input;
-    let salvage = Salvage::scan(&*input).map_err(|error| read_failure(path, error))?;
-    report_lost(path, &salvage, log);
-    Ok(Opened::Salvaged(input, salvage))
-}
-
-fn salvage_parts(path: &Path, set: IncompleteSet, log: &mut Log) -> Result<Opened, Failure> {
-    let salvage = set.salvage().map_err(|error| read_failure(path, error))?;
-    for part in &set.missing {
-        log.left_out(Failure::about(part, "this part is missing, so its entries are left out"));
-    }
-    report_lost(path, &salvage, log);
-    Ok(Opened::Salvaged(Arc::new(set.parts), salvage))
-}
-
-fn report_lost(path: &Path, salvage: &Salvage, log: &mut Log) {
-    for lost in &salvage.lost {
-        log.left_out(dropped(
-            path,
-            &lost.name,
-            if lost.is_cut { "the file ends inside it" } else { "it is damaged" },
-        ));
+        LeftOut::Entry(name, error) => {
+            Failure::about(path, format!("{}: left out: {error}", printable(name)))
+        }
+        LeftOut::Scanned(loss) => open_zip::describe_loss(path, loss),
     }
 }

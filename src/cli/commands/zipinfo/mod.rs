@@ -8,12 +8,12 @@ mod host;
 mod line;
 mod verbose;
 
-use super::open_zip::Purpose;
 use super::unzip::pager::Pager;
 use super::unzip::ratio::Sizes;
 use super::unzip::selection::{Request, Selection};
 use super::unzip::{exit, syntax, unicode};
 use crate::archive::extract::Naming;
+use crate::archive::open::Purpose;
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::Run;
 use crate::cli::report::console::{self, count, shown};
