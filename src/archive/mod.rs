@@ -5,6 +5,8 @@ pub mod create;
 pub mod extract;
 pub mod filter;
 #[cfg(feature = "cli")]
+pub mod guard;
+#[cfg(feature = "cli")]
 pub mod gunzip_ahead;
 #[cfg(feature = "cli")]
 pub mod gzip;

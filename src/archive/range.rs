@@ -153,3 +153,68 @@ impl<'a> Indexer<'a> {
         Ok(summary)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::gzip::Ending;
+    use crate::testing::gzip::*;
+    use crate::testing::{assert_same, prose};
+
+    /// A `.zki` that takes the file at `path` to be untouched, as it would after the disk had decayed.
+    fn restamped(mut index: Vec<u8>, path: &Path) -> Vec<u8> {
+        let footer = index.len() - 60;
+        let table = footer - 32 * usize::from(index[footer + 48]);
+        index[footer..][..48].copy_from_slice(&FileVersion::from(&sys::metadata(path).unwrap()).to_bytes());
+        let crc = crc32fast::hash(&index[table..footer + 56]);
+        index[footer + 56..].copy_from_slice(&crc.to_le_bytes());
+        index
+    }
+
+    #[test]
+    fn a_flipped_bit_under_a_range_gives_an_error_or_the_right_bytes() {
+        // Lines that repeat make long matches, in which one flip changes much and still decodes.
+        let lines = prose(&mut Rng::with_seed(1), 6000);
+        let content: Vec<u8> = lines.chunks(60).flat_map(|line| line.repeat(200)).collect();
+        let (plain, len) = (member(0, b"", &content), content.len() as u64);
+        let blocks: Vec<u8> = content.chunks(60_000).flat_map(bgzf_block).collect();
+        let cases = [
+            (&plain, Some((Kind::Checkpoints, checkpoint_index(&plain, 1)))),
+            (&blocks, Some((Kind::Gzi, gzi_index(&blocks)))),
+            (&blocks, None),
+            (&plain, None),
+        ];
+        let (folder, mut errors) = (tempfile::tempdir().unwrap(), [0; 4]);
+        for seed in 0..std::env::var("ZIPKIT_SEEDS").map_or(1200, |count| count.parse().unwrap()) {
+            let (random, case) = (&mut Rng::with_seed(seed), seed as usize % cases.len());
+            let ((sound, index), path) = (&cases[case], folder.path().join(case.to_string()));
+            // Damage near the end is the likeliest to pass for a cut.
+            let (mut file, reach) = (sound.to_vec(), random.choice([40, sound.len()]).unwrap());
+            let at = sound.len() - 1 - random.usize(..reach);
+            file[at] ^= 1 << random.u8(..8);
+            std::fs::write(&path, file).unwrap();
+            match index {
+                Some((kind @ Kind::Checkpoints, index)) if random.bool() => {
+                    std::fs::write(kind.path_beside(&path), restamped(index.clone(), &path)).unwrap()
+                }
+                Some((kind, index)) => std::fs::write(kind.path_beside(&path), index).unwrap(),
+                None => {}
+            }
+            let start = (len * at as u64 / sound.len() as u64).saturating_sub(random.u64(..100_000));
+            let ends = [start + random.u64(1..200_000), len - 1, len, len + 1, u64::MAX];
+            // With no index, the one checksum of a plain file covers only a range that has no end.
+            let end =
+                if index.is_none() && *sound == &plain { u64::MAX } else { random.choice(ends).unwrap() };
+            let (input, mut found) = (Input::open(&path).unwrap(), Vec::new());
+            match read(input, Some(&path), start..end, &mut found, Threads::ONE, drop) {
+                Ok(None | Some(Summary { ending: Ending::Clean, .. })) => {
+                    assert_same(&found, part_of(&content, &(start..end)), seed)
+                }
+                _ => errors[case] += 1,
+            }
+        }
+        assert!(errors.iter().all(|&count| count > 100), "the flips missed the ranges: {errors:?}");
+    }
+}

@@ -37,6 +37,15 @@ impl Input {
         Input::from_file(File::open(path)?)
     }
 
+    /// For a path that was seen to be a regular file, or must be one. `None` if it is something else, which is then
+    /// neither waited for nor read.
+    pub fn open_regular(path: &Path, follows_link: bool) -> io::Result<Option<Input>> {
+        match sys::file::open_without_waiting(path, follows_link) {
+            Err(error) if !follows_link && sys::errno::is_link_loop(&error) => Ok(None),
+            opened => Ok(Some(Input::from_file(opened?)?).filter(|input| input.metadata.is_file())),
+        }
+    }
+
     pub fn stdin() -> io::Result<Input> {
         let mut file = Stdio::In.to_file()?;
         let unread = file.stream_position().is_ok_and(|offset| offset == 0);

@@ -37,4 +37,4 @@ pub use target::{Stream, Target};
 pub use output::{Output, write_link, write_new_file};
 pub use sink::Sink;
 pub use source::{Lookahead, Source};
-pub use staged::Existing;
+pub use staged::{Existing, Lock, is_unchanged};

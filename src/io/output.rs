@@ -58,7 +58,7 @@ impl Output<'static> {
             return Ok(Output::in_place(File::create(path)?));
         }
         let mut output = Output::create_in(folder, &name, Existing::Replace, Mode::PRIVATE)?;
-        sys::copy_attributes(&name, &output.file);
+        sys::copy_attributes(&name, &output.file)?;
         // An ACL opens the file at once as wide as the old one, so it is copied only if that is not too wide.
         let keeps_acl = !matches!(mode, Mode::Recorded(bits) if old.unix_mode() & 0o777 & !bits != 0);
         let old_bits = sys::copy_access(keeps_acl.then_some(&name), old, &output.file);
@@ -95,11 +95,6 @@ impl<'folder> Output<'folder> {
         &self.file
     }
 
-    /// The name that it has until it is committed, relative to its folder.
-    pub fn temporary_path(&self) -> Option<&Path> {
-        self.staged.as_ref()?.temporary.name()
-    }
-
     /// Whether this is a new file of our own, which can be sought in and truncated.
     pub fn is_staged(&self) -> bool {
         self.staged.is_some()
@@ -117,8 +112,26 @@ impl<'folder> Output<'folder> {
     /// or still absent. Otherwise what another program has put there since would be lost.
     pub fn replace_only(&mut self, found: Option<FileVersion>) {
         if let Some(staged) = &mut self.staged {
-            staged.existing = found.map_or(Existing::Unexpected, Existing::ReplaceUnchanged);
+            staged.existing = Existing::Unchanged(found);
         }
+    }
+
+    /// Closes a staged file while `reader` has its name: on Windows, few programs can open a file that is open for
+    /// writing. It is then at its start.
+    pub fn closed_during<T>(self, reader: impl FnOnce(&Path) -> T) -> io::Result<(Self, T)> {
+        let Output { mut file, staged, .. } = self;
+        let temporary = &staged.as_ref().ok_or(io::ErrorKind::Unsupported)?.temporary;
+        let name = temporary.name().ok_or(io::ErrorKind::NotFound)?;
+        let result;
+        // Under a strict umask, even its owner could not open it again.
+        if sys::file::metadata(&file)?.unix_mode() & 0o600 == 0o600 {
+            sys::file::close(file)?;
+            result = reader(name);
+            file = temporary.dir().open_file(name)?;
+        } else {
+            result = reader(name);
+        }
+        Ok((Output { file, staged, ..self }, result))
     }
 
     /// Gives the finished file its mode and its name. If the rename is refused, the error says where the file is.

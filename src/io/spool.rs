@@ -31,8 +31,8 @@ impl Spool {
 }
 
 fn spool_error(error: io::Error) -> io::Error {
-    let cause = sys::describe(&error);
-    io::Error::other(format!("no room for a temporary copy ({cause}); set TMPDIR to a folder with space"))
+    let (cause, variable) = (sys::describe(&error), sys::file::TEMPORARY_FOLDER_VARIABLE);
+    io::Error::other(format!("no room for a temporary copy ({cause}); set {variable} to a folder with space"))
 }
 
 impl Write for Spool {

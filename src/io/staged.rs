@@ -14,10 +14,9 @@ pub enum Existing {
     Replace,
     /// `commit` fails with `AlreadyExists`.
     Keep,
-    /// `commit` fails unless it is still this file.
-    ReplaceUnchanged(FileVersion),
-    /// `commit` fails, and says that another program has made it.
-    Unexpected,
+    /// `commit` fails unless it is still this file, or for `None` still absent. Otherwise what another program has
+    /// put there since would be lost.
+    Unchanged(Option<FileVersion>),
 }
 
 /// A temporary file that is removed unless it is renamed.
@@ -45,17 +44,17 @@ impl<'dir> Staged<'dir> {
         let Staged { mut temporary, name, existing } = self;
         let dir = temporary.dir();
         let _lock = match existing {
-            Existing::ReplaceUnchanged(found) => Some(lock_unchanged(dir, &name, found)?),
+            Existing::Unchanged(found @ Some(_)) => Some(Lock::if_unchanged(dir, &name, found)?),
             _ => None,
         };
         let mut refusal = None;
         temporary.persist(|from| {
             let renamed = match existing {
-                Existing::Keep | Existing::Unexpected => dir.rename_if_absent(from, &name),
-                Existing::Replace | Existing::ReplaceUnchanged(_) => dir.rename(from, &name),
+                Existing::Keep | Existing::Unchanged(None) => dir.rename_if_absent(from, &name),
+                Existing::Replace | Existing::Unchanged(_) => dir.rename(from, &name),
             };
             renamed.or_else(|error| match error.kind() {
-                ErrorKind::AlreadyExists if existing == Existing::Unexpected => Err(changed_meanwhile()),
+                ErrorKind::AlreadyExists if existing == Existing::Unchanged(None) => Err(changed_meanwhile()),
                 _ if !is_worth_keeping || is_about_the_name(&error) => Err(error),
                 _ => {
                     refusal = Some(kept_as(from, &error));
@@ -79,26 +78,39 @@ fn kept_as(temporary: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("{cause}; the finished file is kept as {temporary}, so rename that"))
 }
 
-/// While it lives, no other zipkit can check and replace the same file. The name is removed first, then unlocked.
-type Lock<'dir> = (Temporary<'dir>, File);
-
-/// Fails unless the file at `path` is still as it was `found`.
+/// While it lives, no other zipkit can check and replace the same file.
 ///
-/// The lock is on an empty file beside it, since SMB and Windows do not replace a file that is open. If there can
-/// be no lock, only the check is made.
-fn lock_unchanged<'dir>(dir: &'dir Dir, path: &Path, found: FileVersion) -> io::Result<Option<Lock<'dir>>> {
-    const PAUSE: Duration = Duration::from_millis(10);
-    /// The lock is held for one rename, so a holder that takes this long has been stopped.
-    const MAX_PAUSES: usize = 3000;
-    let name = path.with_file_name(format!(".zipkit-lock-{}", found.serial_number()));
-    for _ in 0..MAX_PAUSES {
-        match Temporary::claim(dir, &name, |name| try_lock(dir, name)) {
-            Err(error) if error.kind() == ErrorKind::WouldBlock => std::thread::sleep(PAUSE),
-            lock if found.matches(sys::metadata(path)) => return Ok(lock.ok()),
-            _ => break,
+/// It is a lock on an empty file beside that one, since SMB and Windows do not replace a file that is open. The name
+/// is removed first, then unlocked.
+pub struct Lock<'dir> {
+    _held: Option<(Temporary<'dir>, File)>,
+}
+
+impl<'dir> Lock<'dir> {
+    /// Fails unless `path` is still as it was `found`. If there can be no lock, only that check is made.
+    pub fn if_unchanged(dir: &'dir Dir, path: &Path, found: Option<FileVersion>) -> io::Result<Self> {
+        const PAUSE: Duration = Duration::from_millis(10);
+        /// The lock is held only for renaming, so a holder that takes this long has been stopped.
+        const MAX_PAUSES: usize = 3000;
+        let name = Temporary::lock_name(path, found.map_or(0, FileVersion::serial_number));
+        for _ in 0..MAX_PAUSES {
+            match Temporary::claim(dir, &name, |name| try_lock(dir, name)) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => std::thread::sleep(PAUSE),
+                lock if is_unchanged(path, found) => return Ok(Lock { _held: lock.ok() }),
+                _ => break,
+            }
         }
+        Err(changed_meanwhile())
     }
-    Err(changed_meanwhile())
+}
+
+/// Whether `path` is still the file that was `found` or a link to it, or for `None` still leads to nothing. If the
+/// system cannot tell, it is not.
+pub fn is_unchanged(path: &Path, found: Option<FileVersion>) -> bool {
+    match found {
+        Some(found) => found.matches(sys::symlink_metadata(path)) || found.matches(sys::metadata(path)),
+        None => sys::metadata(path).is_err_and(|error| error.kind() == ErrorKind::NotFound),
+    }
 }
 
 /// Fails with `WouldBlock` if it is worth another try. A file that a killed run has left is no obstacle.

@@ -17,7 +17,7 @@ pub trait Target: Write + Send {
         Err(io::ErrorKind::NotSeekable.into())
     }
 
-    /// Takes back all but the first `len` bytes.
+    /// Takes back all but the first `len` bytes. If the system refuses, writing can go on where it was.
     fn truncate(&mut self, _len: u64) -> io::Result<()> {
         Err(io::ErrorKind::NotSeekable.into())
     }
@@ -58,8 +58,8 @@ impl Target for &File {
     }
 
     fn truncate(&mut self, len: u64) -> io::Result<()> {
-        self.seek(SeekFrom::Start(len))?;
-        self.set_len(len)
+        self.set_len(len)?;
+        self.seek(SeekFrom::Start(len)).map(drop)
     }
 }
 

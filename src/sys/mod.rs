@@ -1,19 +1,16 @@
 //! The only place that names an operating system. Each system's folder offers the same names.
 
-mod mode;
 pub mod names;
 mod status;
 mod system;
 mod temporary;
 #[cfg(unix)]
 mod unix;
-mod version;
 #[cfg(windows)]
 mod windows;
 mod windows_names;
 
-pub use mode::Mode;
-pub use status::{FileId, FileKind, FileVersion, MetadataExt, Status};
+pub use status::{FileId, FileKind, FileVersion, MetadataExt, Mode, Status};
 pub use system::*;
 pub use temporary::Temporary;
 

@@ -7,6 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::system::process::uninterrupted;
 use super::system::{Dir, Removal};
 
+/// A temporary name is this, and then two numbers, or the word `lock` and a number.
+const PREFIX: &str = ".zipkit-";
+
 pub struct Temporary<'dir> {
     dir: &'dir Dir,
     name: Option<PathBuf>,
@@ -21,12 +24,24 @@ impl<'dir> Temporary<'dir> {
     ) -> io::Result<(Self, T)> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
         loop {
-            let leaf = format!(".zipkit-{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
+            let leaf = format!("{PREFIX}{}-{}", std::process::id(), SERIAL.fetch_add(1, Relaxed));
             match Temporary::claim(dir, &final_name.with_file_name(leaf), &make) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 claimed => return claimed,
             }
         }
+    }
+
+    /// The name of the lock with this number, beside `path`.
+    pub fn lock_name(path: &Path, number: u64) -> PathBuf {
+        path.with_file_name(format!("{PREFIX}lock-{number}"))
+    }
+
+    /// Whether `path` is named like a temporary file or a lock, which another zipkit may be at work on.
+    pub fn is_name(path: &Path) -> bool {
+        let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let words = path.file_name().and_then(|name| name.to_str()?.strip_prefix(PREFIX)?.split_once('-'));
+        words.is_some_and(|(first, second)| (first == "lock" || is_number(first)) && is_number(second))
     }
 
     /// Runs `make`, which must not block. If it succeeds, the file called `name` is ours to remove.

@@ -100,3 +100,11 @@ fn bash_offers_commands_and_flags_and_leaves_files_to_itself() {
         assert_eq!(ran.ok().text().trim_end(), offered, "{typed}");
     }
 }
+
+#[test]
+fn braces_are_shown_as_they_are_typed() {
+    for line in ["zip --help", "--man zip", "--completions zsh", "--completions fish"] {
+        let text = Sandbox::new().zipkit(line).ok().text();
+        assert!(text.contains("{}") && !text.contains("{{}}"), "{line}");
+    }
+}

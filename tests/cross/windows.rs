@@ -137,3 +137,47 @@ fn ctrl_c_leaves_no_temporary_file() {
     assert!(!child.wait().unwrap().success());
     assert!(sandbox.tree("").is_empty());
 }
+
+#[test]
+fn a_test_command_can_open_the_archive_for_itself() {
+    let sandbox = Sandbox::new();
+    // `type` shares only reading, so it fails while another handle is open for writing.
+    let mut command = sandbox.write("f", "text").emulate(program());
+    Ran::of(command.args(["zip", "-q", "a.zip", "f", "-T", "-TT", "type {} > seen"]), b"").ok();
+    assert!(sandbox.read("seen").starts_with(b"PK\x03\x04"));
+}
+
+/// Wine shows a file's ACL in its Unix mode.
+#[test]
+fn a_temporary_file_that_takes_the_rights_of_another_starts_private() {
+    use std::os::unix::fs::MetadataExt;
+
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.emulate(program());
+    let mut child = command.args("zip -1q -b . a.zip -".split(' ')).stdin(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(&noise(1, 2 << 20)).unwrap();
+    let mode = |name: &std::path::PathBuf| sandbox.path(name).metadata().unwrap().mode();
+    let private = sandbox.tree("").keys().filter(|name| mode(name) & 0o077 == 0).count();
+    drop(stdin);
+    assert!(child.wait().unwrap().success() && private == 1);
+}
+
+#[test]
+fn the_advice_names_the_variable_that_windows_reads() {
+    let sandbox = Sandbox::new();
+    let line = format!(r"set TMP=Z:\absent&& Z:{} unzip -t -", program().replace('/', r"\"));
+    let ran = Ran::of(sandbox.emulate("cmd").args(["/c", &line]), &noise(1, 2 << 20));
+    assert!(ran.stderr.contains("set TMP to"), "{}", ran.stderr);
+}
+
+#[test]
+fn an_older_set_is_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", noise(1, 200_000));
+    for line in ["zip -q0m one f", "zip -q -s 64k one --out a", "zip -q -s 150k one --out a", "unzip -tqq a"]
+    {
+        sandbox.foreign(line).ok();
+    }
+    assert_eq!(sandbox.tree("").len(), 3);
+}

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::compress::{Compressed, Compressor, Data, Outcome, Summary};
+use super::compress::{Compressed, Compressor, Data, JobResult, Summary};
 use super::event::{Added, CreateError, Event};
 use super::pending::PendingData;
 use super::plan::{Plan, Step};
@@ -47,16 +47,16 @@ fn sums(summary: &Summary) -> CrcAndSize {
 }
 
 impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
-    pub fn put(&mut self, outcome: Outcome<'a>) -> Result<(), CreateError> {
-        match outcome {
-            Outcome::Copy(range) => self.copy_run(range),
-            Outcome::Compressed(compressed) => self.write(compressed),
-            Outcome::Unreadable(origin, error) => self.leave_out(origin, error),
-            Outcome::Larger(origin) => match Reader::open(origin, self.settings) {
+    pub fn put(&mut self, result: JobResult<'a>) -> Result<(), CreateError> {
+        match result {
+            JobResult::Copy(range) => self.copy_run(range),
+            JobResult::Compressed(compressed) => self.write(compressed),
+            JobResult::Unreadable(origin, error) => self.leave_out(origin, error),
+            JobResult::Larger(origin) => match Reader::open(origin, self.settings) {
                 Ok(reader) => self.add_alone(reader),
                 Err(error) => self.leave_out(origin, error),
             },
-            Outcome::Failed(error) => Err(error.into()),
+            JobResult::Failed(error) => Err(error.into()),
         }
     }
 
@@ -191,8 +191,11 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
         let Unfinished { origin, method, summary, .. } = entry;
         let data_size = self.writer.data_size(&open);
         let has_shrunk = data_size - self.settings.overhead_for(origin.item) < summary.size;
-        if method != Method::STORED && !has_shrunk && self.can_store_instead(origin) {
-            self.writer.abandon(open)?;
+        if method != Method::STORED
+            && !has_shrunk
+            && self.can_store_instead(origin)
+            && self.take_back(&open)?
+        {
             let reader = Reader::open(Origin { method: Method::STORED, ..origin }, self.settings);
             return self
                 .add_alone(reader.map_err(|error| CreateError::Read(origin.item.path().into(), error))?);
@@ -203,6 +206,16 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
         self.writer.end(open, sums(&summary))?;
         self.announce(origin, method, &summary, data_size);
         Ok(())
+    }
+
+    /// Returns false if the system will not shorten the file. The entry can then stay as it is, a little larger than
+    /// if it were stored, unless its bytes must be the same everywhere.
+    fn take_back(&mut self, open: &OpenEntry) -> io::Result<bool> {
+        self.writer.flush()?;
+        match self.writer.abandon(open) {
+            Err(_) if self.settings.times == Times::Own => Ok(false),
+            abandoned => abandoned.map(|()| true),
+        }
     }
 
     /// An entry that is replaced passes on what has nothing to do with its content.

@@ -55,7 +55,7 @@ pub(super) struct Compressed<'a> {
     pub encryptor: Option<Box<Encryptor>>,
 }
 
-pub(super) enum Outcome<'a> {
+pub(super) enum JobResult<'a> {
     Copy(Range<usize>),
     Compressed(Compressed<'a>),
     Unreadable(Origin<'a>, io::Error),
@@ -66,14 +66,14 @@ pub(super) enum Outcome<'a> {
     Failed(io::Error),
 }
 
-pub(super) struct Outcomes<'a>(pub Vec<Outcome<'a>>);
+pub(super) struct JobResults<'a>(pub Vec<JobResult<'a>>);
 
-impl HeapSize for Outcomes<'_> {
+impl HeapSize for JobResults<'_> {
     fn heap_bytes(&self) -> usize {
-        let data_size = |outcome: &Outcome| match outcome {
-            Outcome::Compressed(Compressed { data: Data::Bytes(bytes), .. }) => bytes.capacity(),
-            Outcome::Compressed(Compressed { data: Data::Deflate(piece), .. }) => piece.heap_bytes(),
-            Outcome::Compressed(Compressed { summary, .. }) => summary.size as usize,
+        let data_size = |result: &JobResult| match result {
+            JobResult::Compressed(Compressed { data: Data::Bytes(bytes), .. }) => bytes.capacity(),
+            JobResult::Compressed(Compressed { data: Data::Deflate(piece), .. }) => piece.heap_bytes(),
+            JobResult::Compressed(Compressed { summary, .. }) => summary.size as usize,
             _ => 0,
         };
         self.0.heap_bytes() + self.0.iter().map(data_size).sum::<usize>()
@@ -94,23 +94,23 @@ impl<'s> Compressor<'s> {
         Compressor { settings, is_stream: !writer.is_seekable(), always_descriptors }
     }
 
-    pub fn run<'a>(self, worker: &mut Worker, job: Job<'a>, steps: &[Step<'a>]) -> Outcomes<'a> {
+    pub fn run<'a>(self, worker: &mut Worker, job: Job<'a>, steps: &[Step<'a>]) -> JobResults<'a> {
         let add = |index| match steps[index] {
-            Step::Copy(_) => Outcome::Copy(index..index + 1),
+            Step::Copy(_) => JobResult::Copy(index..index + 1),
             Step::Add { item, replaces } => {
                 let origin = Origin::new(index, item, replaces, self.settings);
-                self.small(worker, origin).unwrap_or_else(|error| Outcome::Unreadable(origin, error))
+                self.small(worker, origin).unwrap_or_else(|error| JobResult::Unreadable(origin, error))
             }
         };
-        Outcomes(match job {
-            Job::Copy(range) => vec![Outcome::Copy(range)],
+        JobResults(match job {
+            Job::Copy(range) => vec![JobResult::Copy(range)],
             Job::Batch(range) => range.map(add).collect(),
-            Job::Piece(piece) => vec![outcome(self.compress(worker, piece))],
-            Job::Unreadable(origin, error) => vec![Outcome::Unreadable(origin, error)],
+            Job::Piece(piece) => vec![job_result(self.compress(worker, piece))],
+            Job::Unreadable(origin, error) => vec![JobResult::Unreadable(origin, error)],
         })
     }
 
-    fn small<'a>(self, worker: &mut Worker, mut origin: Origin<'a>) -> io::Result<Outcome<'a>> {
+    fn small<'a>(self, worker: &mut Worker, mut origin: Origin<'a>) -> io::Result<JobResult<'a>> {
         let path = origin.item.path();
         let content = match origin.item.kind() {
             Kind::Folder => Vec::new(),
@@ -121,14 +121,14 @@ impl<'s> Compressor<'s> {
             Kind::File => {
                 let piece = Reader::open(origin, self.settings)?.load(worker).map_err(IoError::into_error)?;
                 return Ok(if piece.is_last {
-                    outcome(self.compress(worker, piece))
+                    job_result(self.compress(worker, piece))
                 } else {
-                    Outcome::Larger(origin)
+                    JobResult::Larger(origin)
                 });
             }
         };
         let piece = Piece { origin, is_first: true, is_last: true };
-        Ok(outcome(self.encrypt(
+        Ok(job_result(self.encrypt(
             piece,
             self.summarize(origin, &content),
             Method::STORED,
@@ -214,6 +214,6 @@ impl<'s> Compressor<'s> {
     }
 }
 
-fn outcome(compressed: io::Result<Compressed>) -> Outcome {
-    compressed.map_or_else(Outcome::Failed, Outcome::Compressed)
+fn job_result(compressed: io::Result<Compressed>) -> JobResult {
+    compressed.map_or_else(JobResult::Failed, JobResult::Compressed)
 }

@@ -5,27 +5,25 @@ use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 use super::parts::NewParts;
-use crate::io::{Error, Existing, Input, IoError, Output, SeekableInput, Source, Spool, Stream};
-use crate::sys::{self, Dir, FileVersion, Mode};
+use crate::archive::guard::{Guard, Older, Refusal, Role};
+use crate::archive::parts::disk_path;
+use crate::io::{Error, Existing, Input, IoError, Output, ReadAt, SeekableInput, Source, Spool, Stream};
+use crate::sys::{self, Dir, Mode};
 use crate::zip::Archive;
 use crate::zip::writer::{DynWriter, Format};
 
 pub struct Destination<'a> {
     /// `None` is standard output.
     pub path: Option<&'a Path>,
-    pub replaces: Replaces,
+    pub older: Older,
+    pub guard: &'a Guard,
+    /// The archive that is read, if it is another one.
+    pub source: Option<&'a dyn ReadAt>,
     pub volume_size: Option<u64>,
     pub format: Format,
     /// Where the archive is made, if not beside its name.
     pub temporary_folder: Option<&'a Path>,
     pub inspection: Inspection,
-}
-
-#[derive(Clone, Copy)]
-pub enum Replaces {
-    Anything,
-    /// The archive that was read, or nothing. What another program puts there meanwhile is not replaced.
-    Only(Option<FileVersion>),
 }
 
 /// What is asked of the draft before it is committed.
@@ -47,6 +45,8 @@ pub enum Durability {
 
 pub enum DraftError {
     Archive(io::Error),
+    /// This file is in the way, and may not be replaced.
+    Refused(PathBuf, Refusal),
     TemporaryFolder(PathBuf, io::Error),
 }
 
@@ -67,8 +67,36 @@ pub struct Draft {
     format: Format,
 }
 
+impl Destination<'_> {
+    /// Asks about each file that the archive may replace. A set may come to have any number of parts, and an older
+    /// one may have lost some.
+    fn check(&self) -> Result<(), DraftError> {
+        const MAX_ABSENT_IN_A_ROW: u32 = 100;
+        let Some(last) = self.path else { return Ok(()) };
+        let check = |path: &Path| {
+            let is_read = sys::metadata(path)
+                .is_ok_and(|found| self.source.is_some_and(|source| source.reads_file((&found).into())));
+            let verdict =
+                if is_read { Err(Refusal::InUse(Role::Archive)) } else { self.guard.may_replace(path) };
+            verdict.map_err(|refusal| DraftError::Refused(path.into(), refusal))
+        };
+        check(last)?;
+        let (mut disk, mut end) = (0, self.volume_size.map_or(0, |_| MAX_ABSENT_IN_A_ROW));
+        while disk < end {
+            let part = disk_path(last, disk);
+            disk += 1;
+            if part.is_file() {
+                check(&part)?;
+                end = disk + MAX_ABSENT_IN_A_ROW;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Draft {
     pub fn create(destination: &Destination) -> Result<Draft, DraftError> {
+        destination.check()?;
         let files = Files::create(destination).map_err(DraftError::Archive)?;
         let is_own_file = matches!(&files, Files::Single(output) if output.is_staged());
         let named_in = |folder: &Path| {
@@ -108,11 +136,18 @@ impl Draft {
         }
     }
 
-    /// A draft that was made for inspection by name has one.
-    pub fn temporary_path(&self) -> Option<&Path> {
-        match (&self.scratch, &self.files) {
-            (Some(Scratch::Named(output)), _) | (None, Files::Single(output)) => output.temporary_path(),
-            _ => None,
+    /// Gives `reader` the name of a draft that was made for inspection by name.
+    pub fn inspect_by_name<T>(self, reader: impl FnOnce(&Path) -> T) -> io::Result<(Draft, T)> {
+        match self {
+            Draft { scratch: Some(Scratch::Named(output)), .. } => {
+                let (output, result) = output.closed_during(reader)?;
+                Ok((Draft { scratch: Some(Scratch::Named(output)), ..self }, result))
+            }
+            Draft { scratch: None, files: Files::Single(output), .. } => {
+                let (output, result) = output.closed_during(reader)?;
+                Ok((Draft { scratch: None, files: Files::Single(output), ..self }, result))
+            }
+            _ => Err(io::ErrorKind::Unsupported.into()),
         }
     }
 
@@ -135,7 +170,7 @@ impl Draft {
             }
             Files::Split { parts, .. } => {
                 modified.map_or(Ok(()), |seconds| parts.set_modified(seconds))?;
-                if durability == Durability::Synced { parts.commit_durably() } else { parts.commit() }
+                parts.commit(durability == Durability::Synced)
             }
         }
     }
@@ -144,17 +179,11 @@ impl Draft {
 impl Files {
     fn create(destination: &Destination) -> io::Result<Files> {
         let Some(path) = destination.path else { return Output::stdout().map(Files::Single) };
-        if path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0) {
-            // Swapping a file needs only the right to write in its folder, but a read-only archive is meant to stay.
-            sys::file::check_writable(path)?;
-        }
         if let Some(volume_size) = destination.volume_size {
-            return Ok(Files::Split { parts: NewParts::create(path)?, volume_size });
+            return Ok(Files::Split { parts: NewParts::create(path, destination.older)?, volume_size });
         }
         let mut output = Output::create(path)?;
-        if let Replaces::Only(found) = destination.replaces {
-            output.replace_only(found);
-        }
+        output.replace_only(destination.older.0);
         Ok(Files::Single(output))
     }
 

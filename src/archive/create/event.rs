@@ -4,10 +4,11 @@ use std::io;
 use std::path::PathBuf;
 
 use super::item::Item;
+use crate::archive::guard::Original;
 use crate::deflate::encode::Sizes;
 use crate::io::{Error, IoError};
 use crate::sys::FileVersion;
-use crate::zip::{Entry, EntryError, Method};
+use crate::zip::{Entry, EntryError, Kind, Method};
 
 pub struct Added<'a> {
     pub item: &'a Item,
@@ -21,6 +22,22 @@ pub struct Added<'a> {
     pub is_unconverted: bool,
     /// Whether they were changed since it starts as text, and later it is not.
     pub is_converted_binary: bool,
+}
+
+impl Added<'_> {
+    /// What `-m` is to remove. Standard input and pipes leave nothing.
+    pub fn original(&self) -> Option<Original> {
+        let path = self.item.path().into();
+        Some(match self.item.kind() {
+            Kind::Folder => Original::Folder(path),
+            kind => Original::File {
+                path,
+                version: self.version?,
+                is_link: kind == Kind::Link,
+                is_faithful: !self.is_converted_binary,
+            },
+        })
+    }
 }
 
 pub enum Event<'a> {

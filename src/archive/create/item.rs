@@ -1,7 +1,9 @@
 //! Something that is to be stored, and the name that it gets.
 
+use std::io;
 use std::path::Path;
 
+use crate::io::Input;
 use crate::sys::{self, FileId, Metadata, MetadataExt};
 use crate::zip::Kind;
 
@@ -30,6 +32,8 @@ pub(super) struct Status {
     pub size: u64,
     pub owner: Option<(u32, u32)>,
     pub id: Option<FileId>,
+    /// Whether links are stored as links, so that none may be followed to this file.
+    pub keeps_links: bool,
 }
 
 impl From<&Metadata> for Status {
@@ -50,8 +54,15 @@ impl From<&Metadata> for Status {
             size,
             owner: metadata.owner(),
             id: Some(metadata.into()),
+            keeps_links: false,
         }
     }
+}
+
+pub(super) fn swapped() -> io::Error {
+    io::Error::other(
+        "something of another kind took its place after it was found; try again once it is at rest",
+    )
 }
 
 /// Most names are the end of their path, and take no memory of their own.
@@ -86,12 +97,31 @@ impl Item {
             size: 0,
             owner: None,
             id: None,
+            keeps_links: false,
         };
         Item::new(STDIN, STDIN, status)
     }
 
     pub fn path(&self) -> &Path {
         sys::path(&self.path)
+    }
+
+    /// Opens a file's content. Time has passed since the walk, so a file must still be one, and must not have come
+    /// to lie behind a link that would be stored as a link.
+    pub(super) fn open(&self) -> io::Result<Input> {
+        let Status { file_type, id, keeps_links, .. } = self.status;
+        let is_reached_as_before = |input: &Input| {
+            !keeps_links
+                || Some(input.metadata().into()) == id
+                || !self.path().ancestors().any(Path::is_symlink)
+        };
+        match file_type {
+            FileType::Stdin => Input::stdin(),
+            FileType::Fifo => Input::open(self.path()),
+            _ => Input::open_regular(self.path(), !keeps_links)?
+                .filter(is_reached_as_before)
+                .ok_or_else(swapped),
+        }
     }
 
     pub fn name(&self) -> &[u8] {

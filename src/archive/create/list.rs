@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+use crate::archive::guard;
 use crate::sys;
 
 /// Takes UTF-16 and byte order marks. Lines end in LF, CRLF, CR or, as `find -print0` writes them, NUL.
@@ -38,8 +39,9 @@ pub fn paths_in_list(list: &[u8]) -> Vec<Vec<u8>> {
     paths
 }
 
+/// A path that cannot be looked at counts, so that the walk comes to it and reports it.
 pub(super) fn is_on_disk(path: &[u8]) -> bool {
-    sys::path(path).symlink_metadata().is_ok()
+    guard::may_exist(sys::path(path))
 }
 
 /// UTF-16 becomes UTF-8. Anything else is the bytes of the names already.

@@ -1,20 +1,24 @@
 //! The files of a split archive: `name.z01`, `name.z02` and so on, and last `name.zip` (APPNOTE 8.3.3).
 //!
-//! All have temporary names until the last is complete. Then they take their own together, or none does.
+//! All have temporary names until the last is complete. Then they take their own together, or none does. No
+//! system swaps several files in one step, so an older set is first moved to names such as `name.old1.z01`. Those
+//! are not temporary names: if the process is killed then, they may be the only copy.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use crate::archive::guard::{Older, may_exist};
 use crate::archive::parts::disk_path;
-use crate::io::{Cursor, Input, SeekableInput, Target, printable};
+use crate::io::{Cursor, Input, Lock, SeekableInput, Target, printable};
 use crate::sys::process::uninterrupted;
 use crate::sys::{self, Dir, FileId, Metadata, Mode, Temporary};
 use crate::zip::Directory;
 
 struct Part {
     temporary: Temporary<'static>,
-    id: FileId,
+    /// Known once the part is full. On FAT under macOS, a file gets its lasting id only with its first byte.
+    id: Option<FileId>,
     /// How many bytes the parts before it have.
     start: u64,
 }
@@ -24,6 +28,7 @@ pub(super) struct NewParts {
     path: PathBuf,
     /// The archive that has this name now. The parts get its owner and mode.
     replaced: Option<Metadata>,
+    older: Older,
     parts: Vec<Part>,
     /// Only the latest part is open, since there may be more of them than descriptors.
     file: File,
@@ -31,63 +36,70 @@ pub(super) struct NewParts {
 }
 
 impl NewParts {
-    pub fn create(path: &Path) -> io::Result<NewParts> {
+    pub fn create(path: &Path, older: Older) -> io::Result<NewParts> {
         let replaced = sys::metadata(path).ok().filter(Metadata::is_file);
         let (part, file) = Part::create(path, replaced.as_ref(), 0)?;
-        Ok(NewParts { path: path.into(), replaced, parts: vec![part], file, size: 0 })
+        Ok(NewParts { path: path.into(), replaced, older, parts: vec![part], file, size: 0 })
     }
 
     /// Sets the time of every part, in seconds since 1970.
     pub fn set_modified(&self, seconds: i64) -> io::Result<()> {
-        self.parts.iter().try_for_each(|part| sys::file::set_modified(&part.reopen()?, seconds))
+        self.parts
+            .iter()
+            .try_for_each(|part| self.with_file(part, |file| sys::file::set_modified(file, seconds)))
     }
 
-    /// Like `commit`, and waits until the data and the names would survive a power cut.
-    pub fn commit_durably(self) -> io::Result<()> {
-        self.parts.iter().try_for_each(|part| sys::file::sync(&part.reopen()?))?;
-        let folder = self.path.with_file_name(".");
-        self.commit()?;
-        Dir::current().sync_dir(&folder)
+    fn with_file(&self, part: &Part, work: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+        let Some(id) = part.id else { return work(&self.file) };
+        let file = File::options().write(true).open(part.temporary.name().ok_or(ErrorKind::NotFound)?)?;
+        if FileId::from(&sys::file::metadata(&file)?) != id {
+            return Err(io::Error::other("another program replaced one of its parts; try again"));
+        }
+        work(&file)?;
+        sys::file::close(file)
     }
 
-    /// Gives the parts their names, and removes those that are left of an older, longer set. If the system
-    /// refuses, they keep their temporary names: what came from a pipe cannot be read again.
-    pub fn commit(self) -> io::Result<()> {
-        let NewParts { path, replaced, mut parts, file, .. } = self;
+    /// Gives the parts their names, and removes those of an older set. If it `is_durable`, the new set would survive
+    /// a power cut before that. If the system refuses the names, the parts keep their temporary ones: what came from
+    /// a pipe cannot be read again.
+    pub fn commit(self, is_durable: bool) -> io::Result<()> {
+        if is_durable {
+            self.parts.iter().try_for_each(|part| self.with_file(part, sys::file::sync))?;
+        }
+        let NewParts { path, older, mut parts, file, .. } = self;
         sys::file::close(file)?;
-        let disk_names = |disks: u32| (0..disks).map(|disk| disk_path(&path, disk));
+        let dir = Dir::current();
+        let _lock = Lock::if_unchanged(dir, &path, older.0)?;
         let last_disk = parts.len() as u32 - 1;
-        let names: Vec<PathBuf> = disk_names(last_disk).chain([path.clone()]).collect();
-        let old_last_disk = replaced.and_then(|_| last_disk_number(&path)).unwrap_or(0);
+        let names = names_in_set(&path, last_disk);
         let temporaries: Vec<PathBuf> =
             parts.iter().filter_map(|part| Some(part.temporary.name()?.into())).collect();
-        let dir = Dir::current();
+        let old_parts = old_parts(&path, last_disk, older);
         uninterrupted(|| {
-            // The old files are removed when this is dropped, unless they have been put back.
-            let mut set_aside = Vec::new();
-            let mut named = 0;
+            let (mut set_aside, mut named) = (0, 0);
             let swapped: io::Result<()> = (|| {
-                for name in [path.clone()].into_iter().chain(disk_names(last_disk.max(old_last_disk))) {
-                    if name.symlink_metadata().is_ok_and(|found| !found.is_dir()) {
-                        let (old, ()) = Temporary::create(dir, &name, |to| dir.rename_if_absent(&name, to))?;
-                        set_aside.push((old, name));
-                    }
+                for (name, aside) in &old_parts {
+                    dir.rename_if_absent(name, aside)?;
+                    set_aside += 1;
                 }
                 for (part, name) in parts.iter_mut().zip(&names) {
                     part.temporary.persist(|from| dir.rename_if_absent(from, name))?;
                     named += 1;
                 }
-                Ok(())
+                if is_durable { dir.sync_dir(&path.with_file_name(".")) } else { Ok(()) }
             })();
-            let Err(error) = swapped else { return Ok(()) };
+            let Err(error) = swapped else {
+                old_parts.iter().for_each(|(_, aside)| _ = dir.remove_file(aside));
+                return Ok(());
+            };
             // Of other failures, renaming by hand would meet the same.
             let is_refused = matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::ResourceBusy);
-            for (name, temporary) in names[..named].iter().zip(&temporaries) {
+            for (name, temporary) in names[..named].iter().zip(&temporaries).rev() {
                 let _ = if is_refused { dir.rename(name, temporary) } else { dir.remove_file(name) };
             }
-            for (mut old, name) in set_aside {
-                // If even this is refused, the file stays under its temporary name.
-                let _ = old.persist(|from| dir.rename(from, &name).or(Ok(())));
+            for (name, aside) in old_parts[..set_aside].iter().rev() {
+                // If even this is refused, the file stays under the name that says what it is.
+                let _ = dir.rename_if_absent(aside, name);
             }
             if !is_refused {
                 return Err(error);
@@ -96,6 +108,35 @@ impl NewParts {
             Err(kept_as(&temporaries, &error))
         })
     }
+}
+
+fn names_in_set(last: &Path, last_disk: u32) -> Vec<PathBuf> {
+    (0..last_disk).map(|disk| disk_path(last, disk)).chain([last.into()]).collect()
+}
+
+/// The files that a new set replaces, each with the name that it has while it is set aside. The last part comes
+/// first, so that no reader finds it with parts of the other set.
+fn old_parts(last: &Path, new_last_disk: u32, older: Older) -> Vec<(PathBuf, PathBuf)> {
+    /// With its ending, a name of this many characters fits in any file system's 255 bytes.
+    const MAX_STEM_LEN: usize = 56;
+    let last_disk = new_last_disk.max(older.0.and_then(|_| last_disk_number(last)).unwrap_or(0));
+    let mut names = names_in_set(last, last_disk);
+    // A last part that has appeared just now is another run's. It stays, and makes the swap fail.
+    if older.0.is_none() && !last.is_symlink() {
+        names.pop();
+    }
+    names.retain(|name| name.symlink_metadata().is_ok_and(|found| !found.is_dir()));
+    let stem: String =
+        last.file_stem().unwrap_or_default().to_string_lossy().chars().take(MAX_STEM_LEN).collect();
+    let aside = |name: &Path, number: u32| {
+        name.with_file_name(format!("{stem}.old{number}.{}", name.extension().unwrap_or_default().display()))
+    };
+    let is_free = |&number: &u32| {
+        names.iter().map(PathBuf::as_path).chain([last]).all(|name| !may_exist(&aside(name, number)))
+    };
+    // If none is free, the first rename reports that.
+    let number = (1..1000).find(is_free).unwrap_or(1);
+    names.iter().rev().map(|name| (name.clone(), aside(name, number))).collect()
 }
 
 fn kept_as(temporaries: &[PathBuf], error: &io::Error) -> io::Error {
@@ -127,15 +168,7 @@ impl Part {
             // The owner must be able to open a part again. A file system without modes refuses, which is harmless.
             let _ = sys::file::set_mode(&file, sys::copy_access(Some(path), replaced, &file) | 0o200);
         }
-        Ok((Part { temporary, id: (&sys::file::metadata(&file)?).into(), start }, file))
-    }
-
-    fn reopen(&self) -> io::Result<File> {
-        let file = File::options().write(true).open(self.temporary.name().ok_or(ErrorKind::NotFound)?)?;
-        match FileId::from(&sys::file::metadata(&file)?) == self.id {
-            true => Ok(file),
-            false => Err(io::Error::other("another program replaced one of its parts; try again")),
-        }
+        Ok((Part { temporary, id: None, start }, file))
     }
 }
 
@@ -157,13 +190,13 @@ impl Target for NewParts {
     /// The bytes are a header, and so lie in one part.
     fn overwrite(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         let part = &self.parts[self.parts.partition_point(|part| part.start <= offset) - 1];
-        let file = part.reopen()?;
-        sys::file::write_all_at(&file, bytes, offset - part.start)?;
-        sys::file::close(file)
+        self.with_file(part, |file| sys::file::write_all_at(file, bytes, offset - part.start))
     }
 
     fn start_volume(&mut self) -> io::Result<()> {
         let (part, file) = Part::create(&self.path, self.replaced.as_ref(), self.size)?;
+        let id = FileId::from(&sys::file::metadata(&self.file)?);
+        self.parts.last_mut().expect("a set has a part from the start").id = Some(id);
         self.parts.push(part);
         sys::file::close(std::mem::replace(&mut self.file, file))
     }

@@ -5,7 +5,7 @@
 //! served only by a header that has the field exactly when the entry is that large. So the data of an input of
 //! unknown size is held back until the input ends or passes 4 GiB.
 
-use std::io::{self, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 
 use crate::io::Spool;
 use crate::sys;
@@ -52,9 +52,10 @@ impl PendingData {
 
     pub fn drain_to(self, out: &mut impl Write) -> io::Result<()> {
         if let Some(spool) = self.spool {
-            // A write that failed may have left some of its bytes.
-            spool.file().set_len(self.spooled)?;
-            spool.drain_to(out)?;
+            // A write that failed may have left some more bytes.
+            let mut file = spool.file();
+            file.rewind()?;
+            io::copy(&mut BufReader::with_capacity(128 << 10, file.take(self.spooled)), out)?;
         }
         out.write_all(&self.memory)
     }

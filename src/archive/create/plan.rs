@@ -6,8 +6,10 @@ use std::collections::HashMap;
 
 use super::item::Item;
 use super::old::OldArchive;
-use crate::zip::Entry;
+use super::walk::Found;
+use crate::archive::guard;
 use crate::zip::time::{DosTime, LOCAL};
+use crate::zip::{Entry, Kind};
 
 /// Where one entry of the new archive comes from.
 #[derive(Clone, Copy)]
@@ -38,6 +40,8 @@ pub struct Plan<'a> {
     pub named: Vec<usize>,
     /// The old entries that are left out.
     pub dropped: Vec<&'a Entry>,
+    /// The files that are left out, since they may not take the place of the entries that have their names.
+    pub refused: Vec<&'a Item>,
     /// How many of the old archive's first bytes are kept.
     pub preamble: u64,
     pub comment: Vec<u8>,
@@ -60,8 +64,11 @@ impl<'a> Plan<'a> {
         plan
     }
 
-    /// Old entries keep their places, and new names follow them.
-    pub fn merge(old: Option<OldArchive<'a>>, items: &'a [Item], merge: Merge) -> Self {
+    /// Old entries keep their places, and new names follow them. `is_move` says that neither the files nor the old
+    /// archive will be left afterwards.
+    pub fn merge(old: Option<OldArchive<'a>>, found: &'a Found, merge: Merge, is_move: bool) -> Self {
+        let items = &found.items;
+        let deletes = merge == Merge::Mirror && found.survey.may_delete_entries(items.len());
         let mut plan = old.map(Plan::around).unwrap_or_default();
         let mut is_placed = vec![false; items.len()];
         if let Some(old) = old {
@@ -70,7 +77,7 @@ impl<'a> Plan<'a> {
                 let (name, raw) = (old.name(entry), entry.raw_name());
                 let by_raw_name = || if *name == *raw { None } else { by_name.get(raw) };
                 let Some(&index) = by_name.get(&*name).or_else(by_raw_name) else {
-                    if merge == Merge::Mirror {
+                    if deletes {
                         plan.dropped.push(entry)
                     } else {
                         plan.steps.push(Step::Copy(entry))
@@ -80,6 +87,12 @@ impl<'a> Plan<'a> {
                 let (item, is_repeat) = (&items[index], std::mem::replace(&mut is_placed[index], true));
                 if !merge.replaces(entry, item) {
                     plan.push_named(Step::Copy(entry));
+                } else if is_move
+                    && item.kind() != Kind::Folder
+                    && !guard::may_move_over_entry(item.path(), item.name())
+                {
+                    plan.steps.push(Step::Copy(entry));
+                    plan.refused.extend((!is_repeat).then_some(item));
                 } else if !is_repeat {
                     // A later entry of the same name is left out, or it would hide the new one.
                     plan.push_named(Step::Add { item, replaces: Some(entry) });
@@ -135,12 +148,6 @@ impl<'a> Plan<'a> {
 }
 
 impl Merge {
-    /// Mirroring deletes nothing if no file was found, or if some could not be looked at: an entry may be the
-    /// only copy of a file that seems to be gone.
-    pub fn given(self, items: &[Item], is_incomplete: bool) -> Merge {
-        if self == Merge::Mirror && (items.is_empty() || is_incomplete) { Merge::Changed } else { self }
-    }
-
     fn replaces(self, entry: &Entry, item: &Item) -> bool {
         let age = || match entry.exact_time() {
             Some(recorded) => item.status.modified.cmp(&recorded),

@@ -74,9 +74,7 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn open(mut origin: Origin<'a>, settings: &Settings) -> io::Result<Self> {
         let file_type = origin.item.status.file_type;
-        let input =
-            if file_type == FileType::Stdin { Input::stdin() } else { Input::open(origin.item.path()) };
-        let mut input = input?.with_meter(settings.meter.clone());
+        let mut input = origin.item.open()?.with_meter(settings.meter.clone());
         origin.size = input.size();
         origin.version = (file_type == FileType::File).then(|| input.metadata().into());
         origin.is_unconverted =

@@ -1,7 +1,7 @@
 //! Carrying out a plan. Old entries, small files and the pieces of large ones go through one pipeline, in order.
 
 use super::assemble::Assembler;
-use super::compress::{Compressor, Outcomes};
+use super::compress::{Compressor, JobResults};
 use super::event::{CreateError, Event};
 use super::jobs::Jobs;
 use super::plan::Plan;
@@ -32,7 +32,7 @@ pub fn create<'a>(
         Worker::default,
         |worker| jobs.take(worker),
         |worker, job| compressor.run(worker, job, &plan.steps),
-        |Outcomes(outcomes)| outcomes.into_iter().try_for_each(|outcome| assembler.put(outcome)),
+        |JobResults(results)| results.into_iter().try_for_each(|result| assembler.put(result)),
     )?;
     plan.old.map_or(Ok(()), |old| old.input.check_whole()).map_err(IoError::Read).map_err(old_error)?;
     Ok(assembler.writer.finish(&plan.comment)?)

@@ -1,6 +1,6 @@
 //! Choosing files and entries by name and by date.
 
-use std::cell::LazyCell;
+use std::cell::{LazyCell, OnceCell};
 use std::collections::{BTreeMap, HashSet};
 
 use super::item::STDIN;
@@ -8,6 +8,7 @@ use super::list;
 use super::names::{is_irregular, name_pattern};
 use super::old::OldArchive;
 use crate::archive::filter::{Filter, Patterns, Syntax};
+use crate::sys;
 use crate::zip::Entry;
 use crate::zip::coursework::entry_name;
 use crate::zip::time::{DosTime, LOCAL};
@@ -113,17 +114,39 @@ pub fn shorten_unknown_names(old: &OldArchive, texts: &mut [Vec<u8>], shorten: f
     }
 }
 
+/// The folders that have an entry which `named` does not match, at any depth. Their names end in `/`.
+pub fn folders_with_other_entries(old: &OldArchive, named: &Patterns) -> HashSet<Vec<u8>> {
+    let mut folders = HashSet::new();
+    for entry in old.entries {
+        let name = old.name(entry);
+        if !named.matches_entry(&name, entry.raw_name()) {
+            let ends = (1..name.len()).rev().filter(|&end| name[end - 1] == b'/');
+            // A folder that is in the set has its parents there too.
+            ends.take_while(|&end| folders.insert(name[..end].to_vec())).for_each(drop);
+        }
+    }
+    folders
+}
+
 /// A test for the entries that are named and selected. With no patterns, all are named.
+///
+/// A folder may be named without its slash if it is on disk, as in Info-ZIP, or if nothing else in it is left over.
+/// Otherwise whoever named it would take its content to be dealt with too.
 pub fn select_entries(
     old: &OldArchive,
     named: Option<&Patterns>,
     selection: &Selection,
 ) -> impl Fn(&Entry) -> bool {
+    let with_others = OnceCell::new();
     move |entry| {
         let (name, raw) = (old.name(entry), entry.raw_name());
-        // A folder may be named without its slash.
         let is_named = |named: &Patterns| {
-            named.matches_entry(&name, raw) | name.strip_suffix(b"/").is_some_and(|bare| named.has(bare))
+            let is_named_bare = |bare: &[u8]| {
+                let has_others =
+                    with_others.get_or_init(|| folders_with_other_entries(old, named)).contains(&*name);
+                (!has_others || sys::path(bare).is_dir()) && named.has(bare)
+            };
+            named.matches_entry(&name, raw) | name.strip_suffix(b"/").is_some_and(is_named_bare)
         };
         named.is_none_or(is_named)
             && selection.tails.as_ref().is_none_or(|tails| tails.matches(&name))

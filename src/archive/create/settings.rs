@@ -11,7 +11,7 @@ use crate::parallel::Threads;
 use crate::zip::crypto::{Cipher, Password};
 use crate::zip::method::bzip2;
 use crate::zip::time::{DosTime, LOCAL};
-use crate::zip::{Kind, Method, NewEntry};
+use crate::zip::{Entry, Kind, Method, NewEntry, extra};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Times {
@@ -30,6 +30,7 @@ pub enum ExtraFields {
     Essential,
 }
 
+#[derive(Clone)]
 pub struct Compression {
     /// Stored, DEFLATE or bzip2.
     pub method: Method,
@@ -108,6 +109,22 @@ impl Settings {
             Times::Own => DosTime::at(item.status.modified, &LOCAL),
             Times::Reproducible(seconds) => DosTime::at(seconds, &TimeZone::UTC),
         }
+    }
+
+    /// An entry that is to be copied, and that does not have the time, the mode and the fields that a reproducible
+    /// one would. Copying changes none of them.
+    pub fn first_irreproducible<'a>(&self, plan: &Plan<'a>) -> Option<&'a Entry> {
+        let Times::Reproducible(seconds) = self.times else { return None };
+        let is_plain = |entry: &Entry| {
+            entry.dos_time() == DosTime::at(seconds, &TimeZone::UTC)
+                && entry.exact_time().is_none_or(|exact| exact == seconds)
+                && entry.unix_mode().is_none_or(|mode| matches!(mode & 0o7777, 0o644 | 0o755 | 0o777))
+                && extra::fields(entry.extra()).all(|(id, _)| matches!(id, extra::ZIP64 | extra::TIMESTAMP))
+        };
+        plan.steps.iter().find_map(|&step| match step {
+            Step::Copy(entry) if !is_plain(entry) => Some(entry),
+            _ => None,
+        })
     }
 
     /// The time of the latest entry that is not a folder, in seconds since 1970.

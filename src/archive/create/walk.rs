@@ -7,10 +7,11 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use super::item::{FileType, Item, STDIN, Status};
+use super::item::{FileType, Item, STDIN, Status, swapped};
 use super::names::{Naming, leads_up, relative_name};
 use super::select::Selection;
-use crate::sys::{self, FileId, Metadata};
+use crate::archive::guard::{Survey, means_absent};
+use crate::sys::{self, FileId, Metadata, Temporary};
 
 /// Why a path is not in the list.
 pub enum Omission {
@@ -23,6 +24,16 @@ pub enum Omission {
     Special,
     /// The archive itself.
     Archive,
+    /// A file that another zipkit is writing, or has left behind.
+    Temporary,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub items: Vec<Item>,
+    pub survey: Survey,
+    /// Whether the archive itself was among the paths.
+    pub includes_archive: bool,
 }
 
 /// Two different files would get the same name.
@@ -42,12 +53,14 @@ pub struct Walk<'a> {
     pub keeps_links: bool,
     pub has_folder_entries: bool,
     pub reads_fifos: bool,
+    /// Makes a link that is named, and leads to no file, an error.
+    pub needs_every_path: bool,
     pub naming: Naming,
     /// The old archive's names that have `.`, `..` or `//`. A file with such a path replaces that entry.
     pub irregular_names: HashSet<&'a [u8]>,
     pub selection: &'a Selection,
-    /// The archives that are being read and written.
-    pub archives: &'a [FileId],
+    /// Whether a file is, or is a part of, an archive that is being read or written.
+    pub is_archive: &'a dyn Fn(FileId) -> bool,
 }
 
 /// A folder that is being walked. It is listed whole and closed, so depth takes no descriptors.
@@ -56,7 +69,20 @@ struct Folder {
     /// The lengths of the walker's path and name when they are this folder's.
     path_len: usize,
     name_len: usize,
-    rest: std::vec::IntoIter<(Vec<u8>, io::Result<Status>)>,
+    rest: std::vec::IntoIter<(Vec<u8>, Result<Status, Unseen>)>,
+}
+
+/// A name whose status could not be read.
+struct Unseen {
+    error: io::Error,
+    /// Whether its folder's list says that it is a regular file, which then has nothing below it.
+    is_file: bool,
+}
+
+impl From<io::Error> for Unseen {
+    fn from(error: io::Error) -> Unseen {
+        Unseen { error, is_file: false }
+    }
 }
 
 struct Walker<'a, Omit> {
@@ -66,7 +92,7 @@ struct Walker<'a, Omit> {
     /// Whether the path starts above the current folder.
     leads_up: bool,
     ancestors: Vec<Folder>,
-    items: Vec<Item>,
+    found: Found,
     omit: Omit,
 }
 
@@ -76,30 +102,32 @@ impl Walk<'_> {
         &self,
         paths: impl IntoIterator<Item = (&'p [u8], Scope)>,
         omit: impl FnMut(&Path, Omission),
-    ) -> Result<Vec<Item>, NameConflict> {
+    ) -> Result<Found, NameConflict> {
         let mut walker = Walker {
             walk: self,
             path: Vec::new(),
             name: Vec::new(),
             leads_up: false,
             ancestors: Vec::new(),
-            items: Vec::new(),
+            found: Found::default(),
             omit,
         };
         let mut count = 0;
         for (path, scope) in paths {
             count += 1;
             match path {
-                STDIN if sys::Stdio::In.file_id().is_some_and(|id| self.archives.contains(&id)) => {
-                    (walker.omit)(sys::path(path), Omission::Archive)
+                STDIN if sys::Stdio::In.file_id().is_some_and(self.is_archive) => {
+                    walker.path = path.into();
+                    walker.leave_out(Omission::Archive)
                 }
-                STDIN => walker.items.push(Item::stdin()),
+                STDIN => walker.found.items.push(Item::stdin()),
                 _ => walker.walk(path, scope),
             }
         }
         // The names in one tree all differ, unless they are shortened.
         let may_repeat = count > 1 || self.naming.junks_paths || self.naming.is_for_dos;
-        if may_repeat { without_repeats(walker.items) } else { Ok(walker.items) }
+        let found = walker.found;
+        Ok(if may_repeat { Found { items: without_repeats(found.items)?, ..found } } else { found })
     }
 }
 
@@ -111,7 +139,7 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
     fn walk(&mut self, root: &[u8], scope: Scope) {
         let portable = sys::names::portable(root);
         (self.path, self.name, self.leads_up) = (root.into(), relative_name(&portable), leads_up(&portable));
-        self.visit(status(sys::symlink_metadata(sys::path(root))), scope);
+        self.visit(status(sys::symlink_metadata(sys::path(root))).map_err(Unseen::from), scope);
         while let Some(folder) = self.ancestors.last_mut() {
             let Some((leaf, found)) = folder.rest.next() else {
                 self.ancestors.pop();
@@ -126,13 +154,14 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
     }
 
     /// `found` describes the current path itself, even if that is a link.
-    fn visit(&mut self, found: io::Result<Status>, scope: Scope) {
-        let status = match found.map_err(Omission::Unreadable).and_then(|status| self.follow(status)) {
-            Ok(status) => status,
+    fn visit(&mut self, found: Result<Status, Unseen>, scope: Scope) {
+        let is_file = matches!(found, Err(Unseen { is_file: true, .. }));
+        let status = match found.map_err(|it| Omission::Unreadable(it.error)).and_then(|own| self.follow(own))
+        {
+            Ok(status) => Status { keeps_links: self.walk.keeps_links, ..status },
             Err(omission) => {
-                // A folder may hold files that would be selected.
-                if sys::path(&self.path).is_dir()
-                    || self.walk.selection.admits_name(&self.name, self.leads_up)
+                if self.walk.selection.admits_name(&self.name, self.leads_up)
+                    || !is_file && self.may_hide_selected_files(&omission)
                 {
                     self.leave_out(omission);
                 }
@@ -156,7 +185,22 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         }
     }
 
+    /// What cannot be looked at may be a folder, whatever its own name is.
+    fn may_hide_selected_files(&self, omission: &Omission) -> bool {
+        let may_be_folder = match omission {
+            Omission::Unreadable(error) => !means_absent(error),
+            _ => sys::path(&self.path).is_dir(),
+        };
+        may_be_folder
+            && !self.walk.selection.excludes_all_in(&[&self.name, &b"/"[..]].concat(), self.leads_up)
+    }
+
     fn leave_out(&mut self, omission: Omission) {
+        match &omission {
+            Omission::Unreadable(error) => self.found.survey.record(error),
+            Omission::Archive => self.found.includes_archive = true,
+            _ => {}
+        }
         (self.omit)(sys::path(&self.path), omission);
     }
 
@@ -169,26 +213,28 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         match status(sys::metadata(sys::path(&self.path))) {
             Ok(target) if self.ancestors.iter().any(|folder| folder.id == target.id) => Err(Omission::Loop),
             Ok(target) => Ok(target),
-            // A link that the user named is missed, like any other file.
-            Err(error) if self.ancestors.is_empty() => Err(Omission::Unreadable(error)),
-            Err(error) => Err(match error.kind() {
-                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Omission::Dangling,
-                _ if sys::errno::is_link_loop(&error) => Omission::Loop,
-                _ => Omission::Unreadable(error),
-            }),
+            Err(error) if self.ancestors.is_empty() && self.walk.needs_every_path => {
+                Err(Omission::Unreadable(error))
+            }
+            Err(error) if means_absent(&error) => Err(Omission::Dangling),
+            Err(error) if sys::errno::is_link_loop(&error) => Err(Omission::Loop),
+            Err(error) => Err(Omission::Unreadable(error)),
         }
     }
 
     fn add(&mut self, status: Status, scope: Scope) {
         let walk = self.walk;
         match status.file_type {
-            _ if status.id.is_some_and(|id| walk.archives.contains(&id)) => self.leave_out(Omission::Archive),
+            _ if status.id.is_some_and(walk.is_archive) => self.leave_out(Omission::Archive),
+            FileType::File if !self.ancestors.is_empty() && Temporary::is_name(sys::path(&self.path)) => {
+                self.leave_out(Omission::Temporary)
+            }
             FileType::Folder if walk.naming.junks_paths || !walk.has_folder_entries => {}
             FileType::Fifo if !walk.reads_fifos => self.leave_out(Omission::Special),
             FileType::Special => self.leave_out(Omission::Special),
             _ => {
                 let name = self.old_name(status, scope).unwrap_or_else(|| walk.naming.apply(&self.name));
-                self.items.push(Item::new(&self.path, &name, status))
+                self.found.items.push(Item::new(&self.path, &name, status))
             }
         }
     }
@@ -216,7 +262,17 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         for child in fs::read_dir(sys::path(&self.path))? {
             let child = child?;
             // This looks the name up in the open folder, which is quicker than by its whole path.
-            children.push((child.file_name().into_encoded_bytes(), status(sys::entry_metadata(&child))));
+            let found = status(sys::entry_metadata(&child)).map_err(|error| Unseen {
+                error,
+                is_file: child.file_type().is_ok_and(|kind| kind.is_file()),
+            });
+            children.push((child.file_name().into_encoded_bytes(), found));
+        }
+        // The folder was seen when its parent was listed, and a link may have taken its place since.
+        if self.walk.keeps_links
+            && status(sys::symlink_metadata(sys::path(&self.path)))?.file_type != FileType::Folder
+        {
+            return Err(swapped());
         }
         children.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
         self.path.extend((!self.path.ends_with(b"/")).then_some(b'/'));

@@ -6,7 +6,7 @@
 //! | `walk` | The files that an operand stands for. |
 //! | `suffix` | The names of compressed files, and of their content. |
 //! | `read`, `write` | Reading and writing each kind. |
-//! | `replace` | Putting the result in place, and when the original may go. |
+//! | `replace` | Putting the result in the place of its original. |
 
 mod read;
 mod replace;
@@ -17,7 +17,7 @@ mod write;
 
 pub use super::kind::Kind;
 pub use read::{Ending, FormatError, Header, Method, Reader, Summary, pass_through};
-pub use replace::{Removal, copy_metadata, copy_times, remove_original};
+pub use replace::{Conversion, copy_metadata, copy_times, create_output};
 pub use rules::{Action, Rules, Saved, Skip};
 pub use suffix::{Suffixes, Tool};
 pub use walk::{Found, Walk};

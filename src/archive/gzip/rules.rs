@@ -1,10 +1,12 @@
 //! What is to be done with each file, and which files are skipped.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::read::{Header, Method};
 use super::suffix::{Suffixes, Tool};
 use crate::archive::kind::Kind;
+use crate::io::Input;
 use crate::sys::{self, Metadata, MetadataExt};
 
 const SET_ID_BITS: u32 = 0o6000;
@@ -35,6 +37,9 @@ pub struct Rules {
     pub is_redirected: bool,
     pub is_forced: bool,
     pub is_recursive: bool,
+    pub keeps_original: bool,
+    /// A result reaches the disk before its original is removed.
+    pub is_synchronous: bool,
     /// Any zlib header is trusted, and not only the usual ones.
     pub expects_zlib: bool,
 }
@@ -52,6 +57,8 @@ pub enum Skip {
     Sticky,
     /// It has this many other names, which would keep the old content.
     HardLinks(u64),
+    /// A file that another zipkit is writing, or has left behind.
+    Temporary,
     UnknownSuffix,
     AlreadyCompressed,
 }
@@ -68,6 +75,15 @@ impl Rules {
 
     pub(super) fn follows_links(&self) -> bool {
         self.is_forced || !self.is_in_place()
+    }
+
+    /// Opens a file that the walk has passed. One that is to be replaced must still be a regular file.
+    pub fn open(&self, path: &Path) -> io::Result<Input> {
+        if !self.is_in_place() {
+            return Input::open(path);
+        }
+        let swapped = || io::Error::other("is no longer a regular file; try again once it is at rest");
+        Input::open_regular(path, self.follows_links())?.ok_or_else(swapped)
     }
 
     /// Whether data that is not compressed is copied, as by `cat`. `None` is standard input.

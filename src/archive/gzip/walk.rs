@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::rules::{Action, Rules, Skip};
-use crate::sys::{self, FileId};
+use crate::sys::{self, FileId, Temporary};
 
 pub enum Found {
     File,
@@ -48,6 +48,10 @@ impl<'a> Walk<'a> {
 
     /// `None` if it is a folder, and the walk has gone into it.
     fn visit(&mut self, path: &Path) -> io::Result<Option<Found>> {
+        // This comes first, since such a file may well be gone by now.
+        if !self.folders.is_empty() && Temporary::is_name(path) && !path.is_dir() {
+            return Ok(Some(Found::Skipped(Skip::Temporary)));
+        }
         let metadata =
             if self.rules.follows_links() { sys::metadata(path) } else { sys::symlink_metadata(path) }?;
         if !(metadata.is_dir() && self.rules.is_recursive) {

@@ -4,11 +4,13 @@
 //! moved off its alignment gets padding at the end of its local extra fields, as zipalign gives it. The padding is
 //! never more than what was saved before it, since the old position was aligned.
 
+use std::io;
+
 use crate::zip::records::{LocalHeader, Record};
 use crate::zip::{Local, extra};
 
 /// The sizes of memory pages, to which Android aligns its libraries.
-const PAGES: [u64; 2] = [16 << 10, 4 << 10];
+const PAGES: [u64; 3] = [64 << 10, 16 << 10, 4 << 10];
 /// The least alignment that a writer would mean.
 const WORD: u64 = 4;
 
@@ -29,7 +31,7 @@ impl Alignments {
 
     /// The alignment to keep for stored data that starts at `offset`. It is 1 if there is none.
     pub fn of(&self, local: &Local, offset: u64) -> u64 {
-        let shared = 1 << (self.offsets | PAGES[1]).trailing_zeros();
+        let shared = 1 << (self.offsets | PAGES[0]).trailing_zeros();
         let implied =
             [(self.offsets != 0).then_some(shared), self.has_padding.then_some(WORD), stated(&local.extra)];
         let candidates = implied.into_iter().flatten().chain(PAGES);
@@ -54,10 +56,10 @@ fn unpadded_len(extra: &[u8]) -> usize {
 }
 
 /// The local header, padded so that its data is aligned when it is written at `offset`. `None` if it is aligned as
-/// it is, or has no room for the padding.
-pub fn padded(local: &Local, offset: u64, alignment: u64) -> Option<Vec<u8>> {
+/// it is.
+pub fn padded(local: &Local, offset: u64, alignment: u64) -> io::Result<Option<Vec<u8>>> {
     if (offset + local.len() as u64).is_multiple_of(alignment) {
-        return None;
+        return Ok(None);
     }
     let mut extra = local.extra[..unpadded_len(&local.extra)].to_vec();
     // Android's field is resized, and keeps the two bytes that state the alignment.
@@ -66,13 +68,19 @@ pub fn padded(local: &Local, offset: u64, alignment: u64) -> Option<Vec<u8>> {
     let field_start = padding_len.filter(|&len| len >= 2).map(|len| extra.len() - len);
     extra.truncate(field_start.map_or(extra.len(), |start| start + 2));
     let extra_offset = offset + (LocalHeader::SIZE + local.name.len()) as u64;
-    let extra_length =
-        u16::try_from((extra_offset + extra.len() as u64).next_multiple_of(alignment) - extra_offset).ok()?;
+    let extra_length = u16::try_from(
+        (extra_offset + extra.len() as u64).next_multiple_of(alignment) - extra_offset,
+    )
+    .map_err(|_| {
+        io::Error::other(
+            "a stored entry has no room for the padding that keeps it aligned, so it is left as it is",
+        )
+    })?;
     extra.resize(extra_length.into(), 0);
     if let Some(start) = field_start {
         extra[start - 2..start].copy_from_slice(&(extra_length - start as u16).to_le_bytes());
     }
     let mut bytes = Vec::new();
     LocalHeader { extra_length, ..local.header }.write(&mut bytes);
-    Some([bytes, local.name.clone(), extra].concat())
+    Ok(Some([bytes, local.name.clone(), extra].concat()))
 }

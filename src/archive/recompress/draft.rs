@@ -1,7 +1,7 @@
 //! The new file. What has been written to it can be corrected, taken back and read.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use crate::io::{Cursor, IoError, ReadAt, Source, Target};
@@ -42,12 +42,12 @@ impl<'a> Draft<'a> {
         self.out.flush().and_then(|()| self.out.get_mut().overwrite(offset, bytes)).map_err(IoError::Write)
     }
 
-    /// Takes back all but the first `len` bytes.
-    pub fn truncate(&mut self, len: u64) -> Result<(), IoError> {
+    /// Goes back to the end of the first `len` bytes. At least as many as came after them must then be written.
+    pub fn rewind_to(&mut self, len: u64) -> Result<(), IoError> {
         if std::mem::replace(&mut self.len, len) == len {
             return Ok(());
         }
-        self.out.flush().and_then(|()| self.out.get_mut().truncate(len)).map_err(IoError::Write)
+        self.out.seek(SeekFrom::Start(len)).map(drop).map_err(IoError::Write)
     }
 
     pub fn finish(mut self) -> Result<Written<'a>, IoError> {

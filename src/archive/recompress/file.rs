@@ -6,9 +6,10 @@ use std::path::Path;
 
 use super::content::Digest;
 use super::draft::Draft;
-use super::error::{Outcome, Problem};
+use super::error::{Problem, RewriteResult};
 use super::streams::Settings;
 use super::{gzip, zip};
+use crate::archive::guard::{Guard, Refusal};
 use crate::archive::gzip::{copy_metadata, copy_times};
 use crate::io::{Error, Input, IoError, Output, ReadAt, SeekableInput, Spool};
 use crate::parallel::Threads;
@@ -35,7 +36,7 @@ pub struct Report {
 }
 
 impl Format {
-    fn check(self, file: &dyn ReadAt, threads: Threads) -> Outcome<Digest> {
+    fn check(self, file: &dyn ReadAt, threads: Threads) -> RewriteResult<Digest> {
         match self {
             Format::Gzip => gzip::check(file, threads),
             Format::Zip => zip::check(file, threads),
@@ -43,7 +44,7 @@ impl Format {
     }
 
     /// Writes the new form of `original` to `file`.
-    fn rewrite(self, original: &dyn ReadAt, file: &File, settings: &Settings) -> Outcome<Report> {
+    fn rewrite(self, original: &dyn ReadAt, file: &File, settings: &Settings) -> RewriteResult<Report> {
         let digest = self.check(original, settings.threads)?;
         let mut draft = Draft::new(file);
         match self {
@@ -64,7 +65,7 @@ impl Format {
         })
     }
 
-    fn write(self, input: Input, file: &File, settings: &Settings) -> Outcome<Report> {
+    fn write(self, input: Input, file: &File, settings: &Settings) -> RewriteResult<Report> {
         let original = SeekableInput::new(input).map_err(IoError::Read)?;
         let report = self.rewrite(&original, file, settings);
         // A file that was truncated under us looks damaged, so that cause is reported first.
@@ -79,7 +80,7 @@ pub fn recompress(
     input: Input,
     destination: Destination,
     settings: &Settings,
-) -> Outcome<Report> {
+) -> RewriteResult<Report> {
     let metadata = input.metadata().clone();
     match destination {
         // A path such as `/dev/fd/3` may lead to a file that has no name any more.
@@ -87,6 +88,9 @@ pub fn recompress(
             Err(Problem::Special.into())
         }
         Destination::InPlace(path) => {
+            if let Err(Refusal::Failed(error)) = Guard::default().may_replace(path) {
+                return Err(IoError::Write(error).into());
+            }
             let mut output = Output::create(path).map_err(IoError::Write)?;
             if !output.is_staged() {
                 return Err(Problem::Special.into());
@@ -105,7 +109,7 @@ pub fn recompress(
             if output.is_staged() {
                 report = format.write(input, output.file(), settings)?;
                 if metadata.is_file() {
-                    copy_metadata(original, &metadata, None, &mut output);
+                    copy_metadata(original, &metadata, None, &mut output).map_err(IoError::Write)?;
                 }
             } else {
                 // A stream can be neither corrected nor read back.

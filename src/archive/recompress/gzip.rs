@@ -1,10 +1,9 @@
 //! Recompressing a gzip or zlib file. Each member stays a member, with its own header and trailer, since readers
-//! of BGZF and WARC depend on where members start. Whatever follows the last one is copied.
+//! of BGZF and WARC depend on where members start. Padding after the last one is copied.
 
 use super::content::{Content, Digest};
 use super::draft::Draft;
-use super::error::{Outcome, Problem};
-use super::records::field_offset;
+use super::error::{Problem, RewriteResult, Unexplained};
 use super::signature;
 use super::streams::{self, Framing, Part, Settings};
 use crate::archive::gzip::Kind;
@@ -21,13 +20,13 @@ const EXTRA_LEN_AT: usize = 10;
 const EXTRA_AT: usize = 12;
 /// Enough of a header for the longest extra field, and the start of a name and a comment.
 const HEADER_VIEW: usize = 72 << 10;
-/// The subfield that holds the size of a BGZF block, less one (SAM specification §4.1).
-const BGZF_SIZE: u16 = u16::from_le_bytes(*b"BC");
+/// The start of the subfield that holds the size of a BGZF block, less one (SAM specification §4.1).
+const BGZF_SUBFIELD: &[u8] = b"BC\x02\0";
 /// The first byte of a zlib stream that may use the whole window, as our encoder does (RFC 1950 §2.2).
 const ZLIB_FULL_WINDOW: u8 = 0x78;
 
 /// Decodes and checks all of the file.
-pub fn check(file: &dyn ReadAt, threads: Threads) -> Outcome<Digest> {
+pub fn check(file: &dyn ReadAt, threads: Threads) -> RewriteResult<Digest> {
     let (mut cursor, mut digest) = (Cursor::new(file), Digest::default());
     let start = cursor.peek(512)?;
     if !matches!(Kind::of(start), Kind::Gzip | Kind::Zlib) {
@@ -43,7 +42,7 @@ pub fn is_bgzf(file: &dyn ReadAt) -> bool {
     Reader::open(&mut Cursor::new(file)).is_ok_and(|reader| reader.is_bgzf())
 }
 
-pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) -> Outcome<()> {
+pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) -> RewriteResult<()> {
     let mut cursor = Cursor::new(original);
     let container = Container::of(cursor.peek(2)?).ok_or(Problem::Mismatch)?;
     let mut members = Members { container, cursor, content: Content::new(Cursor::new(original)), next: 0 };
@@ -70,10 +69,11 @@ struct Members<'a> {
 }
 
 impl Members<'_> {
-    fn next(&mut self) -> Outcome<Option<Member>> {
+    fn next(&mut self) -> RewriteResult<Option<Member>> {
         let start = self.next;
         if Container::of(self.cursor.select(start..u64::MAX).peek(2)?) != Some(self.container) {
-            return Ok(None);
+            let rest = start..self.cursor.input().size();
+            return signature::check_gap(&mut self.cursor, rest).map(|()| None);
         }
         Reader::open(&mut self.cursor).map_err(|error| error.map(Problem::Gzip))?;
         let data_start = self.cursor.position();
@@ -84,16 +84,19 @@ impl Members<'_> {
             self.next = data.end + 4;
             return Ok(Some(Part { data, is_recompressed: header[0] == ZLIB_FULL_WINDOW, frame: None }));
         }
-        let extra = extra_field(&header);
-        if let Some(protection) = signature::of_gzip(&header, extra, content.peek(512)?) {
+        let block_size = match extra_field(&header) {
+            [] => None,
+            [id @ .., low, high] if id == BGZF_SUBFIELD => Some(BlockSize {
+                distance: data_start - start - (EXTRA_AT + id.len()) as u64,
+                value: u16::from_le_bytes([*low, *high]),
+            }),
+            _ => return Err(Unexplained::ExtraField(start).into()),
+        };
+        if let Some(protection) = signature::of_gzip(&header, content.peek(512)?) {
             return Err(Problem::Protected(protection).into());
         }
         let data = data_start..content.skip_to_end()?;
         self.next = data.end + 8;
-        let block_size = field_offset(extra, BGZF_SIZE).and_then(|at| {
-            let value = u16::from_le_bytes(*extra[at..].first_chunk()?);
-            Some(BlockSize { distance: data_start - start - (EXTRA_AT + at) as u64, value })
-        });
         // A size that is wrong already, or that a CRC covers, is not ours to change.
         let is_recompressed = block_size.as_ref().is_none_or(|size| {
             u64::from(size.value) + 1 == self.next - start && header[FLAGS_AT] & HAS_HEADER_CRC == 0

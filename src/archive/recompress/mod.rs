@@ -21,6 +21,6 @@ mod signature;
 mod streams;
 mod zip;
 
-pub use error::Problem;
+pub use error::{Problem, Unexplained};
 pub use file::{Destination, Format, Report, recompress};
 pub use streams::Settings;

@@ -4,8 +4,8 @@
 use crate::zip::extra;
 use crate::zip::records::{CentralHeader, IN_ZIP64, LocalHeader, Record};
 
-/// Where the data of the extra field `wanted` starts. A gzip header's subfields have the same layout.
-pub fn field_offset(extra: &[u8], wanted: u16) -> Option<usize> {
+/// Where the data of the extra field `wanted` starts.
+fn field_offset(extra: &[u8], wanted: u16) -> Option<usize> {
     let mut end = 0;
     extra::fields(extra).find_map(|(id, data)| {
         end += 4 + data.len();
@@ -59,16 +59,25 @@ pub struct Savings {
 pub fn patch_central(bytes: &mut [u8], savings: Savings) {
     patch(bytes, |header: &mut CentralHeader, rest| {
         let extra = &mut rest[header.name_length.into()..][..header.extra_length.into()];
-        let mut wide = zip64_values(extra).iter_mut();
+        let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
+        let values = extra::widen(narrow, extra);
+        let slots = zip64_values(extra);
+        // The field should hold only the values that are marked, but some writers put all three there.
+        let has_all = slots.starts_with(&values.map(u64::to_le_bytes));
+        let mut slots = slots.iter_mut();
         let fields = [
             (&mut header.uncompressed_size, 0),
             (&mut header.compressed_size, savings.compressed_size),
             (&mut header.local_header_offset, savings.offset),
         ];
         for (narrow, saved) in fields {
-            match (*narrow == IN_ZIP64).then(|| wide.next()).flatten() {
-                Some(value) => *value = u64::from_le_bytes(*value).wrapping_sub(saved).to_le_bytes(),
-                None => *narrow = narrow.wrapping_sub(saved as u32),
+            let is_marked = *narrow == IN_ZIP64;
+            let slot = (is_marked || has_all).then(|| slots.next()).flatten();
+            if !is_marked || slot.is_none() {
+                *narrow = narrow.wrapping_sub(saved as u32);
+            }
+            if let Some(slot) = slot {
+                *slot = u64::from_le_bytes(*slot).wrapping_sub(saved).to_le_bytes();
             }
         }
     });

@@ -1,8 +1,17 @@
 //! Signatures and indexes that hold only for a file's compressed bytes, and that recompression would break. A
 //! signature over the content, such as a JAR's or an Office file's, is not among them.
+//!
+//! No list of formats can be complete. So three general rules refuse whatever could be such a thing: bytes outside
+//! every record, a gzip extra field other than BGZF's, and an entry that holds the others' offsets. The list has the
+//! signatures that lie where those rules do not look: in a stub, a comment or the content.
 
-use crate::io::{Cursor, IoError};
-use crate::zip::{Archive, Entry, extra};
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::error::{RewriteResult, Unexplained};
+use crate::io::{Cursor, IoError, Source};
+use crate::zip::{Archive, Entry};
 
 /// Entries that hold hashes or sizes of the other entries' compressed data.
 const PROTECTING_ENTRIES: [(&[u8], &str); 4] = [
@@ -18,14 +27,71 @@ const PROTECTING_STUBS: [(&[u8], &str); 2] =
 const APK_MAGIC: &[u8] = b"APK Sig Block 42";
 /// The record that may close the central directory (APPNOTE 4.3.13).
 const DIRECTORY_SIGNATURE: &[u8] = b"PK\x05\x05";
-/// The subfields of a gzip header that hold compressed sizes or offsets, other than BGZF's.
-const INDEX_SUBFIELDS: [(&[u8; 2], &str); 5] = [
-    (b"RA", "a dictzip or RAZF index"),
-    (b"IG", "an mgzip index"),
-    (b"MZ", "a MiGz index"),
-    (b"QZ", "a QATzip index"),
-    (b"sl", "WARC skip lengths"),
-];
+/// Sloppy writers leave up to this many stray bytes, which is too little for a signature or an index.
+const MAX_STRAY_LEN: u64 = Entry::SIZE_TOLERANCE;
+
+/// Refuses bytes that no record accounts for, unless they are very few, or zeros.
+pub fn check_gap(cursor: &mut Cursor, gap: Range<u64>) -> RewriteResult<()> {
+    if gap.end.saturating_sub(gap.start) <= MAX_STRAY_LEN {
+        return Ok(());
+    }
+    cursor.select(gap.clone());
+    while let bytes @ [_, ..] = cursor.peek(1)? {
+        if bytes.iter().any(|&byte| byte != 0) {
+            return Err(Unexplained::Bytes(gap).into());
+        }
+        let count = bytes.len();
+        cursor.consume(count);
+    }
+    Ok(())
+}
+
+/// Tells whether an entry is an index of its archive, as that of a `.3tz` or an `.slpk` is: whether it holds, as
+/// binary numbers, the offsets of most of the other files' headers or data.
+pub struct IndexDetector {
+    /// The number of the file that each offset belongs to. An offset of 0 never moves, and is left out.
+    files: HashMap<u32, usize>,
+    count: usize,
+    /// The files whose offsets have been seen in the current entry, and its last four bytes.
+    seen: HashSet<usize>,
+    window: u32,
+}
+
+impl IndexDetector {
+    /// `files` gives where each one's header and data start. Only the low 32 bits are compared.
+    pub fn new(files: impl Iterator<Item = [u64; 2]>) -> Self {
+        let movable: Vec<_> = files.filter(|&[header, _]| header > 0).collect();
+        let numbered =
+            movable.iter().zip(0..).flat_map(|(offsets, number)| offsets.map(|at| (at as u32, number)));
+        IndexDetector { files: numbered.collect(), count: movable.len(), seen: HashSet::new(), window: 0 }
+    }
+
+    /// Whether an index could have this size. A much longer entry would hold any few numbers by chance.
+    pub fn could_be_index(&self, size: u64) -> bool {
+        let count = self.count as u64;
+        (2 * count..=1024 + 256 * count).contains(&size)
+    }
+
+    /// The verdict on what has been written since the last one. An index need not list itself.
+    pub fn finish_entry(&mut self) -> bool {
+        self.window = 0;
+        2 * std::mem::take(&mut self.seen).len() > self.count.saturating_sub(1).max(1)
+    }
+}
+
+impl Write for IndexDetector {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for &byte in bytes {
+            self.window = self.window >> 8 | u32::from(byte) << 24;
+            self.seen.extend(self.files.get(&self.window));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 pub fn of_zip(archive: &Archive) -> Result<Option<&'static str>, IoError> {
     let (mut cursor, directory) = (Cursor::new(archive.input()), &archive.directory);
@@ -73,15 +139,12 @@ pub fn has_seek_index(cursor: &mut Cursor, entry: &Entry, data_end: u64) -> Resu
     Ok(contains(&after, SUFFIX))
 }
 
-/// `header` and `content` are how a member's header and content start, and `extra` is its extra field.
-pub fn of_gzip(header: &[u8], extra: &[u8], content: &[u8]) -> Option<&'static str> {
-    let has_subfield = |id: &[u8; 2]| extra::find(extra, u16::from_le_bytes(*id)).is_some();
-    let index =
-        INDEX_SUBFIELDS.into_iter().find_map(|(id, protection)| has_subfield(id).then_some(protection));
+/// `header` and `content` are how a member's header and content start.
+pub fn of_gzip(header: &[u8], content: &[u8]) -> Option<&'static str> {
     let signify = contains(header, b"untrusted comment: ").then_some("a signify signature");
     // An Alpine package starts with a tar of one file, which signs the next member as it is compressed.
     let is_alpine = content.get(257..262) == Some(b"ustar") && contains(&content[..100], b".SIGN.");
-    index.or(signify).or(is_alpine.then_some("an Alpine package signature"))
+    signify.or(is_alpine.then_some("an Alpine package signature"))
 }
 
 fn contains(bytes: &[u8], wanted: &[u8]) -> bool {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::content::Content;
 use super::draft::Draft;
-use super::error::Outcome;
+use super::error::RewriteResult;
 use crate::deflate::encode::{CompressedPiece, Cuts, Cutter, Encoder, Level, Stitcher, Style};
 use crate::io::{Cursor, IoError, Meter, ReadAt};
 use crate::parallel::Threads;
@@ -60,11 +60,11 @@ impl<T> HeapSize for Piece<T> {
 /// Writes each part, with its new data if that is smaller, and else with its old.
 pub fn rewrite<T: Send>(
     original: &dyn ReadAt,
-    mut next_part: impl FnMut() -> Outcome<Option<Part<T>>> + Send,
+    mut next_part: impl FnMut() -> RewriteResult<Option<Part<T>>> + Send,
     framing: &mut impl Framing<T>,
     draft: &mut Draft,
     settings: &Settings,
-) -> Outcome<()> {
+) -> RewriteResult<()> {
     let style = Style::Blocks(settings.level);
     let mut content = Content::new(Cursor::new(original).with_meter(settings.meter.clone()));
     // Present while a stream has more pieces.
@@ -136,7 +136,7 @@ impl<T, F: Framing<T>> Joiner<'_, '_, T, F> {
             return Ok(());
         }
         if !*is_smaller {
-            draft.truncate(*start)?;
+            draft.rewind_to(*start)?;
             draft.copy(original, part.data.clone())?;
         }
         framing.end(part, draft.len() - *start, draft)

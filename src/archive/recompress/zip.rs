@@ -2,22 +2,24 @@
 //! the DEFLATE streams and the numbers that depend on them change.
 
 use std::io::Write;
+use std::ops::Range;
 
 use super::alignment::{self, Alignments};
-use super::content::{Content, Digest};
+use super::content::Digest;
 use super::draft::Draft;
-use super::error::{Outcome, Problem};
+use super::error::{Problem, RewriteResult, Unexplained};
 use super::records::{Savings, patch, patch_central, patch_local};
-use super::signature;
+use super::signature::{self, IndexDetector};
 use super::streams::{self, Framing, Part, Settings};
 use crate::io::{Cursor, Error, IoError, ReadAt, Source};
 use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::records::{self, End, IN_ZIP64, Record, Zip64End, Zip64Locator, flag};
+use crate::zip::writer::copy::exact_data;
 use crate::zip::{
     Archive, ContentReader, Descriptor, Directory, Entry, EntryError, FormatError, Local, Method,
 };
 
-fn open(file: &dyn ReadAt) -> Outcome<Archive<'_>> {
+fn open(file: &dyn ReadAt) -> RewriteResult<Archive<'_>> {
     let archive = Archive::open(file, None).map_err(|error| error.map(Problem::Zip))?;
     archive.check_overlap().map_err(Problem::Zip)?;
     // The reader does without an end record that has been overwritten, but such a file is damaged.
@@ -30,7 +32,7 @@ fn about(archive: &Archive, entry: &Entry, error: Error<EntryError>) -> Error<Pr
 }
 
 /// Decodes and checks every entry that can be read without a password. Of the rest, it reads the raw data.
-pub fn check(file: &dyn ReadAt, threads: Threads) -> Outcome<Digest> {
+pub fn check(file: &dyn ReadAt, threads: Threads) -> RewriteResult<Digest> {
     let archive = open(file)?;
     if let Some(protection) = signature::of_zip(&archive)? {
         return Err(Problem::Protected(protection).into());
@@ -54,9 +56,10 @@ pub fn check(file: &dyn ReadAt, threads: Threads) -> Outcome<Digest> {
     Ok(digest)
 }
 
-pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) -> Outcome<()> {
+pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) -> RewriteResult<()> {
     let archive = open(original)?;
     let (parts, alignments) = parts(&archive)?;
+    check_for_index(&archive, &parts)?;
     let mut framing = Records {
         original: Cursor::new(original),
         alignments,
@@ -70,16 +73,16 @@ pub fn rewrite(original: &dyn ReadAt, draft: &mut Draft, settings: &Settings) ->
 }
 
 /// The entries in the order of the file.
-fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)> {
+fn parts<'e>(archive: &'e Archive) -> RewriteResult<(Vec<Part<&'e Entry>>, Alignments)> {
     let mut entries: Vec<&Entry> = archive.entries.iter().collect();
     entries.sort_by_key(|entry| entry.extent.start);
     // A folder may be listed twice.
     entries.dedup_by_key(|entry| entry.extent.start);
     let (mut cursor, mut alignments) = (Cursor::new(archive.input()), Alignments::default());
-    let mut content = Content::new(Cursor::new(archive.input()));
+    signature::check_gap(&mut cursor, archive.directory.comment.end..archive.input().size())?;
     let mut parts = Vec::with_capacity(entries.len());
     for entry in entries {
-        let mut data = entry.data(&mut cursor).map_err(|error| about(archive, entry, error))?;
+        let data = exact_data(entry, &mut cursor).map_err(|error| about(archive, entry, error))?;
         if data.end > archive.directory.headers.start {
             return Err(Problem::Layout.into());
         }
@@ -88,21 +91,47 @@ fn parts<'e>(archive: &'e Archive) -> Outcome<(Vec<Part<&'e Entry>>, Alignments)
                 .add(&Local::read(&mut cursor, entry.extent.clone())?.ok_or(Problem::Layout)?, data.start);
         }
         let is_deflated = entry.method() == Method::DEFLATE && !entry.is_encrypted() && entry.size > 0;
-        // The reader allows for a recorded size that is a little wrong. Such an entry is copied, but one that is
-        // merely followed by a short gap is not.
-        let recorded_end = data.start.saturating_add(entry.compressed_size);
-        if is_deflated
-            && data.end > recorded_end
-            && content.select(data.clone()).skip_to_end()? <= recorded_end
-        {
-            data.end = recorded_end;
+        let has_seek_index = signature::has_seek_index(&mut cursor, entry, data.end)?;
+        if !has_seek_index {
+            check_after_data(&mut cursor, entry, &data)?;
         }
-        let is_recompressed = is_deflated
-            && data.end == recorded_end
-            && !signature::has_seek_index(&mut cursor, entry, data.end)?;
+        // An entry whose recorded size is a little wrong is copied.
+        let is_recompressed =
+            is_deflated && data.end - data.start == entry.compressed_size && !has_seek_index;
         parts.push(Part { data, is_recompressed, frame: entry });
     }
     Ok((parts, alignments))
+}
+
+/// Refuses what lies between an entry's data and the next record, other than its descriptor.
+fn check_after_data(cursor: &mut Cursor, entry: &Entry, data: &Range<u64>) -> RewriteResult<()> {
+    let local_flags = Local::read(cursor, entry.extent.clone())?.map_or(0, |local| local.header.flags);
+    let mut rest = data.end..entry.extent.end;
+    if (entry.header.flags | local_flags) & flag::HAS_DESCRIPTOR != 0 {
+        rest.start +=
+            Descriptor::read(cursor, rest.clone(), data.end - data.start)?.map_or(0, |it| it.len() as u64);
+    }
+    signature::check_gap(cursor, rest)
+}
+
+/// Refuses an archive that has an entry with the offsets of the others.
+fn check_for_index(archive: &Archive, parts: &[Part<&Entry>]) -> RewriteResult<()> {
+    let files = || parts.iter().filter(|part| part.frame.size > 0);
+    let mut detector = IndexDetector::new(files().map(|part| [part.frame.extent.start, part.data.start]));
+    let (mut reader, budget) = (ContentReader::new(archive), ThreadBudget::checking(Threads::ONE));
+    for entry in files().map(|part| part.frame) {
+        if entry.is_encrypted() || !detector.could_be_index(entry.size) {
+            continue;
+        }
+        // Every entry has passed its check, so any other error is a method that we cannot read.
+        if let Err(Error::Io(error)) = reader.read_with(&budget, entry, &mut detector) {
+            return Err(error.into());
+        }
+        if detector.finish_entry() {
+            return Err(Unexplained::Offsets(archive.name(entry).into()).into());
+        }
+    }
+    Ok(())
 }
 
 fn is_stored(entry: &Entry) -> bool {
@@ -130,6 +159,7 @@ impl Framing<&Entry> for Records<'_> {
             && let Some(local) = Local::parse(&self.header)
             && let Some(padded) =
                 alignment::padded(&local, draft.len(), self.alignments.of(&local, part.data.start))
+                    .map_err(IoError::Write)?
         {
             self.header = padded;
         }
@@ -165,7 +195,7 @@ impl Framing<&Entry> for Records<'_> {
 
 impl Records<'_> {
     /// Writes the central directory, and all that follows it.
-    fn finish(mut self, directory: &Directory, draft: &mut Draft) -> Outcome<()> {
+    fn finish(mut self, directory: &Directory, draft: &mut Draft) -> RewriteResult<()> {
         draft.copy(&mut self.original, self.copied..directory.headers.start)?;
         self.copied = directory.headers.start;
         let saved = self.copied.wrapping_sub(draft.len());
@@ -205,7 +235,7 @@ impl Records<'_> {
         at: u64,
         draft: &mut Draft,
         change: impl FnOnce(&mut R),
-    ) -> Outcome<()> {
+    ) -> RewriteResult<()> {
         if at < self.copied {
             return Err(Problem::Layout.into());
         }

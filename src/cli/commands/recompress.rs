@@ -1,11 +1,11 @@
 //! `zip --recompress` and `gzip --recompress`: what is said about each file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::files::Endpoints;
 use super::open_zip::{self, identify};
 use crate::archive::gzip::Kind;
-use crate::archive::recompress::{self, Destination, Format, Problem, Report, Settings};
+use crate::archive::recompress::{self, Destination, Format, Problem, Report, Settings, Unexplained};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS, damaged};
 use crate::cli::report::progress;
@@ -23,12 +23,12 @@ pub struct ExitCodes {
     pub data: u8,
 }
 
-pub struct Options<'a> {
+pub struct Options {
     /// `None` unless one was given.
     pub level: Option<Level>,
     pub threads: Threads,
     /// The one result goes here, or to standard output for `-`.
-    pub out: Option<&'a Path>,
+    pub out: Option<PathBuf>,
     pub quiet: bool,
 }
 
@@ -43,10 +43,15 @@ pub fn is_dash(path: &Path) -> bool {
 
 /// `None` is standard input.
 pub fn run(format: Format, path: Option<&Path>, options: &Options, codes: ExitCodes) -> Outcome {
-    let ends = Endpoints { input: path, output: options.out.or(path).filter(|out| !is_dash(out)) };
-    let input = path.map_or_else(Input::stdin, Input::open);
+    let out = options.out.as_deref();
+    let ends = Endpoints { input: path, output: out.or(path).filter(|out| !is_dash(out)) };
+    let input = match (path, out) {
+        (Some(path), None) => Input::open_regular(path, true),
+        _ => path.map_or_else(Input::stdin, Input::open).map(Some),
+    };
     let input = input.map_err(|error| failure(ends, IoError::Read(error).into(), codes))?;
-    let destination = match (path, options.out) {
+    let input = input.ok_or_else(|| failure(ends, Problem::Special.into(), codes))?;
+    let destination = match (path, out) {
         (Some(path), None) => Destination::InPlace(path),
         _ => {
             let output = ends.open_output(&input).map_err(|failure| failure.with_code(codes.write))?;
@@ -60,25 +65,22 @@ pub fn run(format: Format, path: Option<&Path>, options: &Options, codes: ExitCo
     if !options.quiet {
         tell(ends, &report);
     }
+    // A stale index gives wrong answers, so even `-q` does not hide this.
+    if report.has_moved_blocks {
+        let warning = "its BGZF blocks have moved; make its indexes (.gzi, .tbi, .csi, .bai) again";
+        Failure::about(ends.output_name(), warning).report();
+    }
     Ok(SUCCESS)
 }
 
-fn tell(ends: Endpoints, &Report { before, after, has_moved_blocks }: &Report) {
+fn tell(ends: Endpoints, &Report { before, after, .. }: &Report) {
     let name = shown(ends.input_name());
     let percent = Sizes { original: before, compressed: after }.percent_saved();
     let line = match before.saturating_sub(after) {
         0 => format!("{name}: {before} bytes, nothing to save"),
         saved => format!("{name}: {before} -> {after} bytes, saved {saved} ({percent:.1}%)"),
     };
-    if ends.output.is_some() {
-        console::say(&line)
-    } else {
-        console::print_to_stderr(&(line + "\n"))
-    }
-    if has_moved_blocks {
-        let warning = "its BGZF blocks have moved; make its indexes (.gzi, .tbi, .csi, .bai) again";
-        Failure::about(ends.output_name(), warning).report();
-    }
+    if ends.output.is_some() { console::say(&line) } else { console::print_to_stderr(&(line + "\n")) }
 }
 
 fn failure(ends: Endpoints, error: Error<Problem>, codes: ExitCodes) -> Failure {
@@ -125,6 +127,14 @@ fn describe(problem: Problem) -> String {
         Problem::Entry { name, error } => damaged(format!("{}: {error}", shown(sys::path(&name)))),
         Problem::Protected(protection) => {
             format!("it has {protection}, which recompression would break, so it is left as it is; recompress before that is added")
+        }
+        Problem::Unexplained(unexplained) => {
+            let what = match unexplained {
+                Unexplained::Bytes(gap) => format!("its {} bytes at {} belong to no record", gap.end - gap.start, gap.start),
+                Unexplained::ExtraField(offset) => format!("its header at byte {offset} has an unknown extra field"),
+                Unexplained::Offsets(name) => format!("{} holds the offsets of other entries", shown(sys::path(&name))),
+            };
+            format!("{what}, which may be a signature or an index, so it is left as it is; recompress before that is added")
         }
         Problem::Layout => "its records are not in the usual order, so it is left as it is; extract it and zip it again".into(),
         Problem::Special => "is not a regular file, so it cannot be replaced; use --out".into(),

@@ -48,8 +48,10 @@ pub const OWN_FLAGS: [Flag; 6] = [
 impl Flag {
     pub fn all_of(command: &Command) -> Vec<Flag> {
         let convert = |info: &FlagInfo<'static>| match info.kind {
-            FlagInfoKind::Option { arg_name } => flag(info.short, info.long, arg_name, info.description),
-            FlagInfoKind::Switch => flag(info.short, info.long, "", info.description),
+            FlagInfoKind::Option { arg_name } => {
+                flag(info.short, info.long, arg_name, unescaped(info.description))
+            }
+            FlagInfoKind::Switch => flag(info.short, info.long, "", unescaped(info.description)),
         };
         let own = (command.info)().flags.iter().filter(|info| info.long != HELP_FLAG.long);
         let mut flags: Vec<Flag> = own.map(convert).collect();
@@ -111,7 +113,7 @@ impl Page {
     pub fn of(command: &Command, typed: &str) -> Page {
         let info = (command.info)();
         let operands: Vec<Row> =
-            info.positionals.iter().map(|operand| (usage(operand), operand.description)).collect();
+            info.positionals.iter().map(|operand| (usage(operand), unescaped(operand.description))).collect();
         let synopsis = operands.iter().fold("[OPTIONS]".into(), |line, (usage, _)| format!("{line} {usage}"));
         let mut sections = vec![
             ("Arguments", operands),
@@ -132,7 +134,7 @@ impl Page {
             typed: typed.into(),
             synopsis,
             summary: command.summary,
-            paragraphs: paragraphs.filter(|_| command.implied.is_empty()).collect(),
+            paragraphs: paragraphs.filter(|_| command.implied.is_empty()).map(unescaped).collect(),
             sections,
             examples: info.examples.iter().map(as_typed).collect(),
         }
@@ -159,6 +161,12 @@ impl Page {
         text.extend(self.examples.iter().map(|example| format!("  {example}\n")));
         text
     }
+}
+
+/// argh doubles the braces in a doc comment, for a format string of its own. The few texts that have any are kept
+/// for the rest of the run.
+fn unescaped(text: &'static str) -> &'static str {
+    if text.contains(['{', '}']) { text.replace("{{", "{").replace("}}", "}").leak() } else { text }
 }
 
 /// argh lets only the last operand be absent, so `zip` and `unzip` take one list with a name of two words.

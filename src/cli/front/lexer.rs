@@ -5,7 +5,6 @@ use std::ffi::OsString;
 use argh::{FlagInfo, FlagInfoKind, Optionality};
 
 use super::rules::{ArgRules, Negation};
-use super::suggest::closest;
 use crate::explain::printable;
 
 pub(super) const HELP: &str = "--help";
@@ -298,4 +297,13 @@ impl<'a> Lexer<'a> {
 
 fn refusal((flag, reason): &(&str, &str)) -> Problem {
     format!("{flag} is not supported: {reason}")
+}
+
+/// The name that was probably meant.
+pub fn closest<'a>(typed: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let distances = names.map(|name| (strsim::damerau_levenshtein(typed, name), name));
+    distances
+        .filter(|&(distance, name)| distance <= 2 && 2 * distance < name.len())
+        .min_by_key(|near| near.0)
+        .map(|near| near.1)
 }

@@ -1,13 +1,16 @@
 //! What zipkit does when no command is named.
 
 use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::io::ErrorKind;
 use std::path::Path;
 
 use super::help::{self, OWN_FLAGS, Page};
 use super::table::{COMMANDS, Command, Linked};
-use super::{completions, install, man, suggest};
-use crate::cli::report::console;
+use super::{completions, lexer, man};
+use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
+use crate::sys;
 
 pub fn run(first: &OsStr, rest: &[OsString]) -> Outcome {
     let option = match first.as_encoded_bytes() {
@@ -25,9 +28,9 @@ pub fn run(first: &OsStr, rest: &[OsString]) -> Outcome {
         ("--version", []) => console::print(help::VERSION),
         ("--list", []) => list(COMMANDS.iter()),
         ("--list", [set]) => list(choose("set", Linked::SETS, set)?.commands()),
-        ("--install", [folder]) if is_folder(folder) => install::links(Path::new(folder), Linked::Always),
+        ("--install", [folder]) if is_folder(folder) => install(Path::new(folder), Linked::Always),
         ("--install", [folder, set]) if is_folder(folder) => {
-            install::links(Path::new(folder), choose("set", Linked::SETS, set)?)
+            install(Path::new(folder), choose("set", Linked::SETS, set)?)
         }
         ("--man", []) => console::print(&man::page(None)),
         ("--man", [name]) => console::print(&man::page(Some(command(name)?))),
@@ -60,9 +63,32 @@ fn choose<T: Copy, const N: usize>(kind: &str, choices: [(&str, T); N], typed: &
 fn unknown(name: &str) -> Failure {
     let kind = if name.starts_with('-') { "option" } else { "command" };
     let known = COMMANDS.iter().map(|command| command.name).chain(OWN_FLAGS.map(|flag| flag.long));
-    let advice = match suggest::closest(name, known) {
+    let advice = match lexer::closest(name, known) {
         Some(near) => format!("did you mean `zipkit {near}`?"),
         None => "name a command first, as in `zipkit unzip`; `zipkit --help` lists them".into(),
     };
     Failure::new(FAILED, format!("there is no {kind} `{name}`; {advice}"))
+}
+
+/// `zipkit --install`: a link for each command, in place of nothing but an older link to a zipkit.
+fn install(folder: &Path, set: Linked) -> Outcome {
+    let program = std::env::current_exe().map(|path| path.canonicalize().unwrap_or(path));
+    let program = program.map_err(|error| Failure::io("the running program", &error))?;
+    fs::create_dir_all(folder).map_err(|error| Failure::io(folder, &error))?;
+    // Beside the program a link is relative, so that the folder can be staged in one place and used in another.
+    let target =
+        folder.canonicalize().ok().and_then(|real| program.strip_prefix(real).ok()).unwrap_or(&program);
+    let (mut count, mut code) = (0, SUCCESS);
+    for path in set.commands().map(|command| folder.join(command.name)) {
+        match sys::install_link(&path, target, &program) {
+            Ok(()) => count += 1,
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                let kept = "is not a link to zipkit, so it is kept; move it away, or choose another folder";
+                code = Failure::about(&path, kept).report();
+            }
+            Err(error) => return Err(Failure::io(&path, &error)),
+        }
+    }
+    console::say(&format!("made {} in {}", console::count(count, "link"), shown(folder)));
+    Ok(code)
 }

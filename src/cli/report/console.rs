@@ -6,11 +6,14 @@ use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use zeroize::Zeroizing;
 
-use super::exit::SUCCESS;
 use super::progress;
 pub use crate::explain::counted as count;
 use crate::explain::printable;
 use crate::sys::{HiddenInput, Stdio};
+
+/// The exit codes that all commands share.
+pub const SUCCESS: u8 = 0;
+pub const FAILED: u8 = 1;
 
 static PROGRAM: OnceLock<String> = OnceLock::new();
 

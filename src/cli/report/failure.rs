@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::console;
-pub use super::exit::{FAILED, SUCCESS};
+pub use super::console::{FAILED, SUCCESS};
 use crate::sys;
 
 /// An exit code, or a failure that has not been reported yet.

@@ -2,7 +2,6 @@
 
 pub mod console;
 pub mod crash;
-mod exit;
 pub mod failure;
 pub mod progress;
 pub mod progress_bar;

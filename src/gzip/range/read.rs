@@ -11,7 +11,7 @@ use crate::gzip::read::Reader;
 use crate::io::{Error, Source};
 use crate::parallel::{ThreadBudget, Threads};
 
-/// Decoding goes on this far past a range, in case its member ends there and can be checked. A BGZF block does.
+/// Decoding goes on this far past a range, in case its member ends there and can be checked.
 const OVERRUN: u64 = 64 << 10;
 
 /// With less to decode, as from a checkpoint, starting threads and their buffers costs more than it saves.
@@ -26,23 +26,25 @@ pub struct Start {
     content_offset: u64,
     /// `None` at the start of the file.
     state: Option<(Members, Decoder)>,
+    /// Whether the file is known to be BGZF.
+    is_bgzf: bool,
 }
 
 impl Start {
-    pub const BEGINNING: Start = Start { file_offset: 0, content_offset: 0, state: None };
+    pub const BEGINNING: Start = Start { file_offset: 0, content_offset: 0, state: None, is_bgzf: false };
 
-    /// At the header of a gzip member.
+    /// At the header of a BGZF block.
     pub(super) fn member(file_offset: u64, content_offset: u64) -> Start {
         let mut members = Members::new(Container::Gzip);
         members.summary.original = content_offset;
-        Start { file_offset, content_offset, state: Some((members, Decoder::new())) }
+        Start { file_offset, content_offset, state: Some((members, Decoder::new())), is_bgzf: true }
     }
 
     /// Inside a member, in the state that `Members::save` wrote. `None` if it cannot have written that.
     pub fn checkpoint(file_offset: u64, content_offset: u64, saved: &[u8]) -> Option<Start> {
         let state =
             Members::restore(saved, file_offset, content_offset).filter(|_| content_offset < MAX_OFFSET)?;
-        Some(Start { file_offset, content_offset, state: Some(state) })
+        Some(Start { file_offset, content_offset, state: Some(state), is_bgzf: false })
     }
 
     pub fn file_offset(&self) -> u64 {
@@ -51,9 +53,11 @@ impl Start {
 }
 
 /// How far past a range to decode, for the sake of its member's checksum.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Check {
+    /// Only a little, and the file may end before the trailer.
     NearbyTrailer,
+    /// To the trailer, which must be there. A BGZF block is short, so it always gets this.
     WholeMember,
 }
 
@@ -67,16 +71,19 @@ pub fn read(
     out: &mut (dyn Write + Send),
     threads: Threads,
 ) -> ReadResult<Option<Summary>> {
+    let mut is_bgzf = start.is_bgzf;
     let (mut members, mut decoder) = match start.state {
         Some(state) => state,
         None => {
             let (reader, mut decoder) = (Reader::open(source)?, Decoder::new());
+            is_bgzf = reader.is_bgzf();
             (reader.members(&mut decoder, source), decoder)
         }
     };
     if range.is_empty() {
         return Ok(None);
     }
+    let check = if is_bgzf { Check::WholeMember } else { check };
     let last_needed = match check {
         Check::NearbyTrailer => range.end.saturating_add(OVERRUN),
         Check::WholeMember => u64::MAX,
@@ -102,8 +109,12 @@ pub fn read(
     match result {
         // How far the decoder gets before it pauses depends on the threads, and the result must not.
         Err(Error::Data(_)) if slice.position > last_needed => Ok(None),
-        // A file that is cut short, or still growing, is sound as far as it goes.
-        Err(Error::Data(error)) if slice.position >= range.end && error.is_early_end() => Ok(None),
+        // A file that is cut short, or still growing, is sound as far as it goes. Damage can look the same.
+        Err(Error::Data(error))
+            if check == Check::NearbyTrailer && slice.position >= range.end && error.is_early_end() =>
+        {
+            Ok(None)
+        }
         result => result,
     }
 }

@@ -1,5 +1,6 @@
 //! An open folder. Paths given to it are relative to the folder itself, wherever that has been moved since.
 
+use std::ffi::CString;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
@@ -10,9 +11,9 @@ use rustix::fs::{AtFlags, CWD, FileType, Gid, OFlags, Uid};
 use rustix::io::Errno;
 
 use super::file::{modified_at, set_mode, sync};
-use super::{errno, process, xattr};
-use crate::sys::mode::Mode;
-use crate::sys::status::{FileId, FileKind, Status};
+use super::process::{self, Temporaries, edit_cleanup};
+use super::{access, errno};
+use crate::sys::status::{FileId, FileKind, Mode, Status};
 
 const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 /// Passing through a folder needs no right to list it.
@@ -89,14 +90,14 @@ impl Dir {
     pub fn is_under_acl(&self, name: &Path) -> bool {
         let parent = name.parent().unwrap_or(name);
         let ask = || match &self.fd {
-            None => xattr::has_default_acl(&Path::new(".").join(parent)).unwrap_or(false),
+            None => access::has_default_acl(&Path::new(".").join(parent)).unwrap_or(false),
             Some(fd) => {
                 // A descriptor that was opened with O_PATH gives no attributes, but its name in /proc does.
                 let own_path = PathBuf::from(format!("/proc/self/fd/{}", fd.as_raw_fd()));
                 // A chroot may have no /proc. This way needs the right to list the folder.
                 let reopened = || self.open_dir_as_file(&Path::new(".").join(parent)).ok();
-                xattr::has_default_acl(&own_path.join(parent)).unwrap_or_else(|| {
-                    reopened().is_some_and(|folder| xattr::open_folder_has_default_acl(&folder))
+                access::has_default_acl(&own_path.join(parent)).unwrap_or_else(|| {
+                    reopened().is_some_and(|folder| access::open_folder_has_default_acl(&folder))
                 })
             }
         };
@@ -165,10 +166,19 @@ impl Dir {
     pub fn rename_if_absent(&self, from: &Path, to: &Path) -> io::Result<()> {
         #[cfg(any(target_os = "linux", target_os = "macos"))]
         match rustix::fs::renameat_with(self.fd(), from, self.fd(), to, rustix::fs::RenameFlags::NOREPLACE) {
-            Err(error) if errno::is_unsupported(&error.into()) => {}
+            // Containers answer a call that they do not know with EPERM. A true refusal comes again below.
+            Err(error) if error == Errno::PERM || errno::is_unsupported(&error.into()) => {}
             result => return Ok(result?),
         }
-        if self.status(to).is_ok() { Err(Errno::EXIST.into()) } else { self.rename(from, to) }
+        // Making a hard link is the other call that takes a name only if it is free.
+        match rustix::fs::linkat(self.fd(), from, self.fd(), to, AtFlags::empty()) {
+            Ok(()) => self.remove_file(from).inspect_err(|_| _ = self.remove_file(to)),
+            Err(_) => match self.status(to) {
+                Ok(_) => Err(Errno::EXIST.into()),
+                Err(error) if error.kind() == io::ErrorKind::NotFound => self.rename(from, to),
+                Err(error) => Err(error),
+            },
+        }
     }
 
     /// Waits until the names in the folder at `path` would survive a power cut.
@@ -181,5 +191,25 @@ impl Dir {
             }
             _ => Ok(()),
         }
+    }
+}
+
+/// An item for the list of files that a signal removes. It is put on and taken off only inside `uninterrupted`, and neither step allocates.
+pub struct Removal(Temporaries);
+
+impl Removal {
+    pub fn prepare(dir: &Dir, name: &Path) -> io::Result<Removal> {
+        Ok(Removal([(dir.fd().as_raw_fd(), CString::new(name.as_os_str().as_encoded_bytes())?)].into()))
+    }
+
+    pub fn schedule(mut self) {
+        edit_cleanup(|cleanup| cleanup.temporaries.append(&mut self.0));
+    }
+
+    pub fn cancel(dir: &Dir, name: &Path) {
+        let item = (dir.fd().as_raw_fd(), name.as_os_str().as_encoded_bytes());
+        edit_cleanup(|cleanup| {
+            cleanup.temporaries.extract_if(|(fd, name)| (*fd, name.as_bytes()) == item).next();
+        });
     }
 }

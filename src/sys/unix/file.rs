@@ -8,10 +8,26 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::time::Duration;
 
-use rustix::fs::{Access, Mode, Timespec, Timestamps, UTIME_OMIT};
+use rustix::fs::{Access, Mode, OFlags, Timespec, Timestamps, UTIME_OMIT};
 
 use super::errno;
 use super::metadata::Metadata;
+
+/// The environment variable that names the folder for temporary files.
+pub const TEMPORARY_FOLDER_VARIABLE: &str = "TMPDIR";
+
+/// Opens a file for reading, without waiting for a writer if it is a FIFO. Unless it `follows_link`, a symbolic
+/// link is an error.
+pub fn open_without_waiting(path: &Path, follows_link: bool) -> io::Result<File> {
+    let flags =
+        OFlags::RDONLY | OFlags::CLOEXEC | if follows_link { OFlags::empty() } else { OFlags::NOFOLLOW };
+    let open = |flags| rustix::io::retry_on_intr(|| rustix::fs::open(path, flags, Mode::empty()));
+    match open(flags | OFlags::NONBLOCK) {
+        // A file server has a lease on a regular file, and gives it up in a moment (fcntl(2), "Leases").
+        Err(rustix::io::Errno::WOULDBLOCK) => Ok(open(flags)?.into()),
+        opened => Ok(opened?.into()),
+    }
+}
 
 pub fn metadata(file: &File) -> io::Result<Metadata> {
     file.metadata()
@@ -132,16 +148,35 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
 pub fn free_space(folder: &Path) -> Option<u64> {
     // The block counts of `statvfs` have 32 bits on macOS, and wrap on a large disk.
     #[cfg(target_os = "macos")]
-    let ask = |path| rustix::fs::statfs(path).map(|it| (it.f_blocks, it.f_bavail, u64::from(it.f_bsize)));
+    let ask = |path| {
+        rustix::fs::statfs(path).map(|it| ([it.f_blocks, it.f_bfree, it.f_bavail], u64::from(it.f_bsize)))
+    };
     #[cfg(not(target_os = "macos"))]
-    let ask = |path| rustix::fs::statvfs(path).map(|it| (it.f_blocks, it.f_bavail, it.f_frsize));
+    let ask =
+        |path| rustix::fs::statvfs(path).map(|it| ([it.f_blocks, it.f_bfree, it.f_bavail], it.f_frsize));
     let folder = Path::new(".").join(folder);
-    let (all_blocks, free_blocks, block_size) = folder.ancestors().find_map(|path| ask(path).ok())?;
-    (all_blocks > 0).then(|| free_blocks.saturating_mul(block_size))
+    let (blocks, block_size) = folder.ancestors().find_map(|path| ask(path).ok())?;
+    Some(usable_blocks(blocks, rustix::process::geteuid().is_root())?.saturating_mul(block_size))
+}
+
+/// Some of the free blocks are reserved for root (statvfs(3)). A file system that counts no blocks says nothing.
+fn usable_blocks([all, free, unreserved]: [u64; 3], is_root: bool) -> Option<u64> {
+    (all > 0).then_some(if is_root { free.max(unreserved) } else { unreserved })
 }
 
 /// Whether `path` stands for an open descriptor. On Linux that is a symbolic link, but on macOS it passes for the
 /// file itself.
 pub fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/dev/fd")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_root_counts_the_reserved_blocks() {
+        assert_eq!(
+            [true, false].map(|is_root| super::usable_blocks([100, 5, 0], is_root)),
+            [Some(5), Some(0)]
+        );
+    }
 }

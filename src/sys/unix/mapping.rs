@@ -18,13 +18,44 @@ const ZONE: usize = 2 << 20;
 struct Slot {
     start: AtomicUsize,
     len: AtomicUsize,
+    /// How many maps the slot has had. Each counts itself after it has set `start`, and before it sets `len`.
+    generation: AtomicUsize,
     faulted: AtomicBool,
 }
 
+impl Slot {
+    const fn free() -> Slot {
+        let (start, len, generation) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicUsize::new(0));
+        Slot { start, len, generation, faulted: AtomicBool::new(false) }
+    }
+
+    /// Returns whether the slot was free.
+    fn take(&self, start: usize, len: usize) -> bool {
+        if self.start.compare_exchange(0, start, SeqCst, SeqCst).is_err() {
+            return false;
+        }
+        self.generation.fetch_add(1, SeqCst);
+        self.faulted.store(false, SeqCst);
+        self.len.store(len, SeqCst);
+        true
+    }
+
+    fn release(&self) {
+        self.len.store(0, SeqCst);
+        self.start.store(0, SeqCst);
+    }
+
+    /// The addresses of one map, and never the start of one with the length of the next. A slot that is changing
+    /// hands gives `None`: its map cannot be the one that faulted, which stays borrowed.
+    fn range(&self) -> Option<Range<usize>> {
+        let generation = self.generation.load(SeqCst);
+        let (start, len) = (self.start.load(SeqCst), self.len.load(SeqCst));
+        (start != 0 && len != 0 && self.generation.load(SeqCst) == generation).then(|| start..start + len)
+    }
+}
+
 /// A command maps an archive and one other file at a time. With no slot free, a file is read instead.
-static SLOTS: [Slot; 16] = [const {
-    Slot { start: AtomicUsize::new(0), len: AtomicUsize::new(0), faulted: AtomicBool::new(false) }
-}; 16];
+static SLOTS: [Slot; 16] = [const { Slot::free() }; 16];
 
 pub struct Mapping {
     map: Mmap,
@@ -44,10 +75,7 @@ impl Mapping {
         // work on a private copy, decoders bound every access by the value they loaded, and truncation is
         // handled below.
         let map = unsafe { MmapOptions::new().len(usize::try_from(len).ok()?).map(file) }.ok()?;
-        let start = map.as_ptr() as usize;
-        let slot = SLOTS.iter().find(|slot| slot.start.compare_exchange(0, start, SeqCst, SeqCst).is_ok())?;
-        slot.faulted.store(false, SeqCst);
-        slot.len.store(map.len(), SeqCst);
+        let slot = SLOTS.iter().find(|slot| slot.take(map.as_ptr() as usize, map.len()))?;
         Some(Mapping { map, slot })
     }
 
@@ -82,8 +110,7 @@ impl Mapping {
 
 impl Drop for Mapping {
     fn drop(&mut self) {
-        self.slot.len.store(0, SeqCst);
-        self.slot.start.store(0, SeqCst);
+        self.slot.release();
     }
 }
 
@@ -101,8 +128,8 @@ extern "C" fn on_bus_error(signal: libc::c_int, info: *mut libc::siginfo_t, _: *
     // SAFETY: the kernel passes a valid `siginfo_t` to an SA_SIGINFO handler.
     let address = unsafe { (*info).si_addr() } as usize;
     for slot in &SLOTS {
-        let (start, len) = (slot.start.load(SeqCst), slot.len.load(SeqCst));
-        if start != 0 && address.wrapping_sub(start) < len {
+        if let Some(range) = slot.range().filter(|range| range.contains(&address)) {
+            let (start, len) = (range.start, range.len());
             slot.faulted.store(true, SeqCst);
             let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED;
             // SAFETY: the range is exactly a map of ours, which the faulting thread is borrowing, so it
@@ -114,4 +141,25 @@ extern "C" fn on_bus_error(signal: libc::c_int, info: *mut libc::siginfo_t, _: *
         }
     }
     super::process::on_signal(signal);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slot_that_changes_hands_never_shows_a_mix_of_two_maps() {
+        let (slot, maps) = (Slot::free(), [0x1000..0x2000, 0x8000..0xf000]);
+        std::thread::scope(|scope| {
+            let owner = scope.spawn(|| {
+                for map in maps.iter().cycle().take(1_000_000) {
+                    assert!(slot.take(map.start, map.len()) && slot.range().as_ref() == Some(map));
+                    slot.release();
+                }
+            });
+            while !owner.is_finished() {
+                assert!(slot.range().is_none_or(|range| maps.contains(&range)));
+            }
+        });
+    }
 }

@@ -47,14 +47,14 @@ impl MetadataExt for Metadata {
 
 impl From<&Metadata> for FileId {
     fn from(metadata: &Metadata) -> Self {
-        FileId { device: metadata.dev(), inode: metadata.ino() }
+        FileId { device: metadata.dev(), inode: [metadata.ino(), 0] }
     }
 }
 
 impl FileId {
     #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between platforms")]
     pub(super) fn of_stat(stat: &Stat) -> Self {
-        FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 }
+        FileId { device: stat.st_dev as u64, inode: [stat.st_ino as u64, 0] }
     }
 }
 

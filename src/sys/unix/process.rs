@@ -71,6 +71,8 @@ pub fn prepare() {
     let mask = rustix::process::umask(Mode::from_raw_mode(0o077));
     rustix::process::umask(mask);
     UMASK.store(mask.bits() as _, SeqCst);
+    // On macOS a mutex allocates when it is first used, which a signal handler must not do.
+    drop((CLEANUP.lock(), TERMINAL_RESET.lock()));
     // With a handler, a write past the file-size limit fails like any other. Ignoring the signal would do that too,
     // but a program that we start would inherit it.
     extern "C" fn carry_on(_signal: c_int) {}
@@ -250,5 +252,19 @@ pub fn die_of(signal: c_int) -> ! {
         libc::raise(signal);
         // The first process of a container is immune to signals that it does not handle.
         libc::_exit(128 + signal)
+    }
+}
+
+/// The limits that `ulimit` sets. `None` is no limit.
+pub mod limits {
+    use rustix::process::{Resource, getrlimit};
+
+    /// In bytes.
+    pub fn address_space() -> Option<u64> {
+        getrlimit(Resource::As).current
+    }
+
+    pub fn open_files() -> Option<u64> {
+        getrlimit(Resource::Nofile).current
     }
 }

@@ -29,6 +29,7 @@ fn off_this_core() -> impl FnOnce() {
     move || {
         if sched_getcpu() == taken
             && taken < CpuSet::MAX_CPU
+            && has_no_call_filter()
             && let Ok(allowed) = sched_getaffinity(None)
         {
             let mut others = allowed;
@@ -37,6 +38,17 @@ fn off_this_core() -> impl FnOnce() {
             let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
         }
     }
+}
+
+/// A seccomp filter may kill the process for `sched_setaffinity`, as systemd's `SystemCallFilter=~@resources` does.
+/// Nothing tells what a filter forbids, so under any filter the thread stays where it is.
+#[cfg(target_os = "linux")]
+fn has_no_call_filter() -> bool {
+    static ANSWER: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        let status = std::fs::read("/proc/thread-self/status").unwrap_or_default();
+        status.split(|&byte| byte == b'\n').any(|line| line == b"Seccomp:\t0")
+    });
+    *ANSWER
 }
 
 #[cfg(not(target_os = "linux"))]

@@ -2,7 +2,8 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::os::windows::io::{AsRawHandle, HandleOrInvalid, OwnedHandle};
+use std::io;
+use std::os::windows::io::{AsRawHandle, FromRawHandle, HandleOrInvalid, OwnedHandle};
 use std::path::Path;
 use std::ptr::null_mut;
 
@@ -10,9 +11,37 @@ use windows_sys::Win32::Foundation::LocalFree;
 use windows_sys::Win32::Security::Authorization::{GetSecurityInfo, SE_FILE_OBJECT, SetSecurityInfo};
 use windows_sys::Win32::Security::*;
 use windows_sys::Win32::Storage::FileSystem::*;
+use windows_sys::Win32::System::Threading::{GetCurrentProcess, OpenProcessToken};
 
+use super::handle::check;
 use super::metadata::{self, Metadata};
 use crate::sys::status::MetadataExt;
+
+/// Calls `create` with a security descriptor that admits only this user, and takes nothing from the folder's.
+pub(super) fn with_private_descriptor<T>(
+    create: impl FnOnce(&SECURITY_DESCRIPTOR) -> io::Result<T>,
+) -> io::Result<T> {
+    const DESCRIPTOR_REVISION: u32 = 1;
+    // Each has room for a header and the longest SID, of 68 bytes.
+    let (mut user_room, mut acl_room) = ([0u64; 16], [0u64; 16]);
+    let (room_len, mut token) = (size_of_val(&acl_room) as u32, null_mut());
+    let (user, acl) = (user_room.as_mut_ptr().cast::<TOKEN_USER>(), acl_room.as_mut_ptr().cast::<ACL>());
+    let mut descriptor = SECURITY_DESCRIPTOR::default();
+    let pointer = (&raw mut descriptor).cast();
+    // SAFETY: the token is a new handle. Each buffer is aligned for its structure, is as long as it is said to be,
+    // and outlives `create`. `user` is read only after it has been filled.
+    unsafe {
+        check(OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &mut token))?;
+        let token = OwnedHandle::from_raw_handle(token);
+        check(GetTokenInformation(token.as_raw_handle(), TokenUser, user.cast(), room_len, &mut 0))?;
+        check(InitializeAcl(acl, room_len, ACL_REVISION))?;
+        check(AddAccessAllowedAce(acl, ACL_REVISION, FILE_ALL_ACCESS, (*user).User.Sid))?;
+        check(InitializeSecurityDescriptor(pointer, DESCRIPTOR_REVISION))?;
+        check(SetSecurityDescriptorDacl(pointer, 1, acl, 0))?;
+        check(SetSecurityDescriptorControl(pointer, SE_DACL_PROTECTED, SE_DACL_PROTECTED))?;
+    }
+    create(&descriptor)
+}
 
 /// Gives `file` the ACL of the file at `path`, as far as this user may. Returns the mode of `model`.
 pub fn copy_access(path: Option<&Path>, model: &Metadata, file: &File) -> u32 {

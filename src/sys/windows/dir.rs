@@ -1,27 +1,58 @@
 //! An open folder.
 //!
 //! Win32 has no calls relative to a folder, so this keeps a path. It also keeps a handle that does not share the
-//! right to delete: neither the folder nor one above it can then be renamed, or swapped for a link.
+//! right to delete: neither the folder nor one above it can then be renamed, or swapped for a link. An empty folder
+//! can still be turned into a junction where it is, so whatever is new is made through the handle, by the NT call.
 #![allow(unsafe_code)]
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::os::windows::fs::OpenOptionsExt;
+use std::os::windows::io::{AsRawHandle, FromRawHandle};
 use std::path::{Component, Path, PathBuf};
+use std::ptr::{null, null_mut};
 use std::time::Duration;
 
+use windows_sys::Wdk::Foundation::OBJECT_ATTRIBUTES;
+use windows_sys::Wdk::Storage::FileSystem as nt;
+use windows_sys::Win32::Foundation::{OBJ_CASE_INSENSITIVE, RtlNtStatusToDosError, UNICODE_STRING};
+use windows_sys::Win32::Security::SECURITY_DESCRIPTOR;
 use windows_sys::Win32::Storage::FileSystem::*;
+use windows_sys::Win32::System::IO::IO_STATUS_BLOCK;
 
 use super::handle::{check, wide};
 use super::metadata::{self, Metadata, symlink_metadata};
-use super::{errno, file};
-use crate::sys::mode::Mode;
-use crate::sys::status::{FileId, Status};
+use super::process::{cancel_cleanup, on_ending};
+use super::{access, errno, file};
+use crate::sys::status::{FileId, Mode, Status};
 use crate::sys::windows_names::legal_name;
 
 pub struct Dir {
     /// `None` is the current folder, where any path that the user gives is good.
     opened: Option<(PathBuf, File)>,
+}
+
+/// The arguments of `NtCreateFile` that differ between its uses.
+#[derive(Clone, Copy)]
+struct Opening<'a> {
+    access: u32,
+    sharing: u32,
+    disposition: u32,
+    options: u32,
+    attributes: u32,
+    security: Option<&'a SECURITY_DESCRIPTOR>,
+}
+
+impl Opening<'_> {
+    /// Sharing binds only a handle that has some right to the content, and traversing is the least of them.
+    const FOLDER: Opening<'static> = Opening {
+        access: FILE_TRAVERSE,
+        sharing: FILE_SHARE_READ | FILE_SHARE_WRITE,
+        disposition: nt::FILE_OPEN,
+        options: nt::FILE_OPEN_FOR_BACKUP_INTENT,
+        attributes: FILE_ATTRIBUTE_NORMAL,
+        security: None,
+    };
 }
 
 impl Dir {
@@ -31,17 +62,62 @@ impl Dir {
     }
 
     pub fn open(path: &Path) -> io::Result<Dir> {
-        Dir::hold(std::path::absolute(path)?, 0)
+        let Opening { access, sharing, .. } = Opening::FOLDER;
+        let (path, mut options) = (std::path::absolute(path)?, File::options());
+        options.access_mode(access).share_mode(sharing).custom_flags(FILE_FLAG_BACKUP_SEMANTICS);
+        let folder = only_folder(options.open(&path)?)?;
+        Ok(Dir { opened: Some((path, folder)) })
     }
 
-    fn hold(path: PathBuf, flags: u32) -> io::Result<Dir> {
-        // Sharing binds only a handle that has some right to the content, and this is the least of them.
-        let folder = File::options()
-            .access_mode(FILE_TRAVERSE)
-            .share_mode(FILE_SHARE_READ | FILE_SHARE_WRITE)
-            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
-            .open(&path)?;
-        Ok(Dir { opened: Some((path, only_folder(folder)?)) })
+    /// Opens or makes `name` in the folder itself, wherever its path now leads. A link at `name` is not followed.
+    fn open_at(&self, name: &Path, opening: Opening) -> io::Result<File> {
+        let path = self.path_of(name)?;
+        let (root, mut units) = match &self.opened {
+            Some((_, folder)) => {
+                let plain: PathBuf = name.components().filter(|&part| part != Component::CurDir).collect();
+                (folder.as_raw_handle(), wide(&plain))
+            }
+            None => {
+                // NT spells the prefix `\\?\` as `\??\`.
+                let mut units = verbatim(&path)?;
+                units[1..3].fill(b'?'.into());
+                (null_mut(), units)
+            }
+        };
+        let len = u16::try_from(2 * (units.len() - 1)).map_err(|_| errno::bad_name())?;
+        let name = UNICODE_STRING { Length: len, MaximumLength: len, Buffer: units.as_mut_ptr() };
+        let object = OBJECT_ATTRIBUTES {
+            Length: size_of::<OBJECT_ATTRIBUTES>() as u32,
+            RootDirectory: root,
+            ObjectName: &name,
+            Attributes: OBJ_CASE_INSENSITIVE,
+            SecurityDescriptor: opening.security.map_or(null(), std::ptr::from_ref),
+            SecurityQualityOfService: null(),
+        };
+        let Opening { access, sharing, disposition, options, attributes, .. } = opening;
+        let access = access | SYNCHRONIZE | FILE_READ_ATTRIBUTES;
+        let options = options | nt::FILE_SYNCHRONOUS_IO_NONALERT | nt::FILE_OPEN_REPARSE_POINT;
+        let (mut handle, mut result) = (null_mut(), IO_STATUS_BLOCK::default());
+        // SAFETY: every pointer is to a local that outlives the call, and on success the handle is new.
+        unsafe {
+            let status = nt::NtCreateFile(
+                &mut handle,
+                access,
+                &object,
+                &mut result,
+                null(),
+                attributes,
+                sharing,
+                disposition,
+                options,
+                null(),
+                0,
+            );
+            match status {
+                0.. => Ok(File::from_raw_handle(handle)),
+                _ => Err(io::Error::from_raw_os_error(RtlNtStatusToDosError(status).cast_signed())),
+            }
+        }
     }
 
     /// Below an opened folder, a name that Windows would read as a drive, a stream or a device is refused.
@@ -59,7 +135,8 @@ impl Dir {
 
     /// Fails if `name` is a symbolic link or a junction.
     pub fn open_dir(&self, name: &Path) -> io::Result<Dir> {
-        Dir::hold(std::path::absolute(self.path_of(name)?)?, FILE_FLAG_OPEN_REPARSE_POINT)
+        let folder = only_folder(self.open_at(name, Opening::FOLDER)?)?;
+        Ok(Dir { opened: Some((std::path::absolute(self.path_of(name)?)?, folder)) })
     }
 
     pub fn open_dir_as_file(&self, name: &Path) -> io::Result<File> {
@@ -71,19 +148,31 @@ impl Dir {
     }
 
     pub fn create_dir(&self, name: &Path, _permissions: u32) -> io::Result<()> {
-        fs::create_dir(self.path_of(name)?)
+        let opening =
+            Opening { disposition: nt::FILE_CREATE, options: nt::FILE_DIRECTORY_FILE, ..Opening::FOLDER };
+        self.open_at(name, opening).map(drop)
     }
 
-    /// The file gets the ACL of its folder.
+    /// The file gets the ACL of its folder, unless it is to be private.
     pub fn create_new(&self, name: &Path, permissions: Mode) -> io::Result<File> {
         let (Mode::Masked(bits) | Mode::Recorded(bits)) = permissions;
-        let attributes = if bits & 0o200 == 0 { FILE_ATTRIBUTE_READONLY } else { 0 };
-        let path = self.path_of(name)?;
-        let created =
-            File::options().read(true).write(true).create_new(true).attributes(attributes).open(&path);
+        let opening = Opening {
+            access: FILE_GENERIC_READ | FILE_GENERIC_WRITE,
+            sharing: FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+            disposition: nt::FILE_CREATE,
+            options: nt::FILE_NON_DIRECTORY_FILE,
+            attributes: if bits & 0o200 == 0 { FILE_ATTRIBUTE_READONLY } else { FILE_ATTRIBUTE_NORMAL },
+            security: None,
+        };
+        let create =
+            |security: Option<&SECURITY_DESCRIPTOR>| self.open_at(name, Opening { security, ..opening });
+        let created = match permissions {
+            Mode::PRIVATE => access::with_private_descriptor(|private| create(Some(private))),
+            _ => create(None),
+        };
         // If a folder has the name, the error is that access is denied.
         created.map_err(|error| match error.kind() {
-            ErrorKind::PermissionDenied if symlink_metadata(&path).is_ok() => ErrorKind::AlreadyExists.into(),
+            ErrorKind::PermissionDenied if self.status(name).is_ok() => ErrorKind::AlreadyExists.into(),
             _ => error,
         })
     }
@@ -206,4 +295,22 @@ fn patiently(call: impl Fn() -> io::Result<()>) -> io::Result<()> {
         }
     }
     call()
+}
+
+/// An item for the list of files that Ctrl-C removes.
+pub struct Removal(PathBuf);
+
+impl Removal {
+    pub fn prepare(dir: &Dir, name: &Path) -> io::Result<Removal> {
+        dir.path_of(name).map(Removal)
+    }
+
+    pub fn schedule(self) {
+        // A file that is still open goes when the process does.
+        on_ending(self.0.clone(), move || _ = remove_file(&self.0));
+    }
+
+    pub fn cancel(dir: &Dir, name: &Path) {
+        let _ = dir.path_of(name).map(|path| cancel_cleanup(&path));
+    }
 }

@@ -16,6 +16,10 @@ pub(super) fn bad_name() -> io::Error {
     io::Error::from_raw_os_error(ERROR_INVALID_NAME.cast_signed())
 }
 
+pub(super) fn link_loop() -> io::Error {
+    io::Error::from_raw_os_error(ERROR_CANT_RESOLVE_FILENAME.cast_signed())
+}
+
 pub(super) fn is_unsupported(error: &io::Error) -> bool {
     is_one_of(error, &[ERROR_INVALID_FUNCTION, ERROR_NOT_SUPPORTED, ERROR_INVALID_PARAMETER])
 }

@@ -14,8 +14,22 @@ use windows_sys::Win32::Storage::FileSystem::*;
 use windows_sys::Win32::System::Pipes::PeekNamedPipe;
 
 use super::handle::{check, is_on_disk, is_pipe, wide};
-use super::metadata::{Metadata, SECONDS_BEFORE_1970, TICKS_PER_SECOND, basic_info};
+use super::metadata::{Metadata, SECONDS_BEFORE_1970, TICKS_PER_SECOND, basic_info, symlink_metadata};
 use super::{errno, process};
+use crate::sys::status::FileId;
+
+pub const TEMPORARY_FOLDER_VARIABLE: &str = "TMP";
+
+/// Other reparse points than links, such as the files of OneDrive, give their content only if they are followed.
+/// So a link is looked for after the file is open, and the name must still lead to that file.
+pub fn open_without_waiting(path: &Path, follows_link: bool) -> io::Result<File> {
+    let file = File::open(path)?;
+    if follows_link || FileId::from(&symlink_metadata(path)?) == FileId::from(&Metadata::of(&file)?) {
+        Ok(file)
+    } else {
+        Err(errno::link_loop())
+    }
+}
 
 pub fn metadata(file: &File) -> io::Result<Metadata> {
     Metadata::of(file)

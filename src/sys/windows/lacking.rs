@@ -62,7 +62,9 @@ impl Mapping {
 }
 
 /// Alternate data streams are not copied.
-pub fn copy_attributes(_from: &Path, _to: &File) {}
+pub fn copy_attributes(_from: &Path, _to: &File) -> std::io::Result<()> {
+    Ok(())
+}
 
 /// There is no `ulimit`.
 pub mod limits {

@@ -52,10 +52,35 @@ pub(super) fn basic_info(file: &File) -> io::Result<FILE_BASIC_INFO> {
     Ok(info)
 }
 
+/// The file's id of 128 bits, or 0 if its file system has none.
+fn long_id(file: &File) -> u128 {
+    let mut info = FILE_ID_INFO::default();
+    let (room, len) = ((&raw mut info).cast(), size_of::<FILE_ID_INFO>() as u32);
+    // SAFETY: the pointer is to the structure that this class of information fills.
+    let asked = check(unsafe { GetFileInformationByHandleEx(file.as_raw_handle(), FileIdInfo, room, len) });
+    asked.map_or(0, |()| u128::from_le_bytes(info.FileId.Identifier))
+}
+
+/// The path from the system's root, which names the device and, for a share, the server.
+fn full_path(file: &File) -> io::Result<String> {
+    const MAX_PATH_LEN: u32 = 32_768;
+    let mut path = vec![0; MAX_PATH_LEN as usize];
+    // Not every network file system can spell out short names.
+    for form in [FILE_NAME_NORMALIZED, FILE_NAME_OPENED] {
+        let (handle, room) = (file.as_raw_handle(), path.as_mut_ptr());
+        // SAFETY: there is room for as many characters as are asked for.
+        let len = unsafe { GetFinalPathNameByHandleW(handle, room, MAX_PATH_LEN, form | VOLUME_NAME_NT) };
+        if (1..MAX_PATH_LEN).contains(&len) {
+            return Ok(String::from_utf16_lossy(&path[..len as usize]));
+        }
+    }
+    Err(io::Error::last_os_error())
+}
+
 impl Metadata {
     pub(super) fn of(file: &File) -> io::Result<Metadata> {
         if !is_on_disk(file) {
-            let id = FileId { device: u64::MAX, inode: 0 };
+            let id = FileId { device: u64::MAX, inode: [0; 2] };
             let version = FileVersion { id, size: 0, modified: (0, 0), changed: (0, 0), links: 1 };
             return Ok(Metadata { kind: FileKind::Special, is_read_only: false, version, standard: None });
         }
@@ -70,9 +95,9 @@ impl Metadata {
             _ => FileKind::File,
         };
         let time = |ticks| (ticks / TICKS_PER_SECOND - SECONDS_BEFORE_1970, ticks % TICKS_PER_SECOND * 100);
-        let inode = u64::from(info.nFileIndexHigh) << 32 | u64::from(info.nFileIndexLow);
+        let short_id = u64::from(info.nFileIndexHigh) << 32 | u64::from(info.nFileIndexLow);
         let version = FileVersion {
-            id: FileId { device: info.dwVolumeSerialNumber.into(), inode },
+            id: FileId::of_windows(info.dwVolumeSerialNumber, long_id(file), short_id, || full_path(file))?,
             size: standard.len(),
             modified: time(times.LastWriteTime),
             changed: time(times.ChangeTime),

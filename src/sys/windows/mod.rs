@@ -10,8 +10,6 @@ mod metadata;
 mod names;
 pub mod process;
 mod program;
-mod removal;
-mod shell;
 #[cfg(feature = "cli")]
 mod start;
 mod stdio;
@@ -19,12 +17,11 @@ mod terminal;
 
 pub use access::copy_access;
 pub use dir::Dir;
+pub(super) use dir::Removal;
 pub use lacking::{Allocator, HUGE_PAGE, Mapping, copy_attributes, limits, spawn};
 pub use metadata::{Metadata, entry_metadata, metadata, symlink_metadata};
 pub use names::{HAS_WINDOWS_NAMES, os_str, path};
-pub use program::install_link;
-pub(super) use removal::Removal;
-pub use shell::{shell, shell_quote};
+pub use program::{install_link, shell, shell_quote};
 #[cfg(feature = "cli")]
 pub use start::arguments;
 pub use stdio::Stdio;

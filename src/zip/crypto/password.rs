@@ -20,6 +20,10 @@ impl Password {
         self.0.is_empty()
     }
 
+    pub fn byte_count(&self) -> usize {
+        self.0.len()
+    }
+
     pub(super) fn bytes(&self) -> &[u8] {
         &self.0
     }

@@ -167,7 +167,7 @@ fn an_abandoned_entry_leaves_no_trace() {
     let retried = archive(Output::Seekable, |writer| {
         let open = writer.begin(entry("gone"), Method::DEFLATE, None).unwrap();
         writer.write_all(&[1; 200_000]).and_then(|()| writer.write_all(&[2; 9])).unwrap();
-        writer.abandon(open).unwrap();
+        writer.abandon(&open).unwrap();
         add(writer);
     });
     assert_eq!(retried, archive(Output::Seekable, add));

@@ -6,7 +6,9 @@ use std::ops::Range;
 use super::directory::{CentralRecord, field_length};
 use super::output::Place;
 use super::{Writer, Zip64, needs_zip64};
+use crate::deflate::decode::Decoder;
 use crate::io::{Cursor, Error, IoError, Source, Target};
+use crate::zip::method::Codec;
 use crate::zip::records::{IN_ZIP64, LocalHeader, Record, flag, version};
 use crate::zip::{Descriptor, Entry, EntryError, Local, Method, extra};
 
@@ -21,7 +23,7 @@ impl<T: Target> Writer<T> {
         comment: &[u8],
         cursor: &mut Cursor,
     ) -> Result<(), Error<EntryError>> {
-        let data = entry.data(cursor)?;
+        let data = exact_data(entry, cursor)?;
         let mut central = CentralRecord {
             header: entry.header,
             size: entry.size,
@@ -107,6 +109,24 @@ impl<T: Target> Writer<T> {
             cursor.consume(count);
         }
         Ok(())
+    }
+}
+
+/// Where an entry's data lies, to the byte. The reader offers a DEFLATE stream the few bytes between its recorded
+/// end and the next record, in case the size is wrong. Only decoding tells whether those are data or a gap.
+pub fn exact_data(entry: &Entry, cursor: &mut Cursor) -> Result<Range<u64>, Error<EntryError>> {
+    let offered = entry.data(cursor)?;
+    let recorded_end = offered.start.saturating_add(entry.compressed_size);
+    let dialect = match entry.method().codec() {
+        Some(Codec::Deflate(dialect)) if offered.end > recorded_end && !entry.is_encrypted() => dialect,
+        _ => return Ok(offered),
+    };
+    let mut stream = Cursor::new(cursor.input());
+    match Decoder::new().decode(dialect, stream.select(offered.clone()), &mut io::sink(), &mut (), &mut ()) {
+        Ok(_) => Ok(offered.start..stream.position().max(recorded_end)),
+        Err(Error::Io(error)) => Err(error.into()),
+        // Of a damaged stream, every byte is kept.
+        Err(Error::Data(_)) => Ok(offered),
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::format::{Zip64, needs_zip64};
 use super::output::{Output, Place};
 use crate::io::{Spool, Target};
 use crate::zip::extra;
@@ -10,6 +9,33 @@ use crate::zip::records::*;
 
 /// More of the directory than this waits in a temporary file.
 const MAX_IN_MEMORY: usize = 16 << 20;
+
+/// When the 64-bit records and fields are written (APPNOTE 4.5.3).
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Zip64 {
+    #[default]
+    AsNeeded,
+    Always,
+    /// An archive that needs them is an error.
+    Never,
+}
+
+impl Zip64 {
+    /// Call before anything that needs Zip64 is written.
+    pub(super) fn check_allowed(self) -> io::Result<()> {
+        match self {
+            Zip64::Never => Err(io::Error::other(
+                "4 GiB or 65,535 entries are too many for an archive without Zip64; leave out -fz-",
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Whether a size or an offset is too large for a 32-bit field.
+pub fn needs_zip64(value: u64) -> bool {
+    extra::narrow(value) == IN_ZIP64
+}
 
 /// A central header, with the values that may not fit in it and the parts that follow it.
 pub(super) struct CentralRecord<'a> {

@@ -1,15 +1,14 @@
 //! Writing an archive: to a file that can be patched, to a pipe that cannot, or to the volumes of a split one.
 
-mod copy;
+pub mod copy;
 mod directory;
 mod entry;
-mod format;
 mod output;
 
 use std::io::{self, Write};
 
+pub use directory::{Zip64, needs_zip64};
 pub use entry::{CrcAndSize, NewEntry, OpenEntry, name_flags};
-pub use format::{Format, Zip64, needs_zip64};
 
 use super::crypto::Cipher;
 use super::records::{DESCRIPTOR_SIGNATURE, flag};
@@ -18,6 +17,16 @@ use crate::io::Target;
 use directory::{CentralRecord, Directory};
 use entry::Zip64Field;
 use output::Output;
+
+/// The choices that a writer has about an archive's records.
+#[derive(Clone, Copy, Default)]
+pub struct Format {
+    pub zip64: Zip64,
+    /// Gives every file a data descriptor, even where the sizes could go in the local header.
+    pub always_descriptors: bool,
+    /// Copied entries lose the descriptors and Zip64 fields that they do not need, and that some readers refuse.
+    pub rewrites_copies: bool,
+}
 
 /// If the target cannot seek, sizes and CRCs that are not known in time follow the data, in descriptors.
 pub struct Writer<T: Target> {
@@ -139,8 +148,8 @@ impl<T: Target> Writer<T> {
         self.add_to_directory(&open.central_record(sums, compressed_size))
     }
 
-    /// Takes back an open entry.
-    pub fn abandon(&mut self, open: OpenEntry) -> io::Result<()> {
+    /// Takes back an open entry. If that fails, the entry is still open.
+    pub fn abandon(&mut self, open: &OpenEntry) -> io::Result<()> {
         debug_assert!(self.can_abandon());
         self.out.truncate(open.header_position)
     }

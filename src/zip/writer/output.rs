@@ -93,8 +93,9 @@ impl<T: Target> Output<T> {
     /// Not for a split archive.
     pub fn truncate(&mut self, len: u64) -> io::Result<()> {
         self.sink.flush()?;
+        self.sink.get_mut().truncate(len)?;
         self.position = len;
-        self.sink.get_mut().truncate(len)
+        Ok(())
     }
 }
 

@@ -82,3 +82,22 @@ fn two_runs_move_files_into_one_archive() {
         assert_eq!(scene.sandbox.zipkit("unzip -p old.zip rival").ok().text(), "rival\n");
     }
 }
+
+/// The first file is read, and then another takes the place of the second, or of its folder.
+#[test]
+fn a_link_or_a_fifo_that_takes_the_place_of_a_file_is_not_read() {
+    let script = "seq 20000 >a; mkdir d private; echo plain >d/f; echo secret >private/f";
+    for (flags, swap) in [
+        ("-y", "rm d/f && ln -s ../private/f d/f"),
+        ("-y", "mv d e && ln -s private d"),
+        ("", "rm d/f && mkfifo d/f"),
+    ] {
+        let scene = Scene::after(script, format!("zip -qrm --threads 1 {flags} z a d").leak());
+        scene.inject(&format!("read 1 run {swap}")).unwrap().failed(&["d/f", "took its place"]);
+        assert_eq!(scene.sandbox.zipkit("unzip -Z1 z").ok().text(), "a\nd/\n");
+    }
+    // An editor saves a file by putting another in its place.
+    let scene = Scene::after(script, "zip -qry --threads 1 z a d");
+    scene.inject("read 1 run echo saved >new && mv new d/f").unwrap().succeeded();
+    assert_eq!(scene.sandbox.zipkit("unzip -p z d/f").ok().text(), "saved\n");
+}

@@ -5,12 +5,15 @@
 mod changing;
 mod disk;
 mod endings;
+mod filters;
 mod limits;
 mod parallel;
 mod privacy;
+mod removal;
 mod renames;
 mod resources;
 pub mod scene;
+mod sequences;
 mod streams;
 mod zones;
 

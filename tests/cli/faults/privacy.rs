@@ -138,11 +138,13 @@ fn an_update_keeps_the_acl_and_the_extended_attributes() {
 }
 
 #[test]
-fn gzip_carries_an_acl_over() {
+fn gzip_carries_an_acl_and_the_extended_attributes_over() {
     for case in [GZIP, GUNZIP] {
         let (scene, acl) = (Scene::new(case, &SMALL), acl(Some(NOBODY)));
-        if set_attribute(&scene.sandbox.path(case.input), ACCESS_ACL, &acl) {
+        let input = scene.sandbox.path(case.input);
+        if set_attribute(&input, ACCESS_ACL, &acl) && set_attribute(&input, "user.origin", b"here") {
             scene.run("").succeeded();
+            assert_eq!(attribute(&scene.sandbox.path(case.output), "user.origin"), Some(b"here".into()));
             assert_eq!(attribute(&scene.sandbox.path(case.output), ACCESS_ACL), Some(acl), "{case:?}");
         }
     }

@@ -5,15 +5,15 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::process::Stdio;
 
-use libc::{EACCES, EBUSY, EINVAL, ENOSYS, EOPNOTSUPP, SYS_renameat2, c_long};
+use libc::{EACCES, EBUSY, EINVAL, ENOSYS, EOPNOTSUPP, EPERM, SYS_renameat2, c_long};
 
 use super::scene::*;
 
 #[cfg(target_arch = "x86_64")]
-const RENAMES: &[c_long] = &[libc::SYS_rename, libc::SYS_renameat, SYS_renameat2];
+pub const RENAMES: &[c_long] = &[libc::SYS_rename, libc::SYS_renameat, SYS_renameat2];
 /// 38 is `renameat` in the table that the newer architectures share.
 #[cfg(not(target_arch = "x86_64"))]
-const RENAMES: &[c_long] = &[38, SYS_renameat2];
+pub const RENAMES: &[c_long] = &[38, SYS_renameat2];
 
 #[test]
 fn a_refused_rename_keeps_the_finished_file_and_names_it() {
@@ -46,9 +46,13 @@ fn a_system_that_cannot_rename_without_replacing_is_no_obstacle() {
     for case in [Case { line: "gzip -1 data", ..GZIP }, ZIP_MOVE] {
         let scene = || Scene::new(case, &SMALL).afresh();
         let expected = scene().run("").succeeded().after;
-        for errno in [EINVAL, ENOSYS, EOPNOTSUPP] {
-            let ended = scene().refusing(&[SYS_renameat2], errno);
-            ended.succeeded().check(|ended| ended.after == expected, "the usual files");
+        for errno in [EINVAL, ENOSYS, EOPNOTSUPP, EPERM] {
+            for calls in [&[SYS_renameat2][..], &[SYS_renameat2, libc::SYS_linkat]] {
+                scene()
+                    .refusing(calls, errno)
+                    .succeeded()
+                    .check(|ended| ended.after == expected, "the usual files");
+            }
         }
     }
 }
@@ -88,4 +92,14 @@ fn a_lock_of_the_caller_on_the_archive_is_no_obstacle() {
     let archive = File::open(scene.sandbox.path("old.zip")).unwrap();
     archive.lock().unwrap();
     scene.run("").succeeded();
+}
+
+#[test]
+fn a_kill_while_a_set_is_replaced_leaves_the_older_one_under_names_that_say_so() {
+    let script = "seq 40000 >old; seq 50000 >new; zip -q0m -s 64k a old; zip -q0m one new; touch a.old1.z02";
+    let scene = Scene::after(script, "zip -q -s 64k one --out a");
+    assert_eq!(scene.killed_at(&[libc::SYS_unlinkat]).signal, Some(libc::SIGSYS));
+    let text =
+        scene.sandbox.linked("rm -f .zipkit-*; unzip -tqq a.old2.zip && unzip -Z1 a.old2.zip && unzip -Z1 a");
+    assert_eq!(text.ok().text(), "old\nnew\n");
 }

@@ -148,6 +148,13 @@ impl Scene {
         Scene { case, sandbox }
     }
 
+    /// A line with no input yet, in a folder where `script` has run.
+    pub fn after(script: &str, line: &'static str) -> Scene {
+        let sandbox = Sandbox::new();
+        sandbox.linked(script).ok();
+        Scene { case: case(line, "", ""), sandbox }
+    }
+
     /// Removes the older output.
     pub fn afresh(self) -> Scene {
         std::fs::remove_file(self.sandbox.path(self.case.output)).unwrap();
@@ -202,13 +209,22 @@ impl Scene {
     /// Runs with a kernel that answers each of `calls` with `errno`. Unlike `inject`, this also catches the calls
     /// that do not pass through the C library.
     pub fn refusing(&self, calls: &[libc::c_long], errno: i32) -> Ended {
+        self.filtered(calls, libc::SECCOMP_RET_ERRNO | errno as u32)
+    }
+
+    /// Runs with a kernel that kills the process at the first of `calls`.
+    pub fn killed_at(&self, calls: &[libc::c_long]) -> Ended {
+        self.filtered(calls, libc::SECCOMP_RET_KILL_PROCESS)
+    }
+
+    fn filtered(&self, calls: &[libc::c_long], action: u32) -> Ended {
         use libc::*;
         let step = |code: u32, jf, k: u32| sock_filter { code: code as u16, jt: 0, jf, k };
         // A filter's input starts with the call's number (seccomp(2)).
         let mut filter = vec![step(BPF_LD | BPF_W | BPF_ABS, 0, 0)];
         for &call in calls {
             filter.push(step(BPF_JMP | BPF_JEQ | BPF_K, 1, call as u32));
-            filter.push(step(BPF_RET | BPF_K, 0, SECCOMP_RET_ERRNO | errno as u32));
+            filter.push(step(BPF_RET | BPF_K, 0, action));
         }
         filter.push(step(BPF_RET | BPF_K, 0, SECCOMP_RET_ALLOW));
         let install = move || {
@@ -233,11 +249,17 @@ impl Scene {
     }
 
     pub fn inject_after(&self, setup: &str, fault: &str, stdin: impl Into<Stdio>) -> Option<Ended> {
+        let (ended, has_struck) = self.with_fault(setup, fault, stdin);
+        has_struck.then_some(ended)
+    }
+
+    /// Also tells whether the command came to the call of the fault.
+    pub fn with_fault(&self, setup: &str, fault: &str, stdin: impl Into<Stdio>) -> (Ended, bool) {
         let mark = Sandbox::new();
         let mut command = self.command(&format!("{setup}\nexport LD_PRELOAD=\"$PRELOAD\""));
         command.env("PRELOAD", &*PRELOAD).env("FAULT", fault).env("FAULT_MARK", mark.path("mark"));
         let ended = self.watch(|| command.stdin(stdin).output().unwrap());
-        mark.path("mark").exists().then_some(ended)
+        (ended, mark.path("mark").exists())
     }
 }
 

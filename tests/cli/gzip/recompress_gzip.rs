@@ -20,7 +20,7 @@ fn trailer(content: &[u8]) -> Vec<u8> {
 #[test]
 fn only_the_streams_change_and_only_if_they_shrink() {
     let (sandbox, text, random) = (Sandbox::new(), prose(1, 9000), noise(2, 500));
-    let mut header = b"\x1f\x8b\x08\x1f\x01\x02\x03\x04\x04\x0b\x06\0AB\x02\0xyname\0comment\0".to_vec();
+    let mut header = b"\x1f\x8b\x08\x1b\x01\x02\x03\x04\x04\x0bname\0comment\0".to_vec();
     header.extend(&crc32fast::hash(&header).to_le_bytes()[..2]);
     // One stored block, which cannot be bettered. The bits that pad its header would be zeros in ours.
     let tight =
@@ -82,7 +82,7 @@ fn a_folders_compressed_files_are_found() {
 fn bgzf_keeps_its_blocks() {
     let (sandbox, text) = (Sandbox::new(), prose(1, 140_000));
     sandbox.write("a", &text).zipkit("gzip -1 --bgzf a").ok();
-    assert!(sandbox.zipkit("gzip --recompress -6 a.gz").ok().stderr.contains("make its indexes"));
+    assert!(sandbox.zipkit("gzip -q --recompress -6 a.gz").ok().stderr.contains("make its indexes"));
     let new = sandbox.read("a.gz");
     let mut rest = &new[..];
     for expected in text.chunks(0xff00).chain([&[][..]]) {
@@ -111,7 +111,13 @@ fn damaged_signed_and_indexed_files_are_left_alone() {
     for (file, words) in [
         ([&whole[..], &whole[..100]].concat(), "unexpected end of file"),
         ([&whole[..whole.len() - 8], &trailer(&text[1..])].concat(), "crc error"),
-        (loose(GzBuilder::new().extra(*b"RA\x02\0\x01\0"), &text), "dictzip"),
+        (loose(GzBuilder::new().extra(*b"RA\x02\0\x01\0"), &text), "unknown extra field"),
+        (
+            [whole.clone(), loose(GzBuilder::new().extra(*b"0000000000000123STARGZ"), b"")].concat(),
+            "extra field",
+        ),
+        (loose(GzBuilder::new().extra(*b"BC\x02\0\0\0SG\0\0"), &text), "unknown extra field"),
+        ([whole.clone(), noise(1, 64)].concat(), "64 bytes at"),
         (loose(GzBuilder::new().comment("untrusted comment: verify with key.pub"), &text), "signify"),
         ([loose(GzBuilder::new(), &tar), whole.clone()].concat(), "Alpine"),
     ] {

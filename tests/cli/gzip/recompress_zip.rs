@@ -11,6 +11,8 @@ struct Layout {
     /// What descriptors start with, if there are any.
     descriptor: Option<&'static [u8]>,
     is_zip64: bool,
+    /// Whether the sizes stay in their 32-bit fields, though the Zip64 field has them too.
+    has_spare_sizes: bool,
     stub: &'static [u8],
     /// Whether offsets count from the end of the stub, as after `cat stub a.zip`.
     is_glued: bool,
@@ -74,7 +76,8 @@ impl Layout {
             }
             bytes.extend(self.gap);
             let extra = [&b"CE\x02\0yz"[..], &self.zip64_field(&[size, data.len(), offset])].concat();
-            let sums = numbers(&[(crc, 4), self.narrow(data.len()), self.narrow(size)]);
+            let narrow = |size| if self.has_spare_sizes { (size, 4) } else { self.narrow(size) };
+            let sums = numbers(&[(crc, 4), narrow(data.len()), narrow(size)]);
             let rest = [
                 (name.len(), 2),
                 (extra.len(), 2),
@@ -131,6 +134,9 @@ fn only_the_streams_and_their_numbers_change() {
         Layout { descriptor: signed, ..plain },
         Layout { descriptor: Some(b""), ..plain },
         Layout { is_zip64: true, ..plain },
+        Layout { is_zip64: true, has_spare_sizes: true, ..plain },
+        Layout { gap: &[0; 40], ..plain },
+        Layout { alignment: Some((65_536, false)), ..plain },
         Layout { is_zip64: true, descriptor: signed, ..plain },
         Layout { stub: b"#!/bin/sh\nexit\n", gap: b"gap", ..plain },
         Layout { stub: b"#!/bin/sh\nexit\n", is_glued: true, ..plain },
@@ -175,6 +181,10 @@ fn damaged_and_signed_archives_are_left_alone() {
     let entry = loose("a", &prose(1, 3000));
     let with = |other: Member| archive(&[entry.clone(), other]);
     let wrapped = |layout: Layout| layout.build(std::slice::from_ref(&entry));
+    let indexed = |member: fn(Vec<u8>) -> Member| {
+        let second = (31 + entry.data.len() as u64).to_le_bytes();
+        archive(&[entry.clone(), file("b", "b"), member([&noise(1, 16)[..], &second].concat())])
+    };
     let mut without_end = with(file("b", "b"));
     without_end.last_chunk_mut::<22>().unwrap().fill(0);
     let mut program = vec![0; 256];
@@ -191,6 +201,14 @@ fn damaged_and_signed_archives_are_left_alone() {
         (b"\x1f\x8b\x08\0".to_vec(), "gzip --recompress"),
         (with(file("b", "b"))[..500].to_vec(), "cut short"),
         (wrapped(Layout { gap: b"signatures, APK Sig Block 42", ..Layout::default() }), "APK signing block"),
+        (
+            wrapped(Layout { gap: b"a block of some unknown signer", ..Layout::default() }),
+            "belong to no record",
+        ),
+        (with(Member { data: vec![1; 40], ..file("b", "") }), "40 bytes at"),
+        ([with(file("b", "b")), noise(1, 64)].concat(), "64 bytes at"),
+        (indexed(|index| file("index", index)), "index holds the offsets"),
+        (indexed(|index| loose("index", &index)), "index holds the offsets"),
         (wrapped(Layout { stub: b"Cr24\x03\0\0\0", ..Layout::default() }), "Chrome extension"),
         ([program, with(file("b", "b"))].concat(), "Authenticode"),
         (with(file(".signature.p7s", "signed")), "NuGet"),
@@ -209,6 +227,13 @@ fn damaged_and_signed_archives_are_left_alone() {
 fn an_entry_with_a_seek_index_keeps_its_stream() {
     let old =
         Layout { gap: b"PK\x03\x04 .a.sozip.idx", ..Layout::default() }.build(&[loose("a", &prose(1, 3000))]);
-    let said = Sandbox::new().write("a.zip", old).zipkit("zip --recompress a.zip").ok().text();
+    let without_trailing_gap = &old[..old.len() - 17];
+    let said =
+        Sandbox::new().write("a.zip", without_trailing_gap).zipkit("zip --recompress a.zip").ok().text();
     assert!(said.contains("nothing to save"), "{said}");
+}
+
+#[test]
+fn a_fifo_is_refused_without_waiting_for_its_writer() {
+    Sandbox::new().linked("mkfifo a.zip; zip --recompress a.zip").fails(3, "not a regular file");
 }

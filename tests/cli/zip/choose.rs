@@ -106,3 +106,11 @@ fn a_pattern_may_be_spelled_as_its_path_is() {
         assert_eq!(names(&sandbox), expected, "{line}");
     }
 }
+
+#[test]
+fn a_link_to_nothing_is_skipped_even_if_the_shell_names_it() {
+    let sandbox = sandbox();
+    sandbox.linked("ln -s gone link; zip a f link").fails(0, "link: skipped a link to nothing");
+    assert_eq!(names(&sandbox), "f");
+    sandbox.zipkit("zip -MM b f link").fails(18, "link");
+}

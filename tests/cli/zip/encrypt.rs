@@ -54,3 +54,11 @@ fn an_update_copies_encrypted_entries_without_their_password() {
     sandbox.zipkit("zip -T a").fails(8, "password");
     sandbox.zipkit("zip a f").fails(0, "the new one is not");
 }
+
+#[test]
+fn an_aes_password_that_7zip_would_refuse_gets_a_warning() {
+    let sandbox = crate::support::Sandbox::new();
+    let line = |password: String| format!("zip -q --aes -P {password} a f");
+    assert_eq!(sandbox.write("f", "text").zipkit(line("x".repeat(99))).ok().stderr, "");
+    sandbox.zipkit(line("é".repeat(50))).fails(0, "7-Zip");
+}

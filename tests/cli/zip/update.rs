@@ -161,3 +161,53 @@ fn an_entry_with_an_odd_name_is_spared_by_that_name() {
         assert_eq!(names(&sandbox), odd);
     }
 }
+
+#[test]
+fn a_short_gap_is_not_counted_into_the_entry_before_it() {
+    let entry = file("a", "text").deflated();
+    let len = entry.data.len();
+    // The recorded size is right, and then too small by two.
+    for (gap, recorded) in [(1, len), (16, len), (3, len - 2)] {
+        let mut bytes =
+            archive(&[Member { data: [&entry.data[..], &vec![0; gap]].concat(), ..entry.clone() }]);
+        for at in [18, 31 + len + gap + 20] {
+            bytes[at] = recorded as u8;
+        }
+        let sandbox = sandbox();
+        sandbox.write("a.zip", bytes).zipkit("zip a f").ok();
+        let bytes = sandbox.read("a.zip");
+        assert!(bytes.starts_with(&archive(std::slice::from_ref(&entry))[..31 + len]));
+        assert_eq!(headers(&bytes)[1].offset, 31 + len);
+    }
+}
+
+#[test]
+fn the_name_of_a_folder_does_not_pass_for_its_content() {
+    let sandbox = sandbox();
+    sandbox.linked("mkdir d/empty; zip -qrm a d f").ok();
+    sandbox.zipkit("zip -qd a d/s").fails(12, "'d/s/*'");
+    sandbox.zipkit("zip -qU a d --out b").fails(12, "'d/*'");
+    sandbox.zipkit("zip -qd a d f").fails(18, "'d/*'");
+    sandbox.zipkit("zip -qd a d/empty d/s d/s/y.c").ok();
+    assert_eq!(names(&sandbox), "d/ d/x.c d/x.o");
+}
+
+#[test]
+fn only_reproducible_entries_are_copied_into_a_reproducible_archive() {
+    let sandbox = sandbox();
+    sandbox.linked("zip -q own f d/x.c; zip -q --reproducible plain f d/x.c").ok();
+    for rest in ["--out b", "-U f --out b", "-FF --out b", "-d f", "d/x.o"] {
+        sandbox.zipkit(format!("zip -q --reproducible own {rest}")).fails(16, "--reproducible");
+    }
+    sandbox.linked("zip -q --reproducible own f d/x.c && zip -q --reproducible plain --out b").ok();
+    assert_eq!(sandbox.read("b.zip"), sandbox.read("plain.zip"));
+}
+
+#[test]
+fn the_archive_is_closed_while_a_command_tests_it() {
+    let sandbox = sandbox();
+    // Linux does not run a program that is open for writing, and Windows does not even open one.
+    let program = [&b"#!/bin/sh\nexit 0\n"[..], &archive(&[file("old", "")])].concat();
+    sandbox.write("a.zip", program).linked("chmod 755 a.zip; zip -q a f -T -TT 'chmod 700 {} && {}'").ok();
+    assert_eq!(names(&sandbox), "old f");
+}

@@ -2,9 +2,9 @@
 
 use argh::{ArgsInfo, FromArgs};
 
-use super::options::{Options, Verbosity, WARNED};
 use super::range::{self, ByteCount};
-use super::run::{self, Task};
+use super::request::{Request, Task, Verbosity, WARNED};
+use super::run;
 use crate::archive::gzip::{Action, Container, Encoding, Rules, Saved, Suffixes, Tool};
 use crate::cli::commands::recompress;
 use crate::cli::front::args::{Arg, ArgRules, LEVEL};
@@ -159,7 +159,7 @@ impl Run for Gzip {
         } else if self.ascii {
             console::warn("option --ascii ignored on this system");
         }
-        Ok(run::all(&self.options(), &self.task()))
+        Ok(run::all(&self.request()))
     }
 }
 
@@ -185,9 +185,9 @@ impl Gzip {
         self.offset.is_some() || self.length.is_some()
     }
 
-    fn task(&self) -> Task<'_> {
+    fn task(&self) -> Task {
         let Gzip { level, offset, length, threads, quiet, .. } = *self;
-        let out = self.out.as_ref().map(Arg::path).or(self.stdout.then_some("-".as_ref()));
+        let out = self.out.as_ref().map(Arg::path).or(self.stdout.then_some("-".as_ref())).map(Into::into);
         match self.action() {
             Action::Recompress => Task::Recompress(recompress::Options { level, threads, out, quiet }),
             Action::Index => Task::Index,
@@ -220,7 +220,7 @@ impl Gzip {
         })
     }
 
-    fn options(&self) -> Options {
+    fn request(&self) -> Request {
         let action = self.action();
         let container = match self {
             Gzip { bgzf: true, .. } => Container::Bgzf,
@@ -229,8 +229,9 @@ impl Gzip {
         };
         let own = self.suffix.as_ref().map_or(container.suffix().into(), |suffix| suffix.0.clone());
         let name = self.name || !self.no_name && action == Action::Compress;
-        Options {
-            files: Options::expand(&self.files),
+        Request {
+            task: self.task(),
+            files: Request::expand(&self.files),
             rules: Rules {
                 action,
                 suffixes: Suffixes { tool: Tool::Gzip, own },
@@ -238,6 +239,8 @@ impl Gzip {
                 is_redirected: self.stdout || self.out.is_some(),
                 is_forced: self.force,
                 is_recursive: self.recursive,
+                keeps_original: self.keep,
+                is_synchronous: self.synchronous,
                 expects_zlib: self.zlib,
             },
             encoding: Encoding {
@@ -249,8 +252,6 @@ impl Gzip {
             },
             threads: self.threads,
             verbosity: Verbosity::of(self.quiet, self.verbose),
-            keeps_original: self.keep,
-            is_synchronous: self.synchronous,
             skims: false,
         }
     }

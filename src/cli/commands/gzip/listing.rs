@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::options::Options;
+use super::request::Request;
 use crate::archive::gzip::{Header, Method, Summary};
 use crate::cli::report::console::{say, shown};
 use crate::deflate::encode::Sizes;
@@ -31,24 +31,24 @@ pub fn saving(sizes: Sizes) -> String {
 }
 
 impl Listing {
-    pub fn add(&mut self, options: &Options, row: &Row) {
-        if !options.is_pigz() {
-            self.add_as_gzip(options, row);
-        } else if !options.is_quiet() {
-            self.add_as_pigz(options, row);
+    pub fn add(&mut self, request: &Request, row: &Row) {
+        if !request.is_pigz() {
+            self.add_as_gzip(request, row);
+        } else if !request.is_quiet() {
+            self.add_as_pigz(request, row);
         }
         self.rows += 1;
     }
 
-    pub fn finish(&self, options: &Options) {
-        if self.rows > 0 && options.files.len() > 1 && !options.is_quiet() && !options.is_pigz() {
-            gzip_line(options, "", self.file_sizes, self.sizes, "(totals)");
+    pub fn finish(&self, request: &Request) {
+        if self.rows > 0 && request.files.len() > 1 && !request.is_quiet() && !request.is_pigz() {
+            gzip_line(request, "", self.file_sizes, self.sizes, "(totals)");
         }
     }
 
-    fn add_as_gzip(&mut self, options: &Options, row: &Row) {
-        if self.rows == 0 && !options.is_quiet() {
-            let details = if options.is_verbose() { "method  crc     date  time  " } else { "" };
+    fn add_as_gzip(&mut self, request: &Request, row: &Row) {
+        if self.rows == 0 && !request.is_quiet() {
+            let details = if request.is_verbose() { "method  crc     date  time  " } else { "" };
             say(&format!("{details}{:>19} {:>19}  ratio uncompressed_name", "compressed", "uncompressed"));
         }
         let Summary { mut sizes, checksum, .. } = row.summary;
@@ -64,17 +64,17 @@ impl Listing {
         if checksum.is_none() {
             sizes.compressed = row.file_size;
         }
-        let modified = options.rules.saved_time(row.header).unwrap_or(row.modified);
+        let modified = request.rules.saved_time(row.header).unwrap_or(row.modified);
         let time = clock(modified, &LOCAL).strftime("%b %e %H:%M");
         let details = format!("{method:5.5} {:08x} {time} ", checksum.map_or(u64::MAX, u64::from));
-        gzip_line(options, &details, row.file_size, sizes, &row.name.map_or("stdout".into(), shown));
+        gzip_line(request, &details, row.file_size, sizes, &row.name.map_or("stdout".into(), shown));
         self.file_sizes += row.file_size;
         self.sizes.original += sizes.original;
         self.sizes.compressed += sizes.compressed;
     }
 
-    fn add_as_pigz(&self, options: &Options, row: &Row) {
-        let is_verbose = options.is_verbose();
+    fn add_as_pigz(&self, request: &Request, row: &Row) {
+        let is_verbose = request.is_verbose();
         if self.rows == 0 {
             let details = if is_verbose { "method    check    timestamp    " } else { "" };
             say(&format!("{details}compressed   original reduced  name"));
@@ -88,7 +88,7 @@ impl Listing {
         let sizes @ Sizes { original, compressed } = row.summary.sizes;
         // No stream is this much larger than its content, so the recorded size is not the whole content's.
         let is_doubtful = compressed > original + original / 1024 + 12 || row.summary.checksum.is_none();
-        let saving = match options.skims && is_doubtful {
+        let saving = match request.skims && is_doubtful {
             true => "?  unk  ".into(),
             false => format!(" {:6.1}%", sizes.percent_saved()),
         };
@@ -99,8 +99,8 @@ impl Listing {
     }
 }
 
-fn gzip_line(options: &Options, details: &str, file_size: u64, sizes: Sizes, name: &str) {
-    let details = if options.is_verbose() { format!("{details:28}") } else { String::new() };
+fn gzip_line(request: &Request, details: &str, file_size: u64, sizes: Sizes, name: &str) {
+    let details = if request.is_verbose() { format!("{details:28}") } else { String::new() };
     say(&format!("{details}{file_size:19} {:19} {} {name}", sizes.original, saving(sizes)));
 }
 

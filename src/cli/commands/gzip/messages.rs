@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::listing::saving;
-use super::options::{Options, Verbosity};
+use super::request::{Request, Verbosity};
 use crate::archive::gzip::{Action, Ending, FormatError, Skip};
 use crate::cli::commands::files::Endpoints;
 use crate::cli::commands::open_zip::identify;
@@ -14,7 +14,7 @@ use crate::explain::printable;
 use crate::gzip::{self, pack};
 use crate::lz78::lzw;
 
-pub fn skipped(options: &Options, path: &Path, reason: Skip) -> Outcome {
+pub fn skipped(request: &Request, path: &Path, reason: Skip) -> Outcome {
     let composed;
     let text = match reason {
         Skip::SymbolicLink => "is a symbolic link; use -f to follow it, or -c",
@@ -28,22 +28,24 @@ pub fn skipped(options: &Options, path: &Path, reason: Skip) -> Outcome {
                 format!("has {}, so it is ignored; use -f to take it", console::count(count, "other link"));
             &composed
         }
+        Skip::Temporary => "is a temporary file of zipkit, so it is ignored",
         Skip::UnknownSuffix => "unknown suffix, so it is ignored; use -S to name the suffix, or -c",
         Skip::AlreadyCompressed => {
-            let suffix = printable(options.rules.suffixes.of(path).unwrap_or_default());
+            let suffix = printable(request.rules.suffixes.of(path).unwrap_or_default());
             composed = format!("already has {suffix} suffix -- unchanged; use -f to compress it");
             &composed
         }
     };
     let failure = Failure::about(path, text);
     // In a folder, GNU gzip expects files of the other kind.
-    let is_expected = options.is_quiet() || options.rules.is_recursive && !options.is_verbose();
+    let is_expected = request.is_quiet() || request.rules.is_recursive && !request.is_verbose();
     match reason {
-        _ if options.is_pigz() => Err(failure),
+        Skip::Temporary => Ok(request.note(failure)),
+        _ if request.is_pigz() => Err(failure),
         Skip::SymbolicLink => Err(failure),
         Skip::UnknownSuffix | Skip::AlreadyCompressed if is_expected => Ok(SUCCESS),
-        Skip::AlreadyCompressed => Ok(options.note(failure)),
-        _ => Ok(options.warn(failure)),
+        Skip::AlreadyCompressed => Ok(request.note(failure)),
+        _ => Ok(request.warn(failure)),
     }
 }
 
@@ -53,51 +55,51 @@ pub fn data_name(ends: Endpoints<'_>) -> &Path {
 }
 
 /// Reports what follows the data, which ends at byte `position`, and returns the exit code.
-pub fn ending(options: &Options, name: &Path, ending: Ending, position: u64) -> u8 {
+pub fn ending(request: &Request, name: &Path, ending: Ending, position: u64) -> u8 {
     match ending {
         Ending::Junk { .. } => {
             let junk = Failure::about(
                 name,
                 format!("decompression OK, trailing garbage ignored from byte {position}"),
             );
-            match options.verbosity {
-                _ if !options.is_pigz() => options.warn(junk),
-                Verbosity::Verbose => options.note(junk),
+            match request.verbosity {
+                _ if !request.is_pigz() => request.warn(junk),
+                Verbosity::Verbose => request.note(junk),
                 _ => SUCCESS,
             }
         }
-        Ending::NoEndMarker if options.rules.action == Action::Test && !options.is_pigz() => {
-            options.warn(Failure::about(
+        Ending::NoEndMarker if request.rules.action == Action::Test && !request.is_pigz() => {
+            request.warn(Failure::about(
                 name,
                 "this BGZF file has no end marker, so it may be cut short; check it against its source",
             ))
         }
         Ending::MoreEntries => {
-            options.warn(Failure::about(name, "has more than one entry--rest ignored; use `zipkit unzip`"))
+            request.warn(Failure::about(name, "has more than one entry--rest ignored; use `zipkit unzip`"))
         }
         Ending::Clean | Ending::NoEndMarker => SUCCESS,
     }
 }
 
 /// What `-v` says of a file that has been tested.
-pub fn tested(options: &Options, ends: Endpoints) {
-    if options.is_verbose() && !options.is_pigz() {
+pub fn tested(request: &Request, ends: Endpoints) {
+    if request.is_verbose() && !request.is_pigz() {
         console::print_to_stderr(&format!("{} OK\n", label(ends)));
     }
 }
 
 /// What `-v` says of a file that has been written.
-pub fn written(options: &Options, ends: Endpoints, sizes: Sizes) {
-    if !options.is_verbose() {
+pub fn written(request: &Request, ends: Endpoints, sizes: Sizes) {
+    if !request.is_verbose() {
         return;
     }
-    let line = if options.is_pigz() {
+    let line = if request.is_pigz() {
         let (from, to) = (ends.input.map(shown), ends.output.map(shown));
         format!("{} to {}", from.unwrap_or("<stdin>".into()), to.unwrap_or("<stdout>".into()))
     } else if ends.input.is_none() {
         saving(sizes)
     } else {
-        let verb = if options.keeps_original { "created" } else { "replaced with" };
+        let verb = if request.rules.keeps_original { "created" } else { "replaced with" };
         format!("{}{} -- {verb} {}", label(ends), saving(sizes), ends.output.map_or("stdout".into(), shown))
     };
     console::print_to_stderr(&(line + "\n"));

@@ -2,7 +2,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `flags`, `pigz` | Each tool's flags, which both become `options`. |
+//! | `flags`, `pigz` | Each tool's flags, which both become a `request`. |
 //! | `run` | Going through the operands. |
 //! | `transfer` | One file, from its input to its result. |
 //! | `range` | `--offset`, `--length` and `--index`. |
@@ -12,9 +12,9 @@ mod flags;
 mod gzcomp;
 mod listing;
 mod messages;
-mod options;
 mod pigz;
 mod range;
+mod request;
 mod run;
 mod transfer;
 

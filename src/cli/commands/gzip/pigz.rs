@@ -5,8 +5,8 @@ use std::str::FromStr;
 use argh::{ArgsInfo, FromArgs};
 
 use super::flags::{NAME_OVERRIDES_TIME, NO_LICENSE, suffix_problem};
-use super::options::{Options, Verbosity};
-use super::run::{self, Task};
+use super::request::{Request, Task, Verbosity};
+use super::run;
 use crate::archive::gzip::{Action, Container, Encoding, Rules, Saved, Suffixes, Tool};
 use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::run::Run;
@@ -188,14 +188,14 @@ impl Run for Pigz {
         if let Some(problem) = suffix_problem(self.suffix.as_ref()) {
             return Err(Failure::usage(USAGE, problem));
         }
-        let options = self.into_options();
-        let Options { encoding, rules, .. } = &options;
+        let request = self.into_request();
+        let Request { encoding, rules, .. } = &request;
         let loses_comment = encoding.comment.is_some()
             && encoding.container == Container::Zlib
             && rules.action == Action::Compress;
         let warning = Failure::about("-C", "zlib has no place for a comment, so it is left out");
-        let code = if loses_comment { options.warn(warning) } else { SUCCESS };
-        Ok(options.worse(code, run::all(&options, &Task::Transfer)))
+        let code = if loses_comment { request.warn(warning) } else { SUCCESS };
+        Ok(request.worse(code, run::all(&request)))
     }
 }
 
@@ -218,7 +218,7 @@ impl Pigz {
         }
     }
 
-    fn into_options(self) -> Options {
+    fn into_request(self) -> Request {
         let action = match self {
             Pigz { list: true, .. } => Action::List,
             Pigz { test: true, .. } => Action::Test,
@@ -234,8 +234,9 @@ impl Pigz {
         // A listing shows the saved name and time, whatever the flags say.
         let name = self.list || self.name || !self.no_name && action == Action::Compress;
         let bytes = |text: Arg| text.0.into_encoded_bytes();
-        Options {
-            files: Options::expand(&self.files),
+        Request {
+            task: Task::Transfer,
+            files: Request::expand(&self.files),
             rules: Rules {
                 action,
                 suffixes: Suffixes {
@@ -246,6 +247,8 @@ impl Pigz {
                 is_redirected: self.stdout,
                 is_forced: self.force,
                 is_recursive: self.recursive,
+                keeps_original: self.keep,
+                is_synchronous: self.synchronous,
                 expects_zlib: true,
             },
             encoding: Encoding {
@@ -257,8 +260,6 @@ impl Pigz {
             },
             threads: self.processes,
             verbosity: Verbosity::of(self.quiet, self.verbose),
-            keeps_original: self.keep,
-            is_synchronous: self.synchronous,
             skims: self.list && !self.test,
         }
     }

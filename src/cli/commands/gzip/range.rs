@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::options::Options;
+use super::request::Request;
 use crate::archive::gzip::Kind;
 use crate::archive::range::{self, Indexer, Rejected};
 use crate::cli::commands::files::Endpoints;
@@ -48,23 +48,23 @@ pub fn bounds(offset: Option<ByteCount>, length: Option<ByteCount>) -> Range<u64
     start..length.map_or(u64::MAX, |length| start.saturating_add(length.0))
 }
 
-fn warn_of_garbage(options: &Options, ends: Endpoints, summary: Summary) -> u8 {
+fn warn_of_garbage(request: &Request, ends: Endpoints, summary: Summary) -> u8 {
     match summary.ending {
         Ending::Clean => SUCCESS,
         Ending::Junk { .. } => {
-            options.warn(Failure::about(ends.input_name(), "decompression OK, trailing garbage ignored"))
+            request.warn(Failure::about(ends.input_name(), "decompression OK, trailing garbage ignored"))
         }
     }
 }
 
 /// Writes a range of the content to standard output. `None` is standard input.
-pub fn print(options: &Options, path: Option<&Path>, bounds: Range<u64>) -> Outcome {
+pub fn print(request: &Request, path: Option<&Path>, bounds: Range<u64>) -> Outcome {
     let ends = Endpoints { input: path, output: None };
     let mut input = ends.open_input()?;
     let mut output = ends.open_output(&input)?;
     let io_failure = |error: IoError| ends.failure(error.into(), describe);
-    if options.rules.passes_plain_data(path)
-        && options.rules.kind_of(input.peek(4).map_err(io_failure)?, path) == Kind::Plain
+    if request.rules.passes_plain_data(path)
+        && request.rules.kind_of(input.peek(4).map_err(io_failure)?, path) == Kind::Plain
     {
         range::copy(&mut input, bounds, &mut output).map_err(io_failure)?;
         return output.commit().map(|()| SUCCESS).map_err(|error| ends.write_failure(error));
@@ -77,27 +77,27 @@ pub fn print(options: &Options, path: Option<&Path>, bounds: Range<u64>) -> Outc
         };
         let advice =
             format!("it is not used, so run `gzip --index {}` or remove it", shown(ends.input_name()));
-        code = options.warn(Failure::about(path, format!("{cause}; {advice}")));
+        code = request.warn(Failure::about(path, format!("{cause}; {advice}")));
     };
-    let summary = range::read(input, path, bounds, &mut output, options.threads, reject)
+    let summary = range::read(input, path, bounds, &mut output, request.threads, reject)
         .map_err(|error| ends.failure(error, describe))?;
     output.commit().map_err(|error| ends.write_failure(error))?;
-    Ok(summary.map_or(SUCCESS, |summary| warn_of_garbage(options, ends, summary)).max(code))
+    Ok(summary.map_or(SUCCESS, |summary| warn_of_garbage(request, ends, summary)).max(code))
 }
 
 /// Writes an index beside the compressed file at `path`.
-pub fn write_index(options: &Options, path: &Path) -> Outcome {
+pub fn write_index(request: &Request, path: &Path) -> Outcome {
     let indexer = Indexer::open(path).map_err(|error| Failure::io(path, &error))?;
     let indexer =
         indexer.ok_or_else(|| Failure::about(path, "is not a regular file, so it cannot have an index"))?;
     let index_path = indexer.index_path();
     let ends = Endpoints::files(path, &index_path);
     let summary =
-        indexer.write(progress::meter(), options.threads).map_err(|error| ends.failure(error, describe))?;
-    if options.is_verbose() {
+        indexer.write(progress::meter(), request.threads).map_err(|error| ends.failure(error, describe))?;
+    if request.is_verbose() {
         console::print_to_stderr(&format!("{}:\t OK -- created {}\n", shown(path), shown(&index_path)));
     }
-    Ok(warn_of_garbage(options, ends, summary))
+    Ok(warn_of_garbage(request, ends, summary))
 }
 
 fn describe(error: FormatError) -> String {

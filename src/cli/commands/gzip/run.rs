@@ -2,12 +2,11 @@
 
 use std::fs::Metadata;
 use std::io::{self, IsTerminal};
-use std::ops::Range;
 use std::path::Path;
 
 use walkdir::WalkDir;
 
-use super::options::Options;
+use super::request::{Request, Task};
 use super::transfer::Transfer;
 use super::{messages, range};
 use crate::archive::gunzip_ahead::{self, Decoded};
@@ -16,26 +15,16 @@ use crate::cli::commands::recompress;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::cli::report::progress::Progress;
 
-/// What is done with each file.
-pub enum Task<'a> {
-    /// Compressing, decompressing, testing or listing.
-    Transfer,
-    Recompress(recompress::Options<'a>),
-    /// Writing these bytes of the content.
-    Range(Range<u64>),
-    Index,
-}
-
 /// Returns the exit code.
-pub fn all(options: &Options, task: &Task) -> u8 {
-    let has_stdin = options.operands().any(|operand| operand.is_none());
-    let uses_stdout = options.rules.is_redirected || has_stdin;
-    let progress = (!options.is_quiet()).then(|| Progress::start(uses_stdout, || total_size(options)));
-    let mut run = Run { options, task, transfer: Transfer::new(options), code: SUCCESS };
+pub fn all(request: &Request) -> u8 {
+    let has_stdin = request.operands().any(|operand| operand.is_none());
+    let uses_stdout = request.rules.is_redirected || has_stdin;
+    let progress = (!request.is_quiet()).then(|| Progress::start(uses_stdout, || total_size(request)));
+    let mut run = Run { request, transfer: Transfer::new(request), code: SUCCESS };
     if !has_stdin && run.can_decode_ahead() {
         run.decode_ahead();
     } else {
-        options.operands().for_each(|operand| run.operand(operand));
+        request.operands().for_each(|operand| run.operand(operand));
     }
     drop(progress);
     let finished = run.transfer.finish();
@@ -44,8 +33,7 @@ pub fn all(options: &Options, task: &Task) -> u8 {
 }
 
 struct Run<'a> {
-    options: &'a Options,
-    task: &'a Task<'a>,
+    request: &'a Request,
     transfer: Transfer<'a>,
     /// The exit code so far.
     code: u8,
@@ -58,19 +46,19 @@ impl Run<'_> {
             let outcome = self.file(None);
             return self.record(outcome);
         };
-        Walk::new(&self.options.rules, operand).for_each(|(path, found)| self.found(&path, found, None));
+        Walk::new(&self.request.rules, operand).for_each(|(path, found)| self.found(&path, found, None));
     }
 
     /// Whether there may be many files to read, and no file changes meanwhile.
     fn can_decode_ahead(&self) -> bool {
-        let Options { files, rules, skims, is_synchronous, .. } = self.options;
+        let Request { files, rules, skims, task, .. } = self.request;
         let only_reads =
-            matches!(self.task, Task::Transfer) && rules.action != Action::Compress && !rules.is_in_place();
-        only_reads && (files.len() > 1 || rules.is_recursive) && !skims && !is_synchronous
+            matches!(task, Task::Transfer) && rules.action != Action::Compress && !rules.is_in_place();
+        only_reads && (files.len() > 1 || rules.is_recursive) && !skims && !rules.is_synchronous
     }
 
     fn decode_ahead(&mut self) {
-        let Options { files, rules, threads, .. } = self.options;
+        let Request { files, rules, threads, .. } = self.request;
         let (paths, found): (Vec<_>, Vec<_>) =
             files.iter().flat_map(|operand| Walk::new(rules, operand)).unzip();
         let mut found = found.into_iter();
@@ -83,19 +71,19 @@ impl Run<'_> {
         let outcome = match (found, decoded) {
             (Found::File, Some(decoded)) => self.transfer.run_decoded(path, &decoded),
             (Found::File, None) => self.file(Some(path)),
-            (Found::Skipped(reason), _) => messages::skipped(self.options, path, reason),
-            (Found::Failed(error), _) => Err(self.options.system_failure(path, &error)),
+            (Found::Skipped(reason), _) => messages::skipped(self.request, path, reason),
+            (Found::Failed(error), _) => Err(self.request.system_failure(path, &error)),
         };
         self.record(outcome);
     }
 
     fn file(&mut self, path: Option<&Path>) -> Outcome {
-        check_terminal(self.options, path)?;
-        match (self.task, path) {
+        check_terminal(self.request, path)?;
+        match (&self.request.task, path) {
             (Task::Transfer, _) => self.transfer.run(path),
             (Task::Recompress(options), _) => recompress::gzip(path, options),
-            (Task::Range(bounds), _) => range::print(self.options, path, bounds.clone()),
-            (Task::Index, Some(path)) => range::write_index(self.options, path),
+            (Task::Range(bounds), _) => range::print(self.request, path, bounds.clone()),
+            (Task::Index, Some(path)) => range::write_index(self.request, path),
             (Task::Index, None) => {
                 Err(Failure::usage(FAILED, "--index needs a file, to put the index beside"))
             }
@@ -104,13 +92,13 @@ impl Run<'_> {
 
     fn record(&mut self, outcome: Outcome) {
         self.code =
-            self.options.worse(self.code, outcome.unwrap_or_else(|failure| self.options.fail(failure)));
+            self.request.worse(self.code, outcome.unwrap_or_else(|failure| self.request.fail(failure)));
     }
 }
 
-fn total_size(options: &Options) -> Option<u64> {
-    let depth = if options.rules.is_recursive { usize::MAX } else { 0 };
-    let found = options
+fn total_size(request: &Request) -> Option<u64> {
+    let depth = if request.rules.is_recursive { usize::MAX } else { 0 };
+    let found = request
         .operands()
         .flat_map(|path| WalkDir::new(path.unwrap_or(Path::new("/dev/stdin"))).max_depth(depth))
         .filter_map(|entry| entry.ok()?.path().metadata().ok());
@@ -118,10 +106,10 @@ fn total_size(options: &Options) -> Option<u64> {
 }
 
 /// Keeps compressed data from a terminal. GNU gzip lets `-c` send a named file there, and pigz does not.
-fn check_terminal(options: &Options, path: Option<&Path>) -> Result<(), Failure> {
-    let rules = &options.rules;
+fn check_terminal(request: &Request, path: Option<&Path>) -> Result<(), Failure> {
+    let rules = &request.rules;
     let guards_output = match rules.action {
-        Action::Compress => path.is_none() || options.is_pigz() && rules.is_redirected,
+        Action::Compress => path.is_none() || request.is_pigz() && rules.is_redirected,
         Action::Recompress => path.is_none() && !rules.is_redirected,
         _ => false,
     };

@@ -1,19 +1,19 @@
 //! Which files `zip` adds, and which entries it deletes or copies.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use super::exit;
-use super::flags::Zip;
 use super::log::Log;
-use super::request::{Action, Request, file_id};
+use super::request::{Action, Choice, Recursion, Request, file_id};
 use crate::archive::create::{
-    Dates, Item, Merge, NameConflict, Naming, OldArchive, Omission, Plan, Resolve, Scope, Selection,
-    TailPatterns, Walk, files_of_entries, names_in_list, path_pattern, paths_in_list, resolver_for,
-    select_entries, shorten_unknown_names,
+    Found, Merge, NameConflict, OldArchive, Omission, Plan, Resolve, Scope, Selection, TailPatterns, Times,
+    Walk, files_of_entries, folders_with_other_entries, names_in_list, path_pattern, paths_in_list,
+    resolver_for, select_entries, shorten_unknown_names,
 };
-use crate::archive::filter::{Filter, Patterns, Syntax, Wildcards};
+use crate::archive::filter::{Filter, Patterns, Wildcards};
 use crate::cli::commands::files::STDIN;
 use crate::cli::front::args::Arg;
 use crate::cli::report::console::shown;
@@ -21,16 +21,7 @@ use crate::cli::report::failure::Failure;
 use crate::explain::printable;
 use crate::sys::{self, Stdio};
 
-fn syntax(flags: &Zip) -> Syntax {
-    let wildcards = match (flags.no_wild, flags.wild_stop_dirs) {
-        (true, _) => Wildcards::Off,
-        (_, true) => Wildcards::StopAtSlash,
-        _ => Wildcards::MatchSlash,
-    };
-    Syntax { wildcards, ..Syntax::default() }
-}
-
-fn patterns(flags: &Zip, words: &[Arg], resolve: Resolve) -> Result<Patterns, Failure> {
+fn patterns(choice: &Choice, words: &[Arg], resolve: Resolve) -> Result<Patterns, Failure> {
     let mut texts = Vec::new();
     for word in words {
         match word.bytes().strip_prefix(b"@").filter(|list| !list.is_empty()).map(sys::path) {
@@ -41,111 +32,94 @@ fn patterns(flags: &Zip, words: &[Arg], resolve: Resolve) -> Result<Patterns, Fa
             }
         }
     }
-    Ok(Patterns::new(syntax(flags), texts.iter().map(|text| resolve(&sys::names::portable(text)))))
+    Ok(Patterns::new(choice.syntax, texts.iter().map(|text| resolve(&sys::names::portable(text)))))
 }
 
 /// With `-R`, `names` are its patterns.
-fn selection(flags: &Zip, names: &[Vec<u8>], resolve: Resolve) -> Result<Selection, Failure> {
+fn selection(choice: &Choice, names: &[Vec<u8>], resolve: Resolve) -> Result<Selection, Failure> {
     Ok(Selection {
         filter: Filter {
-            include: patterns(flags, &flags.include, resolve)?,
-            exclude: patterns(flags, &flags.exclude, resolve)?,
+            include: patterns(choice, &choice.include, resolve)?,
+            exclude: patterns(choice, &choice.exclude, resolve)?,
         },
-        tails: flags.recurse_patterns.then(|| TailPatterns::new(syntax(flags), names)),
-        dates: Dates {
-            from: flags.from_date.map(|date| date.midnight),
-            before: flags.before_date.map(|date| date.midnight),
-        },
+        tails: (choice.recursion == Recursion::Patterns).then(|| TailPatterns::new(choice.syntax, names)),
+        dates: choice.dates,
     })
 }
 
 /// With `-@` the lines of standard input, and then the operands after the archive.
-fn names(flags: &Zip) -> Result<Vec<Vec<u8>>, Failure> {
+fn names(Request { choice, action, .. }: &Request) -> Result<Vec<Vec<u8>>, Failure> {
     let mut list = Vec::new();
-    if flags.names_stdin {
+    if choice.has_names_on_stdin {
         let read = Stdio::In.read_to_end(&mut list);
         read.map_err(|error| Failure::io(STDIN, &error).with_code(exit::CANNOT_READ))?;
     }
-    let names_entries = flags.delete || flags.copy_entries;
+    let names_entries = !matches!(action, Action::Add(_));
     let mut names = if names_entries { names_in_list(&list) } else { paths_in_list(&list) };
-    let names_files = !names_entries && !flags.recurse_patterns && !flags.no_wild;
-    for Arg(word) in flags.operands.iter().skip(1) {
+    let names_files = !names_entries
+        && choice.recursion != Recursion::Patterns
+        && !matches!(choice.syntax.wildcards, Wildcards::Off);
+    for Arg(word) in &choice.names {
         let words = if names_files { sys::names::expand_wildcards(word) } else { vec![word.clone()] };
         names.extend(words.into_iter().map(OsString::into_encoded_bytes));
     }
-    if names_entries || flags.recurse_patterns {
+    if names_entries || choice.recursion == Recursion::Patterns {
         names = names.iter().map(|name| sys::names::portable(name).into()).collect();
     }
     Ok(names)
 }
 
-#[derive(Default)]
-pub(super) struct Found {
-    pub items: Vec<Item>,
-    /// Whether a file or a folder that exists could not be looked at.
-    pub is_incomplete: bool,
-    pub includes_archive: bool,
-}
-
 pub(super) fn files(request: &Request, old: Option<OldArchive>, log: &mut Log) -> Result<Found, Failure> {
-    let flags = request.flags;
-    let mut names = names(flags)?;
-    let selection = selection(flags, &names, path_pattern)?;
+    let choice = &request.choice;
+    let mut names = names(request)?;
+    let selection = selection(choice, &names, path_pattern)?;
     let mut of_entries = Vec::new();
     match old {
-        _ if flags.recurse_patterns => names = vec![b".".into()],
-        None if !flags.has_names() && request.input.is_none() => names.push(b"-".into()),
-        Some(old) if flags.has_names() => {
-            of_entries = files_of_entries(&old, syntax(flags), Some(&mut names))
+        _ if choice.recursion == Recursion::Patterns => names = vec![b".".into()],
+        None if !choice.has_names() && request.input.is_none() => names.push(b"-".into()),
+        Some(old) if choice.has_names() => {
+            of_entries = files_of_entries(&old, choice.syntax, Some(&mut names))
         }
         Some(old) if matches!(request.action, Action::Add(Merge::Newer | Merge::Freshen)) => {
-            of_entries = files_of_entries(&old, syntax(flags), None)
+            of_entries = files_of_entries(&old, choice.syntax, None)
         }
         _ => {}
     }
     let output_id = request.output.as_deref().map_or_else(|| Stdio::Out.file_id(), file_id);
-    let input_id = request.input.as_deref().filter(|_| !request.is_in_place()).and_then(file_id);
+    let is_archive = |id| Some(id) == output_id || old.is_some_and(|old| old.input.reads_file(id));
     let walk = Walk {
-        keeps_links: flags.symlinks,
-        has_folder_entries: !flags.no_dir_entries,
-        reads_fifos: flags.fifo,
-        naming: Naming { junks_paths: flags.junk_paths, is_for_dos: flags.dos_names },
+        keeps_links: choice.keeps_links,
+        has_folder_entries: choice.has_folder_entries,
+        reads_fifos: choice.reads_fifos,
+        needs_every_path: choice.must_match,
+        naming: choice.naming,
         irregular_names: old.map(OldArchive::irregular_names).unwrap_or_default(),
         selection: &selection,
-        archives: &output_id.into_iter().chain(input_id).collect::<Vec<_>>(),
+        is_archive: &is_archive,
     };
-    let scope =
-        if flags.recurse_paths || flags.recurse_patterns { Scope::Recursive } else { Scope::PathOnly };
+    let scope = if choice.recursion != Recursion::None { Scope::Recursive } else { Scope::PathOnly };
     let named = names.iter().map(|name| (&name[..], scope));
     let paths = named.chain(of_entries.iter().map(|path| (&path[..], Scope::OldEntry)));
-    let mut found = Found::default();
-    found.items = walk.gather(paths, |path, why| found.omit(path, why, log)).map_err(name_conflict)?;
-    if flags.must_match {
+    let mut found = walk.gather(paths, |path, why| omit(path, why, log)).map_err(name_conflict)?;
+    if choice.must_match {
         for pattern in selection.tails.iter().flat_map(TailPatterns::unmatched) {
             log.left_out(Failure::about(sys::path(pattern), "no file matches this pattern"));
         }
     }
-    if flags.reproducible {
+    if request.entries.times != Times::Own {
         found.items.sort_unstable_by(|a, b| a.name().cmp(b.name()));
     }
     Ok(found)
 }
 
-impl Found {
-    fn omit(&mut self, path: &Path, why: Omission, log: &mut Log) {
-        match why {
-            Omission::Unreadable(error) => {
-                self.is_incomplete |=
-                    !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory);
-                log.left_out(Failure::io(path, &error))
-            }
-            Omission::Dangling => log.note(path, "skipped a link to nothing; use -y to store the link"),
-            Omission::Loop => {
-                log.note(path, "skipped a link that leads in a circle; use -y to store the link")
-            }
-            Omission::Special => log.note(path, "skipped a device, socket or pipe; use -FI to read a pipe"),
-            Omission::Archive => self.includes_archive = true,
-        }
+fn omit(path: &Path, why: Omission, log: &mut Log) {
+    match why {
+        Omission::Unreadable(error) => log.left_out(Failure::io(path, &error)),
+        Omission::Dangling => log.note(path, "skipped a link to nothing; use -y to store the link"),
+        Omission::Loop => log.note(path, "skipped a link that leads in a circle; use -y to store the link"),
+        Omission::Special => log.note(path, "skipped a device, socket or pipe; use -FI to read a pipe"),
+        Omission::Temporary => log.note(path, "skipped a temporary file of zipkit; name it to store it"),
+        Omission::Archive => {}
     }
 }
 
@@ -163,29 +137,33 @@ pub(super) fn entries<'a>(
     old: OldArchive<'a>,
     log: &mut Log,
 ) -> Result<Plan<'a>, Failure> {
-    let (flags, deletes) = (request.flags, request.action == Action::Delete);
-    let mut names = names(flags)?;
-    if flags.names_stdin {
+    let (choice, deletes) = (&request.choice, request.action == Action::Delete);
+    let mut names = names(request)?;
+    if choice.has_names_on_stdin {
         shorten_unknown_names(&old, &mut names, <[u8]>::trim_ascii_end);
     }
-    if flags.junk_paths {
+    if choice.naming.junks_paths {
         shorten_unknown_names(&old, &mut names, |path| {
             path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
         });
     }
     let resolve = resolver_for(&old);
-    let selection = selection(flags, &names, resolve)?;
-    let needs_name = (deletes || flags.has_names()) && !flags.recurse_patterns;
-    let named = needs_name.then(|| Patterns::new(syntax(flags), names.iter().map(|name| resolve(name))));
+    let selection = selection(choice, &names, resolve)?;
+    let needs_name = (deletes || choice.has_names()) && choice.recursion != Recursion::Patterns;
+    let named = needs_name.then(|| Patterns::new(choice.syntax, names.iter().map(|name| resolve(name))));
     let is_selected = select_entries(&old, named.as_ref(), &selection);
     let plan = Plan::copy(old, |entry| is_selected(entry) != deletes);
     let unmatched_tails = selection.tails.iter().flat_map(TailPatterns::unmatched);
-    for pattern in named.iter().flat_map(Patterns::unmatched).chain(unmatched_tails).map(sys::path) {
-        let remark = "no entry has this name; `zipkit unzip -l` lists them";
-        if flags.must_match {
-            log.left_out(Failure::about(pattern, remark))
+    let folders = LazyCell::new(|| named.as_ref().map(|named| folders_with_other_entries(&old, named)));
+    for pattern in named.iter().flat_map(Patterns::unmatched).chain(unmatched_tails) {
+        let (path, remark) = (sys::path(pattern), "no entry has this name; `zipkit unzip -l` lists them");
+        if folders.as_ref().is_some_and(|folders| folders.contains(&[pattern, b"/"].concat())) {
+            let advice = format!("this is a folder; write '{}/*' for it and all that it holds", shown(path));
+            log.left_out(Failure::about(path, advice))
+        } else if choice.must_match {
+            log.left_out(Failure::about(path, remark))
         } else {
-            log.note(pattern, remark)
+            log.note(path, remark)
         }
     }
     Ok(plan)

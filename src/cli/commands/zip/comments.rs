@@ -3,8 +3,8 @@
 use std::io::{BufRead, BufReader, Read};
 
 use super::exit;
-use super::flags::Zip;
 use super::log::Log;
+use super::request::Request;
 use crate::archive::create::Plan;
 use crate::cli::commands::files::STDIN;
 use crate::cli::report::console;
@@ -16,21 +16,21 @@ use crate::sys::Stdio;
 const MAX_LEN: usize = u16::MAX as usize;
 
 /// The entries' comments come first, one to a line.
-pub(super) fn read(flags: &Zip, plan: &mut Plan, log: &Log) -> Result<(), Failure> {
+pub(super) fn read(request: &Request, plan: &mut Plan, log: &Log) -> Result<(), Failure> {
     let mut input = BufReader::new(Stdio::In);
     let prompt = |text: String| {
-        if !flags.quiet {
+        if !request.shown.is_quiet {
             log.show(&text);
             console::flush();
         }
     };
-    for &index in plan.named.iter().filter(|_| flags.entry_comments) {
+    for &index in plan.named.iter().filter(|_| request.edits.reads_entry_comments) {
         prompt(format!("Enter comment for {}:\n", printable(&plan.name(plan.steps[index]))));
         // At the end of the input, the other entries keep the comments that they have.
         let Some(line) = read_line(&mut input)? else { break };
         plan.entry_comments.insert(index, line);
     }
-    if flags.archive_comment {
+    if request.edits.reads_archive_comment {
         if !plan.comment.is_empty() {
             let lines =
                 plan.comment.split(|&byte| byte == b'\n').map(|line| printable(line.trim_ascii_end()));

@@ -1,8 +1,7 @@
 //! The line that each entry gets, in Info-ZIP's form, and what the flags `-db` to `-dv` add to it.
 
-use super::flags::Zip;
 use super::log::Log;
-use super::request::{Action, Request};
+use super::request::{Action, Dots, Request, Shown};
 use crate::archive::create::{Added, Event, Merge, Plan, Step};
 use crate::cli::report::console;
 use crate::cli::report::failure::Failure;
@@ -11,8 +10,6 @@ use crate::deflate::encode::Sizes;
 use crate::explain::printable;
 use crate::zip::{Entry, Kind, Method};
 
-const USUAL_DOT_SIZE: u64 = 10 << 20;
-
 #[derive(Clone, Copy, Default)]
 struct Amount {
     entries: u64,
@@ -20,7 +17,8 @@ struct Amount {
 }
 
 pub(super) struct Display<'a> {
-    flags: &'a Zip,
+    shown: Shown,
+    encrypts: bool,
     action: Action,
     plan: &'a Plan<'a>,
     /// Of the entries that get a line.
@@ -45,11 +43,22 @@ fn short_size(bytes: u64) -> String {
 }
 
 impl<'a> Display<'a> {
-    pub fn new(request: &Request<'a>, plan: &'a Plan<'a>) -> Self {
-        let (flags, action, none) = (request.flags, request.action, Amount::default());
+    pub fn new(request: &Request, plan: &'a Plan<'a>) -> Self {
+        let (shown, action, none) = (request.shown, request.action, Amount::default());
+        let encrypts = request.entries.encryption.is_some();
         let (done, all, totals) = (none, none, Totals::start());
-        let mut display =
-            Display { flags, action, plan, done, all, compressed: 0, entry_disk: 0, disk: 0, totals };
+        let mut display = Display {
+            shown,
+            encrypts,
+            action,
+            plan,
+            done,
+            all,
+            compressed: 0,
+            entry_disk: 0,
+            disk: 0,
+            totals,
+        };
         let size = |step: &Step| match step {
             Step::Add { item, .. } => Some(item.size().unwrap_or(0)),
             Step::Copy(entry) => display.action.only_copies().then_some(entry.compressed_size),
@@ -80,7 +89,7 @@ impl<'a> Display<'a> {
                 self.advance(item.size().unwrap_or(0));
                 log.left_out(Failure::io(item.path(), &error))
             }
-            Event::Compressed(bytes) if self.flags.display_globaldots => {
+            Event::Compressed(bytes) if self.shown.dots == Dots::ForAllFiles => {
                 let before = self.dot_count(self.compressed);
                 self.compressed += bytes;
                 log.show(&".".repeat(self.dot_count(self.compressed) - before));
@@ -89,7 +98,7 @@ impl<'a> Display<'a> {
             Event::Compressed(_) => {}
             Event::Volume(disk) => {
                 self.disk = disk;
-                if self.flags.split_verbose {
+                if self.shown.new_parts {
                     log.line(|| format!("starting part {}", u32::from(disk) + 1));
                 }
             }
@@ -104,7 +113,7 @@ impl<'a> Display<'a> {
     }
 
     fn dot_count(&self, bytes: u64) -> usize {
-        bytes.checked_div(self.flags.dot_size.map_or(USUAL_DOT_SIZE, |size| size.0)).unwrap_or(0) as usize
+        bytes.checked_div(self.shown.dot_size).unwrap_or(0) as usize
     }
 
     fn advance(&mut self, bytes: u64) {
@@ -113,23 +122,23 @@ impl<'a> Display<'a> {
     }
 
     fn prefix(&self, old: Option<&Entry>) -> String {
-        let (flags, done, all) = (self.flags, self.done, self.all);
+        let (shown, done, all) = (self.shown, self.done, self.all);
         let mut prefix = String::new();
-        if flags.display_volume {
+        if shown.volumes {
             let [from, to] = [old.map_or(0, |entry| entry.header.start_disk), self.entry_disk].map(u32::from);
             prefix += &format!("{}>{}: ", from + 1, to + 1);
         }
-        if flags.display_counts {
+        if shown.counts {
             prefix += &format!("{:3}/{:3} ", done.entries, all.entries - done.entries);
         }
-        if flags.display_bytes {
+        if shown.bytes {
             prefix += &format!("[{:>4}/{:>4}] ", short_size(done.bytes), short_size(all.bytes - done.bytes));
         }
         prefix
     }
 
     fn shown_size(&self, size: u64) -> String {
-        if self.flags.display_usize { format!(" ({})", short_size(size)) } else { String::new() }
+        if self.shown.short_sizes { format!(" ({})", short_size(size)) } else { String::new() }
     }
 
     fn old_entry(&mut self, verb: &str, entry: &'a Entry, log: &mut Log) {
@@ -141,7 +150,7 @@ impl<'a> Display<'a> {
     }
 
     fn added(&mut self, added: &Added, log: &mut Log) {
-        let (flags, item, Sizes { original, compressed }) = (self.flags, added.item, added.sizes);
+        let (shown, item, Sizes { original, compressed }) = (self.shown, added.item, added.sizes);
         if item.kind() != Kind::Folder {
             self.totals.add(original, compressed);
         }
@@ -153,11 +162,10 @@ impl<'a> Display<'a> {
             };
             let mut line = format!("{}{verb}: {}", self.prefix(added.replaces), printable(item.name()));
             line += &self.shown_size(original);
-            let has_dots = (flags.display_dots || flags.dot_size.is_some()) && !flags.display_globaldots;
-            if has_dots && self.dot_count(original) > 0 {
+            if shown.dots == Dots::ForEachFile && self.dot_count(original) > 0 {
                 line += &format!(" {}", ".".repeat(self.dot_count(original)));
             }
-            if flags.verbose {
+            if shown.sizes_in_and_out {
                 line += &format!("\t(in={original}) (out={compressed})");
             }
             let method = match added.method {
@@ -173,7 +181,7 @@ impl<'a> Display<'a> {
         if added.is_converted_binary {
             log.warn(item.path(), "it starts as text and is not, so the new line ends may have damaged it; add it without -l or -ll");
         }
-        if added.replaces.is_some_and(Entry::is_encrypted) && !flags.encrypts() {
+        if added.replaces.is_some_and(Entry::is_encrypted) && !self.encrypts {
             log.note(
                 item.path(),
                 "its old entry was encrypted and the new one is not; use -e or --aes to encrypt it",

@@ -1,20 +1,16 @@
 //! `-sf`: what would be done, in Info-ZIP's form.
 
-use super::flags::Zip;
 use super::log::Log;
-use super::request::{Action, Request};
+use super::request::{Action, Listing, Request, UnicodePaths};
 use super::values::Unicode;
 use crate::archive::create::{Merge, Plan, Step};
 use crate::explain::printable;
 use crate::zip::extra;
 
-pub(super) fn show(request: &Request, plan: &Plan, log: &mut Log) {
-    let flags = request.flags;
+pub(super) fn show(request: &Request, listing: Listing, plan: &Plan, log: &mut Log) {
     let additions = || plan.steps.iter().copied().filter(|step| matches!(step, Step::Add { .. })).collect();
     let (title, steps): (_, Vec<Step>) = match request.action {
-        Action::Copy if flags.lists_entries() && !flags.copy_entries => {
-            ("Archive contains", plan.steps.clone())
-        }
+        Action::List => ("Archive contains", plan.steps.clone()),
         Action::Add(Merge::Mirror) => {
             ("Would Add/Update", plan.named.iter().map(|&index| plan.steps[index]).collect())
         }
@@ -29,9 +25,10 @@ pub(super) fn show(request: &Request, plan: &Plan, log: &mut Log) {
             log.show(&(line + "\n"));
         }
     };
-    let lists_on_screen = !flags.quiet && !flags.log_files;
-    tell(format!("{title}:"), lists_on_screen);
-    steps.iter().for_each(|&step| tell(name_lines(flags, plan, step), lists_on_screen));
+    tell(format!("{title}:"), listing.is_on_screen);
+    steps.iter().for_each(|&step| {
+        tell(name_lines(request.unicode, listing.unicode_paths, plan, step), listing.is_on_screen)
+    });
     let size = |step: &Step| match step {
         Step::Copy(entry) => u128::from(entry.size),
         Step::Add { item, .. } => item.size().unwrap_or(0).into(),
@@ -39,17 +36,16 @@ pub(super) fn show(request: &Request, plan: &Plan, log: &mut Log) {
     tell(format!("Total {} entries ({} bytes)", steps.len(), steps.iter().map(size).sum::<u128>()), true);
 }
 
-fn name_lines<'a>(flags: &Zip, plan: &Plan<'a>, step: Step<'a>) -> String {
+fn name_lines<'a>(unicode: Unicode, paths: UnicodePaths, plan: &Plan<'a>, step: Step<'a>) -> String {
     let name = plan.name(step);
-    let name =
-        if flags.unicode == Unicode::Escape { escaped(&printable(&name)) } else { printable(&name).into() };
+    let name = if unicode == Unicode::Escape { escaped(&printable(&name)) } else { printable(&name).into() };
     let in_field = match step {
         Step::Copy(entry) => extra::unicode_path(entry.extra(), entry.raw_name()),
         Step::Add { .. } => None,
     };
-    match in_field.map(|path| escaped(&printable(path.as_bytes()))) {
-        Some(path) if flags.show_just_unicode => format!("  {path}"),
-        Some(path) if flags.show_unicode => format!("  {name}\n     Escaped Unicode:  {path}"),
+    match (in_field.map(|path| escaped(&printable(path.as_bytes()))), paths) {
+        (Some(path), UnicodePaths::InPlaceOfName) => format!("  {path}"),
+        (Some(path), UnicodePaths::BelowName) => format!("  {name}\n     Escaped Unicode:  {path}"),
         _ => format!("  {name}"),
     }
 }

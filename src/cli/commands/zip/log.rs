@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::exit;
-use super::request::{Request, with_default_suffix};
+use super::request::{LogOptions, Request};
+use crate::archive::guard::{Guard, Role};
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::explain::printable;
@@ -31,20 +32,35 @@ fn now() -> impl std::fmt::Display {
     clock(jiff::Timestamp::now().as_second(), &LOCAL).to_string().replace('T', " ")
 }
 
+pub(super) fn role_name(role: Role) -> &'static str {
+    match role {
+        Role::Archive => "the archive, or a part of it",
+        Role::Password => "the password file",
+        Role::Log => "the log",
+    }
+}
+
+/// The refusal to write over a file that the run has another use for.
+pub(super) fn in_use(path: &Path, role: Role) -> Failure {
+    Failure::about(path, format!("this is {}; write to another file", role_name(role))).with_code(exit::USAGE)
+}
+
 impl Log {
-    pub fn open(request: &Request) -> Result<Log, Failure> {
-        let flags = request.flags;
-        let has_stdout = request.output.is_some() || flags.only_lists();
-        let mut log = Log { is_quiet: flags.quiet, has_stdout, file: None, code: SUCCESS };
-        if let Some(word) = &flags.logfile_path {
-            let path = with_default_suffix(word.path(), ".log");
-            let file = match flags.log_append {
-                true => File::options().append(true).create(true).open(&path),
-                false => File::create(&path),
+    pub fn open(request: &Request, guard: &mut Guard) -> Result<Log, Failure> {
+        let has_stdout = request.output.is_some() || request.listing.is_some();
+        let mut log = Log { is_quiet: request.shown.is_quiet, has_stdout, file: None, code: SUCCESS };
+        if let Some(&LogOptions { ref path, appends, has_every_line }) = request.log.as_ref() {
+            if let Some(role) = guard.role_of(path) {
+                return Err(in_use(path, role));
+            }
+            let file = match appends {
+                true => File::options().append(true).create(true).open(path),
+                false => File::create(path),
             };
             let file =
-                BufWriter::new(file.map_err(|error| Failure::io(&path, &error).with_code(exit::USAGE))?);
-            log.file = Some(LogFile { path, file, has_every_line: flags.log_info, result: Ok(()) });
+                BufWriter::new(file.map_err(|error| Failure::io(path, &error).with_code(exit::USAGE))?);
+            guard.protect(path, Role::Log);
+            log.file = Some(LogFile { path: path.clone(), file, has_every_line, result: Ok(()) });
             // The command line is left out, since it may hold a password.
             log.record(&format!("---------\nZip log opened {}", now()));
             log.record(&format!("archive: {}", console::shown(request.output_name())));

@@ -20,113 +20,210 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 pub use flags::Zip;
 
-use crate::archive::create::{Merge, Plan};
+use crate::archive::create::{
+    Destination, Encryption, Found, Inspection, Merge, OldArchive, Plan, Settings, Step, Times,
+};
+use crate::archive::guard::{Guard, Older, Role};
+use crate::cli::commands::password;
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::{Run, VERSION};
-use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
-use crate::sys::{self, FileVersion};
-use choose::Found;
+use crate::cli::report::{console, progress};
+use crate::explain::printable;
+use crate::zip::crypto::Password;
 use log::Log;
 use open::Opened;
-use request::{Action, Request};
+use options::Task;
+use request::{Action, PasswordSource, Request, Test, usage};
+use values::{SplitSize, Unicode};
 use write::Written;
 
 impl Run for Zip {
     const ARG_RULES: ArgRules = grammar::RULES;
 
     fn run(self) -> Outcome {
-        if self.verbose && self.operands.is_empty() && !self.names_stdin {
-            return console::print(VERSION);
+        match self.into_task()? {
+            Task::ShowVersion => console::print(VERSION),
+            Task::Recompress(recompression) => recompress::run(&recompression),
+            Task::Archive(request) => run(&request),
         }
-        if self.recompress {
-            return recompress::run(&self);
-        }
-        let request = Request::new(&self)?;
-        let mut log = Log::open(&request)?;
-        // The old archive is closed between these two steps.
-        let outcome = match write_draft(&request, &mut log) {
-            Ok(Continue(written)) => written.commit(&request, &mut log),
-            Ok(Break(code)) => Ok(code),
-            Err(failure) => Err(failure),
-        };
-        log.close(outcome)
     }
 }
 
+fn run(request: &Request) -> Outcome {
+    let mut guard = Guard::default();
+    [&request.input, &request.output]
+        .into_iter()
+        .flatten()
+        .for_each(|path| guard.protect(path, Role::Archive));
+    if let Some((_, PasswordSource::File(path))) = &request.entries.encryption {
+        guard.protect(path, Role::Password);
+    }
+    let mut log = Log::open(request, &mut guard)?;
+    // The old archive is closed between these two steps.
+    let outcome = match write_draft(request, &guard, &mut log) {
+        Ok(Continue(written)) => written.commit(request, &guard, &mut log),
+        Ok(Break(code)) => Ok(code),
+        Err(failure) => Err(failure),
+    };
+    log.close(outcome)
+}
+
 /// It breaks with an exit code if there is nothing to commit.
-fn write_draft(request: &Request, log: &mut Log) -> Result<ControlFlow<u8, Written>, Failure> {
-    let flags = request.flags;
-    let version =
-        request.input.as_deref().and_then(|path| sys::metadata(path).ok()).as_ref().map(FileVersion::from);
-    if [flags.from_date, flags.before_date].into_iter().flatten().any(|date| date.has_time_of_day) {
+fn write_draft(request: &Request, guard: &Guard, log: &mut Log) -> Result<ControlFlow<u8, Written>, Failure> {
+    let older = request.output.as_deref().map_or(Older(None), Older::at);
+    if request.choice.has_time_of_day {
         log.note(request.input_name(), "-t and -tt count whole days, so the time after the date is not used");
     }
     let opened = open::existing(request, log)?;
     let old = opened.as_ref().map(Opened::old);
-    let volume_size = if flags.only_lists() { None } else { options::volume_size(request, old)? };
+    let volume_size = if request.listing.is_some() { None } else { volume_size(request, old)? };
     let mut found = Found::default();
     let mut plan = match (request.action, old) {
         (Action::Add(merge), _) => {
             found = choose::files(request, old, log)?;
-            Plan::merge(old, &found.items, safe_merge(request, merge, &found, log))
+            merge_files(request, old, &found, merge, log)
         }
         (_, Some(old)) => choose::entries(request, old, log)?,
         (_, None) => Plan::default(),
     };
-    if flags.must_match && log.code != SUCCESS {
+    if request.choice.must_match && log.code != SUCCESS {
         return Ok(Break(log.code));
     }
-    if flags.difference_archive {
+    if request.is_difference {
         plan.keep_only_additions();
     }
-    if flags.only_lists() {
-        list::show(request, &plan, log);
+    if let Some(listing) = request.listing {
+        list::show(request, listing, &plan, log);
         return Ok(Break(log.code));
     }
     if !has_work(request, &plan) {
-        return leave_unchanged(request, opened.as_ref(), &found, log).map(Break);
+        let has_refused = !plan.refused.is_empty();
+        return if has_refused {
+            Ok(log.code)
+        } else {
+            leave_unchanged(request, opened.as_ref(), &found, log)
+        }
+        .map(Break);
     }
-    if request.action == Action::Delete && flags.encrypts() && !flags.test {
+    if request.action == Action::Delete && request.entries.encryption.is_some() && request.test.is_none() {
         log.note(request.input_name(), "entries are deleted without their password, so it is not used");
     }
-    let settings = options::settings(flags)?;
-    comments::read(flags, &mut plan, log)?;
-    if flags.junk_sfx {
+    let settings = settings(request)?;
+    if let Some(entry) = settings.first_irreproducible(&plan) {
+        let name = plan.name(Step::Copy(entry));
+        let cause = "would be copied with its own time and mode, so it cannot be --reproducible; add the files to a new archive";
+        return Err(Failure::about(request.input_name(), format!("{} {cause}", printable(&name)))
+            .with_code(exit::USAGE));
+    }
+    comments::read(request, &mut plan, log)?;
+    if request.edits.drops_preamble {
         plan.preamble = 0;
     }
-    let destination = options::destination(request, version, volume_size);
+    let destination = Destination {
+        path: request.output.as_deref(),
+        older,
+        guard,
+        source: old.filter(|_| !request.is_in_place).map(|old| old.input),
+        volume_size,
+        format: request.format,
+        temporary_folder: request.temporary_folder.as_deref(),
+        inspection: match request.test {
+            Some(Test::Command(_)) => Inspection::ByName,
+            None if request.entries.times == Times::Own || volume_size.is_some() => Inspection::None,
+            _ => Inspection::AsFile,
+        },
+    };
     Ok(write::draft(request, &plan, &settings, &destination, log)?.map_or(Break(log.code), Continue))
 }
 
-fn safe_merge(request: &Request, merge: Merge, found: &Found, log: &mut Log) -> Merge {
-    let safe = merge.given(&found.items, found.is_incomplete);
-    if safe != merge && found.is_incomplete {
+fn merge_files<'a>(
+    request: &Request,
+    old: Option<OldArchive<'a>>,
+    found: &'a Found,
+    merge: Merge,
+    log: &mut Log,
+) -> Plan<'a> {
+    if merge == Merge::Mirror && !found.survey.is_complete() {
         log.note(request.input_name(), "no entry is deleted, since some files could not be looked at");
     }
-    safe
+    let plan = Plan::merge(old, found, merge, request.moves && request.is_in_place);
+    for item in &plan.refused {
+        let name = printable(item.name());
+        let cause = format!(
+            "left out, since the entry {name} may be another file's only copy; add it without -m to replace that"
+        );
+        log.left_out(Failure::about(item.path(), cause));
+    }
+    plan
+}
+
+/// A copy of a split archive has parts of the same size, unless `-s` says otherwise.
+fn volume_size(request: &Request, old: Option<OldArchive>) -> Result<Option<u64>, Failure> {
+    let old_size = old.and_then(|old| old.input.disk_start(1));
+    let inherited = old_size
+        .filter(|_| !request.action.repairs() && request.output.is_some())
+        .map(|size| size.max(SplitSize::MIN));
+    let size = request.split_size.map_or(inherited, |size| size.0);
+    let is_named_zip =
+        request.output_name().extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip"));
+    if size.is_some() && !is_named_zip {
+        return Err(usage("the name of a split archive must end in .zip"));
+    }
+    if request.is_in_place && old.is_some_and(|old| size.is_some() || old.is_split(request.input_name())) {
+        let advice =
+            "an archive in parts cannot be written over the one that is read; name a new one with --out";
+        return Err(Failure::about(request.input_name(), advice).with_code(exit::USAGE));
+    }
+    Ok(size)
+}
+
+/// This may ask for a password.
+fn settings(request: &Request) -> Result<Settings, Failure> {
+    let entries = &request.entries;
+    Ok(Settings {
+        meter: progress::meter(),
+        threads: request.threads,
+        compression: entries.compression.clone(),
+        encryption: encryption(request)?,
+        line_ends: entries.line_ends,
+        times: entries.times,
+        extra_fields: entries.extra_fields,
+        is_for_dos: request.choice.naming.is_for_dos,
+        marks_utf8: request.unicode != Unicode::No,
+        needs_every_file: request.choice.must_match,
+    })
+}
+
+fn encryption(request: &Request) -> Result<Option<Encryption>, Failure> {
+    let Some((cipher, source)) = &request.entries.encryption else { return Ok(None) };
+    let password = match source {
+        PasswordSource::Word(word) => Ok(Password::new(word.bytes())),
+        PasswordSource::File(path) => password::from_file(path),
+        PasswordSource::Terminal => password::ask_twice(),
+    };
+    let password = password.map_err(|failure| failure.with_code(exit::USAGE))?;
+    Ok(Some(Encryption { cipher: *cipher, password }))
 }
 
 fn has_work(request: &Request, plan: &Plan) -> bool {
-    let flags = request.flags;
-    match request.action {
-        Action::Add(_) | Action::Delete => {
-            plan.changes_entries()
-                || flags.difference_archive
-                || !request.is_in_place() && !flags.has_names() && request.action != Action::Delete
-                || plan.old.is_some() && flags.changes_more_than_entries()
-        }
-        Action::Copy | Action::Fix | Action::Salvage => !plan.steps.is_empty(),
+    if request.action.only_copies() {
+        return !plan.steps.is_empty();
     }
+    plan.changes_entries()
+        || request.is_difference
+        || !request.is_in_place && !request.choice.has_names() && request.action != Action::Delete
+        || plan.old.is_some() && request.edits.any()
 }
 
 fn leave_unchanged(request: &Request, opened: Option<&Opened>, found: &Found, log: &mut Log) -> Outcome {
     let is_current = opened.is_some() && !found.items.is_empty();
     let cause = match (request.action, opened) {
         (_, Some(Opened::Sound(archive)))
-            if request.flags.test && request.is_in_place() && log.code == SUCCESS =>
+            if request.test.is_some() && request.is_in_place && log.code == SUCCESS =>
         {
-            test::unchanged(request, archive, options::password(request.flags)?.as_ref(), log)?;
+            let password = encryption(request)?.map(|encryption| encryption.password);
+            test::unchanged(request, archive, password.as_ref(), log)?;
             return Ok(SUCCESS);
         }
         (Action::Add(Merge::Mirror), _) if is_current => {

@@ -6,7 +6,6 @@ use super::exit;
 use super::log::Log;
 use super::request::{Action, Request, file_id, usage};
 use super::values::Unicode;
-use crate::archive::create::Merge;
 use crate::archive::open::{OpenError, ZipInput};
 pub(super) use crate::archive::repair::Opened;
 use crate::archive::repair::{Depth, LeftOut, open_sound, repair};
@@ -31,7 +30,7 @@ pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened
     let is_special = path.metadata().is_ok_and(|found| !found.is_file());
     let opened = match depth.filter(|_| !is_special).map(|depth| (depth, ZipInput::load_to_repair(path))) {
         Some((depth, input)) if !is_absent || input.as_ref().is_ok_and(ZipInput::is_set) => {
-            let repaired = repair(&input.map_err(failed)?, depth, request.flags.threads);
+            let repaired = repair(&input.map_err(failed)?, depth, request.threads);
             let (opened, left_out) = repaired.map_err(failed)?;
             // A file with nothing to save gets one line, which says so.
             let is_hopeless =
@@ -52,14 +51,14 @@ pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened
         log.warn(path, &open_zip::passed_over(path));
     }
     let old = opened.old();
-    let output_id = request.output.as_deref().filter(|_| !request.is_in_place()).and_then(file_id);
+    let output_id = request.output.as_deref().filter(|_| !request.is_in_place).and_then(file_id);
     if output_id.is_some_and(|id| old.input.reads_file(id)) {
         return Err(usage("--out must name another file than the archive that is read"));
     }
-    if !matches!(request.flags.unicode, Unicode::Ignore | Unicode::No) {
+    if !matches!(request.unicode, Unicode::Ignore | Unicode::No) {
         for entry in old.stale_unicode_paths() {
             let cause = format!("{}: its Unicode name is out of date", printable(&old.name(entry)));
-            if request.flags.unicode == Unicode::Quit {
+            if request.unicode == Unicode::Quit {
                 return Err(Failure::about(path, cause).with_code(exit::BAD_ARCHIVE));
             }
             log.note(path, &cause);
@@ -69,16 +68,7 @@ pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened
 }
 
 fn check_absent(request: &Request) -> Result<(), Failure> {
-    let flags = request.flags;
-    let (purpose, code) = match request.action {
-        _ if !request.is_in_place() => ("read", exit::LEFT_OUT),
-        _ if flags.adjust_sfx || flags.junk_sfx => ("adjust", exit::NO_ARCHIVE),
-        _ if flags.latest_time && !flags.has_names() && request.input.is_some() => ("date", exit::NO_ARCHIVE),
-        _ if flags.lists_entries() => ("list", exit::LEFT_OUT),
-        Action::Add(Merge::Freshen) => ("freshen", exit::NOTHING_TO_DO),
-        Action::Add(_) => return Ok(()),
-        _ => ("delete from", exit::NOTHING_TO_DO),
-    };
+    let Some((purpose, code)) = request.archive_needed_to() else { return Ok(()) };
     let cause = format!("there is no such archive to {purpose}; check the path");
     Err(Failure::about(request.input_name(), cause).with_code(code))
 }

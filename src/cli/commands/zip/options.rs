@@ -1,128 +1,339 @@
-//! The flags, in the terms of the code that writes archives.
+//! Turning `zip`'s flags into a request, once, and refusing those that do not go together.
 
-use super::exit;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
 use super::flags::Zip;
-use super::request::{Request, usage};
-use super::values::{SplitSize, Unicode};
+use super::recompress::Recompression;
+use super::request::*;
 use crate::archive::create::{
-    Compression, Destination, Encryption, ExtraFields, Inspection, LineEnds, OldArchive, Replaces, Settings,
-    Times, usual_stored_suffixes,
+    Compression, Dates, ExtraFields, LineEnds, Merge, Naming, Times, usual_stored_suffixes,
 };
-use crate::cli::commands::password;
+use crate::archive::filter::{Syntax, Wildcards};
+use crate::cli::commands::files::with_suffix;
+use crate::cli::commands::recompress;
 use crate::cli::front::args::Arg;
 use crate::cli::report::failure::Failure;
-use crate::cli::report::progress;
 use crate::deflate::encode::Level;
-use crate::sys::FileVersion;
+use crate::sys;
 use crate::zip::Method;
-use crate::zip::crypto::{Cipher, Password};
+use crate::zip::crypto::Cipher;
 use crate::zip::writer::{Format, Zip64};
 
 /// The first time that a zip can record.
 const START_OF_1980: i64 = 315_532_800;
+const USUAL_DOT_SIZE: u64 = 10 << 20;
 
-/// This may ask for a password.
-pub(super) fn settings(flags: &Zip) -> Result<Settings, Failure> {
-    let cipher = if flags.aes { Cipher::Aes256 } else { Cipher::ZipCrypto };
-    Ok(Settings {
-        meter: progress::meter(),
-        threads: flags.threads,
-        compression: compression(flags),
-        times: times(flags)?,
-        encryption: password(flags)?.map(|password| Encryption { cipher, password }),
-        line_ends: flags.to_crlf.then_some(LineEnds::ToCrLf).or(flags.from_crlf.then_some(LineEnds::ToLf)),
-        extra_fields: if flags.no_extra { ExtraFields::Essential } else { ExtraFields::All },
-        is_for_dos: flags.dos_names,
-        marks_utf8: flags.unicode != Unicode::No,
-        needs_every_file: flags.must_match,
-    })
+pub(super) enum Task {
+    ShowVersion,
+    Recompress(Recompression),
+    Archive(Box<Request>),
 }
 
-pub(super) fn password(flags: &Zip) -> Result<Option<Password>, Failure> {
-    let password = match (&flags.password, &flags.password_file) {
-        (Some(word), _) => Ok(Password::new(word.bytes())),
-        (_, Some(file)) => password::from_file(file.path()),
-        _ if flags.encrypts() => password::ask_twice(),
-        _ => return Ok(None),
-    };
-    password.map(Some).map_err(|failure| failure.with_code(exit::USAGE))
-}
-
-fn compression(flags: &Zip) -> Compression {
-    let level = flags.level.unwrap_or(Level::DEFAULT);
-    let stored_suffixes = match &flags.suffixes {
-        _ if level >= Level::BEST => Vec::new(),
-        Some(list) => {
-            let suffixes = list.bytes().split(|byte| b":;".contains(byte));
-            suffixes.filter(|suffix| !suffix.is_empty()).map(Vec::from).collect()
+impl Zip {
+    pub(super) fn into_task(self) -> Result<Task, Failure> {
+        if self.verbose && self.operands.is_empty() && !self.names_stdin {
+            Ok(Task::ShowVersion)
+        } else if self.recompress {
+            self.recompression().map(Task::Recompress)
+        } else {
+            let request = self.request()?;
+            self.conflict(&request).map_or(Ok(Task::Archive(request.into())), |problem| Err(usage(problem)))
         }
-        None if flags.reproducible => Vec::new(),
-        None => usual_stored_suffixes(),
-    };
-    Compression {
-        method: flags.compression_method.map_or(Method::DEFLATE, |name| name.0),
-        level,
-        stored_suffixes,
+    }
+
+    fn request(&self) -> Result<Request, Failure> {
+        // A self-extractor is a program, and often has no suffix.
+        let adds_suffix = |word: &Arg| !(self.adjust_sfx && word.path().is_file());
+        let input = self.operands.first().and_then(|word| archive_path(word, adds_suffix(word)));
+        let action = self.action()?;
+        let zip64 = match (self.force_zip64, self.no_zip64) {
+            (true, _) => Zip64::Always,
+            (_, true) => Zip64::Never,
+            _ => Zip64::AsNeeded,
+        };
+        Ok(Request {
+            action,
+            output: self.output_file.as_ref().map_or_else(|| input.clone(), |word| archive_path(word, true)),
+            input,
+            is_in_place: self.output_file.is_none(),
+            choice: self.choice(),
+            entries: self.entry_options()?,
+            edits: self.edits(),
+            is_difference: self.difference_archive,
+            moves: self.remove_files,
+            test: self.test.then(|| self.unzip_command.clone().map_or(Test::Own, Test::Command)),
+            listing: self.only_lists().then(|| self.listing()),
+            unicode: self.unicode,
+            format: Format {
+                zip64,
+                always_descriptors: self.force_descriptors,
+                rewrites_copies: action.only_copies(),
+            },
+            split_size: self.split_size,
+            temporary_folder: self.temp_path.as_ref().map(|word| word.path().into()),
+            threads: self.threads,
+            shown: self.shown(),
+            log: self.logfile_path.as_ref().map(|word| LogOptions {
+                path: with_default_suffix(word.path(), ".log"),
+                appends: self.log_append,
+                has_every_line: self.log_info,
+            }),
+        })
+    }
+
+    fn choice(&self) -> Choice {
+        let wildcards = match (self.no_wild, self.wild_stop_dirs) {
+            (true, _) => Wildcards::Off,
+            (_, true) => Wildcards::StopAtSlash,
+            _ => Wildcards::MatchSlash,
+        };
+        let dates = [self.from_date, self.before_date];
+        let [from, before] = dates.map(|date| date.map(|date| date.midnight));
+        Choice {
+            names: self.operands.iter().skip(1).cloned().collect(),
+            has_names_on_stdin: self.names_stdin,
+            recursion: match (self.recurse_paths, self.recurse_patterns) {
+                (_, true) => Recursion::Patterns,
+                (true, _) => Recursion::Paths,
+                _ => Recursion::None,
+            },
+            syntax: Syntax { wildcards, ..Syntax::default() },
+            include: self.include.clone(),
+            exclude: self.exclude.clone(),
+            dates: Dates { from, before },
+            has_time_of_day: dates.iter().flatten().any(|date| date.has_time_of_day),
+            naming: Naming { junks_paths: self.junk_paths, is_for_dos: self.dos_names },
+            keeps_links: self.symlinks,
+            has_folder_entries: !self.no_dir_entries,
+            reads_fifos: self.fifo,
+            must_match: self.must_match,
+        }
+    }
+
+    fn entry_options(&self) -> Result<EntryOptions, Failure> {
+        let cipher = if self.aes { Cipher::Aes256 } else { Cipher::ZipCrypto };
+        let source = match (&self.password, &self.password_file) {
+            (Some(word), _) => PasswordSource::Word(word.clone()),
+            (_, Some(file)) => PasswordSource::File(file.path().into()),
+            _ => PasswordSource::Terminal,
+        };
+        Ok(EntryOptions {
+            compression: self.compression(),
+            encryption: self.encrypts().then_some((cipher, source)),
+            line_ends: self.to_crlf.then_some(LineEnds::ToCrLf).or(self.from_crlf.then_some(LineEnds::ToLf)),
+            times: self.times()?,
+            extra_fields: if self.no_extra { ExtraFields::Essential } else { ExtraFields::All },
+        })
+    }
+
+    fn compression(&self) -> Compression {
+        let level = self.level.unwrap_or(Level::DEFAULT);
+        let stored_suffixes = match &self.suffixes {
+            _ if level >= Level::BEST => Vec::new(),
+            Some(list) => {
+                let suffixes = list.bytes().split(|byte| b":;".contains(byte));
+                suffixes.filter(|suffix| !suffix.is_empty()).map(Vec::from).collect()
+            }
+            None if self.reproducible => Vec::new(),
+            None => usual_stored_suffixes(),
+        };
+        Compression {
+            method: self.compression_method.map_or(Method::DEFLATE, |name| name.0),
+            level,
+            stored_suffixes,
+        }
+    }
+
+    fn times(&self) -> Result<Times, Failure> {
+        if !self.reproducible {
+            return Ok(Times::Own);
+        }
+        let epoch = std::env::var_os("SOURCE_DATE_EPOCH").filter(|epoch| !epoch.is_empty());
+        let seconds = epoch.map_or(Some(START_OF_1980), |epoch| epoch.to_str()?.parse().ok());
+        seconds
+            .map(Times::Reproducible)
+            .ok_or_else(|| usage("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970"))
+    }
+
+    fn edits(&self) -> Edits {
+        Edits {
+            adjusts_offsets: self.adjust_sfx,
+            drops_preamble: self.junk_sfx,
+            takes_latest_time: self.latest_time,
+            reads_entry_comments: self.entry_comments,
+            reads_archive_comment: self.archive_comment,
+        }
+    }
+
+    fn listing(&self) -> Listing {
+        let unicode_paths = match (self.show_just_unicode, self.show_unicode) {
+            (true, _) => UnicodePaths::InPlaceOfName,
+            (_, true) => UnicodePaths::BelowName,
+            _ => UnicodePaths::Nowhere,
+        };
+        Listing { is_on_screen: !self.quiet && !self.log_files, unicode_paths }
+    }
+
+    fn shown(&self) -> Shown {
+        Shown {
+            is_quiet: self.quiet,
+            sizes_in_and_out: self.verbose,
+            short_sizes: self.display_usize,
+            counts: self.display_counts,
+            bytes: self.display_bytes,
+            volumes: self.display_volume,
+            new_parts: self.split_verbose,
+            dots: match (self.display_globaldots, self.display_dots || self.dot_size.is_some()) {
+                (true, _) => Dots::ForAllFiles,
+                (_, true) => Dots::ForEachFile,
+                _ => Dots::None,
+            },
+            dot_size: self.dot_size.map_or(USUAL_DOT_SIZE, |size| size.0),
+        }
+    }
+
+    fn has_names(&self) -> bool {
+        self.operands.len() > 1 || self.names_stdin
+    }
+
+    fn only_lists(&self) -> bool {
+        self.show_files || self.log_files || self.show_unicode || self.show_just_unicode
+    }
+
+    /// Whether `-sf` or its kin is given an archive alone.
+    fn lists_entries(&self) -> bool {
+        self.only_lists() && self.operands.len() == 1 && !self.names_stdin
+    }
+
+    fn encrypts(&self) -> bool {
+        self.aes || self.encrypt || self.password.is_some() || self.password_file.is_some()
+    }
+
+    fn action(&self) -> Result<Action, Failure> {
+        let actions = [
+            (self.update, Action::Add(Merge::Newer)),
+            (self.freshen, Action::Add(Merge::Freshen)),
+            (self.filesync, Action::Add(Merge::Mirror)),
+            (self.delete, Action::Delete),
+            (self.copy_entries, Action::Copy),
+            (self.fix, Action::Fix),
+            (self.fixfix, Action::Salvage),
+        ];
+        match actions.iter().filter(|(is_given, _)| *is_given).collect::<Vec<_>>()[..] {
+            [&(_, action)] => Ok(action),
+            [] if self.difference_archive => Ok(Action::Add(Merge::Changed)),
+            [] if self.lists_entries() => Ok(Action::List),
+            [] if self.output_file.is_some() && !self.has_names() => Ok(Action::Copy),
+            [] => Ok(Action::Add(Merge::All)),
+            _ => Err(usage("give only one of -u, -f, -FS, -d, -U, -F and -FF")),
+        }
+    }
+
+    fn conflict(&self, request: &Request) -> Option<&'static str> {
+        let action = request.action;
+        let (adds, repairs) = (matches!(action, Action::Add(_)), action.repairs());
+        let reads_comments = self.entry_comments || self.archive_comment;
+        let stores_stdin = adds && self.operands.iter().skip(1).any(|word| word.bytes() == b"-")
+            || request.input.is_none() && !self.has_names();
+        let needs_old = !matches!(action, Action::Add(Merge::All | Merge::Mirror))
+            || !request.is_in_place
+            || self.adjust_sfx
+            || self.junk_sfx;
+        let writes = !self.only_lists();
+        Some(match () {
+            _ if self.remove_files && !adds => "-m goes only with adding files",
+            _ if self.encrypts() && action.only_copies() && writes && !self.test => {
+                "only files that are added can be encrypted; extract the entries and add them again"
+            }
+            _ if needs_old && request.input.is_none() => "this needs an archive that is a file",
+            _ if repairs && request.is_in_place => "-F and -FF need --out, for the repaired archive",
+            _ if repairs && self.has_names() => "-F and -FF take no names; use -i or -x to choose entries",
+            _ if (self.copy_entries || self.difference_archive) && request.is_in_place && writes => {
+                "-U and -DF need --out, for the new archive"
+            }
+            _ if self.difference_archive && (!adds || self.filesync) => {
+                "-DF goes only with adding files, -u or -f"
+            }
+            _ if action == Action::Add(Merge::Changed) && !self.has_names() => {
+                "-DF needs the files to compare with the archive"
+            }
+            _ if self.recurse_paths && self.recurse_patterns => "give only one of -r and -R",
+            _ if self.encrypts() && self.reproducible => {
+                "encryption is random, so it cannot be --reproducible"
+            }
+            _ if self.password.is_some() && self.password_file.is_some() => {
+                "give only one of -P and --password-file"
+            }
+            _ if self.password.as_ref().is_some_and(|word| word.bytes().is_empty()) => {
+                "the password is empty"
+            }
+            _ if reads_comments && (stores_stdin || self.names_stdin && !io::stdin().is_terminal()) => {
+                "-c and -z read standard input, so it cannot also give a file or names"
+            }
+            _ if writes && request.output.is_none() && io::stdout().is_terminal() => {
+                "an archive is not written to a terminal; name a file, or redirect it"
+            }
+            _ => return None,
+        })
+    }
+
+    fn recompression(&self) -> Result<Recompression, Failure> {
+        let chooses = !self.exclude.is_empty()
+            || !self.include.is_empty()
+            || self.from_date.or(self.before_date).is_some()
+            || [
+                self.names_stdin,
+                self.recurse_paths,
+                self.recurse_patterns,
+                self.remove_files,
+                self.no_dir_entries,
+            ]
+            .contains(&true);
+        let changes_content = self.encrypts()
+            || self.edits().any()
+            || [
+                self.junk_paths,
+                self.dos_names,
+                self.to_crlf,
+                self.from_crlf,
+                self.reproducible,
+                self.no_extra,
+            ]
+            .contains(&true);
+        let changes_layout = self.split_size.is_some()
+            || self.compression_method.is_some()
+            || self.suffixes.is_some()
+            || [self.force_zip64, self.no_zip64, self.force_descriptors].contains(&true);
+        let has_own_work = self.copy_entries
+            || !matches!(self.action()?, Action::Add(Merge::All) | Action::Copy)
+            || self.only_lists()
+            || [&self.temp_path, &self.unzip_command, &self.logfile_path].iter().any(|value| value.is_some());
+        if chooses || changes_content || changes_layout || has_own_work {
+            return Err(usage(
+                "--recompress keeps every entry as it is; it goes with a level, --out, --threads and -q",
+            ));
+        }
+        if self.operands.is_empty() || self.output_file.is_some() && self.operands.len() > 1 {
+            return Err(usage("--recompress needs an archive, and only one with --out"));
+        }
+        let out = self.output_file.as_ref().map(|word| word.path().into());
+        Ok(Recompression {
+            archives: self.operands.iter().map(|word| word.path().into()).collect(),
+            options: recompress::Options { level: self.level, threads: self.threads, out, quiet: self.quiet },
+        })
     }
 }
 
-fn times(flags: &Zip) -> Result<Times, Failure> {
-    if !flags.reproducible {
-        return Ok(Times::Own);
-    }
-    let epoch = std::env::var_os("SOURCE_DATE_EPOCH").filter(|epoch| !epoch.is_empty());
-    let seconds = epoch.map_or(Some(START_OF_1980), |epoch| epoch.to_str()?.parse().ok());
-    seconds
-        .map(Times::Reproducible)
-        .ok_or_else(|| usage("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970"))
+/// `None` is standard output.
+fn archive_path(word: &Arg, adds_suffix: bool) -> Option<PathBuf> {
+    let path =
+        Some(word).filter(|word| !matches!(word.bytes(), b"-" | b"/dev/stdout" | b"/dev/fd/1"))?.path();
+    let is_special = sys::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
+    Some(if adds_suffix && !is_special { with_default_suffix(path, ".zip") } else { path.into() })
 }
 
-/// A copy of a split archive has parts of the same size, unless `-s` says otherwise.
-pub(super) fn volume_size(request: &Request, old: Option<OldArchive>) -> Result<Option<u64>, Failure> {
-    let old_size = old.and_then(|old| old.input.disk_start(1));
-    let repairs = request.flags.fix || request.flags.fixfix;
-    let inherited =
-        old_size.filter(|_| !repairs && request.output.is_some()).map(|size| size.max(SplitSize::MIN));
-    let size = request.flags.split_size.map_or(inherited, |size| size.0);
-    let is_named_zip =
-        request.output_name().extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip"));
-    if size.is_some() && !is_named_zip {
-        return Err(usage("the name of a split archive must end in .zip"));
-    }
-    if request.is_in_place() && old.is_some_and(|old| size.is_some() || old.is_split(request.input_name())) {
-        let advice =
-            "an archive in parts cannot be written over the one that is read; name a new one with --out";
-        return Err(Failure::about(request.input_name(), advice).with_code(exit::USAGE));
-    }
-    Ok(size)
-}
-
-/// `found` is the file that had the input's name before it was opened.
-pub(super) fn destination<'a>(
-    request: &'a Request,
-    found: Option<FileVersion>,
-    volume_size: Option<u64>,
-) -> Destination<'a> {
-    let flags = request.flags;
-    let zip64 = match (flags.force_zip64, flags.no_zip64) {
-        (true, _) => Zip64::Always,
-        (_, true) => Zip64::Never,
-        _ => Zip64::AsNeeded,
-    };
-    Destination {
-        path: request.output.as_deref(),
-        replaces: if request.is_in_place() { Replaces::Only(found) } else { Replaces::Anything },
-        volume_size,
-        format: Format {
-            zip64,
-            always_descriptors: flags.force_descriptors,
-            rewrites_copies: request.action.only_copies(),
-        },
-        temporary_folder: flags.temp_path.as_ref().map(Arg::path),
-        inspection: match flags.test {
-            true if flags.unzip_command.is_some() => Inspection::ByName,
-            false if !flags.reproducible || volume_size.is_some() => Inspection::None,
-            _ => Inspection::AsFile,
-        },
-    }
+fn with_default_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let has_suffix = path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'.'));
+    if has_suffix { path.into() } else { with_suffix(path, suffix) }
 }

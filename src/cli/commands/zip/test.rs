@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use super::exit;
 use super::log::Log;
-use super::request::Request;
+use super::request::{Request, Test};
 use crate::archive::create::{BadEntry, Draft, Item, Plan, bad_entries};
 use crate::cli::commands::open_zip;
 use crate::cli::report::console::{self, count, shown};
@@ -31,26 +31,29 @@ pub(super) fn unchanged(
     password: Option<&Password>,
     log: &mut Log,
 ) -> Result<(), Failure> {
-    let result = match &request.flags.unzip_command {
-        Some(command) => run_command(request, command.bytes(), request.input_name()),
-        None => read_entries(request, archive, password, |_| password.is_some(), log),
+    let result = match &request.test {
+        Some(Test::Command(command)) => run_command(request, command.bytes(), request.input_name()),
+        _ => read_entries(request, archive, password, |_| password.is_some(), log),
     };
     conclude(request, result, log)
 }
 
+/// Gives the draft back if it has passed.
 pub(super) fn draft(
     request: &Request,
-    draft: &Draft,
+    draft: Draft,
     plan: &Plan,
     password: Option<&Password>,
     log: &mut Log,
-) -> Result<(), Failure> {
+) -> Result<Draft, Failure> {
     let name = request.output_name();
-    if let (Some(command), Some(path)) = (&request.flags.unzip_command, draft.temporary_path()) {
-        return conclude(request, run_command(request, command.bytes(), path), log);
+    let unwritten = |error| Failure::io(name, &error).with_code(exit::CANNOT_WRITE);
+    if let Some(Test::Command(command)) = &request.test {
+        let inspected = draft.inspect_by_name(|path| run_command(request, command.bytes(), path));
+        let (draft, result) = inspected.map_err(unwritten)?;
+        return conclude(request, result, log).map(|()| draft);
     }
-    let written =
-        draft.read_back().map_err(|error| Failure::io(name, &error).with_code(exit::CANNOT_WRITE))?;
+    let written = draft.read_back().map_err(unwritten)?;
     let archive = Archive::open(&written, None)
         .map_err(|error| open_zip::failure(name, &written, &error).with_code(exit::TEST_FAILED))?;
     // Entries that were copied may have other passwords.
@@ -58,7 +61,7 @@ pub(super) fn draft(
     let has_password =
         |entry: &Entry| password.is_some() && (added.is_empty() || added.contains(entry.raw_name()));
     let result = read_entries(request, &archive, password, has_password, log);
-    conclude(request, result, log)
+    conclude(request, result, log).map(|()| draft)
 }
 
 fn read_entries(
@@ -70,14 +73,14 @@ fn read_entries(
 ) -> Result<(), String> {
     let readable: Vec<_> =
         archive.entries.iter().filter(|entry| !entry.is_encrypted() || has_password(entry)).collect();
-    let bad = bad_entries(archive, &readable, password, request.flags.threads);
+    let bad = bad_entries(archive, &readable, password, request.threads);
     if let Some(BadEntry { entry, error }) = bad.map_err(|error| explain(&error.into_error()))?.first() {
         return Err(format!("{}: {error}", printable(&archive.name(entry))));
     }
     match archive.entries.len() - readable.len() {
         0 => {}
         // With nothing added, the test is all that was asked for, and it has not been made.
-        _ if !request.flags.has_names() => {
+        _ if !request.choice.has_names() => {
             return Err("it has encrypted entries; give their password with -P".into());
         }
         locked => {

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::display::Display;
-use super::log::Log;
-use super::request::{Action, Request};
+use super::log::{Log, in_use, role_name};
+use super::request::{Action, Dots, Request};
 use super::{exit, test};
 use crate::archive::create::{
-    self, CreateError, Destination, Draft, DraftError, Durability, Event, Kept, Originals, Plan, Settings,
+    self, CreateError, Destination, Draft, DraftError, Durability, Event, Plan, Settings,
 };
+use crate::archive::guard::{Guard, Original, Refusal};
 use crate::cli::report::console::count;
 use crate::cli::report::failure::{Failure, Outcome, damaged, explain};
 use crate::cli::report::progress::Progress;
@@ -17,43 +18,57 @@ use crate::explain::printable;
 use crate::io::Error;
 use crate::zip::crypto::Cipher;
 
+const MAX_7ZIP_PASSWORD_LEN: usize = 99;
+
 /// A complete archive under a temporary name. It borrows nothing from the old one, which can therefore be closed.
 pub(super) struct Written {
     draft: Draft,
-    originals: Originals,
+    originals: Vec<Original>,
     modified: Option<i64>,
     last_line: String,
 }
 
 /// `None` if every file turned out to be unreadable, so that nothing would change.
 pub(super) fn draft<'a>(
-    request: &Request<'a>,
+    request: &Request,
     plan: &'a Plan<'a>,
     settings: &Settings,
     destination: &Destination,
     log: &mut Log,
 ) -> Result<Option<Written>, Failure> {
-    let (flags, name) = (request.flags, request.output_name());
+    let name = request.output_name();
     let mut draft = Draft::create(destination).map_err(|error| match error {
         DraftError::Archive(error) => Failure::io(name, &error).with_code(exit::CANNOT_CREATE),
+        DraftError::Refused(path, Refusal::InUse(role)) => in_use(&path, role),
+        DraftError::Refused(path, Refusal::Failed(error)) => {
+            Failure::io(path, &error).with_code(exit::CANNOT_CREATE)
+        }
+        DraftError::Refused(path, refusal) => kept(&path, refusal).with_code(exit::CANNOT_CREATE),
         DraftError::TemporaryFolder(path, error) => {
             Failure::io(path, &error).with_code(exit::NO_TEMPORARY_FILE)
         }
     })?;
     let (encryption, adds_files) = (settings.encryption.as_ref(), plan.additions().next().is_some());
-    if adds_files && encryption.is_some_and(|encryption| encryption.cipher == Cipher::ZipCrypto) {
-        log.note(name, "zip's traditional encryption is weak; use --aes if its readers allow");
+    match encryption.filter(|_| adds_files) {
+        Some(encryption) if encryption.cipher == Cipher::ZipCrypto => {
+            log.note(name, "zip's traditional encryption is weak; use --aes if its readers allow")
+        }
+        Some(encryption) if encryption.password.byte_count() > MAX_7ZIP_PASSWORD_LEN => log.warn(
+            name,
+            "7-Zip takes no AES password of over 99 bytes; use a shorter one if it must open this",
+        ),
+        _ => {}
     }
     let mut display = Display::new(request, plan);
     display.show_deletions(log);
-    let shows_bar = !flags.quiet && !flags.display_globaldots;
+    let shows_bar = !request.shown.is_quiet && request.shown.dots != Dots::ForAllFiles;
     let progress = shows_bar.then(|| Progress::start(request.output.is_none(), || plan.bytes_to_read()));
-    let (mut originals, mut has_added) = (Originals::default(), false);
+    let (mut originals, mut has_added) = (Vec::new(), false);
     let report = |event: Event<'a>| {
         if let Event::Added(added) = &event {
             has_added = true;
-            if flags.remove_files {
-                originals.push(added);
+            if request.moves {
+                originals.extend(added.original());
             }
         }
         display.show(event, log);
@@ -62,12 +77,12 @@ pub(super) fn draft<'a>(
     drop(progress);
     display.finish(log);
     let size = created.map_err(|error| failure(request, error))?;
-    let changes_old = plan.old.is_some() && (flags.changes_more_than_entries() || !request.is_in_place());
+    let changes_old = plan.old.is_some() && (request.edits.any() || !request.is_in_place);
     if adds_files && !has_added && plan.dropped.is_empty() && !changes_old {
         return Ok(None);
     }
-    if flags.test {
-        test::draft(request, &draft, plan, encryption.map(|encryption| &encryption.password), log)?;
+    if request.test.is_some() {
+        draft = test::draft(request, draft, plan, encryption.map(|encryption| &encryption.password), log)?;
     }
     let (dropped, kept) = (plan.dropped.len() as u64, plan.steps.len() as u64);
     let last_line = match request.action {
@@ -77,28 +92,36 @@ pub(super) fn draft<'a>(
         }
         _ => format!("{} copied, {}", count(kept, "file"), Size(size)),
     };
-    let modified = flags.latest_time.then(|| settings.latest_time(plan)).flatten();
+    let modified = request.edits.takes_latest_time.then(|| settings.latest_time(plan)).flatten();
     Ok(Some(Written { draft, originals, modified, last_line }))
 }
 
 impl Written {
-    pub fn commit(self, request: &Request, log: &mut Log) -> Outcome {
-        let durability = if request.flags.remove_files { Durability::Synced } else { Durability::Usual };
-        let committed = self.draft.commit(self.modified, durability);
-        committed
+    pub fn commit(self, request: &Request, guard: &Guard, log: &mut Log) -> Outcome {
+        let durability = if request.moves { Durability::Synced } else { Durability::Usual };
+        let committed = guard.commit(|| self.draft.commit(self.modified, durability), self.originals);
+        let kept_files = committed
             .map_err(|error| Failure::io(request.output_name(), &error).with_code(exit::CANNOT_WRITE))?;
-        self.originals.remove(|path, why| log.left_out(kept(path, why)));
+        kept_files.into_iter().for_each(|(path, why)| log.left_out(kept(&path, why)));
         log.line(|| self.last_line);
         Ok(log.code)
     }
 }
 
-fn kept(path: &Path, why: Kept) -> Failure {
+fn kept(path: &Path, why: Refusal) -> Failure {
     match why {
-        Kept::Changed => {
+        Refusal::Changed => {
             Failure::about(path, "changed while it was read, so it is kept; add it again once it is at rest")
         }
-        Kept::Failed(error) => Failure::about(path, format!("stored, but not removed: {}", explain(&error))),
+        Refusal::Unfaithful => {
+            Failure::about(path, "its entry may be damaged by the new line ends, so it is kept")
+        }
+        Refusal::InUse(role) => {
+            Failure::about(path, format!("this is {}, so it is kept; leave it out with -x", role_name(role)))
+        }
+        Refusal::Failed(error) => {
+            Failure::about(path, format!("stored, but not removed: {}", explain(&error)))
+        }
     }
 }
 

@@ -15,8 +15,8 @@ struct Found {
     /// The last checkpoint at or before its start, or zeros for the start of the file.
     start: Record,
     after_start: Record,
-    /// The first record at or after its end, unless that is the end of the file.
-    end: Option<Record>,
+    /// The first record at or after its end, or else the last.
+    end: Record,
     file_end: Record,
 }
 
@@ -28,12 +28,12 @@ pub fn locate(
     range: Range<u64>,
 ) -> Result<Start, IndexError> {
     let (indexed_stamp, table) = check_frame(index)?;
-    let Found { start, after_start, end, file_end } = search(index, table, range)?;
+    let Found { start, after_start, end, file_end } = search(index, table, range.clone())?;
     // If the file has not been touched, only the bytes to be decoded are compared, to notice decay. A copy, or a
-    // file that may have changed, is compared from its first byte. A range that ends with the file has no need
-    // of a later record: the trailer checks it.
+    // file that may have changed, is compared from its first byte. A range with no end has no need of a later
+    // record: it is always read through the last trailer.
     let from = if *stamp == indexed_stamp { start } else { Record::default() };
-    let to = end.unwrap_or(after_start);
+    let to = if range.end == u64::MAX { after_start } else { end };
     if file_end.file_offset != file.size()
         || extend_crc(file, from.file_offset..to.file_offset, from.file_crc)? != to.file_crc
     {
@@ -80,7 +80,7 @@ fn search(index: &dyn ReadAt, table: Range<u64>, range: Range<u64>) -> Result<Fo
             return Err(IndexError::Damaged);
         }
         if cursor.position() == table.end {
-            let end = end.or((range.end < record.content_offset).then_some(record));
+            let end = end.unwrap_or(record);
             return Ok(Found { start, after_start: after_start.unwrap_or(record), end, file_end: record });
         }
         if record.content_offset <= range.start {

@@ -1,9 +1,11 @@
 //! What the flags of gzip or of pigz ask for, and how each tool reports trouble.
 
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::archive::gzip::{Encoding, Rules, Tool};
+use crate::cli::commands::recompress;
 use crate::cli::front::args::Arg;
 use crate::cli::report::failure::{FAILED, Failure, SUCCESS};
 use crate::parallel::Threads;
@@ -30,20 +32,29 @@ impl Verbosity {
     }
 }
 
-pub struct Options {
+/// What is done with each file.
+pub enum Task {
+    /// Compressing, decompressing, testing or listing.
+    Transfer,
+    Recompress(recompress::Options),
+    /// Writing these bytes of the content.
+    Range(Range<u64>),
+    Index,
+}
+
+/// Each tool makes this from its flags, and nothing reads a flag after that.
+pub struct Request {
+    pub task: Task,
     pub files: Vec<PathBuf>,
     pub rules: Rules,
     pub encoding: Encoding,
     pub threads: Threads,
     pub verbosity: Verbosity,
-    pub keeps_original: bool,
-    /// A result reaches the disk before its original is removed.
-    pub is_synchronous: bool,
     /// A listing shows what the trailer records, and decodes nothing.
     pub skims: bool,
 }
 
-impl Options {
+impl Request {
     /// Expands wildcards, on a system whose shell does not.
     pub fn expand(operands: &[Arg]) -> Vec<PathBuf> {
         operands
