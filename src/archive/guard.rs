@@ -5,6 +5,7 @@
 //! |---|---|---|
 //! | An original | Its copy is committed and faithful, it has not changed since it was read, and the run has no other use for it. | `Guard::commit` |
 //! | An older archive or part | It is writable, the run has no other use for it, and it has not changed since the run first looked. | `Guard::may_replace`, `Older` |
+//! | Any other output | It is not the input. | `is_the_input` |
 //! | An entry, for want of a file | Every file could be looked at. | `Survey` |
 //! | An entry, for a file that is moved in | Its name leads to that very file. | `may_move_over_entry` |
 //!
@@ -14,7 +15,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::io::is_unchanged;
-use crate::sys::{self, Dir, FileId, FileVersion};
+use crate::sys::{self, Dir, FileId, FileVersion, Metadata};
 
 /// What a run uses a file for, other than storing it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -132,6 +133,11 @@ impl Older {
     pub fn at(path: &Path) -> Older {
         Older(sys::metadata(path).ok().as_ref().map(FileVersion::from))
     }
+}
+
+/// Whether an `output`, by whatever name, is the file that it is to be made from.
+pub fn is_the_input(output: io::Result<Metadata>, input: &Metadata) -> bool {
+    output.is_ok_and(|output| output.is_file() && FileId::from(&output) == input.into())
 }
 
 /// Whether an error proves that no file has a path. Any other leaves that open.

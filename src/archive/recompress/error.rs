@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::archive::open::OpenError;
 use crate::io::Error;
 use crate::{gzip, zip};
 
@@ -10,7 +11,9 @@ pub enum Problem {
     NotGzip(Vec<u8>),
     Gzip(gzip::FormatError),
     /// The zip cannot be opened.
-    Zip(zip::FormatError),
+    Zip(OpenError),
+    /// It is a part of a split archive, or its file holds more than the one zip.
+    NotWhole(zip::Form),
     Entry {
         name: Vec<u8>,
         error: zip::EntryError,

@@ -13,7 +13,7 @@ use crate::archive::guard::{Guard, Refusal};
 use crate::archive::gzip::{copy_metadata, copy_times};
 use crate::io::{Error, Input, IoError, Output, ReadAt, SeekableInput, Spool};
 use crate::parallel::Threads;
-use crate::sys::MetadataExt;
+use crate::sys::{self, MetadataExt};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -82,6 +82,14 @@ pub fn recompress(
     settings: &Settings,
 ) -> RewriteResult<Report> {
     let metadata = input.metadata().clone();
+    if let Destination::InPlace(path) | Destination::Other { original: Some(path), .. } = destination
+        && format == Format::Zip
+        && metadata.is_file()
+        // Opening a descriptor again may move the position that it shares with `input`.
+        && !sys::file::is_descriptor(path)
+    {
+        zip::check_form(path)?;
+    }
     match destination {
         // A path such as `/dev/fd/3` may lead to a file that has no name any more.
         Destination::InPlace(_) if !metadata.is_file() || metadata.link_count() == 0 => {

@@ -3,6 +3,7 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::path::Path;
 
 use super::alignment::{self, Alignments};
 use super::content::Digest;
@@ -11,20 +12,39 @@ use super::error::{Problem, RewriteResult, Unexplained};
 use super::records::{Savings, patch, patch_central, patch_local};
 use super::signature::{self, IndexDetector};
 use super::streams::{self, Framing, Part, Settings};
+use crate::archive::open::{OpenError, form_of};
 use crate::io::{Cursor, Error, IoError, ReadAt, Source};
 use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::records::{self, End, IN_ZIP64, Record, Zip64End, Zip64Locator, flag};
 use crate::zip::writer::copy::exact_data;
 use crate::zip::{
-    Archive, ContentReader, Descriptor, Directory, Entry, EntryError, FormatError, Local, Method,
+    Archive, ContentReader, Descriptor, Directory, Entry, EntryError, Form, FormatError, Local, Method,
 };
 
+/// Refuses a file that is not a zip of its own. Only its name may tell that it is a part of a set.
+pub fn check_form(path: &Path) -> RewriteResult<()> {
+    only_whole(form_of(path).map_err(not_opened)?)
+}
+
+fn only_whole(form: Form) -> RewriteResult<()> {
+    if form == Form::Whole { Ok(()) } else { Err(Problem::NotWhole(form).into()) }
+}
+
+fn not_opened(error: OpenError) -> Error<Problem> {
+    match error {
+        OpenError::NoFile(error) | OpenError::Read(error) => IoError::Read(error).into(),
+        error => Problem::Zip(error).into(),
+    }
+}
+
 fn open(file: &dyn ReadAt) -> RewriteResult<Archive<'_>> {
-    let archive = Archive::open(file, None).map_err(|error| error.map(Problem::Zip))?;
-    archive.check_overlap().map_err(Problem::Zip)?;
+    let failed = |error: Error<FormatError>| not_opened(OpenError::new(file, error));
+    let archive = Archive::open(file, None).map_err(failed)?;
+    only_whole(archive.form)?;
+    archive.check_overlap().map_err(|error| failed(error.into()))?;
     // The reader does without an end record that has been overwritten, but such a file is damaged.
     let end = records::read::<End>(&mut Cursor::new(file), archive.directory.end..u64::MAX)?;
-    end.map(|_| archive).ok_or(Problem::Zip(FormatError::NoEnd).into())
+    end.map(|_| archive).ok_or_else(|| failed(FormatError::NoEnd.into()))
 }
 
 fn about(archive: &Archive, entry: &Entry, error: Error<EntryError>) -> Error<Problem> {

@@ -5,10 +5,11 @@ use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::archive::guard;
 use crate::cli::report::failure::Failure;
 use crate::cli::report::progress::{self, Progress};
 use crate::io::{Error, Input, IoError, Output};
-use crate::sys::{self, FileId, Metadata, Mode};
+use crate::sys::{self, Metadata, Mode};
 
 pub const STDIN: &str = "standard input";
 pub const STDOUT: &str = "standard output";
@@ -61,11 +62,9 @@ impl<'a> Endpoints<'a> {
 
     /// Refuses an output that is the input, by any name.
     pub fn check_distinct(&self, input: &Input, output: io::Result<Metadata>) -> Result<(), Failure> {
-        match output {
-            Ok(output) if output.is_file() && FileId::from(&output) == input.metadata().into() => {
-                Err(Failure::about(self.output_name(), "is the input itself; write to another file"))
-            }
-            _ => Ok(()),
+        match guard::is_the_input(output, input.metadata()) {
+            true => Err(Failure::about(self.output_name(), "is the input itself; write to another file")),
+            false => Ok(()),
         }
     }
 

@@ -5,14 +5,13 @@ use std::path::Path;
 
 use crate::archive::kind::Kind;
 use crate::archive::open::OpenError;
-pub use crate::archive::open::{load_file as load, start_of};
+pub use crate::archive::open::start_of;
 use crate::archive::parts::MissingPart;
 use crate::cli::report::console::shown;
 use crate::cli::report::failure::{Failure, explain};
 use crate::explain::printable;
 use crate::io::{Error, ReadAt};
 use crate::zip::FormatError;
-use crate::zip::records::DESCRIPTOR_SIGNATURE;
 use crate::zip::scan::Loss;
 
 pub fn describe(name: &Path, error: &OpenError) -> Failure {
@@ -51,11 +50,6 @@ pub fn failure(name: &Path, input: &dyn ReadAt, error: &Error<FormatError>) -> F
         }
         Error::Data(error) => describe(name, &OpenError::new(input, error.clone().into())),
     }
-}
-
-/// The first part of a split archive has no end record, and starts with a descriptor's signature.
-pub fn is_split(error: &FormatError, bytes: &[u8]) -> bool {
-    *error == FormatError::Split || *error == FormatError::NoEnd && bytes.starts_with(&DESCRIPTOR_SIGNATURE)
 }
 
 /// The warning for `Form::Several`.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::files::Endpoints;
 use super::open_zip::{self, identify};
 use crate::archive::gzip::Kind;
+use crate::archive::open::OpenError;
 use crate::archive::recompress::{self, Destination, Format, Problem, Report, Settings, Unexplained};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS, damaged};
@@ -12,7 +13,8 @@ use crate::cli::report::progress;
 use crate::deflate::encode::{Level, Sizes};
 use crate::io::{Error, Input, IoError};
 use crate::parallel::Threads;
-use crate::{gzip, sys, zip};
+use crate::zip::Form;
+use crate::{gzip, sys};
 
 /// A command's exit code for each kind of failure.
 #[derive(Clone, Copy)]
@@ -89,27 +91,16 @@ fn failure(ends: Endpoints, error: Error<Problem>, codes: ExitCodes) -> Failure 
         Error::Io(IoError::Write(_)) => codes.write,
         Error::Data(_) => codes.data,
     };
-    let failure = match (&error, ends.input) {
-        (Error::Data(Problem::Zip(error)), Some(path)) if let Ok(input) = open_zip::load(Some(path)) => {
-            let start = open_zip::start_of(&input);
-            if open_zip::is_split(error, &start) {
-                Failure::about(
-                    path,
-                    "this is a part of a split archive; join it first, with `zipkit zip -s 0` and --out",
-                )
-            } else if Kind::of(&start) == Kind::Gzip {
-                Failure::about(path, "this is a gzip file, not a zip; use `zipkit gzip --recompress`")
-            } else {
-                open_zip::failure(path, &input, &error.clone().into())
-            }
-        }
-        _ => ends.failure(error, describe),
+    let failure = match error {
+        Error::Data(problem) => refusal(ends.input_name(), problem),
+        Error::Io(IoError::Read(error)) => Failure::io(ends.input_name(), &error),
+        Error::Io(IoError::Write(error)) => ends.write_failure(error),
     };
     failure.with_code(code)
 }
 
-fn describe(problem: Problem) -> String {
-    match problem {
+fn refusal(name: &Path, problem: Problem) -> Failure {
+    let cause = match problem {
         Problem::NotGzip(start) => {
             let advice = match identify(&start) {
                 _ if start.starts_with(b"PK") => "use `zipkit zip --recompress` for a zip".into(),
@@ -122,8 +113,14 @@ fn describe(problem: Problem) -> String {
             Some(phrase) => damaged(format!("{phrase}: {error}")),
             None => error.to_string(),
         },
-        Problem::Zip(error @ zip::FormatError::NoEnd) => error.to_string(),
-        Problem::Zip(error) => damaged(error),
+        Problem::NotWhole(Form::Several) => {
+            "it holds several zips, so it is left as it is; merge them first, with `zipkit zip -FF` and --out".into()
+        }
+        Problem::NotWhole(_) | Problem::Zip(OpenError::LonePart | OpenError::MissingPart(_)) => {
+            "this is a split archive, or a part of one; join it first, with `zipkit zip -s 0` and --out".into()
+        }
+        Problem::Zip(OpenError::Other(Kind::Gzip)) => "this is a gzip file, not a zip; use `zipkit gzip --recompress`".into(),
+        Problem::Zip(error) => return open_zip::describe(name, &error),
         Problem::Entry { name, error } => damaged(format!("{}: {error}", shown(sys::path(&name)))),
         Problem::Protected(protection) => {
             format!("it has {protection}, which recompression would break, so it is left as it is; recompress before that is added")
@@ -139,5 +136,6 @@ fn describe(problem: Problem) -> String {
         Problem::Layout => "its records are not in the usual order, so it is left as it is; extract it and zip it again".into(),
         Problem::Special => "is not a regular file, so it cannot be replaced; use --out".into(),
         Problem::Mismatch => "the new data failed its check, so it is left as it is; if the file is at rest, report this as a bug".into(),
-    }
+    };
+    Failure::about(name, cause)
 }

@@ -9,7 +9,7 @@ use argh::{CommandInfoWithArgs, FromArgValue, Optionality};
 
 pub use super::lexer::LEVEL;
 use super::lexer::{HELP, Lexer, Problem, VERSION};
-pub use super::rules::{ArgRules, Negation};
+pub use super::run::{ArgRules, Negation};
 use crate::sys;
 
 /// An argument, with its bytes as they were given. They need not be UTF-8, which is all that argh takes.

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use argh::{FlagInfo, FlagInfoKind, Optionality};
 
-use super::rules::{ArgRules, Negation};
+use super::run::{ArgRules, Negation};
 use crate::explain::printable;
 
 pub(super) const HELP: &str = "--help";

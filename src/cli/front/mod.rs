@@ -6,7 +6,6 @@ pub mod dispatch;
 pub mod help;
 mod lexer;
 pub mod man;
-mod rules;
 pub mod run;
 pub mod table;
 pub mod top_level;

@@ -6,8 +6,7 @@
 
 use std::io::{self, Write};
 
-use super::error::IndexError;
-use super::read::{MAX_OFFSET, Start};
+use super::read::{IndexError, MAX_OFFSET, Start};
 use crate::gzip::bgzf::{Blocks, Offsets};
 use crate::io::{Cursor, IoError, ReadAt, Source};
 

@@ -3,12 +3,10 @@
 //! An index only ever gives a `Start`, after it has been checked against the file. `read` does the rest.
 
 pub mod checkpoints;
-mod error;
 pub mod gzi;
 mod read;
 
-pub use error::IndexError;
-pub use read::{Check, Start, read};
+pub use read::{Check, IndexError, Start, read};
 
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use crate::gzip::error::ReadResult;
 use crate::gzip::header::Container;
 use crate::gzip::members::{Members, Summary};
 use crate::gzip::read::Reader;
-use crate::io::{Error, Source};
+use crate::io::{Error, IoError, Source};
 use crate::parallel::{ThreadBudget, Threads};
 
 /// Decoding goes on this far past a range, in case its member ends there and can be checked.
@@ -19,6 +19,26 @@ const MIN_PARALLEL_LEN: u64 = 8 << 20;
 
 /// An index with a greater offset is refused. No file is so large, and sums of offsets cannot overflow.
 pub(super) const MAX_OFFSET: u64 = 1 << 62;
+
+/// Why an index cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum IndexError {
+    #[error("the index is damaged")]
+    Damaged,
+    #[error("the index is of version {0}, which this zipkit cannot read")]
+    Version(u8),
+    /// The index is stale or another file's, or one of the two is damaged.
+    #[error("the index does not match the file")]
+    Mismatch,
+    #[error("{0}")]
+    Unreadable(#[from] io::Error),
+}
+
+impl From<IoError> for IndexError {
+    fn from(error: IoError) -> IndexError {
+        error.into_error().into()
+    }
+}
 
 /// Where in a file decoding can start.
 pub struct Start {

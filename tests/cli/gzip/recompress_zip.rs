@@ -237,3 +237,18 @@ fn an_entry_with_a_seek_index_keeps_its_stream() {
 fn a_fifo_is_refused_without_waiting_for_its_writer() {
     Sandbox::new().linked("mkfifo a.zip; zip --recompress a.zip").fails(3, "not a regular file");
 }
+
+#[test]
+fn no_part_of_a_set_is_changed_even_if_it_looks_like_a_zip() {
+    let (sandbox, inner) = (Sandbox::new(), archive(&[loose("a", &prose(1, 3000))]));
+    sandbox.write("inner.zip", &inner).write("long", noise(1, 150_000)).write("two.zip", inner.repeat(2));
+    let script = "zip -q -s 64k set inner.zip long && cat set.z0? set.zip >joined.zip
+        zip -q plain inner.zip long && head -c 65536 plain.zip >v.zip.001 && tail -c +65537 plain.zip >v.zip.002";
+    sandbox.linked(script).ok();
+    let before = sandbox.tree("");
+    for name in ["set.z01", "set.z02", "set.zip", "joined.zip", "v.zip.001"] {
+        sandbox.zipkit(format!("zip --recompress {name}")).fails(3, "join it first");
+    }
+    sandbox.zipkit("zip --recompress two.zip").fails(3, "several zips");
+    assert!(sandbox.tree("") == before);
+}

@@ -211,3 +211,10 @@ fn the_archive_is_closed_while_a_command_tests_it() {
     sandbox.write("a.zip", program).linked("chmod 755 a.zip; zip -q a f -T -TT 'chmod 700 {} && {}'").ok();
     assert_eq!(names(&sandbox), "old f");
 }
+
+#[test]
+fn syncing_to_another_archive_writes_it_even_if_nothing_has_changed() {
+    let sandbox = sandbox();
+    sandbox.linked("zip -q old f && zip -q -FS old f --out a").ok();
+    assert_eq!(names(&sandbox), "f");
+}

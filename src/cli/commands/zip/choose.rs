@@ -5,9 +5,8 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::Path;
 
-use super::exit;
 use super::log::Log;
-use super::request::{Action, Choice, Recursion, Request, file_id};
+use super::request::{Action, Choice, Recursion, Request, exit, file_id};
 use crate::archive::create::{
     Found, Merge, NameConflict, OldArchive, Omission, Plan, Resolve, Scope, Selection, TailPatterns, Times,
     Walk, files_of_entries, folders_with_other_entries, names_in_list, path_pattern, paths_in_list,

@@ -2,9 +2,8 @@
 
 use std::io::{BufRead, BufReader, Read};
 
-use super::exit;
 use super::log::Log;
-use super::request::Request;
+use super::request::{Request, exit};
 use crate::archive::create::Plan;
 use crate::cli::commands::files::STDIN;
 use crate::cli::report::console;

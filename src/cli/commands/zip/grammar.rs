@@ -1,6 +1,6 @@
 //! How Info-ZIP spells `zip`'s flags, and those that are refused.
 
-use super::exit;
+use super::request::exit;
 use crate::cli::front::args::{ArgRules, Negation};
 
 const OTHER_SYSTEM: &str = "it is for another operating system";

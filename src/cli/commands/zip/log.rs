@@ -4,8 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::exit;
-use super::request::{LogOptions, Request};
+use super::request::{LogOptions, Request, exit};
 use crate::archive::guard::{Guard, Role};
 use crate::cli::report::console;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};

@@ -3,7 +3,6 @@
 mod choose;
 mod comments;
 mod display;
-mod exit;
 mod flags;
 mod grammar;
 mod list;
@@ -34,7 +33,7 @@ use crate::zip::crypto::Password;
 use log::Log;
 use open::Opened;
 use options::Task;
-use request::{Action, PasswordSource, Request, Test, usage};
+use request::{Action, PasswordSource, Request, Test, exit, usage};
 use values::{SplitSize, Unicode};
 use write::Written;
 
@@ -212,6 +211,8 @@ fn has_work(request: &Request, plan: &Plan) -> bool {
     }
     plan.changes_entries()
         || request.is_difference
+        // Mirroring succeeds when all is up to date, so its result must exist.
+        || !request.is_in_place && request.action == Action::Add(Merge::Mirror) && !plan.named.is_empty()
         || !request.is_in_place && !request.choice.has_names() && request.action != Action::Delete
         || plan.old.is_some() && request.edits.any()
 }

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::exit;
 use super::log::Log;
-use super::request::{Action, Request, file_id, usage};
+use super::request::{Action, Request, exit, file_id, usage};
 use super::values::Unicode;
 use crate::archive::open::{OpenError, ZipInput};
 pub(super) use crate::archive::repair::Opened;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::exit;
+use super::request::exit;
 use crate::archive::recompress::Format;
 use crate::cli::commands::recompress::{self, ExitCodes, Options, is_dash};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::exit;
 use super::values::{SplitSize, Unicode};
 use crate::archive::create::{Compression, Dates, ExtraFields, LineEnds, Merge, Naming, Times};
 use crate::archive::filter::Syntax;
@@ -209,4 +208,18 @@ pub(super) fn file_id(path: &Path) -> Option<FileId> {
 
 pub(super) fn usage(problem: &str) -> Failure {
     Failure::usage(exit::USAGE, problem)
+}
+
+/// Info-ZIP's exit codes.
+pub(super) mod exit {
+    pub const BAD_ARCHIVE: u8 = 3;
+    pub const TEST_FAILED: u8 = 8;
+    pub const NO_TEMPORARY_FILE: u8 = 10;
+    pub const CANNOT_READ: u8 = 11;
+    pub const NOTHING_TO_DO: u8 = 12;
+    pub const NO_ARCHIVE: u8 = 13;
+    pub const CANNOT_WRITE: u8 = 14;
+    pub const CANNOT_CREATE: u8 = 15;
+    pub const USAGE: u8 = 16;
+    pub const LEFT_OUT: u8 = 18;
 }

@@ -4,9 +4,8 @@ use std::collections::HashSet;
 use std::path::{self, Path};
 use std::process::Stdio;
 
-use super::exit;
 use super::log::Log;
-use super::request::{Request, Test};
+use super::request::{Request, Test, exit};
 use crate::archive::create::{BadEntry, Draft, Item, Plan, bad_entries};
 use crate::cli::commands::open_zip;
 use crate::cli::report::console::{self, count, shown};

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::display::Display;
 use super::log::{Log, in_use, role_name};
-use super::request::{Action, Dots, Request};
-use super::{exit, test};
+use super::request::{Action, Dots, Request, exit};
+use super::test;
 use crate::archive::create::{
     self, CreateError, Destination, Draft, DraftError, Durability, Event, Plan, Settings,
 };

@@ -6,8 +6,7 @@ use super::format::{FOOTER_LEN, FileStamp, HEADER_LEN, MAGIC, RECORD_LEN, Record
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Decoder;
 use crate::gzip::members::Members;
-use crate::gzip::range::error::IndexError;
-use crate::gzip::range::read::Start;
+use crate::gzip::range::read::{IndexError, Start};
 use crate::io::{Cursor, Error, IoError, ReadAt, Source};
 
 /// The records that matter to one range.
