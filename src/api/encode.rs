@@ -6,11 +6,10 @@ use std::io::{self, Write};
 use super::compressor::Compressor;
 use super::error::{Error, ErrorKind, Result};
 use super::options::{Format, Options};
-use super::spare;
-use crate::deflate::encode::{self, Cuts, Style};
+use crate::deflate::encode::{self, Style};
 use crate::gzip::Container;
 use crate::gzip::write::Framing;
-use crate::io::{Bytes, Checksum};
+use crate::io::Checksum;
 
 fn framing(format: Format) -> Option<Framing> {
     match format {
@@ -33,20 +32,10 @@ fn framing(format: Format) -> Option<Framing> {
 /// ```
 #[must_use]
 pub fn compress(data: &[u8], format: Format, options: Options) -> Vec<u8> {
-    let (level, mut framing, mut encoders) =
-        (options.encoder_level(), framing(format), spare::take_encoders());
+    let (level, mut framing) = (options.encoder_level(), framing(format));
     let mut out = framing.as_ref().map(|framing| framing.header(level)).unwrap_or_default();
-    let how = (Style::Blocks(level), Cuts::Even);
-    encode::compress(
-        &mut Bytes::new(data),
-        &mut out,
-        &mut framing,
-        how,
-        options.thread_count(),
-        &mut encoders,
-    )
-    .expect("a slice can be read, and a Vec written");
-    spare::keep_encoders(encoders, level);
+    encode::compress_slice(data, &mut out, Style::Blocks(level), options.thread_count());
+    framing.update(data);
     out.extend(framing.iter().flat_map(Framing::trailer));
     out
 }

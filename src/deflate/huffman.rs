@@ -1,10 +1,15 @@
 //! Huffman codes: optimal length-limited code lengths, and the canonical codes that lengths imply.
 
 use super::alphabet::MAX_CODE_BITS;
+use super::kernel::with_kernel;
 
 const MAX_SYMBOLS: usize = 288;
 /// A leaf is a frequency with its symbol in these low bits, so that sorting numbers sorts symbols.
 const SYMBOL_BITS: u32 = 9;
+/// The weight that stands after the last of a queue.
+const ABSENT: u32 = u32::MAX;
+/// Loops that are to vectorise take this many symbols at a time.
+const LANES: usize = 16;
 
 /// The canonical code of each symbol, with its first bit lowest, as the stream holds it
 /// (RFC 1951 §3.2.2 and §3.1.1).
@@ -46,17 +51,23 @@ pub fn reverse(code: u32, width: u32) -> u32 {
     (low << 8 | high) >> (16 - width)
 }
 
-/// The cheapest code lengths of at most `limit` bits for symbols that occur `counts` times, each below 2²³.
+/// The cheapest code lengths of at most `limit` bits for symbols that occur `counts` times, each below 2²².
 /// The code is always complete, since some decoders refuse any other: it has at least two symbols.
 pub fn code_lengths<const N: usize>(counts: &[u32; N], limit: usize) -> [u8; N] {
-    let mut leaves = [0u32; MAX_SYMBOLS];
+    let mut leaves = [i32::MAX; MAX_SYMBOLS + LANES];
     let mut used = 0;
-    for (symbol, &count) in counts.iter().enumerate() {
-        debug_assert!(count < 1 << (32 - SYMBOL_BITS));
-        leaves[used] = count << SYMBOL_BITS | symbol as u32;
-        used += usize::from(count > 0);
+    for (group, counts) in counts
+        .chunks(LANES)
+        .enumerate()
+        .filter(|(_, counts)| counts.iter().fold(0, |any, count| any | count) > 0)
+    {
+        for (symbol, &count) in (group * LANES..).zip(counts) {
+            debug_assert!(count < 1 << (31 - SYMBOL_BITS));
+            leaves[used] = (count << SYMBOL_BITS) as i32 | symbol as i32;
+            used += usize::from(count > 0);
+        }
     }
-    let symbol_of = |leaf: u32| (leaf & ((1 << SYMBOL_BITS) - 1)) as usize;
+    let symbol_of = |leaf: i32| (leaf & ((1 << SYMBOL_BITS) - 1)) as usize;
     let mut lengths = [0; N];
     if used < 2 {
         let only = if used == 1 { symbol_of(leaves[0]) } else { 0 };
@@ -64,44 +75,62 @@ pub fn code_lengths<const N: usize>(counts: &[u32; N], limit: usize) -> [u8; N] 
         lengths[usize::from(only == 0)] = 1;
         return lengths;
     }
-    leaves[..used].sort_unstable();
-    let weights = leaves.map(|leaf| leaf >> SYMBOL_BITS);
-    let mut depths = tree_depths(&weights[..used]);
+    let (mut weights, mut symbols) = ([ABSENT; MAX_SYMBOLS + 2], [0u16; MAX_SYMBOLS]);
+    for (&leaf, rank) in leaves[..used].iter().zip(ranks(&leaves, used)) {
+        (weights[rank as usize], symbols[rank as usize]) =
+            (leaf as u32 >> SYMBOL_BITS, symbol_of(leaf) as u16);
+    }
+    let mut depths = tree_depths(&weights, used);
     if usize::from(depths[0]) > limit {
         depths = package_merge(&weights[..used], limit);
     }
-    for (&leaf, depth) in leaves[..used].iter().zip(depths) {
-        lengths[symbol_of(leaf)] = depth;
+    for (&symbol, depth) in symbols[..used].iter().zip(depths) {
+        lengths[usize::from(symbol)] = depth;
     }
     lengths
 }
 
-/// Huffman's algorithm on ascending weights. Merged nodes come out ascending too, so two queues do for a heap.
-fn tree_depths(weights: &[u32]) -> [u8; MAX_SYMBOLS] {
-    let nodes = weights.len() - 1;
-    let mut node_weights = [u32::MAX; MAX_SYMBOLS];
-    // Leaves first, then merged nodes.
-    let mut parents = [0u16; 2 * MAX_SYMBOLS];
-    let (mut leaf, mut node) = (0, 0);
-    for parent in 0..nodes {
-        let mut sum = 0;
-        for _ in 0..2 {
-            let leaf_weight = weights.get(leaf).copied().unwrap_or(u32::MAX);
-            let take_leaf = leaf_weight <= node_weights[node];
-            sum += leaf_weight.min(node_weights[node]);
-            parents[if take_leaf { leaf } else { MAX_SYMBOLS + node }] = parent as u16;
-            leaf += usize::from(take_leaf);
-            node += usize::from(!take_leaf);
+/// For each of the first `used` numbers, which all differ, how many are less. This takes more steps than a sort, but
+/// they vectorise and never branch.
+fn ranks(numbers: &[i32; MAX_SYMBOLS + LANES], used: usize) -> [i32; MAX_SYMBOLS] {
+    let mut ranks = [0; MAX_SYMBOLS];
+    let groups = &mut ranks.as_chunks_mut::<LANES>().0[..used.div_ceil(LANES)];
+    with_kernel!(
+        wide,
+        |_, groups| for (group, own) in groups.iter_mut().zip(numbers.as_chunks::<LANES>().0) {
+            let mut counts = [0; LANES];
+            for other in &numbers[..used] {
+                counts = std::array::from_fn(|lane| counts[lane] + i32::from(*other < own[lane]));
+            }
+            *group = counts;
         }
-        node_weights[parent] = sum;
+    );
+    ranks
+}
+
+/// Huffman's algorithm on `used` ascending weights. Merged nodes come out ascending too, so two queues do for a heap.
+fn tree_depths(weights: &[u32; MAX_SYMBOLS + 2], used: usize) -> [u8; MAX_SYMBOLS] {
+    let mut merged = [ABSENT; MAX_SYMBOLS + 1];
+    // For each merged node, how many others were merged away before it was made.
+    let mut taken_before = [0u16; MAX_SYMBOLS];
+    let mut taken = 0;
+    for node in 0..used - 1 {
+        let leaf = 2 * node - taken;
+        let (leaves, nodes) = ([weights[leaf], weights[leaf + 1]], [merged[taken], merged[taken + 1]]);
+        taken_before[node] = taken as u16;
+        merged[node] = leaves[0].min(nodes[1]) + leaves[1].min(nodes[0]);
+        taken += usize::from(nodes[1] < leaves[0]) + usize::from(nodes[0] < leaves[1]);
     }
-    let mut node_depths = [0u8; MAX_SYMBOLS];
-    for node in (0..nodes - 1).rev() {
-        node_depths[node] = node_depths[usize::from(parents[MAX_SYMBOLS + node])] + 1;
-    }
-    let mut depths = [0; MAX_SYMBOLS];
-    for (depth, &parent) in depths.iter_mut().zip(&parents[..weights.len()]) {
-        *depth = node_depths[usize::from(parent)] + 1;
+    // The nodes of one depth were made one after another, and so were their children.
+    let (mut depths, mut first_node, mut end) = ([0; MAX_SYMBOLS], used - 2, used);
+    for depth in 1.. {
+        let first_child = usize::from(taken_before[first_node]);
+        let first_leaf = 2 * first_node - first_child;
+        depths[first_leaf..end].fill(depth);
+        if first_node == 0 {
+            break;
+        }
+        (first_node, end) = (first_child, first_leaf);
     }
     depths
 }

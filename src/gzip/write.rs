@@ -20,12 +20,6 @@ pub enum Format {
     Bgzf,
 }
 
-impl From<Level> for Style {
-    fn from(level: Level) -> Style {
-        Style::Blocks(level)
-    }
-}
-
 /// Returns the sizes of the content and of its DEFLATE streams.
 pub fn compress(
     source: &mut (impl Source + Send),
@@ -128,7 +122,7 @@ fn write_blocks(
         })
     };
     let work = |encoder: &mut Encoder, ()| {
-        let stream = encoder.encode(style).packed.bytes;
+        let stream = encoder.encode(style).into_stream();
         bgzf_member(encoder.piece.content(), &stream)
     };
     let deliver = |member: Vec<u8>| {

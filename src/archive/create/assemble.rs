@@ -10,7 +10,7 @@ use super::plan::{Plan, Step};
 use super::reader::{Origin, Reader, Worker};
 use super::settings::{ExtraFields, Settings, Times};
 use super::text::LineEnds;
-use crate::deflate::encode::{Sizes, Stitcher};
+use crate::deflate::encode::{Joiner, Sizes};
 use crate::io::Cursor;
 use crate::zip::crypto::Encryptor;
 use crate::zip::method::bzip2;
@@ -22,7 +22,7 @@ pub(super) struct Unfinished<'a> {
     origin: Origin<'a>,
     method: Method,
     summary: Summary,
-    stitcher: Stitcher,
+    joiner: Joiner,
     bzip2: Option<bzip2::Encoder>,
     encryptor: Option<Box<Encryptor>>,
     /// `None` until the local header has been written. Until then the data is `held`.
@@ -125,8 +125,8 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
                 let mut held = PendingData::default();
                 held.push(encryptor.as_ref().map_or(&[], |encryptor| encryptor.header()));
                 let bzip2 = (method == Method::BZIP2).then(|| self.settings.compression.bzip2_encoder());
-                let stitcher = Stitcher::default();
-                Unfinished { origin, method, summary, stitcher, bzip2, encryptor, open: None, held }
+                let joiner = Joiner::default();
+                Unfinished { origin, method, summary, joiner, bzip2, encryptor, open: None, held }
             }
         };
         let bytes = entry.encode(data, piece.is_last);
@@ -264,7 +264,7 @@ impl Unfinished<'_> {
         let mut bytes = Vec::new();
         match (data, &mut self.bzip2) {
             (Data::Bytes(own), _) => bytes = own,
-            (Data::Deflate(piece), _) => bytes = self.stitcher.push(piece).bytes,
+            (Data::Deflate(piece), _) => bytes = self.joiner.push(piece),
             (Data::Bzip2(blocks), stream) => {
                 stream.as_mut().expect("all of an entry's pieces have one method").append(&blocks, &mut bytes)
             }

@@ -162,7 +162,7 @@ impl<'s> Compressor<'s> {
             let data = encoder.encode(Style::Blocks(level));
             Some((
                 Method::DEFLATE,
-                if piece.is_whole_file() { Data::Bytes(data.packed.bytes) } else { Data::Deflate(data) },
+                if piece.is_whole_file() { Data::Bytes(data.into_stream()) } else { Data::Deflate(data) },
             ))
         };
         let compressed = match method {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::content::Content;
 use super::draft::Draft;
 use super::error::RewriteResult;
-use crate::deflate::encode::{CompressedPiece, Cuts, Cutter, Encoder, Level, Stitcher, Style};
+use crate::deflate::encode::{CompressedPiece, Cuts, Cutter, Encoder, Joiner, Level, Style};
 use crate::io::{Cursor, IoError, Meter, ReadAt};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, HeapSize, Next};
@@ -96,19 +96,19 @@ pub fn rewrite<T: Send>(
         Some(part) if !part.is_recompressed => piece,
         _ => Piece { data: encoder.encode(style), ..piece },
     };
-    let mut joiner =
-        Joiner { original: Cursor::new(original), framing, draft, open: None, stitcher: Stitcher::default() };
+    let mut writer =
+        PartWriter { original: Cursor::new(original), framing, draft, open: None, joiner: Joiner::default() };
     pipeline::run(settings.threads, &mut Vec::new(), Encoder::default, take, encode, |piece| {
-        Ok(joiner.add(piece)?)
+        Ok(writer.add(piece)?)
     })
 }
 
-struct Joiner<'a, 'file, T, F> {
+struct PartWriter<'a, 'file, T, F> {
     original: Cursor<'a>,
     framing: &'a mut F,
     draft: &'a mut Draft<'file>,
     open: Option<OpenPart<T>>,
-    stitcher: Stitcher,
+    joiner: Joiner,
 }
 
 struct OpenPart<T> {
@@ -119,10 +119,10 @@ struct OpenPart<T> {
     is_smaller: bool,
 }
 
-impl<T, F: Framing<T>> Joiner<'_, '_, T, F> {
+impl<T, F: Framing<T>> PartWriter<'_, '_, T, F> {
     fn add(&mut self, piece: Piece<T>) -> Result<(), IoError> {
-        let Joiner { original, framing, draft, open, stitcher } = self;
-        let bytes = stitcher.push(piece.data).bytes;
+        let PartWriter { original, framing, draft, open, joiner } = self;
+        let bytes = joiner.push(piece.data);
         if let Some(part) = piece.opens {
             framing.begin(&part, draft)?;
             *open = Some(OpenPart { start: draft.len(), is_smaller: part.is_recompressed, part });

@@ -1,26 +1,43 @@
-//! Packing bits into bytes, least significant first (RFC 1951 §3.1.1), and joining pieces that end inside a byte.
-
-use std::io::Write;
+//! Packing bits into bytes, least significant first (RFC 1951 §3.1.1).
 
 use bytemuck::zeroed_box;
 
 use super::piece::PIECE_CAPACITY;
-use crate::io::IoError;
 
 /// No piece grows to twice its size: a literal's fixed code has at most 9 bits.
 const CAPACITY: usize = 2 * PIECE_CAPACITY;
 /// The most bytes that one store writes, whether or not they are all wanted.
 const OVERWRITE: usize = 64;
 
-/// What a `BitWriter` wrote. It fills whole bytes, unless it is part of a single fixed block.
-pub struct Packed {
-    pub bytes: Vec<u8>,
-    bits: usize,
+/// Fewer than eight bits, the first lowest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PartialByte {
+    pub value: u8,
+    pub width: u8,
 }
 
-impl From<Vec<u8>> for Packed {
-    fn from(bytes: Vec<u8>) -> Packed {
-        Packed { bits: 8 * bytes.len(), bytes }
+/// What a `BitWriter` wrote: whole bytes, and the bits after them.
+#[derive(Default)]
+pub struct Packed {
+    pub bytes: Vec<u8>,
+    pub rest: PartialByte,
+}
+
+impl Packed {
+    /// The same bits, behind those of `first`.
+    pub fn after(mut self, first: PartialByte) -> Packed {
+        let bits = usize::from(first.width) + 8 * self.bytes.len() + usize::from(self.rest.width);
+        self.bytes.push(self.rest.value);
+        self.bytes.resize((bits / 64 + 1) * 8, 0);
+        let mut carry = u64::from(first.value);
+        for chunk in self.bytes.as_chunks_mut().0 {
+            let word = u64::from_le_bytes(*chunk);
+            *chunk = (word << first.width | carry).to_le_bytes();
+            carry = word.unbounded_shr(64 - u32::from(first.width));
+        }
+        let rest = PartialByte { value: self.bytes[bits / 8], width: bits as u8 % 8 };
+        self.bytes.truncate(bits / 8);
+        Packed { bytes: self.bytes, rest }
     }
 }
 
@@ -108,55 +125,19 @@ impl BitWriter {
         self.cursor.whole_bytes * 8 + self.cursor.count as usize
     }
 
-    pub fn clear(&mut self) {
-        self.cursor = Cursor::default();
+    /// Forgets what was written, and starts again with these bits.
+    pub fn restart(&mut self, PartialByte { value, width }: PartialByte) {
+        self.cursor = Cursor { whole_bytes: 0, word: value.into(), count: width.into() };
     }
 
-    pub fn take(&mut self) -> Packed {
-        let bits = self.bit_len();
-        self.align();
-        self.clear();
-        Packed { bytes: self.bytes[..bits.div_ceil(8)].to_vec(), bits }
-    }
-}
-
-/// Writes pieces one after another with no gap between their bits.
-pub struct BitJoiner<'a> {
-    out: &'a mut (dyn Write + Send),
-    written: u64,
-    /// The last `count` bits, which do not fill a byte yet.
-    partial: u8,
-    count: usize,
-}
-
-impl<'a> BitJoiner<'a> {
-    pub fn new(out: &'a mut (dyn Write + Send)) -> Self {
-        BitJoiner { out, written: 0, partial: 0, count: 0 }
+    /// The whole bytes, and the bits after them.
+    pub fn written(&self) -> (&[u8], PartialByte) {
+        let Cursor { whole_bytes, word, count } = self.cursor;
+        (&self.bytes[..whole_bytes], PartialByte { value: word as u8, width: count as u8 })
     }
 
-    pub fn append(&mut self, Packed { mut bytes, bits }: Packed) -> Result<(), IoError> {
-        let bits = bits + self.count;
-        if self.count > 0 {
-            bytes.resize(bits.div_ceil(64) * 8, 0);
-            let mut carry = u64::from(self.partial);
-            for chunk in bytes.as_chunks_mut().0 {
-                let word = u64::from_le_bytes(*chunk);
-                *chunk = (word << self.count | carry).to_le_bytes();
-                carry = word >> (64 - self.count);
-            }
-        }
-        (self.partial, self.count) = (bytes.get(bits / 8).copied().unwrap_or(0), bits % 8);
-        self.write(&bytes[..bits / 8])
-    }
-
-    /// Pads the last byte, and returns the number of bytes written.
-    pub fn finish(mut self) -> Result<u64, IoError> {
-        self.write(&[self.partial][..self.count.min(1)])?;
-        Ok(self.written)
-    }
-
-    fn write(&mut self, bytes: &[u8]) -> Result<(), IoError> {
-        self.written += bytes.len() as u64;
-        self.out.write_all(bytes).map_err(IoError::Write)
+    pub fn to_packed(&self) -> Packed {
+        let (bytes, rest) = self.written();
+        Packed { bytes: bytes.to_vec(), rest }
     }
 }

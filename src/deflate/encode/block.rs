@@ -1,11 +1,13 @@
 //! Writing a block as stored, fixed or dynamic (RFC 1951 §3.2.3), whichever takes the fewest bits.
 
 use super::bit_writer::BitWriter;
-use super::code_lengths::CodeLengths;
-use super::codewords::Codewords;
+use super::codewords::{CodeLengths, Codewords};
+use super::costs::least_bits;
 use super::header::{Effort, Header};
-use super::tokens::{Frequencies, Span, TokenSlice};
+use super::tokens::{Frequencies, Span, TokenSlice, Tokens};
+use super::tuning::{SMOOTHING_TOLERANCES, estimate::MAX_TINY_BLOCK_BITS};
 use crate::deflate::alphabet::*;
+use crate::deflate::kernel::with_kernel;
 
 /// A code for a dynamic block, and the block's size in it.
 struct DynamicCode {
@@ -23,7 +25,7 @@ impl DynamicCode {
         };
         let mut best = shaped_by(counts);
         if effort == Effort::Thorough {
-            for tolerance in [1.0, 2.0, 3.5, 6.0] {
+            for tolerance in SMOOTHING_TOLERANCES {
                 let mut shape = counts.clone();
                 smooth_frequencies(&mut shape.litlen[..LITLEN_SYMBOLS], tolerance);
                 smooth_frequencies(&mut shape.distance[..DISTANCE_SYMBOLS], tolerance);
@@ -60,68 +62,69 @@ fn smooth_frequencies(counts: &mut [u32], tolerance: f32) {
     }
 }
 
-/// The size of a block in the fixed codes.
-fn fixed_bits(counts: &Frequencies) -> usize {
-    3 + CodeLengths::FIXED.body_bits(counts)
-}
-
 /// The size of `length` bytes as stored blocks that start `offset` bits into the stream.
 pub fn stored_bits(length: usize, offset: usize) -> usize {
     let first_start = (offset + 3).next_multiple_of(8) - offset;
     first_start + 40 * length.div_ceil(MAX_STORED).max(1) + 8 * length - 8
 }
 
-/// Writes one block, whose tokens stand for `bytes`.
-pub fn write(
+/// Writes each span as a block. Their tokens are in `tokens`, and their bytes in `data`.
+pub fn write_all(
     out: &mut BitWriter,
-    span: &Span,
-    tokens: TokenSlice,
-    bytes: &[u8],
+    blocks: &[Span],
+    (tokens, data): (&Tokens, &[u8]),
     effort: Effort,
-    is_final: bool,
+    ends_stream: bool,
 ) {
-    let coded = CodedBlock::new(&span.counts, effort);
-    if stored_bits(bytes.len(), out.bit_len()) < coded.bits() {
-        write_stored(out, bytes, is_final);
-    } else {
-        coded.write(out, tokens, is_final);
+    for (index, span) in blocks.iter().enumerate() {
+        let (coded, is_final) =
+            (CodedBlock::new(&span.counts, effort), ends_stream && index + 1 == blocks.len());
+        if stored_bits(span.bytes.len(), out.bit_len()) < coded.bits() {
+            write_stored(out, &data[span.bytes.clone()], is_final);
+        } else {
+            coded.write(out, tokens.of(span), is_final, true);
+        }
     }
 }
 
-/// A block in whichever codes suit it: the fixed ones or its own.
+/// A block in whichever codes suit it: its own, or else the fixed ones.
 pub struct CodedBlock {
-    dynamic: DynamicCode,
-    fixed_bits: usize,
+    dynamic: Option<DynamicCode>,
+    bits: usize,
 }
 
 impl CodedBlock {
     pub fn new(counts: &Frequencies, effort: Effort) -> CodedBlock {
-        CodedBlock { dynamic: DynamicCode::new(counts, effort), fixed_bits: fixed_bits(counts) }
+        let fixed_bits = 3 + CodeLengths::FIXED.body_bits(counts);
+        // Building a code is most of the time of a tiny block, so that is left out where its header could not pay.
+        let may_pay = effort == Effort::Thorough
+            || fixed_bits > MAX_TINY_BLOCK_BITS
+            || with_kernel!(wide, |_| least_bits(counts)) < fixed_bits as f32;
+        let dynamic =
+            may_pay.then(|| DynamicCode::new(counts, effort)).filter(|dynamic| dynamic.bits < fixed_bits);
+        CodedBlock { bits: dynamic.as_ref().map_or(fixed_bits, |dynamic| dynamic.bits), dynamic }
     }
 
     pub fn bits(&self) -> usize {
-        self.fixed_bits.min(self.dynamic.bits)
-    }
-
-    fn is_fixed(&self) -> bool {
-        self.fixed_bits <= self.dynamic.bits
+        self.bits
     }
 
     pub fn into_lengths(self) -> CodeLengths {
-        if self.is_fixed() { CodeLengths::FIXED } else { self.dynamic.lengths }
+        self.dynamic.map_or(CodeLengths::FIXED, |dynamic| dynamic.lengths)
     }
 
-    pub fn write(&self, out: &mut BitWriter, tokens: TokenSlice, is_final: bool) {
+    /// Unless the block `ends`, more tokens may follow in its codes.
+    pub fn write(&self, out: &mut BitWriter, tokens: TokenSlice, is_final: bool, ends: bool) {
         let start = out.bit_len();
-        if self.is_fixed() {
-            write_start(out, BlockKind::Fixed, is_final);
-            Codewords::fixed().write(out, tokens, true);
-        } else {
+        if let Some(DynamicCode { lengths, header, .. }) = &self.dynamic {
             write_start(out, BlockKind::Dynamic, is_final);
-            self.dynamic.header.write(out);
-            Codewords::new(&self.dynamic.lengths).write(out, tokens, true);
+            header.write(out);
+            Codewords::new(lengths).write(out, tokens, ends);
+        } else {
+            write_start(out, BlockKind::Fixed, is_final);
+            Codewords::fixed().write(out, tokens, ends);
         }
-        debug_assert_eq!(out.bit_len() - start, self.bits());
+        debug_assert!(!ends || out.bit_len() - start == self.bits);
     }
 }
 
@@ -144,4 +147,17 @@ pub fn write_stored(out: &mut BitWriter, mut bytes: &[u8], is_final: bool) {
         }
         bytes = rest;
     }
+}
+
+/// An empty stored block ends on a byte, which no other way of padding allows. It is what zlib's sync flush writes.
+pub fn align_by_stored_block(out: &mut BitWriter) {
+    if !out.is_aligned() {
+        write_stored(out, &[], false);
+    }
+}
+
+/// The shortest block, of ten bits.
+pub fn write_empty_fixed(out: &mut BitWriter, is_final: bool) {
+    write_start(out, BlockKind::Fixed, is_final);
+    Codewords::fixed().write(out, TokenSlice(&[]), true);
 }

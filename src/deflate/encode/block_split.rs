@@ -10,7 +10,7 @@ use crate::deflate::kernel::with_kernel;
 
 /// Merges by estimated size, which is quick.
 pub fn merge(spans: &[Span]) -> Vec<Span> {
-    with_kernel!(|_| merge_inlined(spans))
+    with_kernel!(wide, |_| merge_inlined(spans))
 }
 
 #[inline(always)]

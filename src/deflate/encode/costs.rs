@@ -2,10 +2,10 @@
 //!
 //! The arithmetic is plain IEEE in a fixed order, with no library function, so every CPU agrees on it.
 
-use super::code_lengths::CodeLengths;
-use super::tokens::{Frequencies, Span};
+use super::codewords::CodeLengths;
+use super::tokens::Frequencies;
+use super::tuning::estimate::*;
 use crate::deflate::alphabet::*;
-use crate::deflate::kernel::with_kernel;
 
 /// The cost of one bit. Costs are fixed-point numbers, so that they can hold fractions of a bit.
 pub const BIT_COST: i32 = 32;
@@ -44,9 +44,7 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
         (total, greatest, used) = (total + count, greatest.max(count as i32), used + u32::from(count > 0));
     }
     let greatest = greatest as u32;
-    // Where every byte occurs and none is common, the codewords are all about as long, and their lengths take few bits.
-    let header_bits_per_symbol = if used >= 256 && greatest < total / 32 { 2.0 } else { 3.5 };
-    let mut bits = entropy_bits(counts) + header_bits_per_symbol * used as f32;
+    let mut bits = entropy_bits(counts) + HEADER_BITS_PER_SYMBOL * used as f32;
     if 2 * greatest > total {
         // Telling the commonest symbol from the rest takes a whole bit, however little its entropy.
         bits += total as f32 - (n_log2_n(total) - n_log2_n(greatest) - n_log2_n(total - greatest));
@@ -57,13 +55,13 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
 /// About the size of a dynamic block, less the extra bits, which no choice of blocks changes.
 #[inline(always)]
 pub fn estimate_bits(counts: &Frequencies) -> f32 {
-    const HEADER_BITS: f32 = 130.0;
     HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance)
 }
 
-/// About what a span would take in a code of its own.
-pub fn bits_per_byte(Span { counts, bytes, .. }: &Span) -> f32 {
-    with_kernel!(|_| estimate_bits(counts) + counts.extra_bits() as f32) / bytes.len() as f32
+/// A size that a dynamic block is hardly ever under.
+#[inline(always)]
+pub fn least_bits(counts: &Frequencies) -> f32 {
+    estimate_bits(counts) + counts.extra_bits() as f32 - MAX_EXCESS_BITS
 }
 
 /// The cost of each symbol, with the extra bits that follow it.
@@ -96,7 +94,6 @@ impl Costs {
 
     /// The costs in exactly this code.
     pub fn from_code_lengths(lengths: &CodeLengths) -> Costs {
-        const UNUSED_BITS: u8 = 13;
         let cost = |length: u8| BIT_COST * i32::from(if length == 0 { UNUSED_BITS } else { length });
         Costs { litlen: lengths.litlen.map(cost), distance: lengths.distance.map(cost) }.with_extra_bits()
     }

@@ -1,14 +1,10 @@
 //! Cutting a stream into pieces. Where the cuts fall never depends on the threads, or on how the input arrives.
 
-use super::level::{Strategy, Style};
-use super::piece::{Boundary, PIECE_CAPACITY, Piece};
+use super::level::Style;
+use super::piece::{Boundary, Piece};
 use crate::deflate::alphabet::WINDOW;
 use crate::io::{IoError, Source};
 
-/// The usual length of a piece. Hashing its history adds only 6% to the work, and its working set fits in L2.
-pub(super) const PIECE_LEN: usize = 512 << 10;
-/// Levels 10 to 12 take longer pieces, because each cut forces a new block.
-const NEAR_OPTIMAL_PIECE_LEN: usize = PIECE_CAPACITY - 2 * WINDOW;
 /// Content-defined pieces are this long, plus about 2^`CUT_BITS`.
 const MIN_CONTENT_DEFINED_LEN: usize = 16 << 10;
 const CUT_BITS: u32 = 15;
@@ -43,20 +39,8 @@ pub struct Cutter {
 
 impl Cutter {
     pub fn new(cuts: Cuts, style: Style) -> Cutter {
-        let longest = match (cuts, style) {
-            (Cuts::Separate(length), _) => length,
-            (_, Style::Blocks(level)) if matches!(level.strategy(), Strategy::NearOptimal(_)) => {
-                NEAR_OPTIMAL_PIECE_LEN
-            }
-            _ => PIECE_LEN,
-        };
+        let longest = if let Cuts::Separate(length) = cuts { length } else { style.piece_len() };
         Cutter { cuts, longest, since_cut: 0, carried: Vec::new(), history: 0 }
-    }
-
-    /// The most bytes of content that a piece gets.
-    #[allow(dead_code, reason = "only the library needs it")]
-    pub fn max_piece_len(&self) -> usize {
-        self.longest
     }
 
     /// Reads the next piece of `source`.
@@ -74,13 +58,14 @@ impl Cutter {
                 count
             }
         };
-        piece.boundary = match self.cuts {
+        let boundary = match self.cuts {
+            Cuts::Even => Boundary::Shared,
             Cuts::Separate(_) => Boundary::Separate,
             Cuts::Independent(_) | Cuts::IndependentByContent if self.since_cut == 0 => Boundary::Independent,
-            _ => Boundary::Shared,
+            _ => Boundary::Aligned,
         };
-        piece.set_content(self.history..self.carried.len() + count);
-        piece.is_last = piece.boundary == Boundary::Separate || source.peek(1)?.is_empty();
+        let is_last = boundary == Boundary::Separate || source.peek(1)?.is_empty();
+        piece.set_content(self.history..self.carried.len() + count, boundary, is_last);
         self.resume_at(piece.end, piece);
         Ok(())
     }
@@ -89,9 +74,9 @@ impl Cutter {
     pub(super) fn resume_at(&mut self, position: usize, piece: &Piece) {
         self.carried.clear();
         self.history = 0;
-        if !piece.is_last && piece.boundary == Boundary::Shared {
+        if !piece.is_last && piece.boundary != Boundary::Independent {
             self.history = position.min(WINDOW);
-            self.carried.extend_from_slice(piece.slice(position - self.history..piece.end));
+            self.carried.extend_from_slice(&piece.data()[position - self.history..]);
         }
     }
 }

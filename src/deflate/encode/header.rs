@@ -1,8 +1,10 @@
 //! A dynamic block's header (RFC 1951 §3.2.7): its code lengths, run-length coded, in a Huffman code of their
 //! own, the precode.
 
+use std::hint::select_unpredictable;
+
 use super::bit_writer::BitWriter;
-use super::code_lengths::CodeLengths;
+use super::codewords::CodeLengths;
 use crate::deflate::alphabet::*;
 use crate::deflate::huffman::{canonical_codes, code_lengths};
 
@@ -20,13 +22,18 @@ struct Run {
     count: u8,
 }
 
+const MAX_LENGTHS: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS;
+
+/// For each code length, the run that is to be used if the run before ends there.
+type Runs = [Run; MAX_LENGTHS];
+
 pub struct Header {
     /// How many code lengths are sent for each code: HLIT + 257, HDIST + 1 and HCLEN + 4.
     litlens: usize,
     distances: usize,
     precodes: usize,
     precode: [u8; PRECODE_SYMBOLS],
-    runs: Vec<Run>,
+    runs: Runs,
     pub bits: usize,
 }
 
@@ -35,14 +42,17 @@ impl Header {
         let used = |lengths: &[u8]| lengths.iter().rposition(|&length| length > 0).map_or(1, |last| last + 1);
         let (litlens, distances) = (used(&lengths.litlen), used(&lengths.distance));
         // The two lists are one sequence, so a run may cross from one to the other (RFC 1951 §3.2.7).
-        let all = [&lengths.litlen[..litlens], &lengths.distance[..distances]].concat();
-        let mut best = Header::with_runs(litlens, distances, longest_runs(&all));
+        let mut all = [0; MAX_LENGTHS];
+        all[..litlens].copy_from_slice(&lengths.litlen[..litlens]);
+        all[litlens..][..distances].copy_from_slice(&lengths.distance[..distances]);
+        let all = &all[..litlens + distances];
+        let mut best = Header::with_runs(litlens, distances, longest_runs(all));
         if effort == Effort::Quick {
             return best;
         }
         // The best runs depend on the precode, and the precode on the runs.
         loop {
-            let next = Header::with_runs(litlens, distances, cheapest_runs(&all, &best.precode));
+            let next = Header::with_runs(litlens, distances, cheapest_runs(all, &best.precode));
             if next.bits >= best.bits {
                 return best;
             }
@@ -50,9 +60,9 @@ impl Header {
         }
     }
 
-    fn with_runs(litlens: usize, distances: usize, runs: Vec<Run>) -> Header {
+    fn with_runs(litlens: usize, distances: usize, runs: Runs) -> Header {
         let mut counts = [0; PRECODE_SYMBOLS];
-        runs.iter().for_each(|run| counts[usize::from(run.symbol)] += 1);
+        follow(&runs[..litlens + distances]).for_each(|run| counts[usize::from(run.symbol)] += 1);
         let precode = code_lengths(&counts, MAX_PRECODE_BITS);
         let precodes =
             PRECODE_ORDER.iter().rposition(|&symbol| precode[symbol] > 0).map_or(4, |last| 4.max(last + 1));
@@ -67,58 +77,82 @@ impl Header {
         out.put(self.distances - 1, 5);
         out.put(self.precodes - 4, 4);
         out.put_all(PRECODE_ORDER[..self.precodes].iter().map(|&symbol| (self.precode[symbol].into(), 3)));
-        let codes: Vec<u16> = canonical_codes(&self.precode).collect();
-        out.put_all(self.runs.iter().map(|run| {
-            let symbol = usize::from(run.symbol);
-            let (slot, width) = (run_slot(symbol), u32::from(self.precode[symbol]));
+        let mut codes = canonical_codes(&self.precode);
+        let codes: [_; PRECODE_SYMBOLS] = std::array::from_fn(|symbol| {
+            (codes.next().unwrap_or_default(), self.precode[symbol], run_slot(symbol))
+        });
+        out.put_all(follow(&self.runs[..self.litlens + self.distances]).map(|run| {
+            let (code, width, slot) = codes[usize::from(run.symbol)];
             let extra = u32::from(run.count) - slot.base;
-            (u64::from(u32::from(codes[symbol]) | extra << width), width + slot.extra_bits)
+            (u64::from(u32::from(code) | extra << width), u32::from(width) + slot.extra_bits)
         }));
     }
 }
 
-/// The symbols that can start at `index`, each with the longest run it can cover, in order of preference.
-fn choices(lengths: &[u8], index: usize) -> impl Iterator<Item = Run> {
-    let length = lengths[index];
-    let equal = lengths[index..].iter().take(138).take_while(|&&other| other == length).count() as u32;
-    let repeats = index > 0 && lengths[index - 1] == length;
-    let symbols = [(LONG_ZERO_RUN, length == 0), (SHORT_ZERO_RUN, length == 0), (REPEAT_PREVIOUS, repeats)];
-    symbols
-        .into_iter()
-        .filter(move |&(symbol, applies)| applies && equal >= run_slot(symbol).base)
-        .map(move |(symbol, _)| Run { symbol: symbol as u8, count: equal.min(run_slot(symbol).last()) as u8 })
-        .chain([Run { symbol: length, count: 1 }])
+/// The runs that cover the code lengths, each starting where the last ended.
+fn follow(runs: &[Run]) -> impl Iterator<Item = Run> {
+    let mut index = 0;
+    std::iter::from_fn(move || runs.get(index).copied().inspect(|run| index += usize::from(run.count)))
 }
 
-/// Covers `total` code lengths, taking the run that `run_at` gives wherever the last one ended.
-fn follow(total: usize, run_at: impl Fn(usize) -> Run) -> Vec<Run> {
-    let mut runs = Vec::with_capacity(total);
-    let mut index = 0;
-    while index < total {
-        index += usize::from(runs.push_mut(run_at(index)).count);
+/// For each code length, how many from there on are equal to it, up to 255.
+fn equal_counts(lengths: &[u8]) -> [u8; MAX_LENGTHS] {
+    let (mut counts, mut count, mut next) = ([0; MAX_LENGTHS], 0u8, u8::MAX);
+    for (equal, &length) in counts.iter_mut().zip(lengths).rev() {
+        count = select_unpredictable(length == next, count, 0).saturating_add(1);
+        (*equal, next) = (count, length);
+    }
+    counts
+}
+
+/// The repeat symbols, least preferred first. Each comes with whether it can stand for a `length` that follows `previous`.
+#[inline(always)]
+fn repeats(previous: u8, length: u8) -> [(usize, bool); 3] {
+    [(REPEAT_PREVIOUS, length == previous), (SHORT_ZERO_RUN, length == 0), (LONG_ZERO_RUN, length == 0)]
+}
+
+/// Each code length with the one before it, and its count from `equal_counts`.
+fn with_neighbours(lengths: &[u8]) -> [[u8; MAX_LENGTHS]; 3] {
+    let (mut previous, mut own) = ([u8::MAX; MAX_LENGTHS], [0; MAX_LENGTHS]);
+    previous[1..lengths.len()].copy_from_slice(&lengths[..lengths.len() - 1]);
+    own[..lengths.len()].copy_from_slice(lengths);
+    [previous, own, equal_counts(lengths)]
+}
+
+/// The longest run at every index. That is more than is needed, but it takes no branch, and vectorises.
+fn longest_runs(lengths: &[u8]) -> Runs {
+    let [previous, lengths, equal] = with_neighbours(lengths);
+    let mut runs = [Run::default(); MAX_LENGTHS];
+    for (index, run) in runs.iter_mut().enumerate() {
+        let (mut best, mut count) = (lengths[index], 1);
+        for (symbol, applies) in repeats(previous[index], lengths[index]) {
+            let fits = applies & (equal[index] >= run_slot(symbol).base as u8);
+            best = select_unpredictable(fits, symbol as u8, best);
+            count = select_unpredictable(fits, equal[index].min(run_slot(symbol).last() as u8), count);
+        }
+        *run = Run { symbol: best, count };
     }
     runs
 }
 
-fn longest_runs(lengths: &[u8]) -> Vec<Run> {
-    follow(lengths.len(), |index| choices(lengths, index).next().unwrap_or_default())
-}
-
 /// The runs that cost least in the given precode.
-fn cheapest_runs(lengths: &[u8], precode: &[u8; PRECODE_SYMBOLS]) -> Vec<Run> {
-    let mut best = vec![(0, Run::default()); lengths.len() + 1];
-    for index in (0..lengths.len()).rev() {
-        best[index].0 = u32::MAX;
-        for Run { symbol, count: max } in choices(lengths, index) {
-            let slot = run_slot(symbol.into());
-            let code_bits = Some(precode[usize::from(symbol)]).filter(|&bits| bits > 0).unwrap_or(8);
-            for count in slot.base as u8..=max {
-                let bits = u32::from(code_bits) + slot.extra_bits + best[index + usize::from(count)].0;
-                if bits <= best[index].0 {
-                    best[index] = (bits, Run { symbol, count });
+fn cheapest_runs(lengths: &[u8], precode: &[u8; PRECODE_SYMBOLS]) -> Runs {
+    let (total, [previous, lengths, equal]) = (lengths.len(), with_neighbours(lengths));
+    let (mut runs, mut bits_from) = ([Run::default(); MAX_LENGTHS], [0; MAX_LENGTHS + 1]);
+    for index in (0..total).rev() {
+        bits_from[index] = u32::MAX;
+        let choices = repeats(previous[index], lengths[index]).into_iter().rev().filter(|choice| choice.1);
+        for symbol in choices.map(|choice| choice.0).chain([lengths[index].into()]) {
+            let slot = run_slot(symbol);
+            let code_bits =
+                Some(precode[symbol]).filter(|&bits| bits > 0).unwrap_or(MAX_PRECODE_BITS as u8 + 1);
+            for count in slot.base as u8..=equal[index].min(slot.last() as u8) {
+                let bits = u32::from(code_bits) + slot.extra_bits + bits_from[index + usize::from(count)];
+                if bits <= bits_from[index] {
+                    (bits_from[index], runs[index]) = (bits, Run { symbol: symbol as u8, count });
                 }
             }
         }
     }
-    follow(lengths.len(), |index| best[index].1)
+    runs
 }

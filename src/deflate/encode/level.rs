@@ -1,7 +1,8 @@
-//! Compression levels. Each is a row in a table that names a parser and its parameters.
+//! Compression levels. Each is a row of `LEVELS`: which parsers it uses, and how much time it gives them.
 
-use super::parse::PathChoice::{Fixed, MinCost, MinCostShortening};
-use super::parse::{NearOptimalParams, SearchParams, SinglePassParams};
+use super::parse::NearOptimalParams;
+use super::plan::{LongTokens, Plan};
+use super::tuning::{NEAR_OPTIMAL_PIECE_LEN, PIECE_LEN};
 
 /// What kind of stream to write.
 #[derive(Clone, Copy, Debug)]
@@ -22,78 +23,72 @@ pub enum Style {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Level(u8);
 
+/// What a level does. A plan parses the piece, and the near-optimal parser may then improve on that.
 #[derive(Clone, Copy)]
-pub(super) enum Strategy {
-    Store,
-    Fast,
-    SinglePass(SinglePassParams),
-    NearOptimal(NearOptimalParams),
+pub(super) struct Row {
+    pub plan: Plan,
+    pub near_optimal: Option<NearOptimalParams>,
 }
 
-const DEFAULT: SinglePassParams = SinglePassParams {
-    search: SearchParams {
-        text: &[4, 6],
-        repetitive_text: &[4],
-        short_text: &[4, 3],
-        binary: &[4, 3, 6],
-        numbers: &[4, 3, 5, 6, 7],
-        chain_hash_len: 10,
-    },
-    choice: MinCost,
-    depth: 16,
-    min_saving: 45,
-    only_lazy_on_long_matches: true,
-};
-
-pub(super) const LEVEL_2: SinglePassParams = SinglePassParams {
-    search: SearchParams { text: &[4], binary: &[4, 3], ..DEFAULT.search },
-    depth: 2,
-    min_saving: 100,
-    ..DEFAULT
-};
-
-const LEVEL_8: SinglePassParams = SinglePassParams {
-    search: SearchParams { numbers: &[4, 3, 5, 6, 7, 8], ..SearchParams::for_all(&[4, 3, 6, 8], 12) },
-    choice: MinCostShortening,
-    depth: 48,
+const LEVEL_1: Plan = Plan {
+    text_tables: &[5],
+    binary_tables: &[5, 3],
+    extends_backwards: false,
+    shortens: false,
+    search_depth: 0,
     min_saving: 0,
-    only_lazy_on_long_matches: false,
+    long_token_len: 8,
+    long_tokens: LongTokens::Greedy,
 };
 
-const STRATEGIES: [Strategy; 13] = [
-    Strategy::Store,
-    Strategy::Fast,
-    Strategy::SinglePass(LEVEL_2),
-    Strategy::SinglePass(SinglePassParams { depth: 3, min_saving: 70, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { depth: 5, min_saving: 60, ..DEFAULT }),
-    Strategy::SinglePass(SinglePassParams { depth: 10, min_saving: 52, ..DEFAULT }),
-    Strategy::SinglePass(DEFAULT),
-    Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { repetitive_text: &[4, 6], ..DEFAULT.search },
-        depth: 24,
-        min_saving: 12,
-        only_lazy_on_long_matches: false,
-        ..DEFAULT
-    }),
-    Strategy::SinglePass(LEVEL_8),
-    Strategy::SinglePass(SinglePassParams {
-        search: SearchParams { text: &[4, 3, 5, 6, 8], binary: &[4, 3, 5, 6, 8], ..LEVEL_8.search },
-        depth: 160,
-        ..LEVEL_8
-    }),
-    Strategy::NearOptimal(NearOptimalParams { depth: 32, rounds: 1, passes_per_round: 2 }),
-    Strategy::NearOptimal(NearOptimalParams { depth: 96, rounds: 2, passes_per_round: 3 }),
-    Strategy::NearOptimal(NearOptimalParams { depth: 400, rounds: 3, passes_per_round: 8 }),
+const LEVEL_6: Plan = Plan {
+    text_tables: &[4, 6],
+    binary_tables: &[4, 6, 3],
+    extends_backwards: true,
+    shortens: false,
+    search_depth: 16,
+    min_saving: 45,
+    long_token_len: 12,
+    long_tokens: LongTokens::Lazy { depth: 2 },
+};
+
+const LEVEL_9: Plan = Plan {
+    text_tables: &[4, 3, 5, 6, 8],
+    binary_tables: &[4, 3, 5, 6, 8],
+    shortens: true,
+    search_depth: 160,
+    min_saving: 0,
+    long_token_len: 64,
+    long_tokens: LongTokens::Lazy { depth: 32 },
+    ..LEVEL_6
+};
+
+const fn row(plan: Plan) -> Row {
+    Row { plan, near_optimal: None }
+}
+
+const fn near_optimal(depth: usize, rounds: u8, passes_per_round: u8) -> Row {
+    Row { plan: LEVEL_9, near_optimal: Some(NearOptimalParams { depth, rounds, passes_per_round }) }
+}
+
+/// Levels 1 to 12.
+const LEVELS: [Row; 12] = [
+    row(LEVEL_1),
+    row(LEVEL_1),
+    row(LEVEL_1),
+    row(LEVEL_6),
+    row(LEVEL_6),
+    row(LEVEL_6),
+    row(LEVEL_6),
+    row(LEVEL_9),
+    row(LEVEL_9),
+    near_optimal(32, 1, 2),
+    near_optimal(96, 2, 3),
+    near_optimal(400, 3, 8),
 ];
 
-/// The search for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
-pub(super) const FIXED: SinglePassParams = SinglePassParams {
-    search: SearchParams::for_all(&[6, 3], DEFAULT.search.chain_hash_len),
-    choice: Fixed,
-    ..DEFAULT
-};
-/// The parse that gives levels 10 to 12 their first symbol frequencies.
-pub(super) const FIRST_PASS: SinglePassParams = LEVEL_8;
+/// The plan for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
+pub(super) const FIXED: Plan = Plan { text_tables: &[6, 3], binary_tables: &[6, 3], ..LEVEL_6 };
 
 impl Level {
     pub const STORE: Level = Level(0);
@@ -104,7 +99,7 @@ impl Level {
     pub const SMALLEST: Level = Level(12);
 
     pub fn new(number: u8) -> Option<Level> {
-        (usize::from(number) < STRATEGIES.len()).then_some(Level(number))
+        (usize::from(number) <= LEVELS.len()).then_some(Level(number))
     }
 
     /// The level to use for a series of short streams, such as BGZF's. The default level works harder there, as
@@ -113,8 +108,24 @@ impl Level {
         if self == Level::DEFAULT { Level(self.0 + 1) } else { self }
     }
 
-    pub(super) fn strategy(self) -> Strategy {
-        STRATEGIES[usize::from(self.0)]
+    /// Level 0 has no row, since it parses nothing.
+    pub(super) fn row(self) -> Option<Row> {
+        LEVELS.get(usize::from(self.0).checked_sub(1)?).copied()
+    }
+}
+
+impl Style {
+    pub(super) fn piece_len(self) -> usize {
+        match self {
+            Style::Blocks(level) if level > Level::BEST => NEAR_OPTIMAL_PIECE_LEN,
+            _ => PIECE_LEN,
+        }
+    }
+}
+
+impl From<Level> for Style {
+    fn from(level: Level) -> Style {
+        Style::Blocks(level)
     }
 }
 

@@ -1,185 +1,57 @@
-//! The DEFLATE encoder. Data goes through four stages:
+//! The DEFLATE encoder. Data goes through five stages:
 //!
 //! 1. `cutter` cuts the input into *pieces*, which threads compress independently. Each piece comes with the
 //!    32 KiB before it, its *history*, so that matches can reach back across a cut.
-//! 2. A match finder (`match_finder/`) and a parser (`parse/`) turn a piece into *tokens*: literals and matches.
-//!    The tokens are recorded in *spans* of a few kilobytes, each with its symbol frequencies.
+//! 2. A piece is turned into *tokens*, which are literals and matches, a *segment* of 8 KiB at a time. The level's row
+//!    (`level`) gives a `plan`, which picks a match finder (`match_finder/`) and a parser (`parse/`) for each segment.
+//!    The tokens are recorded in *spans*, each with its symbol frequencies.
 //! 3. `block_split` merges neighbouring spans into blocks.
 //! 4. `block` writes each block as stored, fixed or dynamic, whichever is smallest.
+//! 5. `join` puts the pieces together.
 //!
-//! Pieces that come out tiny are then written again as one (`stitch`).
+//! `encoder` takes one piece through stages 2 to 4. This file drives it over a source or a slice, and `deflater` for a
+//! caller who pushes input and flushes. Every tuned number is in `level` or `tuning`.
 //!
 //! The output depends only on the input and the level: never on the threads, the CPU or how the input arrives.
 
 mod bit_writer;
 mod block;
 mod block_split;
-mod code_lengths;
 mod codewords;
 mod costs;
 mod cutter;
+mod deflater;
+mod encoder;
 mod header;
+mod join;
 mod level;
 mod match_finder;
 mod parse;
 mod piece;
-mod stitch;
+mod plan;
+mod segment;
 mod tokens;
+mod trial;
+mod tuning;
 
 pub use cutter::{Cuts, Cutter};
+pub use deflater::{Deflater, Flush};
+pub use encoder::Encoder;
+pub use join::{CompressedPiece, Joiner};
 pub use level::{Level, Style};
 pub use piece::Piece;
-pub use stitch::{CompressedPiece, Stitcher};
 pub use tokens::Symbol;
 
+use std::cell::Cell;
+use std::convert::Infallible;
 use std::io::Write;
 
+use super::alphabet::WINDOW;
 use super::kernel::with_kernel;
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
-use bit_writer::{BitJoiner, BitWriter};
-use codewords::Codewords;
-use header::Effort;
-use level::Strategy;
-use parse::{Fast, Greedy, NearOptimal, Retry, SinglePass};
 use piece::Boundary;
-use stitch::Parse;
-use tokens::{Span, Tokens};
-
-/// One thread's working memory. A parser's tables are made when it is first used.
-#[derive(Default)]
-pub struct Encoder {
-    pub piece: Piece,
-    tokens: Tokens,
-    out: BitWriter,
-    /// Set along with `out`, for a piece that came out tiny.
-    parse: Option<Box<Parse>>,
-    fast: Option<Fast>,
-    greedy: Option<Greedy>,
-    single_pass: Option<SinglePass>,
-    near_optimal: Option<NearOptimal>,
-}
-
-impl Encoder {
-    /// Compresses `self.piece`. The result depends on nothing else.
-    pub fn encode(&mut self, style: Style) -> CompressedPiece {
-        let Encoder { piece, tokens, .. } = self;
-        tokens.reset(piece.start);
-        match style {
-            Style::Blocks(level) if piece.boundary == Boundary::Separate => {
-                self.encode_at(level.for_separate_streams())
-            }
-            Style::Blocks(level) => self.encode_at(level),
-            Style::Fixed => {
-                self.single_pass.get_or_insert_default().parse(piece, level::FIXED, tokens);
-                self.write_fixed();
-            }
-            Style::FixedLiterals => {
-                tokens.record_literals(piece.content());
-                self.write_fixed();
-            }
-            Style::HuffmanOnly => {
-                piece
-                    .content_segments()
-                    .for_each(|segment| tokens.record_literals(piece.slice(segment.start..segment.end())));
-                self.write_spans();
-            }
-            Style::Rle => {
-                parse::parse_rle(piece, tokens);
-                self.write_spans();
-            }
-        }
-        CompressedPiece { packed: self.out.take(), parse: self.parse.take() }
-    }
-
-    fn encode_at(&mut self, level: Level) {
-        let Encoder { piece, tokens, .. } = self;
-        match level.strategy() {
-            Strategy::Store => self.write_stored(),
-            Strategy::Fast => {
-                let is_binary = piece.is_binary();
-                self.fast.get_or_insert_default().parse(piece, is_binary, tokens);
-                self.write_spans();
-                if is_binary && let Some(retry) = Retry::after(self.tokens.spans(), self.out.bit_len()) {
-                    self.retry(retry);
-                }
-            }
-            Strategy::SinglePass(params) => {
-                self.single_pass.get_or_insert_default().parse(piece, params, tokens);
-                self.write_spans();
-            }
-            Strategy::NearOptimal(params) => {
-                self.single_pass.get_or_insert_default().parse(piece, level::FIRST_PASS, tokens);
-                let blocks = self.near_optimal.get_or_insert_default().parse(piece, params, tokens);
-                self.write_blocks(blocks, Effort::Thorough);
-            }
-        }
-    }
-
-    /// Parses the piece again, and keeps the smaller result.
-    fn retry(&mut self, retry: Retry) {
-        let first = self.out.take();
-        let Encoder { piece, tokens, .. } = self;
-        tokens.reset(piece.start);
-        match retry {
-            Retry::SinglePass => {
-                self.single_pass.get_or_insert_default().parse(piece, level::LEVEL_2, tokens)
-            }
-            Retry::Greedy => self.greedy.get_or_insert_default().parse(piece, tokens),
-        }
-        self.write_spans();
-        if 8 * first.bytes.len() < self.out.bit_len() {
-            self.out.clear();
-            self.out.put_bytes(&first.bytes);
-        }
-    }
-
-    /// Merges the recorded spans into blocks, and writes those.
-    fn write_spans(&mut self) {
-        self.write_blocks(block_split::merge(self.tokens.spans()), Effort::Quick);
-    }
-
-    fn write_blocks(&mut self, blocks: Vec<Span>, effort: Effort) {
-        let Encoder { piece, tokens, out, .. } = self;
-        for (index, span) in blocks.iter().enumerate() {
-            let is_final = piece.is_last && index + 1 == blocks.len();
-            block::write(out, span, tokens.of(span), piece.slice(span.bytes.clone()), effort, is_final);
-        }
-        let flush_bits =
-            if piece.is_last || out.is_aligned() { 0 } else { block::stored_bits(0, out.bit_len()) };
-        if out.bit_len() + flush_bits > block::stored_bits(piece.content().len(), 0) {
-            out.clear();
-            return self.write_stored();
-        }
-        self.parse = Parse::worth_keeping(piece, tokens, blocks, effort, out.bit_len());
-        self.end_piece();
-    }
-
-    fn write_stored(&mut self) {
-        block::write_stored(&mut self.out, self.piece.content(), self.piece.is_last);
-        self.end_piece();
-    }
-
-    /// An empty stored block ends on a byte boundary, so pieces join without shifting. That is zlib's sync
-    /// flush. pigz marks an independent piece with two.
-    fn end_piece(&mut self) {
-        let empty_blocks = match self.piece.boundary {
-            _ if self.piece.is_last => 0,
-            Boundary::Independent => 2,
-            _ => usize::from(!self.out.is_aligned()),
-        };
-        (0..empty_blocks).for_each(|_| block::write_stored(&mut self.out, &[], false));
-        self.out.align();
-    }
-
-    fn write_fixed(&mut self) {
-        if self.piece.start == 0 {
-            block::write_start(&mut self.out, super::alphabet::BlockKind::Fixed, true);
-        }
-        Codewords::fixed().write(&mut self.out, self.tokens.all(), self.piece.is_last);
-    }
-}
 
 /// Compresses all of `source` to `out`, and returns the sizes before and after.
 pub fn compress(
@@ -190,23 +62,92 @@ pub fn compress(
     threads: Threads,
     encoders: &mut Vec<Encoder>,
 ) -> Result<Sizes, IoError> {
-    let mut cutter = Cutter::new(cuts, style);
-    let mut joiner = BitJoiner::new(out);
-    let mut original = 0;
+    let (mut cutter, mut joiner) = (Cutter::new(cuts, style), Joiner::default());
+    let (mut original, mut compressed) = (0, 0);
     let take = |Encoder { piece, .. }: &mut Encoder| {
         cutter.load(source, piece)?;
         checksum.update(piece.content());
         original += piece.content().len() as u64;
         Ok(if piece.is_last { Next::Last(()) } else { Next::More(()) })
     };
-    let encode = |encoder: &mut Encoder, ()| encoder.encode(style);
-    // Other cuts are asked for so that pieces stay apart.
-    let mut stitcher = Stitcher::default();
-    let deliver = |piece: CompressedPiece| {
-        joiner.append(if cuts == Cuts::Even { stitcher.push(piece) } else { piece.packed })
+    let deliver = |piece| {
+        let bytes = joiner.push(piece);
+        compressed += bytes.len() as u64;
+        out.write_all(&bytes).map_err(IoError::Write)
     };
-    pipeline::run(threads, encoders, Encoder::default, take, encode, deliver)?;
-    Ok(Sizes { original, compressed: joiner.finish()? })
+    pipeline::run(threads, encoders, Encoder::default, take, |encoder, ()| encoder.encode(style), deliver)?;
+    Ok(Sizes { original, compressed })
+}
+
+/// Appends the whole stream for `input` to `out`.
+pub fn compress_slice(input: &[u8], out: &mut Vec<u8>, style: Style, threads: Threads) {
+    let whole = Stretch {
+        parts: [&[], input],
+        history_len: 0,
+        window: WINDOW,
+        boundary: Boundary::Shared,
+        is_last: true,
+    };
+    let mut joiner = Joiner::default();
+    whole.compress(style, threads).into_iter().for_each(|piece| out.extend(joiner.push(piece)));
+}
+
+/// Input that is in memory: history and then content, in two parts that need not be adjacent.
+struct Stretch<'a> {
+    parts: [&'a [u8]; 2],
+    history_len: usize,
+    window: usize,
+    /// These two are for its last piece.
+    boundary: Boundary,
+    is_last: bool,
+}
+
+impl Stretch<'_> {
+    fn compress(&self, style: Style, threads: Threads) -> Vec<CompressedPiece> {
+        let (len, mut start) = (self.parts[0].len() + self.parts[1].len(), self.history_len);
+        let is_one_piece = len - start <= style.piece_len();
+        let mut take = |Encoder { piece, .. }: &mut Encoder| {
+            let (first, end) = (start.saturating_sub(WINDOW), len.min(start + style.piece_len()));
+            let ([early, late], split) = (self.parts, self.parts[0].len());
+            let (early, late) = (
+                &early[first.min(split)..end.min(split)],
+                &late[first.max(split) - split..end.max(split) - split],
+            );
+            piece.buffer_mut()[..early.len()].copy_from_slice(early);
+            piece.buffer_mut()[early.len()..][..late.len()].copy_from_slice(late);
+            let boundary = if end == len { self.boundary } else { Boundary::Shared };
+            piece.set_content(start - first..end - first, boundary, end == len && self.is_last);
+            (piece.window, start) = (self.window, end);
+            Ok::<_, Infallible>(if end == len { Next::Last(()) } else { Next::More(()) })
+        };
+        with_encoders(|encoders| {
+            // Setting up a pipeline would be a tenth of a small call.
+            if is_one_piece {
+                let Ok(_) = take(&mut encoders[0]);
+                return vec![encoders[0].encode(style)];
+            }
+            let mut pieces = Vec::new();
+            let (encode, gather) =
+                (|encoder: &mut Encoder, ()| encoder.encode(style), |piece| Ok(_ = pieces.push_mut(piece)));
+            let Ok(()) = pipeline::run(threads, encoders, Encoder::default, take, encode, gather);
+            pieces
+        })
+    }
+}
+
+/// Lends `work` the thread's encoder, since making one costs more than a small job does. It may add more for other threads.
+fn with_encoders<T>(work: impl FnOnce(&mut Vec<Encoder>) -> T) -> T {
+    thread_local! {
+        static SPARE: Cell<Vec<Encoder>> = const { Cell::new(Vec::new()) };
+    }
+    // `try_with` fails only while the thread is ending, and then there is nothing to keep.
+    let mut encoders = SPARE.try_with(Cell::take).unwrap_or_default();
+    encoders.resize_with(1, Encoder::default);
+    let result = work(&mut encoders);
+    encoders.truncate(1);
+    encoders[0].near_optimal = None;
+    let _ = SPARE.try_with(|spare| spare.set(encoders));
+    result
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -224,7 +165,7 @@ impl Sizes {
 /// Shows `visit` the tokens that `lz77` is defined by, a piece at a time.
 fn exact_pieces(
     source: &mut impl Source,
-    mut visit: impl FnMut(&mut Encoder) -> Result<(), IoError>,
+    mut visit: impl FnMut(&mut Encoder) -> std::io::Result<()>,
 ) -> Result<(), IoError> {
     let mut encoder = Encoder::default();
     let mut cutter = Cutter::new(Cuts::Even, Style::Fixed);
@@ -234,7 +175,7 @@ fn exact_pieces(
         let parsed =
             with_kernel!(|kernel| parse::exact(kernel, &mut tree, &encoder.piece, &mut encoder.tokens));
         cutter.resume_at(parsed, &encoder.piece);
-        visit(&mut encoder)?;
+        visit(&mut encoder).map_err(IoError::Write)?;
         if encoder.piece.is_last {
             return Ok(());
         }
@@ -246,17 +187,11 @@ pub fn exact_symbols(
     source: &mut impl Source,
     mut visit: impl FnMut(Symbol) -> std::io::Result<()>,
 ) -> Result<(), IoError> {
-    exact_pieces(source, |encoder| {
-        encoder.tokens.all().iter().try_for_each(|token| visit(token.symbol())).map_err(IoError::Write)
-    })
+    exact_pieces(source, |encoder| encoder.tokens.all().iter().try_for_each(|token| visit(token.symbol())))
 }
 
 /// Writes `exact_symbols` as one block of fixed codes.
 pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoError> {
-    let mut joiner = BitJoiner::new(out);
-    exact_pieces(source, |encoder| {
-        encoder.write_fixed();
-        joiner.append(encoder.out.take())
-    })?;
-    joiner.finish().map(drop)
+    let mut joiner = Joiner::default();
+    exact_pieces(source, |encoder| out.write_all(&joiner.push(encoder.write_fixed())))
 }

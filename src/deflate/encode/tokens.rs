@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, Range};
 
-use bytemuck::{Zeroable, zeroed_box};
+use bytemuck::zeroed_box;
 
 use super::piece::PIECE_CAPACITY;
 use crate::deflate::alphabet::*;
@@ -17,7 +17,7 @@ pub enum Symbol {
 
 /// A literal or a match, laid out so that writing it takes no branch: from the top, the distance, its slot
 /// (5 bits) and the head (9 bits), which is a byte, or 256 plus the length less 3.
-#[derive(Clone, Copy, Zeroable)]
+#[derive(Clone, Copy)]
 pub struct Token(u32);
 
 /// A literal's distance slot. Its code is empty.
@@ -27,20 +27,29 @@ pub const DISTANCE_SHIFT: u32 = 14;
 pub const HEADS: usize = 512;
 pub const FIRST_MATCH_HEAD: usize = 256;
 
-/// Each head's literal/length symbol (RFC 1951 §3.2.5).
-static SYMBOLS: [u16; HEADS] = {
-    let mut symbols = [0; HEADS];
-    let mut head = 0;
-    while head < HEADS {
-        let symbol = if head < FIRST_MATCH_HEAD {
-            head
-        } else {
-            FIRST_LENGTH + length_slot(head - FIRST_MATCH_HEAD + MIN_MATCH)
+/// How a head is written: a literal/length symbol, and the extra bits after it (RFC 1951 §3.2.5).
+#[derive(Clone, Copy)]
+pub struct HeadFields {
+    pub symbol: u16,
+    pub extra: u8,
+    pub extra_width: u8,
+}
+
+pub static HEAD_FIELDS: [HeadFields; HEADS] = {
+    let mut fields = [HeadFields { symbol: 0, extra: 0, extra_width: 0 }; HEADS];
+    let mut byte = 0;
+    while byte < 256 {
+        let (length, slot) = (byte + MIN_MATCH, length_slot(byte + MIN_MATCH));
+        let Slot { base, extra_bits } = LENGTH_SLOTS[slot];
+        fields[byte].symbol = byte as u16;
+        fields[FIRST_MATCH_HEAD + byte] = HeadFields {
+            symbol: (FIRST_LENGTH + slot) as u16,
+            extra: (length - base as usize) as u8,
+            extra_width: extra_bits as u8,
         };
-        symbols[head] = symbol as u16;
-        head += 1;
+        byte += 1;
     }
-    symbols
+    fields
 };
 
 impl Token {
@@ -72,6 +81,18 @@ impl Token {
     #[inline(always)]
     pub fn distance(self) -> usize {
         self.0 as usize >> DISTANCE_SHIFT
+    }
+
+    /// The extra bits after the distance's codeword, and their number. A literal has none.
+    #[inline(always)]
+    pub fn distance_extra(self) -> (u32, u32) {
+        static SLOTS: [Slot; 32] = {
+            let mut slots = DISTANCE_SLOTS;
+            slots[NO_DISTANCE] = Slot { base: 0, extra_bits: 0 };
+            slots
+        };
+        let Slot { base, extra_bits } = SLOTS[self.distance_slot()];
+        (self.distance() as u32 - base, extra_bits)
     }
 
     /// How many bytes the token stands for.
@@ -107,12 +128,12 @@ impl Frequencies {
     pub const ZERO: Frequencies = Frequencies { litlen: [0; _], distance: [0; _] };
 
     /// Counting as tokens are made would be slower: each count would wait to learn where the last one went.
-    fn of(tokens: TokenSlice) -> Frequencies {
+    pub fn of(tokens: TokenSlice) -> Frequencies {
         let mut litlen = [0; HEADS];
         // Several histograms, so that a run of literals is not one chain of increments.
         let mut distances = [[0; 32]; 4];
         let mut count = |token: Token, totals: usize| {
-            litlen[usize::from(SYMBOLS[token.head()]) % HEADS] += 1;
+            litlen[usize::from(HEAD_FIELDS[token.head()].symbol) % HEADS] += 1;
             distances[totals][token.distance_slot()] += 1;
         };
         let (groups, rest) = tokens.0.as_chunks::<4>();
@@ -167,11 +188,6 @@ pub struct Span {
 }
 
 impl Span {
-    /// Whether a token stands for more than `len` bytes on average.
-    pub fn has_tokens_over(&self, len: usize) -> bool {
-        self.bytes.len() > self.tokens.len() * len
-    }
-
     /// Grows to include the span that follows.
     #[inline(always)]
     pub fn append(&mut self, next: &Span) {
@@ -180,41 +196,54 @@ impl Span {
     }
 }
 
-/// A span that has been set aside, with its tokens.
-pub struct TakenSpan {
-    pub span: Span,
-    tokens: Vec<u32>,
-}
-
 /// The tokens of one piece.
 pub struct Tokens {
     /// Plain numbers, which the system can hand over zeroed and untouched.
     buffer: Box<[u32; PIECE_CAPACITY]>,
-    len: usize,
-    position: usize,
+    end: Mark,
+    /// Where the next span will start.
+    span_start: Mark,
     spans: Vec<Span>,
 }
 
 impl Default for Tokens {
     fn default() -> Tokens {
-        Tokens { buffer: zeroed_box(), len: 0, position: 0, spans: Vec::new() }
+        let start = Mark { len: 0, position: 0 };
+        Tokens { buffer: zeroed_box(), end: start, span_start: start, spans: Vec::new() }
     }
+}
+
+/// A place in `Tokens` to go back to.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub len: usize,
+    pub position: usize,
 }
 
 impl Tokens {
     /// Starts again, at `position` in a piece.
     pub fn reset(&mut self, position: usize) {
-        (self.len, self.position) = (0, position);
+        self.end = Mark { len: 0, position };
+        self.span_start = self.end;
         self.spans.clear();
     }
 
     /// The first byte that no token covers yet.
     pub fn position(&self) -> usize {
-        self.position
+        self.end.position
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.end
+    }
+
+    /// Takes back the tokens after a mark. No span may have ended since.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.end = mark;
     }
 
     pub fn all(&self) -> TokenSlice<'_> {
-        TokenSlice(&self.buffer[..self.len])
+        TokenSlice(&self.buffer[..self.end.len])
     }
 
     pub fn of(&self, span: &Span) -> TokenSlice<'_> {
@@ -225,75 +254,58 @@ impl Tokens {
         &self.spans
     }
 
-    pub fn last_span(&self) -> &Span {
-        self.spans.last().expect("a span has been recorded")
+    /// How many tokens are in no span yet.
+    pub fn open_len(&self) -> usize {
+        self.end.len - self.span_start.len
     }
 
-    /// Adds the tokens that `parse` records, as one span.
+    /// Adds the tokens that `parse` writes.
+    #[inline(always)]
+    pub fn write<T>(&mut self, parse: impl FnOnce(&mut TokenWriter) -> T) -> T {
+        let mut writer =
+            TokenWriter { buffer: &mut self.buffer, len: self.end.len, position: self.end.position };
+        let result = parse(&mut writer);
+        self.end = Mark { len: writer.len, position: writer.position };
+        result
+    }
+
+    /// The same, and ends a span.
     #[inline(always)]
     pub fn record(&mut self, parse: impl FnOnce(&mut TokenWriter)) -> &Span {
-        let mut recorder = TokenWriter { buffer: &mut self.buffer, len: self.len, position: self.position };
-        parse(&mut recorder);
-        let TokenWriter { len, position, .. } = recorder;
-        let counts = Frequencies::of(TokenSlice(&self.buffer[self.len..len]));
-        self.end_span(len, position, counts)
-    }
-
-    /// Takes back the last span.
-    pub fn pop_span(&mut self) {
-        if let Some(span) = self.spans.pop() {
-            (self.len, self.position) = (span.tokens.start, span.bytes.start);
-        }
-    }
-
-    /// Like `pop_span`, but returns a copy.
-    pub fn take_span(&mut self) -> TakenSpan {
-        let span = self.last_span().clone();
-        self.pop_span();
-        TakenSpan { tokens: self.of(&span).0.to_vec(), span }
-    }
-
-    /// Undoes `take_span`.
-    pub fn put_back(&mut self, TakenSpan { span, tokens }: TakenSpan) {
-        self.buffer[span.tokens.clone()].copy_from_slice(&tokens);
-        self.end_span(span.tokens.end, span.bytes.end, span.counts);
+        self.write(parse);
+        self.end_span()
     }
 
     /// Adds a span of literals, which is quicker than recording each.
     pub fn record_literals(&mut self, bytes: &[u8]) {
+        if self.open_len() > 0 {
+            self.end_span();
+        }
         let mut counts = Frequencies::ZERO;
-        let free = &mut self.buffer[self.len..];
+        let free = &mut self.buffer[self.end.len..];
         with_kernel!(|_, free| for (token, &byte) in free.iter_mut().zip(bytes) {
             *token = Token::literal(byte).0;
         });
         bytes.iter().for_each(|&byte| counts.litlen[usize::from(byte)] += 1);
-        self.end_span(self.len + bytes.len(), self.position + bytes.len(), counts);
+        self.end = Mark { len: self.end.len + bytes.len(), position: self.end.position + bytes.len() };
+        self.push_span(counts);
     }
 
-    /// Adds a span that ends at `position`, of tokens whose matches were made with a distance slot of 0.
-    pub fn record_without_slots(&mut self, tokens: &[Token], position: usize) -> &Span {
-        debug_assert_eq!(Some(position), tokens.iter().try_fold(self.position, |at, token| token.end(at)));
-        let free = &mut self.buffer[self.len..];
-        with_kernel!(|_, free| for (bits, token) in free.iter_mut().zip(tokens) {
-            // A literal's slot is all ones, so it stays as it is.
-            *bits = token.0 | (distance_slot(token.distance()) as u32) << SLOT_SHIFT;
-        });
-        let counts = Frequencies::of(TokenSlice(&self.buffer[self.len..][..tokens.len()]));
-        self.end_span(self.len + tokens.len(), position, counts)
+    /// Makes a span of the tokens that are in none yet.
+    pub fn end_span(&mut self) -> &Span {
+        self.push_span(Frequencies::of(TokenSlice(&self.buffer[self.span_start.len..self.end.len])))
     }
 
-    /// Adds the spans of `next`, which start where these end.
-    pub fn append(&mut self, next: &Tokens) {
-        self.buffer[self.len..][..next.len].copy_from_slice(next.all().0);
-        for span in &next.spans {
-            self.end_span(self.len + span.tokens.len(), span.bytes.end, span.counts.clone());
+    /// Leaves no token outside a span. With no tokens there is still one span, since a stream needs a block.
+    pub fn end_last_span(&mut self) {
+        if self.open_len() > 0 || self.spans.is_empty() {
+            self.end_span();
         }
     }
 
-    fn end_span(&mut self, len: usize, position: usize, counts: Frequencies) -> &Span {
-        let span = Span { tokens: self.len..len, bytes: self.position..position, counts };
-        (self.len, self.position) = (len, position);
-        self.spans.push_mut(span)
+    fn push_span(&mut self, counts: Frequencies) -> &Span {
+        let (start, end) = (std::mem::replace(&mut self.span_start, self.end), self.end);
+        self.spans.push_mut(Span { tokens: start.len..end.len, bytes: start.position..end.position, counts })
     }
 }
 
@@ -326,10 +338,20 @@ impl TokenWriter<'_> {
         self.push(Token::new_match(length, distance, distance_slot(distance) as u8), length);
     }
 
-    /// Takes back the last token, which stood for `length` bytes.
+    /// Writes the first `count` of two bytes as literals, with no branch.
     #[inline(always)]
-    pub fn pop(&mut self, length: usize) {
-        self.len -= 1;
+    pub fn push_literals(&mut self, bytes: u16, count: usize) {
+        for (index, byte) in bytes.to_le_bytes().into_iter().enumerate() {
+            self.buffer[(self.len + index) % PIECE_CAPACITY] = Token::literal(byte).0;
+        }
+        self.len += count;
+        self.position += count;
+    }
+
+    /// Takes back the last `count` tokens, which stood for `length` bytes.
+    #[inline(always)]
+    pub fn pop(&mut self, count: usize, length: usize) {
+        self.len -= count;
         self.position -= length;
     }
 

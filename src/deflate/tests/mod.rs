@@ -1,6 +1,7 @@
 //! The codec as its callers see it, held against zlib-rs, the RFC and the course's handout.
 
 mod decode;
+mod deflater;
 mod encode;
 mod exact;
 mod reject;

@@ -19,7 +19,7 @@ use crate::deflate::kernel::Avx512;
 
 const LANES: usize = 16;
 /// Fewer tokens are written sooner than the tables are made.
-const MIN_TOKENS: usize = 256;
+const MIN_TOKENS: usize = 2 * LANES;
 
 /// Writes as many of the tokens as suits this CPU, and returns the rest.
 pub fn write_most<'a>(codewords: &Codewords, out: &mut BitWriter, tokens: TokenSlice<'a>) -> TokenSlice<'a> {
@@ -28,7 +28,7 @@ pub fn write_most<'a>(codewords: &Codewords, out: &mut BitWriter, tokens: TokenS
     }
     let (vectors, rest) = tokens.0.as_chunks();
     // SAFETY: the CPU has just been found to have these features.
-    unsafe { write(&Tables::new(codewords), out, vectors) };
+    unsafe { write(codewords, out, vectors) };
     TokenSlice(rest)
 }
 
@@ -40,15 +40,14 @@ struct Tables {
 }
 
 impl Tables {
-    fn new(Codewords { heads, distances, .. }: &Codewords) -> Tables {
-        let marked = |it: Codeword| 1u32 << it.code_width | it.value & ((1 << it.code_width) - 1);
-        let head_of = |slot: &Slot| heads[FIRST_MATCH_HEAD + slot.base as usize - MIN_MATCH];
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    fn new(Codewords { litlen, distance }: &Codewords) -> Tables {
+        let marked = |codeword: Codeword| 1 << codeword.width() | codeword.value();
         Tables {
-            literals: cast::<[u16; 256], _>(from_fn(|byte| marked(heads[byte]) as u16)),
-            lengths: cast::<[u32; 32], _>(from_fn(|slot| {
-                LENGTH_SLOTS.get(slot).map(head_of).map_or(0, marked)
-            })),
-            distances: cast(distances.map(marked)),
+            literals: cast::<[u16; 256], _>(from_fn(|byte| marked(litlen[byte]) as u16)),
+            lengths: cast::<[u32; 32], _>(from_fn(|slot| marked(litlen[(FIRST_LENGTH + slot).min(287)]))),
+            distances: cast(distance.map(marked)),
         }
     }
 }
@@ -104,7 +103,8 @@ fn splat(value: u32) -> __m512i {
 }
 
 #[target_feature(enable = "avx512cd,avx512vbmi,avx512vbmi2,popcnt")]
-fn write(tables: &Tables, out: &mut BitWriter, vectors: &[[u32; LANES]]) {
+fn write(codewords: &Codewords, out: &mut BitWriter, vectors: &[[u32; LANES]]) {
+    let tables = &Tables::new(codewords);
     let (partial, partial_width) = out.take_partial();
     // Before the first token, there seem to be empty ones that end with the partial byte.
     let start = Bits { top: splat(partial.unbounded_shl(32 - partial_width)), width: splat(0) };

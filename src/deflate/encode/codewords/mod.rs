@@ -4,10 +4,11 @@
 mod avx512;
 mod table;
 
-pub use table::Codewords;
+pub use table::{CodeLengths, Codewords};
 
 use super::bit_writer::BitWriter;
-use super::tokens::TokenSlice;
+use super::tokens::{HEAD_FIELDS, Token, TokenSlice};
+use crate::deflate::alphabet::END_OF_BLOCK;
 use crate::deflate::kernel::with_kernel;
 
 impl Codewords {
@@ -17,15 +18,27 @@ impl Codewords {
         let writer = &mut *out;
         with_kernel!(|_, writer| writer.put_all(tokens.iter().map(
             #[inline(always)]
-            |token| {
-                let (head, distance) = (&self.heads[token.head()], &self.distances[token.distance_slot()]);
-                let tail = distance.value.wrapping_add((token.distance() as u32) << distance.code_width);
-                let width = u32::from(head.width) + u32::from(distance.width);
-                (u64::from(head.value) | u64::from(tail) << head.width, width)
-            }
+            |token| self.bits_of(token)
         )));
         if ends_block {
-            out.put(self.end.value as usize, self.end.width.into());
+            let end = self.litlen[END_OF_BLOCK];
+            out.put(end.value() as usize, end.width());
         }
+    }
+
+    /// A token's codewords and extra bits, and how many bits those are.
+    #[inline(always)]
+    fn bits_of(&self, token: Token) -> (u64, u32) {
+        let (head, (distance_extra, distance_extra_width)) =
+            (HEAD_FIELDS[token.head()], token.distance_extra());
+        let litlen = self.litlen[usize::from(head.symbol).min(287)];
+        let distance = self.distance[token.distance_slot()];
+        let first = litlen.value() | u32::from(head.extra) << litlen.width();
+        let first_width = litlen.width() + u32::from(head.extra_width);
+        let second = distance.value() | distance_extra << distance.width();
+        (
+            u64::from(first) | u64::from(second) << first_width,
+            first_width + distance.width() + distance_extra_width,
+        )
     }
 }

@@ -1,26 +1,73 @@
-//! A block's codewords, laid out so that writing a token takes two lookups.
+//! A block's two Huffman codes: as the lengths that define them (RFC 1951 §3.2.2), and as codewords.
 
 use std::sync::LazyLock;
 
 use crate::deflate::alphabet::*;
-use crate::deflate::encode::code_lengths::CodeLengths;
-use crate::deflate::encode::tokens::{FIRST_MATCH_HEAD, HEADS, NO_DISTANCE};
-use crate::deflate::huffman::canonical_codes;
+use crate::deflate::encode::tokens::{Frequencies, NO_DISTANCE};
+use crate::deflate::huffman::{canonical_codes, code_lengths};
+use crate::deflate::kernel::with_kernel;
 
-#[derive(Clone, Copy, Default)]
-pub struct Codeword {
-    pub(super) value: u32,
-    /// With the extra bits.
-    pub(super) width: u8,
-    /// Without them.
-    pub(super) code_width: u8,
+/// The length of each symbol's codeword, or zero if it has none.
+#[derive(Clone)]
+pub struct CodeLengths {
+    pub litlen: [u8; 288],
+    pub distance: [u8; 32],
 }
 
-/// A block's codewords, indexed by the fields of a `Token`. A length's extra bits are already in place.
+impl CodeLengths {
+    /// RFC 1951 §3.2.6.
+    pub const FIXED: CodeLengths =
+        CodeLengths { litlen: FIXED_LITLEN_LENGTHS, distance: FIXED_DISTANCE_LENGTHS };
+
+    pub fn best_for(counts: &Frequencies) -> CodeLengths {
+        let mut litlen = counts.litlen;
+        litlen[END_OF_BLOCK] = 1;
+        CodeLengths {
+            litlen: code_lengths(&litlen, MAX_CODE_BITS),
+            distance: code_lengths(&counts.distance, MAX_CODE_BITS),
+        }
+    }
+
+    /// Whether every symbol that occurs has a codeword.
+    pub fn covers(&self, counts: &Frequencies) -> bool {
+        let mut symbols =
+            counts.litlen.iter().zip(self.litlen).chain(counts.distance.iter().zip(self.distance));
+        symbols.all(|(&count, length)| count == 0 || length > 0)
+    }
+
+    /// The size of a block's symbols in this code, with their extra bits and the end-of-block symbol.
+    pub fn body_bits(&self, counts: &Frequencies) -> usize {
+        #[inline(always)]
+        fn sum(counts: &[u32], lengths: &[u8]) -> u32 {
+            counts.iter().zip(lengths).map(|(count, &length)| count * u32::from(length)).sum()
+        }
+        let bits = with_kernel!(wide, |_| {
+            sum(&counts.litlen, &self.litlen) + sum(&counts.distance, &self.distance) + counts.extra_bits()
+        });
+        bits as usize + usize::from(self.litlen[END_OF_BLOCK])
+    }
+}
+
+/// Its bits in the low half, the first lowest, and their number in the high half.
+#[derive(Clone, Copy)]
+pub struct Codeword(u32);
+
+impl Codeword {
+    #[inline(always)]
+    pub fn value(self) -> u32 {
+        self.0 & 0xffff
+    }
+
+    #[inline(always)]
+    pub fn width(self) -> u32 {
+        self.0 >> 16
+    }
+}
+
+/// A block's codewords, by symbol. The distance slot of a literal has an empty one.
 pub struct Codewords {
-    pub(super) heads: [Codeword; HEADS],
-    pub(super) distances: [Codeword; 32],
-    pub(super) end: Codeword,
+    pub(super) litlen: [Codeword; 288],
+    pub(super) distance: [Codeword; 32],
 }
 
 impl Codewords {
@@ -30,40 +77,27 @@ impl Codewords {
     }
 
     pub fn new(lengths: &CodeLengths) -> Codewords {
-        let code = |value: u16, code_width: u8, extra_bits: u32| Codeword {
-            value: value.into(),
-            width: code_width + extra_bits as u8,
-            code_width,
-        };
-        let mut codes = Codewords {
-            heads: [Codeword::default(); _],
-            distances: [Codeword::default(); _],
-            end: Codeword::default(),
-        };
-        for (symbol, (value, width)) in canonical_codes(&lengths.litlen).zip(lengths.litlen).enumerate() {
-            match Dialect::Deflate.length(symbol) {
-                None if symbol < END_OF_BLOCK => codes.heads[symbol] = code(value, width, 0),
-                None if symbol == END_OF_BLOCK => codes.end = code(value, width, 0),
-                None => {}
-                // Symbol 284 could spell length 258 too, but RFC 1951 §3.2.5 gives it symbol 285, which comes
-                // last here and overwrites it.
-                Some(slot) => {
-                    let heads = &mut codes.heads[FIRST_MATCH_HEAD + slot.base as usize - MIN_MATCH..];
-                    for (head, extra) in heads.iter_mut().zip(0..1 << slot.extra_bits) {
-                        *head = code(value, width, slot.extra_bits);
-                        head.value |= extra << width;
-                    }
-                }
-            }
-        }
-        for (slot, value) in canonical_codes(&lengths.distance).enumerate() {
-            codes.distances[slot] = code(value, lengths.distance[slot], DISTANCE_SLOTS[slot].extra_bits);
-            // The extra bits are the distance less the slot's base. With the base taken off here, the token
-            // loop has only to add the distance.
-            let base = DISTANCE_SLOTS[slot].base << lengths.distance[slot];
-            codes.distances[slot].value = u32::from(value).wrapping_sub(base);
-        }
-        codes.distances[NO_DISTANCE] = Codeword::default();
-        codes
+        let mut codewords =
+            Codewords { litlen: assign(&lengths.litlen), distance: assign(&lengths.distance) };
+        codewords.distance[NO_DISTANCE] = Codeword(0);
+        codewords
     }
+}
+
+fn assign<const N: usize>(lengths: &[u8; N]) -> [Codeword; N] {
+    // A small block uses few symbols, so those are gathered first.
+    let (mut symbols, mut widths, mut used) = ([0u16; N], [0; N], 0);
+    for (group, lengths) in
+        lengths.as_chunks::<16>().0.iter().enumerate().filter(|(_, group)| **group != [0; 16])
+    {
+        for (symbol, &length) in (16 * group as u16..).zip(lengths) {
+            (symbols[used], widths[used]) = (symbol, length);
+            used += usize::from(length > 0);
+        }
+    }
+    let mut codewords = [Codeword(0); N];
+    for ((symbol, width), value) in symbols.into_iter().zip(widths).zip(canonical_codes(&widths[..used])) {
+        codewords[usize::from(symbol)] = Codeword(u32::from(width) << 16 | u32::from(value));
+    }
+    codewords
 }

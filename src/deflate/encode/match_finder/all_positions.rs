@@ -1,5 +1,5 @@
-//! The match finder of levels 2 to 9. It finds a match for every position of a *segment*: about 8 KiB of the
-//! *piece* of input that a thread compresses.
+//! The match finder for data with short tokens, such as prose and machine code. It finds a match for every position of a
+//! segment.
 //!
 //! zlib searches only where a token starts, and walks a hash chain there. This finder takes each step for the
 //! whole segment before it takes the next:
@@ -19,31 +19,20 @@
 //! - No compare need be long. By step 3, any position that finds a match gives it its start, and one in its last 16
 //!   bytes gives all of it. The parser measures the few that are left open.
 //!
-//! Hash chains are filled here too, but only the parser walks them (`parse/longer_match.rs`).
 //! `docs/algorithms.md` has a worked example.
 
 use std::hint::select_unpredictable;
-use std::mem::replace;
-use std::ops::Range;
 
 use bytemuck::Zeroable;
 
-use super::candidates::{CANDIDATE_LEN, Candidates, INDICES, looks_incompressible};
-use super::hash_chains::HashChains;
-use super::hash_table::{HashTable, Positions, TrigramHashes};
+use super::candidates::{CANDIDATE_LEN, Candidates, INDICES};
+use super::hash_tables::{HashTables, Positions};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
-use crate::deflate::encode::piece::{BATCH_LEN, Piece, SEGMENT_LEN, Segment};
+use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::segment::{BATCH_LEN, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
+use crate::deflate::encode::tuning::MIN_INTERLEAVED_LEN;
 use crate::deflate::kernel::with_kernel;
-
-/// There is a hash table for each of these numbers of bytes. A level searches some of them.
-const HASH_LENS: Range<usize> = MIN_MATCH..10;
-/// `extend_backwards` works on several parts of a segment at once, and cannot carry a match from one part into
-/// the one before. In a segment shorter than this, that loss is not worth the speed.
-const MIN_INTERLEAVED_LEN: usize = 1024;
-/// A match of three bytes is preferred to one of four that is this many times as far. The extra bits of that distance
-/// cost about as much as a literal.
-const MUCH_NEARER: u32 = 64;
 
 /// Each position's best match, packed so that the greater of two is the longer, or else the closer:
 ///
@@ -60,6 +49,7 @@ type Ranks = [i32; SEGMENT_LEN];
 /// The best match for each position of a segment.
 #[derive(Zeroable)]
 pub struct Matches {
+    candidates: Candidates,
     ranks: Ranks,
     /// Zero means a length of three, or no match: `slots` tells which.
     pub lengths_less_3: [u8; SEGMENT_LEN + BATCH_LEN],
@@ -67,94 +57,32 @@ pub struct Matches {
     pub slots: [u8; SEGMENT_LEN + BATCH_LEN],
 }
 
-/// One allocation, so large that it is mapped, and a small file touches few of its pages.
-#[derive(Zeroable)]
-pub struct AllPositionsFinder {
-    hashes: TrigramHashes,
-    /// What the first table gave for each position of the segment, and what another did.
-    nearest: Positions,
-    positions: Positions,
-    candidates: Candidates,
-    pub matches: Matches,
-    tables: Tables,
-    pub chains: HashChains,
-}
-
-#[derive(Zeroable)]
-struct Tables {
-    /// Whether each has been emptied for this piece.
-    is_reset: [bool; HASH_LENS.end - HASH_LENS.start],
-    tables: [HashTable; HASH_LENS.end - HASH_LENS.start],
-}
-
-impl Tables {
-    /// A table that is not used for every segment lacks some positions. It then gives fewer matches, but no wrong one.
-    fn get(&mut self, piece: &Piece, hash_len: usize) -> &mut HashTable {
-        let index = hash_len - HASH_LENS.start;
-        if !replace(&mut self.is_reset[index], true) {
-            self.tables[index].reset(piece.hash_bits(), hash_len);
-        }
-        &mut self.tables[index]
-    }
-}
-
-impl AllPositionsFinder {
-    /// Starts on a piece by inserting its history into the chains, and the tables that hash these numbers of bytes.
-    pub fn insert_history(&mut self, piece: &Piece, hash_lens: &[usize], chain_hash_len: usize) {
-        let AllPositionsFinder { hashes, positions, tables, chains, .. } = self;
-        tables.is_reset.fill(false);
-        chains.reset(piece, chain_hash_len);
-        for segment in piece.history_segments() {
-            hashes.compute(segment);
-            for &hash_len in hash_lens {
-                tables.get(piece, hash_len).insert(segment, hashes, positions);
-            }
-            chains.insert(segment, hashes, positions);
-        }
-    }
-
-    /// Starts on a segment by inserting its positions into the first table, which hashes four bytes or more.
-    pub fn insert_first(&mut self, piece: &Piece, segment: Segment, hash_len: usize) {
-        self.hashes.compute(segment);
-        self.tables.get(piece, hash_len).insert(segment, &self.hashes, &mut self.nearest);
-    }
-
-    /// Judges by `nearest`.
-    pub fn looks_incompressible(&self, segment: Segment) -> bool {
-        looks_incompressible(segment, &self.nearest)
-    }
-
-    pub fn insert_into_chains(&mut self, segment: Segment) {
-        self.chains.insert(segment, &self.hashes, &mut self.positions);
-    }
-
-    /// The distance to the first table's candidate for an index of the segment. It may be before the piece's start.
-    #[inline(always)]
-    pub fn nearest_distance(&self, segment: Segment, index: usize) -> usize {
-        (segment.start + index).wrapping_sub(usize::from(self.nearest[index]) + 1) % WINDOW + 1
-    }
-
-    /// Inserts the segment into the other tables, which hash these numbers of bytes, and sets `self.matches`.
-    pub fn find(&mut self, piece: &Piece, segment: Segment, hash_lens: &[usize]) {
-        let AllPositionsFinder { hashes, nearest, positions, candidates, matches, tables, .. } = self;
-        let ranks = &mut matches.ranks;
-        keep_longer::<true>(segment, nearest, candidates, ranks);
+impl Matches {
+    /// Starts from the candidates in `tables.nearest`, and searches the tables that hash these numbers of bytes too.
+    pub fn find(
+        &mut self,
+        tables: &mut HashTables,
+        (piece, segment): (&Piece, Segment),
+        hash_lens: &[usize],
+        extends_backwards: bool,
+    ) {
+        let Matches { candidates, ranks, .. } = self;
+        keep_longer::<true>(segment, &tables.nearest, candidates, ranks);
         for &hash_len in hash_lens {
-            tables.get(piece, hash_len).insert(segment, hashes, positions);
+            tables.insert(piece, segment, hash_len);
             match hash_len {
-                MIN_MATCH => keep_longer_trigrams(segment, positions, candidates, ranks),
-                _ => keep_longer::<false>(segment, positions, candidates, ranks),
+                MIN_MATCH => keep_longer_trigrams(segment, &tables.latest, candidates, ranks),
+                _ => keep_longer::<false>(segment, &tables.latest, candidates, ranks),
             }
         }
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
-            // Whoever searches this many tables would rather have the few bytes that more parts lose.
-            SEGMENT_LEN if hash_lens.len() > 3 => extend_backwards::<4, true>(segment, ranks),
+            _ if !extends_backwards => {}
             SEGMENT_LEN => extend_backwards::<8, true>(segment, ranks),
             MIN_INTERLEAVED_LEN.. => extend_backwards::<4, false>(segment, ranks),
             _ => extend_backwards::<1, false>(segment, ranks),
         }
-        matches.unpack(segment);
+        self.unpack(segment);
     }
 }
 
@@ -173,8 +101,7 @@ fn keep_longer<const IS_FIRST: bool>(
     })
 }
 
-/// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches. It also keeps
-/// a match that is a byte shorter, if that is `MUCH_NEARER`.
+/// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
 fn keep_longer_trigrams(
     segment: Segment,
     positions: &Positions,
@@ -186,11 +113,7 @@ fn keep_longer_trigrams(
     with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
         // The words are little-endian, so the shift drops the fourth byte.
         let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
-        let (old, new) = (ranks[index], rank_of(INDICES[index], length, window_indices[index]));
-        let is_much_nearer = (length == 3)
-            & (end_in(old) == end_in(new) + 1)
-            & (distance_in(new) * MUCH_NEARER < distance_in(old));
-        ranks[index] = select_unpredictable(is_much_nearer, new, old.max(new));
+        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
     })
 }
 
@@ -253,7 +176,7 @@ impl Matches {
     /// Sets the lengths and slots from the ranks. A match is cut at the end of the piece, and dropped if it starts
     /// before the piece does. The arithmetic is in 16 bits, for twice the lanes.
     fn unpack(&mut self, segment: Segment) {
-        let Matches { ranks, lengths_less_3, slots } = self;
+        let Matches { ranks, lengths_less_3, slots, .. } = self;
         let (remaining, history_len) =
             (segment.remaining.min(2 * SEGMENT_LEN) as i16, segment.start.min(WINDOW) as u16);
         with_kernel!(wide, |_, lengths_less_3, slots| for index in 0..segment.padded_len() {

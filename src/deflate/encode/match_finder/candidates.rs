@@ -2,9 +2,10 @@
 
 use bytemuck::Zeroable;
 
-use super::hash_table::Positions;
+use super::hash_tables::Positions;
 use crate::deflate::alphabet::WINDOW;
-use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
+use crate::deflate::encode::segment::{SEGMENT_LEN, Segment};
+use crate::deflate::encode::tuning::{MIN_NOISE_LEN, NOISE_PAIR_RARITY, SAMPLE_STRIDE};
 use crate::deflate::kernel::{Kernel, with_kernel};
 
 /// How many bytes of a candidate are compared. A match of this length or more may be longer than it seems.
@@ -75,11 +76,10 @@ impl Candidates {
 /// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
 /// test alone would pass over tables of numbers, whose matches are all of three bytes.
 pub fn looks_incompressible(segment: Segment, positions: &Positions) -> bool {
-    const STRIDE: usize = 13;
     let source = |index: usize| index + usize::from(window_index(segment, positions[index], index as u16));
     let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
-    let sample = (1..segment.len()).step_by(STRIDE);
-    if segment.len() < SEGMENT_LEN / 4 || sample.clone().any(is_match) {
+    let sample = (1..segment.len()).step_by(SAMPLE_STRIDE);
+    if segment.len() < MIN_NOISE_LEN || sample.clone().any(is_match) {
         return false;
     }
     let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
@@ -87,8 +87,7 @@ pub fn looks_incompressible(segment: Segment, positions: &Positions) -> bool {
         equal_pairs += seen[byte];
         seen[byte] += 1;
     }
-    // Of random bytes, one pair in 256 is equal. This allows a third more.
-    equal_pairs < size * size / 2 / 192
+    equal_pairs < size * size / 2 / NOISE_PAIR_RARITY
 }
 
 /// Where `position` is in the window that ends at an index of the segment.

@@ -3,12 +3,9 @@
 mod all_positions;
 mod binary_tree;
 mod candidates;
-mod hash_chains;
-mod hash_table;
+mod hash_tables;
 
-pub use all_positions::{AllPositionsFinder, Matches};
+pub use all_positions::Matches;
 pub use binary_tree::{BinaryTree, Match};
-#[cfg(target_arch = "x86_64")]
-pub use candidates::CANDIDATE_LEN;
-pub use hash_chains::HashChains;
-pub use hash_table::{Positions, TrigramHashes};
+pub use candidates::{CANDIDATE_LEN, looks_incompressible};
+pub use hash_tables::{Chains, HashTables, LiveTables, MAX_HASH_LEN, Positions, distance_to};

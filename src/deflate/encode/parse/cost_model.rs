@@ -1,110 +1,78 @@
 //! Symbol costs that adapt to the data: each segment is parsed with the frequencies of the segments before it.
 
-use crate::deflate::alphabet::FIRST_LENGTH;
-use crate::deflate::encode::code_lengths::CodeLengths;
+use crate::deflate::alphabet::{DISTANCE_SYMBOLS, FIRST_LENGTH, LENGTH_SLOTS};
+use crate::deflate::encode::codewords::CodeLengths;
 use crate::deflate::encode::costs::{BIT_COST, Costs, entropy_bits};
-use crate::deflate::encode::piece::{Piece, SEGMENT_LEN};
+use crate::deflate::encode::segment::SEGMENT_LEN;
 use crate::deflate::encode::tokens::{Frequencies, Span};
+use crate::deflate::encode::tuning::{SAMPLE_STRIDE, cost_model::*};
 use crate::deflate::kernel::with_kernel;
 
-/// One byte in this many is sampled. It is prime, so that it does not fall in step with records.
-const SAMPLE_STRIDE: usize = 17;
-/// Text of less entropy than this is from a small alphabet, such as DNA or decimal digits.
-const SMALL_ALPHABET_BITS: f32 = 3.5;
-/// A little more than a hex digit costs at first, when half of the symbols are expected to be matches.
-const VERY_CHEAP_LITERAL: i32 = 16 * BIT_COST / 3;
-/// Each length from 4 to 12 is expected for at least one match in this many. Otherwise, once a table of numbers had
-/// made one of them dear, a match a byte shorter and a literal would always seem cheaper, and it would stay dear.
-const MAX_LENGTH_RARITY: u32 = 256;
-
-#[derive(Clone)]
 pub struct CostModel {
     are_fixed: bool,
     /// A moving sum of the frequencies: each segment counts half as much as the one after it.
-    pub recent: Frequencies,
-    pub costs: Costs,
+    recent: Frequencies,
     /// The mean cost of an input byte in the last segment.
-    pub per_byte: i32,
+    per_byte: i32,
 }
 
 impl CostModel {
     /// Before any token: literals as frequent as in the first segment, and a typical spread of matches.
-    pub fn initial(piece: &Piece, are_fixed: bool) -> CostModel {
+    pub fn new(first: &[u8], are_fixed: bool) -> CostModel {
         let mut recent = Frequencies::ZERO;
-        let first = &piece.content()[..piece.content().len().min(SEGMENT_LEN)];
         // An odd stride does not fall in step with an array of numbers.
-        let sample = first.iter().step_by((first.len() / 1024) | 1);
+        let first = &first[..first.len().min(SEGMENT_LEN)];
+        let sample = first.iter().step_by((first.len() / FIRST_SAMPLE_LEN) | 1);
         sample.clone().for_each(|&byte| recent.litlen[usize::from(byte)] += 1);
-        for (slot, count) in recent.litlen[FIRST_LENGTH..].iter_mut().take(29).enumerate() {
-            *count = (sample.len() / (6 + slot * slot / 2)) as u32;
+        for (slot, count) in recent.litlen[FIRST_LENGTH..][..LENGTH_SLOTS.len()].iter_mut().enumerate() {
+            *count = (sample.len() / first_length_rarity(slot)) as u32;
         }
-        recent.distance[..30].fill(8);
-        let costs = match are_fixed {
-            false => with_kernel!(|_| Costs::from_frequencies(&recent)),
-            true => Costs::from_code_lengths(&CodeLengths::FIXED),
-        };
-        CostModel { are_fixed, recent, costs, per_byte: 3 * BIT_COST }
+        recent.distance[..DISTANCE_SYMBOLS].fill(1);
+        CostModel { are_fixed, recent, per_byte: FIRST_BITS_PER_BYTE * BIT_COST }
     }
 
-    /// Whether the costs may change, and a span is long enough to judge them by.
-    pub fn can_adapt(&self, span: &Span) -> bool {
-        !self.are_fixed && span.bytes.len() >= SEGMENT_LEN / 2
-    }
-
-    /// Whether the literals of a span cost less than `limit` on average.
-    pub fn has_literals_under(&self, limit: i32, span: &Span) -> bool {
-        let literals = span.counts.literals().iter().zip(self.costs.litlen);
-        literals.map(|(&count, cost)| count as i32 * (cost - limit)).sum::<i32>() < 0
-    }
-
-    /// The first costs are a guess, which is far off where literals are very cheap. If `span` is a piece's first and
-    /// has such literals, goes by its frequencies and returns true.
-    pub fn correct_guess(&mut self, span: &Span) -> bool {
-        let is_off = span.tokens.start == 0
-            && self.can_adapt(span)
-            && self.has_literals_under(VERY_CHEAP_LITERAL, span);
-        if is_off {
-            self.recent = span.counts.clone();
-            self.update(span);
-        }
-        is_off
-    }
-
-    /// Sets the costs for the next segment.
-    pub fn prepare(&mut self) {
+    /// The costs for the next segment. Its bytes are given if they are text, which may be in a small alphabet.
+    pub fn costs(&self, text: Option<&[u8]>) -> Costs {
         if self.are_fixed {
-            return;
+            return Costs::from_code_lengths(&CodeLengths::FIXED);
         }
-        let (mut expected, costs) = (self.recent.clone(), &mut self.costs);
-        with_kernel!(|_, costs| {
-            let least = expected.lengths().iter().sum::<u32>() / MAX_LENGTH_RARITY;
-            expected.litlen[FIRST_LENGTH + 1..][..8].iter_mut().for_each(|count| *count = least.max(*count));
-            *costs = Costs::from_frequencies(&expected);
-        });
+        if let Some(text) = text {
+            let mut sample = [0u32; 256];
+            text.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
+            let sample_len = text.len().div_ceil(SAMPLE_STRIDE).max(1);
+            let entropy = (with_kernel!(wide, |_| entropy_bits(&sample)) / sample_len as f32).max(1.0);
+            let matches_gain_little = self.per_byte as f32 > LITTLE_GAIN * entropy * BIT_COST as f32;
+            if entropy < SMALL_ALPHABET_BITS && matches_gain_little {
+                return small_alphabet_costs(&self.recent, &sample);
+            }
+        }
+        with_kernel!(wide, |_| Costs::from_frequencies(&self.recent))
     }
 
-    /// The same for a segment of text, which may be in a small alphabet.
-    pub fn prepare_for_text(&mut self, text: &[u8]) {
-        let mut sample = [0u32; 256];
-        text.iter().step_by(SAMPLE_STRIDE).for_each(|&byte| sample[usize::from(byte)] += 1);
-        let sample_len = text.len().div_ceil(SAMPLE_STRIDE).max(1);
-        let entropy = (with_kernel!(|_| entropy_bits(&sample)) / sample_len as f32).max(1.0);
-        let matches_gain_little = self.per_byte as f32 > 0.85 * entropy * BIT_COST as f32;
-        match !self.are_fixed && entropy < SMALL_ALPHABET_BITS && matches_gain_little {
-            true => self.costs = small_alphabet_costs(&self.recent, &sample),
-            false => self.prepare(),
-        }
+    /// About what a literal takes, in whole bits.
+    pub fn literal_bits(&self) -> i32 {
+        let (costs, literals) = (self.costs(None), self.recent.literals());
+        let total: i32 = literals.iter().zip(costs.litlen).map(|(&count, cost)| count as i32 * cost).sum();
+        let count = literals.iter().sum::<u32>() as i32;
+        ((total + 8 * BIT_COST) / (count + 1) / BIT_COST).max(1)
     }
 
-    /// Takes in the tokens of the segment that was parsed last, and returns their cost.
-    pub fn update(&mut self, span: &Span) -> i32 {
-        let CostModel { recent, costs, per_byte, .. } = self;
-        let cost = with_kernel!(|_, recent| {
-            recent.combine(&span.counts, |old, new| old - old / 2 + new);
-            costs.total(&span.counts)
-        });
-        *per_byte = cost / span.bytes.len().max(1) as i32;
+    pub fn per_byte(&self) -> i32 {
+        self.per_byte
+    }
+
+    /// Takes in tokens that were chosen by these costs, and returns what they cost.
+    pub fn update_by_cost(&mut self, span: &Span, costs: &Costs) -> i32 {
+        let cost = with_kernel!(|_| costs.total(&span.counts));
+        self.per_byte = cost / span.bytes.len().max(1) as i32;
+        self.update(span);
         cost
+    }
+
+    /// Takes in the tokens that were parsed last.
+    pub fn update(&mut self, span: &Span) {
+        let recent = &mut self.recent;
+        with_kernel!(|_, recent| recent.combine(&span.counts, |old, new| old - old / 2 + new));
     }
 }
 
@@ -123,18 +91,4 @@ fn small_alphabet_costs(recent: &Frequencies, sample: &[u32; 256]) -> Costs {
         .for_each(|(count, sampled)| *count += SAMPLE_STRIDE as u32 * sampled);
     let litlen = Costs::from_code_lengths(&CodeLengths::best_for(&expected)).litlen;
     Costs { litlen, ..Costs::from_frequencies(&expected) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_length_that_a_table_lacked_costs_less_than_a_shorter_one_and_a_literal() {
-        let mut model = CostModel::initial(&Piece::default(), false);
-        model.recent.litlen[..256].fill(20);
-        model.recent.litlen[FIRST_LENGTH] = 5000;
-        model.prepare();
-        assert!(model.costs.length(4) < model.costs.length(3) + model.costs.literal(0));
-    }
 }

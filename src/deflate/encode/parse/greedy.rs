@@ -1,81 +1,75 @@
-//! Greedy matching that misses next to no match of three bytes, as `gzip -1` does it.
+//! Level 1's parser for long tokens: one candidate where a token starts, and the match is taken.
 //!
-//! It is for data that barely shrinks, such as noisy sound or a grid of floats. There, a match of three bytes costs
-//! about as much as its literals, and whether it pays depends on how many others are taken: the more there are, the
-//! shorter their codeword. So no choice made one match at a time is sure to be best, and level 1 tries taking all.
+//! It is fast because it does nothing for most bytes. Of a match, only a few positions at each end are inserted.
 
-use bytemuck::{Zeroable, zeroed_box};
+use std::hint::cold_path;
+use std::mem::replace;
 
-use crate::deflate::alphabet::MIN_MATCH;
-use crate::deflate::encode::match_finder::{HashChains, Positions, TrigramHashes};
+use bytemuck::Zeroable;
+
+use crate::deflate::alphabet::WINDOW;
+use crate::deflate::encode::match_finder::distance_to;
 use crate::deflate::encode::piece::Piece;
+use crate::deflate::encode::segment::Segment;
 use crate::deflate::encode::tokens::Tokens;
-use crate::deflate::kernel::with_kernel;
-
-/// Candidates for each position, as in `gzip -1`.
-const DEPTH: usize = 4;
+use crate::deflate::encode::tuning::greedy::*;
+use crate::deflate::kernel::{COMPARE_LEN, with_kernel};
 
 #[derive(Zeroable)]
-struct Tables {
-    hashes: TrigramHashes,
-    scratch: Positions,
-    chains: HashChains,
+pub struct Greedy {
+    /// The end of the last segment that was parsed. It is 0 while the table holds another piece's positions.
+    filled_to: usize,
+    /// For each hash, the low 16 bits of the last position that had it.
+    heads: [u16; 1 << HASH_BITS],
 }
 
-pub struct Greedy(Box<Tables>);
-
-impl Default for Greedy {
-    fn default() -> Greedy {
-        Greedy(zeroed_box())
-    }
+#[inline(always)]
+fn hash(word: u64) -> usize {
+    // Shifting the multiplier drops the bytes that are not hashed.
+    (word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * HASH_LEN)) >> (u64::BITS - HASH_BITS)) as usize
 }
 
 impl Greedy {
-    pub fn parse(&mut self, piece: &Piece, tokens: &mut Tokens) {
-        let Tables { hashes, scratch, chains } = &mut *self.0;
-        chains.reset(piece, MIN_MATCH);
-        for segment in piece.history_segments().chain(piece.content_segments()) {
-            hashes.compute(segment);
-            chains.insert(segment, hashes, scratch);
-            if segment.start >= piece.start {
-                // Spans are short, because a block's place can matter as much as the matches.
-                for end in [segment.start.midpoint(segment.end()), segment.end()] {
-                    parse_until(end, piece, chains, tokens);
-                }
-            }
-        }
+    /// Starts on another piece.
+    pub fn reset(&mut self) {
+        self.filled_to = 0;
     }
-}
 
-fn parse_until(end: usize, piece: &Piece, chains: &HashChains, tokens: &mut Tokens) {
-    with_kernel!(|kernel, tokens, piece, chains| tokens.record(
-        #[inline(always)]
-        |out| while out.position < end {
-            let position = out.position;
-            let (mut length, mut distance) = (MIN_MATCH - 1, 0);
-            if is_promising(piece, chains, position) {
-                for candidate in chains.distances(position).take(DEPTH).filter(|&it| it <= position) {
-                    let max_len = piece.max_match_len(position);
-                    let found = piece.extend(kernel, position, position - candidate, 0, max_len);
-                    if found > length {
-                        (length, distance) = (found, candidate);
-                    }
+    /// Writes tokens from where `tokens` ends to the end of the segment, or just beyond. It is not a stream's first.
+    pub fn parse(&mut self, piece: &Piece, segment: Segment, tokens: &mut Tokens) {
+        let (first, heads) = (replace(&mut self.filled_to, segment.end()), &mut self.heads);
+        if first == 0 {
+            heads.fill(0);
+        }
+        let lacking = first.max(segment.start.saturating_sub(WINDOW))..segment.start;
+        lacking
+            .step_by(HISTORY_STRIDE)
+            .for_each(|position| heads[hash(piece.word(position))] = position as u16);
+        let to_offset = WINDOW.wrapping_sub(segment.start);
+        with_kernel!(|kernel, tokens, heads| tokens.write(
+            #[inline(always)]
+            |out| while out.position < segment.end() {
+                let (position, offset) = (out.position, out.position.wrapping_add(to_offset));
+                let word = segment.word(offset);
+                let distance = distance_to(replace(&mut heads[hash(word)], position as u16), position);
+                let mut length = segment.compare(kernel, offset, distance);
+                if length < MIN_LEN {
+                    out.push_literal(word as u8);
+                    continue;
+                }
+                if length == COMPARE_LEN {
+                    length = segment.extend(kernel, offset, distance, length, segment.max_match_len(offset));
+                }
+                if distance > position || offset + length > WINDOW + segment.remaining {
+                    cold_path();
+                    out.push_literal(word as u8);
+                    continue;
+                }
+                out.push_match(length, distance);
+                for skipped in [1, 2, length - 2, length - 1] {
+                    heads[hash(segment.word(offset + skipped))] = (position + skipped) as u16;
                 }
             }
-            match distance {
-                0 => out.push_literal(piece.byte(position)),
-                _ => out.push_match(length, distance),
-            }
-        }
-    ));
-}
-
-/// Whether one of the first candidates has the same three bytes. The table has two slots for each byte of the
-/// window, so few matches lie further down. Whether a chain goes on is as good as random, so this takes no branch.
-#[inline(always)]
-fn is_promising(piece: &Piece, chains: &HashChains, position: usize) -> bool {
-    chains.first_distances::<3>(position).into_iter().fold(false, |found, distance| {
-        let differences = piece.word(position) ^ piece.word(position.wrapping_sub(distance));
-        found | (differences.trailing_zeros() as usize >= 8 * MIN_MATCH)
-    })
+        ))
+    }
 }

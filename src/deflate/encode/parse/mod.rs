@@ -1,26 +1,21 @@
-//! Parsers: they choose among the matches that a finder offers.
+//! Parsers: each chooses among the matches that a finder offers, and writes tokens. `plan.rs` says which one runs.
 
 mod cost_model;
 mod exact;
-mod fast;
 mod greedy;
-mod hash_lens;
 mod lazy;
 mod longer_match;
 mod min_cost;
 mod near_optimal;
 mod path;
-mod retry;
-mod rival;
 mod run;
-mod single_pass;
-mod throttle;
 
+pub use cost_model::CostModel;
 pub use exact::exact;
-pub use fast::Fast;
 pub use greedy::Greedy;
-pub use hash_lens::SearchParams;
+pub use lazy::Lazy;
+pub use longer_match::LongerMatchSearch;
+pub use min_cost::Choices;
 pub use near_optimal::{NearOptimal, NearOptimalParams};
-pub use retry::Retry;
-pub use run::parse_rle;
-pub use single_pass::{PathChoice, SinglePass, SinglePassParams};
+pub use path::follow;
+pub use run::{continue_run, parse_rle};

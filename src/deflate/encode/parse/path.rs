@@ -4,72 +4,52 @@
 use std::hint::{cold_path, select_unpredictable};
 
 use super::longer_match::{LongerMatchSearch, Step};
-use super::min_cost::Choices;
-use crate::deflate::alphabet::distance_slot;
-use crate::deflate::encode::match_finder::AllPositionsFinder;
+use crate::deflate::alphabet::WINDOW;
+use crate::deflate::encode::match_finder::Matches;
 use crate::deflate::encode::tokens::{Token, Tokens};
 use crate::deflate::kernel::with_kernel;
 
-/// A match this long is worth a look for a nearer place that has it too. The finder prefers the match that ends last,
-/// even past 258 bytes, and in a run that is often a far one.
-const LONG_MATCH_LEN: usize = 64;
-
-/// Records the chosen tokens as one span, from wherever the last span ended. If it `SEARCHES`, it leaves the
-/// path wherever another match does better. Every position has its choice, so it can go on from anywhere.
-/// Returns the cost that the search saved.
+/// Writes the chosen tokens, from wherever `tokens` ends. If it `SEARCHES`, it leaves the path wherever another match
+/// does better. Every position has its choice, so it can go on from anywhere. Returns the cost that the search saved.
 ///
 /// Each case gets a loop of its own, since the search would take the registers of the plain one.
 pub fn follow<const SEARCHES: bool>(
-    choices: &Choices,
-    finder: &AllPositionsFinder,
+    matches: &Matches,
     search: LongerMatchSearch,
     tokens: &mut Tokens,
 ) -> i32 {
-    let LongerMatchSearch { piece, segment, .. } = search;
-    let (steps, matches) = (&choices.steps, &finder.matches);
-    with_kernel!(|kernel, tokens, piece, segment, matches, search, steps| {
-        let mut saved = 0;
-        tokens.record(
-            #[inline(always)]
-            |out| {
-                let mut index = out.position - segment.start;
-                while index < segment.len() {
-                    let position = segment.start + index;
-                    let mut length = usize::from(steps[index]);
-                    let (mut distance, mut slot) = (matches.distance(index), matches.slots[index]);
-                    if matches.is_open(index) {
-                        // Its true end is not known yet, so any shortening was of no use.
-                        cold_path();
-                        if length > 1 {
-                            let max_len = piece.max_match_len(position);
-                            length = piece.extend(kernel, position, position - distance, length, max_len);
-                        }
+    let (segment, steps) = (search.segment, &search.choices.steps);
+    with_kernel!(|kernel, tokens, segment, matches, search, steps| tokens.write(
+        #[inline(always)]
+        |out| {
+            let (mut index, mut saved) = (out.position - segment.start, 0);
+            while index < segment.len() {
+                let (mut length, distance) = (usize::from(steps[index]), matches.distance(index));
+                if matches.is_open(index) {
+                    // Its true end is not known yet, so any shortening was of no use.
+                    cold_path();
+                    if length > 1 {
+                        let max_len = segment.max_match_len(WINDOW + index);
+                        length = segment.extend(kernel, WINDOW + index, distance, length, max_len);
                     }
-                    if length >= LONG_MATCH_LEN {
-                        cold_path();
-                        let nearest = finder.nearest_distance(segment, index);
-                        if nearest < distance
-                            && piece.extend(kernel, position, position - nearest, 0, length) == length
-                        {
-                            (distance, slot) = (nearest, distance_slot(nearest) as u8);
-                        }
-                    }
-                    if SEARCHES && search.is_promising(position, length) {
-                        let known =
-                            if length == 1 { Step::LITERAL } else { Step { literals: 0, length, distance } };
-                        let (step, saving) = search.best_step(kernel, position, known);
-                        saved += saving;
-                        step.record(piece, out);
-                        index = out.position - segment.start;
-                        continue;
-                    }
-                    let literal = Token::literal(segment.byte(index));
-                    let matched = Token::new_match(length, distance, slot);
-                    out.push(select_unpredictable(length == 1, literal, matched), length);
-                    index += length;
                 }
-            },
-        );
-        saved
-    })
+                if SEARCHES && search.is_promising(index, length) {
+                    let known =
+                        if length == 1 { Step::LITERAL } else { Step { literals: 0, length, distance } };
+                    let (step, saving) = search.best_step(kernel, index, known);
+                    out.push_literals(segment.word(WINDOW + index) as u16, step.literals);
+                    if step.length > 0 {
+                        out.push_match(step.length, step.distance);
+                    }
+                    (index, saved) = (index + step.len(), saved + saving);
+                    continue;
+                }
+                let literal = Token::literal(segment.byte(index));
+                let matched = Token::new_match(length, distance, matches.slots[index]);
+                out.push(select_unpredictable(length == 1, literal, matched), length);
+                index += length;
+            }
+            saved
+        }
+    ))
 }

@@ -14,7 +14,7 @@ use bytemuck::{cast, cast_ref};
 use super::choices::{ByteCosts, Choices, HORIZON, NEVER, PART_LEN, PARTS, PerByte};
 use crate::deflate::alphabet::MIN_MATCH;
 use crate::deflate::encode::match_finder::{CANDIDATE_LEN, Matches};
-use crate::deflate::encode::piece::{SEGMENT_LEN, Segment};
+use crate::deflate::encode::segment::{SEGMENT_LEN, Segment};
 use crate::deflate::kernel::Avx512;
 
 /// The shortest segment that is solved here. The time is that of a whole one, so below this the portable loop is quicker.

@@ -5,9 +5,8 @@ use std::array::from_fn;
 use bytemuck::Zeroable;
 
 use crate::deflate::alphabet::{DISTANCE_SYMBOLS, MIN_MATCH};
-use crate::deflate::encode::costs::BIT_COST;
-use crate::deflate::encode::parse::cost_model::CostModel;
-use crate::deflate::encode::piece::{BATCH_LEN, SEGMENT_LEN, Segment};
+use crate::deflate::encode::costs::{BIT_COST, Costs};
+use crate::deflate::encode::segment::{BATCH_LEN, SEGMENT_LEN, Segment};
 
 pub const PARTS: usize = 32;
 pub const PART_LEN: usize = SEGMENT_LEN / PARTS;
@@ -34,7 +33,7 @@ pub struct ByteCosts<const LENGTHS: usize> {
 
 impl<const LENGTHS: usize> ByteCosts<LENGTHS> {
     #[inline(always)]
-    pub fn new(CostModel { costs, per_byte, .. }: &CostModel) -> Self {
+    pub fn new(costs: &Costs, per_byte: i32) -> Self {
         let round = |cost: i32| ((cost + UNIT / 2) as u32 / UNIT as u32) as u8;
         let whole: [u8; 256] = from_fn(|excess| round(costs.length(excess + MIN_MATCH)));
         ByteCosts {
@@ -45,7 +44,7 @@ impl<const LENGTHS: usize> ByteCosts<LENGTHS> {
                 lengths
             }),
             slots: from_fn(|slot| if slot < DISTANCE_SYMBOLS { round(costs.distance[slot]) } else { NEVER }),
-            per_byte: PerByte((*per_byte).min(MAX_PER_BYTE) as i16),
+            per_byte: PerByte(per_byte.min(MAX_PER_BYTE) as i16),
         }
     }
 }

@@ -15,16 +15,22 @@ mod portable;
 
 pub use choices::Choices;
 
-use super::cost_model::CostModel;
+use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::match_finder::Matches;
-use crate::deflate::encode::piece::Segment;
+use crate::deflate::encode::segment::Segment;
 use crate::deflate::kernel::with_kernel;
 use choices::ByteCosts;
 
 impl Choices {
-    /// A match may be cut short by fewer than `LENGTHS` bytes.
-    pub fn choose<const LENGTHS: usize>(&mut self, segment: Segment, matches: &Matches, model: &CostModel) {
-        let costs = with_kernel!(wide, |_| ByteCosts::<LENGTHS>::new(model));
+    /// A match may be cut short by fewer than `LENGTHS` bytes. `per_byte` is the mean cost of a byte lately.
+    pub fn choose<const LENGTHS: usize>(
+        &mut self,
+        segment: Segment,
+        matches: &Matches,
+        costs: &Costs,
+        per_byte: i32,
+    ) {
+        let costs = with_kernel!(wide, |_| ByteCosts::<LENGTHS>::new(costs, per_byte));
         #[cfg(target_arch = "x86_64")]
         if avx512::try_choose(self, segment, matches, &costs) {
             return;

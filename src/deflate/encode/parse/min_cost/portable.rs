@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use super::choices::{ByteCosts, Choices, HORIZON, NEVER, PART_LEN};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
 use crate::deflate::encode::match_finder::Matches;
-use crate::deflate::encode::piece::Segment;
+use crate::deflate::encode::segment::Segment;
 use crate::deflate::kernel::with_kernel;
 
 /// The rows that a loop takes at a time. It divides `PART_LEN` and a segment's padded length.
