@@ -10,9 +10,9 @@ use std::time::{Duration, SystemTime};
 use super::decoding_thread::DecodingThread;
 use super::error::{Error, ErrorKind, Result};
 use super::options::Options;
+use crate::archive::extract::SafePath;
 use crate::io::printable;
 use crate::parallel::ThreadBudget;
-use crate::sys;
 use crate::zip::crypto::Keyring;
 use crate::zip::{Allowance, Archive, ContentReader, Entry, Kind};
 
@@ -136,12 +136,7 @@ impl<'a> ZipFile<'a> {
     /// # Ok::<(), zipkit::Error>(())
     /// ```
     pub fn enclosed_name(&self) -> Option<PathBuf> {
-        let name = self.name_bytes();
-        let parts = || name.split(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."));
-        let is_plain =
-            |part: &[u8]| part != b".." && !part.contains(&0) && sys::names::local_name(part) == part;
-        let is_enclosed = !name.starts_with(b"/") && parts().next().is_some() && parts().all(is_plain);
-        is_enclosed.then(|| parts().map(sys::path).collect())
+        SafePath::unchanged(&self.name_bytes())
     }
 
     /// The comment, as it is stored.

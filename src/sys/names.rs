@@ -24,7 +24,7 @@ impl LocalNames {
 
 /// Like `LocalNames::adapt`, for one name with no folders.
 pub fn local_name(name: &[u8]) -> Cow<'_, [u8]> {
-    if HAS_WINDOWS_NAMES { windows_names::legal_name(name).into_bytes().into() } else { name.into() }
+    if HAS_WINDOWS_NAMES { windows_names::own_name(name).into_bytes().into() } else { name.into() }
 }
 
 /// A path of this system as an archive has it: with `/` between its parts, and no drive (APPNOTE 4.4.17.1).

@@ -28,6 +28,23 @@ pub fn legal_name(name: &[u8]) -> String {
     legal
 }
 
+/// Like `legal_name`, and never the short name of another file. Beside `config-long.h`, the name `CONFIG~1.H` opens that
+/// file. Which short names are taken cannot be known ahead, so every name of their form loses its `~` (MS-FSCC
+/// 2.1.5.2.1).
+pub fn own_name(name: &[u8]) -> String {
+    let legal = legal_name(name);
+    let (stem, extension) = legal.split_once('.').unwrap_or((&legal, ""));
+    let is_short = stem.chars().count() <= 8 && extension.chars().count() <= 3 && !extension.contains('.');
+    match stem.rsplit_once('~') {
+        Some((start, number))
+            if is_short && !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()) =>
+        {
+            format!("{start}_{}", &legal[start.len() + 1..])
+        }
+        _ => legal,
+    }
+}
+
 fn is_device(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or(name).trim_end_matches(' ').to_ascii_uppercase();
     let is_digit = |rest: &str| matches!(rest.as_bytes(), [b'0'..=b'9']) || ["¹", "²", "³"].contains(&rest);
@@ -46,7 +63,7 @@ fn upper_case(name: &str) -> String {
 type Folder = usize;
 
 /// The names given out so far. Two that differ in the archive never become one on the disk: of `a.txt` and `A.TXT`,
-/// the second is extracted as `A~2.TXT`.
+/// the second is extracted as `A (2).TXT`. No short name has a space.
 #[derive(Default)]
 pub struct Taken {
     /// For each name of the archive: its name on the disk, and its own number in case it is a folder.
@@ -61,7 +78,7 @@ impl Taken {
         for part in path.split(|&byte| byte == b'/').filter(|part| !part.is_empty()) {
             let key = (folder, part.to_vec());
             if !self.chosen.contains_key(&key) {
-                let name = self.unused(folder, legal_name(part));
+                let name = self.unused(folder, own_name(part));
                 self.chosen.insert(key.clone(), (name, self.chosen.len() + 1));
             }
             let (name, number) = &self.chosen[&key];
@@ -78,7 +95,7 @@ impl Taken {
         while self.in_use.contains_key(&(folder, upper_case(&name))) {
             let number = self.in_use.entry(first_key.clone()).or_default();
             *number += 1;
-            name = format!("{stem}~{number}{suffix}");
+            name = format!("{stem} ({number}){suffix}");
         }
         self.in_use.insert((folder, upper_case(&name)), 1);
         name
@@ -187,19 +204,29 @@ mod tests {
     fn names_that_differ_stay_apart() {
         let cases = [
             ("d/a.txt", "d/a.txt"),
-            ("d/A.TXT", "d/A~2.TXT"),
-            ("d/a~2.txt", "d/a~2~2.txt"),
-            ("d/A.txt", "d/A~3.txt"),
-            ("d/A.TXT", "d/A~2.TXT"),
-            ("D/a.txt", "D~2/a.txt"),
+            ("d/A.TXT", "d/A (2).TXT"),
+            ("d/a (2).txt", "d/a (2) (2).txt"),
+            ("d/A.txt", "d/A (3).txt"),
+            ("d/A.TXT", "d/A (2).TXT"),
+            ("D/a.txt", "D (2)/a.txt"),
             ("é?", "é_"),
-            ("É*", "É_~2"),
+            ("É*", "É_ (2)"),
             ("ß", "ß"),
             ("SS", "SS"),
             ("", ""),
         ];
         let mut taken = Taken::default();
         cases.into_iter().for_each(|(path, adapted)| assert_eq!(taken.adapt(path.as_bytes()), adapted));
+    }
+
+    #[test]
+    fn no_name_is_the_short_name_of_another() {
+        let changed =
+            [("CONFIG~2.H", "CONFIG_2.H"), ("GIT~1/x", "GIT_1/x"), ("ab12f~10.txt", "ab12f_10.txt")];
+        let kept = ["notes~", "a~b.txt", "longer-name~1", "a~1.html", "a~1.b.c"].map(|name| (name, name));
+        for (path, adapted) in changed.into_iter().chain(kept) {
+            assert_eq!(Taken::default().adapt(path.as_bytes()), adapted);
+        }
     }
 
     #[test]

@@ -12,12 +12,12 @@ use crate::deflate::decode::{Decoder, Observer};
 use crate::io::{Crc32, Error, IoError, Sink, Source};
 use crate::parallel::{ThreadBudget, write_behind};
 
-pub(super) type Outcome<T> = Result<T, Error<EntryError>>;
+pub(super) type EntryResult<T> = Result<T, Error<EntryError>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Integrity {
     Verified,
-    /// It has the coursework commands' placeholder for a CRC.
+    /// It has the coursework commands' placeholder for a CRC, or its archive has no CRCs.
     NoChecksum,
     /// It fails against its central header, and is verified against its local header.
     ByLocalHeader,
@@ -43,7 +43,7 @@ impl Decoders {
         coding: Coding,
         declared: Declared,
         data: &mut (impl Source + Send),
-    ) -> Outcome<CrcAndSize> {
+    ) -> EntryResult<CrcAndSize> {
         let limit = declared.size.filter(|_| matches!(coding.codec, Codec::Other(_))).unwrap_or(u64::MAX);
         let mut schedule = Serial { out: &mut Limited::new(io::sink(), limit, None), observer: &mut () };
         Ok(split_errors(schedule.decode(self, coding, declared, data))??)
@@ -74,7 +74,7 @@ impl Decoders {
         declared: Declared,
         data: &mut impl Source,
         sink: &mut impl Sink,
-    ) -> Outcome<CrcAndSize> {
+    ) -> EntryResult<CrcAndSize> {
         let mut out = ChecksumWriter { sink, buffer: Vec::new(), crc: Crc32::new(), size: 0 };
         decode(&mut Input::new(data), declared, &mut self.scratch, &mut out)
             .map_err(|error| error.map(|error| EntryError::Codec(method, error)))?;
@@ -84,7 +84,7 @@ impl Decoders {
 
 /// The outer error is the system's, and the inner one the entry's. Passing the size limit shows as a failed write,
 /// but is the entry's error.
-fn split_errors<T>(outcome: Outcome<T>) -> Result<Result<T, EntryError>, IoError> {
+fn split_errors<T>(outcome: EntryResult<T>) -> Result<Result<T, EntryError>, IoError> {
     match outcome {
         Ok(value) => Ok(Ok(value)),
         Err(Error::Data(error)) => Ok(Err(error)),
@@ -101,7 +101,7 @@ pub(super) trait Schedule {
         coding: Coding,
         declared: Declared,
         data: &mut (impl Source + Send),
-    ) -> Outcome<CrcAndSize>;
+    ) -> EntryResult<CrcAndSize>;
 }
 
 /// On this thread. The observer sees a DEFLATE stream's tokens.
@@ -117,7 +117,7 @@ impl<W: Write, O: Observer> Schedule for Serial<'_, W, O> {
         coding: Coding,
         declared: Declared,
         data: &mut (impl Source + Send),
-    ) -> Outcome<CrcAndSize> {
+    ) -> EntryResult<CrcAndSize> {
         match codec_for(coding, data)? {
             Codec::Stored => copy(data, self.out),
             Codec::Other(decode) => decoders.run_other(decode, coding.method, declared, data, self.out),
@@ -144,7 +144,7 @@ impl Schedule for Parallel<'_> {
         coding: Coding,
         declared: Declared,
         data: &mut (impl Source + Send),
-    ) -> Outcome<CrcAndSize> {
+    ) -> EntryResult<CrcAndSize> {
         match codec_for(coding, data)? {
             Codec::Stored => write_behind(self.out, self.budget.for_writing(), |sink| copy(data, sink)),
             Codec::Other(decode) => write_behind(self.out, self.budget.for_writing(), |sink| {
@@ -169,7 +169,7 @@ fn codec_for(coding: Coding, data: &mut impl Source) -> Result<Codec, IoError> {
     Ok(if data.peek(1)?.is_empty() { Codec::Stored } else { coding.codec })
 }
 
-fn copy(data: &mut impl Source, sink: &mut impl Sink) -> Outcome<CrcAndSize> {
+fn copy(data: &mut impl Source, sink: &mut impl Sink) -> EntryResult<CrcAndSize> {
     Ok(data.copy_to(sink).map(|(crc32, size)| CrcAndSize { crc32, size })?)
 }
 

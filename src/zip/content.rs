@@ -4,14 +4,14 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::chain::{Decoders, Integrity, Outcome, Parallel, Recorded, Schedule, Serial};
+use super::chain::{Decoders, EntryResult, Integrity, Parallel, Recorded, Schedule, Serial};
 use super::coding::Coding;
 use super::crypto::{Decryptor, Encryption, EncryptionHeader, Keyring, Keys, Password, PasswordError};
 use super::fallback::{Fallback, by_local_header};
 use super::limit::{Allowance, Limited};
 use super::method::Declared;
 use super::records::{self, LocalHeader};
-use super::{Archive, CrcAndSize, Entry, EntryError};
+use super::{Archive, CrcAndSize, Entry, EntryError, Local, extra};
 use crate::deflate::decode::Observer;
 use crate::io::{Cursor, Error, IoError, Source};
 use crate::parallel::ThreadBudget;
@@ -26,6 +26,7 @@ pub struct ContentReader<'a> {
     keyring: Keyring,
     allowance: Allowance,
     fallback: Fallback,
+    lacks_crcs: bool,
 }
 
 /// An entry's data, past any encryption header, and all that it takes to decode it.
@@ -44,6 +45,7 @@ impl<'a> ContentReader<'a> {
             keyring,
             allowance,
             fallback: archive.fallback,
+            lacks_crcs: archive.lacks_crcs,
         }
     }
 
@@ -63,7 +65,7 @@ impl<'a> ContentReader<'a> {
         entry: &Entry,
         out: &mut impl Write,
         observer: &mut impl Observer,
-    ) -> Outcome<Integrity> {
+    ) -> EntryResult<Integrity> {
         let out = &mut self.limited(entry, out);
         self.read_either(entry, Serial { out, observer })
     }
@@ -74,13 +76,13 @@ impl<'a> ContentReader<'a> {
         budget: &ThreadBudget,
         entry: &Entry,
         out: &mut (impl Write + Send),
-    ) -> Outcome<Integrity> {
+    ) -> EntryResult<Integrity> {
         let out = &mut self.limited(entry, out);
         self.read_either(entry, Parallel { out, budget })
     }
 
     /// Sends the entry's compressed data, decrypted but not decoded or checked.
-    pub fn read_raw(&mut self, entry: &Entry, out: &mut impl Write) -> Outcome<()> {
+    pub fn read_raw(&mut self, entry: &Entry, out: &mut impl Write) -> EntryResult<()> {
         let Opened { data, keys, .. } = self.open(entry)?;
         let data = self.cursor.select(data);
         match keys {
@@ -92,10 +94,22 @@ impl<'a> ContentReader<'a> {
 
     /// Succeeds if the entry is plain, or a known password passes its short check. That reads a few bytes, and
     /// with AES derives the keys of each password that it tries.
-    pub fn check_password(&mut self, entry: &Entry) -> Outcome<()> {
+    pub fn check_password(&mut self, entry: &Entry) -> EntryResult<()> {
         let Some(encryption) = encryption_of(entry, entry.coding()?) else { return Ok(()) };
         let (header, _) = self.encryption_header(entry, encryption)?;
         Ok(header.first_keys(&self.keyring).map(drop).map_err(EntryError::Password)?)
+    }
+
+    /// The entry's local header, which may have extra fields that the central one lacks. It lies next to the data, so
+    /// this reader gets it for little.
+    pub fn local_header(&mut self, entry: &Entry) -> Option<Local> {
+        Local::read(&mut self.cursor, entry.extent.clone()).ok()?
+    }
+
+    /// Seconds since 1970, from an extra field of either header.
+    pub fn exact_time(&mut self, entry: &Entry) -> Option<i64> {
+        let dos_year = entry.dos_time().parts()[0];
+        entry.exact_time().or_else(|| extra::modified(&self.local_header(entry)?.extra, dos_year))
     }
 
     fn limited<W>(&self, entry: &Entry, out: W) -> Limited<W> {
@@ -104,8 +118,8 @@ impl<'a> ContentReader<'a> {
 
     /// Reads by the central header, unless that fails and the fallback does not. Output cannot be taken back, so
     /// an entry whose headers disagree is first read without being written.
-    fn read_either(&mut self, entry: &Entry, schedule: impl Schedule) -> Outcome<Integrity> {
-        if self.fallback == Fallback::LocalHeader
+    fn read_either(&mut self, entry: &Entry, schedule: impl Schedule) -> EntryResult<Integrity> {
+        if self.fallback == Fallback::Lenient
             && entry.coding().is_ok()
             && let Some(other) = by_local_header(entry, &mut self.cursor)?
             && self.dry_run(entry)?.is_none()
@@ -125,7 +139,7 @@ impl<'a> ContentReader<'a> {
         }
     }
 
-    fn read_on(&mut self, entry: &Entry, schedule: impl Schedule) -> Outcome<Integrity> {
+    fn read_on(&mut self, entry: &Entry, schedule: impl Schedule) -> EntryResult<Integrity> {
         let verdict = self.open(entry).and_then(|opened| self.decode(entry, opened, schedule));
         if !matches!(verdict, Ok(Integrity::Verified)) {
             // A file truncated under us looks like damage.
@@ -134,11 +148,11 @@ impl<'a> ContentReader<'a> {
         verdict
     }
 
-    fn check_whole(&self) -> Outcome<()> {
+    fn check_whole(&self) -> EntryResult<()> {
         Ok(self.cursor.input().check_whole().map_err(IoError::Read)?)
     }
 
-    fn open(&mut self, entry: &Entry) -> Outcome<Opened> {
+    fn open(&mut self, entry: &Entry) -> EntryResult<Opened> {
         let coding = entry.coding()?;
         let Some(encryption) = encryption_of(entry, coding) else {
             return Ok(Opened { coding, data: entry.data(&mut self.cursor)?, keys: None });
@@ -148,7 +162,7 @@ impl<'a> ContentReader<'a> {
         Ok(Opened { coding, data, keys: Some(keys) })
     }
 
-    fn decode(&mut self, entry: &Entry, opened: Opened, schedule: impl Schedule) -> Outcome<Integrity> {
+    fn decode(&mut self, entry: &Entry, opened: Opened, schedule: impl Schedule) -> EntryResult<Integrity> {
         let Opened { coding, data, keys } = opened;
         // A size that reached into the next record has been cut back. That was right only if the data is whole.
         let overhead = coding.encryption.map_or(0, Encryption::overhead);
@@ -159,7 +173,7 @@ impl<'a> ContentReader<'a> {
             self.decoders.run(coding, declared, keys, self.cursor.select(data.clone()), schedule)?;
         let recorded = Recorded {
             content: CrcAndSize { crc32: entry.header.crc32, size: entry.size },
-            has_placeholder_crc: entry.header.local().has_placeholder_crc(),
+            has_placeholder_crc: self.lacks_crcs || entry.header.local().has_placeholder_crc(),
             may_have_wrapped: entry.size_may_have_wrapped(),
         };
         Ok(decoded
@@ -172,7 +186,7 @@ impl<'a> ContentReader<'a> {
         &mut self,
         entry: &Entry,
         encryption: Encryption,
-    ) -> Outcome<(EncryptionHeader, Range<u64>)> {
+    ) -> EntryResult<(EncryptionHeader, Range<u64>)> {
         let data = entry.data(&mut self.cursor)?;
         let local = records::read::<LocalHeader>(&mut self.cursor, entry.extent.clone())?;
         let local = local.ok_or(EntryError::NoLocalHeader(entry.extent.start))?;
@@ -191,7 +205,7 @@ impl<'a> ContentReader<'a> {
         coding: Coding,
         header: &EncryptionHeader,
         data: &Range<u64>,
-    ) -> Outcome<Keys> {
+    ) -> EntryResult<Keys> {
         let passwords = self.keyring.candidates();
         let is_quick = coding.encryption != Some(Encryption::ZipCrypto)
             && entry.compressed_size <= QUICK_TO_AUTHENTICATE;

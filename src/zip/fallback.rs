@@ -1,17 +1,36 @@
-//! Reading an entry by its local header, when its central header has the wrong method, CRC or size.
+//! What `unzip` tries for an entry whose content does not match its central header.
 //!
-//! Both headers record those (APPNOTE 4.3.7, 4.3.12). Info-ZIP's `unzip` goes by the local one, so writers that get
-//! only the central one wrong go unnoticed.
+//! Both headers record the method, the CRC and the sizes (APPNOTE 4.3.7, 4.3.12). Info-ZIP's `unzip` goes by the local
+//! one, so writers that get only the central one wrong go unnoticed. Some others compute no CRC at all.
 
 use super::records::{self, CentralHeader, LocalHeader, flag};
-use super::{Entry, Local, Method};
+use super::{Descriptor, Entry, Local, Method};
 use crate::io::{Cursor, IoError};
 
-/// What is tried for an entry whose content does not match its central header.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fallback {
     None,
-    LocalHeader,
+    /// An entry may be read by its local header, and an archive with no CRCs is read unchecked.
+    Lenient,
+}
+
+/// Whether the writer has left every CRC at 0, as `torch.save` can. One header that is 0 by damage is not enough, so
+/// the first entry's local header must agree.
+pub(super) fn lacks_crcs(entries: &[Entry], cursor: &mut Cursor) -> bool {
+    let has_none = |entry: &Entry| entry.header.crc32 == 0 && !entry.is_encrypted();
+    let Some(first) = entries.iter().find(|entry| entry.size > 0).filter(|_| entries.iter().all(has_none))
+    else {
+        return false;
+    };
+    let is_own_crc_zero = |cursor: &mut Cursor| {
+        let local = Local::read(cursor, first.extent.clone()).ok()??;
+        if !local.is_streamed() {
+            return Some(local.header.crc32 == 0);
+        }
+        let after = first.data(cursor).ok()?.end..first.extent.end;
+        Some(Descriptor::read(cursor, after, first.compressed_size).ok()??.crc32 == 0)
+    };
+    is_own_crc_zero(cursor) == Some(true)
 }
 
 /// The entry with its local header's method, CRC and sizes, if those differ and are safe to try.

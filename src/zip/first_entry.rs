@@ -2,13 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::chain::{Decoders, Outcome, Parallel, Recorded};
+use super::chain::{Decoders, EntryResult, Parallel, Recorded};
 use super::coding::Coding;
 use super::crypto::{EncryptionHeader, Keyring};
 use super::limit::Limited;
 use super::method::{Codec, Declared};
 use super::records::{LocalHeader, Record, SPLIT_MARKERS, Signature, flag};
-use super::streamed::StreamedData;
 use super::{CrcAndSize, Descriptor, EntryError, Local};
 use crate::io::{IoError, Source};
 use crate::parallel::ThreadBudget;
@@ -29,7 +28,7 @@ pub struct Finished {
 
 impl FirstEntry {
     /// Reads the local header that `source` starts with.
-    pub fn open(source: &mut impl Source) -> Outcome<FirstEntry> {
+    pub fn open(source: &mut impl Source) -> EntryResult<FirstEntry> {
         if source.peek(4)?.first_chunk().is_some_and(|start| SPLIT_MARKERS.contains(start)) {
             source.consume(4);
         }
@@ -53,7 +52,7 @@ impl FirstEntry {
         keyring: &Keyring,
         budget: &ThreadBudget,
         out: &mut (impl Write + Send),
-    ) -> Outcome<Finished> {
+    ) -> EntryResult<Finished> {
         let Local { header, extra, size, compressed_size, .. } = &self.local;
         let coding = Coding::new(header, extra)?;
         let has_descriptor = header.flags & flag::HAS_DESCRIPTOR != 0;
@@ -115,4 +114,58 @@ impl FirstEntry {
 fn take_descriptor(source: &mut impl Source, compressed_size: u64) -> Result<Option<Descriptor>, IoError> {
     let descriptor = Descriptor::after_data(source.peek(Descriptor::LOOKAHEAD)?, compressed_size);
     Ok(descriptor.inspect(|descriptor| source.consume(descriptor.len())))
+}
+
+/// A source that ends where the data does: after its known size, or else at its data descriptor.
+struct StreamedData<'a, S> {
+    source: &'a mut S,
+    size: Option<u64>,
+    /// How much has been taken from the source.
+    taken: u64,
+    /// Data, of which that before `start` is consumed.
+    buffer: Vec<u8>,
+    start: usize,
+}
+
+impl<'a, S: Source> StreamedData<'a, S> {
+    fn new(source: &'a mut S, size: Option<u64>) -> Self {
+        StreamedData { source, size, taken: 0, buffer: Vec::new(), start: 0 }
+    }
+
+    /// Returns whether there was more.
+    fn take_more(&mut self) -> Result<bool, IoError> {
+        self.buffer.drain(..std::mem::take(&mut self.start));
+        let next = self.source.peek(Descriptor::LOOKAHEAD)?;
+        let count = match self.size {
+            Some(size) => (next.len() as u64).min(size - self.taken) as usize,
+            None => {
+                // A descriptor is only looked for where all of it is in view, until the stream ends.
+                let searched =
+                    next.len().checked_sub(Descriptor::LOOKAHEAD).map_or(next.len(), |last| last + 1);
+                let found =
+                    (0..searched).find(|&at| Descriptor::ends_data(&next[at..], self.taken + at as u64));
+                self.size = found.map(|at| self.taken + at as u64);
+                found.unwrap_or(searched)
+            }
+        };
+        self.buffer.extend_from_slice(&next[..count]);
+        self.source.consume(count);
+        self.taken += count as u64;
+        Ok(count > 0)
+    }
+}
+
+impl<S: Source> Source for StreamedData<'_, S> {
+    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
+        while self.buffer.len() - self.start < wanted && self.take_more()? {}
+        Ok(&self.buffer[self.start..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.start += count;
+    }
+
+    fn position(&self) -> u64 {
+        self.source.position() - (self.buffer.len() - self.start) as u64
+    }
 }

@@ -21,7 +21,6 @@ pub mod names;
 mod reader;
 pub mod records;
 pub mod scan;
-mod streamed;
 pub mod time;
 pub mod writer;
 

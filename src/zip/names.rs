@@ -11,27 +11,70 @@ use super::{Entry, extra};
 const SAMPLE_BYTES: usize = 4 << 10;
 
 /// The name, if the entry itself says what its bytes mean.
-fn declared(entry: &Entry) -> Option<&[u8]> {
-    let raw = entry.raw_name();
-    if entry.header.flags & flag::UTF8 != 0 && str::from_utf8(raw).is_ok() {
-        return Some(raw);
+fn declared(entry: &Entry) -> Option<Cow<'_, [u8]>> {
+    let (raw, is_flagged) = (entry.raw_name(), entry.header.flags & flag::UTF8 != 0);
+    if is_flagged && str::from_utf8(raw).is_ok() {
+        return Some(raw.into());
     }
-    extra::unicode_path(entry.extra(), raw).map(str::as_bytes)
+    let from_field = extra::unicode_path(entry.extra(), raw).map(|name| name.as_bytes().into());
+    from_field.or_else(|| match from_surrogates(raw)? {
+        name if is_flagged || !is_native(entry) && !name.contains(char::REPLACEMENT_CHARACTER) => {
+            Some(name.into_bytes().into())
+        }
+        _ => None,
+    })
 }
 
-/// Whether only a code page can make sense of the name. A Unix writer that knows the UTF-8 flag and leaves
-/// it clear, as zipkit does, has stored a file name that is not text: those bytes are kept.
+/// Reads UTF-8 in which a character above U+FFFF is two UTF-16 surrogates of three bytes each, as Java's and
+/// JavaScript's encoders have written it (CESU-8). Half a pair becomes U+FFFD. `None` for any other bytes.
+fn from_surrogates(mut raw: &[u8]) -> Option<String> {
+    if !raw.contains(&0xed) || str::from_utf8(raw).is_ok() {
+        return None;
+    }
+    let mut units = Vec::new();
+    while let Some(chunk) = raw.utf8_chunks().next() {
+        units.extend(chunk.valid().encode_utf16());
+        raw = match &raw[chunk.valid().len()..] {
+            [0xed, high @ 0xa0..=0xbf, low @ 0x80..=0xbf, rest @ ..] => {
+                units.push(0xd000 | u16::from(high & 0x3f) << 6 | u16::from(low & 0x3f));
+                rest
+            }
+            [] => &[],
+            _ => return None,
+        };
+    }
+    Some(String::from_utf16_lossy(&units))
+}
+
+/// A Unix writer that knows the UTF-8 flag and leaves it clear, as zipkit does, has stored a file name that is not
+/// text. Those bytes are kept.
+fn is_native(entry: &Entry) -> bool {
+    entry.header.host_system == host::COURSEWORK
+        || entry.is_from_unix() && entry.header.version_made_by == version::UNICODE
+}
+
+/// Whether only a code page can make sense of the name.
 fn is_legacy(entry: &Entry) -> bool {
-    let is_native = entry.header.host_system == host::COURSEWORK
-        || entry.is_from_unix() && entry.header.version_made_by == version::UNICODE;
-    str::from_utf8(entry.raw_name()).is_err() && !is_native && declared(entry).is_none()
+    str::from_utf8(entry.raw_name()).is_err() && !is_native(entry) && declared(entry).is_none()
+}
+
+/// Some writers give the name a field of fixed size, and fill the rest with zeros.
+fn without_padding(name: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
+    match (name.iter().rposition(|&byte| byte != 0), name) {
+        (Some(last), Cow::Borrowed(name)) => name[..=last].into(),
+        (Some(last), Cow::Owned(mut name)) => {
+            name.truncate(last + 1);
+            name.into()
+        }
+        (None, name) => name,
+    }
 }
 
 /// The code page of the legacy names, judged from all of them together.
 pub fn detect(entries: &[Entry]) -> Option<Charset> {
     let (mut sample, mut origin) = (Vec::new(), Origin::Unix);
     for entry in entries.iter().filter(|entry| is_legacy(entry)) {
-        sample.extend(entry.raw_name().iter().chain(b"\n"));
+        sample.extend(without_padding(entry.raw_name().into()).iter().chain(b"\n"));
         if entry.is_from_windows() {
             origin = Origin::Windows;
         }
@@ -64,7 +107,7 @@ pub fn decode_as(entry: &Entry, charset: Charset) -> Cow<'_, [u8]> {
 fn convert(entry: &Entry, charset: Option<Charset>) -> Cow<'_, [u8]> {
     let raw = entry.raw_name();
     let converted = || charset?.decode(raw).map(|name| name.into_bytes().into());
-    let mut name = declared(entry).map(Cow::Borrowed).or_else(converted).unwrap_or(raw.into());
+    let mut name = without_padding(declared(entry).or_else(converted).unwrap_or(raw.into()));
     // This waits until the name is decoded, since 0x5C can be the second byte of a character. On Unix a backslash
     // is part of a name. `git archive` marks Unix files as made on Windows, but its separator is always `/`.
     let has_separators = entry.is_from_windows() && name.contains(&b'\\') && !name.contains(&b'/');

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::extent;
-use super::fallback::Fallback;
+use super::fallback::{Fallback, lacks_crcs};
 use super::locate::follows_a_zip;
 use super::records::{self, LocalHeader, SPLIT_MARKERS};
 use super::scan::{Loss, Salvage};
@@ -31,6 +31,8 @@ pub struct Archive<'a> {
     preamble: u64,
     is_charset_given: bool,
     pub(super) fallback: Fallback,
+    /// Whether its entries are read unchecked, since its writer computed no CRCs. See `Fallback::Lenient`.
+    pub lacks_crcs: bool,
     pub form: Form,
     pub directory: Directory,
     pub entries: Vec<Entry>,
@@ -149,6 +151,7 @@ impl<'a> Archive<'a> {
             charset,
             overlap: None,
             fallback: Fallback::None,
+            lacks_crcs: false,
         })
     }
 
@@ -158,7 +161,8 @@ impl<'a> Archive<'a> {
     }
 
     pub fn with_fallback(self, fallback: Fallback) -> Self {
-        Archive { fallback, ..self }
+        let lacks_crcs = fallback == Fallback::Lenient && lacks_crcs(&self.entries, &mut self.cursor());
+        Archive { fallback, lacks_crcs, ..self }
     }
 
     pub fn with_meter(self, meter: Meter) -> Self {

@@ -45,7 +45,7 @@ fn no_name_is_a_device_or_a_stream() {
 #[test]
 fn names_that_windows_would_confuse_are_all_extracted() {
     let found = extract(&["a.txt", "A.TXT", "a.txt.", "a.txt ", "d/f", "D/f"]);
-    assert_eq!(found, ["A~2.TXT=1", "D~2/f=5", "a.txt=0", "a.txt_=2", "a~2.txt_=3", "d/f=4"]);
+    assert_eq!(found, ["A (2).TXT=1", "D (2)/f=5", "a (2).txt_=3", "a.txt=0", "a.txt_=2", "d/f=4"]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::path::Path;
 use super::options::{Options, Times};
 use crate::sys::{self, Dir, MetadataExt, Mode};
 use crate::zip::records::take;
-use crate::zip::{Archive, Entry, Kind, Local, extra};
+use crate::zip::{ContentReader, Entry, Kind, extra};
 
 const PERMISSIONS: u32 = 0o777;
 const SET_GROUP_ID: u32 = 0o2000;
@@ -33,7 +33,7 @@ pub(super) struct Attributes {
 
 impl Attributes {
     /// `kind` is what the entry becomes on disk.
-    pub fn new(archive: &Archive, entry: &Entry, kind: Kind, options: &Options) -> Attributes {
+    pub fn new(reader: &mut ContentReader, entry: &Entry, kind: Kind, options: &Options) -> Attributes {
         // A link's mode is always 0777, and is no mode for a file.
         let mode = entry.unix_mode().filter(|mode| mode & !(SPECIAL | PERMISSIONS) != Kind::Link.mode());
         let has_time =
@@ -42,8 +42,8 @@ impl Attributes {
             permissions: mode.map(|mode| usable(mode & PERMISSIONS, kind)),
             special_bits: mode.filter(|_| options.keeps_special_bits).map_or(0, |mode| mode & SPECIAL),
             is_read_only: entry.is_read_only(),
-            modified: has_time.then(|| entry.modified()).flatten(),
-            owner: options.restores_owners.then(|| owner(archive, entry)).flatten(),
+            modified: has_time.then(|| reader.exact_time(entry).or_else(|| entry.modified())).flatten(),
+            owner: options.restores_owners.then(|| owner(reader, entry)).flatten(),
         }
     }
 
@@ -112,9 +112,8 @@ fn usable(permissions: u32, kind: Kind) -> u32 {
 }
 
 /// The older fields have the ids only in the local header.
-fn owner(archive: &Archive, entry: &Entry) -> Option<Owner> {
-    let local = || Local::read(&mut archive.cursor(), entry.extent.clone()).ok()?;
-    owner_in(entry.extra()).or_else(|| owner_in(&local()?.extra))
+fn owner(reader: &mut ContentReader, entry: &Entry) -> Option<Owner> {
+    owner_in(entry.extra()).or_else(|| owner_in(&reader.local_header(entry)?.extra))
 }
 
 fn owner_in(fields: &[u8]) -> Option<Owner> {

@@ -2,8 +2,7 @@
 
 use std::io::Write;
 
-use super::batch::{max_size, next_batch};
-use super::readers::Readers;
+use super::readers::{Readers, max_size, next_batch};
 use super::text::Text;
 use crate::io::{Error, IoError};
 use crate::parallel::pipeline::{self, HeapSize};

@@ -18,7 +18,7 @@ const IMPLIED_MODE: u32 = 0o777;
 
 pub struct Destination {
     pub(super) root: Dir,
-    /// The longest name that its file system holds, in bytes.
+    /// Its file system holds any name of this many bytes.
     pub(super) max_name_len: usize,
     /// Whether this run made it, so that nothing can be in the way.
     pub(super) is_new: bool,
@@ -48,6 +48,17 @@ impl Destination {
             std::fs::create_dir_all(path)?;
             Ok(Destination { is_new: true, ..Destination::open(path)? })
         })
+    }
+
+    /// Whether its file system holds a name of more than `max_name_len` bytes. NTFS, exFAT, HFS+ and APFS count units of
+    /// UTF-16, and nothing says so but their answer to such a name.
+    pub(super) fn holds(&self, name: &[u8]) -> bool {
+        str::from_utf8(name).is_ok_and(|text| text.encode_utf16().count() <= self.max_name_len)
+            && self
+                .root
+                .status(sys::path(name))
+                .err()
+                .is_none_or(|error| error.kind() == io::ErrorKind::NotFound)
     }
 
     pub(super) fn has_made(&self, path: &SafePath) -> bool {

@@ -1,20 +1,23 @@
 //! Putting one file, folder or link in its place. Nothing takes a name until its content has been checked.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Mutex;
 
 use super::attributes::{Attributes, folder_mode};
-use super::batch::max_size;
+use super::clashes::FirstPaths;
 use super::destination::{Destination, Folders};
 use super::links::Links;
 use super::options::{Options, Overwrite};
 use super::outcome::{Caveat, Extracted, Problem};
-use super::readers::Readers;
+use super::readers::{Readers, max_size};
 use super::safe_path::MAX_PATH_LEN;
 use super::task::Task;
 use crate::io::{Existing, Output, write_link, write_new_file};
 use crate::parallel::ThreadBudget;
+use crate::parallel::pipeline::lock;
 use crate::sys::{Dir, FileKind};
 use crate::zip::{ContentReader, Integrity, Kind};
 
@@ -31,6 +34,9 @@ pub(super) struct Context<'a> {
     pub options: &'a Options,
     /// Given if links on disk are followed.
     pub links: Option<&'a Links>,
+    pub first_paths: &'a FirstPaths,
+    /// For each path that has numbered backups: the last number, so that the taken ones are not tried again.
+    pub backup_numbers: &'a Mutex<HashMap<Vec<u8>, u32>>,
     pub budget: &'a ThreadBudget,
     /// How many folders each thread may keep open.
     pub max_open_folders: usize,
@@ -58,11 +64,16 @@ impl<'a> EntryWriter<'a> {
         }
     }
 
-    pub fn place(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
+    pub fn place(&mut self, task: &mut Task, existing: Existing) -> Result<Extracted, Problem> {
         if task.kind == Kind::Folder {
             return self.place_folder(task);
         }
-        if task.is_skipped(self.context.options, || self.folders.find(&task.path)) {
+        if let Some(namesake) = task.namesake.take()
+            && self.context.first_paths.is_taken(&mut self.folders, &task.path, &namesake)
+        {
+            task.path.set_apart(self.context.destination.max_name_len);
+        }
+        if task.is_skipped(self.context.options, &mut self.reader, || self.folders.find(&task.path)) {
             return Ok(Extracted::Skipped);
         }
         task.entry.coding().map_err(Problem::Entry)?;
@@ -105,31 +116,30 @@ impl<'a> EntryWriter<'a> {
 
     /// Gives a folder its mode, time and owner. Returns the error of setting the owner, if there is one.
     pub fn finish_folder(&mut self, task: &Task) -> Result<Option<io::Error>, Problem> {
-        let attributes =
-            Attributes::new(self.context.readers.archive, task.entry, Kind::Folder, self.context.options);
+        let attributes = Attributes::new(&mut self.reader, task.entry, Kind::Folder, self.context.options);
         let (parent, name) = self.folders.parent_of(&task.path)?;
         let folder = parent.open_dir_as_file(name).map_err(Problem::Write)?;
         Ok(attributes.finish_folder(&folder, parent, name).err())
     }
 
     fn place_link(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
-        let Context { readers, options, links, .. } = self.context;
-        let attributes = Attributes::new(readers.archive, task.entry, Kind::Link, options);
+        let Context { options, links, .. } = self.context;
+        let attributes = Attributes::new(&mut self.reader, task.entry, Kind::Link, options);
         let (folder, name) = self.folders.parent_of(&task.path)?;
         if !self.context.may_use_name(folder, name, existing)? {
             return Ok(Extracted::Exists);
         }
 
-        self.context.back_up(folder, name)?;
-        to_outcome(write_link(folder, name, &self.content, existing, attributes.modified).map(|()| {
+        self.context.back_up(task, folder, name)?;
+        to_extracted(write_link(folder, name, &self.content, existing, attributes.modified).map(|()| {
             links.inspect(|links| links.note(folder, name));
             attributes.finish_link(folder, name).err()
         }))
     }
 
     fn place_file(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
-        let (entry, Context { readers, options, budget, .. }) = (task.entry, self.context);
-        let attributes = Attributes::new(readers.archive, entry, Kind::File, options);
+        let (entry, Context { options, budget, .. }) = (task.entry, self.context);
+        let attributes = Attributes::new(&mut self.reader, entry, Kind::File, options);
         let is_small = max_size(entry) <= SMALL_ENTRY && !task.is_raw;
         if is_small {
             self.content.clear();
@@ -142,7 +152,7 @@ impl<'a> EntryWriter<'a> {
             let written = write_new_file(folder, name, attributes.file_mode(), |file| {
                 file.write_all(&self.content).map(|()| owner_error = attributes.finish_file(file).err())
             });
-            if let written @ Extracted::Written(_) = to_outcome(written.map(|()| owner_error))? {
+            if let written @ Extracted::Written(_) = to_extracted(written.map(|()| owner_error))? {
                 return Ok(written);
             }
         }
@@ -161,8 +171,8 @@ impl<'a> EntryWriter<'a> {
                 self.reader.read_with(budget, entry, &mut options.text.writer(entry, &mut output))?;
         }
         let owner_error = attributes.finish_file(output.file()).err();
-        self.context.back_up(folder, name)?;
-        to_outcome(output.commit().map(|()| owner_error))
+        self.context.back_up(task, folder, name)?;
+        to_extracted(output.commit().map(|()| owner_error))
     }
 }
 
@@ -179,11 +189,12 @@ impl Context<'_> {
     }
 
     /// Moves what has the name to `NAME~`, or to the first free of `NAME~1`, `NAME~2` and so on.
-    fn back_up(&self, folder: &Dir, name: &Path) -> Result<(), Problem> {
+    fn back_up(&self, task: &Task, folder: &Dir, name: &Path) -> Result<(), Problem> {
         if !self.options.makes_backups || folder.status(name).is_err() {
             return Ok(());
         }
-        let mut number = 0;
+        let mut numbers = lock(self.backup_numbers);
+        let mut number = numbers.get(task.path.bytes()).copied().unwrap_or(0);
         loop {
             let mut backup = OsString::from(name);
             backup.push(if number == 0 { "~".into() } else { format!("~{number}") });
@@ -197,7 +208,8 @@ impl Context<'_> {
             };
             match renamed {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists && number < MAX_BACKUPS => {
-                    number += 1
+                    number += 1;
+                    numbers.insert(task.path.bytes().into(), number);
                 }
                 result => return result.map_err(Problem::Write),
             }
@@ -206,7 +218,7 @@ impl Context<'_> {
 }
 
 /// `written` holds the error of setting the owner, if there was one.
-fn to_outcome(written: io::Result<Option<io::Error>>) -> Result<Extracted, Problem> {
+fn to_extracted(written: io::Result<Option<io::Error>>) -> Result<Extracted, Problem> {
     match written {
         Ok(owner_error) => Ok(Extracted::Written(owner_error.map(Caveat::Owner))),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(Extracted::Exists),

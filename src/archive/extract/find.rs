@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
-use crate::archive::filter::Patterns;
+use crate::archive::filter::{Patterns, Syntax};
 
 /// The name itself, the name with a suffix, or every file that matches it as a pattern, in order. If there
 /// is none it is still the name itself, so that opening it gives the error.
@@ -37,7 +37,7 @@ fn expand(pattern: &Path) -> Vec<PathBuf> {
                 next += 1;
             }
         } else if matches!(part, Component::Normal(_)) && text.iter().any(|byte| b"*?[\\".contains(byte)) {
-            let patterns = Patterns::from_iter([text]);
+            let patterns = Patterns::new(Syntax::default().for_files(), [text]);
             let fits = |path: &PathBuf| {
                 path.file_name().is_some_and(|name| patterns.matches(name.as_encoded_bytes()))
             };

@@ -1,7 +1,7 @@
 //! Reading a zip's entries: to files, to a stream, or only to check them.
 
 mod attributes;
-mod batch;
+mod clashes;
 mod concatenate;
 mod destination;
 mod entry_writer;
@@ -16,8 +16,6 @@ mod run;
 mod safe_path;
 mod task;
 mod text;
-mod times;
-mod verify;
 
 pub use concatenate::Concatenation;
 pub use destination::Destination;
@@ -26,9 +24,8 @@ pub use naming::{Lowercase, Naming, Unicode};
 pub use options::{Options, Overwrite, Paths, Times, Wanted};
 pub use outcome::{Caveat, Extracted, Problem};
 pub use preflight::Preflight;
-pub use readers::Readers;
+pub use readers::{Readers, verify_with};
 pub use run::{Answer, Extraction, Listener};
+pub use safe_path::SafePath;
 pub use task::Task;
 pub use text::{Text, is_marked_text};
-pub use times::{clock_parts, clock_time, newest_time};
-pub use verify::verify_with;

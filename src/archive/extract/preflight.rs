@@ -7,7 +7,7 @@ use super::links::Links;
 use super::options::{Options, Overwrite};
 use super::task::{Planner, Task};
 use crate::sys::{self, FileKind};
-use crate::zip::{Archive, Entry, Kind};
+use crate::zip::{Archive, ContentReader, Entry, Kind};
 
 /// The entries that are to be extracted, and where to.
 pub struct Preflight<'a> {
@@ -19,7 +19,7 @@ pub struct Preflight<'a> {
 
 impl Preflight<'_> {
     fn tasks(&self) -> impl Iterator<Item = Task<'_>> {
-        let mut planner = Planner::new(self.archive, self.options, self.destination.max_name_len);
+        let mut planner = Planner::new(self.archive, self.options, self.destination);
         self.entries.iter().filter_map(move |entry| planner.task(entry).ok()?)
     }
 
@@ -29,8 +29,9 @@ impl Preflight<'_> {
         let (options, links) = (self.options, Links::default());
         let mut folders = self.destination.folders(Some(&links), 1);
         let (mut used, mut peak) = (0i128, 0);
+        let reader = &mut ContentReader::new(self.archive);
         for task in self.tasks().filter(|task| task.kind != Kind::Folder) {
-            if task.is_skipped(options, || folders.find(&task.path)) {
+            if task.is_skipped(options, reader, || folders.find(&task.path)) {
                 continue;
             }
             let freed = match folders.find(&task.path).filter(|_| !options.makes_backups) {

@@ -1,10 +1,17 @@
-//! What the threads that read one archive share.
+//! Reading one archive on several threads: what they share, how entries are dealt out to them, and checking entries
+//! without writing them.
 
-use super::batch::next_batch;
-use crate::io::Error;
-use crate::parallel::{Threads, pipeline};
+use std::io;
+
+use crate::io::{Error, IoError};
+use crate::parallel::pipeline::{self, Next};
+use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::crypto::Keyring;
-use crate::zip::{Allowance, Archive, ContentReader, Entry, EntryError};
+use crate::zip::{Allowance, Archive, ContentReader, Entry, EntryError, Integrity};
+
+/// Enough small entries that handing out the job costs little beside doing it.
+const MAX_ENTRIES: usize = 32;
+const MAX_BYTES: u64 = 256 << 10;
 
 pub struct Readers<'a> {
     pub archive: &'a Archive<'a>,
@@ -41,4 +48,52 @@ impl<'a> Readers<'a> {
         };
         pipeline::run(threads, &mut Vec::new(), || self.reader(), take, work, deliver).err()
     }
+}
+
+/// Reports on each entry, in order. It fails only if the archive itself cannot be read.
+pub fn verify_with<'a>(
+    readers: &Readers,
+    mut entries: &[&'a Entry],
+    threads: Threads,
+    mut report: impl FnMut(&'a Entry, Result<Integrity, EntryError>) + Send,
+) -> Result<(), IoError> {
+    let budget = ThreadBudget::checking(threads);
+    let take = |_: &mut ContentReader| Ok(next_batch(&mut entries));
+    let work = |reader: &mut ContentReader, batch: &[&'a Entry]| -> Vec<_> {
+        let check = |&entry| (entry, reader.read_with(&budget, entry, &mut io::sink()));
+        budget.run_job(|| batch.iter().map(check).collect())
+    };
+    let deliver = |results: Vec<_>| {
+        for (entry, result) in results {
+            match result {
+                Ok(verdict) => report(entry, Ok(verdict)),
+                Err(Error::Data(error)) => report(entry, Err(error)),
+                Err(Error::Io(error)) => return Err(error),
+            }
+        }
+        Ok(())
+    };
+    pipeline::run(threads, &mut Vec::new(), || readers.reader(), take, work, deliver)
+}
+
+/// The most content that the entry can give.
+pub(super) fn max_size(entry: &Entry) -> u64 {
+    if entry.size_may_have_wrapped() { u64::MAX } else { entry.size }
+}
+
+/// How many of the next entries make one job. A large entry is a job of its own.
+pub(super) fn batch_len(entries: &[&Entry]) -> usize {
+    let mut bytes = 0u64;
+    let fits = |entry: &&&Entry| {
+        bytes = bytes.saturating_add(max_size(entry));
+        bytes <= MAX_BYTES
+    };
+    entries.iter().take(MAX_ENTRIES).take_while(fits).count().max(1).min(entries.len())
+}
+
+/// Takes the next job off the front of `entries`.
+pub(super) fn next_batch<'a, 'e>(entries: &mut &'a [&'e Entry]) -> Next<&'a [&'e Entry]> {
+    let batch;
+    (batch, *entries) = entries.split_at(batch_len(entries));
+    if entries.is_empty() { Next::Last(batch) } else { Next::More(batch) }
 }

@@ -7,14 +7,14 @@ use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::attributes::folder_mode;
-use super::batch::{PathsInUse, batch_len};
+use super::clashes::{FirstPaths, PathsInUse};
 use super::destination::Destination;
 use super::entry_writer::{Context, EntryWriter};
 use super::links::Links;
 use super::options::{Options, Overwrite, Paths, Wanted};
 use super::outcome::{Caveat, Extracted, Problem};
 use super::preflight::Preflight;
-use super::readers::Readers;
+use super::readers::{Readers, batch_len};
 use super::safe_path::UnusableName;
 use super::task::{Planner, Task};
 use crate::io::Existing;
@@ -78,14 +78,23 @@ impl<'a> Extraction<'a> {
         let has_spare_files = sys::limits::open_files()
             .is_none_or(|limit| limit / 4 >= (threads.get() * MAX_OPEN_FOLDERS) as u64);
         let max_open_folders = if has_spare_files { MAX_OPEN_FOLDERS } else { 1 };
-        let context =
-            Context { readers, destination, options, links: links.as_ref(), budget, max_open_folders };
+        let (first_paths, backup_numbers, links) = (&FirstPaths::default(), &<_>::default(), links.as_ref());
+        let context = Context {
+            readers,
+            destination,
+            options,
+            links,
+            first_paths,
+            backup_numbers,
+            budget,
+            max_open_folders,
+        };
         let replaces_all = &AtomicBool::new(options.overwrite == Overwrite::Always || options.makes_backups);
         let work = |writer: &mut EntryWriter, batch: Vec<Job<'a>>| -> Vec<Job<'a>> {
             let existing = if replaces_all.load(Relaxed) { Existing::Replace } else { Existing::Keep };
             let place = |job| match job {
-                Job::Pending(task) => {
-                    let result = writer.place(&task, existing);
+                Job::Pending(mut task) => {
+                    let result = writer.place(&mut task, existing);
                     Job::Done(task, result)
                 }
                 settled => settled,
@@ -94,7 +103,7 @@ impl<'a> Extraction<'a> {
         };
         let mut delivery = Delivery { context, replaces_all, listener, folders: Vec::new() };
         let (threads, max_batch_len) = if is_serial { (Threads::ONE, 1) } else { (threads, usize::MAX) };
-        let mut planner = Planner::new(readers.archive, options, destination.max_name_len);
+        let mut planner = Planner::new(readers.archive, options, destination);
         let mut writers = Vec::new();
         while !entries.is_empty() {
             let mut in_use = PathsInUse::default();
@@ -130,11 +139,11 @@ impl<'a> Extraction<'a> {
                 Ok(Some(task)) if task.kind == Kind::Folder && self.options.wanted == Wanted::Newer => {}
                 Ok(Some(task)) if !in_use.try_add(&task.path, task.kind) => return Next::Last(batch),
                 // Made here, in order, so that a private folder is never first made as some file's parent.
-                Ok(Some(task)) if task.kind == Kind::Folder && folder_mode(entry) & PUBLIC != PUBLIC => {
-                    let result = writer.place(&task, Existing::Keep);
+                Ok(Some(mut task)) if task.kind == Kind::Folder && folder_mode(entry) & PUBLIC != PUBLIC => {
+                    let result = writer.place(&mut task, Existing::Keep);
                     batch.push(Job::Done(task, result));
                 }
-                Ok(Some(task)) => batch.push(Job::Pending(task)),
+                Ok(Some(task)) => batch.push(Job::Pending(planner.with_namesake(task))),
             }
             *entries = &entries[1..];
         }
@@ -152,7 +161,7 @@ struct Delivery<'a, 'run, L> {
 
 impl<'a, L: Listener> Delivery<'a, '_, L> {
     fn deliver(&mut self, job: Job<'a>) -> Result<(), Stopped> {
-        let (task, mut result) = match job {
+        let (mut task, mut result) = match job {
             Job::Unusable(entry, name) => {
                 self.listener.unusable(entry, Problem::Name(name));
                 return Ok(());
@@ -164,7 +173,7 @@ impl<'a, L: Listener> Delivery<'a, '_, L> {
             result = self
                 .context
                 .budget
-                .run_job(|| EntryWriter::new(self.context).place(&task, Existing::Replace));
+                .run_job(|| EntryWriter::new(self.context).place(&mut task, Existing::Replace));
         }
         let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
         let is_new_folder = task.kind == Kind::Folder && matches!(result, Ok(Extracted::Written(_)));

@@ -1,8 +1,7 @@
 //! A path that cannot lead out of the destination, unless the user has allowed `..`. An entry's name reaches the
 //! file system only as one.
 
-use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sha1::{Digest, Sha1};
 
@@ -34,6 +33,8 @@ pub struct SafePath {
     pub was_shortened: bool,
     /// Whether this system would refuse the name, or take it for another.
     pub was_adapted: bool,
+    /// Whether the file system took it for the path of an earlier entry.
+    pub was_taken: bool,
 }
 
 /// The system whose rules a name follows. On Unix, `C:` is a name like any other.
@@ -63,6 +64,18 @@ impl SafePath {
         path
     }
 
+    /// `name` as a path, if it is safe as it stands, and an ordinary file's on this system.
+    pub fn unchanged(name: &[u8]) -> Option<PathBuf> {
+        let path = SafePath::new(name, Origin::Unix, Paths::Inside);
+        let is_plain =
+            |part: &[u8]| !part.is_empty() && !part.contains(&0) && sys::names::local_name(part) == part;
+        (!path.was_unsafe && path.parts().all(is_plain)).then(|| path.parts().map(sys::path).collect())
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &[u8]> {
+        self.bytes.split(|&byte| byte == b'/')
+    }
+
     /// For an entry with no name, which is what some libraries write unless they are given one.
     pub(super) fn for_empty_name() -> SafePath {
         SafePath { bytes: b"unnamed".into(), was_empty: true, ..SafePath::default() }
@@ -72,18 +85,32 @@ impl SafePath {
         self.bytes.extend(suffix.bytes());
     }
 
-    /// Makes the path one that a file system with names of `max_name_len` bytes can hold.
+    /// Gives the last part a name that no other spelling shares, on a file system with names of `max_name_len` bytes.
+    pub(super) fn set_apart(&mut self, max_name_len: usize) {
+        let start = self.bytes.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1);
+        let name = with_hash(&self.bytes[start..], &self.bytes, max_name_len);
+        self.bytes.splice(start.., name);
+        self.was_taken = true;
+    }
+
+    /// Makes the path one that the file system can hold. Any name of `max_name_len` bytes fits, and `holds` says
+    /// whether a longer one does.
     pub(super) fn fit(
         mut self,
         max_name_len: usize,
+        holds: impl Fn(&[u8]) -> bool,
         names: &mut LocalNames,
     ) -> Result<SafePath, UnusableName> {
         if self.bytes.contains(&0) {
             return Err(UnusableName::Malformed);
         }
         self.was_adapted = names.adapt(&mut self.bytes);
-        if let Cow::Owned(shorter) = shorten_parts(&self.bytes, max_name_len) {
-            (self.bytes, self.was_shortened) = (shorter, true);
+        let fits = |part: &[u8]| part.len() <= max_name_len || holds(part);
+        if self.bytes.len() > max_name_len && !self.parts().all(fits) {
+            let shorten =
+                |part: &[u8]| if fits(part) { part.into() } else { with_hash(part, part, max_name_len) };
+            self.bytes = self.parts().map(shorten).collect::<Vec<Vec<u8>>>().join(&b'/');
+            self.was_shortened = true;
         }
         if self.bytes.len() > MAX_PATH_LEN { Err(UnusableName::TooLong) } else { Ok(self) }
     }
@@ -100,25 +127,14 @@ impl SafePath {
     }
 }
 
-/// Borrows `path` if every part of it fits.
-fn shorten_parts(path: &[u8], max_len: usize) -> Cow<'_, [u8]> {
-    let parts = || path.split(|&byte| byte == b'/');
-    if path.len() <= max_len || parts().all(|part| part.len() <= max_len) {
-        return path.into();
-    }
-    parts().map(|part| shorten(part, max_len)).collect::<Vec<_>>().join(&b'/').into()
-}
-
-/// Keeps the start and the extension, with a hash of the whole name between them. So names that differed still
+/// Keeps the start and the extension of `name`, with a hash of `whole` between them. So names that differed still
 /// do, and a folder gets one name from all the entries in it, in every run.
-fn shorten(name: &[u8], max_len: usize) -> Vec<u8> {
-    if name.len() <= max_len {
-        return name.into();
-    }
+fn with_hash(name: &[u8], whole: &[u8], max_len: usize) -> Vec<u8> {
     let dot = name.iter().rposition(|&byte| byte == b'.').filter(|dot| name.len() - dot <= MAX_EXTENSION_LEN);
-    let digits: String = Sha1::digest(name)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-    let tail = [b"~", digits.as_bytes(), &name[dot.unwrap_or(name.len())..]].concat();
-    let room = max_len.saturating_sub(tail.len());
+    let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
+    let digits: String = Sha1::digest(whole)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
+    let tail = [b"~", digits.as_bytes(), extension].concat();
+    let room = max_len.saturating_sub(tail.len()).min(stem.len());
     let kept = str::from_utf8(name).map_or(room, |text| text.floor_char_boundary(room));
     [&name[..kept], &tail].concat()
 }
@@ -126,6 +142,16 @@ fn shorten(name: &[u8], max_len: usize) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_name_that_the_file_system_refuses_is_shortened() {
+        let name = "é".repeat(200);
+        for is_held in [true, false] {
+            let path = SafePath::new(name.as_bytes(), Origin::Unix, Paths::Inside);
+            let path = path.fit(255, |_| is_held, &mut LocalNames::default()).unwrap();
+            assert_eq!((path.was_shortened, path.bytes().len()), (!is_held, if is_held { 400 } else { 255 }));
+        }
+    }
 
     #[test]
     fn nothing_that_leads_out_survives() {
@@ -145,7 +171,11 @@ mod tests {
         assert_eq!(SafePath::new(b"a/b/..", Origin::Unix, Paths::Junked).bytes(), b"b");
         assert_eq!(SafePath::new(b"/../a", Origin::Unix, Paths::WithParents).bytes(), b"../a");
         assert_eq!(
-            SafePath::new(b"a\0b", Origin::Unix, Paths::Inside).fit(255, &mut LocalNames::default()),
+            SafePath::new(b"a\0b", Origin::Unix, Paths::Inside).fit(
+                255,
+                |_| false,
+                &mut LocalNames::default()
+            ),
             Err(UnusableName::Malformed)
         );
     }

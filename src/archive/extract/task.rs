@@ -1,13 +1,16 @@
 //! An entry, with the path that it is to have.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
 
+use super::clashes::folded;
+use super::destination::Destination;
 use super::naming::{with_acorn_type, without_vms_version};
 use super::options::{Options, Overwrite, Paths, Wanted};
 use super::safe_path::{MAX_PATH_LEN, Origin, SafePath, UnusableName};
 use crate::sys::names::LocalNames;
 use crate::sys::{FileKind, Status};
-use crate::zip::{Archive, Entry, Kind, Method};
+use crate::zip::{Archive, ContentReader, Entry, Kind, Method};
 
 pub struct Task<'a> {
     pub entry: &'a Entry,
@@ -15,26 +18,47 @@ pub struct Task<'a> {
     pub kind: Kind,
     /// Whether its DEFLATE stream is written, and not its content.
     pub(super) is_raw: bool,
+    /// The path of the last entry before it that the file system may take for the same.
+    pub(super) namesake: Option<SafePath>,
 }
 
 /// Gives the entries of one archive their paths, in the archive's order.
 pub(super) struct Planner<'a> {
     archive: &'a Archive<'a>,
     options: &'a Options,
-    max_name_len: usize,
+    destination: &'a Destination,
     names: LocalNames,
     unmarked_folders: HashSet<&'a [u8]>,
+    /// The last file or link so far, by a hash of its folded path.
+    last_by_path: HashMap<u64, &'a Entry>,
+    hasher: RandomState,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(archive: &'a Archive<'a>, options: &'a Options, max_name_len: usize) -> Self {
-        let unmarked_folders = unmarked_folders(&archive.entries);
-        Planner { archive, options, max_name_len, names: LocalNames::default(), unmarked_folders }
+    pub fn new(archive: &'a Archive<'a>, options: &'a Options, destination: &'a Destination) -> Self {
+        Planner {
+            archive,
+            options,
+            destination,
+            names: LocalNames::default(),
+            unmarked_folders: unmarked_folders(&archive.entries),
+            last_by_path: HashMap::new(),
+            hasher: RandomState::new(),
+        }
+    }
+
+    /// Finds the task's namesake. It is called once for each task that is run, in order.
+    pub fn with_namesake(&mut self, task: Task<'a>) -> Task<'a> {
+        if task.kind == Kind::Folder {
+            return task;
+        }
+        let earlier = self.last_by_path.insert(self.hasher.hash_one(folded(&task.path)), task.entry);
+        Task { namesake: earlier.and_then(|entry| Some(self.task(entry).ok()??.path)), ..task }
     }
 
     /// `None` for an entry that leaves nothing to do.
     pub fn task(&mut self, entry: &'a Entry) -> Result<Option<Task<'a>>, UnusableName> {
-        let Planner { archive, options, .. } = *self;
+        let Planner { archive, options, destination, .. } = *self;
         let name = options.naming.name(archive, entry);
         let kind = match entry.kind(&name) {
             Kind::File if entry.is_volume_label() => return Ok(None),
@@ -56,7 +80,8 @@ impl<'a> Planner<'a> {
         if is_raw {
             path.add_suffix(".deflate");
         }
-        Ok(Some(Task { entry, path: path.fit(self.max_name_len, &mut self.names)?, kind, is_raw }))
+        let path = path.fit(destination.max_name_len, |name| destination.holds(name), &mut self.names)?;
+        Ok(Some(Task { entry, path, kind, is_raw, namesake: None }))
     }
 }
 
@@ -78,25 +103,27 @@ fn unmarked_folders(entries: &[Entry]) -> HashSet<&[u8]> {
 impl Task<'_> {
     /// Whether the entry is passed over, with no question asked. `find` gives what has its name on disk, and is
     /// only called if that matters.
-    pub(super) fn is_skipped(&self, options: &Options, find: impl FnOnce() -> Option<Status>) -> bool {
+    pub(super) fn is_skipped(
+        &self,
+        options: &Options,
+        reader: &mut ContentReader,
+        find: impl FnOnce() -> Option<Status>,
+    ) -> bool {
         let keeps_files = options.overwrite == Overwrite::Never && !options.makes_backups;
         if options.wanted == Wanted::All && !keeps_files {
             return false;
         }
         match find() {
             None => options.wanted == Wanted::Newer,
-            Some(old) => keeps_files || !self.is_newer_than(&old),
+            Some(old) => keeps_files || !self.is_newer_than(&old, reader.exact_time(self.entry)),
         }
     }
 
-    fn is_newer_than(&self, old: &Status) -> bool {
+    fn is_newer_than(&self, old: &Status, exact_time: Option<i64>) -> bool {
         // An MS-DOS time is rounded up to an even second, so the file's must be too.
-        let on_disk = if self.entry.exact_time().is_some() {
-            old.modified
-        } else {
-            old.modified.saturating_add(1) & !1
-        };
+        let on_disk = if exact_time.is_some() { old.modified } else { old.modified.saturating_add(1) & !1 };
         // A folder's time says nothing about an entry that is a file, and the clash is to be reported.
-        old.kind == FileKind::Folder || self.entry.modified().is_some_and(|modified| modified > on_disk)
+        old.kind == FileKind::Folder
+            || exact_time.or_else(|| self.entry.modified()).is_some_and(|modified| modified > on_disk)
     }
 }

@@ -2,9 +2,13 @@
 
 mod glob;
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
 
+use unicode_normalization::UnicodeNormalization;
+
+use crate::sys;
 use glob::Glob;
 pub use glob::{Case, Wildcards, lowercase};
 
@@ -13,6 +17,25 @@ pub use glob::{Case, Wildcards, lowercase};
 pub struct Syntax {
     pub wildcards: Wildcards,
     pub case: Case,
+}
+
+impl Syntax {
+    /// The same for the names of files on disk, whose case means nothing on Windows.
+    pub fn for_files(self) -> Syntax {
+        self.for_system(sys::HAS_WINDOWS_NAMES)
+    }
+
+    fn for_system(self, is_windows: bool) -> Syntax {
+        Syntax { case: if is_windows { Case::Ignored } else { self.case }, ..self }
+    }
+}
+
+/// The name in Unicode's form NFC, in which keyboards give `é` as one character. A Mac stores it as two.
+pub fn composed(name: &[u8]) -> Cow<'_, [u8]> {
+    match str::from_utf8(name) {
+        Ok(text) if !text.is_ascii() => text.nfc().collect::<String>().into_bytes().into(),
+        _ => name.into(),
+    }
 }
 
 struct Pattern {
@@ -55,6 +78,8 @@ pub struct Patterns {
     by_text: HashMap<Vec<u8>, usize>,
     prefixes: AffixIndex,
     suffixes: AffixIndex,
+    /// The patterns that are compared with names in composed form. See `allow_other_forms`.
+    composed: Option<Box<Patterns>>,
 }
 
 impl Patterns {
@@ -80,13 +105,29 @@ impl Patterns {
         self.all.push(Pattern { text: text.into(), glob, is_utf8, has_matched: Cell::new(false) });
     }
 
+    /// Lets each pattern that matches none of `names` as it is spelled match names in another Unicode normal form.
+    pub fn allow_other_forms(&mut self, names: impl IntoIterator<Item: AsRef<[u8]>>) {
+        let has_forms = |pattern: &Pattern| pattern.is_utf8 && !pattern.text.is_ascii();
+        if !self.all.iter().any(has_forms) {
+            return;
+        }
+        names.into_iter().for_each(|name| _ = self.matches(name.as_ref()));
+        let loose = self.all.iter().filter(|pattern| !pattern.has_matched.take() && has_forms(pattern));
+        let loose = Patterns::new(self.syntax, loose.map(|pattern| composed(&pattern.text)));
+        self.composed = (!loose.is_empty()).then(|| Box::new(loose));
+    }
+
+    fn matches_composed(&self, name: &[u8]) -> bool {
+        self.composed.as_ref().is_some_and(|patterns| patterns.matches(&composed(name)))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.all.is_empty()
     }
 
     /// A name always matches itself, whatever characters it has.
     pub fn matches(&self, name: &[u8]) -> bool {
-        self.has(name) | self.mark_globs(name, |_| true)
+        self.has(name) | self.mark_globs(name, |_| true) | self.matches_composed(name)
     }
 
     /// For an entry whose `raw` name was decoded to `name`. A pattern that is not UTF-8 can only be in the
@@ -99,6 +140,7 @@ impl Patterns {
             | self.has(raw)
             | self.mark_globs(name, |pattern| pattern.is_utf8)
             | self.mark_globs(raw, |pattern| !pattern.is_utf8)
+            | self.matches_composed(name)
     }
 
     /// Like `matches`, with no character taken for a wildcard.
@@ -109,7 +151,16 @@ impl Patterns {
 
     /// The patterns that have matched no name so far.
     pub fn unmatched(&self) -> impl Iterator<Item = &[u8]> {
-        self.all.iter().filter(|pattern| !pattern.has_matched.get()).map(|pattern| &*pattern.text)
+        let in_other_form = |text| self.composed.as_ref().is_some_and(|it| it.has_matched(&composed(text)));
+        let texts =
+            self.all.iter().filter(|pattern| !pattern.has_matched.get()).map(|pattern| &*pattern.text);
+        texts.filter(move |text| !in_other_form(text))
+    }
+
+    fn has_matched(&self, text: &[u8]) -> bool {
+        self.by_text
+            .get(&*self.syntax.case.fold(text))
+            .is_some_and(|&index| self.all[index].has_matched.get())
     }
 
     /// Marks the wildcard patterns that apply and that match, and returns whether there were any.

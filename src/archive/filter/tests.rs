@@ -110,3 +110,13 @@ fn a_name_is_tried_against_few_of_many_patterns() {
     let indexes = [&patterns.prefixes, &patterns.suffixes];
     assert!(indexes.iter().flat_map(|index| index.patterns.values()).all(|shared| shared.len() <= 2));
 }
+
+#[test]
+fn on_windows_patterns_for_files_ignore_case() {
+    for is_windows in [false, true] {
+        assert_eq!(
+            Patterns::new(Syntax::default().for_system(is_windows), ["*.obj"]).matches(b"A.OBJ"),
+            is_windows
+        );
+    }
+}

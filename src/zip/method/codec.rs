@@ -49,10 +49,10 @@ impl From<CodecError> for Error<CodecError> {
     }
 }
 
-pub type Outcome<T = ()> = Result<T, Error<CodecError>>;
+pub type CodecResult<T = ()> = Result<T, Error<CodecError>>;
 
 /// Decodes all of one entry's data.
-pub type DecodeFn = fn(&mut Input, Declared, &mut Scratch, &mut dyn Write) -> Outcome;
+pub type DecodeFn = fn(&mut Input, Declared, &mut Scratch, &mut dyn Write) -> CodecResult;
 
 /// What an entry's header tells its decoder.
 #[derive(Clone, Copy, Debug)]
@@ -84,7 +84,11 @@ impl Scratch {
     }
 
     /// Copies what `decoder` gives to `out`. The inner result is the decoder's own.
-    pub(super) fn pump(&mut self, decoder: &mut dyn Read, out: &mut dyn Write) -> Outcome<io::Result<()>> {
+    pub(super) fn pump(
+        &mut self,
+        decoder: &mut dyn Read,
+        out: &mut dyn Write,
+    ) -> CodecResult<io::Result<()>> {
         let buffer = self.buffer();
         loop {
             match decoder.read(buffer) {
@@ -131,7 +135,7 @@ impl<'a> Input<'a> {
     }
 
     /// The next `N` bytes, which must be there.
-    pub(super) fn header<const N: usize>(&mut self) -> Outcome<[u8; N]> {
+    pub(super) fn header<const N: usize>(&mut self) -> CodecResult<[u8; N]> {
         let mut bytes = [0; N];
         self.read_exact(&mut bytes).map_err(|_| self.explain_failure())?;
         Ok(bytes)
@@ -178,6 +182,6 @@ impl Read for Input<'_> {
 
 /// The next `width` bits, which must be there.
 #[inline]
-pub(super) fn take_bits(bits: &mut BitReader<Input>, width: u32) -> Outcome<usize> {
+pub(super) fn take_bits(bits: &mut BitReader<Input>, width: u32) -> CodecResult<usize> {
     bits.read(width)?.ok_or_else(|| CodecError::EarlyEnd(bits.position()).into())
 }

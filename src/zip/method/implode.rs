@@ -6,7 +6,7 @@
 
 use std::io::Write;
 
-use super::codec::{CodecError, Declared, Input, Outcome, Scratch, take_bits};
+use super::codec::{CodecError, CodecResult, Declared, Input, Scratch, take_bits};
 use super::history::History;
 use crate::io::BitReader;
 
@@ -24,7 +24,7 @@ pub fn variant(flags: u16) -> (u32, u32) {
     (if flags & LARGE_WINDOW != 0 { 8 } else { 4 }, if flags & LITERAL_CODE != 0 { 3 } else { 2 })
 }
 
-pub fn decode(input: &mut Input, declared: Declared, _: &mut Scratch, out: &mut dyn Write) -> Outcome {
+pub fn decode(input: &mut Input, declared: Declared, _: &mut Scratch, out: &mut dyn Write) -> CodecResult {
     let bits = &mut BitReader::new(input);
     let literals = (declared.flags & LITERAL_CODE != 0).then(|| Code::read(bits, 256)).transpose()?;
     let (lengths, distances) = (Code::read(bits, MATCH_SYMBOLS)?, Code::read(bits, MATCH_SYMBOLS)?);
@@ -59,7 +59,7 @@ struct Code {
 
 impl Code {
     /// The lengths are stored as runs, a byte each, after the number of runs (APPNOTE 5.3.7).
-    fn read(bits: &mut BitReader<Input>, symbol_count: usize) -> Outcome<Code> {
+    fn read(bits: &mut BitReader<Input>, symbol_count: usize) -> CodecResult<Code> {
         let at = bits.position();
         let (mut lengths, mut counts) = (Vec::new(), [0; MAX_CODE_LENGTH]);
         for _ in 0..=take_bits(bits, 8)? {
@@ -76,7 +76,7 @@ impl Code {
         Ok(Code { symbols, counts })
     }
 
-    fn decode(&self, bits: &mut BitReader<Input>) -> Outcome<usize> {
+    fn decode(&self, bits: &mut BitReader<Input>) -> CodecResult<usize> {
         let mut next = usize::from(!bits.peek()?);
         // `rank` is the code's place among the bit strings of its length that no shorter code has taken.
         let (mut rank, mut shorter) = (0, 0);

@@ -4,12 +4,17 @@ use std::io::Write;
 
 use lzma_rust2::LzmaReader;
 
-use super::codec::{CodecError, Declared, Input, MAX_DICTIONARY, Outcome, Scratch};
+use super::codec::{CodecError, CodecResult, Declared, Input, MAX_DICTIONARY, Scratch};
 use crate::io::Source;
 
 const PROPERTIES_SIZE: u16 = 5;
 
-pub fn decode(input: &mut Input, declared: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> Outcome {
+pub fn decode(
+    input: &mut Input,
+    declared: Declared,
+    scratch: &mut Scratch,
+    out: &mut dyn Write,
+) -> CodecResult {
     // The first two bytes are the version of the library that wrote it (APPNOTE 5.8.8).
     let at = input.position() + 2;
     let [_, _, low, high, properties, dictionary @ ..] = input.header::<9>()?;

@@ -4,10 +4,15 @@ use std::io::{BufReader, Read, Write};
 
 use ppmd_rust::{PPMD8_MIN_ORDER, Ppmd8Decoder, RestoreMethod};
 
-use super::codec::{CodecError, Declared, Input, Outcome, Scratch};
+use super::codec::{CodecError, CodecResult, Declared, Input, Scratch};
 use crate::io::Source;
 
-pub fn decode(input: &mut Input, declared: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> Outcome {
+pub fn decode(
+    input: &mut Input,
+    declared: Declared,
+    scratch: &mut Scratch,
+    out: &mut dyn Write,
+) -> CodecResult {
     let at = input.position();
     let parameters = u32::from(u16::from_le_bytes(input.header()?));
     // The model's size has eight bits of MiB, so the format itself limits it to 256 MiB (APPNOTE 5.10.4).

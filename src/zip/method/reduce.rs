@@ -8,7 +8,7 @@
 
 use std::io::Write;
 
-use super::codec::{CodecError, Declared, Input, Outcome, Scratch, take_bits};
+use super::codec::{CodecError, CodecResult, Declared, Input, Scratch, take_bits};
 use super::history::History;
 use crate::io::BitReader;
 
@@ -22,7 +22,7 @@ pub fn decode<const FACTOR: u32>(
     declared: Declared,
     _: &mut Scratch,
     out: &mut dyn Write,
-) -> Outcome {
+) -> CodecResult {
     let mut bytes = Followers::read(BitReader::new(input))?;
     let mut history = History::new(declared.required_size()?, out);
     let length_mask = 0xff >> FACTOR;
@@ -51,19 +51,19 @@ struct Followers<'a, 's> {
 }
 
 impl<'a, 's> Followers<'a, 's> {
-    fn read(bits: BitReader<'a, Input<'s>>) -> Outcome<Self> {
+    fn read(bits: BitReader<'a, Input<'s>>) -> CodecResult<Self> {
         let mut reader = Followers { bits, sets: vec![Vec::new(); 256], previous: 0 };
         for byte in (0..256).rev() {
             let (at, count) = (reader.bits.position(), reader.take(6)?);
             if count > MAX_FOLLOWERS {
                 return Err(CodecError::Expected(at, "a follower set of at most 32 bytes").into());
             }
-            reader.sets[byte] = (0..count).map(|_| Ok(reader.take(8)? as u8)).collect::<Outcome<_>>()?;
+            reader.sets[byte] = (0..count).map(|_| Ok(reader.take(8)? as u8)).collect::<CodecResult<_>>()?;
         }
         Ok(reader)
     }
 
-    fn next(&mut self) -> Outcome<usize> {
+    fn next(&mut self) -> CodecResult<usize> {
         let count = self.sets[self.previous].len();
         self.previous = if count == 0 || self.take(1)? == 1 {
             self.take(8)?
@@ -76,7 +76,7 @@ impl<'a, 's> Followers<'a, 's> {
         Ok(self.previous)
     }
 
-    fn take(&mut self, width: u32) -> Outcome<usize> {
+    fn take(&mut self, width: u32) -> CodecResult<usize> {
         take_bits(&mut self.bits, width)
     }
 }

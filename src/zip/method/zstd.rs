@@ -6,10 +6,10 @@ use std::io::{self, Read, Write};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use super::codec::{CodecError, Declared, Input, MAX_DICTIONARY, Outcome, Scratch};
+use super::codec::{CodecError, CodecResult, Declared, Input, MAX_DICTIONARY, Scratch};
 use crate::io::Source;
 
-pub fn decode(input: &mut Input, _: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> Outcome {
+pub fn decode(input: &mut Input, _: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> CodecResult {
     // After a failure the decoder is dropped, so that the next entry starts clean.
     let mut decoder = scratch.zstd.take().unwrap_or_default();
     decoder.set_max_window_size(MAX_DICTIONARY);
@@ -42,7 +42,7 @@ fn frame(
     input: &mut Input,
     scratch: &mut Scratch,
     out: &mut dyn Write,
-) -> Outcome {
+) -> CodecResult {
     while !decoder.is_finished() {
         let one_block = BlockDecodingStrategy::UptoBlocks(1);
         if decoder.decode_blocks(&mut *input, one_block).is_err() || scratch.pump(decoder, out)?.is_err() {

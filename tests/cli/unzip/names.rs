@@ -102,3 +102,35 @@ fn a_default_acl_is_never_widened() {
         [0o700, 0o600, 0o600, 0o600, 0o600]
     );
 }
+
+#[test]
+fn a_pattern_matches_another_normal_form_unless_it_has_an_exact_match() {
+    let (composed, decomposed) = ("\u{e9}", "e\u{301}");
+    let members =
+        [(decomposed, "a", "1"), (decomposed, "b", "2"), (composed, "b", "3"), (composed, "c", "4")];
+    let sandbox =
+        sandbox_with(&members.map(|(letter, rest, content)| file(format!("{letter}{rest}"), content)));
+    let cases = [
+        (format!("{composed}a"), "1"),
+        (format!("{composed}b"), "3"),
+        (format!("{decomposed}b {decomposed}c"), "24"),
+        (format!("-x *{composed}a*"), "234"),
+    ];
+    for (patterns, content) in cases {
+        assert_eq!(sandbox.zipkit(format!("unzip -p a {patterns}")).ok().text(), content);
+    }
+}
+
+/// The link makes this file system take `D/x` for `d/x`, as one that folds case does.
+#[test]
+fn two_entries_that_the_file_system_takes_for_one_are_both_kept() {
+    let sandbox =
+        sandbox_with(&[file("d/x.c", "1"), file("D/x.c", "2"), file("d/x.c", "3"), file("d/X.c", "4")]);
+    sandbox.shell("mkdir -p out/d && ln -s d out/D").ok();
+    for _ in 0..2 {
+        sandbox
+            .zipkit("unzip -qo a -d out")
+            .fails(1, "D/x.c: its name is another entry's to this file system");
+        assert_eq!(sandbox.shell("cat out/d/x.c out/d/x~*.c out/d/X.c").ok().text(), "324");
+    }
+}

@@ -108,3 +108,11 @@ fn files_that_are_kept_need_no_free_space() {
         std::fs::remove_file(sandbox.path("new")).unwrap();
     }
 }
+
+#[test]
+fn each_entry_of_one_name_gets_the_next_backup() {
+    let members: Vec<_> = (0..3000).map(|number| file("x", number.to_string())).collect();
+    let sandbox = sandbox_with(&members);
+    sandbox.zipkit("unzip -qB a").ok();
+    assert_eq!(contents(&sandbox, &["x~", "x~1", "x~2998", "x"]), "0129982999");
+}

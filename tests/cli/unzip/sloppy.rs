@@ -1,5 +1,7 @@
 //! Archives whose directory is wrong, or whose entries are not what they say.
 
+use std::os::unix::fs::MetadataExt;
+
 use super::build::sandbox_with;
 use crate::support::zip::{Member, archive, file, windows_file};
 use crate::support::{Node, Sandbox};
@@ -154,4 +156,52 @@ fn a_local_header_excuses_neither_damage_nor_more_content() {
         sandbox.write("a.zip", bytes).zipkit("unzip -q a -d out").fails(2, "damaged");
         assert!(sandbox.tree("out").keys().eq(["b"]));
     }
+}
+
+#[test]
+fn zeros_that_pad_a_name_are_dropped() {
+    let sandbox = sandbox_with(&[file("d/\0\0", "").mode(0o040_755), file("d/notes.txt\0\0\0", "text")]);
+    sandbox.zipkit("unzip -q a d/ d/notes.txt").ok();
+    assert_eq!(sandbox.read("d/notes.txt"), b"text");
+}
+
+#[test]
+fn surrogates_in_a_name_are_one_character() {
+    const UTF8: u16 = 1 << 11;
+    let named =
+        |name: &[u8], flags| Member { flags, ..windows_file(["Küche/".as_bytes(), name].concat(), "") };
+    let members = [
+        named(b"a\xed\xa0\xbd\xed\xb8\x80", UTF8),
+        named(b"b\xed\xa0\xbd\xed\xb8\x80", 0),
+        named(b"c\xed\xa0\xbd", UTF8),
+        named(b"d", 0),
+    ];
+    let ran = sandbox_with(&members).zipkit("unzip -Z1 a").ok();
+    assert_eq!((&*ran.text(), &*ran.stderr), ("Küche/a😀\nKüche/b😀\nKüche/c\u{fffd}\nKüche/d\n", ""));
+}
+
+#[test]
+fn an_archive_with_no_crcs_is_read_with_a_warning() {
+    let unsummed = |name, content| Member { crc32: 0, ..file(name, content) };
+    let sandbox = sandbox_with(&[unsummed("a", "first"), unsummed("b", "second")]);
+    sandbox.zipkit("unzip -q a -d out").fails(1, "its writer computed none");
+    assert_eq!(sandbox.read("out/b"), b"second");
+    assert!(sandbox.zipkit("unzip -tq a").fails(1, "CRC").text().contains("2 files had no checksum"));
+    // One CRC shows that the writer computed them.
+    sandbox_with(&[unsummed("a", "first"), file("b", "second")]).zipkit("unzip -q a").fails(2, "a: bad CRC");
+}
+
+#[test]
+fn a_time_that_only_the_local_header_has_is_restored() {
+    let mut bytes = archive(&[file("a", "text")]);
+    let field = [&b"UT\x05\0\x01"[..], &1_600_000_001u32.to_le_bytes()].concat();
+    let directory_offset = bytes.len() - END_SIZE + 16;
+    (bytes[28], bytes[directory_offset]) = (9, bytes[directory_offset] + 9);
+    bytes.splice(31..31, field);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", bytes).zipkit("unzip -q a.zip").ok();
+    assert_eq!(sandbox.path("a").metadata().unwrap().mtime(), 1_600_000_001);
+    // The same time decides whether the entry is newer. The MS-DOS one is months earlier.
+    sandbox.write("a", "old").shell("touch -t 202006010000 a && zipkit unzip -quo a.zip").ok();
+    assert_eq!(sandbox.read("a"), b"text");
 }

@@ -19,9 +19,8 @@ use crate::zip::{Entry, Kind};
 
 const ELSEWHERE: &str = "or extract elsewhere with `zipkit unzip -d`";
 
-pub(super) fn run(job: &Job) -> Outcome {
-    let Job { flags, options, selection, .. } = *job;
-    let root = flags.destination.as_ref().map_or(Path::new(""), |word| word.path());
+pub(super) fn run(job: &Job, root: &Path) -> Outcome {
+    let (options, selection) = (&job.request.options, job.selection);
     let folder = if root.as_os_str().is_empty() { Path::new(".") } else { root };
     let spare = job.check_content()?.min(check_space(job, folder)?);
     if options.wanted == Wanted::Newer && !folder.exists() {
@@ -34,7 +33,7 @@ pub(super) fn run(job: &Job) -> Outcome {
     let mut log = Log { job, root, answers: Answers::new(), results, totals: Totals::start() };
     Extraction { readers: &readers, destination: &destination, options }.run(&selection.entries, &mut log);
     drop(progress);
-    if flags.shows_details() {
+    if job.request.shows_details {
         selection.say(&log.totals.line());
     }
     Ok(log.results.exit_code())
@@ -49,7 +48,7 @@ fn check_space(job: &Job, folder: &Path) -> Result<u64, Failure> {
     if size > free
         && let Ok(destination) = &Destination::open(folder)
     {
-        size = Preflight { archive, entries, destination, options: job.options }.space_needed();
+        size = Preflight { archive, entries, destination, options: &job.request.options }.space_needed();
     }
     free.checked_sub(size).ok_or_else(|| {
         let (size, free, folder) = (Size(size), Size(free), shown(folder));
@@ -79,7 +78,7 @@ impl Log<'_> {
 
     fn written(&mut self, task: &Task, caveat: Option<Caveat>) {
         let Task { entry, path, kind, .. } = task;
-        if self.job.flags.shows_details() {
+        if self.job.request.shows_details {
             let (verb, after) = match (kind, self.job.text_label(entry).trim_end()) {
                 (Kind::Folder, _) => ("creating", "/".into()),
                 (Kind::Link, _) if !matches!(caveat, Some(Caveat::LinkAsFile)) => ("linking", String::new()),
@@ -92,6 +91,7 @@ impl Log<'_> {
             _ if path.was_unsafe => Some(("leads outside the destination", exit::WARNED)),
             _ if path.was_empty => Some(("is empty", exit::WARNED)),
             _ if path.was_shortened => Some(("is too long for the file system", exit::WARNED)),
+            _ if path.was_taken => Some(("is another entry's to this file system", exit::WARNED)),
             _ => path.was_adapted.then_some(("cannot be used on this system", SUCCESS)),
         };
         if let Some((fault, code)) = change {

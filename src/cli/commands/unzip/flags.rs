@@ -1,12 +1,19 @@
-//! The flags of `unzip`, which are Info-ZIP's, and the options that they stand for.
+//! The flags of `unzip`, which are Info-ZIP's, and the request that they stand for. Nothing else reads a flag.
 
 use argh::{ArgsInfo, FromArgs};
 
+use super::exit;
+use super::job::{Action, Listing, Request};
+use super::pager::Pager;
+use super::selection::{Query, Verbosity};
+use super::unlock::Passwords;
 use crate::archive::extract::{Lowercase, Naming, Options, Overwrite, Paths, Text, Times, Unicode, Wanted};
 use crate::archive::filter::{Case, Syntax, Wildcards};
-use crate::cli::front::args::Arg;
+use crate::archive::open::Purpose;
+use crate::cli::front::args::{Arg, ArgRules, Negation};
+use crate::cli::report::failure::{Failure, SUCCESS};
 use crate::parallel::Threads;
-use crate::zip::Charset;
+use crate::zip::{Charset, Fallback};
 
 /// Extracts the entries of ARCHIVE, or those that match a PATTERN, with their modes, times and links.
 /// Nothing is written outside the destination, and no file appears until its content has been checked.
@@ -32,121 +39,173 @@ pub struct Unzip {
     /// the archive, with or without .zip, or - for standard input; then the names to take, in which *
     /// matches / too
     #[argh(positional, arg_name = "ARCHIVE PATTERN")]
-    pub(super) operands: Vec<Arg>,
+    operands: Vec<Arg>,
     /// list the entries
     #[argh(switch, short = 'l')]
-    pub(super) list: bool,
+    list: bool,
     /// list them with methods and CRCs
     #[argh(switch, short = 'v')]
-    pub(super) verbose: bool,
+    verbose: bool,
     /// list only their names; also -Z1
     #[argh(switch)]
-    pub(super) names: bool,
+    names: bool,
     /// list them as JSON, one object to a line
     #[argh(switch)]
-    pub(super) json: bool,
+    json: bool,
     /// check the entries, and write nothing
     #[argh(switch, short = 't')]
-    pub(super) test: bool,
+    test: bool,
     /// write their content to standard output
     #[argh(switch, short = 'p')]
-    pub(super) pipe: bool,
+    pipe: bool,
     /// extract into this folder
     #[argh(option, short = 'd', arg_name = "DIR")]
-    pub(super) destination: Option<Arg>,
+    destination: Option<Arg>,
     /// replace existing files without asking
     #[argh(switch, short = 'o')]
-    pub(super) overwrite: bool,
+    overwrite: bool,
     /// keep existing files without asking
     #[argh(switch, short = 'n')]
-    pub(super) never_overwrite: bool,
+    never_overwrite: bool,
     /// extract only entries that are missing, or newer than their files
     #[argh(switch, short = 'u')]
-    pub(super) update: bool,
+    update: bool,
     /// extract files without their folders
     #[argh(switch, short = 'j')]
-    pub(super) junk_paths: bool,
+    junk_paths: bool,
     /// print less; -qq prints less again
     #[argh(switch, short = 'q')]
-    pub(super) quiet: u8,
+    quiet: u8,
     /// leave out names that match
     #[argh(option, short = 'x', arg_name = "PATTERN...")]
-    pub(super) exclude: Vec<Arg>,
+    exclude: Vec<Arg>,
     /// the password, where other users can see it (default: ask on the terminal)
     #[argh(option, short = 'P', arg_name = "PASSWORD")]
-    pub(super) password: Option<Arg>,
+    password: Option<Arg>,
     /// read passwords from this file, one to a line
     #[argh(option, arg_name = "FILE")]
-    pub(super) password_file: Option<Arg>,
+    password_file: Option<Arg>,
     /// the code page of names that are not UTF-8, such as CP437, CP850, CP1251, Shift-JIS or GBK;
     /// raw keeps their bytes (default: detected)
     #[argh(option, short = 'O', arg_name = "CHARSET")]
-    pub(super) charset: Option<Charset>,
+    charset: Option<Charset>,
     /// refuse an archive whose content is larger than this, such as 500M or 2G
     #[argh(option, arg_name = "SIZE", from_str_fn(parse_size))]
-    pub(super) max_size: Option<u64>,
+    max_size: Option<u64>,
     /// threads to use (default: one per core)
     #[argh(option, arg_name = "N", default = "Threads::AllCores")]
-    pub(super) threads: Threads,
+    threads: Threads,
     /// extract only entries that are newer than their files, and make no new ones
     #[argh(switch, short = 'f')]
-    pub(super) freshen: bool,
+    freshen: bool,
     /// rename existing files to NAME~ without asking
     #[argh(switch, short = 'B')]
-    pub(super) backup: bool,
+    backup: bool,
     /// like -p, with each entry's name before it
     #[argh(switch, short = 'c')]
-    pub(super) stdout: bool,
+    stdout: bool,
     /// show only the archive's comment
     #[argh(switch, short = 'z')]
-    pub(super) comment: bool,
+    comment: bool,
     /// give the archive the time of its newest file, and extract nothing
     #[argh(switch, short = 'T')]
-    pub(super) timestamp: bool,
+    timestamp: bool,
     /// give Unix line ends to entries marked as text; -aa, to all
     #[argh(switch, short = 'a')]
-    pub(super) text: u8,
+    text: u8,
     /// cancel an earlier -a
     #[argh(switch, short = 'b')]
-    pub(super) binary: bool,
+    binary: bool,
     /// match patterns in either case
     #[argh(switch, short = 'C')]
-    pub(super) ignore_case: bool,
+    ignore_case: bool,
     /// let only ** match /
     #[argh(switch, short = 'W')]
-    pub(super) wild_stop_dirs: bool,
+    wild_stop_dirs: bool,
     /// lowercase the names from MS-DOS, VMS and their kin; -LL, all names
     #[argh(switch, short = 'L')]
-    pub(super) lowercase: u8,
+    lowercase: u8,
     /// spell Unicode names in ASCII, as #U00e9; -UU takes names as plain bytes
     #[argh(switch, short = 'U')]
-    pub(super) escape_unicode: u8,
+    escape_unicode: u8,
     /// do not restore the times of folders; -DD, nor those of files
     #[argh(switch, short = 'D')]
-    pub(super) skip_times: u8,
+    skip_times: u8,
     /// restore users and groups
     #[argh(switch, short = 'X')]
-    pub(super) restore_owner: bool,
+    restore_owner: bool,
     /// restore the set-user-ID, set-group-ID and sticky bits
     #[argh(switch, short = 'K')]
-    pub(super) keep_setid: bool,
+    keep_setid: bool,
     /// keep .. in names, so that entries can land outside the destination
     #[argh(switch)]
-    pub(super) allow_parents: bool,
+    allow_parents: bool,
     /// keep control characters in the names of files (default)
     #[argh(switch)]
     #[expect(dead_code, reason = "it asks for what is always done")]
-    pub(super) control_characters: bool,
+    control_characters: bool,
     /// keep the ;1 of names from VMS; with no archive, show the version
     #[argh(switch, short = 'V')]
-    pub(super) vms_versions: bool,
+    vms_versions: bool,
     /// add RISC OS file types to names, as ,fff
     #[argh(switch, short = 'F')]
-    pub(super) acorn_types: bool,
+    acorn_types: bool,
     /// on a terminal, pause after each screen
     #[argh(switch, short = 'M')]
-    pub(super) more: bool,
+    more: bool,
 }
+
+/// How Info-ZIP's `unzip` reads its command line, and which of its flags zipkit refuses.
+pub(super) const RULES: ArgRules = ArgRules {
+    usage_code: exit::USAGE,
+    bare_is_help: true,
+    aliases: &[("-Z1", "--names"), ("-Z -1", "--names")],
+    // Some distributions have -I for the code page of names from Unix.
+    shorts: &[(":", "--allow-parents"), ("^", "--control-characters"), ("I", "--charset")],
+    negation: Negation::Leading,
+    opposites: &[["--text", "--binary"]],
+    // To Info-ZIP, `unzip -x ARCHIVE` and `unzip -e ARCHIVE` mean "extract".
+    idle_at_first: b"xe",
+    lists: &["--exclude"],
+    after_dashes: &["-d", "-x"],
+    refused: &[
+        ("-Z", "it runs zipinfo only as the first option"),
+        ("-A", "it is for the OS/2 library"),
+        ("-E", FOR_CLASSIC_MAC),
+        ("-i", FOR_CLASSIC_MAC),
+        ("-J", "it is for BeOS and classic Mac OS"),
+        ("-N", "it is for the Amiga"),
+        ("-s", "it is for MS-DOS, OS/2 and Windows"),
+        ("-$", "it is for MS-DOS, OS/2 and Windows"),
+        ("-S", FOR_VMS),
+        ("-Y", FOR_VMS),
+        ("-2", FOR_VMS),
+        ("-/", "it is for RISC OS"),
+    ],
+    established: &[
+        "--charset",
+        "--destination",
+        "--exclude",
+        "--json",
+        "--junk-paths",
+        "--list",
+        "--max-size",
+        "--names",
+        "--never-overwrite",
+        "--overwrite",
+        "--pipe",
+        "--quiet",
+        "--test",
+        "--threads",
+        "--verbose",
+    ],
+    environment: &[&["UNZIP", "UNZIPOPT"]],
+    switches_to: Some(("-Z", "zipinfo")),
+    ..ArgRules::PLAIN
+};
+
+const FOR_CLASSIC_MAC: &str = "it is for classic Mac OS";
+const FOR_VMS: &str = "it is for VMS";
 
 fn parse_size(text: &str) -> Result<u64, String> {
     let (digits, unit) =
@@ -160,16 +219,6 @@ fn parse_size(text: &str) -> Result<u64, String> {
         .zip(power)
         .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
     size.ok_or_else(|| "expected a number of bytes, alone or with K, M, G or T".into())
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Action {
-    Timestamp,
-    Comment,
-    Test,
-    List,
-    Pipe,
-    Extract,
 }
 
 /// The choice for a flag that was given `count` times.
@@ -196,21 +245,73 @@ impl Unzip {
         Unzip { operands: vec![archive], overwrite: true, quiet: 1, threads, ..Unzip::default() }
     }
 
-    pub(super) fn action(&self) -> Action {
+    /// Whether it only asks for the version.
+    pub(super) fn wants_version(&self) -> bool {
+        self.operands.is_empty() && (self.verbose || self.vms_versions)
+    }
+
+    pub(super) fn into_request(self) -> Result<Request, Failure> {
+        let usage = |mistake| Failure::usage(exit::USAGE, mistake);
+        let (archive, include) =
+            self.operands.split_first().ok_or_else(|| usage("name the archive to read"))?;
+        let (action, options) = (self.action(), self.options());
+        self.check(&action).map_err(usage)?;
+        if self.destination.is_some() && !matches!(action, Action::Extract(_)) && self.quiet == 0 {
+            Failure::new(SUCCESS, "nothing is extracted, so -d is ignored".into()).report();
+        }
+        if action == Action::Timestamp && archive.bytes() == b"-" {
+            return Err(usage("-T cannot set the time of standard input; name a file"));
+        }
+        // The comment is the archive's, whichever entries are named.
+        let patterns =
+            |words: &[Arg]| if action == Action::Comment { Vec::new() } else { Query::patterns(words) };
+        let query = Query {
+            archive: archive.path().into(),
+            include: patterns(include),
+            exclude: patterns(&self.exclude),
+            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
+            naming: options.naming,
+            charset: self.charset,
+            purpose: match action {
+                Action::Test | Action::Pipe | Action::Extract(_) => Purpose::Read,
+                Action::List(_) | Action::Comment | Action::Timestamp => Purpose::List,
+            },
+            fallback: Fallback::Lenient,
+            verbosity: by_count(self.quiet, [Verbosity::Normal, Verbosity::Quiet, Verbosity::Silent]),
+            pager: Pager::new(self.more),
+        };
+        Ok(Request {
+            query,
+            action,
+            options,
+            passwords: Passwords::given(self.password.as_ref(), self.password_file.as_ref())?,
+            max_size: self.max_size,
+            shows_details: self.quiet == 0 && !(self.pipe || self.names || self.json),
+        })
+    }
+
+    fn action(&self) -> Action {
         match self {
             Unzip { timestamp: true, .. } => Action::Timestamp,
             Unzip { comment: true, .. } => Action::Comment,
             Unzip { test: true, .. } => Action::Test,
-            _ if self.list || self.verbose || self.names || self.json => Action::List,
+            Unzip { json: true, .. } => Action::List(Listing::Json),
+            Unzip { names: true, .. } => Action::List(Listing::Names),
+            Unzip { verbose: true, .. } => Action::List(Listing::Long),
+            Unzip { list: true, .. } => Action::List(Listing::Short),
             _ if self.pipe || self.stdout => Action::Pipe,
-            _ => Action::Extract,
+            _ => {
+                Action::Extract(self.destination.as_ref().map(|word| word.path().into()).unwrap_or_default())
+            }
         }
     }
 
     /// Refuses flags that contradict each other.
-    pub(super) fn check(&self) -> Result<(), &'static str> {
+    fn check(&self, action: &Action) -> Result<(), &'static str> {
         let (pipes, updates) = (self.pipe || self.stdout, self.update || self.freshen);
-        if (self.json || self.names) && (self.action() != Action::List || pipes || self.json && self.names) {
+        if (self.json || self.names)
+            && (!matches!(action, Action::List(_)) || pipes || self.json && self.names)
+        {
             Err("give only one of --json, -Z1, -t, -p, -c, -z and -T")
         } else if self.test && self.stdout || updates && (self.test || pipes) {
             Err("give only one of -t, -c and -p, and none of them with -u or -f")
@@ -221,12 +322,7 @@ impl Unzip {
         }
     }
 
-    /// Whether standard output is for people, and they want the details.
-    pub(super) fn shows_details(&self) -> bool {
-        self.quiet == 0 && !(self.pipe || self.names || self.json)
-    }
-
-    pub(super) fn options(&self) -> Options {
+    fn options(&self) -> Options {
         let lowercase =
             by_count(self.lowercase, [Lowercase::Never, Lowercase::FromUppercaseHosts, Lowercase::Always]);
         Options {

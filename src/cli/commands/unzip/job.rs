@@ -1,20 +1,49 @@
-//! What testing, piping and extracting all do before they read content, and what they say as they do.
+//! What `unzip` is asked to do, and what testing, piping and extracting all do before they read content.
+
+use std::path::PathBuf;
 
 use super::exit;
-use super::flags::Unzip;
 use super::results::EntryResults;
-use super::selection::Selection;
+use super::selection::{Query, Selection, Verbosity};
 use super::unlock::Passwords;
 use crate::archive::extract::{Options, Readers, Text};
 use crate::cli::report::failure::Failure;
 use crate::cli::report::progress::Progress;
 use crate::zip::{Allowance, Entry, Method};
 
+pub(super) struct Request {
+    pub query: Query,
+    pub action: Action,
+    pub options: Options,
+    pub passwords: Passwords,
+    /// The most content that one archive may give.
+    pub max_size: Option<u64>,
+    /// Whether standard output is for people, and they want the details.
+    pub shows_details: bool,
+}
+
+#[derive(PartialEq, Eq)]
+pub(super) enum Action {
+    Timestamp,
+    Comment,
+    Test,
+    List(Listing),
+    Pipe,
+    /// Into this folder. The current one is the empty path.
+    Extract(PathBuf),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Listing {
+    Short,
+    Long,
+    Names,
+    Json,
+}
+
 /// The reading of one archive.
 pub(super) struct Job<'a> {
-    pub flags: &'a Unzip,
-    pub options: &'a Options,
-    pub passwords: &'a Passwords,
+    pub request: &'a Request,
     pub selection: &'a Selection<'a>,
 }
 
@@ -28,7 +57,7 @@ impl<'a> Job<'a> {
     pub fn check_content(&self) -> Result<u64, Failure> {
         let Selection { name, archive, .. } = self.selection;
         archive.check_overlap().map_err(|error| Failure::about(name, error).with_code(exit::OVERLAP))?;
-        let (size, Some(limit)) = (self.size(), self.flags.max_size) else { return Ok(u64::MAX) };
+        let (size, Some(limit)) = (self.size(), self.request.max_size) else { return Ok(u64::MAX) };
         limit.checked_sub(size).ok_or_else(|| {
             let advice = "raise --max-size, or name fewer entries";
             let refusal = format!("its content is {size} bytes, over the limit of {limit}; {advice}");
@@ -38,11 +67,18 @@ impl<'a> Job<'a> {
 
     /// Gets any passwords. `spare` bounds what entries may give beyond sizes that wrapped at 4 GiB.
     pub fn start(&self, spare: u64) -> (Readers<'a>, EntryResults<'a>) {
-        let keyring = self.passwords.keyring.clone();
+        let keyring = self.request.passwords.keyring.clone();
         let readers = Readers { archive: self.selection.archive, keyring, allowance: Allowance::new(spare) };
         let mut results = EntryResults::new(self.selection);
-        if let Err(failure) = self.passwords.unlock(self.selection, &readers, self.options.threads) {
+        if let Err(failure) =
+            self.request.passwords.unlock(self.selection, &readers, self.request.options.threads)
+        {
             results.report(failure);
+        }
+        if self.selection.archive.lacks_crcs {
+            let cause =
+                "every CRC in it is 0, so its writer computed none, and the content cannot be checked";
+            results.report(Failure::about(self.selection.name, cause).with_code(exit::WARNED));
         }
         (readers, results)
     }
@@ -54,13 +90,13 @@ impl<'a> Job<'a> {
                 .iter()
                 .try_fold(0u64, |total, entry| total.checked_add(entry.compressed_size))
         };
-        let writes_to_stdout = !self.flags.test && (self.flags.pipe || self.flags.stdout);
-        (self.flags.quiet == 0).then(|| Progress::start(writes_to_stdout, total))
+        let Request { query, action, .. } = self.request;
+        (query.verbosity == Verbosity::Normal).then(|| Progress::start(*action == Action::Pipe, total))
     }
 
     /// With `-a`, whether the entry is taken for text.
     pub fn text_label(&self, entry: &Entry) -> &'static str {
-        match self.options.text {
+        match self.request.options.text {
             Text::None | Text::All => "",
             Text::Marked if entry.size == 0 => "[empty] ",
             Text::Marked if Text::Marked.converts(entry) => "[text]  ",

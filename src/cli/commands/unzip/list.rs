@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::flags::Unzip;
-use super::ratio::Sizes;
-use super::selection::Selection;
-use crate::archive::extract::{Lowercase, clock_time};
+use super::columns::{Sizes, clock_time};
+use super::job::Listing;
+use super::selection::{Selection, Verbosity};
+use crate::archive::extract::Lowercase;
 use crate::cli::report::console::count;
 use crate::cli::report::failure::SUCCESS;
 use crate::explain::{hex, json_line};
@@ -22,21 +22,20 @@ const LONG: [&str; 3] = [
     "--------          -------  ---                            -------",
 ];
 
-pub(super) fn run(flags: &Unzip, selection: &Selection) -> u8 {
+pub(super) fn run(listing: Listing, selection: &Selection) -> u8 {
     let entries = selection.entries.iter();
-    if flags.json {
-        entries.for_each(|entry| selection.say(&json_line(&object(selection, entry))));
-    } else if flags.names {
-        entries.for_each(|entry| selection.say(&selection.shown_name(entry)));
-    } else {
-        table(flags, selection);
+    match listing {
+        Listing::Json => entries.for_each(|entry| selection.say(&json_line(&object(selection, entry)))),
+        Listing::Names => entries.for_each(|entry| selection.say(&selection.shown_name(entry))),
+        Listing::Short | Listing::Long => table(listing == Listing::Long, selection),
     }
     SUCCESS
 }
 
-fn table(flags: &Unzip, selection: &Selection) {
-    let [heading, rule, closing_rule] = if flags.verbose { LONG } else { SHORT };
-    let (is_framed, naming) = (flags.quiet < 2, selection.request.naming);
+fn table(is_long: bool, selection: &Selection) {
+    let [heading, rule, closing_rule] = if is_long { LONG } else { SHORT };
+    let (verbosity, naming) = (selection.query.verbosity, selection.query.naming);
+    let is_framed = verbosity != Verbosity::Silent;
     if is_framed {
         let legend = if naming.lowercase == Lowercase::Never {
             ["", ""]
@@ -51,14 +50,14 @@ fn table(flags: &Unzip, selection: &Selection) {
         let [year, month, day, hour, minute, _] = clock_time(entry);
         let time = format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}");
         let (mark, name) = (if naming.lowercases(entry) { '^' } else { ' ' }, selection.shown_name(entry));
-        selection.say(&if flags.verbose {
+        selection.say(&if is_long {
             let (method, saved, crc) =
                 (entry.true_method().label(entry.header.flags), sizes.percent_saved(), entry.header.crc32);
             format!("{original:8}  {method:7}{compressed:8} {saved:>4} {time} {crc:08x} {mark}{name}")
         } else {
             format!("{original:9}  {time}  {mark}{name}")
         });
-        if flags.quiet == 0 {
+        if verbosity == Verbosity::Normal {
             selection.say_comment(entry.comment());
         }
     }
@@ -66,7 +65,7 @@ fn table(flags: &Unzip, selection: &Selection) {
         let total @ Sizes { original, compressed } = Sizes::total(&selection.entries);
         let files = count(selection.entries.len() as u64, "file");
         selection.say(closing_rule);
-        selection.say(&match flags.verbose {
+        selection.say(&match is_long {
             true => {
                 format!("{original:8}         {compressed:8} {:>4}{:28}{files}", total.percent_saved(), "")
             }

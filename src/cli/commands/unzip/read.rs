@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 
 use super::exit;
 use super::job::{Job, verb};
-use super::selection::Selection;
+use super::selection::{Selection, Verbosity};
 use crate::archive::extract::{Concatenation, verify_with};
 use crate::cli::commands::files::STDOUT;
 use crate::cli::report::console::{self, count, shown};
@@ -17,21 +17,22 @@ pub(super) fn test(job: &Job) -> Outcome {
     let selection @ Selection { archive, entries, .. } = job.selection;
     let (readers, mut results) = job.start(job.check_content()?);
     let (progress, mut unchecked, mut misdescribed) = (job.progress(), 0, 0);
-    let verified = verify_with(&readers, entries, job.options.threads, |entry, result| match result {
-        Ok(integrity) => {
-            results.passed(entry, integrity);
-            misdescribed += u64::from(integrity == Integrity::ByLocalHeader);
-            unchecked += u64::from(integrity == Integrity::NoChecksum);
-            if job.flags.shows_details() {
-                let verdict = if integrity == Integrity::NoChecksum { "no checksum" } else { "OK" };
-                selection.say(&format!("    testing: {}   {verdict}", padded_name(selection, entry)));
+    let verified =
+        verify_with(&readers, entries, job.request.options.threads, |entry, result| match result {
+            Ok(integrity) => {
+                results.passed(entry, integrity);
+                misdescribed += u64::from(integrity == Integrity::ByLocalHeader);
+                unchecked += u64::from(integrity == Integrity::NoChecksum);
+                if job.request.shows_details {
+                    let verdict = if integrity == Integrity::NoChecksum { "no checksum" } else { "OK" };
+                    selection.say(&format!("    testing: {}   {verdict}", padded_name(selection, entry)));
+                }
             }
-        }
-        Err(error) => results.failed(entry, &error),
-    });
+            Err(error) => results.failed(entry, &error),
+        });
     drop(progress);
     verified.map_err(|error| selection.unreadable(&error.into_error()))?;
-    if job.flags.quiet > 1 || entries.is_empty() && !archive.entries.is_empty() {
+    if selection.query.verbosity == Verbosity::Silent || entries.is_empty() && !archive.entries.is_empty() {
         return Ok(results.exit_code());
     }
     let (name, files) = (shown(selection.name), |number| count(number, "file"));
@@ -44,7 +45,7 @@ pub(super) fn test(job: &Job) -> Outcome {
         0 if unchecked > 0 => {
             format!("No errors detected in {name}, but {} had no checksum.", files(unchecked))
         }
-        0 if tested == archive.entries.len() as u64 && !selection.request.has_patterns() => {
+        0 if tested == archive.entries.len() as u64 && !selection.query.has_patterns() => {
             format!("No errors detected in compressed data of {name}.")
         }
         0 if tested == 0 => format!("Caution:  zero files tested in {name}."),
@@ -57,7 +58,7 @@ pub(super) fn test(job: &Job) -> Outcome {
 }
 
 pub(super) fn pipe(job: &Job) -> Outcome {
-    let selection @ Selection { archive, entries, request, .. } = job.selection;
+    let selection @ Selection { archive, entries, query, .. } = job.selection;
     let spare = job.check_content()?;
     if Stdio::Out.file_id().is_some_and(|id| archive.input().reads_file(id)) {
         return Err(Failure::about(STDOUT, "is the archive itself; write to another file")
@@ -72,15 +73,15 @@ pub(super) fn pipe(job: &Job) -> Outcome {
     let heading = |entry: &Entry| {
         let line =
             || format!("{:>11}: {}  {}\n", verb(entry), padded_name(selection, entry), job.text_label(entry));
-        job.flags.shows_details().then(line)
+        job.request.shows_details.then(line)
     };
     let concatenation = Concatenation {
         readers: &readers,
-        text: job.options.text,
+        text: job.request.options.text,
         heading: &heading,
-        threads: job.options.threads,
+        threads: job.request.options.threads,
     };
-    let mut out = BufWriter::with_capacity(64 << 10, request.pager.around(&mut output));
+    let mut out = BufWriter::with_capacity(64 << 10, query.pager.around(&mut output));
     let written = concatenation.run(entries, &mut out, |entry, result| match result {
         Ok(integrity) => results.passed(entry, integrity),
         Err(error) => results.failed(entry, &error),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::exit;
 use super::pager::Pager;
@@ -20,25 +20,38 @@ use crate::sys;
 use crate::zip::scan::Loss;
 use crate::zip::{Archive, Charset, Entry, Fallback, Form};
 
-pub struct Request<'a> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verbosity {
+    Normal,
+    Quiet,
+    /// Not even a table's frame or a test's verdict.
+    Silent,
+}
+
+/// Which archives and entries are wanted, and how they are to be read and shown.
+pub struct Query {
     /// A name, a pattern, or `-` for standard input.
-    pub archive: &'a Arg,
-    pub include: &'a [Arg],
-    pub exclude: &'a [Arg],
+    pub archive: PathBuf,
+    pub include: Vec<Vec<u8>>,
+    pub exclude: Vec<Vec<u8>>,
     pub syntax: Syntax,
     pub naming: Naming,
     pub charset: Option<Charset>,
     pub purpose: Purpose,
     pub fallback: Fallback,
-    pub quiet: u8,
+    pub verbosity: Verbosity,
     pub pager: Pager,
 }
 
-impl Request<'_> {
+impl Query {
+    pub fn patterns(words: &[Arg]) -> Vec<Vec<u8>> {
+        words.iter().map(|word| sys::names::portable(word.bytes()).into()).collect()
+    }
+
     /// One archive's failure does not stop the others.
     pub fn for_each_archive(&self, mut act: impl FnMut(&Selection) -> Outcome) -> Outcome {
-        if self.archive.bytes() != b"-" {
-            let paths = find_archives(self.archive.path());
+        if self.archive.as_os_str() != "-" {
+            let paths = find_archives(&self.archive);
             let codes = paths
                 .iter()
                 .map(|path| self.one_archive(Some(path), &mut act).unwrap_or_else(Failure::report));
@@ -75,15 +88,17 @@ impl Request<'_> {
         if archive.form == Form::Several {
             Failure::about(name, open_zip::passed_over(name)).report();
         }
-        let patterns = |words: &[Arg]| {
-            Patterns::new(self.syntax, words.iter().map(|word| sys::names::portable(word.bytes())))
+        let patterns = |texts| {
+            let mut patterns = Patterns::new(self.syntax, texts);
+            patterns.allow_other_forms(archive.entries.iter().map(|entry| self.naming.name(archive, entry)));
+            patterns
         };
-        let filter = Filter { include: patterns(self.include), exclude: patterns(self.exclude) };
+        let filter = Filter { include: patterns(&self.include), exclude: patterns(&self.exclude) };
         let is_asked_for = |entry: &&Entry| {
             !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
         };
         let entries = archive.entries.iter().filter(is_asked_for).collect();
-        let selection = Selection { request: self, name, archive, entries, is_salvaged };
+        let selection = Selection { query: self, name, archive, entries, is_salvaged };
         let code = exit::worse(act(&selection)?, if is_salvaged { exit::BAD_ARCHIVE } else { SUCCESS });
         if code != exit::BAD_ARCHIVE {
             archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
@@ -98,7 +113,7 @@ impl Request<'_> {
 
 /// An open archive, and the entries that were asked for.
 pub struct Selection<'a> {
-    pub request: &'a Request<'a>,
+    pub query: &'a Query,
     pub name: &'a Path,
     pub archive: &'a Archive<'a>,
     pub entries: Vec<&'a Entry>,
@@ -108,7 +123,7 @@ pub struct Selection<'a> {
 
 impl Selection<'_> {
     pub fn name_of<'e>(&self, entry: &'e Entry) -> Cow<'e, [u8]> {
-        self.request.naming.name(self.archive, entry)
+        self.query.naming.name(self.archive, entry)
     }
 
     /// An entry's name, escaped for a terminal.
@@ -117,13 +132,15 @@ impl Selection<'_> {
     }
 
     pub fn say(&self, line: &str) {
-        self.request.pager.say(line);
+        self.query.pager.say(line);
     }
 
     /// Says which code page was detected, since the guess can be wrong.
     pub fn note_charset(&self) {
-        let Request { charset: named, quiet, .. } = self.request;
-        if let Some(charset) = self.archive.charset.filter(|_| named.is_none() && *quiet < 2) {
+        let Query { charset: named, verbosity, .. } = self.query;
+        if let Some(charset) =
+            self.archive.charset.filter(|_| named.is_none() && *verbosity != Verbosity::Silent)
+        {
             Failure::about(self.name, format!("names read as {}; -O CHARSET overrides this", charset.name()))
                 .report();
         }
@@ -142,7 +159,7 @@ impl Selection<'_> {
         self.comment(bytes)
             .trim_end_matches('\0')
             .lines()
-            .for_each(|line| self.request.pager.say_with_tabs(line));
+            .for_each(|line| self.query.pager.say_with_tabs(line));
     }
 
     fn report_unmatched(&self, filter: &Filter) -> u8 {
@@ -162,12 +179,12 @@ impl Selection<'_> {
             let cause = "-x leaves out every entry; check its patterns";
             code = Failure::about(self.name, cause).with_code(exit::NO_MATCH).report();
         }
-        for pattern in filter.exclude.unmatched().filter(|_| self.request.quiet == 0) {
+        for pattern in filter.exclude.unmatched().filter(|_| self.query.verbosity == Verbosity::Normal) {
             Failure::about(self.name, format!("no entry matches -x {}; -l lists them", printable(pattern)))
                 .report();
         }
         // As in Info-ZIP, a listing fails only if it is empty.
-        if self.request.purpose == Purpose::List && !self.entries.is_empty() { SUCCESS } else { code }
+        if self.query.purpose == Purpose::List && !self.entries.is_empty() { SUCCESS } else { code }
     }
 
     pub fn about(&self, entry: &Entry, cause: impl std::fmt::Display) -> Failure {

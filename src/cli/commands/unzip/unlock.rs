@@ -1,10 +1,10 @@
 //! Getting the passwords of an archive's entries, before any of them is read.
 
 use super::exit;
-use super::flags::Unzip;
 use super::selection::Selection;
 use crate::archive::extract::Readers;
 use crate::cli::commands::password;
+use crate::cli::front::args::Arg;
 use crate::cli::report::console::{count, shown};
 use crate::cli::report::failure::Failure;
 use crate::parallel::Threads;
@@ -22,10 +22,10 @@ pub(super) struct Passwords {
 }
 
 impl Passwords {
-    pub fn given(flags: &Unzip) -> Result<Passwords, Failure> {
-        let listed = flags.password_file.as_ref().map(|file| password::all_from_file(file.path()));
+    pub fn given(typed: Option<&Arg>, file: Option<&Arg>) -> Result<Passwords, Failure> {
+        let listed = file.map(|file| password::all_from_file(file.path()));
         let listed = listed.transpose().map_err(|failure| failure.with_code(exit::USAGE))?;
-        let typed = flags.password.as_ref().map(|word| Password::new(word.bytes()));
+        let typed = typed.map(|word| Password::new(word.bytes()));
         Ok(Passwords {
             given: typed.into_iter().chain(listed.into_iter().flatten()).collect(),
             keyring: Keyring::default(),

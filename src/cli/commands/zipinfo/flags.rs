@@ -1,10 +1,15 @@
-//! The flags of `zipinfo`, and the parts of a listing that they choose.
+//! The flags of `zipinfo`, and the request that they stand for. Nothing else reads a flag.
 
 use argh::{ArgsInfo, FromArgValue, FromArgs};
 
-use crate::cli::commands::unzip::exit;
+use crate::archive::extract::Naming;
+use crate::archive::open::Purpose;
+use crate::cli::commands::unzip::pager::Pager;
+use crate::cli::commands::unzip::selection::{Query, Verbosity};
+use crate::cli::commands::unzip::{exit, syntax, unicode};
 use crate::cli::front::args::{Arg, ArgRules, Negation};
-use crate::zip::Charset;
+use crate::cli::report::failure::Failure;
+use crate::zip::{Charset, Fallback};
 
 /// Lists the entries of ARCHIVE, or those that match a PATTERN, in the manner of ls -l. The header and the totals
 /// are left out if there are patterns. ZIPINFO or ZIPINFOOPT may hold options, and a second dash, as in --h, takes
@@ -21,11 +26,11 @@ use crate::zip::Charset;
 pub struct Zipinfo {
     /// the archive, with or without .zip, or - for standard input; then the names to list
     #[argh(positional, arg_name = "ARCHIVE PATTERN")]
-    pub(super) operands: Vec<Arg>,
+    operands: Vec<Arg>,
     /// names (-1); names-and-more (-2), which allows -h, -t and -z; short (-s, the default); medium (-m), with
     /// savings; long (-l), with compressed sizes; or verbose (-v), with every field
     #[argh(option, arg_name = "FORMAT")]
-    pub(super) format: Option<Format>,
+    format: Option<Format>,
     /// show the archive's name, size and count; with no format or pattern, list no entries
     #[argh(switch, short = 'h')]
     header: bool,
@@ -46,22 +51,22 @@ pub struct Zipinfo {
     decimal_times: bool,
     /// leave out names that match
     #[argh(option, short = 'x', arg_name = "PATTERN...")]
-    pub(super) exclude: Vec<Arg>,
+    exclude: Vec<Arg>,
     /// match patterns in either case
     #[argh(switch, short = 'C')]
-    pub(super) ignore_case: bool,
+    ignore_case: bool,
     /// let only ** match /
     #[argh(switch, short = 'W')]
-    pub(super) wild_stop_dirs: bool,
+    wild_stop_dirs: bool,
     /// the code page of names that are not UTF-8 (default: detected)
     #[argh(option, short = 'O', arg_name = "CHARSET")]
-    pub(super) charset: Option<Charset>,
+    charset: Option<Charset>,
     /// spell Unicode names in ASCII, as #U00e9; -UU takes names as plain bytes
     #[argh(switch, short = 'U')]
-    pub(super) escape_unicode: u8,
+    escape_unicode: u8,
     /// on a terminal, pause after each screen
     #[argh(switch, short = 'M')]
-    pub(super) more: bool,
+    more: bool,
 }
 
 pub(super) const RULES: ArgRules = ArgRules {
@@ -128,7 +133,30 @@ pub(super) struct Layout {
 }
 
 impl Zipinfo {
-    pub(super) fn layout(&self, has_patterns: bool) -> Layout {
+    /// `None` if it only asks for the usage.
+    pub(super) fn into_request(self) -> Result<Option<(Query, Layout)>, Failure> {
+        let (archive, include) = match self.operands.split_first() {
+            Some(operands) => operands,
+            None if self.format.is_none() => return Ok(None),
+            None => return Err(Failure::usage(exit::USAGE, "name the archive to read")),
+        };
+        let query = Query {
+            archive: archive.path().into(),
+            include: Query::patterns(include),
+            exclude: Query::patterns(&self.exclude),
+            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
+            naming: Naming { unicode: unicode(self.escape_unicode), ..Naming::default() },
+            charset: self.charset,
+            purpose: Purpose::List,
+            fallback: Fallback::None,
+            verbosity: Verbosity::Normal,
+            pager: Pager::new(self.more),
+        };
+        let layout = self.layout(query.has_patterns());
+        Ok(Some((query, layout)))
+    }
+
+    fn layout(&self, has_patterns: bool) -> Layout {
         let format = self.format.or((has_patterns || !self.header && !self.totals).then_some(Format::Short));
         let is_table = matches!(format, Some(Format::Short | Format::Medium | Format::Long)) && !has_patterns;
         let allows_more = format != Some(Format::Names);

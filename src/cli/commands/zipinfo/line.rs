@@ -3,8 +3,8 @@
 use super::attributes;
 use super::flags::{Format, TimeStyle};
 use super::host::Host;
-use crate::archive::extract::{clock_time, is_marked_text};
-use crate::cli::commands::unzip::ratio::Sizes;
+use crate::archive::extract::is_marked_text;
+use crate::cli::commands::unzip::columns::{Sizes, clock_time};
 use crate::cli::commands::unzip::selection::Selection;
 use crate::zip::Entry;
 use crate::zip::records::flag;

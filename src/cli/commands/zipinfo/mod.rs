@@ -8,17 +8,12 @@ mod host;
 mod line;
 mod verbose;
 
-use super::unzip::pager::Pager;
-use super::unzip::ratio::Sizes;
-use super::unzip::selection::{Request, Selection};
-use super::unzip::{exit, syntax, unicode};
-use crate::archive::extract::Naming;
-use crate::archive::open::Purpose;
+use super::unzip::columns::Sizes;
+use super::unzip::selection::Selection;
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::Run;
 use crate::cli::report::console::{self, count, shown};
-use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
-use crate::zip::Fallback;
+use crate::cli::report::failure::{Outcome, SUCCESS};
 use end_record::EndRecord;
 pub use flags::Zipinfo;
 use flags::{Format, Layout};
@@ -33,25 +28,9 @@ impl Run for Zipinfo {
     const ARG_RULES: ArgRules = flags::RULES;
 
     fn run(self) -> Outcome {
-        let (archive, include) = match self.operands.split_first() {
-            Some(operands) => operands,
-            None if self.format.is_none() => return console::print(USAGE),
-            None => return Err(Failure::usage(exit::USAGE, "name the archive to read")),
-        };
-        let request = Request {
-            archive,
-            include,
-            exclude: &self.exclude,
-            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
-            naming: Naming { unicode: unicode(self.escape_unicode), ..Naming::default() },
-            charset: self.charset,
-            purpose: Purpose::List,
-            fallback: Fallback::None,
-            quiet: 0,
-            pager: Pager::new(self.more),
-        };
-        let (layout, mut is_first) = (self.layout(request.has_patterns()), true);
-        request.for_each_archive(|selection| {
+        let Some((query, layout)) = self.into_request()? else { return console::print(USAGE) };
+        let mut is_first = true;
+        query.for_each_archive(|selection| {
             if !std::mem::take(&mut is_first) && layout.format != Some(Format::Names) {
                 selection.say("");
             }

@@ -6,7 +6,8 @@ use super::end_record::EndRecord;
 use super::host::{Host, Style};
 use super::line::{month_name, version};
 use super::{attributes, extra_fields};
-use crate::archive::extract::{clock_parts, is_marked_text};
+use crate::archive::extract::is_marked_text;
+use crate::cli::commands::unzip::columns::clock_parts;
 use crate::cli::commands::unzip::selection::Selection;
 
 use crate::explain::mode_letters;

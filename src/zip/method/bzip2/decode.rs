@@ -6,9 +6,14 @@ use bzip2::{Decompress, Status};
 
 use super::header::{MAGIC, units_to_hold};
 use crate::io::{IoError, Source};
-use crate::zip::method::codec::{CodecError, Declared, Input, Outcome, Scratch};
+use crate::zip::method::codec::{CodecError, CodecResult, Declared, Input, Scratch};
 
-pub fn decode(input: &mut Input, declared: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> Outcome {
+pub fn decode(
+    input: &mut Input,
+    declared: Declared,
+    scratch: &mut Scratch,
+    out: &mut dyn Write,
+) -> CodecResult {
     loop {
         stream(input, declared, scratch.buffer(), out)?;
         if !input.peek(MAGIC.len())?.starts_with(&MAGIC) {
@@ -17,7 +22,7 @@ pub fn decode(input: &mut Input, declared: Declared, scratch: &mut Scratch, out:
     }
 }
 
-fn stream(input: &mut Input, declared: Declared, buffer: &mut [u8], out: &mut dyn Write) -> Outcome {
+fn stream(input: &mut Input, declared: Declared, buffer: &mut [u8], out: &mut dyn Write) -> CodecResult {
     let at = input.position();
     let [b, z, h, digit] = input.header()?;
     let mut decoder = Decompress::new(false);

@@ -1,6 +1,9 @@
-//! The sizes and savings that listings show. Programs compare them with Info-ZIP's, so they are rounded as it does.
+//! The sizes, savings and times that listings show. Programs compare them with Info-ZIP's, so they are rounded as it does.
+
+use jiff::tz::TimeZone;
 
 use crate::zip::Entry;
+use crate::zip::time::{LOCAL, clock};
 
 /// The size of ZipCrypto's header, which is also assumed for a cipher that is not known.
 const ENCRYPTION_HEADER: u64 = 12;
@@ -46,4 +49,17 @@ impl Sizes {
             percent => format!("{}{percent}%", if permille < 0 { '-' } else { ' ' }),
         }
     }
+}
+
+/// The local year, month, day, hour, minute and second of the best time in the entry's central header.
+pub fn clock_time(entry: &Entry) -> [u16; 6] {
+    entry.exact_time().map_or_else(|| entry.dos_time().parts(), |seconds| clock_parts(seconds, &LOCAL))
+}
+
+/// The same six numbers for `seconds` since 1970.
+pub fn clock_parts(seconds: i64, zone: &TimeZone) -> [u16; 6] {
+    let time = clock(seconds, zone);
+    let [month, day, hour, minute, second] =
+        [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(|part| part as u16);
+    [time.year().max(0) as u16, month, day, hour, minute, second]
 }
