@@ -234,7 +234,9 @@ impl Walk {
             self.holes += 1;
             return;
         }
-        if !std::mem::replace(&mut self.is_listing_open, true) {
+        // The directory of a stored zip may have lost its end record.
+        let leaves_nested = !seems_nested && self.listings.last().is_some_and(|last| last.seems_nested);
+        if !std::mem::replace(&mut self.is_listing_open, true) || leaves_nested {
             self.listings.push(Listing {
                 start: offset,
                 seems_nested,

@@ -93,7 +93,7 @@ fn a_backup_is_numbered_unless_all_files_are_replaced() {
 
 #[test]
 fn a_damaged_entry_moves_no_file_to_a_backup() {
-    let sandbox = sandbox_with(&[Member { crc32: 0, ..file("1", vec![0; 1_100_000]) }]);
+    let sandbox = sandbox_with(&[Member { crc32: 1, ..file("1", vec![0; 1_100_000]) }]);
     sandbox.write("1", "o").zipkit("unzip -B a").fails(2, "bad CRC");
     assert_eq!(contents(&sandbox, &["1", "1~"]), "o-");
 }
