@@ -1,5 +1,6 @@
 //! The only place that names an operating system. Each system's folder offers the same names.
 
+mod download_mark;
 pub mod names;
 mod status;
 mod system;
@@ -10,6 +11,7 @@ mod unix;
 mod windows;
 mod windows_names;
 
+pub use download_mark::DownloadMark;
 pub use status::{FileId, FileKind, FileVersion, MetadataExt, Mode, Status};
 pub use system::*;
 pub use temporary::Temporary;

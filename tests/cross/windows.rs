@@ -91,6 +91,14 @@ fn wildcards_name_files_but_patterns_stay_patterns() {
 }
 
 #[test]
+fn patterns_that_choose_files_ignore_case() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a.C", "").write("d/B.c", "").write("d/c.h", "");
+    sandbox.foreign("zip -qr a.zip d -i *.c -x D/b*").ok();
+    assert_eq!(sandbox.zipkit("unzip -Z1 a.zip").ok().text(), "d/a.C\n");
+}
+
+#[test]
 fn a_backslash_separates_folders_in_patterns_too() {
     let sandbox = Sandbox::new();
     sandbox.write("d/a", "a").write("d/b", "b").write("d/e/c", "c");

@@ -2,6 +2,7 @@
 //! no link, so neither the archive nor another process can steer a write elsewhere.
 
 use std::collections::{HashSet, VecDeque};
+use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::Path;
@@ -11,7 +12,7 @@ use super::links::Links;
 use super::outcome::Problem;
 use super::safe_path::SafePath;
 use crate::parallel::pipeline::lock;
-use crate::sys::{self, Dir, FileKind, Status};
+use crate::sys::{self, Dir, DownloadMark, FileKind, Status};
 
 /// The mode of a folder that has no entry, before the umask.
 const IMPLIED_MODE: u32 = 0o777;
@@ -26,6 +27,7 @@ pub struct Destination {
     /// hashes, since the paths of the folders above one deep entry can come to 4 MiB.
     made: Mutex<HashSet<u64>>,
     hasher: RandomState,
+    download_mark: Option<DownloadMark>,
 }
 
 impl Destination {
@@ -39,6 +41,7 @@ impl Destination {
             is_new: false,
             made: Mutex::default(),
             hasher: RandomState::new(),
+            download_mark: None,
         })
     }
 
@@ -48,6 +51,15 @@ impl Destination {
             std::fs::create_dir_all(path)?;
             Ok(Destination { is_new: true, ..Destination::open(path)? })
         })
+    }
+
+    /// Gives the archive's mark to each file and folder that is made in it.
+    pub fn with_download_mark(self, download_mark: Option<DownloadMark>) -> Destination {
+        Destination { download_mark, ..self }
+    }
+
+    pub(super) fn mark(&self, file: &File) {
+        self.download_mark.iter().for_each(|mark| mark.give_to(file));
     }
 
     /// Whether its file system holds a name of more than `max_name_len` bytes. NTFS, exFAT, HFS+ and APFS count units of
@@ -83,9 +95,14 @@ impl Destination {
         lock(&self.made).insert(self.hasher.hash_one(path));
         match parent.create_dir(name, mode) {
             // Another thread was first.
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
-            result => result,
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => return Ok(()),
+            result => result?,
         }
+        // To macOS, an application is a folder.
+        if self.download_mark.is_some() {
+            self.mark(&parent.open_dir_as_file(name)?);
+        }
+        Ok(())
     }
 }
 

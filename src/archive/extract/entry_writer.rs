@@ -138,7 +138,7 @@ impl<'a> EntryWriter<'a> {
     }
 
     fn place_file(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
-        let (entry, Context { options, budget, .. }) = (task.entry, self.context);
+        let (entry, Context { options, budget, destination, .. }) = (task.entry, self.context);
         let attributes = Attributes::new(&mut self.reader, entry, Kind::File, options);
         let is_small = max_size(entry) <= SMALL_ENTRY && !task.is_raw;
         if is_small {
@@ -150,6 +150,7 @@ impl<'a> EntryWriter<'a> {
         if is_small {
             let mut owner_error = None;
             let written = write_new_file(folder, name, attributes.file_mode(), |file| {
+                destination.mark(file);
                 file.write_all(&self.content).map(|()| owner_error = attributes.finish_file(file).err())
             });
             if let written @ Extracted::Written(_) = to_extracted(written.map(|()| owner_error))? {
@@ -161,6 +162,7 @@ impl<'a> EntryWriter<'a> {
         }
         let mut output =
             Output::create_in(folder, name, existing, attributes.file_mode()).map_err(Problem::Write)?;
+        destination.mark(output.file());
         if is_small {
             output.write_all(&self.content).map_err(Problem::Write)?;
         } else if task.is_raw {

@@ -61,6 +61,19 @@ pub fn copy_attributes(from: &Path, to: &File) -> io::Result<()> {
     Ok(())
 }
 
+/// Linux allows only names that start with `user.`, and keeps a Mac's attributes under those.
+const QUARANTINE: &[u8] =
+    if cfg!(target_os = "macos") { b"com.apple.quarantine" } else { b"user.com.apple.quarantine" };
+
+pub fn read_download_mark(path: &Path) -> Option<Vec<u8>> {
+    calls::get(path, QUARANTINE)
+}
+
+/// Returns whether the file or folder took it.
+pub fn write_download_mark(file: &File, value: &[u8]) -> bool {
+    calls::set(file, QUARANTINE, value)
+}
+
 /// `None` if there is no such folder.
 pub(super) fn has_default_acl(folder: &Path) -> Option<bool> {
     if calls::get(folder, DEFAULT_ACL).is_some() { Some(true) } else { folder.exists().then_some(false) }

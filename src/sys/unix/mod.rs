@@ -16,7 +16,7 @@ mod stdio;
 mod terminal;
 mod thread;
 
-pub use access::{copy_access, copy_attributes};
+pub use access::{copy_access, copy_attributes, read_download_mark, write_download_mark};
 pub use dir::Dir;
 pub(super) use dir::Removal;
 pub use mapping::Mapping;

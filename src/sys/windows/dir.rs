@@ -6,9 +6,9 @@
 #![allow(unsafe_code)]
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::os::windows::fs::OpenOptionsExt;
-use std::os::windows::io::{AsRawHandle, FromRawHandle};
+use std::os::windows::io::{AsRawHandle, FromRawHandle, RawHandle};
 use std::path::{Component, Path, PathBuf};
 use std::ptr::{null, null_mut};
 use std::time::Duration;
@@ -84,40 +84,7 @@ impl Dir {
                 (null_mut(), units)
             }
         };
-        let len = u16::try_from(2 * (units.len() - 1)).map_err(|_| errno::bad_name())?;
-        let name = UNICODE_STRING { Length: len, MaximumLength: len, Buffer: units.as_mut_ptr() };
-        let object = OBJECT_ATTRIBUTES {
-            Length: size_of::<OBJECT_ATTRIBUTES>() as u32,
-            RootDirectory: root,
-            ObjectName: &name,
-            Attributes: OBJ_CASE_INSENSITIVE,
-            SecurityDescriptor: opening.security.map_or(null(), std::ptr::from_ref),
-            SecurityQualityOfService: null(),
-        };
-        let Opening { access, sharing, disposition, options, attributes, .. } = opening;
-        let access = access | SYNCHRONIZE | FILE_READ_ATTRIBUTES;
-        let options = options | nt::FILE_SYNCHRONOUS_IO_NONALERT | nt::FILE_OPEN_REPARSE_POINT;
-        let (mut handle, mut result) = (null_mut(), IO_STATUS_BLOCK::default());
-        // SAFETY: every pointer is to a local that outlives the call, and on success the handle is new.
-        unsafe {
-            let status = nt::NtCreateFile(
-                &mut handle,
-                access,
-                &object,
-                &mut result,
-                null(),
-                attributes,
-                sharing,
-                disposition,
-                options,
-                null(),
-                0,
-            );
-            match status {
-                0.. => Ok(File::from_raw_handle(handle)),
-                _ => Err(io::Error::from_raw_os_error(RtlNtStatusToDosError(status).cast_signed())),
-            }
-        }
+        nt_open(root, &mut units, opening)
     }
 
     /// Below an opened folder, a name that Windows would read as a drive, a stream or a device is refused.
@@ -252,6 +219,70 @@ impl Dir {
             _ => Ok(()),
         }
     }
+}
+
+/// `units` end in NUL. They are a name below `root`, or a whole path if that is null.
+fn nt_open(root: RawHandle, units: &mut [u16], opening: Opening) -> io::Result<File> {
+    let len = u16::try_from(2 * (units.len() - 1)).map_err(|_| errno::bad_name())?;
+    let name = UNICODE_STRING { Length: len, MaximumLength: len, Buffer: units.as_mut_ptr() };
+    let object = OBJECT_ATTRIBUTES {
+        Length: size_of::<OBJECT_ATTRIBUTES>() as u32,
+        RootDirectory: root,
+        ObjectName: &name,
+        Attributes: OBJ_CASE_INSENSITIVE,
+        SecurityDescriptor: opening.security.map_or(null(), std::ptr::from_ref),
+        SecurityQualityOfService: null(),
+    };
+    let Opening { access, sharing, disposition, options, attributes, .. } = opening;
+    let access = access | SYNCHRONIZE | FILE_READ_ATTRIBUTES;
+    let options = options | nt::FILE_SYNCHRONOUS_IO_NONALERT | nt::FILE_OPEN_REPARSE_POINT;
+    let (mut handle, mut result) = (null_mut(), IO_STATUS_BLOCK::default());
+    // SAFETY: every pointer is to a local that outlives the call, and on success the handle is new.
+    unsafe {
+        let status = nt::NtCreateFile(
+            &mut handle,
+            access,
+            &object,
+            &mut result,
+            null(),
+            attributes,
+            sharing,
+            disposition,
+            options,
+            null(),
+            0,
+        );
+        match status {
+            0.. => Ok(File::from_raw_handle(handle)),
+            _ => Err(io::Error::from_raw_os_error(RtlNtStatusToDosError(status).cast_signed())),
+        }
+    }
+}
+
+/// The alternate data stream that says where a file came from (MS-FSCC 5.6.1).
+const ZONE_STREAM: &str = ":Zone.Identifier";
+
+pub fn read_download_mark(path: &Path) -> Option<Vec<u8>> {
+    /// It holds a number and two addresses.
+    const MAX_LEN: u64 = 64 << 10;
+    let (mut stream, mut value) = (path.as_os_str().to_owned(), Vec::new());
+    stream.push(ZONE_STREAM);
+    File::open(stream).ok()?.take(MAX_LEN).read_to_end(&mut value).ok().map(|_| value)
+}
+
+/// Returns whether the file took it. Windows looks at no folder's mark, so a folder gets none.
+pub fn write_download_mark(file: &File, value: &[u8]) -> bool {
+    let opening = Opening {
+        access: FILE_GENERIC_WRITE,
+        sharing: FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+        disposition: nt::FILE_OPEN_IF,
+        options: nt::FILE_NON_DIRECTORY_FILE,
+        ..Opening::FOLDER
+    };
+    Metadata::of(file).is_ok_and(|metadata| metadata.is_dir())
+        || nt_open(file.as_raw_handle(), &mut wide(Path::new(ZONE_STREAM)), opening)
+            .and_then(|mut stream| stream.write_all(value))
+            .is_ok()
 }
 
 fn only_folder(file: File) -> io::Result<File> {

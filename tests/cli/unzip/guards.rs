@@ -5,6 +5,7 @@ use std::fs;
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::PathBuf;
 
+use super::build::sandbox_with;
 use crate::support::zip::{Member, archive, commented_archive, file, folder, link, windows_file};
 use crate::support::{Node, Ran, Sandbox, noise};
 
@@ -182,4 +183,33 @@ fn no_size_or_count_is_trusted_for_an_allocation() {
     let locator = [&b"PK\x06\x07"[..], &[0; 12], &[1, 0, 0, 0]].concat();
     sandbox.write("b.zip", [zip64_end, locator, archive(&[])].concat());
     sandbox.zipkit("unzip b.zip").fails(3, "counts 1152921504606846976 entries");
+}
+
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+#[test]
+fn what_comes_out_of_a_download_keeps_its_quarantine_mark() {
+    use std::os::unix::fs::PermissionsExt;
+
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+
+    let name = if cfg!(target_os = "macos") { "com.apple.quarantine" } else { "user.com.apple.quarantine" };
+    let sandbox = sandbox_with(&[
+        file("a.app/program", "small").mode(0o100_555),
+        file("a.app/large", vec![0; 1_100_000]).mode(0o100_444),
+    ]);
+    sandbox.zipkit("unzip -q a -d plain").ok();
+    match setxattr(sandbox.path("a.zip"), name, b"0081;0;Safari;", XattrFlags::empty()) {
+        Err(rustix::io::Errno::OPNOTSUPP) => return eprintln!("skipped: no extended attributes"),
+        result => result.unwrap(),
+    }
+    sandbox.zipkit("unzip -q a -d out").ok();
+    let mark = |path: String| {
+        let mut value = [0; 64];
+        getxattr(sandbox.path(path), name, &mut value).ok().map(|len| value[..len].to_vec())
+    };
+    for path in ["a.app", "a.app/program", "a.app/large"] {
+        assert_eq!(mark(format!("out/{path}")), Some(b"0081;0;Safari;".into()), "{path}");
+        assert_eq!(mark(format!("plain/{path}")), None, "{path}");
+    }
+    assert_eq!(sandbox.path("out/a.app/program").metadata().unwrap().permissions().mode() & 0o777, 0o555);
 }

@@ -14,7 +14,7 @@ use crate::cli::report::console::shown;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, explain};
 use crate::cli::report::progress::Totals;
 use crate::cli::report::progress_bar::Size;
-use crate::sys;
+use crate::sys::{self, DownloadMark};
 use crate::zip::{Entry, Kind};
 
 const ELSEWHERE: &str = "or extract elsewhere with `zipkit unzip -d`";
@@ -27,7 +27,8 @@ pub(super) fn run(job: &Job, root: &Path) -> Outcome {
         return Ok(SUCCESS);
     }
     let destination = Destination::create(folder)
-        .map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?;
+        .map_err(|error| Failure::io(folder, &error).with_code(exit::BAD_ENTRY))?
+        .with_download_mark(selection.path.and_then(DownloadMark::of));
     let (readers, results) = job.start(spare);
     let progress = job.progress();
     let mut log = Log { job, root, answers: Answers::new(), results, totals: Totals::start() };

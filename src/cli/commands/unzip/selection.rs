@@ -98,7 +98,7 @@ impl Query {
             !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
         };
         let entries = archive.entries.iter().filter(is_asked_for).collect();
-        let selection = Selection { query: self, name, archive, entries, is_salvaged };
+        let selection = Selection { query: self, path, name, archive, entries, is_salvaged };
         let code = exit::worse(act(&selection)?, if is_salvaged { exit::BAD_ARCHIVE } else { SUCCESS });
         if code != exit::BAD_ARCHIVE {
             archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
@@ -114,6 +114,9 @@ impl Query {
 /// An open archive, and the entries that were asked for.
 pub struct Selection<'a> {
     pub query: &'a Query,
+    /// `None` for standard input.
+    pub path: Option<&'a Path>,
+    /// What messages call it.
     pub name: &'a Path,
     pub archive: &'a Archive<'a>,
     pub entries: Vec<&'a Entry>,

@@ -31,7 +31,10 @@ fn patterns(choice: &Choice, words: &[Arg], resolve: Resolve) -> Result<Patterns
             }
         }
     }
-    Ok(Patterns::new(choice.syntax, texts.iter().map(|text| resolve(&sys::names::portable(text)))))
+    Ok(Patterns::new(
+        choice.syntax.for_files(),
+        texts.iter().map(|text| resolve(&sys::names::portable(text))),
+    ))
 }
 
 /// With `-R`, `names` are its patterns.
@@ -41,7 +44,8 @@ fn selection(choice: &Choice, names: &[Vec<u8>], resolve: Resolve) -> Result<Sel
             include: patterns(choice, &choice.include, resolve)?,
             exclude: patterns(choice, &choice.exclude, resolve)?,
         },
-        tails: (choice.recursion == Recursion::Patterns).then(|| TailPatterns::new(choice.syntax, names)),
+        tails: (choice.recursion == Recursion::Patterns)
+            .then(|| TailPatterns::new(choice.syntax.for_files(), names)),
         dates: choice.dates,
     })
 }
