@@ -111,7 +111,11 @@ impl ZipInput {
                 archive.entries.first().is_none_or(|entry| entry.data(&mut archive.cursor()).is_ok())
             })
         };
+        let count_by_headers =
+            || Directory::last_disk_by_headers(&mut Cursor::new(&load_regular(&last)?)).ok()?;
         let has_every_part = match &loaded {
+            // The end record counts parts that never were.
+            Ok(loaded) if !loaded.missing_parts().is_empty() && count_by_headers() == Some(count) => false,
             Ok(loaded) => {
                 loaded.bytes().disk_start(count).is_some() || count == 0 || is_sound(&*loaded.bytes())
             }

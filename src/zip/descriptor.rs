@@ -46,7 +46,9 @@ impl Descriptor {
         layouts.into_iter().filter_map(read).min_by_key(|descriptor| {
             let after = &bytes[descriptor.len()..];
             let could_be_record = after.iter().zip(b"PK").all(|(byte, wanted)| byte == wanted);
-            (descriptor.compressed_size != compressed_size, !could_be_record)
+            // Read as a narrow one, a wide descriptor has the right compressed size, and a size of 0.
+            let is_impossible = descriptor.size == 0 && descriptor.crc32 != 0;
+            (descriptor.compressed_size != compressed_size, is_impossible, !could_be_record)
         })
     }
 
@@ -86,10 +88,11 @@ impl Descriptor {
     }
 }
 
-/// Finds the descriptors of entries whose sizes are not known, in file order.
+/// Finds the descriptors of entries whose sizes are not known.
 ///
 /// A damaged entry has none, so its search runs to the end of the file. Each descriptor that it passes is remembered,
-/// and so no byte is searched twice, however many entries are damaged.
+/// and so no byte is searched twice, however many entries are damaged. No byte is skipped either: a damaged header may
+/// claim that its data starts beyond entries that are asked about later.
 #[derive(Default)]
 pub struct DescriptorSearch {
     searched_to: u64,
@@ -100,7 +103,6 @@ pub struct DescriptorSearch {
 impl DescriptorSearch {
     /// Where the data that starts `bounds` ends, if a descriptor within them says so.
     pub fn data_end(&mut self, cursor: &mut Cursor, bounds: Range<u64>) -> Result<Option<u64>, IoError> {
-        self.searched_to = self.searched_to.max(bounds.start);
         while !self.passed.contains_key(&bounds.start) && self.searched_to < bounds.end {
             let is_signature =
                 |bytes: [u8; 4]| bytes == DESCRIPTOR_SIGNATURE || Signature::of(&bytes).is_some();
@@ -108,11 +110,11 @@ impl DescriptorSearch {
             self.searched_to = at + 1;
             // The signature is the descriptor's own, or that of the record after one which has none.
             for (before, size_field) in [(20, 4..12), (12, 4..8), (0, 8..12), (0, 8..16)] {
-                let Some(end) = at.checked_sub(before).filter(|&end| end >= bounds.start) else { continue };
+                let Some(end) = at.checked_sub(before) else { continue };
                 let bytes = cursor.copy(end..u64::MAX, Descriptor::LOOKAHEAD)?;
                 let Some(field) = bytes.get(size_field) else { continue };
                 let len = field.iter().rev().fold(0, |len, &byte| len << 8 | u64::from(byte));
-                if len <= end - bounds.start && Descriptor::ends_data(&bytes, len) {
+                if len <= end && Descriptor::ends_data(&bytes, len) {
                     self.passed.entry(end - len).or_insert(end);
                 }
             }

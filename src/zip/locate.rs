@@ -48,6 +48,14 @@ impl Directory {
         })
     }
 
+    /// The same number by another field, for when `last_disk` may be damaged. The end record also gives the disk on
+    /// which the directory starts, and that is the last if all of the directory lies in this file.
+    pub fn last_disk_by_headers(cursor: &mut Cursor) -> Result<Option<u32>, IoError> {
+        let is_all_here =
+            |(at, end): &(u64, End)| u64::from(end.directory_offset) + u64::from(end.directory_size) == *at;
+        Ok(closing_end(cursor)?.filter(is_all_here).map(|(_, end)| end.directory_disk.into()))
+    }
+
     /// Stands in for a directory that cannot be read. It has no headers, and the comment that closes the file.
     pub(super) fn empty_at_end(cursor: &mut Cursor) -> Result<Directory, IoError> {
         let size = cursor.input().size();

@@ -149,6 +149,8 @@ impl Walk {
                 region.bytes.len() as u64 + std::mem::take(&mut scanner.data_reader.bytes_examined);
             let (offset, mut end) = (region.offset, region.offset + region.size);
             let mut seems_nested = walk.nested_range.contains(&offset) || walk.nested_next == Some(offset);
+            // Where the bytes start that may belong to the next record, if none follows this one.
+            let mut unchecked_from = None;
             let is_sound = match region.kind {
                 // What comes before the first record is a program, or a header that the directory will miss.
                 RegionKind::Gap => {
@@ -156,13 +158,18 @@ impl Walk {
                     continue;
                 }
                 RegionKind::Local(found) => {
+                    let data = found.data.range.clone();
                     let whole_end = walk.local(&mut scanner, offset, found, seems_nested, check)?;
                     end = whole_end.unwrap_or(end);
+                    // No checksum covers a header or a descriptor. One that has lost bytes takes in the next record's.
+                    if !is_at_record(&mut scanner, end)? {
+                        unchecked_from =
+                            Some(if data.is_empty() { offset + 4 } else { data.end.min(end) - 3 });
+                    }
                     whole_end.is_some()
                 }
                 _ => {
-                    let after = scanner.data_reader.cursor.copy(end..u64::MAX, 4)?;
-                    let is_followed = after.len() < 4 || Signature::of(&after).is_some();
+                    let is_followed = is_at_record(&mut scanner, end)?;
                     let is_sound = is_followed && !matches!(region.kind, RegionKind::Cut(_));
                     let closes_archive = matches!(region.kind, RegionKind::End(_));
                     walk.closing_record(region, is_followed, seems_nested);
@@ -174,7 +181,7 @@ impl Walk {
             };
             if is_sound {
                 walk.nested_next = if seems_nested { Some(end) } else { walk.nested_next };
-                scanner.resume_at(end);
+                scanner.resume_at(unchecked_from.filter(|_| walk.bytes_examined <= budget).unwrap_or(end));
             } else if walk.bytes_examined <= budget {
                 // Even the lengths in its header may be wrong, and hide other records.
                 scanner.resume_at(offset + 4);
@@ -394,6 +401,12 @@ impl Salvage {
         self.losses.extend(is_doubtful.then_some(Loss::Doubtful(name)));
         self.entries.push(entry);
     }
+}
+
+/// Whether a record starts at `offset`, or the file ends too soon to tell.
+fn is_at_record(scanner: &mut Scanner, offset: u64) -> Result<bool, IoError> {
+    let next = scanner.data_reader.cursor.copy(offset..u64::MAX, 4)?;
+    Ok(next.len() < 4 || Signature::of(&next).is_some())
 }
 
 fn identity(entry: &Entry) -> (Vec<u8>, Description) {

@@ -208,10 +208,13 @@ fn a_repair_saves_every_whole_entry_and_succeeds_only_if_none_is_lost() {
         "-fd -s 64k",
         "-P key -s 64k",
     ];
+    let mut failed_seeds = Vec::new();
     for (index, flags) in (0..).zip(layouts) {
         let sample = Sample::new(index, flags);
-        (0..count).for_each(|round| sample.check_a_repair(index << 32 | round));
+        let fails = |&seed: &u64| std::panic::catch_unwind(|| sample.check_a_repair(seed)).is_err();
+        failed_seeds.extend((0..count).map(|round| index << 32 | round).filter(fails));
     }
+    assert!(failed_seeds.is_empty(), "{failed_seeds:?}");
 }
 
 #[test]
@@ -252,6 +255,24 @@ fn entries_after_a_hole_in_one_with_a_descriptor_are_found() {
         assert_eq!(sandbox.write("bad.zip", &bytes).zipkit("zip -q -FF bad --out a").code, Some(18));
         assert_eq!(names(&sandbox), "2 3", "{flags}");
     }
+}
+
+#[test]
+fn an_empty_entry_whose_header_has_lost_bytes_does_not_hide_the_next() {
+    let mut bytes = archive(&[file("an empty one", ""), file("two", "22")]);
+    bytes.drain(38..42);
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.zip", bytes).zipkit("zip -q -FF bad --out a");
+    assert_eq!(sandbox.zipkit("unzip -p a two").ok().text(), "22");
+}
+
+#[test]
+fn a_wrong_count_of_parts_costs_no_entry() {
+    let sandbox = Sandbox::new();
+    let mut last = sandbox.write("f", noise(1, 100_000)).linked("zip -q -s 64k s f && cat s.zip").ok().stdout;
+    last.last_chunk_mut::<22>().unwrap()[4] = 77;
+    sandbox.write("s.zip", last).zipkit("zip -q -FF s --out a").ok();
+    assert_eq!(sandbox.zipkit("unzip -p a").ok().stdout, sandbox.read("f"));
 }
 
 #[test]
