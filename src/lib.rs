@@ -59,6 +59,11 @@ mod sys;
 mod testing;
 mod zip;
 
+/// The unit tests run on the command's allocator, and some are about it.
+#[cfg(all(test, feature = "cli", not(fuzzing)))]
+#[global_allocator]
+static ALLOCATOR: sys::Allocator = cli::ALLOCATOR;
+
 /// What `main.rs` needs. It is not part of the library's interface, and may change in any release.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -68,8 +73,8 @@ pub mod __command {
 }
 
 pub use api::{
-    Decoder, Encoder, Error, ErrorKind, FileOptions, Format, Level, Options, Result, ZipArchive, ZipFile,
-    ZipWriter, compress, decompress,
+    BufDecoder, Decoder, Decompress, Encoder, Error, ErrorKind, FileOptions, Format, GzipHeader, Level,
+    Options, Result, Status, Step, WriteDecoder, ZipArchive, ZipFile, ZipWriter, compress, decompress,
 };
 
 /// Runs the README's example with the other doctests.

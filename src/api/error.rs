@@ -3,7 +3,6 @@
 use std::{fmt, io};
 
 use crate::deflate::decode::{self, DecodeError};
-use crate::io::IoError;
 use crate::{gzip, zip};
 
 /// A result whose error is [`Error`].
@@ -65,24 +64,78 @@ pub struct Error(Cause);
 #[derive(Debug)]
 enum Cause {
     Io(io::Error),
-    Other(ErrorKind, String),
+    Other(Box<Fault>),
+}
+
+/// Any failure but the system's. It can be kept, and given again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Fault {
+    pub kind: ErrorKind,
+    pub message: String,
+    pub offset: Option<u64>,
+    pub dictionary_id: Option<u32>,
+}
+
+impl Fault {
+    pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Fault {
+        Fault { kind, message: message.to_string(), offset: None, dictionary_id: None }
+    }
+
+    pub fn of(error: &impl Classify) -> Fault {
+        Fault { offset: error.offset(), ..Fault::new(error.kind(), error) }
+    }
+
+    pub fn too_large(limit: u64) -> Fault {
+        Fault::new(ErrorKind::TooLarge, format!("the content is over the limit of {limit} bytes"))
+    }
+
+    /// The fault that `error` was made from, if any.
+    pub fn inside(error: &io::Error) -> Option<&Fault> {
+        error.get_ref()?.downcast_ref::<Error>()?.fault()
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Error {
+        Error(Cause::Other(Box::new(fault)))
+    }
 }
 
 impl Error {
     /// What went wrong, for a program. The text of the error is for people, and may change.
     pub fn kind(&self) -> ErrorKind {
-        match self.0 {
-            Cause::Io(_) => ErrorKind::Io,
-            Cause::Other(kind, _) => kind,
-        }
+        self.fault().map_or(ErrorKind::Io, |fault| fault.kind)
+    }
+
+    /// For a DEFLATE, zlib or gzip stream that is damaged or cut short: the offset in the compressed data of the field
+    /// or the symbol at which that shows. It does not depend on how the input was split.
+    ///
+    /// ```
+    /// use zipkit::{Format, Options};
+    ///
+    /// let error = zipkit::decompress(b"\x1f\x8b\x07", Format::Gzip, Options::new()).unwrap_err();
+    /// assert_eq!(error.offset(), Some(2));
+    /// ```
+    pub fn offset(&self) -> Option<u64> {
+        self.fault()?.offset
+    }
+
+    /// If a zlib stream cannot be read without a preset dictionary, the Adler-32 of that dictionary. The kind is then
+    /// [`ErrorKind::Unsupported`]. See [`Decompress::set_dictionary`](crate::Decompress::set_dictionary).
+    pub fn needs_dictionary(&self) -> Option<u32> {
+        self.fault()?.dictionary_id
+    }
+
+    fn fault(&self) -> Option<&Fault> {
+        if let Cause::Other(fault) = &self.0 { Some(fault) } else { None }
     }
 
     pub(super) fn new(kind: ErrorKind, message: impl fmt::Display) -> Error {
-        Error(Cause::Other(kind, message.to_string()))
+        Fault::new(kind, message).into()
     }
 
     pub(super) fn too_large(limit: u64) -> Error {
-        Error::new(ErrorKind::TooLarge, format!("the content is over the limit of {limit} bytes"))
+        Fault::too_large(limit).into()
     }
 
     /// The same failure, for a caller who tries again. An `io::Error` cannot be cloned, so its source is lost.
@@ -95,19 +148,15 @@ impl Error {
                 io::Error::other(error.to_string()).into()
             }
             Cause::Io(error) => io::Error::new(error.kind(), error.to_string()).into(),
-            Cause::Other(kind, message) => Error::new(*kind, message),
+            Cause::Other(fault) => Error(Cause::Other(fault.clone())),
         }
     }
 
     pub(super) fn from_codec<D: Classify>(error: crate::io::Error<D>) -> Error {
         match error {
             crate::io::Error::Io(error) => error.into_error().into(),
-            crate::io::Error::Data(error) => Error::new(error.kind(), error),
+            crate::io::Error::Data(error) => Fault::of(&error).into(),
         }
-    }
-
-    pub(super) fn from_io(error: IoError) -> Error {
-        error.into_error().into()
     }
 }
 
@@ -115,7 +164,7 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match &self.0 {
             Cause::Io(error) => error.fmt(out),
-            Cause::Other(_, message) => message.fmt(out),
+            Cause::Other(fault) => fault.message.fmt(out),
         }
     }
 }
@@ -134,15 +183,17 @@ impl From<io::Error> for Error {
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> io::Error {
-        let kind = match error.0 {
-            Cause::Io(error) => return error,
-            Cause::Other(ErrorKind::UnexpectedEof, _) => io::ErrorKind::UnexpectedEof,
-            Cause::Other(ErrorKind::TooLarge, _) => io::ErrorKind::FileTooLarge,
-            Cause::Other(ErrorKind::Unsupported, _) => io::ErrorKind::Unsupported,
-            Cause::Other(ErrorKind::Password, _) => io::ErrorKind::PermissionDenied,
-            Cause::Other(ErrorKind::NotFound, _) => io::ErrorKind::NotFound,
-            Cause::Other(ErrorKind::InvalidInput, _) => io::ErrorKind::InvalidInput,
-            Cause::Other(..) => io::ErrorKind::InvalidData,
+        if let Cause::Io(error) = error.0 {
+            return error;
+        }
+        let kind = match error.kind() {
+            ErrorKind::UnexpectedEof => io::ErrorKind::UnexpectedEof,
+            ErrorKind::TooLarge => io::ErrorKind::FileTooLarge,
+            ErrorKind::Unsupported => io::ErrorKind::Unsupported,
+            ErrorKind::Password => io::ErrorKind::PermissionDenied,
+            ErrorKind::NotFound => io::ErrorKind::NotFound,
+            ErrorKind::InvalidInput => io::ErrorKind::InvalidInput,
+            _ => io::ErrorKind::InvalidData,
         };
         io::Error::new(kind, error)
     }
@@ -151,6 +202,10 @@ impl From<Error> for io::Error {
 /// A codec's or a container's own error.
 pub(super) trait Classify: fmt::Display {
     fn kind(&self) -> ErrorKind;
+
+    fn offset(&self) -> Option<u64> {
+        None
+    }
 }
 
 impl Classify for DecodeError {
@@ -171,6 +226,10 @@ impl Classify for gzip::FormatError {
             gzip::FormatError::Deflate(error) => error.kind(),
             _ => ErrorKind::InvalidData,
         }
+    }
+
+    fn offset(&self) -> Option<u64> {
+        Some(gzip::FormatError::offset(self))
     }
 }
 

@@ -1,25 +1,34 @@
 //! The library's public items. `lib.rs` gives them their names.
 
+mod adapter;
 mod compressor;
-mod decode;
+mod decoders;
 mod decoding_thread;
+mod decompress;
 mod encode;
 mod entry_writer;
 mod error;
 mod file_options;
+mod gzip_header;
 mod options;
-mod spare;
+mod step;
 mod zip_archive;
 mod zip_file;
 mod zip_input;
 mod zip_output;
 mod zip_writer;
 
-pub use decode::{Decoder, decompress};
+pub use decoders::{BufDecoder, Decoder, WriteDecoder};
+pub use decompress::{Decompress, decompress};
 pub use encode::{Encoder, compress};
 pub use error::{Error, ErrorKind, Result};
 pub use file_options::FileOptions;
+pub use gzip_header::GzipHeader;
 pub use options::{Format, Level, Options};
+pub use step::{Status, Step};
 pub use zip_archive::ZipArchive;
 pub use zip_file::ZipFile;
 pub use zip_writer::ZipWriter;
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,7 @@
 //! What a caller chooses: the format, the level, the threads and a limit.
 
 use crate::deflate::encode;
+use crate::gzip::Container;
 use crate::parallel::Threads;
 
 /// What surrounds a DEFLATE stream.
@@ -18,8 +19,19 @@ pub enum Format {
     Deflate,
     /// A header of two bytes and an Adler-32 (RFC 1950).
     Zlib,
-    /// A header and a CRC-32 (RFC 1952). When reading, every member is decoded, as `gunzip` does.
+    /// A header and a CRC-32 (RFC 1952). When reading, every member is decoded, as `gunzip` does. Only
+    /// [`Decompress`](crate::Decompress) and [`BufDecoder`](crate::BufDecoder) stop after one.
     Gzip,
+}
+
+impl Format {
+    pub(super) fn container(self) -> Option<Container> {
+        match self {
+            Format::Deflate => None,
+            Format::Zlib => Some(Container::Zlib),
+            Format::Gzip => Some(Container::Gzip),
+        }
+    }
 }
 
 /// How hard to compress, from 0 to 12. Levels 1 to 9 are on zlib's scale.
@@ -79,12 +91,13 @@ pub struct Options {
     level: Level,
     threads: usize,
     pub(super) max_size: u64,
+    pub(super) window_bits: u8,
 }
 
 impl Options {
     /// Level 6, on the calling thread alone, with no limit on size.
     pub const fn new() -> Options {
-        Options { level: Level::DEFAULT, threads: 1, max_size: u64::MAX }
+        Options { level: Level::DEFAULT, threads: 1, max_size: u64::MAX, window_bits: 15 }
     }
 
     /// Sets the level of compression.
@@ -101,6 +114,19 @@ impl Options {
     /// DEFLATE can expand a thousandfold, so set this for data that you do not trust.
     pub const fn max_size(self, bytes: u64) -> Options {
         Options { max_size: bytes, ..self }
+    }
+
+    /// Sets the window to 2<sup>`bits`</sup> bytes: how far back a match may reach. The default is 15, the most that
+    /// DEFLATE allows. A smaller window saves memory on both sides, and compresses less.
+    ///
+    /// When decompressing, a stream that needs a larger window is an error. Zips are always read with the largest.
+    ///
+    /// # Panics
+    ///
+    /// If `bits` is not from 8 to 15.
+    pub const fn window_bits(self, bits: u8) -> Options {
+        assert!(matches!(bits, 8..=15), "a window has from 8 to 15 bits");
+        Options { window_bits: bits, ..self }
     }
 
     pub(super) fn is_level(self, level: Level) -> bool {

@@ -3,14 +3,14 @@
 
 use std::ops::DerefMut;
 
-/// What one call of a state machine did.
+/// What one call of a state machine did. A decoder's status is a `Result`, since it may give output and then fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Step {
+pub struct Step<S = Status> {
     /// Bytes taken from the front of the input.
     pub consumed: usize,
     /// Bytes put at the front of the output.
     pub produced: usize,
-    pub status: Status,
+    pub status: S,
 }
 
 /// Why a state machine stopped.

@@ -1,15 +1,20 @@
 //! What can be wrong with a gzip or zlib file.
 
+use super::header::Container;
 use crate::deflate::decode::{DecodeError, ErrorKind};
 
 /// What a `Mismatch` calls ISIZE.
 pub(super) const LENGTH_FIELD: &str = "length";
 
 /// Offsets are in bytes from the start of the file.
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum FormatError {
     #[error("not in gzip format")]
     NotGzip,
+    #[error("at byte {0}: not in {1} format")]
+    NotHeader(u64, Container),
+    #[error("at byte {offset}: expected a window of at most {most} bytes, found {found}")]
+    Window { offset: u64, most: usize, found: usize },
     #[error("at byte {0}: expected {1}, but the data ends there")]
     EarlyEnd(u64, &'static str),
     #[error("at byte {0}: expected compression method 8, found {1}")]
@@ -25,6 +30,19 @@ pub enum FormatError {
 }
 
 impl FormatError {
+    /// The byte at which the data is wrong.
+    pub fn offset(&self) -> u64 {
+        use FormatError::*;
+        match *self {
+            NotGzip => 0,
+            NotHeader(offset, _) | EarlyEnd(offset, _) | Method(offset, _) | ReservedFlags(offset, _) => {
+                offset
+            }
+            PresetDictionary(offset) | Window { offset, .. } | Mismatch { offset, .. } => offset,
+            Deflate(error) => error.bit / 8,
+        }
+    }
+
     /// Whether the data is only cut short.
     pub fn is_early_end(&self) -> bool {
         matches!(self, Self::EarlyEnd(..) | Self::Deflate(DecodeError { kind: ErrorKind::EarlyEnd(_), .. }))

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::deflate::decode::Observer;
 
 /// The fields of a gzip header in their order, then those of a zlib header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub enum HeaderField {
     Magic,
     Method,
@@ -24,11 +24,12 @@ pub enum HeaderField {
     /// CMF.
     ZlibMethod,
     ZlibFlags,
+    DictionaryId,
 }
 
 /// A part of the file outside its DEFLATE streams.
 pub enum Part<'a> {
-    /// A field before it is checked. A long text may come in pieces.
+    /// A field before it is checked. A text or the extra field may come in pieces.
     Header(HeaderField, &'a [u8]),
     /// A field of a trailer, and whether the data agrees with it.
     Check { name: &'static str, recorded: u32, agrees: bool },

@@ -1,12 +1,15 @@
 //! Decoding a file's members one after another (RFC 1952 §2.2), in a form that can pause.
 
+use std::ops::Range;
+
 use super::error::{FormatError, ReadResult};
-use super::header::{Container, MemberHeader};
-use super::inspect::Inspector;
-use super::trailer::{Ending, MemberChecksum, Trailer};
-use crate::deflate::alphabet::Dialect;
+use super::fields::{FieldReader, Place};
+use super::header::{Container, Header, bgzf_size_field};
+use super::inspect::{HeaderField, Inspector, Part};
+use super::trailer::{Ending, MemberChecksum, skip_zeros};
+use crate::deflate::alphabet::{Dialect, WINDOW};
 use crate::deflate::decode::{Chunk, Decoder};
-use crate::io::Source;
+use crate::io::{IoError, MAX_PEEK, Source};
 
 /// What reading a whole file found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,11 +46,58 @@ pub struct Members {
     pub summary: Summary,
 }
 
-/// A member whose header has been read.
-struct Member {
-    checksum: MemberChecksum,
-    stream_start: u64,
-    is_bgzf: bool,
+pub(super) struct Member {
+    fields: FieldReader,
+    pub is_bgzf: bool,
+    /// The offsets of its DEFLATE stream, as far as they are known.
+    stream: Range<u64>,
+}
+
+impl Member {
+    fn new(fields: FieldReader, offset: u64) -> Member {
+        Member { fields, is_bgzf: false, stream: offset..offset }
+    }
+
+    /// Reads a member's header, and keeps its fields in `header`.
+    pub fn open(
+        container: Container,
+        source: &mut impl Source,
+        header: &mut Header,
+        inspector: &mut impl Inspector,
+    ) -> ReadResult<Member> {
+        let mut member = Member::new(FieldReader::new(container, WINDOW), source.position());
+        while member.fields.place() != Place::Stream {
+            member.read_field(source, Some(header), inspector)?;
+        }
+        Ok(member)
+    }
+
+    /// Reads a whole field, or a piece of a text.
+    fn read_field(
+        &mut self,
+        source: &mut impl Source,
+        mut header: Option<&mut Header>,
+        inspector: &mut impl Inspector,
+    ) -> ReadResult<()> {
+        let offset = source.position();
+        // Only a wait for a dictionary wants no field here. FDICT is in the byte before the four of DICTID.
+        let wanted = self.fields.wanted().ok_or_else(|| FormatError::PresetDictionary(offset - 5))?;
+        let next = source.peek(wanted)?;
+        if next.len() < wanted {
+            return Err(self.fields.early_end(offset, next.len()).into());
+        }
+        let mut rest = next;
+        self.fields.read(&mut rest, offset, |bytes, part| -> ReadResult<()> {
+            if let Part::Header(field, value) = part {
+                self.is_bgzf |= field == HeaderField::Extra && bgzf_size_field(value).is_some();
+                header.iter_mut().for_each(|header| header.record(field, value));
+            }
+            Ok(inspector.see_part(bytes, part).map_err(IoError::Write)?)
+        })?;
+        let count = next.len() - rest.len();
+        source.consume(count);
+        Ok(())
+    }
 }
 
 impl Members {
@@ -61,8 +111,9 @@ impl Members {
     /// Starts the member whose header has just been read from `source`.
     pub fn begin(&mut self, is_bgzf: bool, decoder: &mut Decoder, source: &impl Source) {
         decoder.begin(Dialect::Deflate);
-        let checksum = MemberChecksum::new(self.container);
-        self.current = Some(Member { checksum, stream_start: source.position(), is_bgzf });
+        let fields =
+            FieldReader::within_stream(self.container, MemberChecksum::new(self.container).value(), 0);
+        self.current = Some(Member { is_bgzf, ..Member::new(fields, source.position()) });
     }
 
     /// The content that has been decoded.
@@ -75,7 +126,7 @@ impl Members {
         let member = self.current.as_ref().expect("reading pauses only inside a member");
         let mut saved = Vec::with_capacity(Members::MAX_SAVED_LEN);
         saved.push(u8::from(self.container == Container::Zlib));
-        saved.extend(member.checksum.value().to_le_bytes());
+        saved.extend(member.fields.checksum().to_le_bytes());
         decoder.save(&mut saved);
         saved
     }
@@ -85,8 +136,9 @@ impl Members {
         let (&[container, checksum @ ..], snapshot) = saved.split_first_chunk::<5>()?;
         let container = *[Container::Gzip, Container::Zlib].get(usize::from(container))?;
         let decoder = Decoder::restore(snapshot)?;
-        let checksum = MemberChecksum::resume(container, u32::from_le_bytes(checksum));
-        let current = Some(Member { checksum, stream_start: file_offset, is_bgzf: false });
+        let fields =
+            FieldReader::within_stream(container, u32::from_le_bytes(checksum), decoder.content_len());
+        let current = Some(Member::new(fields, file_offset));
         let summary =
             Summary { original: content_offset.checked_sub(decoder.content_len())?, ..Summary::EMPTY };
         Some((Members { container, current, summary }, decoder))
@@ -116,17 +168,36 @@ impl Members {
         chunk: &mut Chunk,
         inspector: &mut impl Inspector,
     ) -> ReadResult<bool> {
-        if self.current.is_none() {
-            self.begin(MemberHeader::read(source, self.container, inspector)?.is_bgzf, decoder, source);
+        let member = self.current.get_or_insert_with(|| {
+            decoder.begin(Dialect::Deflate);
+            Member::new(FieldReader::new(self.container, WINDOW), source.position())
+        });
+        while member.fields.place() != Place::End {
+            if member.fields.place() == Place::Stream {
+                let decoded = decoder.advance(source, chunk, &mut member.fields, inspector);
+                if decoded.map_err(|error| error.map(FormatError::Deflate))?.is_none() {
+                    return Ok(false);
+                }
+                member.stream.end = source.position();
+                member.fields.end_stream();
+            } else if decoder.must_pause(source, member.fields.wanted().unwrap_or(0))? {
+                return Ok(false);
+            } else {
+                member.read_field(source, None, inspector)?;
+                if member.fields.place() == Place::Stream {
+                    member.stream.start = source.position();
+                }
+            }
         }
-        let member = self.current.as_mut().expect("a member has begun");
-        let decoded = decoder.advance(source, chunk, &mut member.checksum, inspector);
-        let Some(original) = decoded.map_err(|error| error.map(FormatError::Deflate))? else {
+        // `finish_file` cannot pause. It looks at two bytes, and reads any number of zeros.
+        if decoder.must_pause(source, 2)?
+            || source.peek(2)?.starts_with(&[0]) && decoder.must_pause(source, MAX_PEEK)?
+        {
             return Ok(false);
-        };
+        }
+        let (original, checksum) = (decoder.content_len(), member.fields.checksum());
         let (streams, lacks_end_marker) =
-            (source.position() - member.stream_start, member.is_bgzf && original > 0);
-        let checksum = Trailer { source, inspector }.verify(&member.checksum, original)?;
+            (member.stream.end - member.stream.start, member.is_bgzf && original > 0);
         self.summary.append(Summary { original, streams, checksum, ending: Ending::Clean, lacks_end_marker });
         self.current = None;
         Ok(true)
@@ -138,10 +209,14 @@ impl Members {
         source: &mut impl Source,
         inspector: &mut impl Inspector,
     ) -> ReadResult<Option<Summary>> {
-        let mut trailer = Trailer { source, inspector };
-        if trailer.is_followed_by(self.container)? {
+        let next = source.peek(2)?;
+        let is_followed = match self.container {
+            Container::Gzip => Container::could_start_member(next),
+            Container::Zlib => Container::of(next) == Some(Container::Zlib),
+        };
+        if is_followed {
             return Ok(None);
         }
-        Ok(Some(Summary { ending: trailer.skip_zeros()?, ..self.summary }))
+        Ok(Some(Summary { ending: skip_zeros(source, inspector)?, ..self.summary }))
     }
 }

@@ -1,7 +1,9 @@
 //! The gzip container (RFC 1952), its blocked form BGZF, and the zlib container (RFC 1950).
 
 mod bgzf;
+mod decompressor;
 mod error;
+mod fields;
 mod header;
 mod inspect;
 pub mod members;
@@ -11,6 +13,7 @@ mod read;
 mod trailer;
 pub mod write;
 
+pub use decompressor::Decompressor;
 pub use error::FormatError;
 pub use header::{Container, Header};
 pub use inspect::{HeaderField, Inspector, Part};

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use super::bgzf;
 use super::error::{FormatError, ReadResult};
-use super::header::{Container, Header, MemberHeader};
+use super::header::{Container, Header};
 use super::inspect::Inspector;
-use super::members::{Members, Summary};
+use super::members::{Member, Members, Summary};
 use crate::deflate::decode::Decoder;
 use crate::io::Source;
 use crate::parallel::ThreadBudget;
@@ -35,7 +35,8 @@ impl Reader {
             next if Container::could_start_member(next) => Container::Gzip,
             next => Container::of(next).ok_or(FormatError::NotGzip)?,
         };
-        let MemberHeader { header, is_bgzf } = MemberHeader::read(source, container, inspector)?;
+        let mut header = Header::default();
+        let is_bgzf = Member::open(container, source, &mut header, inspector)?.is_bgzf;
         Ok(Reader { header, container, is_bgzf })
     }
 

@@ -38,7 +38,13 @@ fn every_mix_of_header_fields() {
             (flags & NAMED != 0).then(|| b"caf\xe9".into()),
             (flags & COMMENTED != 0).then(|| b"note".into()),
         );
-        let header = Header { name, modified: 0x0403_0201, comment };
+        let header = Header {
+            name,
+            modified: 0x0403_0201,
+            comment,
+            extra: (flags & 4 != 0).then(|| b"AB\x02\0\0\x1f".into()),
+            system: 3,
+        };
         assert_eq!(read(&member(flags, b"caf\xe9", b"text")), (b"text".into(), Ok((header, Ending::Clean))));
     }
 }
@@ -138,7 +144,7 @@ fn zlib_reads_each_format_that_we_write() {
 #[test]
 fn headers_say_what_gzip_and_zlib_say() {
     let named = Format::Gzip(
-        Header { name: Some(b"a.txt".into()), modified: 0x0403_0201, comment: None },
+        Header { name: Some(b"a.txt".into()), modified: 0x0403_0201, ..Header::default() },
         Cuts::Even,
     );
     assert_eq!(
@@ -170,7 +176,8 @@ fn bgzf_blocks_state_their_size_stand_alone_and_end_with_the_marker() {
 
 #[test]
 fn a_written_name_and_comment_are_read_back() {
-    let header = Header { name: Some(b"a".into()), modified: 7, comment: Some(b"why".into()) };
+    let header =
+        Header { name: Some(b"a".into()), modified: 7, comment: Some(b"why".into()), ..Header::default() };
     assert_eq!(
         read(&write(b"text", &Format::Gzip(header.clone(), Cuts::Even), 6, 1)).1,
         Ok((header, Ending::Clean))

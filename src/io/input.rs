@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use super::buffer::{Buffer, read_some};
 use super::file::SharedFile;
@@ -16,6 +17,8 @@ use read_ahead::ReadAhead;
 
 /// A pipe is read ahead once it has given this much, which suggests that there is much more.
 const MIN_PIPED_LEN: u64 = 512 << 10;
+/// A pipe has paused once it has been empty for this long. A writer that keeps up is never away for so long.
+const MIN_PAUSE: Duration = Duration::from_millis(2);
 /// Below this, setting up and tearing down a map costs more than a copy.
 pub(super) const MIN_MAPPED_LEN: u64 = 1 << 20;
 
@@ -153,6 +156,18 @@ impl Source for Input {
 
     fn position(&self) -> u64 {
         self.position
+    }
+
+    fn is_ready(&mut self, wanted: usize) -> Result<bool, IoError> {
+        while self.buffer.held() < wanted && !self.buffer.at_end && !self.metadata.is_file() {
+            // A thread that looks ahead may take the bytes from the pipe while this one waits for them.
+            let is_queued = || self.read_ahead.get().is_some_and(|read_ahead| read_ahead.is_ready());
+            if !(is_queued() || sys::file::wait_readable(&self.file.file, MIN_PAUSE) || is_queued()) {
+                return Ok(false);
+            }
+            self.peek(self.buffer.held() + 1)?;
+        }
+        Ok(true)
     }
 
     fn lookahead<'s>(&self) -> Option<Lookahead<'s>> {

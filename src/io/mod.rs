@@ -2,7 +2,7 @@
 
 mod bits;
 mod buffer;
-pub mod bytes;
+mod bytes;
 mod checksum;
 mod cursor;
 mod error;
@@ -36,5 +36,5 @@ pub use target::{Stream, Target};
 
 pub use output::{Output, write_link, write_new_file};
 pub use sink::Sink;
-pub use source::{Lookahead, Source};
+pub use source::{Lookahead, MAX_PEEK, Source};
 pub use staged::{Existing, Lock, is_unchanged};

@@ -22,6 +22,12 @@ pub trait Source {
     /// The offset of the next byte in its file.
     fn position(&self) -> u64;
 
+    /// Whether `peek(wanted)` would return at once, or nearly. Only a pipe or the like, whose writer has paused, says no.
+    /// A decoder then hands over its output before it waits.
+    fn is_ready(&mut self, _wanted: usize) -> Result<bool, IoError> {
+        Ok(true)
+    }
+
     /// A way to read ahead of this source, if its input allows that and is long enough for it to pay.
     fn lookahead<'s>(&self) -> Option<Lookahead<'s>>
     where
@@ -68,11 +74,21 @@ pub trait Source {
     /// Copies the rest of the stream to `out` and returns its CRC-32 and length.
     fn copy_to(&mut self, out: &mut impl Sink) -> Result<(u32, u64), IoError> {
         // A private copy, so that the checksum is of the bytes written even if a mapped file changes.
-        let mut buffer = vec![0; self.peek(MAX_PEEK)?.len().min(MAX_VIEW)];
-        let mut crc = Crc32::new();
-        let mut total = 0;
+        let (mut buffer, mut crc, mut total) = (Vec::new(), Crc32::new(), 0);
         loop {
-            let count = self.read_into(&mut buffer)?;
+            let mut count = 0;
+            while count == 0 || count < MAX_VIEW && self.is_ready(1)? {
+                let next = self.peek(1)?;
+                let len @ 1.. = next.len().min(MAX_VIEW - count) else { break };
+                if buffer.len() < count + len {
+                    buffer.truncate(count);
+                    buffer.extend_from_slice(&next[..len]);
+                } else {
+                    buffer[count..count + len].copy_from_slice(&next[..len]);
+                }
+                self.consume(len);
+                count += len;
+            }
             if count == 0 {
                 return Ok((crc.finalize(), total));
             }

@@ -52,6 +52,10 @@ pub fn decode(source: &mut impl Source, out: &mut impl Write) -> Result<u64, Err
     let mut decoder = Decoder::new(source)?;
     let mut total = 0;
     loop {
+        if decoder.filled > 0 && !source.is_ready(MAX_WIDTH)? {
+            out.write_all(&decoder.buffer[..decoder.filled]).map_err(IoError::Write)?;
+            total += std::mem::take(&mut decoder.filled) as u64;
+        }
         let origin = source.position();
         let input = source.peek(MAX_WIDTH)?;
         let is_last = input.len() < MAX_WIDTH;

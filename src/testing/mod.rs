@@ -1,5 +1,6 @@
 //! Sample data, independent models and checks that the unit tests and the fuzz targets share.
 
+pub mod api;
 pub mod deflate;
 pub mod gzip;
 pub mod lz78;

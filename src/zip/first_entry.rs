@@ -132,10 +132,15 @@ impl<'a, S: Source> StreamedData<'a, S> {
         StreamedData { source, size, taken: 0, buffer: Vec::new(), start: 0 }
     }
 
+    /// How many bytes of the source `take_more` must see.
+    fn lookahead_len(&self) -> usize {
+        self.size.map_or(Descriptor::LOOKAHEAD, |size| usize::from(self.taken < size))
+    }
+
     /// Returns whether there was more.
     fn take_more(&mut self) -> Result<bool, IoError> {
         self.buffer.drain(..std::mem::take(&mut self.start));
-        let next = self.source.peek(Descriptor::LOOKAHEAD)?;
+        let next = self.source.peek(self.lookahead_len())?;
         let count = match self.size {
             Some(size) => (next.len() as u64).min(size - self.taken) as usize,
             None => {
@@ -159,6 +164,17 @@ impl<S: Source> Source for StreamedData<'_, S> {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
         while self.buffer.len() - self.start < wanted && self.take_more()? {}
         Ok(&self.buffer[self.start..])
+    }
+
+    fn is_ready(&mut self, wanted: usize) -> Result<bool, IoError> {
+        while self.buffer.len() - self.start < wanted {
+            if !self.source.is_ready(self.lookahead_len())? {
+                return Ok(false);
+            } else if !self.take_more()? {
+                break;
+            }
+        }
+        Ok(true)
     }
 
     fn consume(&mut self, count: usize) {

@@ -12,6 +12,7 @@ mod gzip;
 mod help;
 mod install;
 mod layers;
+mod live;
 mod lz78;
 mod ranges;
 mod terminal;

@@ -30,6 +30,12 @@ pub fn gzips() -> Vec<Vec<u8>> {
     members.into_iter().chain([joined]).chain(samples(4, 4, 1000).map(|it| gzip::zlib_stream(&it))).collect()
 }
 
+/// Raw DEFLATE, zlib and gzip in turn, as the options choose them.
+pub fn framed_streams() -> Vec<Vec<u8>> {
+    let zlibs = contents().into_iter().map(|content| gzip::zlib_stream(&content));
+    streams().into_iter().zip(zlibs).zip(gzips()).flat_map(|((raw, zlib), gzip)| [raw, zlib, gzip]).collect()
+}
+
 pub fn zips() -> Vec<Vec<u8>> {
     let sums = CrcAndSize { crc32: PLACEHOLDER_CRC, size: 4 };
     let coursework = coursework::frame(b"name", Method::STORED, sums, 4).unwrap().join(&b"text"[..]);

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use fastrand::Rng;
+
 use super::{methods, seeds};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Decoder;
@@ -10,7 +12,7 @@ use crate::explain::deflate::{Chosen, Detail, Style};
 use crate::explain::{self, Format, Palette};
 use crate::io::Error;
 use crate::parallel::Threads;
-use crate::testing::{Trickle, WHOLE, assert_same, deflate, gzip, lz78, zip};
+use crate::testing::{Trickle, WHOLE, api, assert_same, deflate, gzip, lz78, zip};
 use crate::zip::scan::Salvage;
 
 #[derive(Clone, Copy)]
@@ -29,6 +31,8 @@ pub const TARGETS: &[Target] = &[
         seeds: gzip::index_seeds,
         check: |_, data| _ = gzip::check_index_reader(data),
     },
+    Target { name: "decompress", seeds: seeds::framed_streams, check: decompress_in_slices },
+    Target { name: "adapters", seeds: seeds::framed_streams, check: decoding_adapters },
     Target { name: "salvage", seeds: seeds::zips, check: salvage },
     Target { name: "zip", seeds: seeds::zips, check: unzip },
     Target { name: "lz78", seeds: seeds::lz78s, check: lz78_both_ways },
@@ -77,6 +81,14 @@ fn round_trip(options: usize, data: &[u8]) {
 
 fn gunzip(options: usize, data: &[u8]) {
     let _ = gzip::check_reader(&mut Decoder::new(), data, 1 + options);
+}
+
+fn decompress_in_slices(options: usize, data: &[u8]) {
+    let _ = api::check_decompress(api::FORMATS[options % 3], data, &mut Rng::with_seed(options as u64));
+}
+
+fn decoding_adapters(options: usize, data: &[u8]) {
+    api::check_decoders(api::FORMATS[options % 3], data, &mut Rng::with_seed(options as u64));
 }
 
 fn unzip(_: usize, data: &[u8]) {

@@ -92,7 +92,7 @@ impl Header {
     }
 
     pub fn of_gzip(header: &gzip::Header) -> Header {
-        let gzip::Header { name, modified, comment } = header.clone();
+        let gzip::Header { name, modified, comment, .. } = header.clone();
         Header { method: Method::Gzip, name, modified: (modified != 0).then_some(modified.into()), comment }
     }
 

@@ -84,8 +84,12 @@ impl Encoding {
     ) -> Result<Sizes, IoError> {
         let format = match self.container {
             Container::Gzip => {
-                let header =
-                    Header { modified: label.gzip_time(), name: label.name, comment: self.comment.clone() };
+                let header = Header {
+                    modified: label.gzip_time(),
+                    name: label.name,
+                    comment: self.comment.clone(),
+                    ..Header::default()
+                };
                 Format::Gzip(header, self.cuts)
             }
             Container::Bgzf => Format::Bgzf,

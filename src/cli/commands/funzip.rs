@@ -81,7 +81,11 @@ impl Run for Funzip {
                 .with_code(exit::CANNOT_WRITE));
         }
         let budget = ThreadBudget::writing(self.threads);
-        let sniff = |input: &mut Input| Ok::<_, Error<Infallible>>(input.peek(512)?.to_vec());
+        // Two bytes tell the formats that are read, which may then pause. It takes more to name any other.
+        let sniff = |input: &mut Input| {
+            let is_known = matches!(input.peek(2)?, [b'P', b'K', ..] | [0x1f, 0x8b, ..]);
+            Ok::<_, Error<Infallible>>(input.peek(if is_known { 2 } else { 512 })?.to_vec())
+        };
         let start = input.decode(sniff).map_err(|Error::Io(error)| failed(error))?;
         match &start[..] {
             [b'P', b'K', ..] => self.first_entry(name, &mut input, &mut output, &budget)?,

@@ -35,7 +35,7 @@ impl BitOffset {
     }
 }
 
-/// A cursor over the bytes that one `Source::peek` returned.
+/// A cursor over the input that is at hand.
 #[derive(Clone)]
 pub struct BitReader<'a> {
     pub bytes: &'a [u8],
@@ -60,11 +60,12 @@ impl BitReader<'_> {
 
     /// At least 56 bits, padded with zeros past the end.
     #[inline(always)]
-    fn peek(&self) -> u64 {
+    pub fn peek(&self) -> u64 {
         let rest = &self.bytes[self.position / 8..];
-        let word = match rest.first_chunk() {
-            Some(word) => u64::from_le_bytes(*word),
-            None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        let word = match (rest.first_chunk(), self.bytes.last_chunk()) {
+            (Some(word), _) => u64::from_le_bytes(*word),
+            (None, Some(last)) => u64::from_le_bytes(*last).unbounded_shr(64 - 8 * rest.len() as u32),
+            (None, None) => rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
         word >> (self.position % 8)
     }
@@ -76,7 +77,7 @@ impl BitReader<'_> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, peeked: u64, width: u32, what: &'static str) -> DecodeResult<Bits> {
+    pub fn advance(&mut self, peeked: u64, width: u32, what: &'static str) -> DecodeResult<Bits> {
         let offset = self.offset();
         if self.position + width as usize > self.bytes.len() * 8 {
             return Err(ErrorKind::EarlyEnd(what).at(offset));
@@ -92,7 +93,11 @@ impl BitReader<'_> {
 
     /// Reads one codeword, and returns its symbol and its bits.
     #[inline(always)]
-    pub fn symbol(&mut self, code: &HuffmanCode, alphabet: Alphabet) -> DecodeResult<(usize, Bits)> {
+    pub fn symbol<const N: usize>(
+        &mut self,
+        code: &HuffmanCode<N>,
+        alphabet: Alphabet,
+    ) -> DecodeResult<(usize, Bits)> {
         let peeked = self.peek();
         let what = match alphabet {
             Alphabet::Precode => "a code length",

@@ -14,9 +14,9 @@ use std::io;
 
 use super::bit_reader::BitReader;
 use super::error::Alphabet;
-use super::header::{Codes, MAX_HEADER_BYTES};
+use super::header::{HeaderReader, MAX_HEADER_BYTES};
 use super::observer::{Event, Observer};
-use crate::deflate::alphabet::{Dialect, MAX_CODE_BITS};
+use crate::deflate::alphabet::MAX_CODE_BITS;
 use crate::deflate::kernel::with_kernel;
 
 /// The bytes that one call searches.
@@ -48,7 +48,7 @@ static KRAFT_SUMS: [u8; 1 << 12] = {
 /// Moves `reader` to the next bits that read as a dynamic block's header, and returns true; or past
 /// `STRIDE` bytes that have none, or to the end if less than `SEARCH_BYTES` are left. It may take other
 /// bits for a header, and it misses the rare kinds of block that `plausible_starts` leaves out.
-pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
+pub fn find_header(reader: &mut BitReader, headers: &mut HeaderReader) -> bool {
     let (start, first_byte) = (reader.position, reader.position / 8);
     let Some(span) = reader.bytes[first_byte..].first_chunk() else {
         reader.position = 8 * reader.bytes.len();
@@ -60,9 +60,7 @@ pub fn find_header(reader: &mut BitReader, codes: &mut Codes) -> bool {
     for &bit in &candidates[..count] {
         reader.position = 8 * first_byte + usize::from(bit);
         if reader.position >= start
-            && codes
-                .read_header(&mut reader.clone(), Dialect::Deflate, &mut OversubscriptionCheck::default())
-                .is_ok()
+            && headers.read_whole(&mut reader.clone(), &mut OversubscriptionCheck::default()).is_ok()
         {
             return true;
         }
@@ -133,6 +131,8 @@ struct OversubscriptionCheck {
 }
 
 impl Observer for OversubscriptionCheck {
+    const WATCHING: bool = false;
+
     #[inline(always)]
     fn see(&mut self, event: Event) -> io::Result<()> {
         match event {

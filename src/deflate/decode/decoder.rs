@@ -1,40 +1,25 @@
-//! The state of one DEFLATE stream, and the loop over its blocks (RFC 1951 §3.2.3).
+//! Driving the block decoder from a `Source` to a `Sink`, as the commands do.
 //!
-//! Two loops decode a block's symbols. The fast loop (`fast/`) does nearly all of them, and stops at anything
-//! unusual: a long codeword, the end of the block, the end of a buffer, or invalid data. The checked loop, here,
-//! then decodes one symbol with every check and starts the fast loop again. So only the checked loop reports
-//! errors, and only it shows symbols to an `Observer`.
+//! A source keeps the bytes that have not been consumed, and the `Window` holds the history just before the new
+//! output. So this needs neither the carried bits nor the separate history of an `Inflater`.
 //!
-//! Decoding can pause between any two symbols. That is how output is flushed, and how threads share a decoder.
+//! Decoding can pause. That is how output is flushed, and how threads share a decoder.
 
 use super::bit_reader::{BitOffset, BitReader};
-use super::error::{DecodeResult, ErrorKind};
-use super::fast::{self, Batch};
-use super::header::{Codes, Header, MAX_HEADER_BYTES, MAX_SYMBOL_BYTES, Symbol};
-use super::observer::{Event, Observer, notify};
-use super::tables::DecodeTables;
+use super::blocks::{BlockDecoder, Stop};
+use super::error::{DecodeError, DecodeResult, ErrorKind};
+use super::fast::Batch;
+use super::observer::Observer;
 use super::window::Window;
 use crate::deflate::alphabet::{BlockKind, Dialect};
-use crate::deflate::kernel::with_kernel;
-use crate::io::{Checksum, Error, Sink, Source};
-
-/// The fast loop's tables are built only for a block that outlasts this many symbols, so that a stream of
-/// tiny blocks or members does not pay for them.
-const SYMBOLS_BEFORE_TABLES: u32 = 24;
+use crate::deflate::stream::Heap;
+use crate::io::{Checksum, Error, IoError, Sink, Source};
 
 /// A decoder and its buffers. Reuse one for many streams: it holds about 600 kB.
 pub struct Decoder {
-    pub(super) codes: Codes,
-    tables: Box<DecodeTables>,
-    /// Counts down to building `tables` for the current codes.
-    symbols_until_tables: u32,
-    /// How `tables` were built for the current codes, or `None` if they have not been.
-    built_pair_bits: Option<usize>,
-    dialect: Dialect,
+    pub(super) blocks: BlockDecoder,
     pub(super) window: Window,
     pub(super) bit_offset: BitOffset,
-    /// The block being decoded, or `None` between blocks.
-    pub(super) block: Option<Header>,
     /// Set by each dynamic block, the only kind that the block finder can find. `parallel` reads and clears it.
     pub(super) saw_dynamic_block: bool,
     /// How many bytes the stream has given so far.
@@ -66,14 +51,9 @@ impl<S, T, D, F: FnMut(&mut Decoder, &mut S, &mut Chunk) -> Result<Option<T>, Er
 impl Decoder {
     pub fn new() -> Decoder {
         Decoder {
-            codes: Codes::empty(),
-            tables: DecodeTables::new(),
-            symbols_until_tables: SYMBOLS_BEFORE_TABLES,
-            built_pair_bits: None,
-            dialect: Dialect::Deflate,
+            blocks: BlockDecoder::new(Heap),
             window: Window::new(),
             bit_offset: BitOffset::default(),
-            block: None,
             saw_dynamic_block: false,
             length: 0,
         }
@@ -120,15 +100,13 @@ impl Decoder {
 
     /// Makes ready for a stream that starts at the source's next byte.
     pub fn begin(&mut self, dialect: Dialect) {
-        if dialect != self.dialect {
-            (self.dialect, self.codes.are_fixed) = (dialect, false);
-        }
-        (self.bit_offset, self.block, self.length) = (BitOffset::default(), None, 0);
+        self.blocks.reset(dialect, dialect.window());
+        (self.bit_offset, self.length) = (BitOffset::default(), 0);
         self.window.start_stream(dialect.window());
     }
 
     /// Decodes until the stream ends, and returns the length of its content; or `None` if the window is
-    /// full or the chunk ends first.
+    /// full, the chunk ends or the source pauses first.
     pub fn advance(
         &mut self,
         source: &mut impl Source,
@@ -136,25 +114,32 @@ impl Decoder {
         checksum: &mut impl Checksum,
         observer: &mut impl Observer,
     ) -> DecodeResult<Option<u64>> {
-        let mut has_ended = false;
-        while !has_ended && !self.window.is_full() && source.position() < chunk.until {
-            let block = match self.block {
-                Some(block) => block,
-                None => self.read_header(source, observer)?,
-            };
-            let block_has_ended = if block.kind == BlockKind::Stored {
-                self.copy_stored(source, block.stored_length, observer).map(|()| true)?
-            } else {
-                self.execute_batches(source, block, chunk)?;
-                self.with_reader(source, 4 * MAX_SYMBOL_BYTES, |this, reader| {
-                    this.decode_symbols(reader, observer)
-                })?
-            };
-            self.block = (!block_has_ended).then_some(block);
-            has_ended = block_has_ended && block.is_final;
-        }
-        if has_ended {
-            self.with_reader(source, 0, |_, reader| notify(observer, Event::Padding(reader.align()?)))?;
+        let (mut has_ended, mut wanted) = (false, 0);
+        while !has_ended {
+            let is_due = self.window.is_full() || source.position() >= chunk.until;
+            wanted = wanted.max(self.bit_offset.0.div_ceil(8));
+            if is_due && self.blocks.is_at_boundary() || self.must_pause(source, wanted)? {
+                break;
+            }
+            self.execute_batches(source, chunk)?;
+            let origin = source.position() * 8;
+            let bytes = source.peek(wanted.max(self.bit_offset.0.div_ceil(8)))?;
+            let mut reader = BitReader { bytes, position: self.bit_offset.0, origin };
+            let stop = self.window.append(|output| self.blocks.advance(&mut reader, output, observer));
+            let (shown, position) = (bytes.len(), reader.position);
+            match stop {
+                Err(Error::Data(DecodeError { kind: ErrorKind::EarlyEnd(_), .. })) if shown >= wanted => {
+                    wanted = shown - position / 8 + 1;
+                }
+                Err(error) => return Err(error),
+                Ok(stop) => {
+                    self.saw_dynamic_block |=
+                        stop == Stop::Header(BlockKind::Dynamic) && self.blocks.dialect() == Dialect::Deflate;
+                    (has_ended, wanted) = (stop == Stop::End, 0);
+                }
+            }
+            source.consume(position / 8);
+            self.bit_offset.0 = position % 8;
         }
         self.length += self.window.sum(checksum);
         Ok(has_ended.then_some(self.length))
@@ -165,55 +150,30 @@ impl Decoder {
         self.length
     }
 
-    fn with_reader<T>(
-        &mut self,
-        source: &mut impl Source,
-        wanted: usize,
-        read: impl FnOnce(&mut Self, &mut BitReader) -> DecodeResult<T>,
-    ) -> DecodeResult<T> {
-        let mut bit_offset = self.bit_offset;
-        let result = bit_offset.read(source, wanted, |reader| read(self, reader));
-        self.bit_offset = bit_offset;
-        result
-    }
-
-    fn read_header(
-        &mut self,
-        source: &mut impl Source,
-        observer: &mut impl Observer,
-    ) -> DecodeResult<Header> {
-        let were_fixed = self.codes.are_fixed;
-        let header = self.with_reader(source, MAX_HEADER_BYTES, |this, reader| {
-            this.codes.read_header(reader, this.dialect, observer)
-        })?;
-        if header.kind != BlockKind::Stored && !(were_fixed && self.codes.are_fixed) {
-            (self.symbols_until_tables, self.built_pair_bits) = (SYMBOLS_BEFORE_TABLES, None);
-        }
-        self.saw_dynamic_block |= header.kind == BlockKind::Dynamic && self.dialect == Dialect::Deflate;
-        Ok(header)
+    /// Whether the output should go to the sink first, because the source would keep it waiting for these bytes.
+    pub fn must_pause(&self, source: &mut impl Source, wanted: usize) -> Result<bool, IoError> {
+        Ok(self.window.has_output() && !source.is_ready(wanted)?)
     }
 
     /// Executes the speculated batches that continue from the current bit, and drops those already passed.
     ///
     /// This is where speculation is validated. A batch is used only if it starts at exactly the current bit and
     /// was decoded under the header of the current block. It then holds what the decoder would read itself.
-    fn execute_batches(
-        &mut self,
-        source: &mut impl Source,
-        block: Header,
-        chunk: &mut Chunk,
-    ) -> DecodeResult<()> {
+    fn execute_batches(&mut self, source: &mut impl Source, chunk: &mut Chunk) -> DecodeResult<()> {
         while let [batch, rest @ ..] = chunk.batches
+            && let Some(block) = self.blocks.between_symbols()
             && batch.bits.start <= self.bit_offset.position(source)
             && !self.window.is_full()
         {
             chunk.batches = rest;
-            if batch.header_offset == block.offset && self.dialect == Dialect::Deflate {
+            if batch.header_offset == block.offset
+                && batch.bits.start == self.bit_offset.position(source)
+                && self.blocks.dialect() == Dialect::Deflate
+            {
                 let width = (batch.bits.end - batch.bits.start) as usize;
-                self.with_reader(source, width / 8 + 2, |this, reader| {
+                self.bit_offset.read(source, (self.bit_offset.0 + width).div_ceil(8), |reader| {
                     // Speculation reads the whole file, but this source may be a part of it, such as a zip entry.
-                    let is_here = batch.bits.start == reader.offset() && width <= reader.bits_left();
-                    if is_here && batch.execute(&mut this.window) {
+                    if width <= reader.bits_left() && batch.execute(&mut self.window) {
                         reader.position += width;
                     }
                     Ok(())
@@ -221,79 +181,5 @@ impl Decoder {
             }
         }
         Ok(())
-    }
-
-    /// Copies the bytes of a stored block (RFC 1951 §3.2.4).
-    fn copy_stored(
-        &mut self,
-        source: &mut impl Source,
-        mut left: usize,
-        observer: &mut impl Observer,
-    ) -> DecodeResult<()> {
-        while left > 0 {
-            let offset = source.position() * 8;
-            let bytes = source.peek(1)?;
-            let count = bytes.len().min(left);
-            if count == 0 {
-                return Err(ErrorKind::EarlyEnd("the rest of a stored block").at(offset));
-            }
-            notify(observer, Event::StoredBytes { offset, bytes: self.window.append(&bytes[..count]) })?;
-            source.consume(count);
-            left -= count;
-        }
-        Ok(())
-    }
-
-    /// Decodes symbols until the reader runs low or the window is full. Returns whether the block has ended.
-    fn decode_symbols<O: Observer>(
-        &mut self,
-        reader: &mut BitReader,
-        observer: &mut O,
-    ) -> DecodeResult<bool> {
-        // The reader has fewer bytes than were asked for only at the end of the source.
-        let margin = if reader.bytes.len() < 4 * MAX_SYMBOL_BYTES { 0 } else { MAX_SYMBOL_BYTES };
-        // A short stream gets cheaper tables, or none. If more input comes, they are built again.
-        let pair_bits = DecodeTables::pair_bits_for(reader.bytes_left());
-        with_kernel!(|_| loop {
-            if !O::WATCHING && self.symbols_until_tables == 0 {
-                if pair_bits > self.built_pair_bits {
-                    self.tables.build(&self.codes, self.dialect, pair_bits.unwrap_or(0));
-                    self.built_pair_bits = pair_bits;
-                }
-                if self.built_pair_bits.is_some() {
-                    fast::decode(&self.tables, reader, &mut self.window);
-                }
-            }
-            if self.window.is_full() || reader.bytes_left() < margin {
-                break Ok(false);
-            }
-            match self.checked_symbol(reader, observer) {
-                Ok(false) => {}
-                finished => break finished,
-            }
-            self.symbols_until_tables = self.symbols_until_tables.saturating_sub(1);
-        })
-    }
-
-    /// Decodes one symbol with every check. Returns whether it ended the block.
-    #[inline(always)]
-    fn checked_symbol(&mut self, reader: &mut BitReader, observer: &mut impl Observer) -> DecodeResult<bool> {
-        match self.codes.read_symbol(reader, self.dialect)? {
-            Symbol::Literal(code, byte) => {
-                self.window.append(&[byte]);
-                notify(observer, Event::Literal(code, byte)).map(|()| false)
-            }
-            Symbol::Match { length, distance } => {
-                // RFC 1951 §3.2.3: a distance cannot reach before the start of the output.
-                let available = self.window.end - self.window.stream_start;
-                if distance.value > available {
-                    let kind = ErrorKind::DistanceTooFar { distance: distance.value, available };
-                    return Err(kind.at(distance.code.offset));
-                }
-                let text = self.window.repeat(length.value, distance.value);
-                notify(observer, Event::Match { length, distance, text }).map(|()| false)
-            }
-            Symbol::EndOfBlock(code) => notify(observer, Event::EndOfBlock(code)).map(|()| true),
-        }
     }
 }

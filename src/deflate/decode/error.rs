@@ -38,6 +38,8 @@ pub enum ErrorKind {
     ReservedSymbol(Alphabet, usize),
     #[error("expected a distance of at most {available} (the bytes so far), found {distance}")]
     DistanceTooFar { distance: usize, available: usize },
+    #[error("there is no memory for the stream's window")]
+    NoMemory,
 }
 
 /// The three alphabets of a dynamic block (RFC 1951 §3.2.5, §3.2.7).

@@ -1,10 +1,14 @@
 //! Block headers (RFC 1951 §3.2.3), the Huffman codes that they define, and the checked decoding of one symbol.
 
+use std::hint::select_unpredictable;
+use std::sync::LazyLock;
+
 use super::bit_reader::BitReader;
-use super::code::HuffmanCode;
+use super::code::{HuffmanCode, SymbolLength};
 use super::error::{Alphabet, DecodeResult, ErrorKind};
 use super::observer::{Bits, Coded, Event, Observer, notify};
 use crate::deflate::alphabet::*;
+use crate::deflate::kernel::with_kernel;
 
 /// The longest header: 17 bits of counts, the precode, and 320 code lengths of 7 bits, with room to spare.
 pub const MAX_HEADER_BYTES: usize = 320;
@@ -20,12 +24,15 @@ pub struct Header {
     pub stored_length: usize,
 }
 
-/// The current block's two codes.
+/// The fixed codes have the most symbols (RFC 1951 §3.2.6).
+pub type LitlenCode = HuffmanCode<{ FIXED_LITLEN_LENGTHS.len() }>;
+type DistanceCode = HuffmanCode<{ FIXED_DISTANCE_LENGTHS.len() }>;
+
+/// A block's two codes.
+#[derive(Clone)]
 pub struct Codes {
-    pub litlen: HuffmanCode,
-    pub distance: HuffmanCode,
-    /// Whether these are the fixed codes (RFC 1951 §3.2.6), so that a run of fixed blocks builds them once.
-    pub are_fixed: bool,
+    pub litlen: LitlenCode,
+    pub distance: DistanceCode,
 }
 
 pub enum Symbol {
@@ -35,8 +42,22 @@ pub enum Symbol {
 }
 
 impl Codes {
-    pub fn empty() -> Codes {
-        Codes { litlen: HuffmanCode::empty(), distance: HuffmanCode::empty(), are_fixed: false }
+    fn empty() -> Codes {
+        Codes { litlen: HuffmanCode::empty(), distance: HuffmanCode::empty() }
+    }
+
+    pub fn from_lengths(litlen: &[u8], distance: &[u8]) -> Result<Codes, ErrorKind> {
+        let mut codes = Codes::empty();
+        codes.litlen.build_from_lengths(litlen, Alphabet::Litlen)?;
+        codes.distance.build_from_lengths(distance, Alphabet::Distance).map(|()| codes)
+    }
+
+    /// The codes of RFC 1951 §3.2.6.
+    pub fn fixed() -> &'static Codes {
+        static FIXED: LazyLock<Codes> = LazyLock::new(|| {
+            Codes::from_lengths(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS).expect("both are complete")
+        });
+        &FIXED
     }
 
     /// Reads a literal, a length with its distance, or the end of the block (RFC 1951 §3.2.5).
@@ -60,134 +81,287 @@ impl Codes {
         };
         Ok(Symbol::Match { length, distance: reader.extra_bits((symbol, code), slot)? })
     }
+}
 
-    /// Reads a block header, and makes these the codes of its block.
-    pub fn read_header(
+/// The fields of a header, in their order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Field {
+    Final,
+    Kind,
+    StoredLength,
+    StoredComplement,
+    /// HLIT, HDIST and HCLEN.
+    Counts,
+    PrecodeLengths,
+    CodeLengths,
+}
+
+/// A run of repeats is listed with one store of this many symbols.
+const RUN_STORE: usize = 8;
+const _: () = assert!(run_slot(REPEAT_PREVIOUS).last() as usize <= RUN_STORE);
+
+/// Reads block headers. If the input ends within one, the bit reader is left at the start of the field that was cut,
+/// and the next call goes on from that field.
+#[derive(Clone)]
+pub struct HeaderReader {
+    next: Field,
+    /// Which of the counts or the lengths is next.
+    index: usize,
+    /// The last header, or as much as has been read of the next.
+    pub header: Header,
+    /// The codes of the last dynamic block. While its lengths are read, the precode stands in for the distance code.
+    dynamic: Codes,
+    /// How many lengths there are for the literal/length code, the distance code and the precode.
+    counts: [usize; 3],
+    precode_lengths: [u8; PRECODE_SYMBOLS],
+    /// The bit offset of the lengths that are being read.
+    lengths_offset: u64,
+    /// The symbols of both codes that have codewords. Distance symbols are numbered after the others.
+    used: [SymbolLength; LITLEN_SYMBOLS + DISTANCE_SLOTS.len() + RUN_STORE],
+    used_count: usize,
+    previous_length: usize,
+}
+
+impl HeaderReader {
+    pub fn new() -> HeaderReader {
+        HeaderReader {
+            next: Field::Final,
+            index: 0,
+            header: Header { offset: 0, is_final: false, kind: BlockKind::Stored, stored_length: 0 },
+            dynamic: Codes::empty(),
+            counts: [0; _],
+            precode_lengths: [0; _],
+            lengths_offset: 0,
+            used: [SymbolLength::default(); _],
+            used_count: 0,
+            previous_length: 0,
+        }
+    }
+
+    /// The codes of the block whose header was read last.
+    #[inline(always)]
+    pub fn codes(&self) -> &Codes {
+        if self.header.kind == BlockKind::Fixed { Codes::fixed() } else { &self.dynamic }
+    }
+
+    /// Acts as if it had read the header of a dynamic block with these codes.
+    pub fn assume(&mut self, codes: Codes, is_final: bool) {
+        // No speculated batch has this offset, so none is used for the rest of this block.
+        self.header = Header { offset: u64::MAX, is_final, kind: BlockKind::Dynamic, stored_length: 0 };
+        self.dynamic = codes;
+    }
+
+    pub fn is_within_header(&self) -> bool {
+        self.next != Field::Final
+    }
+
+    /// Drops a header that was left unfinished.
+    pub fn reset(&mut self) {
+        self.next = Field::Final;
+    }
+
+    /// Reads a DEFLATE header from its start, for speculation.
+    pub fn read_whole(
+        &mut self,
+        reader: &mut BitReader,
+        observer: &mut impl Observer,
+    ) -> DecodeResult<Header> {
+        self.reset();
+        self.read(reader, Dialect::Deflate, observer)
+    }
+
+    #[inline(always)]
+    pub fn read(
         &mut self,
         reader: &mut BitReader,
         dialect: Dialect,
         observer: &mut impl Observer,
     ) -> DecodeResult<Header> {
-        let is_final = reader.take(1, "a block header")?;
-        notify(observer, Event::Final(is_final))?;
-        let kind_bits = reader.take(2, "a block type")?;
-        let kind = match kind_bits.value {
-            0 => BlockKind::Stored,
-            1 => BlockKind::Fixed,
-            2 => BlockKind::Dynamic,
-            _ => return Err(ErrorKind::ReservedBlockType.at(kind_bits.offset)),
-        };
-        notify(observer, Event::Kind(kind_bits, kind))?;
-        let mut stored_length = 0;
-        match kind {
-            BlockKind::Stored => stored_length = read_stored_length(reader, observer)?,
-            BlockKind::Fixed if self.are_fixed => {}
-            BlockKind::Fixed => {
-                self.build(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, reader.offset(), &mut ())?;
-                self.are_fixed = true;
-            }
-            BlockKind::Dynamic => self.read_dynamic(reader, dialect, observer)?,
+        if self.next == Field::Final {
+            let bits = reader.take(1, "a block header")?;
+            notify(observer, Event::Final(bits))?;
+            (self.header.offset, self.header.is_final, self.next) =
+                (bits.offset, bits.value == 1, Field::Kind);
         }
-        Ok(Header { offset: is_final.offset, is_final: is_final.value == 1, kind, stored_length })
+        if self.next == Field::Kind {
+            let bits = reader.take(2, "a block type")?;
+            (self.header.kind, self.next) = match bits.value {
+                0 => (BlockKind::Stored, Field::StoredLength),
+                1 => (BlockKind::Fixed, Field::Final),
+                2 => (BlockKind::Dynamic, Field::Counts),
+                _ => return Err(ErrorKind::ReservedBlockType.at(bits.offset)),
+            };
+            self.index = 0;
+            notify(observer, Event::Kind(bits, self.header.kind))?;
+            if self.header.kind == BlockKind::Stored {
+                notify(observer, Event::Padding(reader.align()?))?;
+            }
+        }
+        match self.header.kind {
+            BlockKind::Stored => self.read_stored_length(reader, observer)?,
+            BlockKind::Fixed => {}
+            BlockKind::Dynamic => {
+                let this = &mut *self;
+                with_kernel!(|_, this, reader, observer| this.read_dynamic(reader, dialect, observer))?;
+            }
+        }
+        self.next = Field::Final;
+        Ok(self.header)
+    }
+
+    /// Reads LEN and NLEN, which start at a byte boundary (RFC 1951 §3.2.4).
+    fn read_stored_length(
+        &mut self,
+        reader: &mut BitReader,
+        observer: &mut impl Observer,
+    ) -> DecodeResult<()> {
+        if self.next == Field::StoredLength {
+            let length = reader.take(16, "a stored block's length")?;
+            notify(observer, Event::StoredLength(length))?;
+            (self.header.stored_length, self.next) = (length.value as usize, Field::StoredComplement);
+        }
+        let (length, complement) =
+            (self.header.stored_length as u32, reader.take(16, "a stored block's length")?);
+        if length ^ complement.value != 0xffff {
+            return Err(
+                ErrorKind::StoredLength { length, complement: complement.value }.at(complement.offset)
+            );
+        }
+        notify(observer, Event::StoredComplement(complement))
     }
 
     /// Reads HLIT, HDIST, HCLEN, the precode, and the code lengths written in it (RFC 1951 §3.2.7).
+    #[inline(always)]
     fn read_dynamic(
         &mut self,
         reader: &mut BitReader,
         dialect: Dialect,
         observer: &mut impl Observer,
     ) -> DecodeResult<()> {
-        self.are_fixed = false;
-        let mut count = |alphabet, width, least, most| {
-            let bits = reader.take(width, "the sizes of a dynamic block's codes")?;
-            let found = least + bits.value as usize;
-            if found > most {
-                return Err(ErrorKind::TooManyCodes { alphabet, most, found }.at(bits.offset));
+        if self.next == Field::Counts {
+            let fields = [
+                (Alphabet::Litlen, 5, FIRST_LENGTH, LITLEN_SYMBOLS),
+                (Alphabet::Distance, 5, 1, dialect.distance_symbols()),
+                (Alphabet::Precode, 4, 4, PRECODE_SYMBOLS),
+            ];
+            while let Some(&(alphabet, width, least, most)) = fields.get(self.index) {
+                let bits = reader.take(width, "the sizes of a dynamic block's codes")?;
+                let found = least + bits.value as usize;
+                if found > most {
+                    return Err(ErrorKind::TooManyCodes { alphabet, most, found }.at(bits.offset));
+                }
+                notify(observer, Event::CodeCount(alphabet, bits, found))?;
+                self.counts[self.index] = found;
+                self.index += 1;
             }
-            notify(observer, Event::CodeCount(alphabet, bits, found)).map(|()| found)
-        };
-        let litlens = count(Alphabet::Litlen, 5, FIRST_LENGTH, LITLEN_SYMBOLS)?;
-        let distances = count(Alphabet::Distance, 5, 1, dialect.distance_symbols())?;
-        let precodes = count(Alphabet::Precode, 4, 4, PRECODE_SYMBOLS)?;
-
-        let start = reader.offset();
-        let mut precode_lengths = [0; PRECODE_SYMBOLS];
-        for &symbol in &PRECODE_ORDER[..precodes] {
-            let bits = reader.take(3, "a length of the code-length code")?;
-            precode_lengths[symbol] = bits.value as u8;
-            notify(observer, Event::PrecodeLength { symbol, bits })?;
+            self.precode_lengths = [0; _];
+            (self.next, self.index, self.lengths_offset) = (Field::PrecodeLengths, 0, reader.offset());
         }
-        // The precode borrows the distance code's memory, which is not needed until the lengths are read.
-        let precode = &mut self.distance;
-        precode.build(&precode_lengths, Alphabet::Precode).map_err(|kind| kind.at(start))?;
-        notify(observer, Event::Code(Alphabet::Precode, &precode_lengths))?;
-
-        let start = reader.offset();
-        let mut lengths = [0; LITLEN_SYMBOLS + DISTANCE_SLOTS.len()];
-        let lengths = &mut lengths[..litlens + distances];
-        read_code_lengths(reader, precode, lengths, observer)?;
-        if lengths[END_OF_BLOCK] == 0 {
-            return Err(ErrorKind::NoEndOfBlock.at(start));
+        if self.next == Field::PrecodeLengths {
+            for &symbol in &PRECODE_ORDER[self.index..self.counts[2]] {
+                let bits = reader.take(3, "a length of the code-length code")?;
+                notify(observer, Event::PrecodeLength { symbol, bits })?;
+                self.precode_lengths[symbol] = bits.value as u8;
+                self.index += 1;
+            }
+            let built = self.dynamic.distance.build_from_lengths(&self.precode_lengths, Alphabet::Precode);
+            built.map_err(|kind| kind.at(self.lengths_offset))?;
+            notify(observer, Event::Code(Alphabet::Precode, &self.precode_lengths))?;
+            (self.next, self.index, self.lengths_offset) = (Field::CodeLengths, 0, reader.offset());
+            self.used_count = 0;
         }
-        self.build(&lengths[..litlens], &lengths[litlens..], start, observer)
+        self.read_code_lengths(reader, observer)?;
+        self.build_codes(observer)
     }
 
-    fn build(
+    /// Fills `used`. The lengths of both codes form one sequence, so a run may cross from one into the other
+    /// (RFC 1951 §3.2.7). No branch here depends on which symbol is read, since no CPU could predict that.
+    #[inline(always)]
+    fn read_code_lengths(
         &mut self,
-        litlen: &[u8],
-        distance: &[u8],
-        at: u64,
+        reader: &mut BitReader,
         observer: &mut impl Observer,
     ) -> DecodeResult<()> {
-        self.litlen.build(litlen, Alphabet::Litlen).map_err(|kind| kind.at(at))?;
-        notify(observer, Event::Code(Alphabet::Litlen, litlen))?;
-        self.distance.build(distance, Alphabet::Distance).map_err(|kind| kind.at(at))?;
-        notify(observer, Event::Code(Alphabet::Distance, distance))
-    }
-}
-
-/// Reads LEN and NLEN, which start at a byte boundary (RFC 1951 §3.2.4).
-fn read_stored_length(reader: &mut BitReader, observer: &mut impl Observer) -> DecodeResult<usize> {
-    notify(observer, Event::Padding(reader.align()?))?;
-    let length = reader.take(16, "a stored block's length")?;
-    notify(observer, Event::StoredLength(length))?;
-    let complement = reader.take(16, "a stored block's length")?;
-    if length.value ^ complement.value != 0xffff {
-        let kind = ErrorKind::StoredLength { length: length.value, complement: complement.value };
-        return Err(kind.at(complement.offset));
-    }
-    notify(observer, Event::StoredComplement(complement))?;
-    Ok(length.value as usize)
-}
-
-/// Fills `lengths`, which starts as zeros. The lengths of both codes form one sequence, so a run may cross from
-/// one into the other (RFC 1951 §3.2.7).
-fn read_code_lengths(
-    reader: &mut BitReader,
-    precode: &HuffmanCode,
-    lengths: &mut [u8],
-    observer: &mut impl Observer,
-) -> DecodeResult<()> {
-    let mut first = 0;
-    while first < lengths.len() {
-        let (symbol, code) = reader.symbol(precode, Alphabet::Precode)?;
-        let run = reader.extra_bits((symbol, code), run_slot(symbol))?;
-        let left = lengths.len() - first;
-        match symbol {
-            ..REPEAT_PREVIOUS => lengths[first] = symbol as u8,
-            REPEAT_PREVIOUS if first == 0 => return Err(ErrorKind::NothingToRepeat.at(code.offset)),
-            _ if run.value > left => {
-                return Err(ErrorKind::RunTooLong { run: run.value, left }.at(code.offset));
+        /// A codeword and its extra bits take 14 bits at most, and one peek gives 56.
+        const RUNS_PER_PEEK: usize = 4;
+        /// For each precode symbol, the least run that it stands for and its extra bits.
+        static RUNS: [[u8; 2]; 32] = {
+            let (mut runs, mut symbol) = ([[0; 2]; 32], 0);
+            while symbol < PRECODE_SYMBOLS {
+                runs[symbol] = [run_slot(symbol).base as u8, run_slot(symbol).extra_bits as u8];
+                symbol += 1;
             }
-            REPEAT_PREVIOUS => {
-                let previous = lengths[first - 1];
-                lengths[first..first + run.value].fill(previous);
+            runs
+        };
+        let total = self.counts[0] + self.counts[1];
+        while self.index < total {
+            let mut word = reader.peek();
+            for _ in 0..RUNS_PER_PEEK {
+                let (entry, mut after) = (self.dynamic.distance.look_up(word as u32), reader.clone());
+                let (symbol, first, left) = (entry.symbol(), self.index, total - self.index);
+                let [base, extra_bits] = RUNS[symbol % 32];
+                let code = after.advance(word, entry.length() as u32, "a code length")?;
+                word >>= code.width;
+                let extra = after.advance(word, extra_bits.into(), "extra bits")?;
+                word >>= extra.width;
+                reader.position = after.position;
+
+                let run = usize::from(base) + extra.value as usize;
+                if first == 0 && symbol == REPEAT_PREVIOUS {
+                    return Err(ErrorKind::NothingToRepeat.at(code.offset));
+                }
+                if run > left {
+                    return Err(ErrorKind::RunTooLong { run, left }.at(code.offset));
+                }
+                let stated = select_unpredictable(symbol < REPEAT_PREVIOUS, symbol, 0);
+                let length = select_unpredictable(symbol == REPEAT_PREVIOUS, self.previous_length, stated);
+                let start = SymbolLength::new(first, length);
+                let listed: [_; RUN_STORE] = std::array::from_fn(|index| start.plus(index));
+                self.used[self.used_count..][..RUN_STORE].copy_from_slice(&listed);
+                self.used_count += select_unpredictable(length == 0, 0, run);
+                (self.previous_length, self.index) = (length, first + run);
+                let run = Coded { symbol, code, extra, value: run };
+                notify(observer, Event::CodeLengths { run, first, length: length as u8 })?;
+                if self.index == total {
+                    break;
+                }
             }
-            _ => {}
         }
-        notify(observer, Event::CodeLengths { run, first, length: lengths[first] })?;
-        first += run.value;
+        Ok(())
     }
-    Ok(())
+
+    #[inline(always)]
+    fn build_codes<O: Observer>(&mut self, observer: &mut O) -> DecodeResult<()> {
+        let ([litlens, distances, _], at) = (self.counts, self.lengths_offset);
+        let used = &self.used[..self.used_count];
+        let (litlen, distance) = used.split_at(used.partition_point(|used| used.symbol() < litlens));
+        let (literals, others) = litlen.split_at(litlen.partition_point(|used| used.symbol() < END_OF_BLOCK));
+        if others.first().is_none_or(|used| used.symbol() != END_OF_BLOCK) {
+            return Err(ErrorKind::NoEndOfBlock.at(at));
+        }
+        self.dynamic.litlen.build((literals, others), 0, Alphabet::Litlen).map_err(|kind| kind.at(at))?;
+        show(&mut self.dynamic.litlen, Alphabet::Litlen, litlens, observer)?;
+        self.dynamic
+            .distance
+            .build((&[], distance), litlens, Alphabet::Distance)
+            .map_err(|kind| kind.at(at))?;
+        show(&mut self.dynamic.distance, Alphabet::Distance, distances, observer)
+    }
+}
+
+/// Shows a finished code to an observer that watches, and makes it ready for the checked loop to decode every symbol.
+#[inline(always)]
+fn show<O: Observer, const N: usize>(
+    code: &mut HuffmanCode<N>,
+    alphabet: Alphabet,
+    symbols: usize,
+    observer: &mut O,
+) -> DecodeResult<()> {
+    if !O::WATCHING {
+        return Ok(());
+    }
+    let mut lengths = [0; N];
+    code.write_lengths(&mut lengths);
+    code.build_lookup();
+    notify(observer, Event::Code(alphabet, &lengths[..symbols]))
 }

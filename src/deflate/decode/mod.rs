@@ -2,10 +2,12 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `decoder` | The state of one stream, and the checked loop. Start here. |
+//! | `blocks` | The state of one stream, and the checked loop. Start here. |
 //! | `header`, `code`, `bit_reader` | Block headers, their Huffman codes, and bits read with every check. |
-//! | `tables`, `fast/` | The decode tables, and the fast loop that does the bulk of the work. |
-//! | `window` | The output buffer, with the history that matches copy from. |
+//! | `fast/` | The decode tables, and the fast loop that does the bulk of the work. |
+//! | `output` | Where bytes are decoded to, and the history that matches copy from. |
+//! | `inflater` | Driving `blocks` from one buffer to another: the state machine of the library. |
+//! | `decoder`, `window` | Driving `blocks` from a source to a sink, as the commands do. |
 //! | `parallel`, `scheduler` | Decoding one stream on several threads. |
 //! | `speculate`, `block_finder` | Huffman decoding ahead of the decoder, from a guessed block start. |
 //! | `snapshot` | Saving a paused decoder, for an index. |
@@ -13,21 +15,24 @@
 
 mod bit_reader;
 mod block_finder;
+mod blocks;
 mod code;
 mod decoder;
 mod error;
 mod fast;
 mod header;
+mod inflater;
 mod observer;
+mod output;
 mod parallel;
 mod scheduler;
 mod snapshot;
 mod speculate;
-mod tables;
 mod window;
 
 pub use decoder::{Chunk, Decoder};
 pub use error::{Alphabet, DecodeError, ErrorKind};
+pub use inflater::Inflater;
 pub use observer::{Bits, Coded, Event, Observer};
-#[allow(unused_imports, reason = "only the tests and the fuzz targets need it")]
+#[cfg(test)]
 pub use speculate::Speculator;

@@ -4,9 +4,8 @@
 
 use super::bit_reader::BitOffset;
 use super::decoder::Decoder;
-use super::error::Alphabet;
-use super::header::Header;
-use crate::deflate::alphabet::{BlockKind, Dialect, MAX_CODE_BITS, WINDOW};
+use super::header::Codes;
+use crate::deflate::alphabet::{Dialect, MAX_CODE_BITS, WINDOW};
 
 /// The code lengths saved, which include the reserved symbols of the fixed codes (RFC 1951 §3.2.6).
 const LITLEN_LENGTHS: usize = 288;
@@ -18,13 +17,14 @@ const IN_FINAL_BLOCK: u8 = 2;
 impl Decoder {
     pub const MAX_SNAPSHOT_LEN: usize = 8 + 2 + CODE_LENGTHS + WINDOW;
 
-    /// Appends the state of a DEFLATE stream in which `advance` has paused. It never pauses in a stored block.
+    /// Appends the state of a DEFLATE stream in which `advance` has paused. Unless its source is a pipe, it pauses
+    /// only between blocks or between symbols.
     pub fn save(&self, out: &mut Vec<u8>) {
         let mut lengths = [0; CODE_LENGTHS];
-        let place = self.block.map_or(BETWEEN_BLOCKS, |block| {
+        let place = self.blocks.between_symbols().map_or(BETWEEN_BLOCKS, |block| {
             let (litlen, distance) = lengths.split_at_mut(LITLEN_LENGTHS);
-            self.codes.litlen.write_lengths(litlen);
-            self.codes.distance.write_lengths(distance);
+            self.blocks.codes().litlen.write_lengths(litlen);
+            self.blocks.codes().distance.write_lengths(distance);
             if block.is_final { IN_FINAL_BLOCK } else { IN_BLOCK }
         });
         out.extend(self.length.to_le_bytes());
@@ -51,11 +51,8 @@ impl Decoder {
         decoder.window.set_history(history);
         (decoder.length, decoder.bit_offset) = (length, BitOffset(bits_read.into()));
         if place != BETWEEN_BLOCKS {
-            decoder.codes.litlen.build(&lengths[..LITLEN_LENGTHS], Alphabet::Litlen).ok()?;
-            decoder.codes.distance.build(&lengths[LITLEN_LENGTHS..], Alphabet::Distance).ok()?;
-            // No speculated batch has this offset, so none is used for the rest of this block.
-            let (offset, is_final) = (u64::MAX, place == IN_FINAL_BLOCK);
-            decoder.block = Some(Header { offset, is_final, kind: BlockKind::Dynamic, stored_length: 0 });
+            let (litlen, distance) = lengths.split_at(LITLEN_LENGTHS);
+            decoder.blocks.enter_block(Codes::from_lengths(litlen, distance).ok()?, place == IN_FINAL_BLOCK);
         }
         Some(decoder)
     }

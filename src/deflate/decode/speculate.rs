@@ -11,10 +11,10 @@
 use super::bit_reader::{BitOffset, BitReader};
 use super::block_finder::{SEARCH_BYTES, find_header};
 use super::error::DecodeResult;
-use super::fast::Batch;
-use super::header::{Codes, MAX_HEADER_BYTES};
-use super::tables::{DecodeTables, FIRST_BITS};
-use crate::deflate::alphabet::{BlockKind, Dialect};
+use super::fast::{Batch, TableBuffer, TableSize};
+use super::header::{HeaderReader, MAX_HEADER_BYTES};
+use crate::deflate::alphabet::{BlockKind, Dialect, WINDOW};
+use crate::deflate::stream::Heap;
 use crate::io::{Error, Source};
 use crate::sys::HUGE_PAGE;
 
@@ -23,8 +23,8 @@ const MAX_BATCHES: usize = HUGE_PAGE / size_of::<Batch>();
 const _: () = assert!(MAX_BATCHES * size_of::<Batch>() == HUGE_PAGE);
 
 pub struct Speculator {
-    codes: Codes,
-    tables: Box<DecodeTables>,
+    headers: HeaderReader,
+    tables: TableBuffer,
     bit_offset: BitOffset,
     /// Only the first `filled` belong to the current chunk. The rest are kept for their memory.
     batches: Vec<Batch>,
@@ -33,8 +33,8 @@ pub struct Speculator {
 
 impl Speculator {
     pub fn new() -> Speculator {
-        let (codes, tables) = (Codes::empty(), DecodeTables::new());
-        Speculator { codes, tables, bit_offset: BitOffset::default(), batches: Vec::new(), filled: 0 }
+        let (headers, tables) = (HeaderReader::new(), TableBuffer::new(Heap));
+        Speculator { headers, tables, bit_offset: BitOffset::default(), batches: Vec::new(), filled: 0 }
     }
 
     /// Decodes the blocks that start in `source` before byte `until`, for as long as it `has_time`.
@@ -50,7 +50,8 @@ impl Speculator {
             let outcome = if is_at_block {
                 self.read_block(source, &has_time)
             } else if source.peek(1).is_ok_and(|view| !view.is_empty()) {
-                self.bit_offset.read(source, SEARCH_BYTES, |reader| Ok(find_header(reader, &mut self.codes)))
+                self.bit_offset
+                    .read(source, SEARCH_BYTES, |reader| Ok(find_header(reader, &mut self.headers)))
             } else {
                 break;
             };
@@ -65,15 +66,20 @@ impl Speculator {
 
     /// Decodes one block into batches. Returns whether another block starts where the source is left.
     fn read_block(&mut self, source: &mut impl Source, has_time: impl Fn() -> bool) -> DecodeResult<bool> {
-        let header = self.bit_offset.read(source, MAX_HEADER_BYTES, |reader| {
-            self.codes.read_header(reader, Dialect::Deflate, &mut ())
-        })?;
+        let header = self
+            .bit_offset
+            .read(source, MAX_HEADER_BYTES, |reader| self.headers.read_whole(reader, &mut ()))?;
         if header.kind == BlockKind::Stored {
             let present = source.peek(header.stored_length)?.len();
             source.consume(header.stored_length.min(present));
             return Ok(!header.is_final);
         }
-        self.tables.build(&self.codes, Dialect::Deflate, FIRST_BITS);
+        self.tables.clear();
+        let codes = self.headers.codes();
+        let Some(tables) = self.tables.at_least(Some(TableSize::FULL), codes, Dialect::Deflate, WINDOW)
+        else {
+            return Ok(false);
+        };
         while self.filled < MAX_BATCHES && has_time() {
             if self.filled == self.batches.len() {
                 self.batches.reserve_exact(MAX_BATCHES - self.filled);
@@ -81,7 +87,7 @@ impl Speculator {
             }
             let batch = &mut self.batches[self.filled];
             batch.header_offset = header.offset;
-            let fill = |reader: &mut BitReader| batch.fill(&self.codes, &self.tables, reader);
+            let fill = |reader: &mut BitReader| batch.fill(codes, tables, reader);
             let has_ended = self.bit_offset.read(source, Batch::MAX_BYTES, fill)?;
             self.filled += 1;
             if has_ended {

@@ -1,4 +1,4 @@
-//! The decoder's output buffer. It starts with the history that matches copy from (RFC 1951 §3.2.3).
+//! The output buffer of a `Decoder`. It starts with the history that matches copy from (RFC 1951 §3.2.3).
 //!
 //! ```text
 //! 0          flushed               end         limit       bytes.len()
@@ -9,6 +9,7 @@
 
 use std::ops::Range;
 
+use super::output::Output;
 use crate::io::{Checksum, IoError, Sink};
 
 /// Small enough to stay in the cache, beside the tables.
@@ -70,7 +71,8 @@ impl Window {
 
     /// Starts an empty window with bytes that are not output.
     pub fn set_history(&mut self, history: &[u8]) {
-        self.append(history);
+        self.end = history.len();
+        self.bytes[..self.end].copy_from_slice(history);
         (self.summed, self.flushed) = (self.end, self.end);
     }
 
@@ -109,24 +111,18 @@ impl Window {
         (self.end, self.stream_start, self.summed, self.flushed) = (0, 0, 0, 0);
     }
 
-    /// There is always room for one symbol, or one stored block, while the window is not full.
-    pub fn append(&mut self, bytes: &[u8]) -> &[u8] {
-        let start = self.end;
-        self.end += bytes.len();
-        self.bytes[start..self.end].copy_from_slice(bytes);
-        &self.bytes[start..self.end]
+    /// Whether there is output that the sink has not had.
+    pub fn has_output(&self) -> bool {
+        self.end > self.flushed
     }
 
-    /// Appends a match, and returns its bytes. It may overlap its own output (RFC 1951 §3.2.3).
-    pub fn repeat(&mut self, length: usize, distance: usize) -> &[u8] {
-        let (start, end) = (self.end, self.end + length);
-        let from = start - distance;
-        while self.end < end {
-            // An overlapping match repeats a pattern, of which each pass has twice as much to copy from.
-            let count = (self.end - from).min(end - self.end);
-            self.bytes.copy_within(from..from + count, self.end);
-            self.end += count;
-        }
-        &self.bytes[start..end]
+    /// Lets `write` add to the output.
+    #[inline(always)]
+    pub fn append<T>(&mut self, write: impl FnOnce(&mut Output) -> T) -> T {
+        let (start, end, limit) = (self.stream_start, self.end, self.limit());
+        let mut output = Output { start, end, limit, ..Output::new(&mut self.bytes) };
+        let result = write(&mut output);
+        self.end = output.end;
+        result
     }
 }

@@ -87,6 +87,9 @@ fn describe(field: HeaderField, bytes: &[u8]) -> (&'static str, Value<'_>, Strin
         HeaderField::ZlibMethod => {
             ("CMF", hex, format!("{}, with a window of {} bytes", method(number & 15), 256 << (number >> 4)))
         }
+        HeaderField::DictionaryId => {
+            ("DICTID", Value::Bytes(bytes), "the preset dictionary's Adler-32".into())
+        }
         HeaderField::ZlibFlags => {
             let level = ["fastest", "fast", "default", "smallest"][number as usize >> 6];
             ("FLG", hex, format!("the {level} setting; the low five bits make the header a multiple of 31"))

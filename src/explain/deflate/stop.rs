@@ -21,18 +21,14 @@ impl From<DecodeError> for Stop {
 impl From<gzip::FormatError> for Stop {
     fn from(error: gzip::FormatError) -> Stop {
         use gzip::FormatError::*;
-        let (byte, hint) = match error {
+        let hint = match error {
             Deflate(error) => return error.into(),
-            NotGzip => (0, None),
-            EarlyEnd(byte, _) | Method(byte, _) | ReservedFlags(byte, _) | PresetDictionary(byte) => {
-                (byte, None)
-            }
-            Mismatch { offset, recorded, computed, .. } => {
-                let hint = "the bytes are in the wrong order: gzip puts a number's lowest byte first, zlib its highest";
-                (offset, (recorded == computed.swap_bytes()).then_some(hint))
-            }
+            Mismatch { recorded, computed, .. } if recorded == computed.swap_bytes() => Some(
+                "the bytes are in the wrong order: gzip puts a number's lowest byte first, zlib its highest",
+            ),
+            _ => None,
         };
-        Stop { bit: 8 * byte, message: error.to_string(), hint }
+        Stop { bit: 8 * error.offset(), message: error.to_string(), hint }
     }
 }
 
@@ -63,6 +59,7 @@ fn hint(kind: ErrorKind) -> &'static str {
         RunTooLong { .. } => {
             "the lengths of both codes are one list of HLIT+257 and HDIST+1 items; extra bits count from 3, 3 and 11"
         }
+        NoMemory => "the stream itself may be sound",
         NoEndOfBlock => "count symbol 256 once when building the code",
         UnknownCode(_) | ReservedSymbol(..) => {
             "Huffman codes are written highest bit first, but their extra bits lowest bit first"

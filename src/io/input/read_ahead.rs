@@ -73,6 +73,12 @@ impl ReadAhead {
         Ok(count)
     }
 
+    /// Whether `read` has an answer without asking the pipe.
+    pub fn is_ready(&self) -> bool {
+        let queue = self.queue();
+        queue.position < queue.end || queue.has_ended
+    }
+
     fn queue(&self) -> MutexGuard<'_, Queue> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }

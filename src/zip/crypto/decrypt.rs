@@ -98,12 +98,16 @@ impl<'a, S: Source> Decryptor<'a, S> {
         Ok(Some(self.source.read_into(&mut code)? == CODE_SIZE && keys.authenticates(&code)))
     }
 
+    fn trailer_size(&self) -> usize {
+        if matches!(self.keys, Keys::Aes(_)) { CODE_SIZE } else { 0 }
+    }
+
     /// Returns whether there was more.
     fn decrypt_more(&mut self) -> Result<bool, IoError> {
         self.buffer.drain(..std::mem::take(&mut self.start));
         let held = self.buffer.len();
         // The last bytes in view may be the authentication code, so they stay in the source.
-        let trailer_size = if matches!(self.keys, Keys::Aes(_)) { CODE_SIZE } else { 0 };
+        let trailer_size = self.trailer_size();
         let next = self.source.peek(trailer_size + 1)?;
         let count = next.len().saturating_sub(trailer_size).min(CHUNK_SIZE);
         // The copy is what gets authenticated and decrypted, so a mapped file cannot change between the two.
@@ -121,6 +125,17 @@ impl<S: Source> Source for Decryptor<'_, S> {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
         while self.buffer.len() - self.start < wanted && self.decrypt_more()? {}
         Ok(&self.buffer[self.start..])
+    }
+
+    fn is_ready(&mut self, wanted: usize) -> Result<bool, IoError> {
+        while self.buffer.len() - self.start < wanted {
+            if !self.source.is_ready(self.trailer_size() + 1)? {
+                return Ok(false);
+            } else if !self.decrypt_more()? {
+                break;
+            }
+        }
+        Ok(true)
     }
 
     fn consume(&mut self, count: usize) {

@@ -21,8 +21,8 @@ use crate::io::{Error, Input, IoError, Output, Source};
 use crate::parallel::ThreadBudget;
 use crate::sys::{self, FileId, Metadata, MetadataExt};
 
-/// Enough of a file to tell what it is.
-const START_LEN: usize = 512;
+/// Enough of a file to tell the formats that are read. A live stream may pause soon after it.
+const START_LEN: usize = 4;
 
 /// Working memory that lasts from file to file.
 pub struct Transfer<'a> {
@@ -104,7 +104,8 @@ impl<'a> Transfer<'a> {
         match rules.kind_of(start, ends.input) {
             Kind::Plain if rules.passes_plain_data(ends.input) => self.copy(ends, input),
             Kind::Plain | Kind::Obsolete => {
-                let message = messages::not_compressed(start);
+                let sample = input.peek(Kind::SAMPLE_LEN).map_err(|error| self.failure(ends, error))?;
+                let message = messages::not_compressed(sample);
                 // A mapped file that is truncated under us reads as zeros, which the next look reports.
                 input.peek(1).map_err(|error| self.failure(ends, error))?;
                 Err(Failure::about(messages::data_name(ends), message))

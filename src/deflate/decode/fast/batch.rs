@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use super::bit_buffer::BitBuffer;
 use super::copy::{MAX_STEP_OUTPUT, OVERSHOOT, copy, copy_long, is_short};
+use super::tables::{DUMMY_COPY_OFFSET, DecodeTables, Masks};
 use crate::deflate::alphabet::{Dialect, WINDOW};
 use crate::deflate::decode::bit_reader::BitReader;
 use crate::deflate::decode::error::DecodeResult;
 use crate::deflate::decode::header::{Codes, MAX_SYMBOL_BYTES, Symbol};
-use crate::deflate::decode::tables::{DUMMY_COPY_OFFSET, DecodeTables};
 use crate::deflate::decode::window::{SLACK, Window};
 use crate::deflate::kernel::with_kernel;
 
@@ -63,7 +63,7 @@ impl Batch {
         reader: &mut BitReader,
     ) -> DecodeResult<bool> {
         // Deflate64's distances would not fit in a sequence.
-        assert!(tables.max_distance == Dialect::Deflate.window());
+        assert!(tables.max_distance() == WINDOW && tables.masks == Masks::FULL);
         (self.bits.start, self.count) = (reader.offset(), 0);
         let batch = self;
         with_kernel!(|_, batch, tables, reader| loop {
@@ -113,7 +113,7 @@ fn decode_sequences(sequences: &mut [Sequence], tables: &DecodeTables, reader: &
     let mut rest = &mut sequences[..limit];
     while let [sequence, after @ ..] = rest {
         // SAFETY: there is input for `limit` steps.
-        let step = unsafe { bits.look_up(tables) };
+        let step = unsafe { bits.look_up(tables, Masks::FULL) };
         if !step.is_in_tables() {
             bits.finish(reader);
             return limit - after.len() - 1;

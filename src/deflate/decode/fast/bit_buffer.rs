@@ -3,10 +3,10 @@
 //! The buffer is a 64-bit word. It is refilled once per step without a branch: load 8 bytes, shift them above the
 //! bits in hand, and advance by the whole bytes that fitted.
 
-use crate::deflate::decode::bit_reader::BitReader;
-use crate::deflate::decode::tables::{
-    DecodeTables, FIRST_BITS, FirstEntry, SECOND_BITS, SECOND_TABLE_UNIT, SecondEntry, SecondTable,
+use super::tables::{
+    DecodeTables, FIRST_BITS, FirstEntry, Masks, SECOND_BITS, SECOND_TABLE_UNIT, SecondEntry, SecondTable,
 };
+use crate::deflate::decode::bit_reader::BitReader;
 
 /// A loop needs this much input left: a refill to start, and one per step.
 const INPUT_MARGIN: usize = 16;
@@ -41,10 +41,15 @@ impl Step<'_> {
 }
 
 impl BitBuffer {
-    /// `None` if the reader has too few bytes left for the fast loop.
+    /// Whether the reader has enough bytes left for the fast loop.
+    #[inline(always)]
+    pub fn can_start(reader: &BitReader) -> bool {
+        reader.bytes_left() > INPUT_MARGIN
+    }
+
     #[inline(always)]
     pub fn new(reader: &BitReader) -> Option<BitBuffer> {
-        if reader.bytes_left() <= INPUT_MARGIN {
+        if !BitBuffer::can_start(reader) {
             return None;
         }
         let input = reader.bytes.as_ptr();
@@ -71,10 +76,10 @@ impl BitBuffer {
     }
 
     /// # Safety
-    /// `has_input` must hold, and the reader's bytes must still be borrowed.
+    /// `has_input` must hold, and the reader's bytes must still be borrowed. `masks` must be the tables'.
     #[inline(always)]
-    pub unsafe fn look_up<'a>(&mut self, tables: &'a DecodeTables) -> Step<'a> {
-        let index = self.word as usize % (1 << FIRST_BITS);
+    pub unsafe fn look_up<'a>(&mut self, tables: &'a DecodeTables, masks: Masks) -> Step<'a> {
+        let index = self.word as usize & masks.first();
         let (first_bits, first) = (tables.first.bits[index], &tables.first.entries[index]);
         let second_table = usize::from(tables.first.second_table[index]) * SECOND_TABLE_UNIT;
         debug_assert!(second_table == 0 || second_table == size_of::<SecondTable>());
@@ -84,7 +89,7 @@ impl BitBuffer {
             self.refill();
             let (length_extra, after_first) = split(self.word, first_bits, first.code_bits);
             let table = &*tables.second.as_ptr().byte_add(second_table);
-            let index = after_first as usize % (1 << SECOND_BITS);
+            let index = after_first as usize & masks.second();
             let (second_bits, second) = (table.bits[index], &table.entries[index]);
             let (distance_extra, word_after) = split(after_first, second_bits, second.code_bits);
             debug_assert!(first.literal_count <= 2 && second.literal_count <= 1);

@@ -1,10 +1,10 @@
-//! Copying a match a vector at a time. The copies run past the end of the match, into the window's slack.
+//! Copying a match a vector at a time. The copies run past the end of the match, into room that is not yet used.
 
+use super::tables::DUMMY_COPY_OFFSET;
 use crate::deflate::alphabet::MAX_MATCH;
-use crate::deflate::decode::tables::DUMMY_COPY_OFFSET;
 
 /// The bytes that one `copy` moves: an AVX2 vector.
-const COPY_LEN: usize = 32;
+pub const COPY_LEN: usize = 32;
 /// How far past the end of its output a step may touch the window.
 pub const OVERSHOOT: usize = DUMMY_COPY_OFFSET + 2 * COPY_LEN;
 /// A step gives up to three literals, or one and a match.
@@ -17,7 +17,7 @@ pub fn is_short(length: usize, distance: usize) -> bool {
 }
 
 /// # Safety
-/// `COPY_LEN` bytes at each pointer must be inside the window. They may overlap.
+/// `COPY_LEN` bytes at each pointer must be inside its buffer. They may overlap.
 #[inline(always)]
 pub unsafe fn copy(from: *const u8, to: *mut u8) {
     // SAFETY: the caller's promise. The whole load precedes the store.
@@ -27,7 +27,8 @@ pub unsafe fn copy(from: *const u8, to: *mut u8) {
 /// Copies a match that is long, or overlaps its own output.
 ///
 /// # Safety
-/// `from` is `distance` before `to`, and the window reaches `2 * COPY_LEN` past the match.
+/// `from` is `distance` before `to`, or else in another buffer with `distance` at least `COPY_LEN`. Both buffers
+/// reach `2 * COPY_LEN` past the match.
 #[inline(always)]
 pub unsafe fn copy_long(mut from: *const u8, mut to: *mut u8, length: usize, mut distance: usize) {
     // SAFETY: every copy starts before `end`, or within `COPY_LEN` of it.

@@ -1,0 +1,198 @@
+//! The public state machines and adapters, held against zlib-rs.
+
+use std::io::{self, BufReader, Read, Write};
+
+use fastrand::Rng;
+use flate2::FlushDecompress;
+
+use super::assert_same;
+use crate::{BufDecoder, Decoder, Decompress, Error, ErrorKind, Format, Options, Status, WriteDecoder};
+
+pub const FORMATS: [Format; 3] = [Format::Deflate, Format::Zlib, Format::Gzip];
+
+/// Chooses the lengths of slices: from 0 or 1 up to a bound, which is itself as often tiny as large.
+pub struct Slicer {
+    random: Rng,
+    most: usize,
+}
+
+impl Slicer {
+    pub fn new(random: &mut Rng) -> Slicer {
+        Slicer { most: 1 << random.u32(..17), random: random.fork() }
+    }
+
+    pub fn len(&mut self, available: usize) -> usize {
+        self.random.usize(..=self.most).min(available)
+    }
+
+    /// Like `len`, for a reader or a writer: where that would move nothing, it fails in a way that asks for another try.
+    fn len_or_block(&mut self, available: usize) -> io::Result<usize> {
+        match self.len(usize::MAX) {
+            _ if self.random.u8(..8) == 0 => Err(io::ErrorKind::Interrupted.into()),
+            len if len == 0 || self.random.u8(..8) == 0 => Err(io::ErrorKind::WouldBlock.into()),
+            len => Ok(len.min(available)),
+        }
+    }
+}
+
+/// A reader or a writer that moves a few bytes at a time, and often none.
+pub struct NonBlocking<T>(pub T, pub Slicer);
+
+impl<T: Read> Read for NonBlocking<T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.1.len_or_block(buffer.len())?;
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+impl<T: Write> Write for NonBlocking<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.1.len_or_block(bytes.len())?;
+        self.0.write(&bytes[..len])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.1.len_or_block(0).map(drop)
+    }
+}
+
+pub fn until_ready<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            result => return result,
+        }
+    }
+}
+
+/// An error's kind and offset.
+pub type Verdict = Result<(), (ErrorKind, Option<u64>)>;
+
+fn verdict<T>(result: Result<T, impl Into<Error>>) -> Verdict {
+    result.map(drop).map_err(Into::into).map_err(|error| (error.kind(), error.offset()))
+}
+
+/// All that a run over one stream shows.
+pub struct Decoded {
+    pub content: Vec<u8>,
+    pub consumed: usize,
+    pub verdict: Verdict,
+}
+
+/// Feeds `bytes` in random slices, and now and then goes on with a clone.
+pub fn decompress_in_slices(mut codec: Decompress, bytes: &[u8], random: &mut Rng) -> Decoded {
+    let (mut inputs, mut outputs) = (Slicer::new(random), Slicer::new(random));
+    let (mut content, mut buffer) = (Vec::new(), vec![0; outputs.most]);
+    loop {
+        let rest = &bytes[codec.total_in() as usize..];
+        let (input, output) = (&rest[..inputs.len(rest.len())], &mut buffer[..outputs.len(usize::MAX)]);
+        let step = codec.decompress(input, output);
+        let produced = codec.total_out() as usize - content.len();
+        content.extend(&output[..produced]);
+        let Ok(step) = step else {
+            let verdict = [step, codec.decompress(&[0; 9], &mut [0; 9])].map(verdict);
+            assert_eq!(verdict[0], verdict[1], "an error must last");
+            return Decoded { content, consumed: codec.total_in() as usize, verdict: verdict[0] };
+        };
+        assert_eq!(
+            (step.produced, rest.len() - step.consumed),
+            (produced, bytes.len() - codec.total_in() as usize)
+        );
+        match step.status {
+            Status::NeedsInput => assert_eq!(step.consumed, input.len()),
+            Status::NeedsRoom => assert_eq!(step.produced, output.len()),
+            Status::Finished => break,
+        }
+        if step.status == Status::NeedsInput && input.len() == rest.len() {
+            break;
+        }
+        if random.u8(..) == 0 {
+            codec = codec.clone();
+        }
+    }
+    Decoded { content, consumed: codec.total_in() as usize, verdict: verdict(codec.finish()) }
+}
+
+pub fn zlib_decompress(format: Format, window_bits: u8) -> flate2::Decompress {
+    match format {
+        Format::Gzip => flate2::Decompress::new_gzip(window_bits),
+        _ => flate2::Decompress::new_with_window_bits(format == Format::Zlib, window_bits),
+    }
+}
+
+/// Decodes one stream at once and in slices. Both must agree in everything, and so must zlib-rs.
+#[track_caller]
+pub fn check_decompress(format: Format, bytes: &[u8], random: &mut Rng) -> Decoded {
+    let (mut whole, mut content) = (Decompress::new(format, Options::new()), Vec::new());
+    let expected = verdict(whole.decompress_to_vec(bytes, &mut content).and_then(|_| whole.finish()));
+    let sliced = decompress_in_slices(Decompress::new(format, Options::new()), bytes, random);
+    assert_eq!(sliced.verdict, expected);
+    assert_same(&sliced.content, &content, "in slices");
+
+    let (mut zlib, mut theirs) = (zlib_decompress(format, 15), Vec::with_capacity(content.len() + 1));
+    let status = zlib.decompress_vec(bytes, &mut theirs, FlushDecompress::None);
+    assert_same(&content, &theirs, "against zlib-rs");
+    match (expected, status) {
+        (Ok(()), Ok(flate2::Status::StreamEnd))
+        | (Err((ErrorKind::UnexpectedEof, Some(_))), Ok(flate2::Status::Ok | flate2::Status::BufError)) => {
+            assert_eq!([whole.total_in(), sliced.consumed as u64], [zlib.total_in(); 2]);
+        }
+        (Err((ErrorKind::InvalidData | ErrorKind::Unsupported, Some(_))), Err(_)) => {}
+        // zlib reads some fields in groups, and takes an empty precode at first. So it may find damage later than we do.
+        (Err((ErrorKind::InvalidData, Some(_))), Ok(flate2::Status::Ok | flate2::Status::BufError)) => {
+            assert!(zlib.decompress(&[0; 64], &mut [0; 9], FlushDecompress::None).is_err());
+        }
+        verdicts => panic!("{verdicts:?}"),
+    }
+    sliced
+}
+
+/// Reads to the end or to an error, with buffers of random lengths.
+pub fn read_in_slices(reader: &mut impl Read, random: &mut Rng) -> (Vec<u8>, Verdict) {
+    let (mut slicer, mut content) = (Slicer::new(random), Vec::new());
+    let mut buffer = vec![0; 1 + slicer.most];
+    loop {
+        match until_ready(|| reader.read(&mut buffer[..1 + slicer.len(usize::MAX)])) {
+            Ok(count @ 1..) => content.extend(&buffer[..count]),
+            last => return (content, verdict(last)),
+        }
+    }
+}
+
+pub fn write_in_slices(writer: &mut impl Write, mut bytes: &[u8], random: &mut Rng) -> io::Result<()> {
+    let mut slicer = Slicer::new(random);
+    while !bytes.is_empty() {
+        let len = slicer.len(bytes.len());
+        let count = until_ready(|| writer.write(&bytes[..len]))?;
+        assert!(count > 0 || len == 0);
+        bytes = &bytes[count..];
+    }
+    Ok(())
+}
+
+/// Each decoding adapter, over a reader or a writer that does not block, must agree with the call that takes a slice.
+#[track_caller]
+pub fn check_decoders(format: Format, bytes: &[u8], random: &mut Rng) {
+    let options = Options::new().max_size(if random.u8(..4) == 0 { random.u64(..3000) } else { 1 << 20 });
+    let whole = crate::decompress(bytes, format, options);
+
+    let mut decoder = Decoder::new(NonBlocking(bytes, Slicer::new(random)), format, options);
+    let (content, expected) = read_in_slices(&mut decoder, random);
+    whole.iter().for_each(|whole| assert_same(&content, whole, "read"));
+    assert_eq!(verdict(whole), expected);
+    assert_eq!(verdict(until_ready(|| decoder.read(&mut [0]))), expected, "the end must last");
+
+    let mut decoder = WriteDecoder::new(NonBlocking(Vec::new(), Slicer::new(random)), format, options);
+    let written = write_in_slices(&mut decoder, bytes, random).and_then(|()| until_ready(|| decoder.flush()));
+    assert_same(&decoder.get_ref().0, &content, "written");
+    assert_eq!(verdict(written).and(verdict(decoder.finish())), expected);
+
+    let one = decompress_in_slices(Decompress::new(format, options), bytes, random);
+    let reader = BufReader::with_capacity(random.usize(1..5000), NonBlocking(bytes, Slicer::new(random)));
+    let mut decoder = BufDecoder::new(reader, format, options);
+    let (content, found) = read_in_slices(&mut decoder, random);
+    assert_same(&content, &one.content, "one stream");
+    assert_eq!(found, one.verdict);
+    let rest = decoder.into_inner();
+    assert!(found.is_err() || rest.buffer().len() + rest.get_ref().0.len() == bytes.len() - one.consumed);
+}
