@@ -1,7 +1,8 @@
 //! What `zipsplain` and `deflatesplain` show: the real parsers and decoder, watched as they work.
 
+mod codebook;
 pub mod deflate;
-mod json;
+mod mistakes;
 mod value;
 pub mod zip;
 
@@ -9,7 +10,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 pub use crate::io::printable;
-pub use json::json_line;
+use crate::io::{Cursor, IoError, ReadAt, acts_on_terminal};
 pub use value::{counted, hex, mode_letters};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,4 +54,30 @@ impl Palette {
 fn write_json(out: &mut impl Write, object: &serde_json::Value) -> io::Result<()> {
     serde_json::to_writer(&mut *out, object)?;
     out.write_all(b"\n")
+}
+
+/// A copy of all of `input`, unless it has more than `limit` bytes.
+fn read_whole(input: &dyn ReadAt, limit: usize) -> Result<Option<Vec<u8>>, IoError> {
+    (input.size() <= limit as u64).then(|| Cursor::new(input).copy(0..input.size(), limit)).transpose()
+}
+
+/// A value on one line. JSON itself escapes only some of what could act on a terminal.
+pub fn json_line(value: &serde_json::Value) -> String {
+    let text = value.to_string();
+    if !text.contains(acts_on_terminal) {
+        return text;
+    }
+    let escape = |character| {
+        if acts_on_terminal(character) {
+            format!("\\u{:04x}", u32::from(character))
+        } else {
+            character.into()
+        }
+    };
+    text.chars().map(escape).collect()
+}
+
+#[test]
+fn what_json_leaves_alone_is_escaped_too() {
+    assert_eq!(json_line(&"é\x1b\x7f\u{9b}".into()), r#""é\u001b\u007f\u009b""#);
 }

@@ -8,7 +8,7 @@ use super::{methods, seeds};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
-use crate::explain::deflate::{Chosen, Detail, Style};
+use crate::explain::deflate::{Chosen, Detail, Request, Style};
 use crate::explain::{self, Format, Palette};
 use crate::io::Error;
 use crate::parallel::Threads;
@@ -162,15 +162,17 @@ fn deflatesplain(options: usize, data: &[u8]) {
     let (mut screen, format) = (Screen::default(), FORMATS.get(options % 4).copied());
     let detail = if options & 4 == 0 { Detail::Symbols } else { Detail::Blocks };
     let style = format.map_or(Style::Page { title: b"title" }, |format| Style::Lines(format, detail));
+    let original = b"hello hello hello".to_vec();
+    let request = Request { style, expected: (options & 16 != 0).then_some(&original) };
     let mut source = Trickle::new(data, 1 + options);
     let outcome = if explain::deflate::is_zip(&mut source).unwrap() {
         let name = (options & 8 != 0).then_some(&b"b"[..]);
         match Chosen::find(&data, name) {
-            Ok(chosen) => chosen.explain(style, &mut screen),
+            Ok(chosen) => chosen.explain(request, &mut screen),
             Err(error) => return screen.check(format, Err(error)),
         }
     } else {
-        explain::deflate::explain(&mut source, style, &mut screen)
+        explain::deflate::explain(&mut source, request, &mut screen)
     };
     screen.check(format, outcome);
 }

@@ -1,6 +1,5 @@
 //! Each command: its flags and its wording.
 
-pub mod deflatesplain;
 pub mod explain;
 pub mod files;
 pub mod funzip;
@@ -17,4 +16,3 @@ pub mod recompress;
 pub mod unzip;
 pub mod zip;
 pub mod zipinfo;
-pub mod zipsplain;

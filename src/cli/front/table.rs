@@ -9,7 +9,7 @@ use super::run::Run;
 use crate::cli::report::failure::Outcome;
 
 use crate::cli::commands::{
-    deflatesplain, funzip, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipinfo, zipsplain,
+    explain, funzip, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipinfo,
 };
 
 /// When a command gets a link of its own name.
@@ -74,8 +74,8 @@ pub static COMMANDS: &[Command] = &[
     command::<lz77::Lz77>("lz77", Always, "Write a file's LZ77 tokens as text"),
     command::<myzip::Myzip>("myzip", Always, "Compress one file into a zip"),
     command::<myunzip::Myunzip>("myunzip", Always, "Extract a zip"),
-    command::<zipsplain::Zipsplain>("zipsplain", Always, "Explain every byte of a zip"),
-    command::<deflatesplain::Deflatesplain>("deflatesplain", Always, "Explain every bit of a DEFLATE stream"),
+    command::<explain::Zipsplain>("zipsplain", Always, "Explain every byte of a zip"),
+    command::<explain::Deflatesplain>("deflatesplain", Always, "Explain every bit of a DEFLATE stream"),
     command::<gzip::Gzcomp>("gzcomp", Always, "Compress standard input to gzip on standard output"),
     command::<lz78::Encode>("encode", Always, "Compress with LZ78"),
     command::<lz78::Decode>("decode", Always, "Decompress LZ78"),

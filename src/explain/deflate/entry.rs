@@ -3,11 +3,13 @@
 use std::io::Write;
 
 use super::Stop;
-use super::run::{Outcome, Style, stop, trace, written};
+use super::run::{NoView, Request, TraceResult, is_right, judge, stop, trace, written};
 use super::tracer::Tracer;
-use crate::explain::printable;
+use crate::deflate::alphabet::Dialect;
+use crate::explain::mistakes::{MAX_INPUT_LEN, Verdict};
 use crate::explain::value::Value;
 use crate::explain::zip::checks::{Claims, Severity, wrapper_hint};
+use crate::explain::{printable, read_whole, zip};
 use crate::io::{Cursor, Error, IoError, ReadAt};
 use crate::zip::EntryError;
 use crate::zip::scan::{LocalEntry, RegionKind, Scanner};
@@ -69,12 +71,32 @@ impl<'a> Chosen<'a> {
         Err(Error::Data(why))
     }
 
-    pub fn explain(self, style: Style, out: impl Write) -> Outcome<()> {
-        trace(style, out, |tracer| self.read(tracer))
+    pub fn explain(mut self, request: Request, out: impl Write) -> TraceResult<()> {
+        let verdict = self.diagnose(request.expected)?;
+        trace(request, &verdict, out, |tracer| self.read(tracer))
     }
 
-    fn read(mut self, tracer: &mut Tracer) -> Outcome<()> {
-        let LocalEntry { local, listed, name, data, .. } = &self.local_entry;
+    fn diagnose(&mut self, expected: Option<&dyn ReadAt>) -> Result<Verdict, IoError> {
+        let range = self.local_entry.data.range.clone();
+        if range.end - range.start > MAX_INPUT_LEN as u64
+            || self.local_entry.local.header.dialect().ok() != Some(Some(Dialect::Deflate))
+            || is_right(&mut Tracer::new(&mut NoView, expected), |tracer| self.read(tracer))
+        {
+            return Ok(Verdict::default());
+        }
+        // A mistake in the records puts the stream in the wrong place.
+        if let Some(file) = read_whole(self.input, MAX_INPUT_LEN)?
+            && let Some(diagnosis) = zip::mistake_in_records(&file)?
+        {
+            return Ok(Verdict::Proved(diagnosis));
+        }
+        let stream = Cursor::new(self.input).copy(range.clone(), MAX_INPUT_LEN)?;
+        let original = Claims::of_entry(&self.local_entry).map(Claims::original).unwrap_or_default();
+        Ok(judge(&stream, range.start, original, expected))
+    }
+
+    fn read(&mut self, tracer: &mut Tracer) -> TraceResult<()> {
+        let LocalEntry { local, name, data, .. } = &self.local_entry;
         if let Ok(Some(dialect)) = local.header.dialect() {
             tracer.dialect = dialect;
         }
@@ -95,20 +117,19 @@ impl<'a> Chosen<'a> {
             Err(Error::Data(error)) => {
                 let error = match error {
                     EntryError::Deflate(error) => Stop::from(error),
-                    other => Stop { bit: tracer.bit, message: other.to_string(), hint: None },
+                    other => Stop::new(tracer.bit, other.to_string()),
                 };
                 return stop(tracer, &mut rest, Stop { hint: hint.or(error.hint), ..error });
             }
             Err(Error::Io(error)) => return Err(error.into()),
         };
-        let described = data.descriptor.map(|descriptor| Claims::of_descriptor(&descriptor, local.header));
-        let claims = listed.as_ref().map(Claims::of_central).or(Claims::of_local(local)).or(described);
+        let claims = Claims::of_entry(&self.local_entry);
         for finding in claims.into_iter().flat_map(|claims| claims.against(measurement)) {
             if finding.severity == Severity::Problem {
                 let (byte, message) = (tracer.bit / 8, finding.message);
                 let message =
                     format!("at byte {byte}, where the stream ends: in the zip's records, {message}");
-                return stop(tracer, &mut rest, Stop { bit: tracer.bit, message, hint: None });
+                return stop(tracer, &mut rest, Stop::new(tracer.bit, message));
             }
             written(tracer.note(&format!("{}: {}", finding.field, finding.message)))?;
         }

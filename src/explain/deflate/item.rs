@@ -4,6 +4,8 @@ use std::io;
 
 use crate::deflate::alphabet::*;
 use crate::deflate::decode::{Alphabet, Bits, Coded};
+use crate::explain::codebook::digits;
+use crate::explain::mistakes::Diagnosis;
 use crate::explain::value::{Value, counted, escaped};
 
 pub trait View {
@@ -106,9 +108,34 @@ pub struct Problem<'a> {
     pub bit: u64,
     pub message: &'a str,
     /// A likely cause, for the author of the encoder.
-    pub hint: Option<&'static str>,
+    pub hint: Option<&'a str>,
+    /// If there is one, `message` tells it, and not the damage that follows from it.
+    pub diagnosis: Option<&'a Diagnosis>,
     /// The first bits that could not be explained.
     pub unread: Bits,
+    /// The parts of the symbol or field that starts there, if that is what failed.
+    pub parts: Vec<Row>,
+    /// With `--expect`: the offset of the first wrong byte of content, the symbol that made it, and a right one.
+    pub wrong_byte: Option<u64>,
+    pub found: Option<&'a Row>,
+    pub right: Option<&'a Row>,
+}
+
+impl Problem<'_> {
+    /// The wrong symbol and the right one, each with its label.
+    pub fn contrast(&self) -> impl Iterator<Item = (&'static str, &Row)> {
+        [("found", self.found), ("right", self.right)]
+            .into_iter()
+            .filter_map(|(label, row)| Some((label, row?)))
+    }
+}
+
+/// Some bits and their meaning, in the columns of the listing.
+pub struct Row {
+    pub bit: u64,
+    pub bits: String,
+    pub name: String,
+    pub meaning: String,
 }
 
 /// Some bits of the file. Each span starts where the last one ended.
@@ -155,6 +182,14 @@ impl Span<'_> {
             Role::Stored(_) => "stored",
             Role::EndOfBlock(_) => "end",
         }
+    }
+
+    pub fn row(&self) -> Row {
+        let meaning = match self.content() {
+            [] => self.meaning(),
+            text => format!("{}  \"{}\"", self.meaning(), escaped(text)),
+        };
+        Row { bit: self.bit, bits: self.pattern().unwrap_or_default(), name: self.name().into(), meaning }
     }
 
     pub fn content(&self) -> &[u8] {
@@ -213,9 +248,30 @@ fn derivation(Coded { symbol, extra, value, .. }: Coded) -> String {
     }
 }
 
-/// In stream order.
-pub fn digits(bits: Bits) -> String {
-    (0..bits.width).map(|index| if bits.value >> index & 1 == 1 { '1' } else { '0' }).collect()
+/// The code lengths that are in force, by symbol.
+#[derive(Default)]
+pub struct CodeLengths {
+    pub precode: Vec<u8>,
+    pub litlen: Vec<u8>,
+    pub distance: Vec<u8>,
+}
+
+impl CodeLengths {
+    pub fn of(&self, alphabet: Alphabet) -> &[u8] {
+        match alphabet {
+            Alphabet::Precode => &self.precode,
+            Alphabet::Litlen => &self.litlen,
+            Alphabet::Distance => &self.distance,
+        }
+    }
+
+    pub fn set(&mut self, alphabet: Alphabet, lengths: &[u8]) {
+        lengths.clone_into(match alphabet {
+            Alphabet::Precode => &mut self.precode,
+            Alphabet::Litlen => &mut self.litlen,
+            Alphabet::Distance => &mut self.distance,
+        });
+    }
 }
 
 /// One of a block's Huffman codes.

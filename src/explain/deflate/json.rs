@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value as Object, json};
 
 use super::item::*;
+use crate::explain::codebook::digits;
 use crate::explain::value::{escaped, hex};
 use crate::explain::write_json;
 
@@ -23,9 +24,7 @@ impl<W: Write> View for Lines<W> {
                 joined(start, counts(block.totals))
             }
             Item::Note(bit, message) => json!({"type": "note", "bit": bit, "message": message}),
-            Item::Problem(Problem { bit, message, hint, unread }) => {
-                json!({"type": "problem", "bit": bit, "message": message, "hint": hint, "unread": digits(unread)})
-            }
+            Item::Problem(problem) => of_problem(&problem),
             Item::Total { blocks, totals, other_bits } => {
                 joined(json!({"type": "total", "blocks": blocks, "other_bits": other_bits}), counts(totals))
             }
@@ -58,6 +57,21 @@ fn counts(totals: Totals) -> Object {
         "matches": totals.matches,
         "bytes": totals.content,
         "ratio": totals.ratio(),
+    })
+}
+
+fn of_problem(problem: &Problem) -> Object {
+    let row = |row: &Row| json!({"bit": row.bit, "bits": row.bits, "name": row.name, "meaning": row.meaning});
+    let difference = problem.wrong_byte.map(|position| {
+        json!({"position": position, "found": problem.found.map(row), "right": problem.right.map(row)})
+    });
+    json!({
+        "type": "problem", "bit": problem.bit, "message": problem.message, "hint": problem.hint,
+        "mistake": problem.diagnosis.map(|diagnosis| diagnosis.mistake.name),
+        "example": problem.diagnosis.map(|diagnosis| &diagnosis.example),
+        "unread": digits(problem.unread),
+        "parts": problem.parts.iter().map(row).collect::<Object>(),
+        "difference": difference,
     })
 }
 

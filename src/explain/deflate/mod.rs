@@ -1,12 +1,12 @@
 //! `deflatesplain`: every bit of a DEFLATE stream, bare or inside gzip, zlib or a zip.
 
-mod chart;
 mod container;
 mod entry;
-mod glyphs;
+mod expect;
 mod html;
 mod item;
 mod json;
+mod partial;
 mod run;
 mod stop;
 mod text;
@@ -14,5 +14,5 @@ mod tracer;
 
 pub use entry::Chosen;
 pub use item::Detail;
-pub use run::{Style, explain, is_zip};
+pub use run::{Request, Style, explain, is_zip};
 pub use stop::Stop;

@@ -10,11 +10,19 @@ pub struct Stop {
     pub(super) bit: u64,
     pub(super) message: String,
     pub(super) hint: Option<&'static str>,
+    /// The file's next bytes, from the one that has the first bit that was not explained.
+    pub(super) next: Vec<u8>,
+}
+
+impl Stop {
+    pub(super) fn new(bit: u64, message: String) -> Stop {
+        Stop { bit, message, hint: None, next: Vec::new() }
+    }
 }
 
 impl From<DecodeError> for Stop {
     fn from(error: DecodeError) -> Stop {
-        Stop { bit: error.bit, message: error.to_string(), hint: Some(hint(error.kind)) }
+        Stop { hint: Some(hint(error.kind)), ..Stop::new(error.bit, error.to_string()) }
     }
 }
 
@@ -28,7 +36,7 @@ impl From<gzip::FormatError> for Stop {
             ),
             _ => None,
         };
-        Stop { bit: 8 * error.offset(), message: error.to_string(), hint }
+        Stop { hint, ..Stop::new(8 * error.offset(), error.to_string()) }
     }
 }
 

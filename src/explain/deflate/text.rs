@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::item::*;
+use crate::explain::codebook::digits;
 use crate::explain::value::{counted, escaped};
 use crate::explain::{Highlight, Palette};
 
@@ -80,7 +81,11 @@ impl<W: Write> View for Listing<W> {
                 writeln!(self.out, "{:>MARGIN$}  {message}", self.palette.paint(Highlight::Note, "note"))
             }
             Item::Problem(problem) => {
-                if problem.unread.width > 0 {
+                for part in &problem.parts {
+                    self.row(part.bit, &part.bits, &part.name, &part.meaning)?;
+                    writeln!(self.out)?;
+                }
+                if problem.parts.is_empty() && problem.unread.width > 0 {
                     self.row(
                         problem.unread.offset,
                         &digits(problem.unread),
@@ -101,7 +106,21 @@ impl<W: Write> View for Listing<W> {
 }
 
 fn write_problem(out: &mut impl Write, palette: Palette, problem: &Problem) -> io::Result<()> {
-    writeln!(out, "\n{}: {}", palette.paint(Highlight::Problem, "problem"), problem.message)?;
+    let (label, Problem { bit, message, .. }) = (palette.paint(Highlight::Problem, "problem"), problem);
+    if problem.diagnosis.is_some() {
+        let effect = match problem.wrong_byte {
+            Some(position) => format!("byte {position} of the content is wrong"),
+            None => "the listing stops here".into(),
+        };
+        let place = format!("at byte {}, bit {}", bit / 8, bit % 8);
+        writeln!(out, "\n{label}: {place}: {effect}, because of the mistake that is named at the top")?;
+    } else {
+        writeln!(out, "\n{label}: {message}")?;
+    }
+    for (label, Row { bits, name, meaning, .. }) in problem.contrast() {
+        let (label, bits) = (palette.paint(Highlight::Note, label), palette.paint(Highlight::Value, bits));
+        writeln!(out, "{label:>MARGIN$}  {bits:<28} {name:<8} {meaning}")?;
+    }
     problem.hint.map_or(Ok(()), |hint| writeln!(out, "{}: {hint}", palette.paint(Highlight::Note, "hint")))
 }
 

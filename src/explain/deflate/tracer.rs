@@ -3,10 +3,14 @@
 
 use std::io;
 
+use super::expect::{Comparison, Context, Difference};
 use super::item::*;
+use super::partial::{self, Due};
 use crate::deflate::alphabet::*;
 use crate::deflate::decode::{Alphabet, Bits, Coded, Event, Observer};
+use crate::explain::codebook::BitCursor;
 use crate::explain::value::{Value, counted};
+use crate::io::ReadAt;
 
 const STORED_BYTES_PER_SPAN: usize = 32;
 
@@ -15,6 +19,8 @@ pub struct Tracer<'v> {
     pub dialect: Dialect,
     /// The first bit that has not been explained.
     pub bit: u64,
+    /// The bit at which the first block starts.
+    pub first_block: Option<u64>,
     block: Option<Block>,
     blocks: u64,
     total: Totals,
@@ -23,14 +29,22 @@ pub struct Tracer<'v> {
     /// Stored bytes wait for a whole span, so that the output does not depend on how the input arrives.
     stored: Vec<u8>,
     stored_left: usize,
+    codes: CodeLengths,
+    due: Due,
+    /// How much content came before the current stream.
+    stream_start: u64,
+    comparison: Option<Comparison<'v>>,
+    /// Once there is one, nothing more is shown.
+    difference: Option<Difference>,
 }
 
 impl<'v> Tracer<'v> {
-    pub fn new(view: &'v mut dyn View) -> Self {
+    pub fn new(view: &'v mut dyn View, expected: Option<&'v dyn ReadAt>) -> Self {
         Tracer {
             view,
             dialect: Dialect::Deflate,
             bit: 0,
+            first_block: None,
             block: None,
             blocks: 0,
             total: Totals::default(),
@@ -38,6 +52,11 @@ impl<'v> Tracer<'v> {
             has_shown_fixed_codes: false,
             stored: Vec::new(),
             stored_left: 0,
+            codes: CodeLengths::default(),
+            due: Due::Other,
+            stream_start: 0,
+            comparison: expected.map(Comparison::new),
+            difference: None,
         }
     }
 
@@ -46,6 +65,7 @@ impl<'v> Tracer<'v> {
     }
 
     pub fn section(&mut self, title: &str) -> io::Result<()> {
+        self.stream_start = self.total.content;
         self.view.show(Item::Section(self.bit, title))
     }
 
@@ -68,13 +88,32 @@ impl<'v> Tracer<'v> {
         self.view.show(Item::Problem(problem))
     }
 
+    /// The parts of the symbol or field that is due, whose bits `next` has.
+    pub fn parts(&self, next: BitCursor) -> Vec<Row> {
+        partial::parts(self.due, &self.codes, self.dialect, self.bit, next)
+    }
+
+    /// Where the content first differs from what was expected. If the file `has_ended`, too little content does.
+    pub fn take_difference(&mut self, has_ended: bool) -> Option<Difference> {
+        let context = Context { codes: &self.codes, dialect: self.dialect, start: self.stream_start };
+        let comparison = self.comparison.as_mut().filter(|_| has_ended);
+        self.difference.take().or_else(|| comparison?.finish(self.bit, self.total.content, context))
+    }
+
     pub fn finish(&mut self) -> io::Result<()> {
         let other_bits = self.bit - self.total.bits();
         self.view.show(Item::Total { blocks: self.blocks, totals: self.total, other_bits })
     }
 
     fn span(&mut self, width: u64, role: Role) -> io::Result<()> {
+        if self.difference.is_some() {
+            return Ok(());
+        }
         let span = Span { bit: self.bit, width, position: self.total.content, role };
+        if let Some(comparison) = &mut self.comparison {
+            let context = Context { codes: &self.codes, dialect: self.dialect, start: self.stream_start };
+            self.difference = comparison.check(&span, context);
+        }
         if let Some(block) = &mut self.block {
             block.totals.add(&span);
             self.total.add(&span);
@@ -101,6 +140,10 @@ impl<'v> Tracer<'v> {
             BlockKind::Dynamic => "dynamic Huffman codes",
         };
         self.field("BTYPE", bits, meaning)?;
+        if kind == BlockKind::Fixed {
+            self.codes.set(Alphabet::Litlen, &FIXED_LITLEN_LENGTHS);
+            self.codes.set(Alphabet::Distance, &FIXED_DISTANCE_LENGTHS);
+        }
         if kind == BlockKind::Fixed && !std::mem::replace(&mut self.has_shown_fixed_codes, true) {
             self.code(Alphabet::Litlen, &FIXED_LITLEN_LENGTHS, true)?;
             self.code(Alphabet::Distance, &FIXED_DISTANCE_LENGTHS, true)?;
@@ -134,6 +177,9 @@ impl<'v> Tracer<'v> {
             self.stored.push(byte);
             if self.stored.len() == STORED_BYTES_PER_SPAN {
                 self.flush_stored()?;
+                if self.difference.is_some() {
+                    return Ok(());
+                }
             }
         }
         self.stored_left -= bytes.len();
@@ -147,14 +193,13 @@ impl<'v> Tracer<'v> {
         self.stored = stored;
         Ok(())
     }
-}
 
-impl Observer for Tracer<'_> {
-    fn see(&mut self, event: Event) -> io::Result<()> {
+    fn show(&mut self, event: Event) -> io::Result<()> {
         let width = |coded: &Coded| u64::from(coded.code.width + coded.extra.width);
         match event {
             Event::Final(bits) => {
                 self.blocks += 1;
+                self.first_block.get_or_insert(self.bit);
                 let block =
                     self.block.insert(Block { number: self.blocks, bit: self.bit, ..Block::default() });
                 self.view.show(Item::Block(block))?;
@@ -191,7 +236,10 @@ impl Observer for Tracer<'_> {
                 let (first, last) = (self.symbol_at(first), self.symbol_at(first + run.value - 1));
                 self.span(width(&run), Role::Lengths { run, length, first, last })
             }
-            Event::Code(alphabet, lengths) => self.code(alphabet, lengths, false),
+            Event::Code(alphabet, lengths) => {
+                self.codes.set(alphabet, lengths);
+                self.code(alphabet, lengths, false)
+            }
             Event::Literal(bits, byte) => self.span(bits.width.into(), Role::Literal(bits, &[byte])),
             Event::Match { length, distance, text } => {
                 self.span(width(&length) + width(&distance), Role::Match { length, distance, text })
@@ -201,5 +249,29 @@ impl Observer for Tracer<'_> {
                 self.end_block()
             }
         }
+    }
+}
+
+impl Observer for Tracer<'_> {
+    fn see(&mut self, event: Event) -> io::Result<()> {
+        self.due = due_after(&event);
+        self.show(event)?;
+        // An error is the only way to stop the decoder.
+        if self.difference.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
+    }
+}
+
+fn due_after(event: &Event) -> Due {
+    match event {
+        Event::Final(_) => Due::Field("BTYPE", 2),
+        Event::StoredLength(_) => Due::Field("NLEN", 16),
+        Event::Kind(_, BlockKind::Dynamic) => Due::Field("HLIT", 5),
+        Event::CodeCount(Alphabet::Litlen, ..) => Due::Field("HDIST", 5),
+        Event::Code(Alphabet::Precode, _) | Event::CodeLengths { .. } => Due::Symbol(Alphabet::Precode),
+        Event::Kind(_, BlockKind::Fixed)
+        | Event::Code(Alphabet::Distance, _)
+        | Event::Literal(..)
+        | Event::Match { .. } => Due::Symbol(Alphabet::Litlen),
+        _ => Due::Other,
     }
 }

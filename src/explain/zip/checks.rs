@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 
+use crate::explain::mistakes::{Checksum, Original};
 use crate::explain::value::Value;
 use crate::gzip::Container;
 use crate::zip::records::*;
-use crate::zip::scan::Measurement;
-use crate::zip::{Descriptor, Entry, Local};
+use crate::zip::scan::{LocalEntry, Measurement};
+use crate::zip::{CrcAndSize, Descriptor, Entry, Local};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Severity {
@@ -76,6 +77,25 @@ impl Claims {
     pub fn of_descriptor(descriptor: &Descriptor, header: LocalHeader) -> Claims {
         let header = LocalHeader { crc32: descriptor.crc32, ..header };
         Claims::new(&header, descriptor.compressed_size, descriptor.size)
+    }
+
+    /// From the record likeliest to know.
+    pub fn of_entry(LocalEntry { local, listed, data, .. }: &LocalEntry) -> Option<Claims> {
+        let described = data.descriptor.map(|descriptor| Claims::of_descriptor(&descriptor, local.header));
+        listed.as_ref().map(Claims::of_central).or(Claims::of_local(local)).or(described)
+    }
+
+    pub fn original(self) -> Original<'static> {
+        let checksum = (!self.has_placeholder).then_some(Checksum::Crc32(self.crc32));
+        Original { content: None, size: Some(self.size), checksum }
+    }
+
+    pub fn content(self) -> CrcAndSize {
+        CrcAndSize { crc32: self.crc32, size: self.size }
+    }
+
+    pub fn are_refuted_by(self, measurement: Measurement) -> bool {
+        self.against(measurement).any(|finding| finding.severity == Severity::Problem)
     }
 
     pub fn against(self, measurement: Measurement) -> impl Iterator<Item = Finding> {

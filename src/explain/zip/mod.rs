@@ -2,211 +2,79 @@
 
 pub(super) mod checks;
 mod cross_check;
-mod data;
 mod extras;
 mod meaning;
 mod printer;
-mod problems;
 mod records;
+#[cfg(test)]
+mod tests;
+mod walk;
 
 use std::io::{self, Write};
 
-use super::Format;
-use super::value::{Value, counted};
-use crate::io::{Cursor, Error, IoError, ReadAt};
-use crate::zip::records::*;
-use crate::zip::scan::{LocalEntry, Measurement, Region, RegionKind, Scanner, Signature};
-use crate::zip::{EntryError, names};
-use checks::{Claims, Finding};
-use cross_check::CrossCheck;
-use data::Measured;
+use super::mistakes::{self, Diagnosis, MAX_INPUT_LEN, Verdict};
+use super::{Format, Palette, read_whole};
+use crate::deflate::alphabet::Dialect;
+use crate::io::{Error, IoError, ReadAt};
+use crate::zip::scan::{LocalEntry, Measurement};
+use checks::Claims;
 use printer::Printer;
-pub use problems::Problems;
-
-/// How much of an entry's data is read for its line. It is more than fits, so that the line can end in `...`.
-const DATA_SAMPLE_LEN: usize = 16;
+pub use printer::Problems;
+use walk::{Measured, walk};
 
 /// Explains all of `input`, damaged or not.
-pub fn explain(input: &dyn ReadAt, format: Format, out: impl Write) -> Result<(), Error<Problems>> {
-    let printer = Printer::start(out, format).map_err(IoError::Write)?;
-    let mut walk = Walk {
-        cursor: Cursor::new(input),
-        scanner: Scanner::new(input)?,
-        cross_check: CrossCheck::new(input, 0),
-        printer,
-        entries: 0,
-        has_ended: false,
+pub fn explain(input: &dyn ReadAt, format: Format, mut out: impl Write) -> Result<(), Error<Problems>> {
+    let diagnosis = match read_whole(input, MAX_INPUT_LEN)? {
+        Some(file) => diagnose(&file)?,
+        None => None,
     };
-    while let Some(region) = walk.scanner.next()? {
-        let measured = match &region.kind {
-            RegionKind::Local(local_entry) => {
-                match walk.scanner.data_reader.measure(&local_entry.local.header, &local_entry.data, &mut ())
-                {
-                    Ok(measurement) => Ok(measurement),
-                    Err(Error::Data(error)) => Err(error),
-                    Err(Error::Io(error)) => return Err(error.into()),
-                }
-            }
-            _ => Ok(Measurement::default()),
-        };
-        let sample = match &region.kind {
-            RegionKind::Local(local_entry) => {
-                walk.cursor.copy(local_entry.data.range.clone(), DATA_SAMPLE_LEN)?
-            }
-            _ => Vec::new(),
-        };
-        if let RegionKind::Central(entry) = &region.kind {
-            walk.cross_check.origin = walk.scanner.origin(region.offset).unwrap_or(walk.cross_check.origin);
-            walk.printer.findings = walk.cross_check.central(region.offset, entry)?;
-        }
-        walk.region(&region, &sample, measured).map_err(IoError::Write)?;
-    }
-    walk.finish().map_err(IoError::Write)?;
-    walk.printer.problems.map_or(Ok(()), |problems| Err(Error::Data(problems)))
+    let printer = Printer::start(&mut out as &mut dyn Write, format, diagnosis).map_err(IoError::Write)?;
+    walk(input, printer, &mut |_, measured| measured)?.map_or(Ok(()), |problems| Err(Error::Data(problems)))
 }
 
-struct Walk<'a, W> {
-    cursor: Cursor<'a>,
-    scanner: Scanner<'a>,
-    cross_check: CrossCheck<'a>,
-    printer: Printer<W>,
-    entries: u64,
-    /// Whether an end record has been met.
-    has_ended: bool,
+/// The one mistake that accounts for all that is wrong with `file`.
+fn diagnose(file: &[u8]) -> Result<Option<Diagnosis>, IoError> {
+    mistake_in_records(file)?.map_or_else(|| mistake_in_streams(file), |diagnosis| Ok(Some(diagnosis)))
 }
 
-impl<W: Write> Walk<'_, W> {
-    /// `sample` is the start of the data, if the region is a local header.
-    fn region(&mut self, region: &Region, sample: &[u8], measured: Measured) -> io::Result<()> {
-        let (printer, &Region { offset, size, ref bytes, .. }) = (&mut self.printer, region);
-        let after = offset + size;
-        let is_last = after == self.cursor.input().size();
-        self.cross_check.origin = self.scanner.origin(offset).unwrap_or(self.cross_check.origin);
-        match &region.kind {
-            RegionKind::Local(local_entry) => self.local_entry(region, local_entry, sample, measured)?,
-            RegionKind::Central(entry) => {
-                printer.central(bytes, entry, &names::decode(entry, self.scanner.charset))?;
-            }
-            RegionKind::Zip64End(end) => {
-                printer.findings = self.cross_check.zip64_end(offset..after, end);
-                let rest = printer.fixed::<Zip64End>(bytes, None)?;
-                printer.opaque("extensible_data", rest, "")?;
-            }
-            RegionKind::Zip64Locator(locator) => {
-                printer.findings.extend(self.cross_check.locator(locator));
-                printer.fixed::<Zip64Locator>(bytes, None)?;
-            }
-            RegionKind::End(end) => {
-                printer.findings = self.cross_check.end(offset, end);
-                if self.cross_check.origin > 0 {
-                    let message = format!(
-                        "this archive's offsets count from byte {}, not from the start of the file",
-                        self.cross_check.origin
-                    );
-                    printer.findings.push(Finding::note("directory_offset", message));
-                }
-                let comment = printer.fixed::<End>(bytes, None)?;
-                printer.text("comment", comment, "")?;
-                self.has_ended = true;
-                // Another archive may follow.
-                if !self.cross_check.awaits_entries() {
-                    self.cross_check = CrossCheck::new(self.cursor.input(), after);
-                }
-            }
-            &RegionKind::Cut(signature) => {
-                self.has_ended |= signature == Signature::End;
-                if signature == Signature::Central {
-                    self.cross_check.add_to_directory(offset..after);
-                }
-                printer.cut(
-                    signature,
-                    bytes,
-                    if is_last { "the file ends" } else { "the next record starts" },
-                )?;
-            }
-            RegionKind::Gap if offset == 0 && is_last => {
-                printer.gap(size, bytes, "no zip record anywhere")?
-            }
-            RegionKind::Gap if offset == 0 => {
-                printer.gap(size, bytes, "before the first record, as a self-extractor's program is")?
-            }
-            RegionKind::Gap if is_last => printer.gap(size, bytes, "after the last record")?,
-            RegionKind::Gap => printer.gap(size, bytes, "between records")?,
+pub(super) fn mistake_in_records(file: &[u8]) -> Result<Option<Diagnosis>, IoError> {
+    for (diagnosis, repaired) in mistakes::repairs(file) {
+        if is_sound(&repaired, |_, measured| measured)? && !is_sound(file, |_, measured| measured)? {
+            return Ok(Some(diagnosis));
         }
-        self.printer.end_record()
     }
-
-    fn local_entry(
-        &mut self,
-        region: &Region,
-        local_entry: &LocalEntry,
-        sample: &[u8],
-        measured: Measured,
-    ) -> io::Result<()> {
-        let (printer, LocalEntry { local, name, data, .. }) = (&mut self.printer, local_entry);
-        let measurement = measured.clone().unwrap_or_default();
-        self.entries += 1;
-        self.cross_check.local(region.offset, measurement);
-        let claims = Claims::of_local(local);
-        printer.findings.extend(claims.into_iter().flat_map(|claims| claims.against(measurement)));
-        printer.local(&region.bytes, local, name)?;
-        printer.end_record()?;
-
-        match &measured {
-            Ok(_) => {}
-            Err(EntryError::Deflate(error)) => {
-                let message = format!(
-                    "the DEFLATE stream is damaged {error}; deflatesplain shows the bits up to there"
-                );
-                printer.findings.push(Finding::problem("data", message));
-                printer
-                    .findings
-                    .extend(checks::wrapper_hint(sample).map(|hint| Finding::note("data", hint.into())));
-            }
-            Err(error) => printer.findings.push(Finding::problem("data", error.to_string())),
-        }
-        if data.is_cut {
-            let (expected, found) = (counted(local.compressed_size, "byte"), data.size());
-            printer.findings.push(Finding::problem(
-                "",
-                format!("expected {expected} of data, but the file ends after {found}"),
-            ));
-        } else if claims.is_none() && data.descriptor.is_none() {
-            printer.findings.push(Finding::problem(
-                "",
-                "expected a data descriptor, as flag bit 3 announces; found none".into(),
-            ));
-        }
-        if data.size() > 0 {
-            printer.record("file data", data.size(), Some(name))?;
-            printer.field(
-                "data",
-                data.size() as usize,
-                Value::Bytes(sample),
-                &data::meaning(local, &measured, data.is_cut),
-            )?;
-        }
-        let Some(descriptor) = &data.descriptor else { return Ok(()) };
-        printer.end_record()?;
-        printer.findings.extend(Claims::of_descriptor(descriptor, local.header).against(measurement));
-        if claims.is_some() {
-            printer
-                .findings
-                .push(Finding::note("signature", "flag bit 3 does not announce this descriptor".into()));
-        }
-        printer.descriptor(descriptor, name)
-    }
-
-    fn finish(&mut self) -> io::Result<()> {
-        if !self.has_ended {
-            self.printer
-                .findings
-                .push(Finding::problem("", format!("expected an {}, but the file ends there", End::TITLE)));
-            self.printer.end_record()?;
-        }
-        self.printer.total(self.entries)
-    }
+    Ok(None)
 }
 
-#[cfg(test)]
-mod tests;
+/// A stream that reads correctly in a trial counts as holding what its records say. The rest of the zip must be sound.
+fn mistake_in_streams(file: &[u8]) -> Result<Option<Diagnosis>, IoError> {
+    let (mut first, mut is_unexplained) = (None::<Diagnosis>, false);
+    let is_explained = is_sound(file, |entry, measured| {
+        let Some(claims) = Claims::of_entry(entry) else { return measured };
+        if is_unexplained
+            || entry.local.header.dialect().ok() != Some(Some(Dialect::Deflate))
+            || measured.as_ref().is_ok_and(|&measurement| !claims.are_refuted_by(measurement))
+        {
+            return measured;
+        }
+        let range = &entry.data.range;
+        let stream = &file[range.start as usize..range.end as usize];
+        if let Verdict::Proved(diagnosis) = mistakes::judge(stream, range.start, claims.original())
+            && diagnosis.mistake.name == first.get_or_insert(diagnosis.clone()).mistake.name
+        {
+            return Ok(Measurement {
+                compressed_size: Some(entry.data.size()),
+                content: Some(claims.content()),
+            });
+        }
+        is_unexplained = true;
+        measured
+    })?;
+    Ok(first.filter(|_| is_explained))
+}
+
+fn is_sound(file: &[u8], mut revise: impl FnMut(&LocalEntry, Measured) -> Measured) -> Result<bool, IoError> {
+    let nowhere: &mut dyn Write = &mut io::sink();
+    let printer = Printer::start(nowhere, Format::Text(Palette::Plain), None).map_err(IoError::Write)?;
+    Ok(walk(&file, printer, &mut revise)?.is_none())
+}

@@ -5,10 +5,22 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::checks::{Finding, Severity};
-use super::problems::Problems;
+use crate::explain::mistakes::Diagnosis;
 use crate::explain::printable;
 use crate::explain::value::{Value, counted};
 use crate::explain::{Format, Highlight, write_json};
+
+/// The first thing that is wrong with a zip, and how many there are.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "at byte {offset}: {first}{}",
+    if *count > 1 { format!(" (the first of {count} problems)") } else { String::new() }
+)]
+pub struct Problems {
+    offset: u64,
+    first: String,
+    count: u64,
+}
 
 pub struct Printer<W> {
     out: W,
@@ -17,15 +29,39 @@ pub struct Printer<W> {
     /// Findings not yet shown. Each is printed under the field that it names.
     pub findings: Vec<Finding>,
     pub problems: Option<Problems>,
+    /// Whether a mistake has been named. Every finding then follows from that, and is left out.
+    is_diagnosed: bool,
 }
 
 impl<W: Write> Printer<W> {
-    pub fn start(mut out: W, format: Format) -> io::Result<Self> {
+    pub fn start(mut out: W, format: Format, diagnosis: Option<Diagnosis>) -> io::Result<Self> {
+        match (&diagnosis, format) {
+            (None, _) => {}
+            (Some(diagnosis), Format::Text(palette)) => diagnosis.write(&mut out, palette)?,
+            (Some(diagnosis), Format::Json) => {
+                write_json(
+                    &mut out,
+                    &problem_object(diagnosis.offset, &diagnosis.to_string(), Some(diagnosis)),
+                )?;
+            }
+        }
         if let Format::Text(palette) = format {
             let columns = format!("{:>10} {:>9}  {:<22} {:<12} meaning", "offset", "size", "field", "value");
             writeln!(out, "{}", palette.paint(Highlight::Faint, columns))?;
         }
-        Ok(Printer { out, format, offset: 0, findings: Vec::new(), problems: None })
+        let problems = diagnosis.map(|diagnosis| Problems {
+            offset: diagnosis.offset,
+            first: diagnosis.to_string(),
+            count: 1,
+        });
+        Ok(Printer {
+            out,
+            format,
+            offset: 0,
+            findings: Vec::new(),
+            is_diagnosed: problems.is_some(),
+            problems,
+        })
     }
 
     pub fn record(&mut self, title: &str, size: u64, entry: Option<&[u8]>) -> io::Result<()> {
@@ -73,6 +109,9 @@ impl<W: Write> Printer<W> {
     }
 
     fn print_finding(&mut self, severity: Severity, message: String) -> io::Result<()> {
+        if self.is_diagnosed {
+            return Ok(());
+        }
         let (label, highlight) = match severity {
             Severity::Note => ("note", Highlight::Note),
             Severity::Problem => ("problem", Highlight::Problem),
@@ -80,6 +119,9 @@ impl<W: Write> Printer<W> {
         match self.format {
             Format::Text(palette) => {
                 writeln!(self.out, "{:>20}  {message}", palette.paint(highlight, label))?
+            }
+            Format::Json if severity == Severity::Problem => {
+                write_json(&mut self.out, &problem_object(self.offset, &message, None))?
             }
             Format::Json => {
                 write_json(&mut self.out, &json!({"type": label, "offset": self.offset, "message": message}))?
@@ -103,4 +145,12 @@ impl<W: Write> Printer<W> {
         let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
         writeln!(self.out, "\n{}: {counts}", palette.paint(Highlight::Heading, "total"))
     }
+}
+
+fn problem_object(offset: u64, message: &str, diagnosis: Option<&Diagnosis>) -> serde_json::Value {
+    json!({
+        "type": "problem", "offset": offset, "message": message,
+        "mistake": diagnosis.map(|diagnosis| diagnosis.mistake.name),
+        "example": diagnosis.map(|diagnosis| &diagnosis.example),
+    })
 }

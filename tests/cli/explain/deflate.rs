@@ -63,7 +63,7 @@ fn each_kind_of_damage_is_explained_up_to_its_bit() {
         ("reserved type", stream("1 11")),
         ("wrong NLEN", b"\x01\x01\0\0\0a".to_vec()),
         ("cut stored block", b"\x01\x04\0\xfb\xffab".to_vec()),
-        ("too many codes", stream("1 01 11111 00000 0000")),
+        ("too many codes", stream("1 01 11111 00000 1111")),
         ("oversubscribed", stream("1 01 00000 00000 0000 100 100 100 000")),
         ("incomplete", stream("1 01 00000 00000 0000 010 000 000 000")),
         ("nothing to repeat", stream(&format!("{with_16_and_18} 0+00"))),

@@ -1,8 +1,11 @@
 //! `zipsplain` and `deflatesplain`.
 
 mod deflate;
+mod expect;
+mod mistakes;
 mod page;
 mod samples;
+mod student;
 mod zip;
 
 use crate::support::{Ran, Sandbox};

@@ -1,0 +1,17 @@
+//! Naming the mistake of a student's encoder, by trial.
+//!
+//! A row of `table` describes a program that gets one thing wrong. A trial reads a damaged file as the output of that
+//! program, and the mistake is named only if the whole file then reads correctly. `stream` makes the trials of a
+//! DEFLATE stream, and `records` those of a zip's records. Both have readers of their own, so that the real ones know
+//! nothing of this.
+
+mod records;
+mod stream;
+mod table;
+
+pub use records::repairs;
+pub use stream::{Checksum, MAX_CONTENT_LEN, Original, Verdict, judge};
+pub use table::Diagnosis;
+
+/// A file or a stream that is longer than this gets no trials.
+pub const MAX_INPUT_LEN: usize = 1 << 20;
