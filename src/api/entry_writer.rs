@@ -6,6 +6,7 @@ use super::compressor::Compressor;
 use super::encode::compress;
 use super::options::{Format, Level, Options};
 use crate::io::{Crc32, Target};
+use crate::zip::writer::{is_worth_keeping, method_for_pieces};
 use crate::zip::{CrcAndSize, Method, NewEntry, OpenEntry, Writer};
 
 /// An entry up to this size is held in memory. It then gets the plainest headers, and is stored if it does not
@@ -39,11 +40,12 @@ impl EntryWriter {
                 Body::Held(entry, held)
             }
             Body::Held(entry, held) => {
-                // Java reads a stream's entry only if its data marks its own end, so there level 0 is DEFLATE too.
-                let is_stored = self.options.is_level(Level::NONE) && writer.is_seekable();
-                let open =
-                    writer.begin(entry, if is_stored { Method::STORED } else { Method::DEFLATE }, None)?;
-                let mut compressor = (!is_stored).then(|| Box::new(Compressor::new(self.options)));
+                let wanted =
+                    if self.options.is_level(Level::NONE) { Method::STORED } else { Method::DEFLATE };
+                let method = method_for_pieces(wanted, writer.is_seekable());
+                let open = writer.begin(entry, method, None)?;
+                let mut compressor =
+                    (method == Method::DEFLATE).then(|| Box::new(Compressor::new(self.options)));
                 [&held, bytes].into_iter().try_for_each(|part| send(part, &mut compressor, writer))?;
                 Body::Begun(open, compressor)
             }
@@ -61,7 +63,7 @@ impl EntryWriter {
             Body::Held(entry, held) => {
                 let may_shrink = !held.is_empty() && !self.options.is_level(Level::NONE);
                 let packed = may_shrink.then(|| compress(&held, Format::Deflate, self.options));
-                match packed.filter(|packed| packed.len() < held.len()) {
+                match packed.filter(|packed| is_worth_keeping(packed.len() as u64, content.size)) {
                     Some(packed) => writer.add(entry, Method::DEFLATE, content, &packed),
                     None => writer.add(entry, Method::STORED, content, &held),
                 }

@@ -1,24 +1,54 @@
-//! Putting the workers' results into the archive, in order.
+//! Carrying out a plan. Old entries, small files and the pieces of large ones go through one pipeline, and the
+//! results are put into the archive in order.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::compress::{Compressed, Compressor, Data, JobResult, Summary};
+use super::compress::{Compressed, Compressor, Data, JobResult, JobResults, Summary};
 use super::event::{Added, CreateError, Event};
-use super::pending::PendingData;
+use super::jobs::Jobs;
 use super::plan::{Plan, Step};
 use super::reader::{Origin, Reader, Worker};
 use super::settings::{ExtraFields, Settings, Times};
 use super::text::LineEnds;
 use crate::deflate::encode::{Joiner, Sizes};
-use crate::io::Cursor;
+use crate::io::{Cursor, IoError};
+use crate::parallel::pipeline;
 use crate::zip::crypto::Encryptor;
 use crate::zip::method::bzip2;
-use crate::zip::writer::{DynWriter, Zip64, needs_zip64};
+use crate::zip::writer::pending::{HeaderTime, PendingData};
+use crate::zip::writer::{DynWriter, is_worth_keeping, needs_zip64};
 use crate::zip::{CrcAndSize, Entry, Local, Method, NewEntry, OpenEntry, extra};
 
+/// Writes the whole archive and returns its size.
+pub fn create<'a>(
+    mut writer: DynWriter,
+    plan: &Plan<'a>,
+    settings: &Settings,
+    report: impl FnMut(Event<'a>) + Send,
+) -> Result<u64, CreateError> {
+    let old_error = |error| CreateError::of_old_entry(&[], error);
+    let mut cursor = plan.old.map(|old| Cursor::new(old.input).with_meter(settings.meter.clone()));
+    if let Some(cursor) = &mut cursor {
+        writer.copy_bytes(0..plan.preamble, cursor).map_err(old_error)?;
+    }
+    let compressor = Compressor::new(settings, &writer);
+    let mut jobs = Jobs::new(&plan.steps, settings);
+    let mut assembler = Assembler { writer, plan, settings, cursor, unfinished: None, disk: 0, report };
+    pipeline::run(
+        settings.threads.within_open_files(1),
+        &mut Vec::new(),
+        Worker::default,
+        |worker| jobs.take(worker),
+        |worker, job| compressor.run(worker, job, &plan.steps),
+        |JobResults(results)| results.into_iter().try_for_each(|result| assembler.put(result)),
+    )?;
+    plan.old.map_or(Ok(()), |old| old.input.check_whole()).map_err(IoError::Read).map_err(old_error)?;
+    Ok(assembler.writer.finish(&plan.comment)?)
+}
+
 /// An entry of several pieces, between its first and its last.
-pub(super) struct Unfinished<'a> {
+struct Unfinished<'a> {
     origin: Origin<'a>,
     method: Method,
     summary: Summary,
@@ -30,16 +60,16 @@ pub(super) struct Unfinished<'a> {
     held: PendingData,
 }
 
-pub(super) struct Assembler<'a, 'w, 's, Report> {
-    pub writer: DynWriter<'w>,
-    pub plan: &'s Plan<'a>,
-    pub settings: &'s Settings,
+struct Assembler<'a, 'w, 's, Report> {
+    writer: DynWriter<'w>,
+    plan: &'s Plan<'a>,
+    settings: &'s Settings,
     /// Reads the old archive.
-    pub cursor: Option<Cursor<'a>>,
-    pub unfinished: Option<Unfinished<'a>>,
+    cursor: Option<Cursor<'a>>,
+    unfinished: Option<Unfinished<'a>>,
     /// The last volume that was reported.
-    pub disk: u16,
-    pub report: Report,
+    disk: u16,
+    report: Report,
 }
 
 fn sums(summary: &Summary) -> CrcAndSize {
@@ -47,7 +77,7 @@ fn sums(summary: &Summary) -> CrcAndSize {
 }
 
 impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
-    pub fn put(&mut self, result: JobResult<'a>) -> Result<(), CreateError> {
+    fn put(&mut self, result: JobResult<'a>) -> Result<(), CreateError> {
         match result {
             JobResult::Copy(range) => self.copy_run(range),
             JobResult::Compressed(compressed) => self.write(compressed),
@@ -154,11 +184,12 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
         is_last: bool,
     ) -> Result<(), CreateError> {
         let so_far = entry.summary.size.max(entry.held.len() + more);
-        let may_wait = !self.writer.is_seekable() && self.writer.format().zip64 == Zip64::AsNeeded;
         let max_size = match self.max_size(entry) {
-            None if may_wait && (is_last || needs_zip64(so_far)) => Some(so_far),
-            None if may_wait && entry.held.make_room() => return Ok(()),
-            max_size => max_size,
+            None => match entry.held.header_time(&self.writer, so_far, is_last) {
+                HeaderTime::Later => return Ok(()),
+                HeaderTime::Now { max_size } => max_size,
+            },
+            known => known,
         };
         let new = self.new_entry(entry.origin, entry.method, &entry.summary)?;
         entry.open = Some(self.writer.begin(new, entry.method, max_size)?);
@@ -190,7 +221,7 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
     fn end(&mut self, entry: Unfinished<'a>, mut open: OpenEntry) -> Result<(), CreateError> {
         let Unfinished { origin, method, summary, .. } = entry;
         let data_size = self.writer.data_size(&open);
-        let has_shrunk = data_size - self.settings.overhead_for(origin.item) < summary.size;
+        let has_shrunk = is_worth_keeping(data_size - self.settings.overhead_for(origin.item), summary.size);
         if method != Method::STORED
             && !has_shrunk
             && self.can_store_instead(origin)

@@ -15,7 +15,7 @@ use crate::parallel::pipeline::HeapSize;
 use crate::sys;
 use crate::zip::crypto::{CheckByte, Encryptor};
 use crate::zip::method::bzip2;
-use crate::zip::writer::DynWriter;
+use crate::zip::writer::{DynWriter, is_worth_keeping, method_for_pieces};
 use crate::zip::{Kind, Method};
 
 /// What a piece's content was.
@@ -83,15 +83,15 @@ impl HeapSize for JobResults<'_> {
 #[derive(Clone, Copy)]
 pub(super) struct Compressor<'s> {
     settings: &'s Settings,
-    /// Whether an entry of several pieces must do without sizes in its local header.
-    is_stream: bool,
+    /// Whether an entry of several pieces can have its sizes put in its local header.
+    is_seekable: bool,
     always_descriptors: bool,
 }
 
 impl<'s> Compressor<'s> {
     pub fn new(settings: &'s Settings, writer: &DynWriter) -> Self {
         let always_descriptors = writer.format().always_descriptors;
-        Compressor { settings, is_stream: !writer.is_seekable(), always_descriptors }
+        Compressor { settings, is_seekable: writer.is_seekable(), always_descriptors }
     }
 
     pub fn run<'a>(self, worker: &mut Worker, job: Job<'a>, steps: &[Step<'a>]) -> JobResults<'a> {
@@ -174,14 +174,15 @@ impl<'s> Compressor<'s> {
                 Some((method, Data::Bytes(bytes)))
             }
             Method::BZIP2 => Some((method, Data::Bzip2(compression.bzip2_encoder().compress(buffer)))),
-            // Nothing tells a streaming reader where stored data ends, and Java's refuses it. DEFLATE's own
-            // stored blocks mark their end (RFC 1951 §3.2.4).
-            _ if self.is_stream && !piece.is_whole_file() => deflate(Level::STORE),
+            _ if !piece.is_whole_file() && method_for_pieces(method, self.is_seekable) == Method::DEFLATE => {
+                deflate(Level::STORE)
+            }
             _ => None,
         };
         let content = if method == Method::BZIP2 { &buffer[..] } else { encoder.piece.content() };
         let is_worth_it = |(_, data): &(Method, Data)| {
-            !piece.is_whole_file() || matches!(data, Data::Bytes(bytes) if bytes.len() < content.len())
+            !piece.is_whole_file()
+                || matches!(data, Data::Bytes(bytes) if is_worth_keeping(bytes.len() as u64, content.len() as u64))
         };
         let (method, data) =
             compressed.filter(is_worth_it).unwrap_or_else(|| (Method::STORED, Data::Bytes(content.into())));

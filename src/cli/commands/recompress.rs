@@ -9,7 +9,7 @@ use crate::archive::open::OpenError;
 use crate::archive::recompress::{self, Destination, Format, Problem, Report, Settings, Unexplained};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS, damaged};
-use crate::cli::report::progress;
+use crate::cli::report::progress::{self, Progress};
 use crate::deflate::encode::{Level, Sizes};
 use crate::io::{Error, Input, IoError};
 use crate::parallel::Threads;
@@ -39,12 +39,33 @@ pub fn gzip(path: Option<&Path>, options: &Options) -> Outcome {
     run(Format::Gzip, path, options, ExitCodes { read: FAILED, write: FAILED, data: FAILED })
 }
 
-pub fn is_dash(path: &Path) -> bool {
+/// Goes on after a failure. The exit code is that of the first.
+pub fn zips(archives: &[PathBuf], options: &Options, codes: ExitCodes) -> Outcome {
+    let paths: Vec<PathBuf> = archives.iter().map(|named| archive_path(named)).collect();
+    let total = || {
+        Some(paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum()).filter(|&sum| sum > 0)
+    };
+    let _progress =
+        (!options.quiet).then(|| Progress::start(options.out.as_deref().is_some_and(is_dash), total));
+    let code_of = |path: &PathBuf| {
+        let path = Some(path.as_path()).filter(|path| !is_dash(path));
+        run(Format::Zip, path, options, codes).unwrap_or_else(Failure::report)
+    };
+    Ok(paths.iter().map(code_of).fold(SUCCESS, |first, code| if first == SUCCESS { code } else { first }))
+}
+
+/// An archive may be named without its suffix.
+fn archive_path(named: &Path) -> PathBuf {
+    let longer = named.with_added_extension("zip");
+    if !is_dash(named) && !named.is_file() && longer.is_file() { longer } else { named.into() }
+}
+
+fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
 /// `None` is standard input.
-pub fn run(format: Format, path: Option<&Path>, options: &Options, codes: ExitCodes) -> Outcome {
+fn run(format: Format, path: Option<&Path>, options: &Options, codes: ExitCodes) -> Outcome {
     let out = options.out.as_deref();
     let ends = Endpoints { input: path, output: out.or(path).filter(|out| !is_dash(out)) };
     let input = match (path, out) {

@@ -10,8 +10,6 @@ mod metadata;
 mod names;
 pub mod process;
 mod program;
-#[cfg(feature = "cli")]
-mod start;
 mod stdio;
 mod terminal;
 mod thread;
@@ -24,9 +22,9 @@ pub use memory::{Allocator, HUGE_PAGE};
 pub use metadata::{Metadata, entry_metadata, metadata, symlink_metadata};
 pub use names::{HAS_WINDOWS_NAMES, os_str, path};
 pub use process::limits;
-pub use program::{install_link, shell, shell_quote};
 #[cfg(feature = "cli")]
-pub use start::arguments;
+pub use program::arguments;
+pub use program::{install_link, shell, shell_quote};
 pub use stdio::Stdio;
 pub use terminal::HiddenInput;
 pub use thread::spawn;

@@ -1,4 +1,4 @@
-//! Programs: giving this one a command's name, and running a command line that the user gave.
+//! Programs: this one's entry point, giving it a command's name, and running a command line that the user gave.
 #![allow(unsafe_code)]
 
 use std::ffi::OsStr;
@@ -8,6 +8,45 @@ use std::process::Command;
 use std::{fs, io};
 
 use super::process::is_ignored;
+
+/// Makes `$run`, a function from the arguments to an exit code, the entry point of a `no_main` program. It is C's
+/// `main`, because Rust's own start-up takes as long as compressing a small file.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __entry_point {
+    ($run:path) => {
+        // The static copy of libgcc's unwinder spares the loader a shared library, a sixth of a short run.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        #[allow(unsafe_code)]
+        #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+        unsafe extern "C" {}
+
+        /// # Safety
+        /// `argv` must point to `argc` strings that end in NUL.
+        #[allow(unsafe_code)]
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn main(
+            argc: std::ffi::c_int,
+            argv: *const *const std::ffi::c_char,
+        ) -> std::ffi::c_int {
+            // SAFETY: the caller's promise.
+            $run(unsafe { $crate::__command::arguments(argc, argv) }).into()
+        }
+    };
+}
+
+/// # Safety
+/// `argv` must point to `argc` strings that end in NUL.
+#[cfg(feature = "cli")]
+pub unsafe fn arguments(
+    argc: std::ffi::c_int,
+    argv: *const *const std::ffi::c_char,
+) -> Vec<std::ffi::OsString> {
+    // SAFETY: the caller's promise.
+    let argument = |index| unsafe { std::ffi::CStr::from_ptr(*argv.add(index)) };
+    (0..argc as usize).map(|index| super::names::os_str(argument(index).to_bytes()).into()).collect()
+}
 
 /// Makes `path` a symbolic link to `target`, which leads to the program. Fails with `AlreadyExists` if anything
 /// but a link to a zipkit has the name.

@@ -10,8 +10,6 @@ mod metadata;
 mod names;
 pub mod process;
 mod program;
-#[cfg(feature = "cli")]
-mod start;
 mod stdio;
 mod terminal;
 
@@ -21,8 +19,8 @@ pub use dir::{Dir, read_download_mark, write_download_mark};
 pub use lacking::{Allocator, HUGE_PAGE, Mapping, copy_attributes, limits, spawn};
 pub use metadata::{Metadata, entry_metadata, metadata, symlink_metadata};
 pub use names::{HAS_WINDOWS_NAMES, os_str, path};
-pub use program::{install_link, shell, shell_quote};
 #[cfg(feature = "cli")]
-pub use start::arguments;
+pub use program::arguments;
+pub use program::{install_link, shell, shell_quote};
 pub use stdio::Stdio;
 pub use terminal::HiddenInput;

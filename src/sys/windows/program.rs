@@ -1,10 +1,35 @@
-//! Programs: giving this one a command's name, and running a command line that the user gave.
+//! Programs: this one's entry point, giving it a command's name, and running a command line that the user gave.
 
 use std::ffi::{OsStr, OsString};
 use std::os::windows::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 use std::{fs, io};
+
+/// Makes `$run`, a function from the arguments to an exit code, the entry point of a `no_main` program.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __entry_point {
+    ($run:path) => {
+        #[allow(unsafe_code)]
+        #[unsafe(no_mangle)]
+        extern "C" fn main() -> std::ffi::c_int {
+            $run($crate::__command::arguments()).into()
+        }
+    };
+}
+
+/// The program's own name comes first, as Unix would have it: `C:\Tools\UNZIP.EXE` is `unzip`.
+#[cfg(feature = "cli")]
+pub fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    if let Some(program) = arguments.first_mut() {
+        let name = Path::new(program).file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        *program = name.strip_suffix(".exe").unwrap_or(&name).into();
+    }
+    arguments
+}
 
 /// Makes `path`, with `.exe`, a hard link to the program, or a copy on another volume. A symbolic link would take
 /// a privilege. Fails with `AlreadyExists` if anything but this very program has the name.

@@ -75,6 +75,18 @@ pub fn name_flags(name: &[u8]) -> u16 {
     if !name.is_ascii() && str::from_utf8(name).is_ok() { flag::UTF8 } else { 0 }
 }
 
+/// Whether compressed data is to be kept. If not, the content is stored, wherever the entry can still be changed.
+pub fn is_worth_keeping(data_size: u64, content_size: u64) -> bool {
+    data_size < content_size
+}
+
+/// The method of an entry that is written piece by piece. Nothing tells a streaming reader where stored data ends, and
+/// Java's refuses it. So where the sizes cannot be put in the local header, DEFLATE's own stored blocks are used, which
+/// mark their end (RFC 1951 §3.2.4).
+pub fn method_for_pieces(wanted: Method, is_seekable: bool) -> Method {
+    if wanted == Method::STORED && !is_seekable { Method::DEFLATE } else { wanted }
+}
+
 /// What a local header holds for Zip64 sizes. It cannot grow once data follows it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Zip64Field {

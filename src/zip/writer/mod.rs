@@ -4,11 +4,13 @@ pub mod copy;
 mod directory;
 mod entry;
 mod output;
+#[cfg(feature = "cli")]
+pub mod pending;
 
 use std::io::{self, Write};
 
 pub use directory::{Zip64, needs_zip64};
-pub use entry::{CrcAndSize, NewEntry, OpenEntry, name_flags};
+pub use entry::{CrcAndSize, NewEntry, OpenEntry, is_worth_keeping, method_for_pieces, name_flags};
 
 use super::crypto::Cipher;
 use super::records::{DESCRIPTOR_SIGNATURE, flag};

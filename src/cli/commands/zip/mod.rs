@@ -9,7 +9,6 @@ mod list;
 mod log;
 mod open;
 mod options;
-mod recompress;
 mod request;
 mod test;
 mod values;
@@ -24,6 +23,7 @@ use crate::archive::create::{
 };
 use crate::archive::guard::{Guard, Older, Role};
 use crate::cli::commands::password;
+use crate::cli::commands::recompress::{self, ExitCodes};
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::{Run, VERSION};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
@@ -43,7 +43,11 @@ impl Run for Zip {
     fn run(self) -> Outcome {
         match self.into_task()? {
             Task::ShowVersion => console::print(VERSION),
-            Task::Recompress(recompression) => recompress::run(&recompression),
+            Task::Recompress { archives, options } => {
+                let codes =
+                    ExitCodes { read: exit::LEFT_OUT, write: exit::CANNOT_WRITE, data: exit::BAD_ARCHIVE };
+                recompress::zips(&archives, &options, codes)
+            }
             Task::Archive(request) => run(&request),
         }
     }

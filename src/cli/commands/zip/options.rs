@@ -4,7 +4,6 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::flags::Zip;
-use super::recompress::Recompression;
 use super::request::*;
 use crate::archive::create::{
     Compression, Dates, ExtraFields, LineEnds, Merge, Naming, Times, usual_stored_suffixes,
@@ -26,7 +25,7 @@ const USUAL_DOT_SIZE: u64 = 10 << 20;
 
 pub(super) enum Task {
     ShowVersion,
-    Recompress(Recompression),
+    Recompress { archives: Vec<PathBuf>, options: recompress::Options },
     Archive(Box<Request>),
 }
 
@@ -35,7 +34,7 @@ impl Zip {
         if self.verbose && self.operands.is_empty() && !self.names_stdin {
             Ok(Task::ShowVersion)
         } else if self.recompress {
-            self.recompression().map(Task::Recompress)
+            self.recompression()
         } else {
             let request = self.request()?;
             self.conflict(&request).map_or(Ok(Task::Archive(request.into())), |problem| Err(usage(problem)))
@@ -278,7 +277,7 @@ impl Zip {
         })
     }
 
-    fn recompression(&self) -> Result<Recompression, Failure> {
+    fn recompression(&self) -> Result<Task, Failure> {
         let chooses = !self.exclude.is_empty()
             || !self.include.is_empty()
             || self.from_date.or(self.before_date).is_some()
@@ -318,7 +317,7 @@ impl Zip {
             return Err(usage("--recompress needs an archive, and only one with --out"));
         }
         let out = self.output_file.as_ref().map(|word| word.path().into());
-        Ok(Recompression {
+        Ok(Task::Recompress {
             archives: self.operands.iter().map(|word| word.path().into()).collect(),
             options: recompress::Options { level: self.level, threads: self.threads, out, quiet: self.quiet },
         })

@@ -7,7 +7,9 @@
 
 use std::io::{self, BufReader, Read, Seek, Write};
 
-use crate::io::Spool;
+use super::Writer;
+use super::directory::{Zip64, needs_zip64};
+use crate::io::{Spool, Target};
 use crate::sys;
 
 /// More than this goes to a temporary file.
@@ -15,8 +17,17 @@ const MAX_IN_MEMORY: usize = 4 << 20;
 /// The temporary file leaves most of its disk's free space to others.
 const SHARE_OF_FREE_SPACE: u64 = 4;
 
+/// Whether the local header of an entry of unknown size can be written yet.
+pub enum HeaderTime {
+    Later,
+    /// With the bound to give to `Writer::begin`.
+    Now {
+        max_size: Option<u64>,
+    },
+}
+
 #[derive(Default)]
-pub(super) struct PendingData {
+pub struct PendingData {
     spool: Option<Spool>,
     spooled: u64,
     max_spooled: Option<u64>,
@@ -33,8 +44,18 @@ impl PendingData {
         self.memory.extend_from_slice(bytes);
     }
 
+    /// `so_far` is the larger of the entry's content and its data, with the piece that is about to be written.
+    pub fn header_time(&mut self, writer: &Writer<impl Target>, so_far: u64, is_last: bool) -> HeaderTime {
+        let may_wait = !writer.is_seekable() && writer.format().zip64 == Zip64::AsNeeded;
+        match may_wait {
+            true if is_last || needs_zip64(so_far) => HeaderTime::Now { max_size: Some(so_far) },
+            true if self.make_room() => HeaderTime::Later,
+            _ => HeaderTime::Now { max_size: None },
+        }
+    }
+
     /// Returns whether more can be held. Nothing is lost if not.
-    pub fn make_room(&mut self) -> bool {
+    fn make_room(&mut self) -> bool {
         self.memory.len() < MAX_IN_MEMORY || self.spill().is_some()
     }
 
