@@ -21,4 +21,6 @@ pub mod range;
 #[cfg(feature = "cli")]
 pub mod recompress;
 #[cfg(feature = "cli")]
+pub mod rename;
+#[cfg(feature = "cli")]
 pub mod repair;

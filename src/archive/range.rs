@@ -126,11 +126,7 @@ impl<'a> Indexer<'a> {
 
     /// Checks the whole file and writes its index. An older index is replaced only by a complete one.
     pub fn write(&self, meter: Meter, threads: Threads) -> Result<Summary, Error<FormatError>> {
-        let mut output =
-            Output::create_in(sys::Dir::current(), &self.index_path(), Existing::Replace, sys::Mode::PRIVATE)
-                .map_err(IoError::Write)?;
-        // Checkpoints hold parts of the content, so the index is as private as the file.
-        output.take_access_of(Some(self.path), &self.metadata);
+        let mut output = self.create_index()?;
         let (version, source) =
             (FileVersion::from(&self.metadata), &mut Cursor::new(&self.file).with_meter(meter));
         let result = match self.gzi_entries {
@@ -144,14 +140,38 @@ impl<'a> Indexer<'a> {
                 Ok(summary)
             }),
         };
-        if !version.matches(sys::metadata(self.path)) {
-            let changed = "the file changed while it was being indexed; try again once it is at rest";
-            return Err(IoError::Read(io::Error::other(changed)).into());
-        }
+        self.check_unchanged()?;
         let summary = result?;
         output.commit().map_err(IoError::Write)?;
         Ok(summary)
     }
+
+    /// Writes the index of a BGZF file from its blocks' headers, and decodes nothing.
+    pub fn write_unchecked(&self) -> Result<(), IoError> {
+        let mut output = self.create_index()?;
+        gzi::write(&self.file, self.gzi_entries.ok_or_else(changed)?, &mut output)?;
+        self.check_unchanged()?;
+        output.commit().map_err(IoError::Write)
+    }
+
+    fn create_index(&self) -> Result<Output<'static>, IoError> {
+        let mut output =
+            Output::create_in(sys::Dir::current(), &self.index_path(), Existing::Replace, sys::Mode::PRIVATE)
+                .map_err(IoError::Write)?;
+        // Checkpoints hold parts of the content, so the index is as private as the file.
+        output.take_access_of(Some(self.path), &self.metadata);
+        Ok(output)
+    }
+
+    fn check_unchanged(&self) -> Result<(), IoError> {
+        FileVersion::from(&self.metadata).matches(sys::metadata(self.path)).then_some(()).ok_or_else(changed)
+    }
+}
+
+fn changed() -> IoError {
+    IoError::Read(io::Error::other(
+        "the file changed while it was being indexed; try again once it is at rest",
+    ))
 }
 
 #[cfg(test)]

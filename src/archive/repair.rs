@@ -22,7 +22,7 @@ pub enum Depth {
 
 /// An archive whose entries can be copied. Dropping it closes the archive's files.
 pub enum Opened {
-    Sound(Archive<'static>),
+    Sound(Arc<Archive<'static>>),
     Salvaged(Arc<dyn ReadAt>, Salvage),
 }
 
@@ -77,5 +77,5 @@ fn without_damaged_entries(
         offsets.insert(entry.extent.start);
     }
     archive.entries.retain(|entry| !offsets.contains(&entry.extent.start));
-    Ok((Opened::Sound(archive), left_out))
+    Ok((Opened::Sound(archive.into()), left_out))
 }

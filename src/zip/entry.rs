@@ -44,6 +44,8 @@ pub struct Entry {
     pub extent: Range<u64>,
     /// Set by a repair that has found its local header or its descriptor wrong, so that a copy gets new ones.
     pub has_wrong_local_header: bool,
+    /// Set once it has another name than its local header, so that a copy gets a new header.
+    pub is_renamed: bool,
 }
 
 impl Entry {
@@ -72,6 +74,7 @@ impl Entry {
             compressed_size: 0,
             extent: 0..0,
             has_wrong_local_header: false,
+            is_renamed: false,
         };
         let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
         let [size, compressed_size, offset] = extra::widen(narrow, entry.extra());

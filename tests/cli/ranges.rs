@@ -91,3 +91,21 @@ fn with_force_a_plain_file_gives_its_range_too() {
     sandbox.zipkit("zcat --offset 7 plain").fails(1, "not in gzip format");
     sandbox.zipkit("gzip -v --index short.gz").fails(0, "created short.gz.zki");
 }
+
+#[test]
+fn bgzf_and_its_index_are_written_in_one_run() {
+    let (sandbox, content) = (Sandbox::new(), prose(1, 300_000));
+    sandbox.write("d/a", &content).write("d/a.gz.gzi", "stale").write("d/empty", "");
+    sandbox.zipkit("gzip --bgzf --index d/a d/empty").ok();
+    let (index, before) = (sandbox.read("d/a.gz.gzi"), sandbox.tree("d"));
+    assert_eq!((index.len(), before.len()), (8 + 4 * 16, 4));
+    sandbox.zipkit("gzip --index d/a.gz d/empty.gz").ok();
+    assert!(sandbox.tree("d") == before);
+    assert!(sandbox.zipkit("zcat --offset 290000 d/a.gz").ok().stdout == content[290_000..]);
+    // A file that is not replaced keeps its index.
+    sandbox.write("d/a", "other").zipkit("gzip --bgzf --index d/a").fails(2, "already exists");
+    assert_eq!(sandbox.read("d/a.gz.gzi"), index);
+    for rest in ["", "-c d/a", "d/a -", "-d d/a.gz", "--recompress d/a.gz"] {
+        sandbox.zipkit(format!("gzip --bgzf --index {rest}")).fails(1, "--bgzf --index");
+    }
+}

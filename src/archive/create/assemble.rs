@@ -7,12 +7,13 @@ use std::ops::Range;
 use super::compress::{Compressed, Compressor, Data, JobResult, JobResults, Summary};
 use super::event::{Added, CreateError, Event};
 use super::jobs::Jobs;
+use super::old::Merged;
 use super::plan::{Plan, Step};
 use super::reader::{Origin, Reader, Worker};
 use super::settings::{ExtraFields, Settings, Times};
 use super::text::LineEnds;
 use crate::deflate::encode::{Joiner, Sizes};
-use crate::io::{Cursor, IoError};
+use crate::io::{Cursor, Error, IoError};
 use crate::parallel::pipeline;
 use crate::zip::crypto::Encryptor;
 use crate::zip::method::bzip2;
@@ -34,7 +35,8 @@ pub fn create<'a>(
     }
     let compressor = Compressor::new(settings, &writer);
     let mut jobs = Jobs::new(&plan.steps, settings);
-    let mut assembler = Assembler { writer, plan, settings, cursor, unfinished: None, disk: 0, report };
+    let mut assembler =
+        Assembler { writer, plan, settings, cursor, merged: None, unfinished: None, disk: 0, report };
     pipeline::run(
         settings.threads.within_open_files(1),
         &mut Vec::new(),
@@ -44,6 +46,13 @@ pub fn create<'a>(
         |JobResults(results)| results.into_iter().try_for_each(|result| assembler.put(result)),
     )?;
     plan.old.map_or(Ok(()), |old| old.input.check_whole()).map_err(IoError::Read).map_err(old_error)?;
+    for (_, Merged { source, .. }) in &plan.merged {
+        source
+            .archive
+            .input()
+            .check_whole()
+            .map_err(|error| CreateError::Read(source.path.clone(), error))?;
+    }
     Ok(assembler.writer.finish(&plan.comment)?)
 }
 
@@ -66,6 +75,8 @@ struct Assembler<'a, 'w, 's, Report> {
     settings: &'s Settings,
     /// Reads the old archive.
     cursor: Option<Cursor<'a>>,
+    /// The archive that is being merged in, and what reads it.
+    merged: Option<(&'a Merged, Cursor<'a>)>,
     unfinished: Option<Unfinished<'a>>,
     /// The last volume that was reported.
     disk: u16,
@@ -100,12 +111,23 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
 
     fn copy_run(&mut self, range: Range<usize>) -> Result<(), CreateError> {
         for index in range {
-            if let Step::Copy(entry) = self.plan.steps[index] {
-                self.copy(index, entry)?;
-                self.tell(Event::Copied(entry));
-            }
+            let Step::Copy(entry) = self.plan.steps[index] else { continue };
+            let event = match self.plan.merged_at(index) {
+                Some(merged) => self.copy_merged(merged, entry).map(|()| Event::Merged(entry)),
+                None => self.copy(index, entry).map(|()| Event::Copied(entry)),
+            }?;
+            self.tell(event);
         }
         Ok(())
+    }
+
+    fn copy_merged(&mut self, merged: &'a Merged, entry: &Entry) -> Result<(), CreateError> {
+        self.merged.take_if(|(last, _)| !std::ptr::eq(*last, merged));
+        let (_, cursor) = self.merged.get_or_insert_with(|| (merged, merged.source.archive.cursor()));
+        let copied = self.writer.copy(entry, cursor);
+        copied.map_err(|error| {
+            CreateError::of_old_entry(entry.raw_name(), error).in_archive(&merged.source.path)
+        })
     }
 
     fn copy(&mut self, step: usize, entry: &Entry) -> Result<(), CreateError> {
@@ -116,6 +138,10 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
     }
 
     fn leave_out(&mut self, origin: Origin<'a>, error: io::Error) -> Result<(), CreateError> {
+        if origin.item.entry().is_some() {
+            let error = error.downcast().map_or_else(|error| IoError::Read(error).into(), Error::Data);
+            return Err(CreateError::of_old_entry(origin.item.name(), error).in_archive(origin.item.path()));
+        }
         if self.settings.needs_every_file {
             return Err(CreateError::Open(origin.item.path().into(), error));
         }
@@ -283,7 +309,7 @@ impl<'a, Report: FnMut(Event<'a>)> Assembler<'a, '_, '_, Report> {
             method,
             sizes,
             version,
-            is_unconverted,
+            is_unconverted: is_unconverted && item.entry().is_none(),
             is_converted_binary,
         }));
     }

@@ -10,7 +10,7 @@ use super::reader::{Origin, Piece, Reader, Worker};
 use super::settings::{Settings, Times};
 use super::text::has_binary;
 use crate::deflate::encode::{CompressedPiece, Level, Style};
-use crate::io::{Crc32, IoError};
+use crate::io::{Crc32, Cursor, IoError};
 use crate::parallel::pipeline::HeapSize;
 use crate::sys;
 use crate::zip::crypto::{CheckByte, Encryptor};
@@ -114,6 +114,9 @@ impl<'s> Compressor<'s> {
         let path = origin.item.path();
         let content = match origin.item.kind() {
             Kind::Folder => Vec::new(),
+            Kind::Link if let Some(entry) = origin.item.entry() => Cursor::new(&*entry.open()?)
+                .copy(0..u64::MAX, u16::MAX.into())
+                .map_err(IoError::into_error)?,
             Kind::Link => {
                 origin.version = Some((&sys::symlink_metadata(path)?).into());
                 path.read_link()?.into_os_string().into_encoded_bytes()

@@ -1,7 +1,7 @@
 //! What the writing of an archive reports, and why it fails.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::item::Item;
 use crate::archive::guard::Original;
@@ -25,9 +25,9 @@ pub struct Added<'a> {
 }
 
 impl Added<'_> {
-    /// What `-m` is to remove. Standard input and pipes leave nothing.
+    /// What `-m` is to remove. Standard input, pipes and the entries of other archives leave nothing.
     pub fn original(&self) -> Option<Original> {
-        let path = self.item.path().into();
+        let path = self.item.entry().is_none().then(|| self.item.path().into())?;
         Some(match self.item.kind() {
             Kind::Folder => Original::Folder(path),
             kind => Original::File {
@@ -45,6 +45,8 @@ pub enum Event<'a> {
     Compressed(u64),
     Added(Added<'a>),
     Copied(&'a Entry),
+    /// An entry of another archive has been copied.
+    Merged(&'a Entry),
     /// The file is left out. An old entry of its name is kept.
     Unreadable(&'a Item, io::Error),
     /// The volume with this number, from 0, is being written.
@@ -57,15 +59,29 @@ pub enum CreateError {
     /// A file failed part-way through.
     Read(PathBuf, io::Error),
     Write(io::Error),
-    /// An entry of the old archive, with this name, cannot be copied.
-    Old(Vec<u8>, Error<EntryError>),
+    /// An entry cannot be copied. With no path, it is one of the old archive's.
+    Old {
+        archive: Option<PathBuf>,
+        name: Vec<u8>,
+        error: Error<EntryError>,
+    },
 }
 
 impl CreateError {
     pub(super) fn of_old_entry(name: &[u8], error: impl Into<Error<EntryError>>) -> CreateError {
         match error.into() {
             Error::Io(IoError::Write(error)) => CreateError::Write(error),
-            error => CreateError::Old(name.into(), error),
+            error => CreateError::Old { archive: None, name: name.into(), error },
+        }
+    }
+
+    /// Says which archive an entry that cannot be copied belongs to.
+    pub(super) fn in_archive(self, path: &Path) -> CreateError {
+        match self {
+            CreateError::Old { name, error, .. } => {
+                CreateError::Old { archive: Some(path.into()), name, error }
+            }
+            other => other,
         }
     }
 

@@ -3,9 +3,11 @@
 use std::io;
 use std::path::Path;
 
+use super::old::Source;
+use super::read_back::EntryContent;
 use crate::io::Input;
 use crate::sys::{self, FileId, Metadata, MetadataExt};
-use crate::zip::Kind;
+use crate::zip::{Entry, Kind};
 
 /// The path that stands for standard input.
 pub(super) const STDIN: &[u8] = b"-";
@@ -77,6 +79,10 @@ pub struct Item {
     name: Name,
     /// As it was when the file was found.
     pub(super) status: Status,
+    /// What the entry is to record, in place of the file's own permissions.
+    pub(super) chosen_permissions: Option<u16>,
+    /// Where it comes from, if that is no file. The path is then that of the entry's archive.
+    entry: Option<Box<EntryContent>>,
 }
 
 impl Item {
@@ -85,10 +91,43 @@ impl Item {
         let path: Box<[u8]> = [path, if lacks_slash { b"/" } else { b"" }].concat().into();
         let name =
             path.strip_suffix(name).map_or_else(|| Name::Own(name.into()), |it| Name::PathFrom(it.len()));
-        Item { path, name, status }
+        Item { path, name, status, chosen_permissions: None, entry: None }
     }
 
-    pub(super) fn stdin() -> Item {
+    /// An entry of another archive or, for a folder, one that lies above that entry.
+    pub(super) fn of_entry(source: &Source, entry: &Entry, name: &[u8], kind: Kind) -> Item {
+        /// `unzip` too takes a longer target for a file's content.
+        const MAX_TARGET_LEN: u64 = 4095;
+        let (file_type, size) = match kind {
+            Kind::Folder => (FileType::Folder, 0),
+            Kind::Link if entry.size <= MAX_TARGET_LEN && !entry.size_may_have_wrapped() => {
+                (FileType::Link, entry.size)
+            }
+            _ => (FileType::File, entry.size),
+        };
+        let (permissions, modified) = (entry.unix_mode().unwrap_or(0o644) & 0o7777, 0);
+        Item {
+            path: source.path.as_os_str().as_encoded_bytes().into(),
+            name: Name::Own(name.into()),
+            status: Status {
+                file_type,
+                permissions,
+                modified,
+                size,
+                owner: None,
+                id: None,
+                keeps_links: false,
+            },
+            chosen_permissions: None,
+            entry: Some(EntryContent { archive: source.archive.clone(), entry: entry.clone() }.into()),
+        }
+    }
+
+    pub(super) fn entry(&self) -> Option<&EntryContent> {
+        self.entry.as_deref()
+    }
+
+    pub(super) fn stdin(name: &[u8]) -> Item {
         let modified = jiff::Timestamp::now().as_second();
         let status = Status {
             file_type: FileType::Stdin,
@@ -99,7 +138,7 @@ impl Item {
             id: None,
             keeps_links: false,
         };
-        Item::new(STDIN, STDIN, status)
+        Item::new(STDIN, name, status)
     }
 
     pub fn path(&self) -> &Path {

@@ -4,17 +4,20 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use crate::archive::guard;
-use crate::sys;
+use super::names::Roots;
 
 /// Takes UTF-16 and byte order marks. Lines end in LF, CRLF, CR or, as `find -print0` writes them, NUL.
 pub fn names_in_list(list: &[u8]) -> Vec<Vec<u8>> {
+    lines(list, &Roots::default())
+}
+
+fn lines(list: &[u8], roots: &Roots) -> Vec<Vec<u8>> {
     let mut names = Vec::new();
     for line in to_bytes_of_names(list).split(|byte| b"\n\0".contains(byte)) {
         // Lists that were joined with `cat` have a mark at the start of each.
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
         // A file's name may have a CR, as the Mac's `Icon\r` does.
-        let is_one_name = |name: &&[u8]| name.contains(&b'\r') && is_on_disk(name);
+        let is_one_name = |name: &&[u8]| name.contains(&b'\r') && roots.may_have(name);
         match [line.strip_suffix(b"\r"), Some(line)].into_iter().flatten().find(is_one_name) {
             Some(name) => names.push(name.to_vec()),
             None => {
@@ -27,21 +30,16 @@ pub fn names_in_list(list: &[u8]) -> Vec<Vec<u8>> {
 
 /// Like `names_in_list`, for files or patterns of files. Blanks at the end of a line are dropped, unless a file has
 /// them in its name or a backslash comes before them.
-pub fn paths_in_list(list: &[u8]) -> Vec<Vec<u8>> {
-    let mut paths = names_in_list(list);
+pub fn paths_in_list(list: &[u8], roots: &Roots) -> Vec<Vec<u8>> {
+    let mut paths = lines(list, roots);
     paths.retain_mut(|path| {
         let trimmed = path.trim_ascii_end();
-        if trimmed.len() < path.len() && !trimmed.ends_with(b"\\") && !is_on_disk(path) {
+        if trimmed.len() < path.len() && !trimmed.ends_with(b"\\") && !roots.may_have(path) {
             path.truncate(trimmed.len());
         }
         !path.is_empty()
     });
     paths
-}
-
-/// A path that cannot be looked at counts, so that the walk comes to it and reports it.
-pub(super) fn is_on_disk(path: &[u8]) -> bool {
-    guard::may_exist(sys::path(path))
 }
 
 /// UTF-16 becomes UTF-8. Anything else is the bytes of the names already.

@@ -1,6 +1,49 @@
 //! The name that a path gets in an archive.
 
 use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use crate::archive::guard;
+use crate::archive::rename::Prefix;
+use crate::sys;
+
+/// The folder on the disk that paths start from, and the folder in the archive that stands for it.
+#[derive(Default)]
+pub struct Roots {
+    /// Empty for the current folder.
+    pub directory: PathBuf,
+    pub prefix: Prefix,
+}
+
+impl Roots {
+    /// Where a path that was given leads, from the current folder.
+    pub fn on_disk<'p>(&self, path: &'p [u8]) -> Cow<'p, [u8]> {
+        if self.directory.as_os_str().is_empty() || path.is_empty() {
+            return path.into();
+        }
+        self.directory.join(sys::path(path)).into_os_string().into_encoded_bytes().into()
+    }
+
+    /// The way back from `on_disk`.
+    pub fn as_given<'p>(&self, path: &'p Path) -> &'p [u8] {
+        path.strip_prefix(&self.directory).unwrap_or(path).as_os_str().as_encoded_bytes()
+    }
+
+    /// The name that patterns are tried against, for a file at `path`.
+    pub fn name_for_patterns(&self, path: &Path) -> Vec<u8> {
+        relative_name(&sys::names::portable(self.as_given(path)))
+    }
+
+    /// A path that cannot be looked at counts, so that the walk comes to it and reports it.
+    pub(super) fn may_have(&self, path: &[u8]) -> bool {
+        guard::may_exist(sys::path(&self.on_disk(path)))
+    }
+
+    /// Asks the guard, with `name` taken back to the disk.
+    pub(super) fn may_move_over_entry(&self, path: &Path, name: &[u8]) -> bool {
+        self.prefix.remove(name).is_some_and(|name| guard::may_move_over_entry(path, &self.on_disk(name)))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Naming {

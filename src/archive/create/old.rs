@@ -1,14 +1,27 @@
-//! The archive that entries are copied from.
+//! The archives that entries are copied from.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::names::is_irregular;
 use crate::archive::parts::has_part_name;
 use crate::io::ReadAt;
 use crate::zip::scan::Salvage;
 use crate::zip::{Archive, Charset, Entry, extra, names};
+
+/// A sound archive, and the path that it was opened by.
+pub struct Source {
+    pub path: PathBuf,
+    pub archive: Arc<Archive<'static>>,
+}
+
+/// Entries that are taken over from another archive.
+pub struct Merged {
+    pub source: Source,
+    pub entries: Vec<Entry>,
+}
 
 /// A sound archive, or what was salvaged of a damaged one.
 #[derive(Clone, Copy)]
@@ -34,6 +47,11 @@ impl<'a> OldArchive<'a> {
 
     pub fn salvaged(input: &'a dyn ReadAt, Salvage { entries, comment, .. }: &'a Salvage) -> Self {
         OldArchive { input, entries, comment, preamble: 0, charset: names::detect(entries) }
+    }
+
+    /// The same archive, with its entries as they have been edited.
+    pub fn with_entries(self, entries: &'a [Entry]) -> Self {
+        OldArchive { entries, ..self }
     }
 
     pub fn name<'e>(&self, entry: &'e Entry) -> Cow<'e, [u8]> {

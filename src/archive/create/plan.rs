@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::item::Item;
-use super::old::OldArchive;
+use super::edit::{Claimed, Claims, EditError};
+use super::item::{FileType, Item};
+use super::names::Roots;
+use super::old::{Merged, OldArchive};
 use super::walk::Found;
-use crate::archive::guard;
 use crate::zip::time::{DosTime, LOCAL};
 use crate::zip::{Entry, Kind};
 
@@ -42,6 +43,10 @@ pub struct Plan<'a> {
     pub dropped: Vec<&'a Entry>,
     /// The files that are left out, since they may not take the place of the entries that have their names.
     pub refused: Vec<&'a Item>,
+    /// The archives whose entries end the steps, each with the index of its first step.
+    pub merged: Vec<(usize, &'a Merged)>,
+    /// Whether any entry has been given another name or mode, or comes from another archive.
+    pub is_edited: bool,
     /// How many of the old archive's first bytes are kept.
     pub preamble: u64,
     pub comment: Vec<u8>,
@@ -64,9 +69,14 @@ impl<'a> Plan<'a> {
         plan
     }
 
-    /// Old entries keep their places, and new names follow them. `is_move` says that neither the files nor the old
-    /// archive will be left afterwards.
-    pub fn merge(old: Option<OldArchive<'a>>, found: &'a Found, merge: Merge, is_move: bool) -> Self {
+    /// Old entries keep their places, and new names follow them. `moved_from` is given if neither the files nor the
+    /// old archive will be left afterwards.
+    pub fn merge(
+        old: Option<OldArchive<'a>>,
+        found: &'a Found,
+        merge: Merge,
+        moved_from: Option<&Roots>,
+    ) -> Self {
         let items = &found.items;
         let deletes = merge == Merge::Mirror && found.survey.may_delete_entries(items.len());
         let mut plan = old.map(Plan::around).unwrap_or_default();
@@ -87,9 +97,8 @@ impl<'a> Plan<'a> {
                 let (item, is_repeat) = (&items[index], std::mem::replace(&mut is_placed[index], true));
                 if !merge.replaces(entry, item) {
                     plan.push_named(Step::Copy(entry));
-                } else if is_move
-                    && item.kind() != Kind::Folder
-                    && !guard::may_move_over_entry(item.path(), item.name())
+                } else if !matches!(item.status.file_type, FileType::Folder | FileType::Stdin)
+                    && moved_from.is_some_and(|roots| !roots.may_move_over_entry(item.path(), item.name()))
                 {
                     plan.steps.push(Step::Copy(entry));
                     plan.refused.extend((!is_repeat).then_some(item));
@@ -105,6 +114,35 @@ impl<'a> Plan<'a> {
             plan.push_named(Step::Add { item, replaces: None });
         }
         plan
+    }
+
+    /// Adds the entries of other archives. An error comes with the archive that has the later of two names.
+    pub fn append(&mut self, archives: &'a [Merged]) -> Result<(), (&'a Merged, EditError)> {
+        let Some(first) = archives.first() else { return Ok(()) };
+        let mut claims = Claims::new();
+        for &step in &self.steps {
+            let name = self.name(step);
+            claims.claim(&name, name.ends_with(b"/"), None).map_err(|error| (first, error))?;
+        }
+        for (index, merged) in archives.iter().enumerate() {
+            self.merged.push((self.steps.len(), merged));
+            for entry in &merged.entries {
+                let name = entry.raw_name();
+                let claimed = claims.claim(name, entry.kind(name) == Kind::Folder, Some(index));
+                if claimed.map_err(|error| (merged, error))? == Claimed::New {
+                    self.steps.push(Step::Copy(entry));
+                    self.is_edited = true;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The archive that a step's entry comes from, if that is not the old one.
+    pub fn merged_at(&self, step: usize) -> Option<&'a Merged> {
+        self.merged[..self.merged.partition_point(|&(first, _)| first <= step)]
+            .last()
+            .map(|&(_, merged)| merged)
     }
 
     fn push_named(&mut self, step: Step<'a>) {
@@ -125,9 +163,20 @@ impl<'a> Plan<'a> {
         })
     }
 
+    /// The old archive's entries that stay.
+    pub fn copies(&self) -> impl Iterator<Item = &'a Entry> {
+        let own = &self.steps[..self.merged.first().map_or(self.steps.len(), |&(first, _)| first)];
+        own.iter().filter_map(|step| match *step {
+            Step::Copy(entry) => Some(entry),
+            Step::Add { .. } => None,
+        })
+    }
+
     /// Whether the new archive would have other entries than the old.
     pub fn changes_entries(&self) -> bool {
-        self.steps.len() != self.old.map_or(0, |old| old.entries.len()) || self.additions().next().is_some()
+        self.is_edited
+            || self.steps.len() != self.old.map_or(0, |old| old.entries.len())
+            || self.additions().next().is_some()
     }
 
     pub fn name(&self, step: Step<'a>) -> Cow<'a, [u8]> {
@@ -141,7 +190,10 @@ impl<'a> Plan<'a> {
     pub fn bytes_to_read(&self) -> Option<u64> {
         let size = |step: &Step| match step {
             Step::Copy(entry) => Some(entry.compressed_size),
-            Step::Add { item, .. } => item.size(),
+            Step::Add { item, .. } => match item.entry() {
+                Some(content) if item.kind() != Kind::Folder => Some(content.entry.compressed_size),
+                _ => item.size(),
+            },
         };
         self.steps.iter().try_fold(0u64, |total, step| total.checked_add(size(step)?))
     }

@@ -6,7 +6,7 @@ use super::item::{FileType, Item};
 use super::settings::Settings;
 use super::text::Converted;
 use crate::deflate::encode::{Cuts, Cutter, Encoder, Level, Style};
-use crate::io::{Input, IoError, Source};
+use crate::io::{Cursor, Input, IoError, ReadAt, Source};
 use crate::sys::FileVersion;
 use crate::zip::{Entry, Method};
 
@@ -56,6 +56,28 @@ impl Piece<'_> {
 enum Content {
     Plain(Input),
     Converted(Converted),
+    OfEntry { bytes: Box<dyn ReadAt>, position: u64 },
+}
+
+impl Content {
+    /// Also fills in what `origin` says of an open file.
+    fn open(origin: &mut Origin, settings: &Settings) -> io::Result<Content> {
+        if let Some(entry) = origin.item.entry() {
+            let bytes = entry.open()?;
+            (origin.size, origin.is_unconverted) = (Some(bytes.size()), settings.line_ends.is_some());
+            return Ok(Content::OfEntry { bytes, position: 0 });
+        }
+        let file_type = origin.item.status.file_type;
+        let mut input = origin.item.open()?.with_meter(settings.meter.clone());
+        origin.size = input.size();
+        origin.version = (file_type == FileType::File).then(|| input.metadata().into());
+        origin.is_unconverted =
+            settings.line_ends.is_some() && !Converted::suits(&mut input).map_err(IoError::into_error)?;
+        Ok(match settings.line_ends.filter(|_| !origin.is_unconverted) {
+            Some(line_ends) => Content::Converted(Converted::new(input, line_ends)),
+            None => Content::Plain(input),
+        })
+    }
 }
 
 enum Cutting {
@@ -73,16 +95,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn open(mut origin: Origin<'a>, settings: &Settings) -> io::Result<Self> {
-        let file_type = origin.item.status.file_type;
-        let mut input = origin.item.open()?.with_meter(settings.meter.clone());
-        origin.size = input.size();
-        origin.version = (file_type == FileType::File).then(|| input.metadata().into());
-        origin.is_unconverted =
-            settings.line_ends.is_some() && !Converted::suits(&mut input).map_err(IoError::into_error)?;
-        let content = match settings.line_ends.filter(|_| !origin.is_unconverted) {
-            Some(line_ends) => Content::Converted(Converted::new(input, line_ends)),
-            None => Content::Plain(input),
-        };
+        let content = Content::open(&mut origin, settings)?;
         let cutter = |level| Cutting::IntoEncoder(Cutter::new(Cuts::Even, Style::Blocks(level)));
         let cutting = match origin.method {
             Method::BZIP2 => Cutting::IntoBuffer(settings.compression.bzip2_encoder().piece_size()),
@@ -97,6 +110,12 @@ impl<'a> Reader<'a> {
         let is_last = match &mut self.content {
             Content::Plain(source) => self.cutting.load(source, worker),
             Content::Converted(source) => self.cutting.load(source, worker),
+            Content::OfEntry { bytes, position } => {
+                let mut source = Cursor::new(&**bytes);
+                let loaded = self.cutting.load(source.select(*position..u64::MAX), worker);
+                *position = source.position();
+                loaded
+            }
         }?;
         Ok(Piece { origin: self.origin, is_first: !std::mem::replace(&mut self.has_started, true), is_last })
     }

@@ -4,10 +4,10 @@ use std::cell::{LazyCell, OnceCell};
 use std::collections::{BTreeMap, HashSet};
 
 use super::item::STDIN;
-use super::list;
-use super::names::{is_irregular, name_pattern};
+use super::names::{Roots, is_irregular, name_pattern};
 use super::old::OldArchive;
 use crate::archive::filter::{Filter, Patterns, Syntax};
+use crate::archive::rename::folders_above;
 use crate::sys;
 use crate::zip::Entry;
 use crate::zip::coursework::entry_name;
@@ -157,11 +157,20 @@ pub fn select_entries(
 
 /// The paths of the entries whose files are still there. With no `names`, that is all of them. Otherwise it is
 /// those that match a name which has wildcards and is no file; such a name is removed if it matches an entry.
-pub fn files_of_entries(old: &OldArchive, syntax: Syntax, names: Option<&mut Vec<Vec<u8>>>) -> Vec<Vec<u8>> {
-    let is_on_disk = |name: &[u8]| name != STDIN && list::is_on_disk(name);
+pub fn files_of_entries(
+    old: &OldArchive,
+    roots: &Roots,
+    syntax: Syntax,
+    names: Option<&mut Vec<Vec<u8>>>,
+) -> Vec<Vec<u8>> {
+    let is_on_disk = |name: &[u8]| !matches!(name, STDIN | b"") && roots.may_have(name);
     let path_of = |entry: &Entry| {
         let name = old.name(entry);
-        [&*name, entry.raw_name()].into_iter().find(|path| is_on_disk(path)).map(Vec::from)
+        [&*name, entry.raw_name()]
+            .into_iter()
+            .filter_map(|name| roots.prefix.remove(name))
+            .find(|path| is_on_disk(path))
+            .map(Vec::from)
     };
     let Some(names) = names else { return old.entries.iter().filter_map(path_of).collect() };
     let is_pattern = |name: &mut Vec<u8>| name.iter().any(|byte| b"*?[".contains(byte)) && !is_on_disk(name);
@@ -169,9 +178,32 @@ pub fn files_of_entries(old: &OldArchive, syntax: Syntax, names: Option<&mut Vec
     if patterns.is_empty() {
         return Vec::new();
     }
-    let matching =
-        old.entries.iter().filter(|entry| patterns.matches_entry(&old.name(entry), entry.raw_name()));
+    let matching = old.entries.iter().filter(|entry| {
+        let name = old.name(entry);
+        let both = roots.prefix.remove(&name).zip(roots.prefix.remove(entry.raw_name()));
+        both.is_some_and(|(name, raw)| patterns.matches_entry(name, raw))
+    });
     let paths = matching.filter_map(path_of).collect();
     names.extend(patterns.unmatched().map(Vec::from));
     paths
+}
+
+/// A folder that holds one of `names`, though one of the `excluded` patterns spells out the folder's own name. Such a
+/// pattern does not match what the folder holds, which is seldom what was meant.
+pub fn folder_left_in(
+    syntax: Syntax,
+    excluded: &[Vec<u8>],
+    mut names: impl Iterator<Item: AsRef<[u8]>>,
+) -> Option<Vec<u8>> {
+    fn leaf(name: &[u8]) -> &[u8] {
+        name.rsplit(|&byte| byte == b'/').next().unwrap_or(name)
+    }
+    let bare = excluded.iter().map(|text| text.strip_suffix(b"/").unwrap_or(text));
+    let patterns =
+        Patterns::new(syntax, bare.filter(|text| !leaf(text).iter().any(|byte| b"*?[".contains(byte))));
+    if patterns.is_empty() {
+        return None;
+    }
+    let is_named = |folder: &&[u8]| patterns.matches(folder) || patterns.has(leaf(folder));
+    names.find_map(|name| folders_above(name.as_ref()).find(is_named).map(Vec::from))
 }

@@ -111,7 +111,7 @@ impl Settings {
         }
     }
 
-    /// An entry that is to be copied, and that does not have the time, the mode and the fields that a reproducible
+    /// An old entry that is to stay, and that does not have the time, the mode and the fields that a reproducible
     /// one would. Copying changes none of them.
     pub fn first_irreproducible<'a>(&self, plan: &Plan<'a>) -> Option<&'a Entry> {
         let Times::Reproducible(seconds) = self.times else { return None };
@@ -121,10 +121,7 @@ impl Settings {
                 && entry.unix_mode().is_none_or(|mode| matches!(mode & 0o7777, 0o644 | 0o755 | 0o777))
                 && extra::fields(entry.extra()).all(|(id, _)| matches!(id, extra::ZIP64 | extra::TIMESTAMP))
         };
-        plan.steps.iter().find_map(|&step| match step {
-            Step::Copy(entry) if !is_plain(entry) => Some(entry),
-            _ => None,
-        })
+        plan.copies().find(|entry| !is_plain(entry))
     }
 
     /// The time of the latest entry that is not a folder, in seconds since 1970.
@@ -145,6 +142,7 @@ impl Settings {
                 _ => (seconds, 0o755),
             },
         };
+        let permissions = item.chosen_permissions.map_or(permissions, u32::from);
         let (has_extras, is_own) = (self.extra_fields == ExtraFields::All, self.times == Times::Own);
         NewEntry {
             name: item.name().into(),

@@ -7,8 +7,9 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
+use super::ignore::{Ignores, Position};
 use super::item::{FileType, Item, STDIN, Status, swapped};
-use super::names::{Naming, leads_up, relative_name};
+use super::names::{Naming, Roots, leads_up, relative_name};
 use super::select::Selection;
 use crate::archive::guard::{Survey, means_absent};
 use crate::sys::{self, FileId, Metadata, Temporary};
@@ -26,6 +27,8 @@ pub enum Omission {
     Archive,
     /// A file that another zipkit is writing, or has left behind.
     Temporary,
+    /// It was named, and git ignores it. What is ignored inside a folder is not reported.
+    Ignored,
 }
 
 #[derive(Default)]
@@ -56,6 +59,11 @@ pub struct Walk<'a> {
     /// Makes a link that is named, and leads to no file, an error.
     pub needs_every_path: bool,
     pub naming: Naming,
+    pub roots: &'a Roots,
+    /// The name that standard input gets, before the prefix.
+    pub stdin_name: &'a [u8],
+    /// Leaves out `.git`, and what git would ignore.
+    pub follows_gitignore: bool,
     /// The old archive's names that have `.`, `..` or `//`. A file with such a path replaces that entry.
     pub irregular_names: HashSet<&'a [u8]>,
     pub selection: &'a Selection,
@@ -69,6 +77,7 @@ struct Folder {
     /// The lengths of the walker's path and name when they are this folder's.
     path_len: usize,
     name_len: usize,
+    position: Option<Position>,
     rest: std::vec::IntoIter<(Vec<u8>, Result<Status, Unseen>)>,
 }
 
@@ -88,7 +97,10 @@ impl From<io::Error> for Unseen {
 struct Walker<'a, Omit> {
     walk: &'a Walk<'a>,
     path: Vec<u8>,
+    /// How much of the path is the directory that was put before it.
+    directory_len: usize,
     name: Vec<u8>,
+    ignores: Option<Ignores>,
     /// Whether the path starts above the current folder.
     leads_up: bool,
     ancestors: Vec<Folder>,
@@ -106,7 +118,9 @@ impl Walk<'_> {
         let mut walker = Walker {
             walk: self,
             path: Vec::new(),
+            directory_len: 0,
             name: Vec::new(),
+            ignores: self.follows_gitignore.then(|| Ignores::new(&self.roots.directory)),
             leads_up: false,
             ancestors: Vec::new(),
             found: Found::default(),
@@ -120,7 +134,7 @@ impl Walk<'_> {
                     walker.path = path.into();
                     walker.leave_out(Omission::Archive)
                 }
-                STDIN => walker.found.items.push(Item::stdin()),
+                STDIN => walker.found.items.push(Item::stdin(&self.roots.prefix.add(self.stdin_name.into()))),
                 _ => walker.walk(path, scope),
             }
         }
@@ -138,26 +152,48 @@ fn status(metadata: io::Result<Metadata>) -> io::Result<Status> {
 impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
     fn walk(&mut self, root: &[u8], scope: Scope) {
         let portable = sys::names::portable(root);
-        (self.path, self.name, self.leads_up) = (root.into(), relative_name(&portable), leads_up(&portable));
-        self.visit(status(sys::symlink_metadata(sys::path(root))).map_err(Unseen::from), scope);
+        (self.path, self.name, self.leads_up) =
+            (self.walk.roots.on_disk(root).into(), relative_name(&portable), leads_up(&portable));
+        self.directory_len = self.path.len().saturating_sub(root.len());
+        let (path, count_before) = (sys::path(&self.path), self.found.items.len());
+        let (found, position) =
+            match self.ignores.as_mut().map(|ignores| ignores.position_of(path)).transpose() {
+                Ok(position) => (status(sys::symlink_metadata(path)), position),
+                Err(error) => (Err(error), None),
+            };
+        let is_nameless = self.name.is_empty();
+        self.visit(found.map_err(Unseen::from), position, scope);
         while let Some(folder) = self.ancestors.last_mut() {
             let Some((leaf, found)) = folder.rest.next() else {
                 self.ancestors.pop();
                 continue;
             };
+            let position = folder.position.as_ref().map(|position| position.child(&leaf));
             self.path.truncate(folder.path_len);
             self.path.extend(&leaf);
             self.name.truncate(folder.name_len);
             self.name.extend(&leaf);
-            self.visit(found, scope);
+            self.visit(found, position, scope);
+        }
+        // The prefix's own entry must not pass for a file that was found.
+        if is_nameless && self.found.items.len() == count_before + 1 {
+            let prefix = &self.walk.roots.prefix;
+            self.found.items.pop_if(|item| prefix.remove(item.name()) == Some(b""));
         }
     }
 
     /// `found` describes the current path itself, even if that is a link.
-    fn visit(&mut self, found: Result<Status, Unseen>, scope: Scope) {
+    fn visit(&mut self, found: Result<Status, Unseen>, position: Option<Position>, scope: Scope) {
         let is_file = matches!(found, Err(Unseen { is_file: true, .. }));
-        let status = match found.map_err(|it| Omission::Unreadable(it.error)).and_then(|own| self.follow(own))
-        {
+        let followed = found.map_err(|it| Omission::Unreadable(it.error)).and_then(|own| self.follow(own));
+        let is_folder = followed.as_ref().is_ok_and(|status| status.file_type == FileType::Folder);
+        if position.as_ref().is_some_and(|position| position.is_ignored(is_folder)) {
+            if self.ancestors.is_empty() && scope != Scope::OldEntry {
+                self.leave_out(followed.err().unwrap_or(Omission::Ignored));
+            }
+            return;
+        }
+        let status = match followed {
             Ok(status) => Status { keeps_links: self.walk.keeps_links, ..status },
             Err(omission) => {
                 if self.walk.selection.admits_name(&self.name, self.leads_up)
@@ -168,20 +204,21 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
                 return;
             }
         };
-        let is_folder = status.file_type == FileType::Folder;
-        if !self.name.is_empty() {
-            self.name.extend(is_folder.then_some(b'/'));
-            if is_folder && self.walk.selection.excludes_all_in(&self.name, self.leads_up) {
+        if is_folder && !self.name.is_empty() {
+            self.name.push(b'/');
+            if self.walk.selection.excludes_all_in(&self.name, self.leads_up) {
                 return;
             }
-            if self.walk.selection.admits_name(&self.name, self.leads_up)
-                && self.walk.selection.admits_time(status.modified)
-            {
-                self.add(status, scope);
-            }
+        }
+        // A path such as `.` has a name only if there is a prefix.
+        if !(self.name.is_empty() && self.walk.roots.prefix.is_empty())
+            && self.walk.selection.admits_name(&self.name, self.leads_up)
+            && self.walk.selection.admits_time(status.modified)
+        {
+            self.add(status, scope);
         }
         if is_folder && scope == Scope::Recursive {
-            self.enter(status).unwrap_or_else(|error| self.leave_out(Omission::Unreadable(error)));
+            self.enter(status, position).unwrap_or_else(|error| self.leave_out(Omission::Unreadable(error)));
         }
     }
 
@@ -234,7 +271,7 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
             FileType::Special => self.leave_out(Omission::Special),
             _ => {
                 let name = self.old_name(status, scope).unwrap_or_else(|| walk.naming.apply(&self.name));
-                self.found.items.push(Item::new(&self.path, &name, status))
+                self.found.items.push(Item::new(&self.path, &walk.roots.prefix.add(name), status))
             }
         }
     }
@@ -246,7 +283,7 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         {
             return None;
         }
-        let mut path = self.path.clone();
+        let mut path = self.path[self.directory_len..].to_vec();
         path.extend((status.file_type == FileType::Folder && !path.ends_with(b"/")).then_some(b'/'));
         // Info-ZIP drops only a leading `/` or `./`.
         let forms = [Some(&path[..]), path.strip_prefix(b"/"), path.strip_prefix(b"./")];
@@ -257,7 +294,7 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         name.map(|name| name.to_vec().into())
     }
 
-    fn enter(&mut self, folder: Status) -> io::Result<()> {
+    fn enter(&mut self, folder: Status, position: Option<Position>) -> io::Result<()> {
         let mut children = Vec::new();
         for child in fs::read_dir(sys::path(&self.path))? {
             let child = child?;
@@ -274,10 +311,17 @@ impl<Omit: FnMut(&Path, Omission)> Walker<'_, Omit> {
         {
             return Err(swapped());
         }
+        let position = position.map(|position| position.enter(sys::path(&self.path))).transpose()?;
         children.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
         self.path.extend((!self.path.ends_with(b"/")).then_some(b'/'));
         let (path_len, name_len) = (self.path.len(), self.name.len());
-        self.ancestors.push(Folder { id: folder.id, path_len, name_len, rest: children.into_iter() });
+        self.ancestors.push(Folder {
+            id: folder.id,
+            path_len,
+            name_len,
+            position,
+            rest: children.into_iter(),
+        });
         Ok(())
     }
 }

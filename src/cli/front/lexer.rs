@@ -134,6 +134,7 @@ impl<'a> Lexer<'a> {
         });
         let established: Vec<&str> = self.established().filter(|name| fitting.contains(name)).collect();
         let refused = self.rules.refused.iter().find(|(flag, _)| flag.starts_with(typed));
+        let harmless = self.names().filter(|&name| !self.rules.destructive.contains(&self.meaning(name)));
         match (&fitting[..], &established[..]) {
             (_, &[name]) => Ok(name),
             _ if let Some(&stem) = stem => Ok(stem),
@@ -142,7 +143,7 @@ impl<'a> Lexer<'a> {
             {
                 Ok(first)
             }
-            ([], _) => Err(match (refused, closest(typed, self.names())) {
+            ([], _) => Err(match (refused, closest(typed, harmless)) {
                 (Some(refused), _) => refusal(refused),
                 (_, Some(near)) => format!("there is no option {typed} (did you mean {near}?)"),
                 _ => format!("there is no option {typed}"),

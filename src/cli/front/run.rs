@@ -56,6 +56,8 @@ pub struct ArgRules {
     pub dash_value: Option<&'static str>,
     /// The other tool's flags that are not offered, each with the reason.
     pub refused: Pairs,
+    /// Flags that remove or replace something. None is ever suggested for a misspelt flag.
+    pub destructive: Names,
     /// Long flags and aliases that keep their abbreviations when a newer flag starts the same way.
     pub established: Names,
     /// An environment variable that holds defaults, and the only options that are taken from it.
@@ -83,6 +85,7 @@ impl ArgRules {
         after_dashes: &[],
         dash_value: None,
         refused: &[],
+        destructive: &[],
         established: &[],
         defaults: None,
         environment: &[],

@@ -36,13 +36,15 @@ impl<T: Target> Writer<T> {
         // Some writers record a compressed size that is a few bytes off.
         let may_keep_header = central.compressed_size == entry.compressed_size
             && !self.format.rewrites_copies
-            && !entry.has_wrong_local_header;
+            && !entry.has_wrong_local_header
+            && !entry.is_renamed;
         if may_keep_header && let Some(descriptor_len) = descriptor_to_keep(entry, data.end, cursor)? {
             central.place = self.copy_verbatim(entry.extent.start, data, descriptor_len, cursor)?;
         } else {
             let local = Local::read(cursor, entry.extent.start..data.start)?;
             let local = local.ok_or(EntryError::NoLocalHeader(entry.extent.start))?;
             let local = if entry.has_wrong_local_header { Local::of(entry) } else { local };
+            let local = if entry.is_renamed { with_name_of(entry, local) } else { local };
             self.copy_with_new_header(entry, local, data, &mut central, cursor)?;
         }
         Ok(self.add_to_directory(&central).map_err(IoError::Write)?)
@@ -112,6 +114,34 @@ impl<T: Target> Writer<T> {
     }
 }
 
+/// What can be changed of an entry as it is copied, with no need to read its data.
+#[cfg(feature = "cli")]
+impl Entry {
+    /// `None` if the name is too long for a header.
+    pub fn renamed(&self, name: &[u8]) -> Option<Entry> {
+        field_length(name.len()).ok()?;
+        let mut entry = self.with_parts(name, &extra::without(self.extra(), &[extra::UNICODE_PATH]));
+        // One flag covers the name and the comment.
+        if !name.is_ascii() {
+            entry.header.flags = entry.header.flags & !flag::UTF8 | super::entry::name_flags(name);
+        }
+        entry.is_renamed = true;
+        Some(entry)
+    }
+
+    /// This marks the entry as made on Unix, where a backslash is no separator and no code page applies. So its raw
+    /// name must be its decoded one.
+    pub fn set_mode(&mut self, kind: crate::zip::Kind, permissions: u32) {
+        use crate::zip::entry::DOS_READ_ONLY;
+
+        let header = &mut self.header;
+        let read_only = if permissions & 0o200 == 0 { DOS_READ_ONLY } else { 0 };
+        let dos_attributes = header.external_attributes & 0xff & !DOS_READ_ONLY | read_only;
+        header.external_attributes = (kind.mode() | permissions) << 16 | dos_attributes;
+        header.host_system = crate::zip::records::host::UNIX;
+    }
+}
+
 /// Where an entry's data lies, to the byte. The reader offers a DEFLATE stream the few bytes between its recorded
 /// end and the next record, in case the size is wrong. Only decoding tells whether those are data or a gap.
 pub fn exact_data(entry: &Entry, cursor: &mut Cursor) -> Result<Range<u64>, Error<EntryError>> {
@@ -145,6 +175,16 @@ fn descriptor_to_keep(entry: &Entry, data_end: u64, cursor: &mut Cursor) -> Resu
 /// wrapped.
 fn depends_on_descriptor(entry: &Entry) -> bool {
     entry.is_encrypted() && entry.header.method != Method::AES.0 || entry.size_may_have_wrapped()
+}
+
+fn with_name_of(entry: &Entry, local: Local) -> Local {
+    let flags = local.header.flags & !flag::UTF8 | entry.header.flags & flag::UTF8;
+    Local {
+        header: LocalHeader { flags, name_length: entry.header.name_length, ..local.header },
+        name: entry.raw_name().into(),
+        extra: extra::without(&local.extra, &[extra::UNICODE_PATH]).into(),
+        ..local
+    }
 }
 
 /// The bytes of a local header, with these sizes of content and of data.

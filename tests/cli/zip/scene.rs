@@ -46,6 +46,7 @@ pub struct Header {
     pub crc32: u64,
     pub disk: usize,
     pub is_text: bool,
+    pub permissions: u64,
     pub offset: usize,
     pub name: Vec<u8>,
     pub extra: Vec<u8>,
@@ -64,6 +65,7 @@ pub fn headers(bytes: &[u8]) -> Vec<Header> {
             crc32: number(rest, 16, 4),
             disk: number(rest, 34, 2) as usize,
             is_text: rest[36] & 1 == 1,
+            permissions: number(rest, 40, 2) & 0o7777,
             offset: number(rest, 42, 4) as usize,
             name: variable[..name].into(),
             extra: variable[name..name + extra].into(),
@@ -72,6 +74,17 @@ pub fn headers(bytes: &[u8]) -> Vec<Header> {
     };
     let starts = bytes.windows(46).enumerate().filter(|(_, window)| window.starts_with(b"PK\x01\x02"));
     starts.filter_map(|(at, _)| parse(&bytes[at..])).collect()
+}
+
+/// Each entry of `a.zip` as `NAME:MODE`, once its local header has been seen to have the same name.
+pub fn modes(sandbox: &Sandbox) -> String {
+    let bytes = sandbox.read("a.zip");
+    let describe = |header: &Header| {
+        let local = &bytes[header.offset..];
+        assert_eq!(local[30..][..number(local, 26, 2) as usize], header.name);
+        format!("{}:{:o}", String::from_utf8_lossy(&header.name), header.permissions)
+    };
+    headers(&bytes).iter().map(describe).collect::<Vec<_>>().join(" ")
 }
 
 /// The extra fields of the local header that starts `bytes`.

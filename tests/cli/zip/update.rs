@@ -193,10 +193,10 @@ fn the_name_of_a_folder_does_not_pass_for_its_content() {
 }
 
 #[test]
-fn only_reproducible_entries_are_copied_into_a_reproducible_archive() {
+fn only_reproducible_entries_stay_in_a_reproducible_archive() {
     let sandbox = sandbox();
-    sandbox.linked("zip -q own f d/x.c; zip -q --reproducible plain f d/x.c").ok();
-    for rest in ["--out b", "-U f --out b", "-FF --out b", "-d f", "d/x.o"] {
+    sandbox.linked("zip -q own f d/x.c; zip -q --reproducible plain d d/x.c f").ok();
+    for rest in ["-FF --out b", "-d f", "d/x.o"] {
         sandbox.zipkit(format!("zip -q --reproducible own {rest}")).fails(16, "--reproducible");
     }
     sandbox.linked("zip -q --reproducible own f d/x.c && zip -q --reproducible plain --out b").ok();

@@ -96,7 +96,8 @@ pub struct Gzip {
     /// with -dc, write at most this many bytes
     #[argh(option, arg_name = "N")]
     length: Option<ByteCount>,
-    /// write an index beside each compressed FILE, which makes --offset quick
+    /// write an index beside each compressed FILE, which makes --offset quick; with --bgzf, beside each file
+    /// that is written
     #[argh(switch)]
     index: bool,
     /// do not save or restore the time
@@ -127,6 +128,7 @@ impl Run for Gzip {
         ],
         shorts: &[("H", "--help")],
         opposites: &[["--name", "--no-name"], ["--time", "--no-time"], ["--quiet", "--verbose"]],
+        destructive: &["--force"],
         overrides: &NAME_OVERRIDES_TIME,
         refused: &[
             ("-b", NO_LZW),
@@ -176,7 +178,7 @@ impl Gzip {
             Gzip { test: true, .. } => Action::Test,
             Gzip { decompress: true, .. } => Action::Decompress,
             Gzip { recompress: true, .. } => Action::Recompress,
-            Gzip { index: true, .. } => Action::Index,
+            Gzip { index: true, bgzf: false, .. } => Action::Index,
             _ => Action::Compress,
         }
     }
@@ -192,19 +194,26 @@ impl Gzip {
             Action::Recompress => Task::Recompress(recompress::Options { level, threads, out, quiet }),
             Action::Index => Task::Index,
             _ if self.has_range() => Task::Range(range::bounds(offset, length)),
+            _ if self.index => Task::CompressAndIndex,
             _ => Task::Transfer,
         }
     }
 
     fn conflict(&self) -> Option<&'static str> {
         let is_filter = self.files.iter().all(|file| file.bytes() == b"-");
+        let has_stdin = is_filter || self.files.iter().any(|file| file.bytes() == b"-");
         let changes_format = self.bgzf || self.zlib || self.rsyncable || self.no_name || self.no_time;
         Some(if self.bgzf && (self.zlib || self.rsyncable) {
             "--bgzf goes with neither --zlib nor --rsyncable"
         } else if self.has_range() && !(self.action() == Action::Decompress && (self.stdout || is_filter)) {
             "--offset and --length are for zcat, or -dc"
-        } else if self.index && (self.action() != Action::Index || self.stdout || changes_format) {
-            "--index reads files that are compressed already, and goes with no other action"
+        } else if self.index && self.bgzf && (self.action() != Action::Compress || self.stdout || has_stdin) {
+            "--bgzf --index puts each index beside a file that it compresses, so name files and leave out -c"
+        } else if self.index
+            && !self.bgzf
+            && (self.action() != Action::Index || self.stdout || changes_format)
+        {
+            "--index reads files that are compressed already, and goes with no other action but --bgzf"
         } else if self.recompress && self.action() != Action::Recompress {
             "--recompress goes with none of -d, -l and -t"
         } else if self.recompress && changes_format {

@@ -29,6 +29,9 @@ pub fn skipped(request: &Request, path: &Path, reason: Skip) -> Outcome {
             &composed
         }
         Skip::Temporary => "is a temporary file of zipkit, so it is ignored",
+        Skip::UnknownSuffix if path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip")) => {
+            "unknown suffix, so it is ignored; use `zipkit unzip` for a zip"
+        }
         Skip::UnknownSuffix => "unknown suffix, so it is ignored; use -S to name the suffix, or -c",
         Skip::AlreadyCompressed => {
             let suffix = printable(request.rules.suffixes.of(path).unwrap_or_default());

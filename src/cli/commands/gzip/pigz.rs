@@ -145,6 +145,7 @@ const NO_ZOPFLI: &str = "it tunes Zopfli, and -11 is another search that has no 
 impl Run for Pigz {
     const ARG_RULES: ArgRules = ArgRules {
         usage_code: USAGE,
+        destructive: &["--force"],
         aliases: &[
             ("--fast", "--level=1"),
             ("--best", "--level=9"),

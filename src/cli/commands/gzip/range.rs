@@ -87,17 +87,35 @@ pub fn print(request: &Request, path: Option<&Path>, bounds: Range<u64>) -> Outc
 
 /// Writes an index beside the compressed file at `path`.
 pub fn write_index(request: &Request, path: &Path) -> Outcome {
-    let indexer = Indexer::open(path).map_err(|error| Failure::io(path, &error))?;
-    let indexer =
-        indexer.ok_or_else(|| Failure::about(path, "is not a regular file, so it cannot have an index"))?;
+    let indexer = open_indexer(path)?;
     let index_path = indexer.index_path();
     let ends = Endpoints::files(path, &index_path);
     let summary =
         indexer.write(progress::meter(), request.threads).map_err(|error| ends.failure(error, describe))?;
-    if request.is_verbose() {
-        console::print_to_stderr(&format!("{}:\t OK -- created {}\n", shown(path), shown(&index_path)));
-    }
+    tell_created(request, ends);
     Ok(warn_of_garbage(request, ends, summary))
+}
+
+/// The same for a BGZF file that has just been written, and so needs no check.
+pub fn index_new_file(request: &Request, path: &Path) -> Result<(), Failure> {
+    let indexer = open_indexer(path)?;
+    let index_path = indexer.index_path();
+    let ends = Endpoints::files(path, &index_path);
+    indexer.write_unchecked().map_err(|error| ends.failure(error.into(), describe))?;
+    tell_created(request, ends);
+    Ok(())
+}
+
+fn open_indexer(path: &Path) -> Result<Indexer<'_>, Failure> {
+    let indexer = Indexer::open(path).map_err(|error| Failure::io(path, &error))?;
+    indexer.ok_or_else(|| Failure::about(path, "is not a regular file, so it cannot have an index"))
+}
+
+fn tell_created(request: &Request, ends: Endpoints) {
+    if request.is_verbose() {
+        let (file, index) = (shown(ends.input_name()), shown(ends.output_name()));
+        console::print_to_stderr(&format!("{file}:\t OK -- created {index}\n"));
+    }
 }
 
 fn describe(error: FormatError) -> String {

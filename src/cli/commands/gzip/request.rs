@@ -40,6 +40,8 @@ pub enum Task {
     /// Writing these bytes of the content.
     Range(Range<u64>),
     Index,
+    /// Compressing to BGZF, and then writing the index of the result.
+    CompressAndIndex,
 }
 
 /// Each tool makes this from its flags, and nothing reads a flag after that.

@@ -80,7 +80,7 @@ impl Run<'_> {
     fn file(&mut self, path: Option<&Path>) -> Outcome {
         check_terminal(self.request, path)?;
         match (&self.request.task, path) {
-            (Task::Transfer, _) => self.transfer.run(path),
+            (Task::Transfer | Task::CompressAndIndex, _) => self.transfer.run(path),
             (Task::Recompress(options), _) => recompress::gzip(path, options),
             (Task::Range(bounds), _) => range::print(self.request, path, bounds.clone()),
             (Task::Index, Some(path)) => range::write_index(self.request, path),

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::listing::{Listing, Row};
-use super::messages;
-use super::request::Request;
+use super::request::{Request, Task};
+use super::{messages, range};
 use crate::archive::guard::Refusal;
 use crate::archive::gunzip_ahead::Decoded;
 use crate::archive::gzip::{
@@ -95,7 +95,11 @@ impl<'a> Transfer<'a> {
         let sizes = written.map_err(|error| self.failure(ends, error))?;
         let (path, original) = (ends.input, input.metadata());
         let conversion = Conversion { path, original, output, saved_time: None, ending: Ending::Clean };
-        Ok(self.commit(ends, conversion, sizes)?.max(code))
+        code = code.max(self.commit(ends, conversion, sizes)?);
+        if let (Task::CompressAndIndex, Some(path)) = (&request.task, ends.output) {
+            range::index_new_file(request, path)?;
+        }
+        Ok(code)
     }
 
     fn read(&mut self, ends: Endpoints, mut input: Input) -> Outcome {

@@ -167,6 +167,7 @@ pub(super) const RULES: ArgRules = ArgRules {
     // To Info-ZIP, `unzip -x ARCHIVE` and `unzip -e ARCHIVE` mean "extract".
     idle_at_first: b"xe",
     lists: &["--exclude"],
+    destructive: &["--overwrite"],
     after_dashes: &["-d", "-x"],
     refused: &[
         ("-Z", "it runs zipinfo only as the first option"),

@@ -59,12 +59,18 @@ impl<'a> Display<'a> {
             disk: 0,
             totals,
         };
-        let size = |step: &Step| match step {
+        let size = |(index, step): (usize, &Step)| match step {
             Step::Add { item, .. } => Some(item.size().unwrap_or(0)),
-            Step::Copy(entry) => display.action.only_copies().then_some(entry.compressed_size),
+            Step::Copy(entry) => {
+                (action.only_copies() || plan.merged_at(index).is_some()).then_some(entry.compressed_size)
+            }
         };
-        let sizes =
-            plan.steps.iter().filter_map(size).chain(display.deleted().iter().map(|it| it.compressed_size));
+        let sizes = plan
+            .steps
+            .iter()
+            .enumerate()
+            .filter_map(size)
+            .chain(display.deleted().iter().map(|it| it.compressed_size));
         display.all = sizes.fold(none, |sum, size| Amount {
             entries: sum.entries + 1,
             bytes: sum.bytes.saturating_add(size),
@@ -84,6 +90,7 @@ impl<'a> Display<'a> {
         match event {
             Event::Added(added) => self.added(&added, log),
             Event::Copied(entry) if self.action.only_copies() => self.old_entry(" copying", entry, log),
+            Event::Merged(entry) => self.old_entry(" copying", entry, log),
             Event::Copied(_) => self.entry_disk = self.disk,
             Event::Unreadable(item, error) => {
                 self.advance(item.size().unwrap_or(0));

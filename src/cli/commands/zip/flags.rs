@@ -2,7 +2,9 @@
 
 use argh::{ArgsInfo, FromArgs};
 
-use super::values::{ByteCount, Date, MethodName, SplitSize, Unicode};
+use super::values::{ByteCount, Date, MethodName, SplitSize, StdinName, Unicode};
+use crate::archive::create::ModeRule;
+use crate::archive::rename::{Prefix, Replacement};
 use crate::cli::front::args::Arg;
 use crate::deflate::encode::Level;
 use crate::parallel::Threads;
@@ -13,6 +15,7 @@ use crate::parallel::Threads;
 #[argh(
     example = "zipkit zip -r photos.zip photos -x '*.tmp'",
     example = "zipkit zip -d photos.zip 'photos/drafts/*'",
+    example = "zipkit zip -r --gitignore --prefix photos-1.0 release.zip --directory photos .",
     example = "zipkit zip -FF cut.zip --out fixed.zip",
     error_code(3, "the existing archive is damaged"),
     error_code(8, "the test of -T failed"),
@@ -51,6 +54,21 @@ pub struct Zip {
     /// take only names that match
     #[argh(option, short = 'i', arg_name = "PATTERN...")]
     pub(super) include: Vec<Arg>,
+    /// leave out .git, and what git would ignore
+    #[argh(switch)]
+    pub(super) gitignore: bool,
+    /// read each PATH from this folder; the names in the archive do not have it
+    #[argh(option, arg_name = "DIR")]
+    pub(super) directory: Option<Arg>,
+    /// put this folder before the name of each entry that is added, or copied to --out
+    #[argh(option, arg_name = "DIR")]
+    pub(super) prefix: Option<Prefix>,
+    /// record this octal mode for the entries that match, as in 755:bin/*; the files stay as they are
+    #[argh(option, arg_name = "MODE:PATTERN")]
+    pub(super) chmod: Vec<ModeRule>,
+    /// store standard input under this name
+    #[argh(option, arg_name = "NAME")]
+    pub(super) stdin_name: Option<StdinName>,
     /// read more paths from standard input, one to a line
     #[argh(switch, short = '@')]
     pub(super) names_stdin: bool,
@@ -60,6 +78,12 @@ pub struct Zip {
     /// delete the entries that match each PATH
     #[argh(switch, short = 'd')]
     pub(super) delete: bool,
+    /// copy in the entries of these archives, as they are; names that clash are refused
+    #[argh(option, arg_name = "FILE...")]
+    pub(super) merge: Vec<Arg>,
+    /// give an entry a new name, or a folder and all that it holds
+    #[argh(option, arg_name = "OLD=NEW")]
+    pub(super) rename: Vec<Replacement>,
     /// remove the files once the archive is safely on disk
     #[argh(switch, short = 'm', long = "move")]
     pub(super) remove_files: bool,
@@ -91,9 +115,12 @@ pub struct Zip {
     #[argh(option, arg_name = "N", default = "Threads::AllCores")]
     pub(super) threads: Threads,
     /// write the same bytes for the same content anywhere: sorted names, plain modes, and the time
-    /// SOURCE_DATE_EPOCH or 1980-01-01
+    /// SOURCE_DATE_EPOCH or 1980-01-01; with --out or --merge, entries are compressed anew
     #[argh(switch)]
     pub(super) reproducible: bool,
+    /// keep the order of the arguments, even with --reproducible
+    #[argh(switch)]
+    pub(super) keep_order: bool,
     /// make each archive that is named smaller, at level 12 unless one is given
     #[argh(switch)]
     pub(super) recompress: bool,

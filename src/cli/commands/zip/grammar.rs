@@ -10,7 +10,8 @@ const ABOUT_INFO_ZIP: &str = "it is about Info-ZIP's own program";
 pub(super) const RULES: ArgRules = ArgRules {
     usage_code: exit::USAGE,
     bare_is_help: true,
-    lists: &["--exclude", "--include"],
+    lists: &["--exclude", "--include", "--merge"],
+    destructive: &["--delete", "--filesync", "--junk-sfx", "--move"],
     short_takes_equals: true,
     environment: &[&["ZIPOPT", "ZIP"]],
     shorts: &[
@@ -87,6 +88,7 @@ pub(super) const RULES: ArgRules = ArgRules {
     established: &[
         "--delete",
         "--exclude",
+        "--grow",
         "--include",
         "--junk-paths",
         "--level",
@@ -114,6 +116,7 @@ pub(super) const RULES: ArgRules = ArgRules {
         ("--show-command", ABOUT_INFO_ZIP),
         ("-sd", ABOUT_INFO_ZIP),
         ("--show-debug", ABOUT_INFO_ZIP),
+        ("--mode", "use --chmod MODE:PATTERN"),
         ("-mm", "use -m to move files, or -MM to need them all"),
         ("-!", OTHER_SYSTEM),
         ("-$", OTHER_SYSTEM),

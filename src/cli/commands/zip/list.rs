@@ -8,12 +8,15 @@ use crate::explain::printable;
 use crate::zip::extra;
 
 pub(super) fn show(request: &Request, listing: Listing, plan: &Plan, log: &mut Log) {
-    let additions = || plan.steps.iter().copied().filter(|step| matches!(step, Step::Add { .. })).collect();
+    let merged = &plan.steps[plan.merged.first().map_or(plan.steps.len(), |&(first, _)| first)..];
+    let additions =
+        || plan.steps.iter().filter(|step| matches!(step, Step::Add { .. })).chain(merged).copied().collect();
     let (title, steps): (_, Vec<Step>) = match request.action {
         Action::List => ("Archive contains", plan.steps.clone()),
-        Action::Add(Merge::Mirror) => {
-            ("Would Add/Update", plan.named.iter().map(|&index| plan.steps[index]).collect())
-        }
+        Action::Add(Merge::Mirror) => (
+            "Would Add/Update",
+            plan.named.iter().map(|&index| plan.steps[index]).chain(merged.to_vec()).collect(),
+        ),
         Action::Add(Merge::Freshen) => ("Would Freshen", additions()),
         Action::Add(_) => ("Would Add/Update", additions()),
         Action::Delete => ("Would Delete", plan.dropped.iter().copied().map(Step::Copy).collect()),

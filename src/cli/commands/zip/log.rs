@@ -94,6 +94,11 @@ impl Log {
         }
     }
 
+    /// Whether anyone would read a note, so that it is worth looking for a reason to make one.
+    pub fn shows_notes(&self) -> bool {
+        !self.is_quiet || self.file.is_some()
+    }
+
     /// A remark that leaves the exit code alone, and that `-q` keeps off the screen.
     pub fn note(&mut self, path: &Path, remark: &str) {
         let note = Failure::about(path, remark);

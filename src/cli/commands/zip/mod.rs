@@ -3,6 +3,7 @@
 mod choose;
 mod comments;
 mod display;
+mod edit;
 mod flags;
 mod grammar;
 mod list;
@@ -10,6 +11,7 @@ mod log;
 mod open;
 mod options;
 mod request;
+mod slips;
 mod test;
 mod values;
 mod write;
@@ -19,7 +21,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 pub use flags::Zip;
 
 use crate::archive::create::{
-    Destination, Encryption, Found, Inspection, Merge, OldArchive, Plan, Settings, Step, Times,
+    Destination, Editor, Encryption, Found, Inspection, Merge, OldArchive, Plan, Settings, Source, Step,
+    Times,
 };
 use crate::archive::guard::{Guard, Older, Role};
 use crate::cli::commands::password;
@@ -30,6 +33,7 @@ use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::cli::report::{console, progress};
 use crate::explain::printable;
 use crate::zip::crypto::Password;
+use choose::PatternTexts;
 use log::Log;
 use open::Opened;
 use options::Task;
@@ -58,6 +62,7 @@ fn run(request: &Request) -> Outcome {
     [&request.input, &request.output]
         .into_iter()
         .flatten()
+        .chain(&request.merged)
         .for_each(|path| guard.protect(path, Role::Archive));
     if let Some((_, PasswordSource::File(path))) = &request.entries.encryption {
         guard.protect(path, Role::Password);
@@ -80,21 +85,46 @@ fn write_draft(request: &Request, guard: &Guard, log: &mut Log) -> Result<Contro
     }
     let opened = open::existing(request, log)?;
     let old = opened.as_ref().map(Opened::old);
-    let volume_size = if request.listing.is_some() { None } else { volume_size(request, old)? };
-    let mut found = Found::default();
-    let mut plan = match (request.action, old) {
-        (Action::Add(merge), _) => {
-            found = choose::files(request, old, log)?;
-            merge_files(request, old, &found, merge, log)
+    let source = match &opened {
+        Some(Opened::Sound(archive)) => {
+            Some(Source { path: request.input_name().into(), archive: archive.clone() })
         }
-        (_, Some(old)) => choose::entries(request, old, log)?,
-        (_, None) => Plan::default(),
+        _ => None,
     };
-    if request.choice.must_match && log.code != SUCCESS {
-        return Ok(Break(log.code));
-    }
+    let volume_size = if request.listing.is_some() { None } else { volume_size(request, old)? };
+    let (choice, texts) = (&request.choice, PatternTexts::read(&request.choice)?);
+    let mut editor = Editor::new(&choice.roots.prefix, &request.replacements, &request.modes, choice.syntax);
+    let merged = edit::merged_archives(request, &texts, &mut editor, log)?;
+    let (mut found, edited, normalised);
+    let mut plan = match (request.action, old) {
+        // Entries get their new names before files are compared with them, and after they have been chosen.
+        (Action::Add(merge), _) => {
+            edited = old.map_or(Ok(None), |old| edit::old_entries(request, &mut editor, old, old.entries))?;
+            let is_edited = editor.has_matched();
+            let old = old.map(|old| edited.as_ref().map_or(old, |entries| old.with_entries(entries)));
+            found = choose::files(request, &texts, old, log)?;
+            found.items.iter_mut().for_each(|item| editor.set_mode(item));
+            Plan { is_edited, ..merge_files(request, old, &found, merge, log) }
+        }
+        (_, None) => {
+            found = Found::default();
+            Plan::default()
+        }
+        (_, Some(old)) => {
+            found = Found::default();
+            let mut plan = choose::entries(request, &texts, old, log)?;
+            edited = edit::old_entries(request, &mut editor, old, plan.copies())?;
+            edited.iter().for_each(|entries| plan.steps = entries.iter().map(Step::Copy).collect());
+            Plan { is_edited: editor.has_matched(), ..plan }
+        }
+    };
     if request.is_difference {
         plan.keep_only_additions();
+    }
+    plan.append(&merged).map_err(|(merged, error)| edit::refusal(&merged.source.path, error))?;
+    edit::check_matches(request, &editor, log)?;
+    if choice.must_match && log.code != SUCCESS {
+        return Ok(Break(log.code));
     }
     if let Some(listing) = request.listing {
         list::show(request, listing, &plan, log);
@@ -113,15 +143,17 @@ fn write_draft(request: &Request, guard: &Guard, log: &mut Log) -> Result<Contro
         log.note(request.input_name(), "entries are deleted without their password, so it is not used");
     }
     let settings = settings(request)?;
-    if let Some(entry) = settings.first_irreproducible(&plan) {
-        let name = plan.name(Step::Copy(entry));
-        let cause = "would be copied with its own time and mode, so it cannot be --reproducible; add the files to a new archive";
-        return Err(Failure::about(request.input_name(), format!("{} {cause}", printable(&name)))
-            .with_code(exit::USAGE));
+    check_reproducible(request, &settings, &plan)?;
+    if request.normalises {
+        normalised = edit::normalised(request, &editor, &mut plan, source.as_ref(), log)?;
+        normalised.apply(&mut plan, request.sorts);
     }
     comments::read(request, &mut plan, log)?;
     if request.edits.drops_preamble {
         plan.preamble = 0;
+    }
+    if older.0.is_none() {
+        slips::other_suffix(request, log);
     }
     let destination = Destination {
         path: request.output.as_deref(),
@@ -140,6 +172,18 @@ fn write_draft(request: &Request, guard: &Guard, log: &mut Log) -> Result<Contro
     Ok(write::draft(request, &plan, &settings, &destination, log)?.map_or(Break(log.code), Continue))
 }
 
+/// An archive that is changed in place does not lose its own entries' times and modes, and a repair changes nothing.
+fn check_reproducible(request: &Request, settings: &Settings, plan: &Plan) -> Result<(), Failure> {
+    let may_normalise = request.normalises && !request.is_in_place;
+    let Some(entry) = settings.first_irreproducible(plan).filter(|_| !may_normalise) else { return Ok(()) };
+    let advice =
+        if request.action.repairs() { "repair the archive first" } else { "write a new archive with --out" };
+    let name = plan.name(Step::Copy(entry));
+    let cause =
+        format!("{} has its own time and mode, so it is not --reproducible; {advice}", printable(&name));
+    Err(Failure::about(request.input_name(), cause).with_code(exit::USAGE))
+}
+
 fn merge_files<'a>(
     request: &Request,
     old: Option<OldArchive<'a>>,
@@ -150,7 +194,12 @@ fn merge_files<'a>(
     if merge == Merge::Mirror && !found.survey.is_complete() {
         log.note(request.input_name(), "no entry is deleted, since some files could not be looked at");
     }
-    let plan = Plan::merge(old, found, merge, request.moves && request.is_in_place);
+    let plan = Plan::merge(
+        old,
+        found,
+        merge,
+        (request.moves && request.is_in_place).then_some(&request.choice.roots),
+    );
     for item in &plan.refused {
         let name = printable(item.name());
         let cause = format!(
@@ -244,7 +293,8 @@ fn leave_unchanged(request: &Request, opened: Option<&Opened>, found: &Found, lo
         _ if found.includes_archive => "an archive cannot be added to itself; name other files",
         (Action::Delete, _) => "nothing to delete; name entries that it has",
         (Action::Copy, _) => "nothing to copy; name entries that it has",
-        _ => "nothing to add; name files, or folders with -r, and check any patterns",
+        _ if !request.merged.is_empty() => "nothing to merge; check the archives, and any patterns",
+        _ => &slips::nothing_to_add(request, opened.is_some()),
     };
     Err(Failure::about(request.input_name(), cause).with_code(exit::NOTHING_TO_DO))
 }

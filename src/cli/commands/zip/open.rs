@@ -1,10 +1,11 @@
-//! Opening the archive that is there already, whether it is sound or is to be repaired.
+//! Opening the archive that is there already, whether it is sound or is to be repaired, and those to merge in.
 
 use std::path::Path;
 
 use super::log::Log;
 use super::request::{Action, Request, exit, file_id, usage};
 use super::values::Unicode;
+use crate::archive::create::Source;
 use crate::archive::open::{OpenError, ZipInput};
 pub(super) use crate::archive::repair::Opened;
 use crate::archive::repair::{Depth, LeftOut, open_sound, repair};
@@ -43,7 +44,7 @@ pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened
         _ if is_absent => return check_absent(request).map(|()| None),
         _ => {
             let archive = ZipInput::load(Some(path)).and_then(|input| open_sound(&input)).map_err(failed)?;
-            Opened::Sound(archive.with_meter(progress::meter()))
+            Opened::Sound(archive.with_meter(progress::meter()).into())
         }
     };
     if matches!(&opened, Opened::Sound(archive) if archive.form == Form::Several) {
@@ -64,6 +65,23 @@ pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened
         }
     }
     Ok(Some(opened))
+}
+
+/// An archive for `--merge`.
+pub(super) fn merged(request: &Request, path: &Path, log: &mut Log) -> Result<Source, Failure> {
+    let archive =
+        ZipInput::load(Some(path)).and_then(|input| open_sound(&input)).map_err(|error| match error {
+            OpenError::NoFile(_) => open_failure(path, &error).with_code(exit::LEFT_OUT),
+            _ => open_failure(path, &error),
+        })?;
+    if request.output.as_deref().and_then(file_id).is_some_and(|id| archive.input().reads_file(id)) {
+        let cause = "an archive cannot be merged into itself; name only the others after --merge";
+        return Err(Failure::about(path, cause).with_code(exit::USAGE));
+    }
+    if archive.form == Form::Several {
+        log.warn(path, &open_zip::passed_over(path));
+    }
+    Ok(Source { path: path.into(), archive: archive.with_meter(progress::meter()).into() })
 }
 
 fn check_absent(request: &Request) -> Result<(), Failure> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::flags::Zip;
 use super::request::*;
 use crate::archive::create::{
-    Compression, Dates, ExtraFields, LineEnds, Merge, Naming, Times, usual_stored_suffixes,
+    Compression, Dates, ExtraFields, LineEnds, Merge, Naming, Roots, Times, usual_stored_suffixes,
 };
 use crate::archive::filter::{Syntax, Wildcards};
 use crate::cli::commands::files::with_suffix;
@@ -37,7 +37,9 @@ impl Zip {
             self.recompression()
         } else {
             let request = self.request()?;
-            self.conflict(&request).map_or(Ok(Task::Archive(request.into())), |problem| Err(usage(problem)))
+            self.conflict(&request)
+                .or_else(|| self.path_conflict(&request))
+                .map_or(Ok(Task::Archive(request.into())), |problem| Err(usage(problem)))
         }
     }
 
@@ -56,9 +58,17 @@ impl Zip {
             output: self.output_file.as_ref().map_or_else(|| input.clone(), |word| archive_path(word, true)),
             input,
             is_in_place: self.output_file.is_none(),
-            choice: self.choice(),
+            choice: self.choice()?,
             entries: self.entry_options()?,
             edits: self.edits(),
+            merged: self.merge.iter().map(|word| merged_path(word.path())).collect(),
+            replacements: self.rename.clone(),
+            modes: self.chmod.clone(),
+            sorts: self.reproducible && !self.keep_order,
+            normalises: self.reproducible
+                && !action.repairs()
+                && (self.output_file.is_some() || !self.merge.is_empty() || !self.rename.is_empty()),
+            lone_operand: self.operands.first().filter(|_| !self.has_names()).map(|word| word.path().into()),
             is_difference: self.difference_archive,
             moves: self.remove_files,
             test: self.test.then(|| self.unzip_command.clone().map_or(Test::Own, Test::Command)),
@@ -81,7 +91,17 @@ impl Zip {
         })
     }
 
-    fn choice(&self) -> Choice {
+    fn choice(&self) -> Result<Choice, Failure> {
+        let directory = self.directory.as_ref().map(Arg::path);
+        if let Some(path) = directory.filter(|path| !path.is_dir()) {
+            return Err(
+                Failure::about(path, "--directory needs a folder; check the path").with_code(exit::USAGE)
+            );
+        }
+        let mut names: Vec<Arg> = self.operands.iter().skip(1).cloned().collect();
+        if self.stdin_name.is_some() && names.is_empty() {
+            names.push(Arg("-".into()));
+        }
         let wildcards = match (self.no_wild, self.wild_stop_dirs) {
             (true, _) => Wildcards::Off,
             (_, true) => Wildcards::StopAtSlash,
@@ -89,8 +109,8 @@ impl Zip {
         };
         let dates = [self.from_date, self.before_date];
         let [from, before] = dates.map(|date| date.map(|date| date.midnight));
-        Choice {
-            names: self.operands.iter().skip(1).cloned().collect(),
+        Ok(Choice {
+            names,
             has_names_on_stdin: self.names_stdin,
             recursion: match (self.recurse_paths, self.recurse_patterns) {
                 (_, true) => Recursion::Patterns,
@@ -103,11 +123,17 @@ impl Zip {
             dates: Dates { from, before },
             has_time_of_day: dates.iter().flatten().any(|date| date.has_time_of_day),
             naming: Naming { junks_paths: self.junk_paths, is_for_dos: self.dos_names },
+            roots: Roots {
+                directory: directory.map(PathBuf::from).unwrap_or_default(),
+                prefix: self.prefix.clone().unwrap_or_default(),
+            },
+            stdin_name: self.stdin_name.as_ref().map_or_else(|| b"-".into(), |name| name.0.clone()),
+            follows_gitignore: self.gitignore,
             keeps_links: self.symlinks,
             has_folder_entries: !self.no_dir_entries,
             reads_fifos: self.fifo,
             must_match: self.must_match,
-        }
+        })
     }
 
     fn entry_options(&self) -> Result<EntryOptions, Failure> {
@@ -193,7 +219,7 @@ impl Zip {
     }
 
     fn has_names(&self) -> bool {
-        self.operands.len() > 1 || self.names_stdin
+        self.operands.len() > 1 || self.names_stdin || self.stdin_name.is_some()
     }
 
     fn only_lists(&self) -> bool {
@@ -202,7 +228,7 @@ impl Zip {
 
     /// Whether `-sf` or its kin is given an archive alone.
     fn lists_entries(&self) -> bool {
-        self.only_lists() && self.operands.len() == 1 && !self.names_stdin
+        self.only_lists() && self.operands.len() == 1 && !self.has_names() && self.merge.is_empty()
     }
 
     fn encrypts(&self) -> bool {
@@ -233,8 +259,8 @@ impl Zip {
         let action = request.action;
         let (adds, repairs) = (matches!(action, Action::Add(_)), action.repairs());
         let reads_comments = self.entry_comments || self.archive_comment;
-        let stores_stdin = adds && self.operands.iter().skip(1).any(|word| word.bytes() == b"-")
-            || request.input.is_none() && !self.has_names();
+        let stores_stdin = adds && request.choice.names.iter().any(|word| word.bytes() == b"-")
+            || request.input.is_none() && !self.has_names() && self.merge.is_empty();
         let needs_old = !matches!(action, Action::Add(Merge::All | Merge::Mirror))
             || !request.is_in_place
             || self.adjust_sfx
@@ -257,6 +283,9 @@ impl Zip {
             _ if action == Action::Add(Merge::Changed) && !self.has_names() => {
                 "-DF needs the files to compare with the archive"
             }
+            _ if self.stdin_name.is_some() && (!stores_stdin || self.names_stdin) => {
+                "--stdin-name needs - among the files to add, and does not go with -@"
+            }
             _ if self.recurse_paths && self.recurse_patterns => "give only one of -r and -R",
             _ if self.encrypts() && self.reproducible => {
                 "encryption is random, so it cannot be --reproducible"
@@ -277,6 +306,37 @@ impl Zip {
         })
     }
 
+    /// The flags that choose and rename paths must each have something to work on.
+    fn path_conflict(&self, request: &Request) -> Option<&'static str> {
+        let action = request.action;
+        let only_edits = !self.has_names()
+            && action == Action::Add(Merge::All)
+            && !(self.merge.is_empty() && self.rename.is_empty() && self.chmod.is_empty())
+            && (request.input.is_some() || !self.merge.is_empty());
+        let takes_files = matches!(action, Action::Add(_)) && !only_edits;
+        Some(match () {
+            _ if (self.directory.is_some() || self.gitignore) && !takes_files => {
+                "--directory and --gitignore go only with adding files"
+            }
+            _ if only_edits && (self.remove_files || self.junk_paths || self.dos_names) => {
+                "-m, -j and -k are for files that are added; name some, or leave those flags out"
+            }
+            _ if self.prefix.is_some() && !takes_files && !action.only_copies() && self.merge.is_empty() => {
+                "--prefix needs files to add, --merge, or --out to copy the entries to"
+            }
+            _ if self.encrypts() && (only_edits && !self.test || takes_files && !self.merge.is_empty()) => {
+                "only files that are added can be encrypted; add them in a run of their own"
+            }
+            _ if self.dos_names && !self.chmod.is_empty() => {
+                "-k records no modes, so it does not go with --chmod"
+            }
+            _ if self.difference_archive && !self.rename.is_empty() => {
+                "-DF copies no entries, so it does not go with --rename"
+            }
+            _ => return None,
+        })
+    }
+
     fn recompression(&self) -> Result<Task, Failure> {
         let chooses = !self.exclude.is_empty()
             || !self.include.is_empty()
@@ -287,6 +347,10 @@ impl Zip {
                 self.recurse_patterns,
                 self.remove_files,
                 self.no_dir_entries,
+                self.gitignore,
+                self.directory.is_some(),
+                self.stdin_name.is_some(),
+                !self.merge.is_empty(),
             ]
             .contains(&true);
         let changes_content = self.encrypts()
@@ -298,6 +362,9 @@ impl Zip {
                 self.from_crlf,
                 self.reproducible,
                 self.no_extra,
+                self.prefix.is_some(),
+                !self.rename.is_empty(),
+                !self.chmod.is_empty(),
             ]
             .contains(&true);
         let changes_layout = self.split_size.is_some()
@@ -330,6 +397,10 @@ fn archive_path(word: &Arg, adds_suffix: bool) -> Option<PathBuf> {
         Some(word).filter(|word| !matches!(word.bytes(), b"-" | b"/dev/stdout" | b"/dev/fd/1"))?.path();
     let is_special = sys::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
     Some(if adds_suffix && !is_special { with_default_suffix(path, ".zip") } else { path.into() })
+}
+
+fn merged_path(named: &Path) -> PathBuf {
+    if named.is_file() { named.into() } else { with_default_suffix(named, ".zip") }
 }
 
 fn with_default_suffix(path: &Path, suffix: &str) -> PathBuf {

@@ -3,8 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::values::{SplitSize, Unicode};
-use crate::archive::create::{Compression, Dates, ExtraFields, LineEnds, Merge, Naming, Times};
+use crate::archive::create::{
+    Compression, Dates, ExtraFields, LineEnds, Merge, ModeRule, Naming, Roots, Times,
+};
 use crate::archive::filter::Syntax;
+use crate::archive::rename::Replacement;
 use crate::cli::commands::files::STDOUT;
 use crate::cli::front::args::Arg;
 use crate::cli::report::failure::Failure;
@@ -23,6 +26,16 @@ pub(super) struct Request {
     pub choice: Choice,
     pub entries: EntryOptions,
     pub edits: Edits,
+    /// The archives whose entries are copied in.
+    pub merged: Vec<PathBuf>,
+    pub replacements: Vec<Replacement>,
+    pub modes: Vec<ModeRule>,
+    /// Sorts the entries by name.
+    pub sorts: bool,
+    /// Compresses anew the entries that would be copied, and makes them reproducible.
+    pub normalises: bool,
+    /// The only operand, as it was typed.
+    pub lone_operand: Option<PathBuf>,
     /// Leaves out every entry that would only be copied.
     pub is_difference: bool,
     /// Removes the files that have been added.
@@ -76,6 +89,9 @@ pub(super) struct Choice {
     /// Whether a date came with a time, which is not used.
     pub has_time_of_day: bool,
     pub naming: Naming,
+    pub roots: Roots,
+    pub stdin_name: Vec<u8>,
+    pub follows_gitignore: bool,
     pub keeps_links: bool,
     pub has_folder_entries: bool,
     pub reads_fifos: bool,
@@ -189,12 +205,16 @@ impl Request {
 
     /// If the archive must exist: what for, and the exit code if it does not.
     pub fn archive_needed_to(&self) -> Option<(&'static str, u8)> {
-        let (edits, is_alone) = (self.edits, self.input.is_some() && !self.choice.has_names());
+        let (edits, is_alone) =
+            (self.edits, self.input.is_some() && !self.choice.has_names() && self.merged.is_empty());
         Some(match self.action {
             _ if !self.is_in_place => ("read", exit::LEFT_OUT),
             _ if edits.adjusts_offsets || edits.drops_preamble => ("adjust", exit::NO_ARCHIVE),
             _ if edits.takes_latest_time && is_alone => ("date", exit::NO_ARCHIVE),
             _ if self.listing.is_some() && is_alone => ("list", exit::LEFT_OUT),
+            _ if !self.replacements.is_empty() && self.merged.is_empty() => {
+                ("rename in", exit::NOTHING_TO_DO)
+            }
             Action::Add(Merge::Freshen) => ("freshen", exit::NOTHING_TO_DO),
             Action::Add(_) => return None,
             _ => ("delete from", exit::NOTHING_TO_DO),

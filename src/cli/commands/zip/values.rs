@@ -1,7 +1,13 @@
-//! The values of `zip`'s options, as Info-ZIP spells them.
+//! The values of `zip`'s options. Those that Info-ZIP has are spelt as it spells them.
 
 use std::str::FromStr;
 
+use argh::FromArgValue;
+
+use crate::archive::create::ModeRule;
+use crate::archive::rename::{Prefix, Replacement, plain_name};
+use crate::cli::front::args::Arg;
+use crate::sys;
 use crate::zip::Method;
 use crate::zip::time::DosTime;
 
@@ -129,5 +135,62 @@ impl FromStr for Unicode {
             ("utf8", Warn),
         ];
         abbreviated(text, &names).ok_or("expected quit, warn, ignore, no, escape or utf8")
+    }
+}
+
+/// Parses a value whose bytes need not be UTF-8.
+fn from_bytes<T>(text: &str, parse: impl FnOnce(&[u8]) -> Option<T>, expected: &str) -> Result<T, String> {
+    parse(Arg::from_arg_value(text)?.bytes()).ok_or_else(|| format!("expected {expected}"))
+}
+
+impl FromArgValue for Prefix {
+    fn from_arg_value(text: &str) -> Result<Prefix, String> {
+        let parse = |bytes: &[u8]| Prefix::new(&sys::names::portable(bytes)).filter(|_| !bytes.is_empty());
+        from_bytes(text, parse, "a folder with no .. and no / at its start, such as app-1.0")
+    }
+}
+
+pub struct StdinName(pub Vec<u8>);
+
+impl FromArgValue for StdinName {
+    fn from_arg_value(text: &str) -> Result<StdinName, String> {
+        let parse = |bytes: &[u8]| {
+            let typed = sys::names::portable(bytes);
+            plain_name(&typed).filter(|name| !name.is_empty() && !typed.ends_with(b"/")).map(StdinName)
+        };
+        from_bytes(text, parse, "a file's name with no .. and no / at either end, such as db/dump.sql")
+    }
+}
+
+impl FromArgValue for ModeRule {
+    fn from_arg_value(text: &str) -> Result<ModeRule, String> {
+        let parse = |bytes: &[u8]| {
+            let (digits, rest) =
+                bytes.split_at(bytes.iter().take_while(|byte| byte.is_ascii_digit()).count());
+            let permissions = u16::from_str_radix(str::from_utf8(digits).ok()?, 8).ok()?;
+            let pattern = sys::names::portable(rest.strip_prefix(b":")?);
+            let pattern = pattern.strip_prefix(b"./").unwrap_or(&pattern).to_vec();
+            (permissions <= 0o7777 && !pattern.is_empty()).then_some(ModeRule { permissions, pattern })
+        };
+        from_bytes(text, parse, "an octal mode, a colon and a pattern, such as 755:bin/*")
+    }
+}
+
+impl FromArgValue for Replacement {
+    /// The old name ends at the first `=` that has no backslash before it.
+    fn from_arg_value(text: &str) -> Result<Replacement, String> {
+        let parse = |mut rest: &[u8]| {
+            let mut old = Vec::new();
+            loop {
+                let (byte, after) = match rest {
+                    [b'=', new @ ..] => return Replacement::new(&old, &sys::names::portable(new)),
+                    [b'\\', byte @ b'=', after @ ..] | [byte, after @ ..] => (*byte, after),
+                    [] => return None,
+                };
+                old.push(byte);
+                rest = after;
+            }
+        };
+        from_bytes(text, parse, "OLD=NEW, such as docs=manual, with no .. in NEW and no / at its start")
     }
 }

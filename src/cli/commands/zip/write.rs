@@ -77,7 +77,8 @@ pub(super) fn draft<'a>(
     drop(progress);
     display.finish(log);
     let size = created.map_err(|error| failure(request, error))?;
-    let changes_old = plan.old.is_some() && (request.edits.any() || !request.is_in_place);
+    let changes_old = plan.old.is_some() && (request.edits.any() || !request.is_in_place)
+        || plan.is_edited && (plan.old.is_some() || !plan.merged.is_empty());
     if adds_files && !has_added && plan.dropped.is_empty() && !changes_old {
         return Ok(None);
     }
@@ -131,11 +132,12 @@ fn failure(request: &Request, error: CreateError) -> Failure {
         CreateError::Open(path, error) => Failure::io(path, &error).with_code(exit::LEFT_OUT),
         CreateError::Read(path, error) => Failure::io(path, &error).with_code(exit::CANNOT_READ),
         CreateError::Write(error) => Failure::io(request.output_name(), &error).with_code(exit::CANNOT_WRITE),
-        CreateError::Old(_, Error::Io(error)) => {
-            Failure::io(old, &error.into_error()).with_code(exit::CANNOT_READ)
+        CreateError::Old { archive, error: Error::Io(error), .. } => {
+            Failure::io(archive.as_deref().unwrap_or(old), &error.into_error()).with_code(exit::CANNOT_READ)
         }
-        CreateError::Old(name, Error::Data(error)) => {
-            Failure::about(old, format!("{}: {}", printable(&name), damaged(error)))
+        CreateError::Old { archive, name, error: Error::Data(error) } => {
+            let cause = if error.is_unsupported() { error.to_string() } else { damaged(error) };
+            Failure::about(archive.as_deref().unwrap_or(old), format!("{}: {cause}", printable(&name)))
                 .with_code(exit::BAD_ARCHIVE)
         }
     }
