@@ -13,11 +13,13 @@
 //! | to | use | in flate2 or the zip crate |
 //! |---|---|---|
 //! | compress or decompress a slice | [`compress`], [`decompress`] | |
-//! | compress what is written | [`Encoder`] | `write::GzEncoder`, `ZlibEncoder`, `DeflateEncoder` |
-//! | decompress what is read | [`Decoder`] | `read::MultiGzDecoder`, `ZlibDecoder`, `DeflateDecoder` |
+//! | go from buffer to buffer, with no I/O | [`Compress`], [`Decompress`] | the same |
+//! | compress what is written, or read | [`Encoder`], [`ReadEncoder`] | `write::GzEncoder`, `read::GzEncoder` |
+//! | decompress what is read, or written | [`Decoder`], [`WriteDecoder`] | `read::MultiGzDecoder`, `write::MultiGzDecoder` |
+//! | read one stream, and no byte after it | [`BufDecoder`] | `bufread::GzDecoder` |
 //! | list, read or extract a zip | [`ZipArchive`], [`ZipFile`] | the same |
 //! | write a zip | [`ZipWriter`], [`FileOptions`] | the same |
-//! | choose a level, threads or a limit | [`Options`], [`Level`] | `Compression` |
+//! | choose a level, a window, threads or a limit | [`Options`], [`Level`] | `Compression` |
 //!
 //! # As a guest in your process
 //!
@@ -73,8 +75,9 @@ pub mod __command {
 }
 
 pub use api::{
-    BufDecoder, Decoder, Decompress, Encoder, Error, ErrorKind, FileOptions, Format, GzipHeader, Level,
-    Options, Result, Status, Step, WriteDecoder, ZipArchive, ZipFile, ZipWriter, compress, decompress,
+    BufDecoder, Compress, Decoder, Decompress, Encoder, Error, ErrorKind, FileOptions, Flush, Format,
+    GzipHeader, Level, Options, ReadEncoder, Result, Status, Step, WriteDecoder, ZipArchive, ZipFile,
+    ZipWriter, compress, decompress,
 };
 
 /// Runs the README's example with the other doctests.

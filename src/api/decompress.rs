@@ -328,7 +328,7 @@ pub fn decompress(data: &[u8], format: Format, options: Options) -> Result<Vec<u
 fn decompress_in_parallel(data: &[u8], format: Format, options: Options, content: &mut Vec<u8>) -> bool {
     let has_framing = |container| Container::of(data) == Some(container);
     let is_suited = data.len() >= MIN_PARALLEL_LEN
-        && options.window_bits == Options::new().window_bits
+        && options.has_full_window()
         && options.thread_count().get() > 1
         && format.container().is_none_or(has_framing);
     if !is_suited {

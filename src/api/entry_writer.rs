@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::compressor::Compressor;
-use super::encode::compress;
+use super::compress::{Compress, compress};
+use super::encoders::Sender;
 use super::options::{Format, Level, Options};
+use super::step::Flush;
 use crate::io::{Crc32, Target};
 use crate::zip::writer::{is_worth_keeping, method_for_pieces};
 use crate::zip::{CrcAndSize, Method, NewEntry, OpenEntry, Writer};
@@ -22,8 +23,8 @@ pub(super) struct EntryWriter {
 
 enum Body {
     Held(NewEntry, Vec<u8>),
-    /// With no compressor, it is stored.
-    Begun(OpenEntry, Option<Box<Compressor>>),
+    /// With no sender, it is stored.
+    Begun(OpenEntry, Option<Box<Sender>>),
 }
 
 impl EntryWriter {
@@ -44,14 +45,14 @@ impl EntryWriter {
                     if self.options.is_level(Level::NONE) { Method::STORED } else { Method::DEFLATE };
                 let method = method_for_pieces(wanted, writer.is_seekable());
                 let open = writer.begin(entry, method, None)?;
-                let mut compressor =
-                    (method == Method::DEFLATE).then(|| Box::new(Compressor::new(self.options)));
-                [&held, bytes].into_iter().try_for_each(|part| send(part, &mut compressor, writer))?;
-                Body::Begun(open, compressor)
+                let codec = (method == Method::DEFLATE).then(|| Compress::new(Format::Deflate, self.options));
+                let mut sender = codec.map(Sender::new).map(Box::new);
+                [&held, bytes].into_iter().try_for_each(|part| send(part, &mut sender, writer))?;
+                Body::Begun(open, sender)
             }
-            Body::Begun(open, mut compressor) => {
-                send(bytes, &mut compressor, writer)?;
-                Body::Begun(open, compressor)
+            Body::Begun(open, mut sender) => {
+                send(bytes, &mut sender, writer)?;
+                Body::Begun(open, sender)
             }
         };
         Ok(self)
@@ -68,18 +69,17 @@ impl EntryWriter {
                     None => writer.add(entry, Method::STORED, content, &held),
                 }
             }
-            Body::Begun(open, compressor) => {
-                compressor.map_or(Ok(()), |compressor| compressor.finish(writer))?;
+            Body::Begun(open, sender) => {
+                sender.map_or(Ok(()), |mut sender| sender.send(&mut &[][..], Flush::Finish, writer))?;
                 writer.end(open, content)
             }
         }
     }
 }
 
-fn send(mut bytes: &[u8], compressor: &mut Option<Box<Compressor>>, out: &mut dyn Write) -> io::Result<()> {
-    let Some(compressor) = compressor else { return out.write_all(bytes) };
-    while !bytes.is_empty() {
-        bytes = &bytes[compressor.write(bytes, out)?..];
+fn send(mut bytes: &[u8], sender: &mut Option<Box<Sender>>, out: &mut impl Write) -> io::Result<()> {
+    match sender {
+        Some(sender) => sender.send(&mut bytes, Flush::None, out),
+        None => out.write_all(bytes),
     }
-    Ok(())
 }

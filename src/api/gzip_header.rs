@@ -5,12 +5,19 @@ use crate::gzip;
 /// What a gzip header says about its content (RFC 1952 §2.3.1). The default says nothing.
 ///
 /// ```
-/// use zipkit::{Decompress, Format, Options};
+/// use zipkit::{Compress, Decompress, Flush, Format, GzipHeader, Options};
+///
+/// let mut header = GzipHeader::default();
+/// header.name = Some(b"notes.txt".into());
+/// header.modified = 1_700_000_000;
+///
+/// let (mut compress, mut packed) = (Compress::new(Format::Gzip, Options::new()), Vec::new());
+/// compress.set_header(header.clone())?;
+/// compress.compress_to_vec(b"some text", &mut packed, Flush::Finish)?;
 ///
 /// let mut decompress = Decompress::new(Format::Gzip, Options::new());
-/// decompress.decompress(b"\x1f\x8b\x08\x08\x07\0\0\0\0\x03notes.txt\0", &mut [])?;
-/// let header = decompress.header().unwrap();
-/// assert_eq!((header.name, header.modified), (Some(b"notes.txt".into()), 7));
+/// decompress.decompress_to_vec(&packed, &mut Vec::new())?;
+/// assert_eq!(decompress.header(), Some(header));
 /// # Ok::<(), zipkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +34,10 @@ pub struct GzipHeader {
     pub modified: u32,
     /// The kind of file system that the content came from. The default is 3, for Unix, on every system.
     pub operating_system: u8,
+    /// Whether the content is said to be text.
+    pub is_text: bool,
+    /// Whether the header ends with a CRC of itself.
+    pub has_crc: bool,
 }
 
 impl Default for GzipHeader {
@@ -36,14 +47,13 @@ impl Default for GzipHeader {
 }
 
 impl GzipHeader {
-    pub(super) fn from_codec(
-        gzip::Header { name, comment, extra, modified, system }: gzip::Header,
-    ) -> GzipHeader {
-        GzipHeader { name, comment, extra, modified, operating_system: system }
+    pub(super) fn from_codec(header: gzip::Header) -> GzipHeader {
+        let gzip::Header { name, comment, extra, modified, system, is_text, has_crc } = header;
+        GzipHeader { name, comment, extra, modified, operating_system: system, is_text, has_crc }
     }
 
     pub(super) fn into_codec(self) -> gzip::Header {
-        let GzipHeader { name, comment, extra, modified, operating_system } = self;
-        gzip::Header { name, comment, extra, modified, system: operating_system }
+        let GzipHeader { name, comment, extra, modified, operating_system, is_text, has_crc } = self;
+        gzip::Header { name, comment, extra, modified, system: operating_system, is_text, has_crc }
     }
 }

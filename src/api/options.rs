@@ -133,8 +133,12 @@ impl Options {
         self.level == level
     }
 
-    pub(super) fn encoder_level(self) -> encode::Level {
-        encode::Level::new(self.level.0).expect("both have the levels 0 to 12")
+    pub(super) fn has_full_window(self) -> bool {
+        self.window_bits == Options::new().window_bits
+    }
+
+    pub(super) fn style(self) -> encode::Style {
+        encode::Style::Blocks(encode::Level::new(self.level.0).expect("both have the levels 0 to 12"))
     }
 
     pub(super) fn thread_count(self) -> Threads {

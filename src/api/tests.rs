@@ -7,7 +7,7 @@ use crate::testing::api::*;
 use crate::testing::deflate::zlib_deflate;
 use crate::testing::streams::Stream;
 use crate::testing::{assert_same, cuts, flips, gzip, prose, samples};
-use crate::{Decompress, ErrorKind, Format, Options};
+use crate::{Compress, Decompress, ErrorKind, Flush, Format, GzipHeader, Options};
 
 fn zlib_packed(format: Format, content: &[u8], random: &mut Rng) -> Vec<u8> {
     match format {
@@ -95,4 +95,81 @@ fn a_distance_past_the_window_is_refused_however_the_input_is_split() {
     }
     let error = crate::decompress(&gzip::zlib_stream(b"text"), Format::Zlib, Options::new().window_bits(14));
     assert_eq!(error.unwrap_err().offset(), Some(0));
+}
+
+#[test]
+fn zlib_reads_each_flush_dictionary_and_window() {
+    let mut random = Rng::with_seed(8);
+    for (content, format) in samples(9, 450, 120_000).zip(FORMATS.into_iter().cycle()) {
+        check_compress(format, &content, &mut random);
+    }
+}
+
+#[test]
+fn the_encoders_give_the_same_bytes_in_any_slices() {
+    let mut random = Rng::with_seed(12);
+    let long = prose(&mut random, 600_000);
+    for (content, format) in samples(13, 150, 100_000).chain([long]).zip(FORMATS.into_iter().cycle()) {
+        check_encoders(format, &content, &mut random);
+    }
+}
+
+#[test]
+fn every_header_goes_both_ways_in_any_slices() {
+    let mut random = Rng::with_seed(14);
+    for bits in 0..32 {
+        let field = |bit: u8, text: &str| (bits & bit != 0).then(|| text.into());
+        let mut header = GzipHeader::default();
+        (header.name, header.comment, header.extra) = (field(1, "näme"), field(2, ""), field(4, "XY\0\0"));
+        (header.is_text, header.has_crc) = (bits & 8 != 0, bits & 16 != 0);
+        (header.modified, header.operating_system) = (random.u32(..), random.u8(..));
+        let mut codec = Compress::new(Format::Gzip, Options::new());
+        codec.set_header(header.clone()).unwrap();
+        let packed = compress_in_slices(&mut codec, b"text", Flush::Finish, &mut random);
+
+        let mut flate2 = flate2::read::GzDecoder::new(&packed[..]);
+        assert_eq!(std::io::read_to_string(&mut flate2).unwrap(), "text");
+        let theirs = flate2.header().unwrap();
+        let fields = [&header.name, &header.comment, &header.extra].map(Option::as_deref);
+        assert_eq!([theirs.filename(), theirs.comment(), theirs.extra()], fields);
+        assert_eq!((theirs.mtime(), theirs.operating_system()), (header.modified, header.operating_system));
+
+        let mut decompress = Decompress::new(Format::Gzip, Options::new());
+        packed.chunks(1).for_each(|byte| _ = decompress.decompress(byte, &mut [0; 9]).unwrap());
+        assert_eq!(decompress.header(), Some(header));
+    }
+}
+
+#[test]
+fn we_read_each_flush_dictionary_and_window_of_zlib() {
+    use zlib_rs::DeflateFlush::*;
+    let mut random = Rng::with_seed(10);
+    for (content, format) in
+        samples(11, 300, 100_000).zip([Format::Deflate, Format::Zlib].into_iter().cycle())
+    {
+        let window_bits = random.u8(9..=15);
+        let mut zlib = zlib_rs::Deflate::new(random.i32(0..10), format == Format::Zlib, window_bits);
+        let mut ours = Decompress::new(format, Options::new().window_bits(window_bits));
+        if random.bool() {
+            let dictionary = &content[random.usize(..=content.len())..];
+            zlib.set_dictionary(dictionary).unwrap();
+            ours.set_dictionary(dictionary).unwrap();
+        }
+        let (mut live, mut found) = (ours.clone(), Vec::new());
+        let mut packed = vec![0; 2 * content.len() + 1000];
+        let parts = content.chunks(content.len() / random.usize(1..12) + 1);
+        let flushes = std::iter::repeat_with(|| {
+            random.choice([NoFlush, Block, PartialFlush, SyncFlush, FullFlush]).unwrap()
+        });
+        for (part, flush) in parts.zip(flushes).chain([(&[][..], Finish)]) {
+            let start = zlib.total_out() as usize;
+            zlib.compress(part, &mut packed[start..], flush).unwrap();
+            live.decompress_to_vec(&packed[start..zlib.total_out() as usize], &mut found).unwrap();
+            assert!(matches!(flush, NoFlush | Block) || live.total_out() == zlib.total_in());
+        }
+        let sliced = decompress_in_slices(ours, &packed, &mut random);
+        assert_eq!((sliced.verdict, sliced.consumed as u64), (Ok(()), zlib.total_out()));
+        assert_same(&sliced.content, &content, (format, window_bits));
+        assert_same(&found, &content, "a flush at a time");
+    }
 }

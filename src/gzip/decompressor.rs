@@ -1,6 +1,6 @@
 //! The inflate state machine with its framing: one gzip member, one zlib stream, or raw DEFLATE.
 
-use super::error::FormatError;
+use super::error::{DictionaryError, FormatError};
 use super::fields::{FieldReader, Place};
 use super::header::{Container, dictionary_id};
 use super::inspect::{HeaderField, Part};
@@ -11,19 +11,6 @@ use crate::io::Checksum;
 
 /// The offset of FLG in a zlib stream. It has the bit that asks for a dictionary.
 const ZLIB_FLAGS_OFFSET: u64 = 1;
-
-/// Why a dictionary was not taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum DictionaryError {
-    #[error("gzip has no preset dictionaries")]
-    Gzip,
-    #[error("a zlib stream takes its dictionary before its data")]
-    TooLate,
-    #[error("the stream was written with another dictionary")]
-    Wrong,
-    #[error("there is no memory for the dictionary")]
-    NoMemory,
-}
 
 pub struct Decompressor<A: Allocator = Heap> {
     inflater: Inflater<A>,

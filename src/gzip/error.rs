@@ -68,3 +68,18 @@ impl From<FormatError> for crate::io::Error<FormatError> {
         Self::Data(error)
     }
 }
+
+/// Why a dictionary was not taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum DictionaryError {
+    #[error("gzip has no preset dictionaries")]
+    Gzip,
+    #[error("a zlib stream takes its dictionary before its data")]
+    TooLate,
+    #[error("the input so far must be flushed before a dictionary is set")]
+    NotFlushed,
+    #[error("the stream was written with another dictionary")]
+    Wrong,
+    #[error("there is no memory for the dictionary")]
+    NoMemory,
+}

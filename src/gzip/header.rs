@@ -1,8 +1,9 @@
 //! The header of a gzip member (RFC 1952 §2.3) or of a zlib stream (RFC 1950 §2.2).
 
 use super::inspect::HeaderField;
-use crate::deflate::encode::Level;
-use crate::io::Adler32;
+use crate::deflate::alphabet::WINDOW;
+use crate::deflate::encode::{Level, Style};
+use crate::io::{Adler32, Crc32};
 
 /// ID1 and ID2.
 pub(super) const MAGIC: [u8; 2] = [0x1f, 0x8b];
@@ -10,6 +11,7 @@ pub(super) const MAGIC: [u8; 2] = [0x1f, 0x8b];
 pub(super) const DEFLATE: u8 = 8;
 /// The bits of FLG (RFC 1952 §2.3.1).
 pub(super) mod flag {
+    pub const TEXT: u8 = 1;
     pub const HEADER_CRC: u8 = 1 << 1;
     pub const EXTRA: u8 = 1 << 2;
     pub const NAME: u8 = 1 << 3;
@@ -20,6 +22,8 @@ pub(super) mod flag {
 const UNIX: u8 = 3;
 /// FDICT.
 pub(super) const ZLIB_HAS_DICTIONARY: u8 = 1 << 5;
+/// The window of DEFLATE, as a power of two.
+pub(super) const MAX_WINDOW_BITS: u8 = WINDOW.ilog2() as u8;
 /// A longer name could not be a path. It is read past and not kept, and so is a longer comment.
 const MAX_NAME_LEN: usize = 4096;
 
@@ -50,21 +54,31 @@ impl Container {
     }
 }
 
-/// What a gzip header says about the original file.
+/// What a gzip header says about the original file. One that is to be written may borrow its `Bytes`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Header {
-    pub name: Option<Vec<u8>>,
+pub struct Header<Bytes = Vec<u8>> {
+    pub name: Option<Bytes>,
     /// Seconds since 1970, or 0 for none.
     pub modified: u32,
-    pub comment: Option<Vec<u8>>,
-    pub extra: Option<Vec<u8>>,
+    pub comment: Option<Bytes>,
+    pub extra: Option<Bytes>,
     /// OS.
     pub system: u8,
+    pub is_text: bool,
+    pub has_crc: bool,
 }
 
-impl Default for Header {
-    fn default() -> Header {
-        Header { name: None, modified: 0, comment: None, extra: None, system: UNIX }
+impl<Bytes> Default for Header<Bytes> {
+    fn default() -> Self {
+        Header {
+            name: None,
+            modified: 0,
+            comment: None,
+            extra: None,
+            system: UNIX,
+            is_text: false,
+            has_crc: false,
+        }
     }
 }
 
@@ -73,6 +87,9 @@ impl Header {
     #[inline(always)]
     pub fn record(&mut self, field: HeaderField, bytes: &[u8]) {
         match (field, bytes) {
+            (HeaderField::Flags, &[flags]) => {
+                (self.is_text, self.has_crc) = (flags & flag::TEXT != 0, flags & flag::HEADER_CRC != 0);
+            }
             (HeaderField::Modified, &[a, b, c, d]) => self.modified = u32::from_le_bytes([a, b, c, d]),
             (HeaderField::System, &[system]) => self.system = system,
             (HeaderField::Extra, _) => self.extra.get_or_insert_default().extend_from_slice(bytes),
@@ -87,24 +104,47 @@ impl Header {
         self.name.iter().chain(&self.comment).all(|text| !text.contains(&0))
             && self.extra.as_ref().is_none_or(|extra| u16::try_from(extra.len()).is_ok())
     }
+}
 
-    pub(super) fn to_gzip(&self, level: Level) -> Vec<u8> {
-        let optional = [(&self.extra, flag::EXTRA), (&self.name, flag::NAME), (&self.comment, flag::COMMENT)];
-        let flags = optional.iter().filter(|(field, _)| field.is_some()).map(|(_, flag)| flag).sum();
+impl<Bytes: AsRef<[u8]>> Header<Bytes> {
+    /// Gives `put` the header of a stream in this style, a field or a few at a time.
+    pub(super) fn write(&self, style: Style, mut put: impl FnMut(&[u8])) {
+        let flags = [
+            (self.is_text, flag::TEXT),
+            (self.has_crc, flag::HEADER_CRC),
+            (self.extra.is_some(), flag::EXTRA),
+            (self.name.is_some(), flag::NAME),
+            (self.comment.is_some(), flag::COMMENT),
+        ];
+        let flags = flags.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag)).sum();
         // XFL (RFC 1952 §2.3.1): 4 for the fastest compression, 2 for the best.
-        let effort = match level {
+        let effort = match hinted_level(style) {
             Level::FASTEST => 4,
-            _ if level >= Level::BEST => 2,
+            level if level >= Level::BEST => 2,
             _ => 0,
         };
-        let mut bytes =
-            [&MAGIC[..], &[DEFLATE, flags], &self.modified.to_le_bytes(), &[effort, self.system]].concat();
+        let mut crc = self.has_crc.then(Crc32::new);
+        let mut put_checked = |field: &[u8]| {
+            crc.iter_mut().for_each(|crc| crc.update(field));
+            put(field);
+        };
+        let [a, b, c, d] = self.modified.to_le_bytes();
+        put_checked(&[MAGIC[0], MAGIC[1], DEFLATE, flags, a, b, c, d, effort, self.system]);
         if let Some(extra) = &self.extra {
-            bytes.extend((extra.len() as u16).to_le_bytes().iter().chain(extra));
+            put_checked(&(extra.as_ref().len() as u16).to_le_bytes());
+            put_checked(extra.as_ref());
         }
-        self.name.iter().chain(&self.comment).for_each(|text| bytes.extend(text.iter().chain(&[0])));
-        bytes
+        for text in self.name.iter().chain(&self.comment) {
+            put_checked(text.as_ref());
+            put_checked(&[0]);
+        }
+        crc.into_iter().for_each(|crc| put(&(crc.finalize() as u16).to_le_bytes()));
     }
+}
+
+/// The level that a header hints at.
+fn hinted_level(style: Style) -> Level {
+    if let Style::Blocks(level) = style { level } else { Level::DEFAULT }
 }
 
 /// A text's last piece ends with a zero byte.
@@ -121,12 +161,13 @@ pub(super) fn dictionary_id(dictionary: &[u8]) -> u32 {
     adler.finish()
 }
 
-pub(super) fn zlib_header(level: Level) -> Vec<u8> {
-    const WINDOW_OF_32K: u8 = 7 << 4;
-    // FLEVEL (RFC 1950 §2.2), from 0 for the fastest to 3 for the best.
+/// CMF and FLG (RFC 1950 §2.2).
+pub(super) fn zlib_header(style: Style, window_bits: u8, has_dictionary: bool) -> [u8; 2] {
+    let level = hinted_level(style);
+    // FLEVEL, from 0 for the fastest to 3 for the best.
     let effort = [level > Level::FASTEST, level >= Level::DEFAULT, level > Level::DEFAULT].map(u8::from);
-    let header = u16::from_be_bytes([WINDOW_OF_32K | DEFLATE, effort.iter().sum::<u8>() << 6]);
-    header.next_multiple_of(31).to_be_bytes().into()
+    let flags = effort.iter().sum::<u8>() << 6 | if has_dictionary { ZLIB_HAS_DICTIONARY } else { 0 };
+    u16::from_be_bytes([(window_bits - 8) << 4 | DEFLATE, flags]).next_multiple_of(31).to_be_bytes()
 }
 
 /// The header of a BGZF block (SAM specification §4.1): an extra field `BC` holds the size of the whole member, less one.

@@ -1,6 +1,7 @@
 //! The gzip container (RFC 1952), its blocked form BGZF, and the zlib container (RFC 1950).
 
 mod bgzf;
+mod compressor;
 mod decompressor;
 mod error;
 mod fields;
@@ -13,6 +14,7 @@ mod read;
 mod trailer;
 pub mod write;
 
+pub use compressor::{Compressor, compress_slice};
 pub use decompressor::Decompressor;
 pub use error::FormatError;
 pub use header::{Container, Header};

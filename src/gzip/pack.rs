@@ -33,10 +33,10 @@ pub enum DecodeError {
     Length { recorded: u32, found: u64 },
 }
 
-type Outcome<T> = Result<T, Error<DecodeError>>;
+type Decoded<T> = Result<T, Error<DecodeError>>;
 
 /// Decodes from the magic number to the end code, and returns the length of the content.
-pub fn decode(source: &mut impl Source, out: &mut impl Write) -> Outcome<u64> {
+pub fn decode(source: &mut impl Source, out: &mut impl Write) -> Decoded<u64> {
     if !source.peek(MAGIC.len())?.starts_with(&MAGIC) {
         return Err(Error::Data(DecodeError::Magic));
     }
@@ -81,7 +81,7 @@ fn high_bits_first(bytes: &[u8]) -> u32 {
     u32::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(padded))
 }
 
-fn header_bytes(source: &mut impl Source, count: usize) -> Outcome<Vec<u8>> {
+fn header_bytes(source: &mut impl Source, count: usize) -> Decoded<Vec<u8>> {
     let mut bytes = vec![0; count];
     if source.read_into(&mut bytes)? < count {
         return Err(Error::Data(DecodeError::EarlyEnd(source.position(), "the rest of the header")));
@@ -104,7 +104,7 @@ struct Code {
 }
 
 impl Code {
-    fn read(source: &mut impl Source) -> Outcome<Code> {
+    fn read(source: &mut impl Source) -> Decoded<Code> {
         let at = source.position();
         let invalid = || Error::Data(DecodeError::Code(at));
         let longest = usize::from(header_bytes(source, 1)?[0]);

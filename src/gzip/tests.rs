@@ -44,6 +44,8 @@ fn every_mix_of_header_fields() {
             comment,
             extra: (flags & 4 != 0).then(|| b"AB\x02\0\0\x1f".into()),
             system: 3,
+            is_text: flags & 1 != 0,
+            has_crc: flags & 2 != 0,
         };
         assert_eq!(read(&member(flags, b"caf\xe9", b"text")), (b"text".into(), Ok((header, Ending::Clean))));
     }

@@ -55,6 +55,35 @@ impl Checksum for MemberChecksum {
     }
 }
 
+/// The trailer of a stream that is being written. As a `Checksum`, it must see all the content.
+#[derive(Clone)]
+pub(super) struct Trailer {
+    checksum: MemberChecksum,
+    length: u64,
+}
+
+impl Trailer {
+    pub fn new(container: Container) -> Trailer {
+        Trailer { checksum: MemberChecksum::new(container), length: 0 }
+    }
+
+    /// Gives `put` each field: CRC32 and ISIZE, the length modulo 2³² (RFC 1952 §2.3.1), or ADLER32 (RFC 1950 §2.2).
+    pub fn write(&self, mut put: impl FnMut(&[u8])) {
+        if let MemberChecksum::Zlib(adler) = &self.checksum {
+            return put(&adler.finish().to_be_bytes());
+        }
+        put(&self.checksum.value().to_le_bytes());
+        put(&(self.length as u32).to_le_bytes());
+    }
+}
+
+impl Checksum for Trailer {
+    fn update(&mut self, content: &[u8]) {
+        self.checksum.update(content);
+        self.length += content.len() as u64;
+    }
+}
+
 /// Reads what follows the last member, as far as it is zeros.
 pub(super) fn skip_zeros(source: &mut impl Source, inspector: &mut impl Inspector) -> ReadResult<Ending> {
     let start = source.position();

@@ -2,9 +2,9 @@
 
 use std::io::{BufWriter, Write};
 
-use super::header::{Container, Header, bgzf_header, zlib_header};
-use super::trailer::MemberChecksum;
-use crate::deflate::encode::{self, Cuts, Cutter, Encoder, Level, Sizes, Style};
+use super::header::{Container, Header, MAX_WINDOW_BITS, bgzf_header, zlib_header};
+use super::trailer::Trailer;
+use crate::deflate::encode::{self, Cuts, Cutter, Encoder, Sizes, Style};
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
@@ -31,74 +31,39 @@ pub fn compress(
     // The header, the data and the trailer of a small file then take one write.
     let mut out = BufWriter::with_capacity(32 << 10, out);
     let style = style.into();
-    // The level that the header is to hint at.
-    let level = if let Style::Blocks(level) = style { level } else { Level::DEFAULT };
-    let (mut framing, header, cuts) = match format {
-        Format::Gzip(header, cuts) => (Framing::new(Container::Gzip), Some(header.to_gzip(level)), *cuts),
-        Format::Zlib(cuts) => (Framing::new(Container::Zlib), None, *cuts),
+    let mut framing = Vec::new();
+    let (mut trailer, cuts) = match format {
+        Format::Gzip(header, cuts) => {
+            header.write(style, |field| framing.extend(field));
+            (Trailer::new(Container::Gzip), *cuts)
+        }
+        Format::Zlib(cuts) => {
+            framing.extend(zlib_header(style, MAX_WINDOW_BITS, false));
+            (Trailer::new(Container::Zlib), *cuts)
+        }
         Format::Bgzf => {
             let sizes = write_blocks(source, &mut out, style, threads, encoders)?;
             return finish(out, &bgzf_member(&[], &EMPTY_STREAM)).map(|()| sizes);
         }
     };
-    out.write_all(&header.unwrap_or_else(|| framing.header(level))).map_err(IoError::Write)?;
-    let sizes = encode::compress(source, &mut out, &mut framing, (style, cuts), threads, encoders)?;
-    finish(out, &framing.trailer()).map(|()| sizes)
+    out.write_all(&framing).map_err(IoError::Write)?;
+    let sizes = encode::compress(source, &mut out, &mut trailer, (style, cuts), threads, encoders)?;
+    framing.clear();
+    trailer.write(|field| framing.extend(field));
+    finish(out, &framing).map(|()| sizes)
 }
 
 fn finish(mut out: impl Write, end: &[u8]) -> Result<(), IoError> {
     out.write_all(end).and_then(|()| out.flush()).map_err(IoError::Write)
 }
 
-/// What a container puts around a DEFLATE stream. As a `Checksum`, it must see all the content.
-pub struct Framing {
-    sum: MemberChecksum,
-    length: u64,
-}
-
-impl Framing {
-    pub fn new(container: Container) -> Framing {
-        Framing { sum: MemberChecksum::new(container), length: 0 }
-    }
-
-    /// A header with no name or time.
-    pub fn header(&self, level: Level) -> Vec<u8> {
-        match self.sum {
-            MemberChecksum::Gzip(_) => Header::default().to_gzip(level),
-            MemberChecksum::Zlib(_) => zlib_header(level),
-        }
-    }
-
-    pub fn trailer(&self) -> Vec<u8> {
-        match self.sum {
-            MemberChecksum::Gzip(_) => trailer(self.sum.value(), self.length),
-            // RFC 1950 §2.2: the high byte comes first.
-            MemberChecksum::Zlib(_) => self.sum.value().to_be_bytes().into(),
-        }
-    }
-}
-
-impl Checksum for Framing {
-    fn update(&mut self, bytes: &[u8]) {
-        self.sum.update(bytes);
-        self.length += bytes.len() as u64;
-    }
-}
-
-/// `None` is for raw DEFLATE.
-impl Checksum for Option<Framing> {
-    fn update(&mut self, bytes: &[u8]) {
-        self.iter_mut().for_each(|framing| framing.update(bytes));
-    }
-}
-
-/// CRC32 and ISIZE, the length modulo 2³² (RFC 1952 §2.3.1).
-fn trailer(crc: u32, length: u64) -> Vec<u8> {
-    [crc.to_le_bytes(), (length as u32).to_le_bytes()].concat()
-}
-
 fn bgzf_member(content: &[u8], stream: &[u8]) -> Vec<u8> {
-    [&bgzf_header(stream.len()), stream, &trailer(crc32fast::hash(content), content.len() as u64)].concat()
+    let (mut member, mut trailer) = (bgzf_header(stream.len()), Trailer::new(Container::Gzip));
+    member.reserve_exact(stream.len() + 8);
+    member.extend(stream);
+    trailer.update(content);
+    trailer.write(|field| member.extend(field));
+    member
 }
 
 /// Writes the BGZF blocks that have content. Each is a whole gzip member.

@@ -1,12 +1,16 @@
-//! The public state machines and adapters, held against zlib-rs.
+//! Checks of the public API. The state machines and the adapters are held against zlib-rs.
 
 use std::io::{self, BufReader, Read, Write};
+use std::path::Component;
 
 use fastrand::Rng;
 use flate2::FlushDecompress;
 
 use super::assert_same;
-use crate::{BufDecoder, Decoder, Decompress, Error, ErrorKind, Format, Options, Status, WriteDecoder};
+use crate::{
+    BufDecoder, Compress, Decoder, Decompress, Encoder, Error, ErrorKind, FileOptions, Flush, Format, Level,
+    Options, ReadEncoder, Status, WriteDecoder, ZipArchive, ZipWriter,
+};
 
 pub const FORMATS: [Format; 3] = [Format::Deflate, Format::Zlib, Format::Gzip];
 
@@ -195,4 +199,155 @@ pub fn check_decoders(format: Format, bytes: &[u8], random: &mut Rng) {
     assert_eq!(found, one.verdict);
     let rest = decoder.into_inner();
     assert!(found.is_err() || rest.buffer().len() + rest.get_ref().0.len() == bytes.len() - one.consumed);
+}
+
+/// Any window and any but the slowest levels.
+pub fn random_options(random: &mut Rng) -> (Options, u8) {
+    let window_bits = if random.bool() { 15 } else { random.u8(8..15) };
+    (Options::new().level(Level::new(random.u32(..=10)).unwrap()).window_bits(window_bits), window_bits)
+}
+
+/// Feeds `input` in random slices and then flushes, and now and then goes on with a clone.
+pub fn compress_in_slices(codec: &mut Compress, mut input: &[u8], last: Flush, random: &mut Rng) -> Vec<u8> {
+    let (mut inputs, mut outputs) = (Slicer::new(random), Slicer::new(random));
+    let (mut packed, mut buffer) = (Vec::new(), vec![0; outputs.most]);
+    let totals = (codec.total_in() + input.len() as u64, codec.total_out());
+    loop {
+        let (slice, output) = (&input[..inputs.len(input.len())], &mut buffer[..outputs.len(usize::MAX)]);
+        let flush = if slice.len() == input.len() { last } else { Flush::None };
+        let step = codec.compress(slice, output, flush).unwrap();
+        packed.extend(&output[..step.produced]);
+        input = &input[step.consumed..];
+        if step.status == Status::NeedsRoom {
+            assert_eq!(step.produced, output.len());
+        } else {
+            assert_eq!(
+                (step.consumed, step.status == Status::Finished),
+                (slice.len(), flush == Flush::Finish)
+            );
+            if input.is_empty() {
+                assert_eq!((codec.total_in(), codec.total_out() - packed.len() as u64), totals);
+                return packed;
+            }
+        }
+        if random.u16(..2000) == 0 {
+            *codec = codec.clone();
+        }
+    }
+}
+
+/// Compresses `content` with random settings and flushes. After each flush, zlib-rs must give all the content so far.
+#[track_caller]
+pub fn check_compress(format: Format, content: &[u8], random: &mut Rng) {
+    const FLUSHES: [Flush; 6] =
+        [Flush::None, Flush::Block, Flush::Partial, Flush::Sync, Flush::Sync, Flush::Full];
+    let (options, window_bits) = random_options(random);
+    let dictionary =
+        (format != Format::Gzip && random.bool()).then(|| &content[random.usize(..=content.len())..]);
+    // zlib-rs has no window of 256 bytes, and lets a distance past its window go if the output still has those bytes.
+    // Ours is strict in both.
+    let (mut zlib, mut ours) =
+        (zlib_decompress(format, window_bits.max(9)), Decompress::new(format, options));
+    let mut codec = Compress::new(format, options);
+    if random.bool() {
+        let flush = random.choice([Flush::None, Flush::Block, Flush::Finish]).unwrap();
+        codec.compress(content, &mut [0; 20], flush).unwrap();
+        codec.reset();
+    }
+    if let Some(dictionary) = dictionary {
+        codec.set_dictionary(dictionary).and_then(|()| ours.set_dictionary(dictionary)).unwrap();
+        (format == Format::Deflate).then(|| zlib.set_dictionary(dictionary).unwrap());
+    }
+
+    let (mut packed, mut theirs, mut restart) = (Vec::new(), Vec::with_capacity(content.len() + 1), None);
+    let mut ends: Vec<usize> = (0..random.usize(..12)).map(|_| random.usize(..=content.len())).collect();
+    ends.sort_unstable();
+    let steps: Vec<_> = ends.into_iter().map(|end| (end, random.choice(FLUSHES).unwrap())).collect();
+    for (end, flush) in steps.into_iter().chain([(content.len(), Flush::Finish)]) {
+        let part = &content[codec.total_in() as usize..end];
+        packed.extend(compress_in_slices(&mut codec, part, flush, random));
+        let status = loop {
+            match zlib.decompress_vec(&packed[zlib.total_in() as usize..], &mut theirs, FlushDecompress::None)
+            {
+                Err(error) if error.needs_dictionary().is_some() => {
+                    _ = zlib.set_dictionary(dictionary.unwrap()).unwrap()
+                }
+                status => break status.unwrap(),
+            }
+        };
+        assert_eq!(status == flate2::Status::StreamEnd, flush == Flush::Finish);
+        let due = if matches!(flush, Flush::None | Flush::Block) { theirs.len() } else { end };
+        assert_same(&theirs, &content[..due], (flush, options));
+        assert!(!matches!(flush, Flush::Sync | Flush::Full) || packed.ends_with(&[0, 0, 0xff, 0xff]));
+        if flush == Flush::Full {
+            restart = Some((packed.len(), end));
+        }
+        if random.u8(..8) == 0 {
+            codec.set_level(Level::new(random.u32(..10)).unwrap());
+        }
+    }
+    let found = decompress_in_slices(ours, &packed, random);
+    assert_eq!((found.verdict, found.consumed, zlib.total_in()), (Ok(()), packed.len(), packed.len() as u64));
+    assert_same(&found.content, content, options);
+    if let Some((from, start)) = restart {
+        let rest = crate::decompress(&packed[from..], Format::Deflate, options).unwrap();
+        assert_same(&rest, &content[start..], "after a full flush");
+    }
+}
+
+/// With no flush, each way to compress must give the bytes of the call that takes a slice, however much it blocks.
+#[track_caller]
+pub fn check_encoders(format: Format, content: &[u8], random: &mut Rng) {
+    let (options, _) = random_options(random);
+    let whole = crate::compress(content, format, options);
+    let sliced = compress_in_slices(&mut Compress::new(format, options), content, Flush::Finish, random);
+    assert_same(&sliced, &whole, ("in slices", options));
+
+    let mut encoder = ReadEncoder::new(NonBlocking(content, Slicer::new(random)), format, options);
+    let (packed, verdict) = read_in_slices(&mut encoder, random);
+    assert_same(&packed, &whole, ("read", options));
+    assert!(verdict.is_ok() && encoder.read(&mut [0]).unwrap() == 0);
+
+    // A flush that has to be repeated must add no more than one that does not.
+    let (first, rest) = content.split_at(random.usize(..=content.len()));
+    let (mut codec, mut flushed) = (Compress::new(format, options), Vec::new());
+    codec.compress_to_vec(first, &mut flushed, Flush::Sync).unwrap();
+    codec.compress_to_vec(rest, &mut flushed, Flush::Finish).unwrap();
+    let flushes = random.bool();
+    let mut encoder = Encoder::new(NonBlocking(Vec::new(), Slicer::new(random)), format, options);
+    write_in_slices(&mut encoder, first, random).unwrap();
+    flushes.then(|| until_ready(|| encoder.flush()).unwrap());
+    write_in_slices(&mut encoder, rest, random).and_then(|()| until_ready(|| encoder.try_finish())).unwrap();
+    assert_same(&encoder.finish().unwrap().0, if flushes { &flushed } else { &whole }, ("written", options));
+}
+
+/// Whatever the archive, an entry keeps to the limit, an enclosed name stays inside, and all that can be
+/// read can be written to a new archive and read again.
+pub fn check_zip_archive(bytes: &[u8]) {
+    const LIMIT: u64 = 1 << 20;
+    let options = Options::new().max_size(LIMIT).level(Level::FASTEST);
+    let Ok(archive) = ZipArchive::from_bytes(bytes.to_vec(), options) else { return };
+    let (mut writer, mut copied) = (ZipWriter::new_stream(Vec::new(), options), Vec::new());
+    for mut file in archive.entries().take(20) {
+        let is_plain = |part| matches!(part, Component::Normal(_));
+        assert!(file.enclosed_name().iter().flat_map(|path| path.components()).all(is_plain));
+        assert!(
+            archive.by_name(file.name_bytes()).is_ok() || archive.by_name(file.name().as_bytes()).is_ok()
+        );
+        let mut content = Vec::new();
+        let is_sound = file.read_to_end(&mut content).is_ok();
+        assert!(content.len() as u64 <= LIMIT && file.read(&mut [0]).is_ok() == is_sound);
+        let settings = file.modified().map_or(FileOptions::new(), |time| FileOptions::new().modified(time));
+        if is_sound && writer.start_file(file.name(), settings).is_ok() {
+            writer.write_all(&content).unwrap();
+            copied.push(content);
+        }
+    }
+    let copy = ZipArchive::from_bytes(writer.finish().unwrap(), options).unwrap();
+    assert_eq!(copy.len(), copied.len());
+    for (mut file, expected) in copy.entries().zip(copied) {
+        let mut content = Vec::new();
+        file.read_to_end(&mut content).unwrap();
+        assert_same(&content, &expected, "a copy");
+    }
 }

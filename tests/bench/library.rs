@@ -1,96 +1,252 @@
-//! The library beside flate2 on zlib-rs, in this process and on one thread.
+//! The library beside libdeflate and flate2 on zlib-rs, in this process and on one thread.
+//!
+//! Each peer reuses its state where it can, and both sides return a new `Vec` for each buffer.
 
 use std::hint::black_box;
 use std::io::{Read, Write};
 use std::time::Instant;
 
 use flate2::Compression;
-use zipkit::{Format, Options};
+use libdeflater::CompressionLvl;
+use zipkit::{Decoder, Encoder, Format, Level, Options};
 
 use crate::Result;
-use crate::data::{Data, Form};
+use crate::data::{Data, Form, Kind};
+use crate::heap;
 use crate::measure::Bench;
 use crate::report::{self, Report};
 
-/// Each length of buffer, and how many different buffers of it make one run.
-const BUFFERS: [(&str, usize, usize); 3] =
-    [("1 KiB", 1 << 10, 2000), ("64 KiB", 64 << 10, 100), ("16 MiB", 16 << 20, 1)];
+const KIND_LEN: usize = 8_000_000;
+const LOG: Data = Data::Bytes(Kind::Json, KIND_LEN);
+const KINDS: [Data; 5] = [
+    Data::One,
+    Data::Kinds,
+    LOG,
+    Data::Bytes(Kind::Source, KIND_LEN),
+    Data::Bytes(Kind::Executable, KIND_LEN),
+];
+/// A length of buffer, how many are cut from each kind, and the targets for compressing and for decompressing.
+const BUFFERS: [(usize, usize, [f64; 2]); 6] = [
+    (256, 800, [1.0, 1.0]),
+    (1 << 10, 500, [1.0, 1.0]),
+    (4 << 10, 200, [0.9, 1.0]),
+    (16 << 10, 80, [0.8, 0.8]),
+    (64 << 10, 30, [0.7, 0.8]),
+    (1 << 20, 4, [0.7, 0.8]),
+];
+/// How much is written between two flushes, how many times, and the target.
+const FLUSHES: [(usize, usize, f64); 3] = [(100, 10_000, 1.0), (1 << 10, 2000, 1.0), (16 << 10, 250, 0.7)];
+const OPTIONS: Options = Options::new();
 
-type Codec = fn(&[u8]) -> Vec<u8>;
-
-fn compress(data: &[u8]) -> Vec<u8> {
-    zipkit::compress(data, Format::Gzip, Options::new())
+/// What a row has beside its times.
+struct Work {
+    name: String,
+    peer: &'static str,
+    /// How many times one run does it.
+    count: usize,
+    target: f64,
+    /// Ours over the peer's.
+    size: Option<f64>,
+    is_sound: bool,
 }
 
-fn decompress(data: &[u8]) -> Vec<u8> {
-    zipkit::decompress(data, Format::Gzip, Options::new()).expect("flate2 wrote it")
+struct Table<'a> {
+    report: &'a mut Report,
+    runs: usize,
 }
 
-fn flate2_compress(data: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(data).and_then(|()| encoder.finish()).expect("a Vec can be written")
-}
-
-fn flate2_decompress(data: &[u8]) -> Vec<u8> {
-    let mut content = Vec::with_capacity(4 * data.len());
-    flate2::bufread::GzDecoder::new(data).read_to_end(&mut content).expect("the stream is sound");
-    content
-}
-
-/// The median seconds for one buffer, of each codec, run in turn.
-fn time(codecs: [Codec; 2], buffers: &[&[u8]], runs: usize) -> [f64; 2] {
-    let run = |codec: Codec| {
-        let start = Instant::now();
-        buffers.iter().for_each(|buffer| drop(black_box(codec(buffer))));
-        start.elapsed().as_secs_f64() / buffers.len() as f64
-    };
-    let all: Vec<[f64; 2]> = (0..runs).map(|_| codecs.map(run)).collect();
-    [0, 1].map(|side| {
-        let mut times: Vec<f64> = all.iter().map(|pair| pair[side]).collect();
-        times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
-    })
+impl Table<'_> {
+    /// Runs both sides in turn, and prints their medians.
+    fn row(&mut self, work: Work, sides: [&mut dyn FnMut(); 2]) {
+        let mut times = [Vec::new(), Vec::new()];
+        for side in [0, 1].repeat(self.runs) {
+            let start = Instant::now();
+            sides[side]();
+            times[side].push(start.elapsed().as_secs_f64() * 1e6 / work.count as f64);
+        }
+        let [own, peer] =
+            times.map(|mut micros| *micros.select_nth_unstable_by(self.runs / 2, f64::total_cmp).1);
+        let targets = [
+            ("time", own / peer <= work.target),
+            ("size", work.size <= Some(1.0)),
+            ("content", work.is_sound),
+        ];
+        report::print_cells(&[
+            work.name,
+            work.peer.into(),
+            format!("{own:.2}"),
+            format!("{peer:.2}"),
+            format!("{:.2}×", own / peer),
+            report::target(work.target),
+            work.size.map(|size| format!("{size:.3}×")).unwrap_or_default(),
+            self.report.verdict(&targets),
+        ]);
+    }
 }
 
 pub fn measure(bench: &mut Bench, report: &mut Report) -> Result<()> {
-    let one = bench.inputs.read(Data::One, Form::Plain)?;
-    let data: Vec<u8> = one.iter().copied().cycle().take(16 << 20).collect();
-    report::heading(
-        "The library, beside flate2 on zlib-rs",
-        &["work"],
-        &["µs", "flate2's µs", "time", "size"],
-        &["result"],
-    );
-    for (name, len, count) in BUFFERS {
-        // Spread over the whole input, so that every kind of file has its share.
-        let plain: Vec<&[u8]> =
-            (0..count).map(|index| &data[index * (data.len() - len) / count..][..len]).collect();
-        let [ours, theirs] = [compress, flate2_compress]
-            .map(|codec| plain.iter().map(|buffer| codec(buffer)).collect::<Vec<_>>());
-        let is_sound = plain
-            .iter()
-            .zip(ours.iter().zip(&theirs))
-            .all(|(plain, (ours, theirs))| flate2_decompress(ours) == *plain && decompress(theirs) == *plain);
-        let size = ours.concat().len() as f64 / theirs.concat().len() as f64;
-        let packed: Vec<&[u8]> = theirs.iter().map(Vec::as_slice).collect();
-        let rows = [
-            ("compress", time([compress, flate2_compress], &plain, bench.runs), Some(size)),
-            ("decompress", time([decompress, flate2_decompress], &packed, bench.runs), None),
-        ];
-        for (work, [own, peer], size) in rows {
-            let verdict =
-                report.verdict(&[("time", own < peer), ("size", size <= Some(1.0)), ("content", is_sound)]);
-            let [own_micros, peer_micros] = [own, peer].map(|seconds| format!("{:.1}", seconds * 1e6));
-            let size = size.map(|size| format!("{size:.3}×")).unwrap_or_default();
-            report::print_cells(&[
-                format!("`{work}`, {name}"),
-                own_micros,
-                peer_micros,
-                format!("{:.2}×", own / peer),
-                size,
-                verdict,
-            ]);
-        }
+    let kinds: Vec<Vec<u8>> =
+        KINDS.iter().map(|&kind| bench.inputs.read(kind, Form::Plain)).collect::<Result<_>>()?;
+    let log = bench.inputs.read(LOG, Form::Plain)?;
+    let numbers = ["µs", "peer's", "time", "at most", "size"];
+    report::heading("The library, on one thread", &["work", "peer"], &numbers, &["result"]);
+    let table = &mut Table { report, runs: bench.runs };
+    for (len, count, targets) in BUFFERS {
+        let buffers: Vec<&[u8]> = kinds.iter().flat_map(|kind| spread(kind, len, count)).collect();
+        [1, 6].into_iter().for_each(|level| compress(table, &buffers, level, targets[0]));
+        decompress(table, &buffers, targets[1]);
     }
+    for (len, count, target) in FLUSHES {
+        flush(table, &log[..len * count], len, target);
+    }
+    let packed = flate2_compress(&log, usize::MAX);
+    read_start(table, &packed, &log);
+    live_memory(report, &packed, &log);
     Ok(())
+}
+
+/// Buffers from all over `data`, so that every file in it has its share.
+fn spread(data: &[u8], len: usize, count: usize) -> impl Iterator<Item = &[u8]> {
+    let len = len.min(data.len());
+    (0..count).map(move |index| &data[index * (data.len() - len) / count..][..len])
+}
+
+fn length_name(len: usize) -> String {
+    match len {
+        ..1024 => format!("{len} B"),
+        1024..0x10_0000 => format!("{} KiB", len >> 10),
+        _ => format!("{} MiB", len >> 20),
+    }
+}
+
+fn libdeflate_compressor(level: u32) -> impl FnMut(&[u8]) -> Vec<u8> {
+    let mut compressor =
+        libdeflater::Compressor::new(CompressionLvl::new(level as i32).expect("it has this level"));
+    let mut room = Vec::new();
+    move |data| {
+        room.resize(room.len().max(compressor.gzip_compress_bound(data.len())), 0);
+        let len = compressor.gzip_compress(data, &mut room).expect("the bound holds");
+        room[..len].to_vec()
+    }
+}
+
+fn libdeflate_decompressor() -> impl FnMut(&[u8]) -> Vec<u8> {
+    let mut decompressor = libdeflater::Decompressor::new();
+    move |packed| {
+        let mut content = vec![0; packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize)];
+        decompressor.gzip_decompress(packed, &mut content).map_or(Vec::new(), |_| content)
+    }
+}
+
+fn for_each(buffers: &[impl AsRef<[u8]>], mut codec: impl FnMut(&[u8]) -> Vec<u8>) -> impl FnMut() {
+    move || buffers.iter().for_each(|buffer| drop(black_box(codec(buffer.as_ref()))))
+}
+
+fn compress(table: &mut Table, buffers: &[&[u8]], level: u32, target: f64) {
+    let options = OPTIONS.level(Level::new(level).expect("we have this level"));
+    let (ours, mut theirs) =
+        (|data: &[u8]| zipkit::compress(data, Format::Gzip, options), libdeflate_compressor(level));
+    let (mut check, mut sizes, mut is_sound) = (libdeflate_decompressor(), (0, 0), true);
+    for &buffer in buffers {
+        let packed = ours(buffer);
+        sizes = (sizes.0 + packed.len(), sizes.1 + theirs(buffer).len());
+        is_sound &= check(&packed) == buffer;
+    }
+    let name = format!("`compress`, level {level}, {}", length_name(buffers[0].len()));
+    let size = Some(sizes.0 as f64 / sizes.1 as f64);
+    let work = Work { name, peer: "libdeflate", count: buffers.len(), target, size, is_sound };
+    table.row(work, [&mut for_each(buffers, ours), &mut for_each(buffers, theirs)]);
+}
+
+fn decompress(table: &mut Table, buffers: &[&[u8]], target: f64) {
+    let packed: Vec<Vec<u8>> = buffers.iter().copied().map(libdeflate_compressor(6)).collect();
+    let ours = |packed: &[u8]| zipkit::decompress(packed, Format::Gzip, OPTIONS).unwrap_or_default();
+    let is_sound = packed.iter().zip(buffers).all(|(packed, buffer)| ours(packed) == *buffer);
+    let name = format!("`decompress`, {}", length_name(buffers[0].len()));
+    let work = Work { name, peer: "libdeflate", count: buffers.len(), target, size: None, is_sound };
+    table.row(work, [&mut for_each(&packed, ours), &mut for_each(&packed, libdeflate_decompressor())]);
+}
+
+fn write_flushing<W: Write>(mut encoder: W, data: &[u8], len: usize) -> W {
+    data.chunks(len).try_for_each(|part| encoder.write_all(part).and_then(|()| encoder.flush())).expect(VEC);
+    encoder
+}
+
+const VEC: &str = "a Vec can be written";
+
+fn our_encoder() -> Encoder<Vec<u8>> {
+    Encoder::new(Vec::new(), Format::Gzip, OPTIONS)
+}
+
+fn flate2_encoder() -> flate2::write::GzEncoder<Vec<u8>> {
+    flate2::write::GzEncoder::new(Vec::new(), Compression::default())
+}
+
+/// With a flush after each `len` bytes.
+fn flate2_compress(data: &[u8], len: usize) -> Vec<u8> {
+    write_flushing(flate2_encoder(), data, len).finish().expect(VEC)
+}
+
+fn flush(table: &mut Table, log: &[u8], len: usize, target: f64) {
+    let ours = |log: &[u8]| write_flushing(our_encoder(), log, len).finish().expect(VEC);
+    let theirs = |log: &[u8]| flate2_compress(log, len);
+    let (name, packed) = (format!("A flush after each {} of a log", length_name(len)), ours(log));
+    let (size, is_sound) =
+        (Some(packed.len() as f64 / theirs(log).len() as f64), libdeflate_decompressor()(&packed) == log);
+    let work = Work { name, peer: "flate2", count: log.len() / len, target, size, is_sound };
+    table.row(work, [&mut for_each(&[log], ours), &mut for_each(&[log], theirs)]);
+}
+
+fn take(decoder: &mut impl Read, len: usize) -> Vec<u8> {
+    let mut start = vec![0; len];
+    decoder.read_exact(&mut start).map_or(Vec::new(), |()| start)
+}
+
+fn read_start(table: &mut Table, packed: &[u8], content: &[u8]) {
+    const LEN: usize = 512;
+    let ours = |packed: &[u8]| take(&mut Decoder::new(packed, Format::Gzip, OPTIONS), LEN);
+    let theirs = |packed: &[u8]| take(&mut flate2::read::GzDecoder::new(packed), LEN);
+    let (name, files) = (format!("The first {LEN} bytes of a long gzip"), [packed; 2000]);
+    let is_sound = ours(packed) == content[..LEN];
+    let work = Work { name, peer: "flate2", count: files.len(), target: 2.0, size: None, is_sound };
+    table.row(work, [&mut for_each(&files, ours), &mut for_each(&files, theirs)]);
+}
+
+/// The heap that each of many streams holds, while others come and go. It includes their share of the thread's scratch.
+fn bytes_each<T>(start: impl Fn() -> T + Sync) -> usize {
+    const LIVE: usize = 300;
+    let hold = || {
+        let before = heap::held();
+        let mut streams: Vec<T> = (0..LIVE).map(|_| start()).collect();
+        streams.iter_mut().for_each(|stream| *stream = start());
+        heap::held().wrapping_sub(before) / LIVE
+    };
+    // A new thread has no scratch yet.
+    std::thread::scope(|scope| scope.spawn(hold).join().expect("the streams are sound"))
+}
+
+fn live_memory(report: &mut Report, packed: &[u8], log: &[u8]) {
+    fn within<R: Read>(mut decoder: R) -> R {
+        take(&mut decoder, 200_000);
+        decoder
+    }
+    let encoders = [
+        bytes_each(|| write_flushing(our_encoder(), &log[..1000], 1000)),
+        bytes_each(|| write_flushing(flate2_encoder(), &log[..1000], 1000)),
+    ];
+    let decoders = [
+        bytes_each(|| within(Decoder::new(packed, Format::Gzip, OPTIONS))),
+        bytes_each(|| within(flate2::read::GzDecoder::new(packed))),
+    ];
+    report::heading("The memory of a live stream", &["stream"], &["KiB", "flate2's", "at most"], &["result"]);
+    let rows = [
+        ("`Encoder`, after 1 kB and a flush", encoders, 400 << 10),
+        ("`Decoder`, after 200 kB", decoders, 128 << 10),
+    ];
+    for (name, [own, peer], limit) in rows {
+        let figures = [own, peer, limit].map(|bytes| bytes.div_ceil(1024).to_string());
+        report::print_cells(
+            &[&[name.into()], &figures[..], &[report.verdict(&[("memory", own <= limit)])]].concat(),
+        );
+    }
 }

@@ -7,6 +7,7 @@ mod chart;
 mod data;
 mod generate;
 mod groups;
+mod heap;
 mod inputs;
 mod job;
 mod launch;

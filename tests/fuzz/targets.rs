@@ -32,7 +32,9 @@ pub const TARGETS: &[Target] = &[
         check: |_, data| _ = gzip::check_index_reader(data),
     },
     Target { name: "decompress", seeds: seeds::framed_streams, check: decompress_in_slices },
+    Target { name: "compress", seeds: seeds::contents, check: compress_in_slices },
     Target { name: "adapters", seeds: seeds::framed_streams, check: decoding_adapters },
+    Target { name: "zip-archive", seeds: seeds::zips, check: |_, data| api::check_zip_archive(data) },
     Target { name: "salvage", seeds: seeds::zips, check: salvage },
     Target { name: "zip", seeds: seeds::zips, check: unzip },
     Target { name: "lz78", seeds: seeds::lz78s, check: lz78_both_ways },
@@ -85,6 +87,13 @@ fn gunzip(options: usize, data: &[u8]) {
 
 fn decompress_in_slices(options: usize, data: &[u8]) {
     let _ = api::check_decompress(api::FORMATS[options % 3], data, &mut Rng::with_seed(options as u64));
+}
+
+fn compress_in_slices(options: usize, data: &[u8]) {
+    // The data has a part in the seed, since one byte chooses too few of the settings and the flushes.
+    let random = &mut Rng::with_seed((data.len() << 8 | options) as u64);
+    api::check_compress(api::FORMATS[options % 3], data, random);
+    api::check_encoders(api::FORMATS[options % 3], data, random);
 }
 
 fn decoding_adapters(options: usize, data: &[u8]) {

@@ -1,7 +1,7 @@
-//! The two promises to the users of each release: its files still open, and its scripts still run.
+//! The two promises to the users of each release: its files still open, and its scripts and programs still run.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
@@ -16,6 +16,8 @@ const GZIP_ALIASES: [&str; 6] =
 struct Release {
     name: String,
     files: PathBuf,
+    /// A program that uses every public item. The first release had no library.
+    program: Option<PathBuf>,
     expected: Value,
 }
 
@@ -23,6 +25,7 @@ fn releases() -> Vec<Release> {
     let release = |folder: PathBuf| Release {
         name: folder.file_name().unwrap().display().to_string(),
         files: folder.join("files"),
+        program: Some(folder.join("library.rs")).filter(|path| path.exists()),
         expected: expected::load(&folder),
     };
     let paths = fs::read_dir(data("released")).unwrap().map(|entry| entry.unwrap().path());
@@ -40,7 +43,7 @@ fn bash(sandbox: &Sandbox, case: &Value) -> Command {
 #[test]
 fn every_file_that_a_release_wrote_still_opens() {
     let mut problems = Vec::new();
-    for Release { name, files, expected } in releases() {
+    for Release { name, files, expected, .. } in releases() {
         for (file, case) in expected["reads"].as_object().unwrap() {
             let sandbox = Sandbox::new();
             let ran = Ran::of(bash(&sandbox, case).env("F", files.join(file)), b"");
@@ -56,7 +59,7 @@ fn every_file_that_a_release_wrote_still_opens() {
 #[test]
 fn every_script_line_of_a_release_gives_the_same_output_and_exit_code() {
     let mut problems = Vec::new();
-    for Release { name, files, expected } in releases() {
+    for Release { name, files, expected, .. } in releases() {
         for case in expected["lines"].as_array().unwrap() {
             let sandbox = Sandbox::new();
             for file in fs::read_dir(&files).unwrap().map(Result::unwrap) {
@@ -70,6 +73,43 @@ fn every_script_line_of_a_release_gives_the_same_output_and_exit_code() {
         }
     }
     assert_none(problems);
+}
+
+/// Builds the library with default features off, and returns the flags that let `rustc` link a program to it.
+fn library_flags() -> Vec<String> {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args([
+        "rustc",
+        "--locked",
+        "--lib",
+        "--no-default-features",
+    ]);
+    let messages = Ran::of(cargo.args(["--message-format=json", "--", "-Copt-level=1"]), b"").ok().text();
+    let mut flags = Vec::new();
+    for message in messages.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
+        for file in message["filenames"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+            flags.push(match message["target"]["name"].as_str() {
+                Some("zipkit") => format!("--extern=zipkit={file}"),
+                _ => format!("-Ldependency={}", Path::new(file).parent().unwrap().display()),
+            });
+        }
+    }
+    flags.sort();
+    flags.dedup();
+    flags
+}
+
+#[test]
+fn every_program_of_a_release_still_builds_and_passes_with_default_features_off() {
+    let programs: Vec<PathBuf> = releases().into_iter().filter_map(|release| release.program).collect();
+    assert!(!programs.is_empty());
+    let (flags, sandbox) = (library_flags(), Sandbox::new());
+    for program in programs {
+        let mut rustc = Command::new(Path::new(env!("CARGO")).with_file_name("rustc"));
+        rustc.args(["--edition=2024", "-o"]).args([sandbox.path("program"), program]).args(&flags);
+        Ran::of(&mut rustc, b"").ok();
+        assert_eq!(Ran::of(&mut Command::new(sandbox.path("program")), b"").ok().text(), "ok\n");
+    }
 }
 
 /// Calls `check` with each command of each release and its flags, and fails with the problems that it returns.

@@ -3,6 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod git_pack;
 mod halting;
 mod streams;
+mod tokio_pipe;
+mod websocket;
 mod zips;

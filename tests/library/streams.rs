@@ -1,11 +1,12 @@
 //! Raw DEFLATE, zlib and gzip.
 
 use std::io::{self, Read, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use flate2::{Compression, read};
 use zipkit::{
-    Decoder, Encoder, Error, ErrorKind, Format, Level, Options, ZipArchive, ZipFile, ZipWriter, compress,
-    decompress,
+    Compress, Decoder, Encoder, Error, ErrorKind, Flush, Format, GzipHeader, Level, Options, ZipArchive,
+    ZipFile, ZipWriter, compress, decompress,
 };
 
 use crate::halting::Halting;
@@ -223,4 +224,101 @@ fn any_number_of_threads_may_call() {
         assert!(decompress(&packed, Format::Zlib, Options::new()).unwrap() == data);
     };
     std::thread::scope(|scope| (0..8).for_each(|seed| drop(scope.spawn(move || round_trip(seed)))));
+}
+
+#[test]
+fn a_failed_write_keeps_its_cause() {
+    struct Full;
+    impl Write for Full {
+        fn write(&mut self, _: &[u8]) -> io::Result<usize> {
+            Err(io::Error::from_raw_os_error(28))
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut encoder = Encoder::new(Full, Format::Deflate, Options::new());
+    let errors =
+        [encoder.flush(), encoder.write_all(b"more"), encoder.finish().map(drop).map_err(Into::into)];
+    assert_eq!(errors.map(|error| error.unwrap_err().raw_os_error()), [Some(28); 3]);
+}
+
+#[test]
+fn an_encoder_that_a_panic_drops_is_flushed_and_not_finished() {
+    let mut packed = Vec::new();
+    let panicked = catch_unwind(AssertUnwindSafe(|| {
+        let mut encoder = Encoder::new(&mut packed, Format::Gzip, Options::new());
+        encoder.write_all(b"last words").unwrap();
+        resume_unwind(Box::new(()));
+    }));
+    let mut found = Vec::new();
+    let error = flate2_decoder(&packed, Format::Gzip).read_to_end(&mut found).unwrap_err();
+    assert!(panicked.is_err() && error.kind() == io::ErrorKind::UnexpectedEof && found == b"last words");
+}
+
+#[test]
+fn a_call_that_the_format_cannot_follow_is_refused_and_does_no_harm() {
+    let refused =
+        |result: zipkit::Result<()>| assert_eq!(result.unwrap_err().kind(), ErrorKind::InvalidInput);
+    let mut headers: [GzipHeader; 3] = Default::default();
+    headers[0].name = Some(b"a\0b".into());
+    headers[1].comment = Some(b"\0".into());
+    headers[2].extra = Some(vec![0; 1 << 16]);
+    for format in FORMATS {
+        let (mut codec, mut packed) = (Compress::new(format, Options::new()), Vec::new());
+        headers.iter().for_each(|header| refused(codec.set_header(header.clone())));
+        assert_eq!(codec.set_header(GzipHeader::default()).is_ok(), format == Format::Gzip);
+        assert_eq!(codec.clone().set_dictionary(b"words").is_ok(), format != Format::Gzip);
+        codec.compress_to_vec(b"text", &mut packed, Flush::None).unwrap();
+        refused(codec.set_header(GzipHeader::default()));
+        refused(codec.set_dictionary(b"words"));
+        let mut encoder = Encoder::with_codec(packed, codec);
+        encoder.try_finish().unwrap();
+        refused(encoder.write_all(b"more").map_err(Error::from));
+        encoder.flush().unwrap();
+        assert_eq!(encoder.finish().unwrap(), compress(b"text", format, Options::new()));
+    }
+}
+
+#[test]
+fn a_thread_with_a_small_stack_may_call() {
+    let data = prose(11, 200_000);
+    let round_trips = || {
+        for (level, len) in [1, 6, 9, 12].into_iter().flat_map(|level| [(level, 300), (level, data.len())]) {
+            let options = Options::new().level(Level::new(level).unwrap());
+            let mut encoder = Encoder::new(Vec::new(), Format::Gzip, options);
+            encoder.write_all(&data[..100]).and_then(|()| encoder.flush()).unwrap();
+            encoder.write_all(&data[100..len]).unwrap();
+            for packed in [encoder.finish().unwrap(), compress(&data[..len], Format::Gzip, options)] {
+                assert!(decoded(&packed, Format::Gzip, options).unwrap() == data[..len]);
+            }
+        }
+    };
+    let small = std::thread::Builder::new().stack_size(64 << 10);
+    std::thread::scope(|scope| drop(small.spawn_scoped(scope, round_trips).unwrap()));
+}
+
+#[test]
+fn a_read_after_the_inner_reader_has_panicked_is_an_error() {
+    struct Panics;
+    impl Read for Panics {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            resume_unwind(Box::new(()))
+        }
+    }
+    let mut decoder = Decoder::new(Panics, Format::Gzip, Options::new());
+    assert!(catch_unwind(AssertUnwindSafe(|| decoder.read(&mut [0]))).is_err());
+    assert!(decoder.read(&mut [0]).is_err());
+}
+
+#[test]
+fn a_result_has_little_spare_room() {
+    let data = noise(10, 100_000);
+    for format in FORMATS {
+        let packed = flate2_compress(&data, format);
+        assert!(decompress(&packed, format, Options::new()).unwrap().capacity() < 115_000);
+    }
+    let followed = [&flate2_compress(b"text", Format::Zlib)[..], &data].concat();
+    assert!(decompress(&followed, Format::Zlib, Options::new()).unwrap().capacity() < 200);
 }
