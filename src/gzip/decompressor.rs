@@ -1,9 +1,8 @@
 //! The inflate state machine with its framing: one gzip member, one zlib stream, or raw DEFLATE.
 
 use super::error::{DictionaryError, FormatError};
-use super::fields::{FieldReader, Place};
-use super::header::{Container, dictionary_id};
-use super::inspect::{HeaderField, Part};
+use super::fields::{FieldReader, Part, Place};
+use super::header::{Container, HeaderField, dictionary_id};
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Inflater;
 use crate::deflate::stream::{Allocator, Heap, NoMemory, Status, Step};

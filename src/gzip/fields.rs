@@ -4,13 +4,35 @@
 //! This is a state machine that does no I/O and allocates nothing. It can stop at any byte, and shows each field to
 //! its caller, who keeps what it wants.
 
+use std::io;
 use std::ops::Range;
 
 use super::error::{FormatError, LENGTH_FIELD};
-use super::header::{Container, DEFLATE, MAGIC, ZLIB_HAS_DICTIONARY, flag};
-use super::inspect::{HeaderField, Part};
+use super::header::{Container, DEFLATE, HeaderField, MAGIC, ZLIB_HAS_DICTIONARY, flag};
 use super::trailer::MemberChecksum;
+use crate::deflate::decode::Observer;
 use crate::io::{Checksum, Crc32};
+
+/// A part of the file outside its DEFLATE streams.
+pub enum Part<'a> {
+    /// A field before it is checked. A text or the extra field may come in pieces.
+    Header(HeaderField, &'a [u8]),
+    /// A field of a trailer, and whether the data agrees with it.
+    Check { name: &'static str, recorded: u32, agrees: bool },
+    /// Padding after the last member.
+    Zeros,
+}
+
+/// An observer that sees the container too. `deflatesplain` is built on it.
+pub trait Inspector: Observer {
+    fn see_part(&mut self, bytes: Range<u64>, part: Part) -> io::Result<()>;
+}
+
+impl Inspector for () {
+    fn see_part(&mut self, _: Range<u64>, _: Part) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// What comes next.
 #[derive(Clone, Copy, PartialEq, Eq)]

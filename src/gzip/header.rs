@@ -1,6 +1,5 @@
 //! The header of a gzip member (RFC 1952 §2.3) or of a zlib stream (RFC 1950 §2.2).
 
-use super::inspect::HeaderField;
 use crate::deflate::alphabet::WINDOW;
 use crate::deflate::encode::{Level, Style};
 use crate::io::{Adler32, Crc32};
@@ -52,6 +51,28 @@ impl Container {
     pub fn could_start_member(start: &[u8]) -> bool {
         start.starts_with(&MAGIC) || start == &MAGIC[..1]
     }
+}
+
+/// The fields of a gzip header in their order, then those of a zlib header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+pub enum HeaderField {
+    Magic,
+    Method,
+    Flags,
+    Modified,
+    /// XFL.
+    Effort,
+    /// OS.
+    System,
+    ExtraLength,
+    Extra,
+    Name,
+    Comment,
+    Crc,
+    /// CMF.
+    ZlibMethod,
+    ZlibFlags,
+    DictionaryId,
 }
 
 /// What a gzip header says about the original file. One that is to be written may borrow its `Bytes`.

@@ -3,13 +3,21 @@
 use std::ops::Range;
 
 use super::error::{FormatError, ReadResult};
-use super::fields::{FieldReader, Place};
-use super::header::{Container, Header, bgzf_size_field};
-use super::inspect::{HeaderField, Inspector, Part};
-use super::trailer::{Ending, MemberChecksum, skip_zeros};
+use super::fields::{FieldReader, Inspector, Part, Place};
+use super::header::{Container, Header, HeaderField, bgzf_size_field};
+use super::trailer::MemberChecksum;
 use crate::deflate::alphabet::{Dialect, WINDOW};
 use crate::deflate::decode::{Chunk, Decoder};
 use crate::io::{IoError, MAX_PEEK, Source};
+
+/// What follows the last member.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Nothing, or only zeros, as on a tape.
+    Clean,
+    /// Other data, after some `zeros`. The source is left at that data.
+    Junk { zeros: u64 },
+}
 
 /// What reading a whole file found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -219,4 +227,17 @@ impl Members {
         }
         Ok(Some(Summary { ending: skip_zeros(source, inspector)?, ..self.summary }))
     }
+}
+
+/// Reads what follows the last member, as far as it is zeros.
+fn skip_zeros(source: &mut impl Source, inspector: &mut impl Inspector) -> ReadResult<Ending> {
+    let start = source.position();
+    while let count @ 1.. = source.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+        source.consume(count);
+    }
+    let zeros = source.position() - start;
+    if zeros > 0 {
+        inspector.see_part(start..source.position(), Part::Zeros).map_err(IoError::Write)?;
+    }
+    Ok(if source.peek(1)?.is_empty() { Ending::Clean } else { Ending::Junk { zeros } })
 }

@@ -6,7 +6,6 @@ mod decompressor;
 mod error;
 mod fields;
 mod header;
-mod inspect;
 pub mod members;
 pub mod pack;
 pub mod range;
@@ -17,11 +16,10 @@ pub mod write;
 pub use compressor::{Compressor, compress_slice};
 pub use decompressor::Decompressor;
 pub use error::FormatError;
-pub use header::{Container, Header};
-pub use inspect::{HeaderField, Inspector, Part};
-pub use members::Summary;
+pub use fields::{Inspector, Part};
+pub use header::{Container, Header, HeaderField};
+pub use members::{Ending, Summary};
 pub use read::Reader;
-pub use trailer::Ending;
 pub use write::{Format, compress};
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use super::bgzf;
 use super::error::{FormatError, ReadResult};
+use super::fields::Inspector;
 use super::header::{Container, Header};
-use super::inspect::Inspector;
 use super::members::{Member, Members, Summary};
 use crate::deflate::decode::Decoder;
 use crate::io::Source;

@@ -1,18 +1,7 @@
-//! What follows a member's DEFLATE stream: the checksum in its trailer, and after the last, the end of the file.
+//! The checksum of a stream's content, and the trailer that records it.
 
-use super::error::ReadResult;
 use super::header::Container;
-use super::inspect::{Inspector, Part};
-use crate::io::{Adler32, Checksum, Crc32, IoError, Source};
-
-/// What follows the last member.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// Nothing, or only zeros, as on a tape.
-    Clean,
-    /// Other data, after some `zeros`. The source is left at that data.
-    Junk { zeros: u64 },
-}
+use crate::io::{Adler32, Checksum, Crc32};
 
 /// The checksum of the current member.
 #[derive(Clone)]
@@ -82,17 +71,4 @@ impl Checksum for Trailer {
         self.checksum.update(content);
         self.length += content.len() as u64;
     }
-}
-
-/// Reads what follows the last member, as far as it is zeros.
-pub(super) fn skip_zeros(source: &mut impl Source, inspector: &mut impl Inspector) -> ReadResult<Ending> {
-    let start = source.position();
-    while let count @ 1.. = source.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
-        source.consume(count);
-    }
-    let zeros = source.position() - start;
-    if zeros > 0 {
-        inspector.see_part(start..source.position(), Part::Zeros).map_err(IoError::Write)?;
-    }
-    Ok(if source.peek(1)?.is_empty() { Ending::Clean } else { Ending::Junk { zeros } })
 }

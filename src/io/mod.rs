@@ -2,8 +2,6 @@
 
 mod bits;
 mod buffer;
-mod bytes;
-mod checksum;
 mod cursor;
 mod error;
 mod file;
@@ -22,8 +20,6 @@ mod target;
 mod tests;
 
 pub use bits::BitReader;
-pub use bytes::Bytes;
-pub use checksum::{Adler32, Checksum, Crc32};
 pub use cursor::Cursor;
 pub use error::{Error, IoError};
 pub use input::Input;
@@ -35,6 +31,6 @@ pub use spool::Spool;
 pub use target::{Stream, Target};
 
 pub use output::{Output, write_link, write_new_file};
-pub use sink::Sink;
-pub use source::{Lookahead, MAX_PEEK, Source};
+pub use sink::{Adler32, Checksum, Crc32, Sink};
+pub use source::{Bytes, Lookahead, MAX_PEEK, Source};
 pub use staged::{Existing, Lock, is_unchanged};

@@ -1,6 +1,7 @@
 //! How many threads to use, within the limits of the process.
 
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, OnceLock};
 use std::thread;
 
@@ -64,5 +65,41 @@ impl std::str::FromStr for Threads {
     fn from_str(text: &str) -> Result<Threads, Self::Err> {
         let count: usize = text.parse().map_err(|_| "expected a number of threads, or 0 for one per core")?;
         Ok(Threads::new(count))
+    }
+}
+
+/// How many threads a command's decoders may use, and whether other jobs are using them.
+pub struct ThreadBudget {
+    threads: Threads,
+    is_writing: bool,
+    busy: AtomicUsize,
+}
+
+impl ThreadBudget {
+    pub fn writing(threads: Threads) -> ThreadBudget {
+        ThreadBudget { threads, is_writing: true, busy: AtomicUsize::new(0) }
+    }
+
+    /// For output that is thrown away, and so needs no thread to write it.
+    pub fn checking(threads: Threads) -> ThreadBudget {
+        ThreadBudget { is_writing: false, ..ThreadBudget::writing(threads) }
+    }
+
+    /// The threads to give to `write_behind`.
+    pub fn for_writing(&self) -> Threads {
+        if self.is_writing { self.threads } else { Threads::ONE }
+    }
+
+    /// Runs one of several jobs that may be under way together.
+    pub fn run_job<T>(&self, job: impl FnOnce() -> T) -> T {
+        self.busy.fetch_add(1, Relaxed);
+        let result = job();
+        self.busy.fetch_sub(1, Relaxed);
+        result
+    }
+
+    /// All the threads, if there are several and the caller's is the only job under way.
+    pub fn idle_threads(&self) -> Option<Threads> {
+        (self.busy.load(Relaxed) <= 1 && self.threads.get() > 1).then_some(self.threads)
     }
 }
