@@ -43,6 +43,11 @@ pub fn zips() -> Vec<Vec<u8>> {
     zip::examples().into_iter().chain([coursework, nested, zip::build(&[])]).collect()
 }
 
+pub fn names() -> Vec<Vec<u8>> {
+    let long = format!("{}/{}.txt", "é".repeat(200), ".".repeat(300));
+    ["a/./b//c", "/../a/..", &long, "C:../x", "a\\..\\b", "aux.txt. ", "a\0b"].map(Vec::from).into()
+}
+
 pub fn lz78s() -> Vec<Vec<u8>> {
     contents().iter().map(|content| testing::lz78::model_encode(content)).collect()
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use fastrand::Rng;
 
 use super::{methods, seeds};
+use crate::archive::extract::check_safe_path;
 use crate::deflate::alphabet::Dialect;
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
@@ -35,6 +36,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "compress", seeds: seeds::contents, check: compress_in_slices },
     Target { name: "adapters", seeds: seeds::framed_streams, check: decoding_adapters },
     Target { name: "zip-archive", seeds: seeds::zips, check: |_, data| api::check_zip_archive(data) },
+    Target { name: "safe-path", seeds: seeds::names, check: check_safe_path },
     Target { name: "salvage", seeds: seeds::zips, check: salvage },
     Target { name: "zip", seeds: seeds::zips, check: unzip },
     Target { name: "lz78", seeds: seeds::lz78s, check: lz78_both_ways },

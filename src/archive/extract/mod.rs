@@ -27,5 +27,7 @@ pub use preflight::Preflight;
 pub use readers::{Readers, verify_with};
 pub use run::{Answer, Extraction, Listener};
 pub use safe_path::SafePath;
+#[cfg(test)]
+pub use safe_path::check_safe_path;
 pub use task::Task;
 pub use text::{Text, is_marked_text};

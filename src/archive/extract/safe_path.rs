@@ -139,6 +139,28 @@ fn with_hash(name: &[u8], whole: &[u8], max_len: usize) -> Vec<u8> {
     [&name[..kept], &tail].concat()
 }
 
+/// For the fuzzer: whatever the name, its path has only ordinary parts, by the standard library's reading, and they fit.
+#[cfg(test)]
+pub fn check_safe_path(options: usize, name: &[u8]) {
+    let origin = [Origin::Unix, Origin::Windows][options % 2];
+    let paths = [Paths::Inside, Paths::Junked][options / 2 % 2];
+    let max_name_len = [255, 64][options / 4 % 2];
+    let is_inside =
+        |path: &Path| path.components().all(|part| matches!(part, std::path::Component::Normal(_)));
+    assert!(SafePath::unchanged(name).is_none_or(|path| is_inside(&path)));
+    let fitted = SafePath::new(name, origin, paths).fit(max_name_len, |_| false, &mut LocalNames::default());
+    let Some(mut path) = fitted.ok().filter(|path| !path.bytes.is_empty()) else { return };
+    assert!(path.bytes.len() <= MAX_PATH_LEN);
+    if options & 8 != 0 {
+        path.set_apart(max_name_len);
+    }
+    assert!(is_inside(sys::path(&path.bytes)) && (paths != Paths::Junked || path.parts().count() == 1));
+    assert!(
+        path.parts()
+            .all(|part| (1..=max_name_len).contains(&part.len()) && part != b"." && !part.contains(&0))
+    );
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
