@@ -109,6 +109,10 @@ impl CodedBlock {
         self.bits
     }
 
+    pub fn is_fixed(&self) -> bool {
+        self.dynamic.is_none()
+    }
+
     pub fn into_lengths(self) -> CodeLengths {
         self.dynamic.map_or(CodeLengths::FIXED, |dynamic| dynamic.lengths)
     }

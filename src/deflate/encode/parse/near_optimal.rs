@@ -167,7 +167,10 @@ impl NearOptimal {
             // lengths, which fits the parse to the code that will be written.
             by_code |= gain < bits / 8192 || pass + 3 >= passes;
             costs = if by_code {
-                Costs::from_code_lengths(&CodedBlock::new(&best.2, Effort::Thorough).into_lengths())
+                // A thorough header takes far longer than parsing a tiny block, and the fixed code needs none.
+                let quick = CodedBlock::new(&best.2, Effort::Quick);
+                let coded = if quick.is_fixed() { quick } else { CodedBlock::new(&best.2, Effort::Thorough) };
+                Costs::from_code_lengths(&coded.into_lengths())
             } else {
                 Costs::from_frequencies(&best.2)
             };
