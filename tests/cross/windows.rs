@@ -189,3 +189,13 @@ fn an_older_set_is_replaced() {
     }
     assert_eq!(sandbox.tree("").len(), 3);
 }
+
+#[test]
+fn a_directory_is_where_wildcards_and_git_s_rules_are_looked_up() {
+    let sandbox = Sandbox::new();
+    sandbox.write("r/.git/HEAD", "").write("r/.gitignore", "/w/d/b.c").write("other.c", "");
+    sandbox.write("r/w/a.c", "").write("r/w/d/b.c", "").write("r/w/d/e.c", "").write("r/w/f.h", "");
+    sandbox.foreign(r"zip -qrm a.zip --gitignore --directory r\w --prefix p\q --chmod 755:d\e.c *.c d").ok();
+    assert_eq!(sandbox.zipkit("unzip -Z1 a.zip").ok().text(), "p/q/a.c\np/q/d/\np/q/d/e.c\n");
+    assert_eq!(files(&sandbox, "r/w"), ["d/b.c=", "f.h="]);
+}

@@ -1,9 +1,10 @@
-//! Help pages, made from the command table. The man pages and the completions are made from these.
+//! Help pages and man pages, made from the command table. The completions are made from these.
 
 use argh::{FlagInfo, FlagInfoKind, Optionality, PositionalInfo};
+use roff::{Roff, bold, roman};
 
 pub use super::run::VERSION;
-use super::table::{Command, Linked};
+use super::table::{COMMANDS, Command, Linked};
 
 const WIDTH: usize = 80;
 /// A longer term gets a line of its own, so that the meanings keep their room.
@@ -190,4 +191,40 @@ fn wrap(text: &str, indent: usize) -> String {
         }
     }
     lines.join(&format!("\n{:indent$}", "")) + "\n"
+}
+
+/// A help page as a man page. A command's is `zipkit-COMMAND`, so that it hides no page of the system's. `None` is zipkit
+/// itself.
+pub fn man_page(command: Option<&Command>) -> String {
+    let page = command.map_or_else(Page::overview, |command| Page::of(command, &command.in_full()));
+    let name = page.typed.replace(' ', "-");
+    let mut roff = Roff::new();
+    // No date, so that a version always gives the same bytes.
+    roff.control("TH", [&name.to_uppercase(), "1", "\"\"", VERSION.trim_end()]);
+    // Flags and file names must not be hyphenated, nor spread to fill a line.
+    roff.control("nh", []).control("ad", ["l"]);
+    roff.control("SH", ["NAME"]).text([roman(format!("{name} - {}", page.summary))]);
+    roff.control("SH", ["SYNOPSIS"]).text([bold(&page.typed), roman(format!(" {}", page.synopsis))]);
+    for (index, &paragraph) in page.paragraphs.iter().enumerate() {
+        if index == 0 {
+            roff.control("SH", ["DESCRIPTION"])
+        } else {
+            roff.control("PP", [])
+        };
+        roff.text([roman(paragraph)]);
+    }
+    for (title, rows) in &page.sections {
+        roff.control("SH", [&*title.to_uppercase()]);
+        for &(ref term, meaning) in rows {
+            roff.control("TP", []).text([bold(term.trim_start())]).text([roman(meaning)]);
+        }
+    }
+    roff.control("SH", ["EXAMPLES"]).control("nf", []);
+    roff.extend(page.examples.iter().map(roman));
+    let others: Vec<String> = match command {
+        Some(_) => vec!["zipkit(1)".into()],
+        None => COMMANDS.iter().map(|command| format!("zipkit-{}(1)", command.name)).collect(),
+    };
+    roff.control("fi", []).control("SH", ["SEE ALSO"]).text([roman(others.join(", "))]);
+    roff.render()
 }

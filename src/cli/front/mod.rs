@@ -5,7 +5,6 @@ pub mod completions;
 pub mod dispatch;
 pub mod help;
 mod lexer;
-pub mod man;
 pub mod run;
 pub mod table;
 pub mod top_level;

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::help::{self, OWN_FLAGS, Page};
 use super::table::{COMMANDS, Command, Linked};
-use super::{completions, lexer, man};
+use super::{completions, lexer};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::sys;
@@ -32,8 +32,8 @@ pub fn run(first: &OsStr, rest: &[OsString]) -> Outcome {
         ("--install", [folder, set]) if is_folder(folder) => {
             install(Path::new(folder), choose("set", Linked::SETS, set)?)
         }
-        ("--man", []) => console::print(&man::page(None)),
-        ("--man", [name]) => console::print(&man::page(Some(command(name)?))),
+        ("--man", []) => console::print(&help::man_page(None)),
+        ("--man", [name]) => console::print(&help::man_page(Some(command(name)?))),
         ("--completions", [shell]) => console::print(&choose("shell", completions::SHELLS, shell)?()),
         _ => Err(match OWN_FLAGS.iter().find(|flag| flag.long == option) {
             Some(flag) => {
