@@ -139,6 +139,8 @@ fn longest_runs(lengths: &[u8]) -> Runs {
 fn cheapest_runs(lengths: &[u8], precode: &[u8; PRECODE_SYMBOLS]) -> Runs {
     let (total, [previous, lengths, equal]) = (lengths.len(), with_neighbours(lengths));
     let (mut runs, mut bits_from) = ([Run::default(); MAX_LENGTHS], [0; MAX_LENGTHS + 1]);
+    // The count of the cheapest long run of zeros from the index after this one.
+    let mut long_count = 0;
     for index in (0..total).rev() {
         bits_from[index] = u32::MAX;
         let choices = repeats(previous[index], lengths[index]).into_iter().rev().filter(|choice| choice.1);
@@ -146,11 +148,20 @@ fn cheapest_runs(lengths: &[u8], precode: &[u8; PRECODE_SYMBOLS]) -> Runs {
             let slot = run_slot(symbol);
             let code_bits =
                 Some(precode[symbol]).filter(|&bits| bits > 0).unwrap_or(MAX_PRECODE_BITS as u8 + 1);
-            for count in slot.base as u8..=equal[index].min(slot.last() as u8) {
+            let (least, most) = (slot.base as u8, equal[index].min(slot.last() as u8));
+            // A long run may end wherever one from the next index may, and at one place more. Trying every count would
+            // take time in the square of the run's length.
+            let is_like_next = symbol == LONG_ZERO_RUN && most > least && most == equal[index];
+            let (most, step) =
+                if is_like_next { (long_count + 1, long_count + 1 - least) } else { (most, 1) };
+            for count in (least..=most).step_by(step.into()) {
                 let bits = u32::from(code_bits) + slot.extra_bits + bits_from[index + usize::from(count)];
                 if bits <= bits_from[index] {
                     (bits_from[index], runs[index]) = (bits, Run { symbol: symbol as u8, count });
                 }
+            }
+            if symbol == LONG_ZERO_RUN {
+                long_count = runs[index].count;
             }
         }
     }

@@ -98,6 +98,10 @@ impl NearOptimal {
             let [kept, fresh] = [regroup(tokens.spans(), &blocks), block_split::merge(tokens.spans())]
                 .map(|blocks| block_split::refine(tokens.spans(), blocks, exact_bits));
             blocks = std::cmp::min_by_key(kept, fresh, total);
+            // A tiny piece ends up as one block in the fixed code, which another round would not change.
+            if matches!(&blocks[..], [only] if CodedBlock::new(&only.counts, Effort::Quick).is_fixed()) {
+                break;
+            }
         }
         blocks
     }
