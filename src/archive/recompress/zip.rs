@@ -1,6 +1,8 @@
 //! Recompressing a zip. The file is copied in its own order, with its stub, its gaps and its raw records, and only
 //! the DEFLATE streams and the numbers that depend on them change.
 
+use std::cell::LazyCell;
+use std::collections::HashSet;
 use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
@@ -100,6 +102,7 @@ fn parts<'e>(archive: &'e Archive) -> RewriteResult<(Vec<Part<&'e Entry>>, Align
     entries.dedup_by_key(|entry| entry.extent.start);
     let (mut cursor, mut alignments) = (Cursor::new(archive.input()), Alignments::default());
     signature::check_gap(&mut cursor, archive.directory.comment.end..archive.input().size())?;
+    let names = LazyCell::new(|| archive.entries.iter().map(Entry::raw_name).collect::<HashSet<_>>());
     let mut parts = Vec::with_capacity(entries.len());
     for entry in entries {
         let data = exact_data(entry, &mut cursor).map_err(|error| about(archive, entry, error))?;
@@ -113,7 +116,7 @@ fn parts<'e>(archive: &'e Archive) -> RewriteResult<(Vec<Part<&'e Entry>>, Align
         let is_deflated = entry.method() == Method::DEFLATE && !entry.is_encrypted() && entry.size > 0;
         let has_seek_index = signature::has_seek_index(&mut cursor, entry, data.end)?;
         if !has_seek_index {
-            check_after_data(&mut cursor, entry, &data)?;
+            check_after_data(&mut cursor, entry, &data, |name| names.contains(name))?;
         }
         // An entry whose recorded size is a little wrong is copied.
         let is_recompressed =
@@ -123,15 +126,50 @@ fn parts<'e>(archive: &'e Archive) -> RewriteResult<(Vec<Part<&'e Entry>>, Align
     Ok((parts, alignments))
 }
 
-/// Refuses what lies between an entry's data and the next record, other than its descriptor.
-fn check_after_data(cursor: &mut Cursor, entry: &Entry, data: &Range<u64>) -> RewriteResult<()> {
+/// Refuses what lies between an entry's data and the next record, other than its descriptor and what an update by
+/// appending leaves behind: older copies of entries, and the older directory, as in Debian's wheels.
+fn check_after_data(
+    cursor: &mut Cursor,
+    entry: &Entry,
+    data: &Range<u64>,
+    is_listed: impl Fn(&[u8]) -> bool,
+) -> RewriteResult<()> {
     let local_flags = Local::read(cursor, entry.extent.clone())?.map_or(0, |local| local.header.flags);
     let mut rest = data.end..entry.extent.end;
     if (entry.header.flags | local_flags) & flag::HAS_DESCRIPTOR != 0 {
         rest.start +=
             Descriptor::read(cursor, rest.clone(), data.end - data.start)?.map_or(0, |it| it.len() as u64);
     }
+    while let Some(len) = superseded_record(cursor, rest.clone(), &is_listed)? {
+        rest.start += len;
+    }
     signature::check_gap(cursor, rest)
+}
+
+/// The length of what starts `range`, if that is a record of an earlier state of the archive, and lies wholly there.
+/// An entry that the directory does not list may be a hidden index, and is none.
+fn superseded_record(
+    cursor: &mut Cursor,
+    range: Range<u64>,
+    is_listed: impl Fn(&[u8]) -> bool,
+) -> Result<Option<u64>, IoError> {
+    if range.is_empty() {
+        return Ok(None);
+    }
+    let len = if let Some(local) = Local::read(cursor, range.clone())?.filter(|local| is_listed(&local.name))
+    {
+        let len = (local.header.full_size() as u64).saturating_add(local.compressed_size);
+        let after = range.start.saturating_add(len).min(range.end)..range.end;
+        let descriptor =
+            Descriptor::read(cursor, after, local.compressed_size)?.filter(|_| local.is_streamed());
+        Some(len.saturating_add(descriptor.map_or(0, |it| it.len() as u64)))
+    } else if let Some(central) = Entry::read(cursor, range.clone(), 0)? {
+        Some(central.len() as u64)
+    } else {
+        records::read::<End>(cursor, range.clone())?
+            .map(|end| End::SIZE as u64 + u64::from(end.comment_length))
+    };
+    Ok(len.filter(|&len| len <= range.end - range.start))
 }
 
 /// Refuses an archive that has an entry with the offsets of the others.

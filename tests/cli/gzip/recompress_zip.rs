@@ -252,3 +252,32 @@ fn no_part_of_a_set_is_changed_even_if_it_looks_like_a_zip() {
     sandbox.zipkit("zip --recompress two.zip").fails(3, "several zips");
     assert!(sandbox.tree("") == before);
 }
+
+#[test]
+fn what_an_update_by_appending_leaves_is_kept_and_a_hidden_entry_is_refused() {
+    let with_unlisted = |name: &str| {
+        let mut bytes = archive(&[loose("a", &prose(1, 5000)), file(name, "older"), file("b", "newer")]);
+        // The second of three central headers goes, each of which has 47 bytes.
+        let end = bytes.len() - 22;
+        (bytes[end + 8], bytes[end + 10], bytes[end + 12]) = (2, 2, 2 * 47);
+        bytes.drain(end - 2 * 47..end - 47);
+        bytes
+    };
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.zip", with_unlisted("c"))
+        .zipkit("zip --recompress a.zip")
+        .fails(3, "belong to no record");
+    sandbox.write("a.zip", with_unlisted("b")).zipkit("zip --recompress a.zip").ok();
+    let new = sandbox.read("a.zip");
+    assert!(new.len() < with_unlisted("b").len() && new.windows(6).any(|window| window == b"bolder"));
+    assert_eq!(sandbox.zipkit("unzip -p a.zip b").ok().text(), "newer");
+    let older = archive(&[file("b", "older")]);
+    let with_older = Member { data: [&[3, 0], &older[..]].concat(), ..file("b", "") };
+    let mut bytes = archive(&[Member { method: 8, ..with_older }, loose("a", &prose(1, 5000))]);
+    // The entry is an empty stream of two bytes, and the older archive lies after it.
+    let central = bytes.len() - 22 - 2 * 47;
+    (bytes[18], bytes[central + 20]) = (2, 2);
+    sandbox.write("a.zip", &bytes).zipkit("zip --recompress a.zip").ok();
+    assert!(sandbox.read("a.zip").len() < bytes.len() && sandbox.read("a.zip")[33..].starts_with(&older));
+}

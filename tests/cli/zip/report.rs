@@ -41,7 +41,7 @@ fn unicode_path_fields_are_listed_and_checked() {
     write(b"renamed");
     sandbox.zipkit("zip -sf a").fails(0, "out of date");
     sandbox.zipkit("zip -UN=quit a d").fails(3, "out of date");
-    assert_eq!(sandbox.zipkit("zip -UN=ignore a d").ok().stderr, "");
+    assert_eq!(sandbox.zipkit("zip -r -UN=ignore a d").ok().stderr, "");
 }
 
 #[test]
