@@ -2,15 +2,12 @@
 //!
 //! Its descendant LZW lives here too: `lzw` reads `.Z` files, and `shrink` reads zip's first method.
 
-mod decode;
-mod encode;
-mod format;
 pub mod lzw;
+mod pairs;
 pub mod shrink;
 mod word;
 
-pub use decode::{DecodeError, decode, read_header};
-pub use encode::encode;
+pub use pairs::{DecodeError, decode, encode, read_header};
 
 #[cfg(test)]
 mod tests;

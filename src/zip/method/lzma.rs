@@ -1,8 +1,8 @@
-//! LZMA, method 14 (APPNOTE 5.8), through `lzma-rust2`.
+//! LZMA, method 14 (APPNOTE 5.8), and xz, method 95, both through `lzma-rust2`.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 
-use lzma_rust2::LzmaReader;
+use lzma_rust2::{LzmaReader, XzReader, lzma2_get_memory_usage};
 
 use super::codec::{CodecError, CodecResult, Declared, Input, MAX_DICTIONARY, Scratch};
 use crate::io::Source;
@@ -36,4 +36,15 @@ pub fn decode(
         Err(error) => Err(error),
     };
     decoded.map_err(|_| input.explain_failure())
+}
+
+/// The data is a whole `.xz` file, with checks of its own.
+pub fn decode_xz(input: &mut Input, _: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> CodecResult {
+    let (allows_several_streams, limit) = (true, lzma2_get_memory_usage(MAX_DICTIONARY as u32));
+    let decoded =
+        scratch.pump(&mut XzReader::new_mem_limit(&mut *input, allows_several_streams, limit), out)?;
+    decoded.map_err(|error| match error.kind() {
+        ErrorKind::OutOfMemory => CodecError::DictionaryTooLarge.into(),
+        _ => input.explain_failure(),
+    })
 }

@@ -7,15 +7,17 @@ mod implode;
 mod lzma;
 mod ppmd;
 mod reduce;
-mod shrink;
-mod xz;
 mod zstd;
 
+use std::io::Write;
+
+use codec::CodecResult;
 pub use codec::{CodecError, Declared, DecodeFn, Input, Scratch};
 pub use implode::variant as implode_variant;
 
 use super::records::version;
 use crate::deflate::alphabet::Dialect;
+use crate::lz78::shrink;
 
 /// A method's number, which may be in no row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +56,7 @@ const METHODS: &[Row] = &[
     row(0, "stored", ["Stored", "stor"], version::STORED, Some(Codec::Stored)),
     row(8, "deflate", ["Defl:", "def"], version::DEFLATE, Some(Codec::Deflate(Dialect::Deflate))),
     row(9, "deflate64", ["Def64", "d64"], 21, Some(Codec::Deflate(Dialect::Deflate64))),
-    row(1, "shrink", ["Shrunk", "shrk"], 10, Some(Codec::Other(shrink::decode))),
+    row(1, "shrink", ["Shrunk", "shrk"], 10, Some(Codec::Other(decode_shrink))),
     row(2, "reduce", ["Reduce1", "re:1"], 10, Some(Codec::Other(reduce::decode::<1>))),
     row(3, "reduce", ["Reduce2", "re:2"], 10, Some(Codec::Other(reduce::decode::<2>))),
     row(4, "reduce", ["Reduce3", "re:3"], 10, Some(Codec::Other(reduce::decode::<3>))),
@@ -70,7 +72,7 @@ const METHODS: &[Row] = &[
     row(20, "zstd", ["Zstd", "zstd"], 63, Some(Codec::Other(zstd::decode))),
     row(93, "zstd", ["Zstd", "zstd"], 63, Some(Codec::Other(zstd::decode))),
     row(94, "mp3", ["MP3", "mp3 "], 63, None),
-    row(95, "xz", ["XZ", "xz  "], 63, Some(Codec::Other(xz::decode))),
+    row(95, "xz", ["XZ", "xz  "], 63, Some(Codec::Other(lzma::decode_xz))),
     row(96, "jpeg", ["JPEG", "jpeg"], 63, None),
     row(97, "wavpack", ["WavPack", "wavp"], 63, None),
     row(98, "ppmd", ["PPMd", "ppmd"], 63, Some(Codec::Other(ppmd::decode))),
@@ -127,4 +129,9 @@ impl Method {
     pub fn codec(self) -> Option<Codec> {
         self.row()?.codec
     }
+}
+
+/// Shrink's decoder lives with the other forms of LZW.
+fn decode_shrink(input: &mut Input, declared: Declared, _: &mut Scratch, out: &mut dyn Write) -> CodecResult {
+    shrink::decode(input, declared.required_size()?, out).map_err(|error| error.map(CodecError::Shrink))
 }

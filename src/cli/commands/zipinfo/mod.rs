@@ -1,7 +1,6 @@
 //! `zipinfo`, which is also `unzip -Z`. Programs parse its listings, so they are Info-ZIP's to the column.
 
 mod attributes;
-mod end_record;
 mod extra_fields;
 mod flags;
 mod host;
@@ -14,9 +13,9 @@ use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::Run;
 use crate::cli::report::console::{self, count, shown};
 use crate::cli::report::failure::{Outcome, SUCCESS};
-use end_record::EndRecord;
 pub use flags::Zipinfo;
 use flags::{Format, Layout};
+use verbose::EndRecord;
 
 /// Ansible runs `unzip -Z` alone, and looks for the word "zipinfo".
 const USAGE: &str = "\

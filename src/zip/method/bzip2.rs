@@ -1,12 +1,69 @@
-//! Writing bzip2, a piece on each thread.
+//! bzip2, method 12 (APPNOTE 5.7), through the `bzip2` crate.
+//!
+//! Parallel writers join several streams in one entry, and those are all read. zipkit writes a piece on each thread too.
 //!
 //! Info-ZIP reads only the first stream of an entry, so the pieces cannot be streams of their own. But a
 //! stream's blocks are independent. Each piece is compressed as a stream, its header and trailer are cut off,
 //! and its blocks are joined to the others at whatever bit they have reached.
 
-use bzip2::{Action, Compress, Compression, Status};
+use std::io::Write;
 
-use super::header::{BLOCK_MARGIN, BLOCK_UNIT, MAGIC, units_to_hold};
+use bzip2::{Action, Compress, Compression, Decompress, Status};
+
+use super::codec::{CodecError, CodecResult, Declared, Input, Scratch};
+use crate::io::{IoError, Source};
+
+/// A stream starts with this and a digit: the size of its blocks, in `BLOCK_UNIT`s.
+const MAGIC: [u8; 3] = *b"BZh";
+const BLOCK_UNIT: u64 = 100_000;
+/// The encoder ends a block when it is this close to its size.
+const BLOCK_MARGIN: u64 = 20;
+
+/// The least block size, from 1 to 9, that is sure to hold `size` bytes of content. A block holds content after
+/// run-length coding, which turns a run of four bytes into five.
+///
+/// The crate clears memory for a whole block, 3.6 MB to decode and 7.5 MB to encode at the usual size. For a
+/// small entry that takes longer than the work itself.
+fn units_to_hold(size: u64) -> u8 {
+    size.saturating_add(size / 4).saturating_add(BLOCK_MARGIN).div_ceil(BLOCK_UNIT).min(9) as u8
+}
+
+pub fn decode(
+    input: &mut Input,
+    declared: Declared,
+    scratch: &mut Scratch,
+    out: &mut dyn Write,
+) -> CodecResult {
+    loop {
+        stream(input, declared, scratch.buffer(), out)?;
+        if !input.peek(MAGIC.len())?.starts_with(&MAGIC) {
+            return Ok(());
+        }
+    }
+}
+
+fn stream(input: &mut Input, declared: Declared, buffer: &mut [u8], out: &mut dyn Write) -> CodecResult {
+    let at = input.position();
+    let [b, z, h, digit] = input.header()?;
+    let mut decoder = Decompress::new(false);
+    let header = [b, z, h, digit.min(b'0' + units_to_hold(declared.size.unwrap_or(u64::MAX)))];
+    if digit > b'9' || decoder.decompress(&header, buffer).is_err() {
+        return Err(CodecError::Expected(at, "the header of a bzip2 stream").into());
+    }
+    loop {
+        let (read, written) = (decoder.total_in(), decoder.total_out());
+        let status = decoder.decompress(input.peek(1)?, buffer);
+        let (read, written) = (decoder.total_in() - read, decoder.total_out() - written);
+        input.consume(read as usize);
+        let status = status.map_err(|_| CodecError::Damaged(input.position()))?;
+        out.write_all(&buffer[..written as usize]).map_err(IoError::Write)?;
+        if status == Status::StreamEnd {
+            return Ok(());
+        } else if read == 0 && written == 0 {
+            return Err(CodecError::EarlyEnd(input.position()).into());
+        }
+    }
+}
 
 /// The trailer is these 48 bits, the stream's CRC, and zeros up to a whole byte.
 const END_MAGIC: u128 = 0x1772_4538_5090;
