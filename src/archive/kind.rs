@@ -13,7 +13,10 @@ pub enum Kind {
     Compress,
     /// The `.z` of pack.
     Pack,
+    /// A zip that starts with an entry.
     Zip,
+    /// Another of zip's signatures, such as the marker of a split archive or the end record of an empty one.
+    OtherZipRecord,
     /// SCO's `compress -H`, or gzip 0.5. GNU gzip decodes these, so to copy them as plain data would be wrong.
     Obsolete,
     Plain,
@@ -29,7 +32,9 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// As many bytes as tell every kind. Four tell those that zipkit reads.
+    /// As many bytes as tell the kinds that zipkit reads.
+    pub const MAGIC_LEN: usize = 4;
+    /// As many as tell every kind.
     pub const SAMPLE_LEN: usize = 512;
 
     pub fn of(start: &[u8]) -> Kind {
@@ -47,6 +52,7 @@ impl Kind {
             ([0xfd, b'7', b'z', b'X', b'Z', ..], _) => Kind::Xz,
             ([0x28, 0xb5, 0x2f, 0xfd, ..], _) => Kind::Zstd,
             _ if start.get(257..262) == Some(b"ustar") => Kind::Tar,
+            ([b'P', b'K', ..], _) => Kind::OtherZipRecord,
             (_, Some(Container::Zlib)) => Kind::PerhapsZlib,
             _ if is_html(start) => Kind::Html,
             _ => Kind::Plain,
@@ -56,8 +62,8 @@ impl Kind {
     /// The same for a decompressor, to which a kind that it has no decoder for is plain data.
     pub fn to_decode(start: &[u8]) -> Kind {
         use Kind::*;
-        match Kind::of(&start[..start.len().min(4)]) {
-            Empty | SevenZip | Rar | Bzip2 | Xz | Zstd | Tar | Html => Plain,
+        match Kind::of(&start[..start.len().min(Kind::MAGIC_LEN)]) {
+            OtherZipRecord | Empty | SevenZip | Rar | Bzip2 | Xz | Zstd | Tar | Html => Plain,
             kind => kind,
         }
     }

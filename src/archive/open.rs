@@ -53,7 +53,9 @@ impl OpenError {
             (_, Error::Data(FormatError::NoEnd)) => match Kind::of(&start) {
                 Kind::Zip => OpenError::Cut,
                 // A self-extractor starts with its program.
-                Kind::Plain if has_local_header(&mut Cursor::new(input), u64::MAX).unwrap_or(false) => {
+                Kind::Plain | Kind::OtherZipRecord
+                    if has_local_header(&mut Cursor::new(input), u64::MAX).unwrap_or(false) =>
+                {
                     OpenError::Cut
                 }
                 kind => OpenError::Other(kind),

@@ -2,12 +2,13 @@
 
 use std::convert::Infallible;
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use argh::{ArgsInfo, FromArgs};
 
 use super::files::{STDIN, STDOUT};
 use super::{open_zip, password};
+use crate::archive::kind::Kind;
 use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::run::Run;
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged};
@@ -65,13 +66,31 @@ impl Run for Funzip {
     };
 
     fn run(self) -> Outcome {
-        let path = self.file.as_ref().filter(|file| file.bytes() != b"-").map(Arg::path);
+        let path = self.file.filter(|file| file.bytes() != b"-").map(|file| file.path().into());
         if path.is_none() && io::stdin().is_terminal() {
             return Err(Failure::usage(
                 exit::REFUSED,
                 "an archive is not read from a terminal; name a file, or pipe it in",
             ));
         }
+        let password = self.password.map(|word| Password::new(word.bytes()));
+        let password_file = self.password_file.map(|file| file.path().into());
+        Request { path, password, password_file, threads: self.threads }.run()
+    }
+}
+
+struct Request {
+    /// `None` is standard input.
+    path: Option<PathBuf>,
+    password: Option<Password>,
+    /// It is read only if the entry is encrypted.
+    password_file: Option<PathBuf>,
+    threads: Threads,
+}
+
+impl Request {
+    fn run(&self) -> Outcome {
+        let path = self.path.as_deref();
         let name = path.unwrap_or(Path::new(STDIN));
         let failed = |error| io_failure(name, &error);
         let mut input = path.map_or_else(Input::stdin, Input::open).map_err(IoError::Read).map_err(failed)?;
@@ -81,15 +100,17 @@ impl Run for Funzip {
                 .with_code(exit::CANNOT_WRITE));
         }
         let budget = ThreadBudget::writing(self.threads);
-        // Two bytes tell the formats that are read, which may then pause. It takes more to name any other.
+        // A stream that is read may pause after its first bytes. It takes more of any other to name it.
         let sniff = |input: &mut Input| {
-            let is_known = matches!(input.peek(2)?, [b'P', b'K', ..] | [0x1f, 0x8b, ..]);
-            Ok::<_, Error<Infallible>>(input.peek(if is_known { 2 } else { 512 })?.to_vec())
+            let len = match Kind::of(input.peek(Kind::MAGIC_LEN)?) {
+                Kind::Zip | Kind::OtherZipRecord | Kind::Gzip => Kind::MAGIC_LEN,
+                _ => Kind::SAMPLE_LEN,
+            };
+            Ok::<_, Error<Infallible>>(Kind::of(input.peek(len)?))
         };
-        let start = input.decode(sniff).map_err(|Error::Io(error)| failed(error))?;
-        match &start[..] {
-            [b'P', b'K', ..] => self.first_entry(name, &mut input, &mut output, &budget)?,
-            [0x1f, 0x8b, ..] => {
+        match input.decode(sniff).map_err(|Error::Io(error)| failed(error))? {
+            Kind::Zip | Kind::OtherZipRecord => self.first_entry(name, &mut input, &mut output, &budget)?,
+            Kind::Gzip => {
                 let decode = |input: &mut Input| {
                     Reader::open(input)?.decode(input, &mut output, &mut Decoder::new(), &budget)
                 };
@@ -98,8 +119,8 @@ impl Run for Funzip {
                     Error::Io(error) => failed(error),
                 })?;
             }
-            start => {
-                let cause = match open_zip::identify(start) {
+            other => {
+                let cause = match open_zip::kind_in_words(other) {
                     Some((what, advice)) => format!("this is {what}, not a zip or gzip file; {advice}"),
                     None => "not a zip or gzip file; check that this is the right file".into(),
                 };
@@ -108,9 +129,7 @@ impl Run for Funzip {
         }
         output.commit().map(|()| SUCCESS).map_err(IoError::Write).map_err(failed)
     }
-}
 
-impl Funzip {
     fn first_entry(
         &self,
         name: &Path,
@@ -135,11 +154,10 @@ impl Funzip {
     }
 
     fn passwords(&self, entry: &FirstEntry) -> Result<Vec<Password>, Failure> {
-        let mut passwords = Vec::from_iter(self.password.as_ref().map(|word| Password::new(word.bytes())));
+        let mut passwords = Vec::from_iter(self.password.clone());
         if let Some(file) = &self.password_file {
             passwords.extend(
-                password::all_from_file(file.path())
-                    .map_err(|failure| failure.with_code(exit::CANNOT_READ))?,
+                password::all_from_file(file).map_err(|failure| failure.with_code(exit::CANNOT_READ))?,
             );
         }
         if passwords.is_empty() {

@@ -84,7 +84,7 @@ pub fn identify(start: &[u8]) -> Option<(&'static str, &'static str)> {
     kind_in_words(Kind::of(start))
 }
 
-fn kind_in_words(kind: Kind) -> Option<(&'static str, &'static str)> {
+pub fn kind_in_words(kind: Kind) -> Option<(&'static str, &'static str)> {
     Some(match kind {
         Kind::Empty => ("an empty file", "if it was downloaded, get it again"),
         Kind::Gzip => ("a gzip file", "use `zipkit gunzip`, or `tar xf` for a .tar.gz"),
@@ -99,6 +99,8 @@ fn kind_in_words(kind: Kind) -> Option<(&'static str, &'static str)> {
         Kind::Html => {
             ("an HTML page", "the download may have led to an error or sign-in page, so check its address")
         }
-        Kind::Zlib | Kind::PerhapsZlib | Kind::Pack | Kind::Obsolete | Kind::Plain => return None,
+        Kind::Zlib | Kind::PerhapsZlib | Kind::Pack | Kind::Obsolete | Kind::OtherZipRecord | Kind::Plain => {
+            return None;
+        }
     })
 }
