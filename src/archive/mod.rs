@@ -1,6 +1,8 @@
 //! Zips and gzips on a file system: choosing files, writing them, and extracting them without doing harm.
 
 #[cfg(feature = "cli")]
+pub mod compare;
+#[cfg(feature = "cli")]
 pub mod create;
 pub mod extract;
 pub mod filter;
@@ -20,7 +22,6 @@ pub mod parts;
 pub mod range;
 #[cfg(feature = "cli")]
 pub mod recompress;
-#[cfg(feature = "cli")]
 pub mod rename;
 #[cfg(feature = "cli")]
 pub mod repair;

@@ -20,6 +20,8 @@ pub enum Purpose {
     /// The last part of a split archive is enough, if it holds the whole directory.
     List,
     Read,
+    /// Whatever can be decoded is wanted, even of a file that is cut or a set that has lost parts.
+    Rescue,
 }
 
 /// What a file is, if it is not an archive that can be used as it stands.
@@ -83,7 +85,7 @@ pub fn form_of(path: &Path) -> Result<Form, OpenError> {
 
 /// Why an archive was read by its local headers, and what that did not find.
 pub struct Damage {
-    pub cause: FormatError,
+    pub cause: OpenError,
     pub losses: Vec<Loss>,
 }
 
@@ -153,7 +155,7 @@ impl ZipInput {
         }
         let opened = match purpose {
             Purpose::List => Archive::open_to_list(self.bytes(), charset),
-            Purpose::Read => Archive::open(self.bytes(), charset),
+            Purpose::Read | Purpose::Rescue => Archive::open(self.bytes(), charset),
         };
         match (opened, &self.next_volume) {
             (Ok(mut archive), _) => {
@@ -178,16 +180,26 @@ impl ZipInput {
     ) -> Result<(Archive<'static>, Option<Damage>), OpenError> {
         let cause = match self.open(charset, purpose) {
             Ok(archive) => match archive.check_overlap() {
-                Err(cause) if cause.is_in_directory() && purpose == Purpose::Read => cause,
+                Err(cause) if cause.is_in_directory() && purpose != Purpose::List => {
+                    OpenError::Damaged(cause)
+                }
                 _ => return Ok((archive, None)),
             },
-            Err(OpenError::Damaged(cause)) if cause.is_in_directory() => cause,
+            Err(OpenError::Damaged(cause)) if cause.is_in_directory() => OpenError::Damaged(cause),
+            Err(cause @ (OpenError::Cut | OpenError::MissingPart(_) | OpenError::LonePart))
+                if purpose == Purpose::Rescue =>
+            {
+                cause
+            }
             Err(error) => return Err(error),
         };
-        let salvaged = Archive::salvage(self.bytes(), charset);
+        let salvaged = match purpose {
+            Purpose::Rescue => Archive::salvage_with_remnants(self.bytes(), charset),
+            Purpose::List | Purpose::Read => Archive::salvage(self.bytes(), charset),
+        };
         let (archive, losses) = salvaged.map_err(|error| OpenError::new(&*self.bytes(), error.into()))?;
         match archive.entries.is_empty() {
-            true => Err(OpenError::Damaged(cause)),
+            true => Err(cause),
             false => Ok((archive, Some(Damage { cause, losses }))),
         }
     }

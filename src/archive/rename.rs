@@ -81,3 +81,15 @@ pub fn replace(replacements: &[Replacement], name: &[u8]) -> Option<(usize, Vec<
 pub fn folders_above(name: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     (1..name.len().saturating_sub(1)).filter(|&at| name[at] == b'/').map(|at| &name[..at])
 }
+
+/// `name` without its first `count` parts, or `None` if that leaves nothing. As in GNU tar, `.` is a part, and a run of
+/// slashes is one.
+pub fn strip_components(mut name: &[u8], count: usize) -> Option<&[u8]> {
+    let past_slashes = |name: &[u8]| name.iter().position(|&byte| byte != b'/');
+    for _ in 0..count {
+        name = &name[past_slashes(name)?..];
+        name = &name[name.iter().position(|&byte| byte == b'/')?..];
+        name = &name[past_slashes(name)?..];
+    }
+    Some(name)
+}

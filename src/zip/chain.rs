@@ -231,6 +231,8 @@ impl Decoded {
         });
         // A wrong key gives noise, which can fail in any way. Only the authentication code rules that out.
         match self.is_authentic {
+            // A remnant is never authentic, and has passed the limit all the same.
+            _ if verdict == Err(EntryError::RemnantOverAllowance) => verdict,
             Some(false) => Err(PasswordError::WrongOrDamaged.into()),
             None if self.encryption.is_some() && verdict.is_err() => {
                 Err(PasswordError::WrongOrDamaged.into())

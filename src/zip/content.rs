@@ -113,12 +113,22 @@ impl<'a> ContentReader<'a> {
     }
 
     fn limited<W>(&self, entry: &Entry, out: W) -> Limited<W> {
+        if entry.is_remnant {
+            return Limited::undeclared(out, self.allowance.clone());
+        }
         Limited::new(out, entry.size, entry.size_may_have_wrapped().then(|| self.allowance.clone()))
     }
 
     /// Reads by the central header, unless that fails and the fallback does not. Output cannot be taken back, so
     /// an entry whose headers disagree is first read without being written.
     fn read_either(&mut self, entry: &Entry, schedule: impl Schedule) -> EntryResult<Integrity> {
+        if entry.is_remnant {
+            return match self.read_on(entry, schedule) {
+                Err(Error::Data(error)) if !error.is_damage() => Err(error.into()),
+                Err(Error::Io(error)) => Err(error.into()),
+                _ => Err(EntryError::Remnant.into()),
+            };
+        }
         if self.fallback == Fallback::Lenient
             && entry.coding().is_ok()
             && let Some(other) = by_local_header(entry, &mut self.cursor)?
@@ -168,7 +178,9 @@ impl<'a> ContentReader<'a> {
         let overhead = coding.encryption.map_or(0, Encryption::overhead);
         let was_cut =
             data.end == entry.extent.end && data.end - data.start + overhead < entry.compressed_size;
-        let declared = Declared { size: Some(entry.size), flags: entry.header.flags };
+        // A remnant may have lost the descriptor that had its size.
+        let size = Some(entry.size).filter(|&size| size > 0 || !entry.is_remnant);
+        let declared = Declared { size, flags: entry.header.flags };
         let decoded =
             self.decoders.run(coding, declared, keys, self.cursor.select(data.clone()), schedule)?;
         let recorded = Recorded {

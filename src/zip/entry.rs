@@ -22,6 +22,14 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::File => "file",
+            Kind::Folder => "folder",
+            Kind::Link => "link",
+        }
+    }
+
     /// Its bits in a Unix mode.
     pub fn mode(self) -> u32 {
         match self {
@@ -46,6 +54,9 @@ pub struct Entry {
     pub has_wrong_local_header: bool,
     /// Set once it has another name than its local header, so that a copy gets a new header.
     pub is_renamed: bool,
+    /// Whether it is only what is left of an entry that is cut or damaged. Its data is then all of its extent, and its
+    /// sizes and CRC cannot be trusted.
+    pub is_remnant: bool,
 }
 
 impl Entry {
@@ -75,6 +86,7 @@ impl Entry {
             extent: 0..0,
             has_wrong_local_header: false,
             is_renamed: false,
+            is_remnant: false,
         };
         let narrow = [header.uncompressed_size, header.compressed_size, header.local_header_offset];
         let [size, compressed_size, offset] = extra::widen(narrow, entry.extra());
@@ -185,6 +197,9 @@ impl Entry {
         let start = start
             .filter(|&start| start <= cursor.input().size())
             .ok_or(EntryError::NoLocalHeader(self.extent.start))?;
+        if self.is_remnant {
+            return Ok(start..self.extent.end.max(start));
+        }
         let available = self.extent.end.checked_sub(start).ok_or(EntryError::Overlap(start))?;
         let len = self.len_before_descriptor(cursor, available)?.unwrap_or_else(|| self.data_len(available));
         if len <= available { Ok(start..start + len) } else { Err(EntryError::Overlap(start).into()) }

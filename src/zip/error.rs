@@ -57,6 +57,10 @@ pub enum EntryError {
     TooLong(u64),
     #[error("its content passes the declared {0} bytes, and another 4 GiB would be over the limit")]
     OverAllowance(u64),
+    #[error("it is not whole")]
+    Remnant,
+    #[error("what is left of it has more content than the limit")]
+    RemnantOverAllowance,
     #[error("its content has {found} bytes, not the declared {declared}")]
     TooShort { declared: u64, found: u64 },
     #[error("bad CRC {computed:08x} (should be {recorded:08x})")]
@@ -68,6 +72,15 @@ pub enum EntryError {
 }
 
 impl EntryError {
+    /// Whether its data is at fault, or may be, and not the reader, the password or a limit.
+    pub fn is_damage(&self) -> bool {
+        match self {
+            EntryError::Password(error) => *error == PasswordError::WrongOrDamaged,
+            EntryError::OverAllowance(_) | EntryError::RemnantOverAllowance => false,
+            _ => !self.is_unsupported(),
+        }
+    }
+
     /// Whether the entry may be sound, and only beyond this reader.
     pub fn is_unsupported(&self) -> bool {
         match self {

@@ -123,7 +123,26 @@ impl<'a> Archive<'a> {
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
     ) -> Result<(Archive<'a>, Vec<Loss>), IoError> {
-        let Salvage { entries, losses, .. } = Salvage::scan_unchecked(&input)?;
+        Archive::from_salvage(Salvage::scan_unchecked(&input)?, input, charset)
+    }
+
+    /// Like `salvage`, and what is left of a cut or damaged entry is an entry too. See `Entry::is_remnant`.
+    pub fn salvage_with_remnants(
+        input: impl ReadAt + 'a,
+        charset: Option<Charset>,
+    ) -> Result<(Archive<'a>, Vec<Loss>), IoError> {
+        let mut salvage = Salvage::scan_unchecked(&input)?;
+        salvage.losses.retain(|loss| !matches!(loss, Loss::Cut(_) | Loss::Damaged(_)));
+        salvage.entries.append(&mut salvage.remnants);
+        salvage.entries.sort_by_key(|entry| entry.extent.start);
+        Archive::from_salvage(salvage, input, charset)
+    }
+
+    fn from_salvage(
+        Salvage { entries, losses, .. }: Salvage,
+        input: impl ReadAt + 'a,
+        charset: Option<Charset>,
+    ) -> Result<(Archive<'a>, Vec<Loss>), IoError> {
         let directory = Directory::empty_at_end(&mut Cursor::new(&input))?;
         Ok((Archive::new(Box::new(input), directory, entries, charset)?, losses))
     }

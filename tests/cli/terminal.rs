@@ -166,8 +166,12 @@ fn unzip_asks_until_it_has_an_answer_or_the_input_ends() {
     let sandbox = Sandbox::new();
     sandbox.shell("for f in a b c; do echo new >$f; zipkit zip -q z $f; echo old >$f; done").ok();
     let mut terminal = Terminal::run(&sandbox, "unzip z", 120);
-    for (seen, keys) in [("replace a?", "what\n"), ("what\nreplace a?", "y\n"), ("b?", "n\n"), ("c?", "\x04")]
-    {
+    for (seen, keys) in [
+        ("replace a?", "what\n"),
+        ("capital N to keep all\nreplace a?", "y\n"),
+        ("b?", "n\n"),
+        ("c?", "\x04"),
+    ] {
         terminal.wait_for(seen);
         terminal.press(keys);
     }

@@ -53,6 +53,11 @@ impl Attributes {
         self.permissions.map_or(usual, Mode::Recorded)
     }
 
+    /// The mode for what is kept of a damaged entry, which is as private as the entry, and is not to be run.
+    pub fn broken_file_mode(&self) -> Mode {
+        self.permissions.map_or(Mode::USUAL, |bits| Mode::Recorded(bits & !0o111))
+    }
+
     /// For a file that has its content. It fails only if the owner could not be set.
     pub fn finish_file(&self, file: &File) -> io::Result<()> {
         let owned = self.set_owner_and_time(file);

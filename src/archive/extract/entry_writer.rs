@@ -14,12 +14,12 @@ use super::options::{Options, Overwrite};
 use super::outcome::{Caveat, Extracted, Problem};
 use super::readers::{Readers, max_size};
 use super::safe_path::MAX_PATH_LEN;
-use super::task::Task;
-use crate::io::{Existing, Output, write_link, write_new_file};
+use super::task::{Task, Written};
+use crate::io::{Error, Existing, Output, write_link, write_new_file};
 use crate::parallel::ThreadBudget;
 use crate::parallel::pipeline::lock;
-use crate::sys::{Dir, FileKind};
-use crate::zip::{ContentReader, Integrity, Kind};
+use crate::sys::{self, Dir, FileKind};
+use crate::zip::{ContentReader, EntryError, Integrity, Kind};
 
 /// An entry up to this size is checked in memory, so it needs no temporary file.
 const SMALL_ENTRY: u64 = 1 << 20;
@@ -68,6 +68,9 @@ impl<'a> EntryWriter<'a> {
         if task.kind == Kind::Folder {
             return self.place_folder(task);
         }
+        if task.written == Written::Broken {
+            return self.place_broken(task, existing);
+        }
         if let Some(namesake) = task.namesake.take()
             && self.context.first_paths.is_taken(&mut self.folders, &task.path, &namesake)
         {
@@ -77,6 +80,9 @@ impl<'a> EntryWriter<'a> {
             return Ok(Extracted::Skipped);
         }
         task.entry.coding().map_err(Problem::Entry)?;
+        if task.entry.is_remnant {
+            return Err(Problem::Entry(EntryError::Remnant));
+        }
         Ok(match self.place_file_or_link(task, existing)? {
             Extracted::Written(None | Some(Caveat::Owner(_)))
                 if self.integrity == Integrity::ByLocalHeader =>
@@ -137,10 +143,35 @@ impl<'a> EntryWriter<'a> {
         }))
     }
 
+    /// Reads a damaged entry again, and keeps what comes out. If nothing does, no file is made.
+    fn place_broken(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
+        let (entry, Context { options, destination, .. }) = (task.entry, self.context);
+        let mode = Attributes::new(&mut self.reader, entry, Kind::File, options).broken_file_mode();
+        let (folder, name) = self.folders.parent_of(&task.path)?;
+        if !self.context.may_use_name(folder, name, existing)? {
+            return Ok(Extracted::Exists);
+        }
+        let mut output = Output::create_in(folder, name, existing, mode).map_err(Problem::Write)?;
+        destination.mark(output.file());
+        let read = self.reader.read(entry, &mut options.text.writer(entry, &mut output), &mut ());
+        match read {
+            Err(Error::Data(error)) if error.is_damage() => {}
+            other => _ = other?,
+        }
+        let size @ 1.. = sys::file::metadata(output.file()).map_err(Problem::Write)?.len() else {
+            return Ok(Extracted::Skipped);
+        };
+        self.context.back_up(task, folder, name)?;
+        Ok(match to_extracted(output.commit().map(|()| None))? {
+            Extracted::Written(_) => Extracted::Broken(size),
+            other => other,
+        })
+    }
+
     fn place_file(&mut self, task: &Task, existing: Existing) -> Result<Extracted, Problem> {
         let (entry, Context { options, budget, destination, .. }) = (task.entry, self.context);
         let attributes = Attributes::new(&mut self.reader, entry, Kind::File, options);
-        let is_small = max_size(entry) <= SMALL_ENTRY && !task.is_raw;
+        let is_small = max_size(entry) <= SMALL_ENTRY && task.written == Written::Content;
         if is_small {
             self.content.clear();
             self.integrity =
@@ -165,7 +196,7 @@ impl<'a> EntryWriter<'a> {
         destination.mark(output.file());
         if is_small {
             output.write_all(&self.content).map_err(Problem::Write)?;
-        } else if task.is_raw {
+        } else if task.written == Written::Stream {
             self.integrity = self.reader.read(entry, &mut io::sink(), &mut ())?;
             self.reader.read_raw(entry, &mut output)?;
         } else {

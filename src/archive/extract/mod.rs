@@ -14,6 +14,8 @@ mod preflight;
 mod readers;
 mod run;
 mod safe_path;
+#[cfg(feature = "cli")]
+mod survey;
 mod task;
 mod text;
 
@@ -29,5 +31,7 @@ pub use run::{Answer, Extraction, Listener};
 pub use safe_path::SafePath;
 #[cfg(test)]
 pub use safe_path::check_safe_path;
+#[cfg(feature = "cli")]
+pub use survey::{OwnFolders, Survey, TopLevel};
 pub use task::Task;
 pub use text::{Text, is_marked_text};

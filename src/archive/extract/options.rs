@@ -46,6 +46,8 @@ pub enum Paths {
 #[derive(Clone, Copy, Default)]
 pub struct Options {
     pub naming: Naming,
+    /// How many parts are dropped from the start of each name. The rules of `paths` apply to the rest.
+    pub stripped_components: usize,
     pub paths: Paths,
     pub overwrite: Overwrite,
     /// Renames a file that is in the way to `NAME~`, and asks nothing.
@@ -62,5 +64,7 @@ pub struct Options {
     pub adds_acorn_types: bool,
     /// Writes a deflated entry's stream, once it has been checked, as `NAME.deflate`.
     pub keeps_deflated: bool,
+    /// Writes what can be decoded of a damaged entry as `NAME.broken`.
+    pub keeps_broken: bool,
     pub threads: Threads,
 }

@@ -54,6 +54,8 @@ pub enum Caveat {
 
 pub enum Extracted {
     Written(Option<Caveat>),
+    /// It is damaged, and this many bytes of it were decoded and kept.
+    Broken(u64),
     /// Something has its name, and only the user can say whether to replace it.
     Exists,
     /// It is not wanted, given what is on disk.

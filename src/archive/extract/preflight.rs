@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::destination::Destination;
 use super::links::Links;
 use super::options::{Options, Overwrite};
-use super::task::{Planner, Task};
+use super::task::{Planner, Task, Written};
 use crate::sys::{self, FileKind};
 use crate::zip::{Archive, ContentReader, Entry, Kind};
 
@@ -30,7 +30,7 @@ impl Preflight<'_> {
         let mut folders = self.destination.folders(Some(&links), 1);
         let (mut used, mut peak) = (0i128, 0);
         let reader = &mut ContentReader::new(self.archive);
-        for task in self.tasks().filter(|task| task.kind != Kind::Folder) {
+        for task in self.tasks().filter(|task| task.kind != Kind::Folder && !task.entry.is_remnant) {
             if task.is_skipped(options, reader, || folders.find(&task.path)) {
                 continue;
             }
@@ -39,7 +39,11 @@ impl Preflight<'_> {
                 Some(old) if options.overwrite == Overwrite::Always => old.size,
                 Some(_) => continue,
             };
-            used += i128::from(if task.is_raw { task.entry.compressed_size } else { task.entry.size });
+            used += i128::from(if task.written == Written::Stream {
+                task.entry.compressed_size
+            } else {
+                task.entry.size
+            });
             peak = peak.max(used);
             used -= i128::from(freed);
         }

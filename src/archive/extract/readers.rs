@@ -16,7 +16,7 @@ const MAX_BYTES: u64 = 256 << 10;
 pub struct Readers<'a> {
     pub archive: &'a Archive<'a>,
     pub keyring: Keyring,
-    /// Bounds the content of entries whose sizes wrapped at 4 GiB.
+    /// Bounds the content of entries whose sizes wrapped at 4 GiB, and of remnants.
     pub allowance: Allowance,
 }
 
@@ -26,7 +26,7 @@ impl<'a> Readers<'a> {
         Readers { archive, keyring: Keyring::default(), allowance: Allowance::new(u64::MAX) }
     }
 
-    pub(super) fn reader(&self) -> ContentReader<'a> {
+    pub fn reader(&self) -> ContentReader<'a> {
         ContentReader::new(self.archive).with_keyring(&self.keyring).with_allowance(&self.allowance)
     }
 
@@ -78,7 +78,7 @@ pub fn verify_with<'a>(
 
 /// The most content that the entry can give.
 pub(super) fn max_size(entry: &Entry) -> u64 {
-    if entry.size_may_have_wrapped() { u64::MAX } else { entry.size }
+    if entry.size_may_have_wrapped() || entry.is_remnant { u64::MAX } else { entry.size }
 }
 
 /// How many of the next entries make one job. A large entry is a job of its own.

@@ -101,7 +101,8 @@ impl<'a> Extraction<'a> {
             };
             budget.run_job(|| batch.into_iter().map(place).collect())
         };
-        let mut delivery = Delivery { context, replaces_all, listener, folders: Vec::new() };
+        let mut delivery =
+            Delivery { context, replaces_all, listener, folders: Vec::new(), damaged: Vec::new() };
         let (threads, max_batch_len) = if is_serial { (Threads::ONE, 1) } else { (threads, usize::MAX) };
         let mut planner = Planner::new(readers.archive, options, destination);
         let mut writers = Vec::new();
@@ -114,10 +115,12 @@ impl<'a> Extraction<'a> {
             if pipeline::run(threads, &mut writers, || EntryWriter::new(context), take, work, deliver)
                 .is_err()
             {
+                delivery.damaged.clear();
                 break;
             }
         }
         drop(writers);
+        let _ = delivery.keep_broken(&mut planner);
         delivery.finish_folders(threads);
     }
 
@@ -157,6 +160,8 @@ struct Delivery<'a, 'run, L> {
     replaces_all: &'run AtomicBool,
     listener: &'run mut L,
     folders: Vec<Task<'a>>,
+    /// The entries of which something is to be kept all the same.
+    damaged: Vec<&'a Entry>,
 }
 
 impl<'a, L: Listener> Delivery<'a, '_, L> {
@@ -177,9 +182,31 @@ impl<'a, L: Listener> Delivery<'a, '_, L> {
         }
         let is_fatal = result.as_ref().is_err_and(Problem::is_fatal);
         let is_new_folder = task.kind == Kind::Folder && matches!(result, Ok(Extracted::Written(_)));
+        if self.context.options.keeps_broken
+            && matches!(&result, Err(Problem::Entry(error)) if error.is_damage())
+        {
+            self.damaged.push(task.entry);
+        }
         self.listener.extracted(&task, result);
         self.folders.extend(is_new_folder.then_some(task));
         if is_fatal { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// After all the entries, so that no `NAME.broken` is in the way of one.
+    fn keep_broken(&mut self, planner: &mut Planner<'a>) -> Result<(), Stopped> {
+        let mut writer = None;
+        for entry in std::mem::take(&mut self.damaged) {
+            match planner.broken_task(entry) {
+                Ok(None) => {}
+                Err(name) => self.deliver(Job::Unusable(entry, name))?,
+                Ok(Some(mut task)) => {
+                    let writer = writer.get_or_insert_with(|| EntryWriter::new(self.context));
+                    let result = writer.place(&mut task, Existing::Keep);
+                    self.deliver(Job::Done(task, result))?;
+                }
+            }
+        }
+        Ok(())
     }
 
     fn may_replace(&mut self, task: &Task) -> bool {

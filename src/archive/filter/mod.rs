@@ -38,6 +38,29 @@ pub fn composed(name: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
+/// Whether a Mac has added this entry for its own use: `__MACOSX/` and all in it, `.DS_Store`, or an AppleDouble file,
+/// which holds the attributes of `NAME` as `._NAME`.
+pub fn is_mac_metadata(name: &[u8]) -> bool {
+    let mut parts = name.split(|&byte| byte == b'/');
+    parts.clone().any(|part| part == b"__MACOSX")
+        || parts.next_back().is_some_and(|last| last == b".DS_Store" || last.starts_with(b"._"))
+}
+
+/// For a pattern that names a folder, and so matches nothing inside it: one that matches some of `names` there.
+pub fn pattern_for_content(
+    syntax: Syntax,
+    pattern: &[u8],
+    names: impl Iterator<Item: AsRef<[u8]>> + Clone,
+) -> Option<Vec<u8>> {
+    let any: &[u8] = if matches!(syntax.wildcards, Wildcards::StopAtSlash) { b"**" } else { b"*" };
+    let folder = pattern.strip_suffix(b"/").unwrap_or(pattern);
+    let (at_top, further_down) = ([folder, any].join(&b'/'), [any, folder, any].join(&b'/'));
+    [at_top, further_down].into_iter().find(|wider| {
+        let patterns = Patterns::new(syntax, [wider]);
+        names.clone().any(|name| !name.as_ref().ends_with(b"/") && patterns.matches(name.as_ref()))
+    })
+}
+
 struct Pattern {
     text: Vec<u8>,
     /// Absent if the text stands only for itself.

@@ -15,4 +15,5 @@ pub mod password;
 pub mod recompress;
 pub mod unzip;
 pub mod zip;
+pub mod zipcmp;
 pub mod zipinfo;

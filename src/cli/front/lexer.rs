@@ -98,7 +98,7 @@ impl<'a> Lexer<'a> {
             // Anything longer is more likely a mistyped long flag.
             _ => {
                 (letters.len() <= 2 || letters.get(1) == Some(&b'-'))
-                    && !self.names().any(|name| starts_so(&name))
+                    && !self.names().any(|name| starts_so(&name) && !self.rules.newer.contains(&name))
             }
         }
     }
@@ -125,7 +125,11 @@ impl<'a> Lexer<'a> {
         if let Some(name) = self.names().find(|&name| name == typed) {
             return Ok(name);
         }
-        let fitting: Vec<&str> = self.names().filter(|name| name.starts_with(typed)).collect();
+        let mut fitting: Vec<&str> = self.names().filter(|name| name.starts_with(typed)).collect();
+        let is_older = |name: &&str| !self.rules.newer.contains(name);
+        if fitting.iter().any(is_older) {
+            fitting.retain(is_older);
+        }
         // `--pass` is `--password`, which `--password-file` only extends.
         let stem = fitting.iter().find(|&stem| {
             fitting.iter().all(|name| {

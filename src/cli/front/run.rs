@@ -60,6 +60,8 @@ pub struct ArgRules {
     pub destructive: Names,
     /// Long flags and aliases that keep their abbreviations when a newer flag starts the same way.
     pub established: Names,
+    /// Long flags that are newer than all the rest, and take only the abbreviations that meant nothing before them.
+    pub newer: Names,
     /// An environment variable that holds defaults, and the only options that are taken from it.
     pub defaults: Option<(&'static str, Names)>,
     /// Environment variables that hold any options. Of each group, the first that starts with `-` is read:
@@ -87,6 +89,7 @@ impl ArgRules {
         refused: &[],
         destructive: &[],
         established: &[],
+        newer: &[],
         defaults: None,
         environment: &[],
         switches_to: None,

@@ -9,7 +9,7 @@ use super::run::Run;
 use crate::cli::report::failure::Outcome;
 
 use crate::cli::commands::{
-    explain, funzip, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipinfo,
+    explain, funzip, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipcmp, zipinfo,
 };
 
 /// When a command gets a link of its own name.
@@ -61,6 +61,7 @@ pub static COMMANDS: &[Command] = &[
     command::<unzip::Unzip>("unzip", OnRequest, "Extract, list or test a zip archive"),
     command::<zipinfo::Zipinfo>("zipinfo", OnRequest, "List a zip archive in detail"),
     command::<funzip::Funzip>("funzip", OnRequest, "Write the first entry of a zip stream to standard output"),
+    command::<zipcmp::Zipcmp>("zipcmp", OnRequest, "List what differs between two zip archives"),
     command::<gzip::Gzip>("gzip", OnRequest, "Compress files to .gz"),
     command::<gzip::Gzip>("gunzip", OnRequest, "Replace .gz files by their content, as gzip -d does").implying(&["--decompress"]),
     command::<gzip::Gzip>("zcat", OnRequest, "Decompress .gz files to standard output, as gzip -dc does").implying(&["--decompress", "--stdout"]),

@@ -147,9 +147,11 @@ fn read_line(input: impl Read, line: &mut Vec<u8>) -> io::Result<bool> {
     Ok(false)
 }
 
-/// Returns the first failure to write to standard output.
+/// Returns the first failure to write to standard output, once.
 pub fn finish() -> io::Result<()> {
     let mut out = out();
     out.attempt(Write::flush);
+    // What could not be written is not tried again.
+    let _ = std::mem::replace(&mut out.buffer, BufWriter::with_capacity(0, Stdio::Out)).into_parts();
     std::mem::replace(&mut out.result, Ok(()))
 }

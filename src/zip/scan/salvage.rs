@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::layout::{LocalEntry, Region, RegionKind, Scanner};
-use super::verdict::{Check, Description, WholeEntry, has_name, judge};
+use super::verdict::{Check, Description, WholeEntry, has_name, judge, remnant};
 use crate::deflate::decode::ErrorKind;
 use crate::io::{Error, IoError, ReadAt};
 use crate::zip::records::{COUNT_IN_ZIP64, End, IN_ZIP64, Record, Signature, Zip64End, flag};
@@ -29,6 +29,8 @@ pub struct Salvage {
     pub entries: Vec<Entry>,
     /// If there is none, every entry that the archive had is among `entries`.
     pub losses: Vec<Loss>,
+    /// What is left of the entry of each `Loss::Cut` and `Loss::Damaged`. No two of these overlap.
+    pub remnants: Vec<Entry>,
     /// The archive's, if its end record is whole.
     pub comment: Vec<u8>,
 }
@@ -70,6 +72,7 @@ struct Candidate {
     offset: u64,
     name: Vec<u8>,
     whole: Option<WholeEntry>,
+    remnant: Option<Box<Entry>>,
     runs_to_end_of_file: bool,
     /// Whether it lies where the data of a damaged entry should be.
     seems_nested: bool,
@@ -223,6 +226,7 @@ impl Walk {
         self.is_listing_open = false;
         self.candidates.push(Candidate {
             offset,
+            remnant: whole.is_none().then(|| remnant(&found, offset).map(Box::new)).flatten(),
             whole,
             runs_to_end_of_file: found.data.end() == self.file_size,
             seems_nested,
@@ -256,7 +260,7 @@ impl Walk {
             RegionKind::Central(listed) => {
                 // One that no record follows may be damaged, and name an entry that never was.
                 let is_believed = is_followed && has_name(&listed);
-                let name = listed.raw_name().to_vec();
+                let (name, header) = (listed.raw_name().to_vec(), listed.header);
                 let first_entry = &mut self.listings[index].first_entry;
                 *first_entry = Some(first_entry.unwrap_or(u64::MAX).min(listed.extent.start));
                 let candidate = self.claim(listed).map(|found| &mut self.candidates[found]);
@@ -268,6 +272,10 @@ impl Walk {
                 match candidate {
                     Some(candidate) => {
                         candidate.listed_by = Some(index);
+                        if let Some(remnant) = &mut candidate.remnant {
+                            remnant.header.host_system = header.host_system;
+                            remnant.header.external_attributes = header.external_attributes;
+                        }
                         if let Some(whole) = candidate.whole.as_mut().filter(|_| !candidate.is_located) {
                             whole.other_name =
                                 (is_believed && name != whole.entry.raw_name()).then_some(name);
@@ -331,7 +339,7 @@ impl Walk {
 
     /// Decides which candidates and listings are the archive's own, and what is missing.
     fn account(self) -> Salvage {
-        let Walk { candidates, listings, holes, .. } = self;
+        let Walk { candidates, listings, holes, file_size, .. } = self;
         let last = listings.iter().rposition(|listing| !listing.seems_nested);
         // A complete directory lists all that is the archive's own, between its first entry and itself.
         let covered = match last.map(|last| &listings[last]) {
@@ -357,7 +365,7 @@ impl Walk {
             holes_at_last_own = Some(candidate.holes_before);
             has_unlisted_tail |= !is_listed && candidate.offset > last_offset;
             own_counts[listings.partition_point(|listing| listing.start < candidate.offset)] += 1;
-            salvage.add(candidate, last_offset);
+            salvage.add(candidate, last_offset, file_size);
         }
 
         let charset = names::detect(&salvage.entries);
@@ -390,8 +398,17 @@ impl Walk {
 
 impl Salvage {
     /// `directory` is the offset of the archive's last central directory, or 0 if it has none.
-    fn add(&mut self, candidate: Candidate, directory: u64) {
-        let Candidate { name, whole, offset, runs_to_end_of_file, .. } = candidate;
+    fn add(&mut self, candidate: Candidate, directory: u64, file_size: u64) {
+        let Candidate { name, whole, remnant, offset, runs_to_end_of_file, .. } = candidate;
+        // A remnant ends where the next record of the archive starts, at the latest.
+        if let Some(before) = self.remnants.last_mut() {
+            before.extent.end = before.extent.end.min(offset);
+        }
+        if let Some(mut remnant) = remnant {
+            remnant.extent.end =
+                remnant.extent.end.min(if offset < directory { directory } else { file_size });
+            self.remnants.push(*remnant);
+        }
         let Some(WholeEntry { entry, is_doubtful, other_name }) = whole else {
             let is_cut = runs_to_end_of_file && offset >= directory;
             return self.losses.push(if is_cut { Loss::Cut(name) } else { Loss::Damaged(name) });

@@ -8,7 +8,7 @@ use super::layout::LocalEntry;
 use crate::io::{Error, IoError};
 use crate::zip::crypto::AesField;
 use crate::zip::records::{CentralHeader, Record, flag};
-use crate::zip::{CrcAndSize, Entry, Local, Method, extra};
+use crate::zip::{CrcAndSize, Descriptor, Entry, Local, Method, extra};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Check {
@@ -167,19 +167,36 @@ fn fit(reader: &mut DataReader, entry: &Entry, data: &Data, check: Check) -> Res
     })
 }
 
-/// The entry as its local header and its descriptor give it. Those have no attributes, so it gets the ones of a
-/// plain file or folder from MS-DOS. `None` if it should have a descriptor and has none.
+/// What is left of a damaged entry, whose local header is at `offset`.
+pub(super) fn remnant(LocalEntry { local, listed, data, .. }: &LocalEntry, offset: u64) -> Option<Entry> {
+    let mut entry = listed.clone().or_else(|| by_own_records(local, data)).or_else(|| by_header(local))?;
+    // The search for the end may have stopped at the first record of a zip that is stored inside.
+    let claimed_end = data.range.start.saturating_add(entry.compressed_size);
+    let end = if data.is_confirmed { data.range.end } else { data.range.end.max(claimed_end) };
+    (entry.extent, entry.compressed_size, entry.is_remnant) = (offset..end, data.size(), true);
+    Some(entry)
+}
+
+/// The entry as its local header and its descriptor give it. `None` if it should have a descriptor and has none.
 fn by_own_records(local: &Local, data: &Data) -> Option<Entry> {
-    let (crc32, size, compressed_size) = match data.descriptor {
-        Some(descriptor) => (descriptor.crc32, descriptor.size, descriptor.compressed_size),
+    let mut entry = by_header(local)?;
+    match data.descriptor {
+        Some(Descriptor { crc32, size, compressed_size, .. }) => {
+            (entry.header.crc32, entry.size, entry.compressed_size) = (crc32, size, compressed_size);
+        }
         None if local.is_streamed() => return None,
-        None => (local.header.crc32, local.size, local.compressed_size),
-    };
+        None => {}
+    }
+    Some(entry)
+}
+
+/// A local header has no attributes, so the entry gets those of a plain file or folder from MS-DOS.
+fn by_header(local: &Local) -> Option<Entry> {
     let mut bytes = Vec::new();
-    CentralHeader { crc32, name_length: 0, extra_length: 0, ..local.header.central() }.write(&mut bytes);
+    CentralHeader { name_length: 0, extra_length: 0, ..local.header.central() }.write(&mut bytes);
     let extra = extra::without(&local.extra, &[extra::ZIP64, extra::PADDING]);
     let mut entry = Entry::parse(&bytes, 0)?.with_parts(&local.name, &extra);
-    (entry.size, entry.compressed_size) = (size, compressed_size);
+    (entry.size, entry.compressed_size) = (local.size, local.compressed_size);
     Some(entry)
 }
 

@@ -1,12 +1,21 @@
 //! Entries with more to them than `support::zip` gives: other hosts, extra fields, and ZipCrypto.
 
-use crate::support::Sandbox;
 use crate::support::zip::{Member, archive};
+use crate::support::{Node, Sandbox};
 
 pub fn sandbox_with(members: &[Member]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("a.zip", archive(members));
     sandbox
+}
+
+/// Each file below `folder`, as `path=content`.
+pub fn files(sandbox: &Sandbox, folder: &str) -> String {
+    let describe = |(path, node): (std::path::PathBuf, Node)| match node {
+        Node::File(content) => Some(format!("{}={}", path.display(), String::from_utf8_lossy(&content))),
+        _ => None,
+    };
+    sandbox.tree(folder).into_iter().filter_map(describe).collect::<Vec<_>>().join(" ")
 }
 
 /// What only the central header of an entry says.

@@ -1,6 +1,8 @@
 //! `unzip` and its relatives.
 
+mod broken;
 mod build;
+mod choose;
 mod extract;
 mod flags;
 mod forms;
@@ -10,7 +12,9 @@ mod links;
 mod names;
 mod order;
 mod passwords;
+mod places;
 mod replace;
 mod session;
 mod sloppy;
+mod zipcmp;
 mod zipinfo;

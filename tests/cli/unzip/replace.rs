@@ -116,3 +116,12 @@ fn each_entry_of_one_name_gets_the_next_backup() {
     sandbox.zipkit("unzip -qB a").ok();
     assert_eq!(contents(&sandbox, &["x~", "x~1", "x~2998", "x"]), "0129982999");
 }
+
+#[test]
+fn many_files_that_exist_get_a_few_lines_and_a_count() {
+    let sandbox = sandbox_with(&Vec::from_iter((0..40).map(|number| file(number.to_string(), ""))));
+    sandbox.zipkit("unzip -q a").ok();
+    let ran = sandbox.zipkit("unzip -q a");
+    assert_eq!((ran.code, ran.stderr.lines().count()), (Some(1), 6));
+    assert!(ran.stderr.contains("in all, 40 files already exist"), "{}", ran.stderr);
+}

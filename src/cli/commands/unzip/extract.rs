@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::exit;
-use super::job::{Job, verb};
+use super::job::{Job, Target, verb};
 use super::replace::Answers;
 use super::results::EntryResults;
-use super::selection::Selection;
+use super::selection::{Selection, Verbosity};
 use crate::archive::extract::{
-    Answer, Caveat, Destination, Extracted, Extraction, Listener, Preflight, Problem, Task, Wanted,
+    Answer, Caveat, Destination, Extracted, Extraction, Listener, OwnFolders, Preflight, Problem, Survey,
+    Task, TopLevel, Wanted,
 };
-use crate::cli::report::console::shown;
+use crate::cli::report::console::{count, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, explain};
 use crate::cli::report::progress::Totals;
 use crate::cli::report::progress_bar::Size;
@@ -18,8 +19,38 @@ use crate::sys::{self, DownloadMark};
 use crate::zip::{Entry, Kind};
 
 const ELSEWHERE: &str = "or extract elsewhere with `zipkit unzip -d`";
+const REPLACE_OR_KEEP: &str = "use -o to replace files, or -n to keep them";
 
-pub(super) fn run(job: &Job, root: &Path) -> Outcome {
+/// Of the files that are left out for one reason, this many are named, and the rest are counted.
+const MAX_NAMED: u64 = 5;
+
+pub(super) fn run(job: &Job, target: &Target, own_folders: &mut OwnFolders) -> Outcome {
+    let (options, selection) = (&job.request.options, job.selection);
+    if options.stripped_components == 0 && !target.gives_own_folders {
+        return extract(job, &target.root);
+    }
+    let Survey { top_level, too_shallow } = Survey::of(selection.archive, &selection.entries, options);
+    if let Some(first) = too_shallow.first() {
+        let flag = format!("--strip-components {}", options.stripped_components);
+        if top_level == TopLevel::Nothing {
+            let cause = format!("{flag} leaves nothing of any name; -l lists them");
+            return Err(Failure::about(selection.name, cause).with_code(exit::NO_MATCH));
+        }
+        let others = match too_shallow.len() as u64 - 1 {
+            0 => String::new(),
+            others => format!(", like {}", count(others, "other file")),
+        };
+        if selection.query.verbosity != Verbosity::Silent {
+            selection.about(first, format!("left out{others}: {flag} leaves nothing of its name")).report();
+        }
+    }
+    match target.gives_own_folders {
+        true => extract(job, &own_folders.choose(&target.root, selection.name, &top_level)),
+        false => extract(job, &target.root),
+    }
+}
+
+fn extract(job: &Job, root: &Path) -> Outcome {
     let (options, selection) = (&job.request.options, job.selection);
     let folder = if root.as_os_str().is_empty() { Path::new(".") } else { root };
     let spare = job.check_content()?.min(check_space(job, folder)?);
@@ -31,9 +62,14 @@ pub(super) fn run(job: &Job, root: &Path) -> Outcome {
         .with_download_mark(selection.path.and_then(DownloadMark::of));
     let (readers, results) = job.start(spare);
     let progress = job.progress();
-    let mut log = Log { job, root, answers: Answers::new(), results, totals: Totals::start() };
+    let mut log = Log { job, root, answers: Answers::new(), results, totals: Totals::start(), unanswered: 0 };
     Extraction { readers: &readers, destination: &destination, options }.run(&selection.entries, &mut log);
     drop(progress);
+    if log.unanswered > MAX_NAMED {
+        let cause =
+            format!("in all, {} files already exist and were skipped; {REPLACE_OR_KEEP}", log.unanswered);
+        Failure::about(selection.name, cause).report();
+    }
     if job.request.shows_details {
         selection.say(&log.totals.line());
     }
@@ -66,6 +102,8 @@ struct Log<'a> {
     answers: Answers,
     results: EntryResults<'a>,
     totals: Totals,
+    /// How many files were kept because there was nobody to ask.
+    unanswered: u64,
 }
 
 impl Log<'_> {
@@ -114,15 +152,34 @@ impl Listener for Log<'_> {
     fn may_replace(&mut self, path: &[u8]) -> Answer {
         let path = self.on_disk(path);
         self.answers.ask(&path).unwrap_or_else(|| {
-            let kept = "already exists, so it was skipped; use -o to replace files, or -n to keep them";
-            self.results.report(Failure::about(path, kept).with_code(exit::WARNED));
+            self.unanswered += 1;
+            if self.unanswered <= MAX_NAMED {
+                let kept = format!("already exists, so it was skipped; {REPLACE_OR_KEEP}");
+                self.results.report(Failure::about(path, kept).with_code(exit::WARNED));
+            }
             Answer::Keep
         })
     }
 
     fn extracted(&mut self, task: &Task, result: Result<Extracted, Problem>) {
+        // `may_replace` has spoken of one that exists.
+        if let (Some(earlier), Ok(Extracted::Written(_) | Extracted::Skipped)) =
+            (task.shares_path_with, &result)
+        {
+            let (earlier, path) = (self.job.selection.shown_name(earlier), self.on_disk(task.path.bytes()));
+            let cause =
+                format!("it and {earlier} are both {} once stripped, so only one is kept", shown(&path));
+            if !self.job.request.options.makes_backups {
+                self.report(task.entry, &cause, SUCCESS);
+            }
+        }
         match result {
             Ok(Extracted::Written(caveat)) => self.written(task, caveat),
+            Ok(Extracted::Broken(size)) => {
+                let (size, path) = (count(size, "byte"), self.on_disk(task.path.bytes()));
+                let kept = format!("what could be decoded, {size}, is kept unchecked as {}", shown(&path));
+                self.report(task.entry, &kept, exit::BAD_ENTRY);
+            }
             Ok(Extracted::Exists | Extracted::Skipped) => {}
             Err(Problem::Write(error)) => {
                 self.results.report(

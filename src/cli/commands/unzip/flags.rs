@@ -1,18 +1,25 @@
 //! The flags of `unzip`, which are Info-ZIP's, and the request that they stand for. Nothing else reads a flag.
 
+use std::fs::File;
+use std::io::Read;
+
 use argh::{ArgsInfo, FromArgs};
 
+use super::choice::Choice;
 use super::exit;
-use super::job::{Action, Listing, Request};
+use super::job::{Action, Listing, Request, Target};
 use super::pager::Pager;
 use super::selection::{Query, Verbosity};
 use super::unlock::Passwords;
+use crate::archive::create::{Roots, paths_in_list};
 use crate::archive::extract::{Lowercase, Naming, Options, Overwrite, Paths, Text, Times, Unicode, Wanted};
 use crate::archive::filter::{Case, Syntax, Wildcards};
 use crate::archive::open::Purpose;
+use crate::cli::commands::files::STDIN;
 use crate::cli::front::args::{Arg, ArgRules, Negation};
 use crate::cli::report::failure::{Failure, SUCCESS};
 use crate::parallel::Threads;
+use crate::sys::{self, Stdio};
 use crate::zip::{Charset, Fallback};
 
 /// Extracts the entries of ARCHIVE, or those that match a PATTERN, with their modes, times and links.
@@ -79,6 +86,24 @@ pub struct Unzip {
     /// leave out names that match
     #[argh(option, short = 'x', arg_name = "PATTERN...")]
     exclude: Vec<Arg>,
+    /// take the names that match a line of this file, or of standard input for -
+    #[argh(option, arg_name = "FILE")]
+    include_from: Vec<Arg>,
+    /// leave out the names that match a line of this file
+    #[argh(option, arg_name = "FILE")]
+    exclude_from: Vec<Arg>,
+    /// leave out __MACOSX, .DS_Store and the ._ files of AppleDouble
+    #[argh(switch)]
+    no_mac: bool,
+    /// drop this many folders from the start of each name, as tar does
+    #[argh(option, arg_name = "N", from_str_fn(parse_component_count))]
+    strip_components: Option<usize>,
+    /// extract into a folder named after the archive, unless everything lies in one folder already
+    #[argh(switch)]
+    auto_dir: bool,
+    /// read an archive that is cut short, and keep what can be decoded of a damaged entry as NAME.broken
+    #[argh(switch)]
+    keep_broken: bool,
     /// the password, where other users can see it (default: ask on the terminal)
     #[argh(option, short = 'P', arg_name = "PASSWORD")]
     password: Option<Arg>,
@@ -200,6 +225,14 @@ pub(super) const RULES: ArgRules = ArgRules {
         "--threads",
         "--verbose",
     ],
+    newer: &[
+        "--auto-dir",
+        "--exclude-from",
+        "--include-from",
+        "--keep-broken",
+        "--no-mac",
+        "--strip-components",
+    ],
     environment: &[&["UNZIP", "UNZIPOPT"]],
     switches_to: Some(("-Z", "zipinfo")),
     ..ArgRules::PLAIN
@@ -220,6 +253,27 @@ fn parse_size(text: &str) -> Result<u64, String> {
         .zip(power)
         .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
     size.ok_or_else(|| "expected a number of bytes, alone or with K, M, G or T".into())
+}
+
+pub fn parse_component_count(text: &str) -> Result<usize, String> {
+    text.parse().map_err(|_| "expected a number of folders, such as 1".into())
+}
+
+/// The patterns in these files, which are read as `zip` reads its lists.
+fn listed_patterns(files: &[Arg]) -> Result<Vec<Vec<u8>>, Failure> {
+    let mut patterns = Vec::new();
+    for file in files {
+        let mut list = Vec::new();
+        let (name, read) = match file.bytes() {
+            b"-" => (STDIN.as_ref(), Stdio::In.read_to_end(&mut list)),
+            _ => (file.path(), File::open(file.path()).and_then(|mut file| file.read_to_end(&mut list))),
+        };
+        read.map_err(|error| Failure::io(name, &error).with_code(exit::USAGE))?;
+        patterns.extend(
+            paths_in_list(&list, &Roots::default()).iter().map(|line| sys::names::portable(line).into()),
+        );
+    }
+    Ok(patterns)
 }
 
 /// The choice for a flag that was given `count` times.
@@ -263,17 +317,14 @@ impl Unzip {
         if action == Action::Timestamp && archive.bytes() == b"-" {
             return Err(usage("-T cannot set the time of standard input; name a file"));
         }
-        // The comment is the archive's, whichever entries are named.
-        let patterns =
-            |words: &[Arg]| if action == Action::Comment { Vec::new() } else { Query::patterns(words) };
+        let choice = if action == Action::Comment { Choice::default() } else { self.choice(include)? };
         let query = Query {
             archive: archive.path().into(),
-            include: patterns(include),
-            exclude: patterns(&self.exclude),
-            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
+            choice,
             naming: options.naming,
             charset: self.charset,
             purpose: match action {
+                _ if self.keep_broken => Purpose::Rescue,
                 Action::Test | Action::Pipe | Action::Extract(_) => Purpose::Read,
                 Action::List(_) | Action::Comment | Action::Timestamp => Purpose::List,
             },
@@ -285,10 +336,23 @@ impl Unzip {
             query,
             action,
             options,
-            passwords: Passwords::given(self.password.as_ref(), self.password_file.as_ref())?,
+            passwords: Passwords::given(self.password.as_slice(), self.password_file.as_ref())
+                .map_err(|failure| failure.with_code(exit::USAGE))?,
             max_size: self.max_size,
             shows_details: self.quiet == 0 && !(self.pipe || self.names || self.json),
         })
+    }
+
+    fn choice(&self, operands: &[Arg]) -> Result<Choice, Failure> {
+        let mut choice = Choice::new(syntax(self.wild_stop_dirs, self.ignore_case), operands, &self.exclude);
+        choice.include.extend(listed_patterns(&self.include_from)?);
+        // With no pattern at all, every entry would be taken.
+        if let Some(list) = self.include_from.first().filter(|_| choice.include.is_empty()) {
+            let cause = "this list is empty, so no entry is taken; put one name or pattern on each line";
+            return Err(Failure::about(list.path(), cause).with_code(exit::NO_MATCH));
+        }
+        let listed_exclude = listed_patterns(&self.exclude_from)?;
+        Ok(Choice { listed_exclude, drops_mac_metadata: self.no_mac, ..choice })
     }
 
     fn action(&self) -> Action {
@@ -301,16 +365,27 @@ impl Unzip {
             Unzip { verbose: true, .. } => Action::List(Listing::Long),
             Unzip { list: true, .. } => Action::List(Listing::Short),
             _ if self.pipe || self.stdout => Action::Pipe,
-            _ => {
-                Action::Extract(self.destination.as_ref().map(|word| word.path().into()).unwrap_or_default())
-            }
+            _ => Action::Extract(Target {
+                root: self.destination.as_ref().map(|word| word.path().into()).unwrap_or_default(),
+                gives_own_folders: self.auto_dir,
+            }),
         }
     }
 
     /// Refuses flags that contradict each other.
     fn check(&self, action: &Action) -> Result<(), &'static str> {
         let (pipes, updates) = (self.pipe || self.stdout, self.update || self.freshen);
-        if (self.json || self.names)
+        let extracts = matches!(action, Action::Extract(_));
+        let inputs = self.operands.iter().take(1).chain(&self.include_from).chain(&self.exclude_from);
+        if !extracts && (self.auto_dir || self.strip_components.is_some()) {
+            Err("--auto-dir and --strip-components say where files go, so they are only for extracting")
+        } else if !extracts && *action != Action::Pipe && self.keep_broken {
+            Err("--keep-broken is only for extracting, and for -p and -c")
+        } else if self.auto_dir && self.operands.first().is_some_and(|archive| archive.bytes() == b"-") {
+            Err("--auto-dir needs the archive's name, and standard input has none; use -d DIR")
+        } else if inputs.filter(|input| input.bytes() == b"-").count() > 1 {
+            Err("standard input can be only one of the archive and the lists; name a file for the others")
+        } else if (self.json || self.names)
             && (!matches!(action, Action::List(_)) || pipes || self.json && self.names)
         {
             Err("give only one of --json, -Z1, -t, -p, -c, -z and -T")
@@ -328,6 +403,7 @@ impl Unzip {
             by_count(self.lowercase, [Lowercase::Never, Lowercase::FromUppercaseHosts, Lowercase::Always]);
         Options {
             naming: Naming { lowercase, unicode: unicode(self.escape_unicode) },
+            stripped_components: self.strip_components.unwrap_or(0),
             paths: match self {
                 Unzip { junk_paths: true, .. } => Paths::Junked,
                 Unzip { allow_parents: true, .. } => Paths::WithParents,
@@ -355,6 +431,7 @@ impl Unzip {
             keeps_vms_versions: self.vms_versions,
             adds_acorn_types: self.acorn_types,
             keeps_deflated: false,
+            keeps_broken: self.keep_broken,
             threads: self.threads,
         }
     }

@@ -29,8 +29,16 @@ pub(super) enum Action {
     Test,
     List(Listing),
     Pipe,
-    /// Into this folder. The current one is the empty path.
-    Extract(PathBuf),
+    Extract(Target),
+}
+
+/// Where files are extracted to.
+#[derive(PartialEq, Eq)]
+pub(super) struct Target {
+    /// The current folder is the empty path.
+    pub root: PathBuf,
+    /// Whether an archive gets a folder of its own there, unless it brings one.
+    pub gives_own_folders: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,9 +56,13 @@ pub(super) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// The size of the content, as the archive declares it.
+    /// The size of the content, as the archive declares it. A remnant has an unknown part of that, and is limited as it is read.
     pub fn size(&self) -> u64 {
-        self.selection.entries.iter().fold(0, |total, entry| total.saturating_add(entry.size))
+        self.selection
+            .entries
+            .iter()
+            .filter(|entry| !entry.is_remnant)
+            .fold(0, |total, entry| total.saturating_add(entry.size))
     }
 
     /// Refuses a zip bomb. Returns how many bytes `--max-size` allows beyond the declared ones.
@@ -70,9 +82,12 @@ impl<'a> Job<'a> {
         let keyring = self.request.passwords.keyring.clone();
         let readers = Readers { archive: self.selection.archive, keyring, allowance: Allowance::new(spare) };
         let mut results = EntryResults::new(self.selection);
-        if let Err(failure) =
-            self.request.passwords.unlock(self.selection, &readers, self.request.options.threads)
-        {
+        if let Err(failure) = self.request.passwords.unlock(
+            self.selection.name,
+            &self.selection.entries,
+            &readers,
+            self.request.options.threads,
+        ) {
             results.report(failure);
         }
         if self.selection.archive.lacks_crcs {

@@ -9,7 +9,7 @@ use crate::archive::extract::Lowercase;
 use crate::cli::report::console::count;
 use crate::cli::report::failure::SUCCESS;
 use crate::explain::{hex, json_line};
-use crate::zip::{Entry, Kind};
+use crate::zip::Entry;
 
 const SHORT: [&str; 3] = [
     "  Length      Date    Time    Name",
@@ -76,15 +76,10 @@ fn table(is_long: bool, selection: &Selection) {
 
 fn object(selection: &Selection, entry: &Entry) -> serde_json::Value {
     let name = &*selection.name_of(entry);
-    let kind = match entry.kind(name) {
-        Kind::File => "file",
-        Kind::Folder => "folder",
-        Kind::Link => "link",
-    };
     json!({
         "name": String::from_utf8_lossy(name),
         "name_hex": str::from_utf8(name).is_err().then(|| hex(name, "")),
-        "kind": kind,
+        "kind": entry.kind(name).name(),
         "size": entry.size,
         "compressed_size": entry.compressed_size,
         "method": entry.true_method().name(),

@@ -1,5 +1,6 @@
-//! `unzip`, and what `zipinfo` shares with it.
+//! `unzip`, and what `zipinfo` and `zipcmp` share with it.
 
+pub mod choice;
 pub mod columns;
 pub mod exit;
 mod extract;
@@ -11,15 +12,16 @@ mod read;
 mod replace;
 mod results;
 pub mod selection;
-mod unlock;
+pub mod unlock;
 
+use crate::archive::extract::OwnFolders;
 use crate::cli::front::args::ArgRules;
 use crate::cli::front::run::{Run, VERSION};
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::sys;
 use crate::zip::{Fallback, Kind};
-pub use flags::{Unzip, syntax, unicode};
+pub use flags::{Unzip, parse_component_count, syntax, unicode};
 use job::{Action, Job, Request};
 use selection::{Selection, Verbosity};
 
@@ -42,6 +44,7 @@ impl Unzip {
 
 fn run(request: &Request) -> Outcome {
     let has_heading = request.shows_details && request.action != Action::Timestamp;
+    let mut own_folders = OwnFolders::default();
     request.query.for_each_archive(|selection| {
         let job = Job { request, selection };
         if has_heading {
@@ -57,7 +60,7 @@ fn run(request: &Request) -> Outcome {
             Action::Test => read::test(&job),
             Action::List(listing) => Ok(list::run(*listing, selection)),
             Action::Pipe => read::pipe(&job),
-            Action::Extract(root) => extract::run(&job, root),
+            Action::Extract(target) => extract::run(&job, target, &mut own_folders),
         }
     })
 }

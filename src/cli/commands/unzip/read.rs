@@ -45,7 +45,7 @@ pub(super) fn test(job: &Job) -> Outcome {
         0 if unchecked > 0 => {
             format!("No errors detected in {name}, but {} had no checksum.", files(unchecked))
         }
-        0 if tested == archive.entries.len() as u64 && !selection.query.has_patterns() => {
+        0 if tested == archive.entries.len() as u64 && !selection.query.choice.has_patterns() => {
             format!("No errors detected in compressed data of {name}.")
         }
         0 if tested == 0 => format!("Caution:  zero files tested in {name}."),

@@ -46,7 +46,9 @@ impl Answers {
                 Some('n') => return Some(Answer::Keep),
                 Some('A') => return Some(Answer::ReplaceAll),
                 Some('N') => *self = Answers::KeepAll,
-                Some(_) => {}
+                Some(_) => console::warn(
+                    "answer y to replace this file, n to keep it, capital A to replace all, or capital N to keep all",
+                ),
                 None => *self = Answers::None,
             }
         }

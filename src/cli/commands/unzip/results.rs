@@ -55,7 +55,7 @@ impl<'a> EntryResults<'a> {
     pub fn failed(&mut self, entry: &Entry, error: &EntryError) {
         let (cause, code) = match error {
             EntryError::Password(error) => return self.locked(entry, error),
-            EntryError::OverAllowance(_) => {
+            EntryError::OverAllowance(_) | EntryError::RemnantOverAllowance => {
                 (format!("{error}; raise --max-size, or free some space"), exit::CANNOT_WRITE)
             }
             _ if error.is_unsupported() => (error.to_string(), exit::UNSUPPORTED),

@@ -4,19 +4,17 @@ use std::borrow::Cow;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use super::choice::{Choice, Chosen, Remark};
 use super::exit;
 use super::pager::Pager;
 use crate::archive::extract::{Naming, find_archives};
-use crate::archive::filter::{Filter, Patterns, Syntax};
 use crate::archive::open::{Damage, OpenError, Purpose, ZipInput};
 use crate::cli::commands::files::STDIN;
 use crate::cli::commands::open_zip;
-use crate::cli::front::args::Arg;
-use crate::cli::report::console::count;
+use crate::cli::report::console::{count, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS};
 use crate::cli::report::progress;
 use crate::explain::printable;
-use crate::sys;
 use crate::zip::scan::Loss;
 use crate::zip::{Archive, Charset, Entry, Fallback, Form};
 
@@ -32,9 +30,7 @@ pub enum Verbosity {
 pub struct Query {
     /// A name, a pattern, or `-` for standard input.
     pub archive: PathBuf,
-    pub include: Vec<Vec<u8>>,
-    pub exclude: Vec<Vec<u8>>,
-    pub syntax: Syntax,
+    pub choice: Choice,
     pub naming: Naming,
     pub charset: Option<Charset>,
     pub purpose: Purpose,
@@ -44,10 +40,6 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn patterns(words: &[Arg]) -> Vec<Vec<u8>> {
-        words.iter().map(|word| sys::names::portable(word.bytes()).into()).collect()
-    }
-
     /// One archive's failure does not stop the others.
     pub fn for_each_archive(&self, mut act: impl FnMut(&Selection) -> Outcome) -> Outcome {
         if self.archive.as_os_str() != "-" {
@@ -78,6 +70,12 @@ impl Query {
         let is_salvaged = damage.is_some();
         if let Some(Damage { cause, losses }) = damage {
             let found = count(archive.entries.len() as u64, "local header");
+            let cause = match cause {
+                OpenError::Damaged(error) => error.to_string(),
+                OpenError::MissingPart(part) => format!("its part {} cannot be read", shown(&part.path)),
+                OpenError::LonePart => "this is only one part of a split archive".into(),
+                _ => "this zip is cut short".into(),
+            };
             let advice = "so get another copy if files or modes are missing";
             Failure::about(name, format!("{cause}; going by {found} instead, {advice}")).report();
             // That line has said as much as `Loss::Unknown` would.
@@ -88,26 +86,13 @@ impl Query {
         if archive.form == Form::Several {
             Failure::about(name, open_zip::passed_over(name)).report();
         }
-        let patterns = |texts| {
-            let mut patterns = Patterns::new(self.syntax, texts);
-            patterns.allow_other_forms(archive.entries.iter().map(|entry| self.naming.name(archive, entry)));
-            patterns
-        };
-        let filter = Filter { include: patterns(&self.include), exclude: patterns(&self.exclude) };
-        let is_asked_for = |entry: &&Entry| {
-            !self.has_patterns() || filter.admits_entry(&self.naming.name(archive, entry), entry.raw_name())
-        };
-        let entries = archive.entries.iter().filter(is_asked_for).collect();
+        let Chosen { entries, remarks } = self.choice.apply(archive, self.naming);
         let selection = Selection { query: self, path, name, archive, entries, is_salvaged };
         let code = exit::worse(act(&selection)?, if is_salvaged { exit::BAD_ARCHIVE } else { SUCCESS });
         if code != exit::BAD_ARCHIVE {
             archive.input().check_whole().map_err(|error| selection.unreadable(&error))?;
         }
-        Ok(exit::worse(code, selection.report_unmatched(&filter)))
-    }
-
-    pub fn has_patterns(&self) -> bool {
-        !self.include.is_empty() || !self.exclude.is_empty()
+        Ok(exit::worse(code, selection.report_remarks(remarks)))
     }
 }
 
@@ -165,27 +150,14 @@ impl Selection<'_> {
             .for_each(|line| self.query.pager.say_with_tabs(line));
     }
 
-    fn report_unmatched(&self, filter: &Filter) -> u8 {
-        let mut code = SUCCESS;
-        for pattern in filter.include.unmatched() {
-            // The shell has made several words of `*.zip`.
-            let is_archive = pattern.ends_with(b".zip") && sys::path(pattern).is_file();
-            let advice = if is_archive {
-                "to read several archives, quote a pattern: '*.zip'"
-            } else {
-                "-l lists them"
-            };
-            let cause = format!("no entry matches {}; {advice}", printable(pattern));
-            code = Failure::about(self.name, cause).with_code(exit::NO_MATCH).report();
-        }
-        if code == SUCCESS && self.entries.is_empty() && !self.archive.entries.is_empty() {
-            let cause = "-x leaves out every entry; check its patterns";
-            code = Failure::about(self.name, cause).with_code(exit::NO_MATCH).report();
-        }
-        for pattern in filter.exclude.unmatched().filter(|_| self.query.verbosity == Verbosity::Normal) {
-            Failure::about(self.name, format!("no entry matches -x {}; -l lists them", printable(pattern)))
-                .report();
-        }
+    fn report_remarks(&self, remarks: Vec<Remark>) -> u8 {
+        let is_said = |remark: &Remark| match self.query.verbosity {
+            Verbosity::Normal => true,
+            Verbosity::Quiet => !remark.is_minor,
+            Verbosity::Silent => remark.code != SUCCESS,
+        };
+        let report = |remark: Remark| Failure::about(self.name, remark.text).with_code(remark.code).report();
+        let code = remarks.into_iter().filter(is_said).map(report).fold(SUCCESS, exit::worse);
         // As in Info-ZIP, a listing fails only if it is empty.
         if self.query.purpose == Purpose::List && !self.entries.is_empty() { SUCCESS } else { code }
     }

@@ -4,6 +4,7 @@ use argh::{ArgsInfo, FromArgValue, FromArgs};
 
 use crate::archive::extract::Naming;
 use crate::archive::open::Purpose;
+use crate::cli::commands::unzip::choice::Choice;
 use crate::cli::commands::unzip::pager::Pager;
 use crate::cli::commands::unzip::selection::{Query, Verbosity};
 use crate::cli::commands::unzip::{exit, syntax, unicode};
@@ -142,9 +143,7 @@ impl Zipinfo {
         };
         let query = Query {
             archive: archive.path().into(),
-            include: Query::patterns(include),
-            exclude: Query::patterns(&self.exclude),
-            syntax: syntax(self.wild_stop_dirs, self.ignore_case),
+            choice: Choice::new(syntax(self.wild_stop_dirs, self.ignore_case), include, &self.exclude),
             naming: Naming { unicode: unicode(self.escape_unicode), ..Naming::default() },
             charset: self.charset,
             purpose: Purpose::List,
@@ -152,7 +151,7 @@ impl Zipinfo {
             verbosity: Verbosity::Normal,
             pager: Pager::new(self.more),
         };
-        let layout = self.layout(query.has_patterns());
+        let layout = self.layout(query.choice.has_patterns());
         Ok(Some((query, layout)))
     }
 
