@@ -10,6 +10,8 @@ pub mod members;
 pub mod pack;
 pub mod range;
 mod read;
+#[cfg(feature = "cli")]
+pub mod rescue;
 mod trailer;
 pub mod write;
 

@@ -6,4 +6,5 @@ mod formats;
 mod pigz;
 mod recompress_gzip;
 mod recompress_zip;
+mod rescue;
 mod samples;

@@ -96,6 +96,9 @@ pub struct Gzip {
     /// with -dc, write at most this many bytes
     #[argh(option, arg_name = "N")]
     length: Option<ByteCount>,
+    /// with -dc, go on at the next member or BGZF block after damage, and say what was skipped
+    #[argh(switch)]
+    keep_broken: bool,
     /// write an index beside each compressed FILE, which makes --offset quick; with --bgzf, beside each file
     /// that is written
     #[argh(switch)]
@@ -193,6 +196,7 @@ impl Gzip {
         match self.action() {
             Action::Recompress => Task::Recompress(recompress::Options { level, threads, out, quiet }),
             Action::Index => Task::Index,
+            _ if self.keep_broken => Task::Rescue,
             _ if self.has_range() => Task::Range(range::bounds(offset, length)),
             _ if self.index => Task::CompressAndIndex,
             _ => Task::Transfer,
@@ -207,6 +211,10 @@ impl Gzip {
             "--bgzf goes with neither --zlib nor --rsyncable"
         } else if self.has_range() && !(self.action() == Action::Decompress && (self.stdout || is_filter)) {
             "--offset and --length are for zcat, or -dc"
+        } else if self.keep_broken && (self.action() != Action::Decompress || !(self.stdout || is_filter)) {
+            "--keep-broken is for zcat, or -dc"
+        } else if self.keep_broken && (self.has_range() || self.zlib) {
+            "--keep-broken goes with none of --offset, --length and --zlib"
         } else if self.index && self.bgzf && (self.action() != Action::Compress || self.stdout || has_stdin) {
             "--bgzf --index puts each index beside a file that it compresses, so name files and leave out -c"
         } else if self.index

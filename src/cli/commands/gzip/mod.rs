@@ -15,6 +15,7 @@ mod messages;
 mod pigz;
 mod range;
 mod request;
+mod rescue;
 mod run;
 mod transfer;
 

@@ -39,6 +39,8 @@ pub enum Task {
     Recompress(recompress::Options),
     /// Writing these bytes of the content.
     Range(Range<u64>),
+    /// Writing all that can be decoded, past any damage.
+    Rescue,
     Index,
     /// Compressing to BGZF, and then writing the index of the result.
     CompressAndIndex,

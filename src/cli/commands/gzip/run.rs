@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 
 use super::request::{Request, Task};
 use super::transfer::Transfer;
-use super::{messages, range};
+use super::{messages, range, rescue};
 use crate::archive::gunzip_ahead::{self, Decoded};
 use crate::archive::gzip::{Action, Found, Walk};
 use crate::cli::commands::recompress;
@@ -82,6 +82,7 @@ impl Run<'_> {
         match (&self.request.task, path) {
             (Task::Transfer | Task::CompressAndIndex, _) => self.transfer.run(path),
             (Task::Recompress(options), _) => recompress::gzip(path, options),
+            (Task::Rescue, _) => rescue::print(self.request, path),
             (Task::Range(bounds), _) => range::print(self.request, path, bounds.clone()),
             (Task::Index, Some(path)) => range::write_index(self.request, path),
             (Task::Index, None) => {
