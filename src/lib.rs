@@ -34,10 +34,8 @@
 //! The default feature, `cli`, builds the `zipkit` command and brings in its dependencies. A library user can
 //! leave it out with `default-features = false`.
 #![warn(missing_docs)]
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, unused_macros, reason = "the command uses the rest")
-)]
+// The unit tests and their models use what the command does.
+#![cfg(any(feature = "cli", not(test)))]
 // The fuzzer is this crate's test build, with libFuzzer's `main` in place of the test harness's.
 #![cfg_attr(all(test, fuzzing), no_main)]
 
@@ -49,7 +47,7 @@ mod cli;
 mod deflate;
 #[cfg(feature = "cli")]
 mod explain;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 #[path = "../tests/fuzz/mod.rs"]
 mod fuzz;
 mod gzip;
@@ -62,7 +60,7 @@ mod testing;
 mod zip;
 
 /// The unit tests run on the command's allocator, and some are about it.
-#[cfg(all(test, feature = "cli", not(fuzzing)))]
+#[cfg(all(test, not(fuzzing)))]
 #[global_allocator]
 static ALLOCATOR: sys::Allocator = cli::ALLOCATOR;
 

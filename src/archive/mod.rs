@@ -5,6 +5,7 @@ pub mod compare;
 #[cfg(feature = "cli")]
 pub mod create;
 pub mod extract;
+#[cfg(feature = "cli")]
 pub mod filter;
 #[cfg(feature = "cli")]
 pub mod guard;

@@ -1,9 +1,11 @@
 //! Giving entries other names. Names have `/` between their parts, and a folder's ends in one.
 
+#[cfg(feature = "cli")]
 use std::borrow::Cow;
 
 /// A name that a user has typed for an entry, without `.`, empty parts or a final `/`. `None` if it is absolute or
 /// has `..`, since no tool should extract such a name (APPNOTE 4.4.17.1).
+#[cfg(feature = "cli")]
 pub fn plain_name(text: &[u8]) -> Option<Vec<u8>> {
     let parts: Vec<&[u8]> =
         text.split(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b".")).collect();
@@ -12,8 +14,10 @@ pub fn plain_name(text: &[u8]) -> Option<Vec<u8>> {
 
 /// A folder that is put before names. The default is none.
 #[derive(Clone, Default)]
+#[cfg(feature = "cli")]
 pub struct Prefix(Vec<u8>);
 
+#[cfg(feature = "cli")]
 impl Prefix {
     /// `None` if `plain_name` refuses the folder.
     pub fn new(folder: &[u8]) -> Option<Prefix> {
@@ -38,6 +42,7 @@ impl Prefix {
 
 /// Gives a file a new name, or a folder and all that it holds.
 #[derive(Clone)]
+#[cfg(feature = "cli")]
 pub struct Replacement {
     /// Neither name ends in `/`.
     old: Vec<u8>,
@@ -46,6 +51,7 @@ pub struct Replacement {
     is_into_folder: bool,
 }
 
+#[cfg(feature = "cli")]
 impl Replacement {
     /// `None` if a name is empty, or `plain_name` refuses the new one. The old one may be anything, so that a
     /// dangerous name can be mended.
@@ -72,12 +78,14 @@ impl Replacement {
 
 /// The index of the replacement that fits `name` most closely, and its result. No name is replaced twice, so two
 /// names can be swapped.
+#[cfg(feature = "cli")]
 pub fn replace(replacements: &[Replacement], name: &[u8]) -> Option<(usize, Vec<u8>)> {
     let fitting = replacements.iter().enumerate().filter_map(|(index, it)| Some((index, it.apply(name)?)));
     fitting.max_by_key(|&(index, _)| replacements[index].old.len())
 }
 
 /// The folders above a name, from the outermost, each without its final `/`.
+#[cfg(feature = "cli")]
 pub fn folders_above(name: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     (1..name.len().saturating_sub(1)).filter(|&at| name[at] == b'/').map(|at| &name[..at])
 }

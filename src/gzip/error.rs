@@ -1,7 +1,9 @@
 //! What can be wrong with a gzip or zlib file.
 
 use super::header::Container;
-use crate::deflate::decode::{DecodeError, ErrorKind};
+use crate::deflate::decode::DecodeError;
+#[cfg(feature = "cli")]
+use crate::deflate::decode::ErrorKind;
 
 /// What a `Mismatch` calls ISIZE.
 pub(super) const LENGTH_FIELD: &str = "length";
@@ -44,11 +46,13 @@ impl FormatError {
     }
 
     /// Whether the data is only cut short.
+    #[cfg(feature = "cli")]
     pub fn is_early_end(&self) -> bool {
         matches!(self, Self::EarlyEnd(..) | Self::Deflate(DecodeError { kind: ErrorKind::EarlyEnd(_), .. }))
     }
 
     /// What GNU gzip says of this error, since scripts search for its words. `None` if it adds nothing to ours.
+    #[cfg(feature = "cli")]
     pub fn gnu_phrase(&self) -> Option<&'static str> {
         use FormatError::*;
         match self {

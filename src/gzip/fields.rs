@@ -14,6 +14,7 @@ use crate::deflate::decode::Observer;
 use crate::io::{Checksum, Crc32};
 
 /// A part of the file outside its DEFLATE streams.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Part<'a> {
     /// A field before it is checked. A text or the extra field may come in pieces.
     Header(HeaderField, &'a [u8]),

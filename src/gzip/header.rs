@@ -192,6 +192,7 @@ pub(super) fn zlib_header(style: Style, window_bits: u8, has_dictionary: bool) -
 }
 
 /// The header of a BGZF block (SAM specification §4.1): an extra field `BC` holds the size of the whole member, less one.
+#[cfg(feature = "cli")]
 pub(super) fn bgzf_header(stream_bytes: usize) -> Vec<u8> {
     let size = u16::try_from(18 + stream_bytes + 8 - 1).expect("even stored, a block fits");
     [&MAGIC[..], &[DEFLATE, flag::EXTRA, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0], &size.to_le_bytes()]

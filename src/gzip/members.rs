@@ -109,6 +109,7 @@ impl Member {
 }
 
 impl Members {
+    #[cfg(feature = "cli")]
     pub const MAX_SAVED_LEN: usize = 1 + 4 + Decoder::MAX_SNAPSHOT_LEN;
 
     /// For a source that is at a member's header.
@@ -125,11 +126,13 @@ impl Members {
     }
 
     /// The content that has been decoded.
+    #[cfg(feature = "cli")]
     pub fn content_len(&self, decoder: &Decoder) -> u64 {
         self.summary.original + self.current.as_ref().map_or(0, |_| decoder.content_len())
     }
 
     /// The state of a reading that has paused, as an index holds it (`docs/ranges.md`).
+    #[cfg(feature = "cli")]
     pub fn save(&self, decoder: &Decoder) -> Vec<u8> {
         let member = self.current.as_ref().expect("reading pauses only inside a member");
         let mut saved = Vec::with_capacity(Members::MAX_SAVED_LEN);
@@ -140,6 +143,7 @@ impl Members {
     }
 
     /// Goes on from where `save` was called, or returns `None` if that cannot have given `saved`.
+    #[cfg(feature = "cli")]
     pub fn restore(saved: &[u8], file_offset: u64, content_offset: u64) -> Option<(Members, Decoder)> {
         let (&[container, checksum @ ..], snapshot) = saved.split_first_chunk::<5>()?;
         let container = *[Container::Gzip, Container::Zlib].get(usize::from(container))?;

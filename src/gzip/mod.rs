@@ -7,21 +7,30 @@ mod error;
 mod fields;
 mod header;
 pub mod members;
+#[cfg(feature = "cli")]
 pub mod pack;
+#[cfg(feature = "cli")]
 pub mod range;
 mod read;
 #[cfg(feature = "cli")]
 pub mod rescue;
 mod trailer;
+#[cfg(feature = "cli")]
 pub mod write;
 
 pub use compressor::{Compressor, compress_slice};
 pub use decompressor::Decompressor;
 pub use error::FormatError;
+#[cfg(feature = "cli")]
 pub use fields::{Inspector, Part};
-pub use header::{Container, Header, HeaderField};
-pub use members::{Ending, Summary};
+#[cfg(feature = "cli")]
+pub use header::HeaderField;
+pub use header::{Container, Header};
+pub use members::Ending;
+#[cfg(feature = "cli")]
+pub use members::Summary;
 pub use read::Reader;
+#[cfg(feature = "cli")]
 pub use write::{Format, compress};
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! Reading a gzip or zlib file. A gzip file is a series of members (RFC 1952 §2.2): each is a header, a DEFLATE
 //! stream, and a trailer that the content is checked against.
 
-use std::io::{self, Write};
+use std::io::Write;
+#[cfg(feature = "cli")]
+use std::io::{self};
 
 use super::bgzf;
 use super::error::{FormatError, ReadResult};
@@ -17,6 +19,7 @@ use crate::parallel::ThreadBudget;
 const BGZF_RETRY_DISTANCE: u64 = 1 << 20;
 
 /// A file whose first header has been read, since that may name the output.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Reader {
     pub header: Header,
     container: Container,
@@ -86,6 +89,7 @@ impl Reader {
     }
 
     /// Shows every member to `inspector`.
+    #[cfg(feature = "cli")]
     pub fn inspect(&self, source: &mut impl Source, inspector: &mut impl Inspector) -> ReadResult<Summary> {
         let mut decoder = Decoder::new();
         let mut members = self.members(&mut decoder, source);

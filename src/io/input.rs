@@ -3,16 +3,23 @@
 mod read_ahead;
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
+use std::io::{self};
+#[cfg(feature = "cli")]
+use std::io::{Seek, SeekFrom};
+#[cfg(feature = "cli")]
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+#[cfg(feature = "cli")]
+use super::Error;
 use super::buffer::{Buffer, read_some};
 use super::file::SharedFile;
 use super::source::MAX_VIEW;
-use super::{Bytes, Error, IoError, Lookahead, Meter, ReadAt, Source};
-use crate::sys::{self, Mapping, Metadata, Stdio};
+use super::{Bytes, IoError, Lookahead, Meter, ReadAt, Source};
+#[cfg(feature = "cli")]
+use crate::sys::Stdio;
+use crate::sys::{self, Mapping, Metadata};
 use read_ahead::ReadAhead;
 
 /// A pipe is read ahead once it has given this much, which suggests that there is much more.
@@ -36,12 +43,14 @@ pub struct Input {
 }
 
 impl Input {
+    #[cfg(feature = "cli")]
     pub fn open(path: &Path) -> io::Result<Input> {
         Input::from_file(File::open(path)?)
     }
 
     /// For a path that was seen to be a regular file, or must be one. `None` if it is something else, which is then
     /// neither waited for nor read.
+    #[cfg(feature = "cli")]
     pub fn open_regular(path: &Path, follows_link: bool) -> io::Result<Option<Input>> {
         match sys::file::open_without_waiting(path, follows_link) {
             Err(error) if !follows_link && sys::errno::is_link_loop(&error) => Ok(None),
@@ -49,6 +58,7 @@ impl Input {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn stdin() -> io::Result<Input> {
         let mut file = Stdio::In.to_file()?;
         let unread = file.stream_position().is_ok_and(|offset| offset == 0);
@@ -88,6 +98,7 @@ impl Input {
         })
     }
 
+    #[cfg(feature = "cli")]
     pub fn with_meter(self, meter: Meter) -> Input {
         Input { meter, ..self }
     }
@@ -107,6 +118,7 @@ impl Input {
     }
 
     /// Runs a decoder. A file truncated under it looks like damaged data, so that cause is reported first.
+    #[cfg(feature = "cli")]
     pub fn decode<T, D>(
         &mut self,
         decoder: impl FnOnce(&mut Input) -> Result<T, Error<D>>,

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub struct Meter(Option<Arc<AtomicU64>>);
 
 impl Meter {
+    #[cfg(feature = "cli")]
     pub fn counting() -> Meter {
         Meter(Some(Arc::default()))
     }
@@ -18,6 +19,7 @@ impl Meter {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn consumed(&self) -> u64 {
         self.0.as_ref().map_or(0, |count| count.load(Relaxed))
     }

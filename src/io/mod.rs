@@ -24,13 +24,19 @@ pub use cursor::Cursor;
 pub use error::{Error, IoError};
 pub use input::Input;
 pub use meter::Meter;
-pub use printable::{acts_on_terminal, printable};
+#[cfg(feature = "cli")]
+pub use printable::acts_on_terminal;
+pub use printable::printable;
 pub use read_at::ReadAt;
 pub use seekable::SeekableInput;
 pub use spool::Spool;
-pub use target::{Stream, Target};
+#[cfg(feature = "cli")]
+pub use target::Stream;
+pub use target::Target;
 
 pub use output::{Output, write_link, write_new_file};
 pub use sink::{Adler32, Checksum, Crc32, Sink};
 pub use source::{Bytes, Lookahead, MAX_PEEK, Source};
-pub use staged::{Existing, Lock, is_unchanged};
+pub use staged::Existing;
+#[cfg(feature = "cli")]
+pub use staged::{Lock, is_unchanged};

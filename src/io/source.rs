@@ -63,6 +63,7 @@ pub trait Source {
     }
 
     /// The next `N` bytes, or `None`, with nothing consumed, if the stream ends first.
+    #[cfg(feature = "cli")]
     fn read_array<const N: usize>(&mut self) -> Result<Option<[u8; N]>, IoError> {
         let array = self.peek(N)?.first_chunk().copied();
         if array.is_some() {

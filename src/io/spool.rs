@@ -14,6 +14,7 @@ impl Spool {
         uninterrupted(tempfile::tempfile).map(Spool).map_err(spool_error)
     }
 
+    #[cfg(feature = "cli")]
     pub fn file(&self) -> &File {
         &self.0
     }

@@ -1,7 +1,9 @@
 //! A sink that may also let earlier bytes be rewritten, as a zip's headers want to be.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, Write};
+#[cfg(feature = "cli")]
+use std::io::{Seek, SeekFrom};
 
 use crate::sys;
 
@@ -18,6 +20,7 @@ pub trait Target: Write + Send {
     }
 
     /// Takes back all but the first `len` bytes. If the system refuses, writing can go on where it was.
+    #[cfg(feature = "cli")]
     fn truncate(&mut self, _len: u64) -> io::Result<()> {
         Err(io::ErrorKind::NotSeekable.into())
     }
@@ -38,6 +41,7 @@ impl<T: Target + ?Sized> Target for &mut T {
         T::overwrite(self, offset, bytes)
     }
 
+    #[cfg(feature = "cli")]
     fn truncate(&mut self, len: u64) -> io::Result<()> {
         T::truncate(self, len)
     }
@@ -57,6 +61,7 @@ impl Target for &File {
         sys::file::write_all_at(self, bytes, offset)
     }
 
+    #[cfg(feature = "cli")]
     fn truncate(&mut self, len: u64) -> io::Result<()> {
         self.set_len(len)?;
         self.seek(SeekFrom::Start(len)).map(drop)
@@ -64,8 +69,10 @@ impl Target for &File {
 }
 
 /// Any writer, as a target that is never sought in.
+#[cfg(feature = "cli")]
 pub struct Stream<W>(pub W);
 
+#[cfg(feature = "cli")]
 impl<W: Write> Write for Stream<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write(bytes)
@@ -76,4 +83,5 @@ impl<W: Write> Write for Stream<W> {
     }
 }
 
+#[cfg(feature = "cli")]
 impl<W: Write + Send> Target for Stream<W> {}

@@ -81,6 +81,7 @@ impl ThreadBudget {
     }
 
     /// For output that is thrown away, and so needs no thread to write it.
+    #[cfg(feature = "cli")]
     pub fn checking(threads: Threads) -> ThreadBudget {
         ThreadBudget { is_writing: false, ..ThreadBudget::writing(threads) }
     }

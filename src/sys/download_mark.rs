@@ -2,10 +2,13 @@
 //! out of a marked archive must have the mark too.
 
 use std::fs::File;
+#[cfg(feature = "cli")]
 use std::path::Path;
 
 use super::status::MetadataExt;
-use super::system::{file, read_download_mark, write_download_mark};
+#[cfg(feature = "cli")]
+use super::system::read_download_mark;
+use super::system::{file, write_download_mark};
 
 const OWNER_MAY_WRITE: u32 = 0o200;
 
@@ -13,6 +16,7 @@ const OWNER_MAY_WRITE: u32 = 0o200;
 pub struct DownloadMark(Vec<u8>);
 
 impl DownloadMark {
+    #[cfg(feature = "cli")]
     pub fn of(path: &Path) -> Option<DownloadMark> {
         read_download_mark(path).filter(|value| !value.is_empty()).map(DownloadMark)
     }

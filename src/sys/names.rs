@@ -1,6 +1,7 @@
 //! Between the names in an archive and those of this system. On Unix, nothing here changes a name.
 
 use std::borrow::Cow;
+#[cfg(feature = "cli")]
 use std::ffi::{OsStr, OsString};
 
 use super::system::HAS_WINDOWS_NAMES;
@@ -28,11 +29,13 @@ pub fn local_name(name: &[u8]) -> Cow<'_, [u8]> {
 }
 
 /// A path of this system as an archive has it: with `/` between its parts, and no drive (APPNOTE 4.4.17.1).
+#[cfg(feature = "cli")]
 pub fn portable(path: &[u8]) -> Cow<'_, [u8]> {
     if HAS_WINDOWS_NAMES { windows_names::portable(path).into() } else { path.into() }
 }
 
 /// The files that an operand names, where no shell has expanded its wildcards. With no match, it is left as it is.
+#[cfg(feature = "cli")]
 pub fn expand_wildcards(operand: &OsStr) -> Vec<OsString> {
     let matches = operand.to_str().filter(|_| HAS_WINDOWS_NAMES).map(windows_names::expand);
     matches.filter(|matches| !matches.is_empty()).unwrap_or_else(|| vec![operand.into()])

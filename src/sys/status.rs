@@ -96,6 +96,7 @@ impl FileVersion {
 }
 
 /// What the standard library's `Metadata` has only on Unix.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub trait MetadataExt {
     /// The type and permission bits.
     fn unix_mode(&self) -> u32;

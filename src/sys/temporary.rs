@@ -38,6 +38,7 @@ impl<'dir> Temporary<'dir> {
     }
 
     /// Whether `path` is named like a temporary file or a lock, which another zipkit may be at work on.
+    #[cfg(feature = "cli")]
     pub fn is_name(path: &Path) -> bool {
         let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let words = path.file_name().and_then(|name| name.to_str()?.strip_prefix(PREFIX)?.split_once('-'));

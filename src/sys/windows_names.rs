@@ -2,6 +2,7 @@
 //! every system, so that it can be tested on any.
 
 use std::collections::HashMap;
+#[cfg(feature = "cli")]
 use std::ffi::OsString;
 
 /// These open a device in any folder, and with any suffix.
@@ -103,6 +104,7 @@ impl Taken {
 }
 
 /// The length of what names the volume: `C:`, `\\server\share`, `\\?\C:` or `\\?\UNC\server\share`.
+#[cfg(feature = "cli")]
 fn volume_len(path: &[u8]) -> usize {
     let is_slash = |byte: &u8| b"/\\".contains(byte);
     match path {
@@ -116,12 +118,14 @@ fn volume_len(path: &[u8]) -> usize {
     }
 }
 
+#[cfg(feature = "cli")]
 pub fn portable(path: &[u8]) -> Vec<u8> {
     path[volume_len(path)..].iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect()
 }
 
 /// The paths that match, in order. Only `*` and `?` are wild, and no name can hold those. So unlike a shell, this
 /// needs no quoting.
+#[cfg(feature = "cli")]
 pub fn expand(pattern: &str) -> Vec<OsString> {
     let (volume, rest) = pattern.split_at(volume_len(pattern.as_bytes()));
     if !rest.contains(['*', '?']) {
@@ -144,6 +148,7 @@ pub fn expand(pattern: &str) -> Vec<OsString> {
 }
 
 /// `folder` is empty, or ends where a name can follow.
+#[cfg(feature = "cli")]
 fn matching(folder: &OsString, pattern: &str) -> Vec<OsString> {
     let letters = |text: &str| upper_case(text).chars().collect::<Vec<_>>();
     // As ever since DOS, `*.*` also matches a name with no dot.
@@ -156,6 +161,7 @@ fn matching(folder: &OsString, pattern: &str) -> Vec<OsString> {
     names
 }
 
+#[cfg(feature = "cli")]
 fn matches(pattern: &[char], name: &[char]) -> bool {
     // Whether the pattern so far matches the first 0, 1, 2, ... letters.
     let mut reached = vec![false; name.len() + 1];

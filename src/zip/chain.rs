@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::coding::Coding;
 use super::crypto::{Decryptor, Encryption, Keys, PasswordError};
+#[cfg(feature = "cli")]
 use super::limit::Limited;
 use super::method::{Codec, Declared, DecodeFn, Input, Method, Scratch};
 use super::{CrcAndSize, EntryError};
@@ -38,6 +39,7 @@ impl Default for Decoders {
 impl Decoders {
     /// Decodes plain data only to learn the CRC and the size of its content. The methods other than DEFLATE can
     /// expand without bound, so they stop at the declared size.
+    #[cfg(feature = "cli")]
     pub fn measure(
         &mut self,
         coding: Coding,

@@ -94,6 +94,7 @@ impl<'a> ContentReader<'a> {
 
     /// Succeeds if the entry is plain, or a known password passes its short check. That reads a few bytes, and
     /// with AES derives the keys of each password that it tries.
+    #[cfg(feature = "cli")]
     pub fn check_password(&mut self, entry: &Entry) -> EntryResult<()> {
         let Some(encryption) = encryption_of(entry, entry.coding()?) else { return Ok(()) };
         let (header, _) = self.encryption_header(entry, encryption)?;

@@ -22,6 +22,7 @@ pub enum Kind {
 }
 
 impl Kind {
+    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Kind::File => "file",
@@ -42,6 +43,7 @@ impl Kind {
 
 /// An entry as the central directory has it, with Zip64 values in place.
 #[derive(Clone)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Entry {
     pub header: CentralHeader,
     /// The name, the extra fields and the comment. They are a copy, since another process can change a map.
@@ -94,6 +96,7 @@ impl Entry {
     }
 
     /// The same entry with another name and other extra fields. Each must fit its 16 bits of length.
+    #[cfg(feature = "cli")]
     pub(super) fn with_parts(&self, name: &[u8], extra: &[u8]) -> Entry {
         let header =
             CentralHeader { name_length: name.len() as u16, extra_length: extra.len() as u16, ..self.header };

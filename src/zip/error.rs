@@ -25,6 +25,7 @@ pub enum FormatError {
     Overlap(u64),
 }
 
+#[cfg(feature = "cli")]
 impl FormatError {
     /// Whether only the central directory is known to be wrong, so that the local headers may still be whole.
     pub fn is_in_directory(&self) -> bool {
@@ -33,6 +34,7 @@ impl FormatError {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum EntryError {
     #[error(transparent)]
     Password(#[from] PasswordError),

@@ -1,5 +1,6 @@
 //! Extra fields: each is an id, a length and that much data (APPNOTE 4.5.1).
 
+#[cfg(feature = "cli")]
 use std::borrow::Cow;
 
 use super::records::{IN_ZIP64, take};
@@ -10,6 +11,7 @@ pub const NTFS: u16 = 0x000a;
 pub const PKWARE_UNIX: u16 = 0x000d;
 pub const TIMESTAMP: u16 = 0x5455;
 pub const OLD_UNIX: u16 = 0x5855;
+#[cfg(feature = "cli")]
 pub const UNICODE_COMMENT: u16 = 0x6375;
 pub const UNICODE_PATH: u16 = 0x7075;
 /// Info-ZIP's field for the ids of a file's user and group.
@@ -33,6 +35,7 @@ pub fn find(extra: &[u8], wanted: u16) -> Option<&[u8]> {
 }
 
 /// `extra` less the fields with these ids.
+#[cfg(feature = "cli")]
 pub fn without<'a>(extra: &'a [u8], ids: &[u16]) -> Cow<'a, [u8]> {
     if !fields(extra).any(|(id, _)| ids.contains(&id)) {
         return extra.into();
@@ -44,6 +47,7 @@ pub fn without<'a>(extra: &'a [u8], ids: &[u16]) -> Cow<'a, [u8]> {
 
 /// The fields that still hold once an entry has new content. The others give its sizes, times, owner, mode,
 /// encoding of the name, or encryption (APPNOTE 4.5.2 and 4.6.1).
+#[cfg(feature = "cli")]
 pub fn outlasting_content(extra: &[u8]) -> Vec<u8> {
     const STRONG_ENCRYPTION: u16 = 0x0017;
     const ASI_UNIX: u16 = 0x756e;

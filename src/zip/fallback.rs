@@ -3,8 +3,10 @@
 //! Both headers record the method, the CRC and the sizes (APPNOTE 4.3.7, 4.3.12). Info-ZIP's `unzip` goes by the local
 //! one, so writers that get only the central one wrong go unnoticed. Some others compute no CRC at all.
 
+#[cfg(feature = "cli")]
+use super::Descriptor;
 use super::records::{self, CentralHeader, LocalHeader, flag};
-use super::{Descriptor, Entry, Local, Method};
+use super::{Entry, Local, Method};
 use crate::io::{Cursor, IoError};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,6 +18,7 @@ pub enum Fallback {
 
 /// Whether the writer has left every CRC at 0, as `torch.save` can. One header that is 0 by damage is not enough, so
 /// the first entry's local header must agree.
+#[cfg(feature = "cli")]
 pub(super) fn lacks_crcs(entries: &[Entry], cursor: &mut Cursor) -> bool {
     let has_none = |entry: &Entry| entry.header.crc32 == 0 && !entry.is_encrypted();
     let Some(first) = entries.iter().find(|entry| entry.size > 0).filter(|_| entries.iter().all(has_none))

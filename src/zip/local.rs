@@ -2,10 +2,16 @@
 
 use std::ops::Range;
 
+#[cfg(feature = "cli")]
 use super::crypto::PasswordError;
-use super::method::{Codec, Method};
+use super::extra;
+#[cfg(feature = "cli")]
+use super::method::Codec;
+use super::method::Method;
 use super::records::{self, *};
-use super::{Entry, EntryError, extra};
+#[cfg(feature = "cli")]
+use super::{Entry, EntryError};
+#[cfg(feature = "cli")]
 use crate::deflate::alphabet::Dialect;
 use crate::io::{Cursor, IoError};
 
@@ -28,6 +34,7 @@ impl LocalHeader {
 
     /// The dialect of the DEFLATE stream that follows, or `None` if the data is stored. Any other data,
     /// encrypted or in another method, is an error.
+    #[cfg(feature = "cli")]
     pub fn dialect(&self) -> Result<Option<Dialect>, EntryError> {
         match Method(self.method).codec() {
             _ if self.flags & flag::ENCRYPTED != 0 => Err(PasswordError::Missing.into()),
@@ -70,6 +77,7 @@ impl Local {
     }
 
     /// The header that agrees with an entry's central one.
+    #[cfg(feature = "cli")]
     pub fn of(entry: &Entry) -> Local {
         let (name, extra) = (entry.raw_name().into(), entry.extra().into());
         Local {
@@ -95,6 +103,7 @@ impl Local {
         Ok(None)
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_plausible(&self) -> bool {
         self.header.is_plausible(&self.name)
     }

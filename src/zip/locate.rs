@@ -32,12 +32,14 @@ pub struct Directory {
 }
 
 impl Directory {
+    #[cfg(feature = "cli")]
     pub fn locate(cursor: &mut Cursor) -> Result<Directory, Error<FormatError>> {
         let directory = Directory::search(cursor)?;
         if directory.is_of_last_disk { Err(FormatError::Split.into()) } else { Ok(directory) }
     }
 
     /// The number of the disk, from 0, that holds the end record. Above 0, the archive is split (APPNOTE 8.3).
+    #[cfg(feature = "cli")]
     pub fn last_disk(cursor: &mut Cursor) -> Result<u32, IoError> {
         let Some((at, end)) = closing_end(cursor)? else { return Ok(0) };
         let locator =
@@ -50,6 +52,7 @@ impl Directory {
 
     /// The same number by another field, for when `last_disk` may be damaged. The end record also gives the disk on
     /// which the directory starts, and that is the last if all of the directory lies in this file.
+    #[cfg(feature = "cli")]
     pub fn last_disk_by_headers(cursor: &mut Cursor) -> Result<Option<u32>, IoError> {
         let is_all_here =
             |(at, end): &(u64, End)| u64::from(end.directory_offset) + u64::from(end.directory_size) == *at;
@@ -57,6 +60,7 @@ impl Directory {
     }
 
     /// Stands in for a directory that cannot be read. It has no headers, and the comment that closes the file.
+    #[cfg(feature = "cli")]
     pub(super) fn empty_at_end(cursor: &mut Cursor) -> Result<Directory, IoError> {
         let size = cursor.input().size();
         let end = closing_end(cursor)?.map_or(size, |(at, _)| at);
@@ -242,6 +246,7 @@ fn true_shift(cursor: &mut Cursor, start: u64, shift: u64) -> Result<u64, IoErro
 }
 
 /// The end record that closes the file: only its comment follows it.
+#[cfg(feature = "cli")]
 pub(super) fn closing_end(cursor: &mut Cursor) -> Result<Option<(u64, End)>, IoError> {
     let size = cursor.input().size();
     let mut unsearched = size.saturating_sub(END_SIZE + u64::from(u16::MAX))..size;

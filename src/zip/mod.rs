@@ -4,6 +4,7 @@ mod chain;
 mod charset;
 mod coding;
 mod content;
+#[cfg(feature = "cli")]
 pub mod coursework;
 pub mod crypto;
 mod descriptor;
@@ -12,6 +13,7 @@ mod error;
 mod extent;
 pub mod extra;
 mod fallback;
+#[cfg(feature = "cli")]
 mod first_entry;
 mod limit;
 mod local;
@@ -20,24 +22,32 @@ pub mod method;
 pub mod names;
 mod reader;
 pub mod records;
+#[cfg(feature = "cli")]
 pub mod scan;
 pub mod time;
 pub mod writer;
 
 pub use chain::Integrity;
 pub use charset::Charset;
+#[cfg(feature = "cli")]
 pub use coding::Coding;
 pub use content::ContentReader;
 pub use descriptor::Descriptor;
 pub use entry::{Entry, Kind};
 pub use error::{EntryError, FormatError};
+#[cfg(feature = "cli")]
 pub use fallback::Fallback;
+#[cfg(feature = "cli")]
 pub use first_entry::FirstEntry;
 pub use limit::Allowance;
 pub use local::Local;
-pub use locate::{Directory, has_local_header};
+pub use locate::Directory;
+#[cfg(feature = "cli")]
+pub use locate::has_local_header;
 pub use method::Method;
-pub use reader::{Archive, Form};
+pub use reader::Archive;
+#[cfg(feature = "cli")]
+pub use reader::Form;
 pub use writer::{CrcAndSize, NewEntry, OpenEntry, Writer};
 
 #[cfg(test)]

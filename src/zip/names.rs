@@ -3,6 +3,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::charset::{Charset, Origin, guess};
 use super::records::{flag, host, version};
 use super::{Entry, extra};
@@ -115,4 +117,27 @@ fn convert(entry: &Entry, charset: Option<Charset>) -> Cow<'_, [u8]> {
         name.to_mut().iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
     }
     name
+}
+
+/// Each character stays one character, and bytes that are not UTF-8 stay as they are.
+pub fn lowercase(text: &[u8]) -> Vec<u8> {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut lower = Vec::with_capacity(text.len());
+    for chunk in text.utf8_chunks() {
+        for letter in chunk.valid().chars().filter_map(|letter| letter.to_lowercase().next()) {
+            lower.extend(letter.encode_utf8(&mut [0; 4]).bytes());
+        }
+        lower.extend(chunk.invalid());
+    }
+    lower
+}
+
+/// The name in Unicode's form NFC, in which keyboards give `é` as one character. A Mac stores it as two.
+pub fn composed(name: &[u8]) -> Cow<'_, [u8]> {
+    match str::from_utf8(name) {
+        Ok(text) if !text.is_ascii() => text.nfc().collect::<String>().into_bytes().into(),
+        _ => name.into(),
+    }
 }

@@ -3,9 +3,12 @@
 use std::borrow::Cow;
 
 use super::extent;
-use super::fallback::{Fallback, lacks_crcs};
+use super::fallback::Fallback;
+#[cfg(feature = "cli")]
+use super::fallback::lacks_crcs;
 use super::locate::follows_a_zip;
 use super::records::{self, LocalHeader, SPLIT_MARKERS};
+#[cfg(feature = "cli")]
 use super::scan::{Loss, Salvage};
 use super::{Charset, Directory, Entry, FormatError, names};
 use crate::io::{Cursor, Error, IoError, Meter, ReadAt};
@@ -23,6 +26,7 @@ pub enum Form {
     Joined,
 }
 
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Archive<'a> {
     input: Box<dyn ReadAt + 'a>,
     /// Counts the entries' data as it is read.
@@ -52,6 +56,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Also takes the last part of a split archive, whose entries' data is not to be read.
+    #[cfg(feature = "cli")]
     pub fn open_to_list(
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
@@ -119,6 +124,7 @@ impl<'a> Archive<'a> {
 
     /// Finds the entries by their local headers, for an archive whose central directory is damaged. Also returns
     /// what could not be found.
+    #[cfg(feature = "cli")]
     pub fn salvage(
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
@@ -127,6 +133,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Like `salvage`, and what is left of a cut or damaged entry is an entry too. See `Entry::is_remnant`.
+    #[cfg(feature = "cli")]
     pub fn salvage_with_remnants(
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
@@ -138,6 +145,7 @@ impl<'a> Archive<'a> {
         Archive::from_salvage(salvage, input, charset)
     }
 
+    #[cfg(feature = "cli")]
     fn from_salvage(
         Salvage { entries, losses, .. }: Salvage,
         input: impl ReadAt + 'a,
@@ -179,11 +187,13 @@ impl<'a> Archive<'a> {
         self.overlap.clone().map_or(Ok(()), Err)
     }
 
+    #[cfg(feature = "cli")]
     pub fn with_fallback(self, fallback: Fallback) -> Self {
         let lacks_crcs = fallback == Fallback::Lenient && lacks_crcs(&self.entries, &mut self.cursor());
         Archive { fallback, lacks_crcs, ..self }
     }
 
+    #[cfg(feature = "cli")]
     pub fn with_meter(self, meter: Meter) -> Self {
         Archive { meter, ..self }
     }
@@ -209,6 +219,7 @@ impl<'a> Archive<'a> {
     }
 
     /// The size of what comes before the first record, such as a self-extractor's program.
+    #[cfg(feature = "cli")]
     pub fn preamble(&self) -> u64 {
         self.preamble
     }

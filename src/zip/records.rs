@@ -40,6 +40,7 @@ pub mod version {
 }
 
 /// A little-endian number in a record.
+#[cfg(feature = "cli")]
 pub struct Field {
     pub name: &'static str,
     pub size: usize,
@@ -47,9 +48,11 @@ pub struct Field {
 
 /// The fixed part of a record: a signature, then numbers.
 pub trait Record: Sized {
+    #[cfg(feature = "cli")]
     const TITLE: &'static str;
     const SIGNATURE: [u8; 4];
     /// In order, after the signature.
+    #[cfg(feature = "cli")]
     const FIELDS: &'static [Field];
     /// With the signature.
     const SIZE: usize;
@@ -68,8 +71,10 @@ macro_rules! record {
         }
 
         impl Record for $name {
+            #[cfg(feature = "cli")]
             const TITLE: &'static str = $title;
             const SIGNATURE: [u8; 4] = *$signature;
+            #[cfg(feature = "cli")]
             const FIELDS: &'static [Field] = &[$(Field { name: stringify!($field), size: size_of::<$number>() }),*];
             const SIZE: usize = 4 $(+ size_of::<$number>())*;
 
@@ -222,6 +227,7 @@ impl LocalHeader {
     }
 
     /// The central header that agrees with this one, with no attributes.
+    #[cfg(feature = "cli")]
     pub fn central(&self) -> CentralHeader {
         let LocalHeader {
             version_needed, flags, method, time, date, crc32, name_length, extra_length, ..

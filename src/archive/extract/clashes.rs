@@ -7,10 +7,10 @@ use std::sync::Mutex;
 
 use super::destination::Folders;
 use super::safe_path::SafePath;
-use crate::archive::filter::{composed, lowercase};
 use crate::parallel::pipeline::lock;
 use crate::sys::FileId;
 use crate::zip::Kind;
+use crate::zip::names::{composed, lowercase};
 
 /// Bounds the memory of `PathsInUse`. When it is full, the threads finish their jobs and it starts empty.
 const MAX_PATHS_IN_USE: usize = 1 << 18;

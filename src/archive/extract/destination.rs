@@ -54,6 +54,7 @@ impl Destination {
     }
 
     /// Gives the archive's mark to each file and folder that is made in it.
+    #[cfg(feature = "cli")]
     pub fn with_download_mark(self, download_mark: Option<DownloadMark>) -> Destination {
         Destination { download_mark, ..self }
     }

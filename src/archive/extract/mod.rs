@@ -2,9 +2,11 @@
 
 mod attributes;
 mod clashes;
+#[cfg(feature = "cli")]
 mod concatenate;
 mod destination;
 mod entry_writer;
+#[cfg(feature = "cli")]
 mod find;
 mod links;
 mod naming;
@@ -19,14 +21,22 @@ mod survey;
 mod task;
 mod text;
 
+#[cfg(feature = "cli")]
 pub use concatenate::Concatenation;
 pub use destination::Destination;
+#[cfg(feature = "cli")]
 pub use find::find_archives;
+#[cfg(feature = "cli")]
 pub use naming::{Lowercase, Naming, Unicode};
-pub use options::{Options, Overwrite, Paths, Times, Wanted};
+pub use options::{Options, Overwrite};
+#[cfg(feature = "cli")]
+pub use options::{Paths, Times, Wanted};
 pub use outcome::{Caveat, Extracted, Problem};
+#[cfg(feature = "cli")]
 pub use preflight::Preflight;
-pub use readers::{Readers, verify_with};
+pub use readers::Readers;
+#[cfg(feature = "cli")]
+pub use readers::verify_with;
 pub use run::{Answer, Extraction, Listener};
 pub use safe_path::SafePath;
 #[cfg(test)]
@@ -34,4 +44,5 @@ pub use safe_path::check_safe_path;
 #[cfg(feature = "cli")]
 pub use survey::{OwnFolders, Survey, TopLevel};
 pub use task::Task;
+#[cfg(feature = "cli")]
 pub use text::{Text, is_marked_text};

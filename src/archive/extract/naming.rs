@@ -13,6 +13,7 @@ const VMS: u8 = 2;
 const ACORN_FIELD: u16 = 0x4341;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Lowercase {
     #[default]
     Never,

@@ -15,6 +15,7 @@ pub enum Overwrite {
 
 /// Which entries are wanted, given what is on disk.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Wanted {
     #[default]
     All,
@@ -24,6 +25,7 @@ pub enum Wanted {
 
 /// Whose modification times are restored.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Times {
     #[default]
     All,

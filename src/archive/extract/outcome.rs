@@ -7,6 +7,7 @@ use crate::io::{Error, IoError};
 use crate::zip::EntryError;
 
 /// Why an entry was not extracted.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Problem {
     Name(UnusableName),
     Entry(EntryError),
@@ -43,6 +44,7 @@ impl From<Error<EntryError>> for Problem {
 }
 
 /// How a written entry differs from what the archive says.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Caveat {
     /// It is marked as a link, but its content cannot be a target.
     LinkAsFile,
@@ -52,6 +54,7 @@ pub enum Caveat {
     Owner(io::Error),
 }
 
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Extracted {
     Written(Option<Caveat>),
     /// It is damaged, and this many bytes of it were decoded and kept.

@@ -3,11 +3,18 @@
 use std::collections::HashMap;
 
 use super::destination::Destination;
+#[cfg(feature = "cli")]
 use super::links::Links;
-use super::options::{Options, Overwrite};
-use super::task::{Planner, Task, Written};
+use super::options::Options;
+#[cfg(feature = "cli")]
+use super::options::Overwrite;
+#[cfg(feature = "cli")]
+use super::task::Written;
+use super::task::{Planner, Task};
 use crate::sys::{self, FileKind};
-use crate::zip::{Archive, ContentReader, Entry, Kind};
+#[cfg(feature = "cli")]
+use crate::zip::ContentReader;
+use crate::zip::{Archive, Entry, Kind};
 
 /// The entries that are to be extracted, and where to.
 pub struct Preflight<'a> {
@@ -25,6 +32,7 @@ impl Preflight<'_> {
 
     /// The free bytes without which the extraction cannot end well. A file that is kept, or may be, counts for
     /// nothing. One that is replaced gives its own bytes back, but only once the new one is whole.
+    #[cfg(feature = "cli")]
     pub fn space_needed(&self) -> u64 {
         let (options, links) = (self.options, Links::default());
         let mut folders = self.destination.folders(Some(&links), 1);

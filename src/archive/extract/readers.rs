@@ -1,13 +1,19 @@
 //! Reading one archive on several threads: what they share, how entries are dealt out to them, and checking entries
 //! without writing them.
 
+#[cfg(feature = "cli")]
 use std::io;
 
+#[cfg(feature = "cli")]
 use crate::io::{Error, IoError};
+#[cfg(feature = "cli")]
 use crate::parallel::pipeline::{self, Next};
+#[cfg(feature = "cli")]
 use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::crypto::Keyring;
-use crate::zip::{Allowance, Archive, ContentReader, Entry, EntryError, Integrity};
+use crate::zip::{Allowance, Archive, ContentReader, Entry};
+#[cfg(feature = "cli")]
+use crate::zip::{EntryError, Integrity};
 
 /// Enough small entries that handing out the job costs little beside doing it.
 const MAX_ENTRIES: usize = 32;
@@ -22,6 +28,7 @@ pub struct Readers<'a> {
 
 impl<'a> Readers<'a> {
     /// With no password, and no limit but the sizes that the archive declares or could have lost to wrapping.
+    #[cfg(feature = "cli")]
     pub fn new(archive: &'a Archive<'a>) -> Self {
         Readers { archive, keyring: Keyring::default(), allowance: Allowance::new(u64::MAX) }
     }
@@ -32,6 +39,7 @@ impl<'a> Readers<'a> {
 
     /// The index of the first entry that no known password fits. With AES each check derives a key, so they are
     /// made on all cores.
+    #[cfg(feature = "cli")]
     pub fn first_locked(&self, entries: &[&Entry], threads: Threads) -> Option<usize> {
         let (mut rest, mut index) = (entries, 0);
         let take = |_: &mut ContentReader| Ok(next_batch(&mut rest));
@@ -51,6 +59,7 @@ impl<'a> Readers<'a> {
 }
 
 /// Reports on each entry, in order. It fails only if the archive itself cannot be read.
+#[cfg(feature = "cli")]
 pub fn verify_with<'a>(
     readers: &Readers,
     mut entries: &[&'a Entry],
@@ -92,6 +101,7 @@ pub(super) fn batch_len(entries: &[&Entry]) -> usize {
 }
 
 /// Takes the next job off the front of `entries`.
+#[cfg(feature = "cli")]
 pub(super) fn next_batch<'a, 'e>(entries: &mut &'a [&'e Entry]) -> Next<&'a [&'e Entry]> {
     let batch;
     (batch, *entries) = entries.split_at(batch_len(entries));

@@ -5,6 +5,8 @@
 //! time is at most the pattern's length times the name's.
 
 use std::borrow::Cow;
+
+use crate::zip::names::lowercase;
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,21 +35,6 @@ impl Case {
             Case::Ignored => lowercase(text).into(),
         }
     }
-}
-
-/// Each character stays one character, and bytes that are not UTF-8 stay as they are.
-pub fn lowercase(text: &[u8]) -> Vec<u8> {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let mut lower = Vec::with_capacity(text.len());
-    for chunk in text.utf8_chunks() {
-        for letter in chunk.valid().chars().filter_map(|letter| letter.to_lowercase().next()) {
-            lower.extend(letter.encode_utf8(&mut [0; 4]).bytes());
-        }
-        lower.extend(chunk.invalid());
-    }
-    lower
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

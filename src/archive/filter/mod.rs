@@ -2,15 +2,13 @@
 
 mod glob;
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::sys;
+use crate::zip::names::composed;
 use glob::Glob;
-pub use glob::{Case, Wildcards, lowercase};
+pub use glob::{Case, Wildcards};
 
 /// How patterns are read. The default is Info-ZIP's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,14 +25,6 @@ impl Syntax {
 
     fn for_system(self, is_windows: bool) -> Syntax {
         Syntax { case: if is_windows { Case::Ignored } else { self.case }, ..self }
-    }
-}
-
-/// The name in Unicode's form NFC, in which keyboards give `é` as one character. A Mac stores it as two.
-pub fn composed(name: &[u8]) -> Cow<'_, [u8]> {
-    match str::from_utf8(name) {
-        Ok(text) if !text.is_ascii() => text.nfc().collect::<String>().into_bytes().into(),
-        _ => name.into(),
     }
 }
 

@@ -12,7 +12,9 @@
 use super::bit_reader::BitReader;
 use super::error::{DecodeResult, ErrorKind};
 use super::fast::{self, DecodeTables, TableBuffer, TableSize};
-use super::header::{Codes, Header, HeaderReader, Symbol};
+#[cfg(feature = "cli")]
+use super::header::Codes;
+use super::header::{Header, HeaderReader, Symbol};
 use super::observer::{Event, Observer, notify};
 use super::output::Output;
 use crate::deflate::alphabet::{BlockKind, Dialect, WINDOW};
@@ -83,6 +85,7 @@ impl<A: Allocator> BlockDecoder<A> {
     }
 
     /// Goes on between two symbols of a block with these codes.
+    #[cfg(feature = "cli")]
     pub fn enter_block(&mut self, codes: Codes, is_final: bool) {
         self.headers.assume(codes, is_final);
         self.tables.clear();
@@ -97,6 +100,7 @@ impl<A: Allocator> BlockDecoder<A> {
         self.window
     }
 
+    #[cfg(feature = "cli")]
     pub fn codes(&self) -> &Codes {
         self.headers.codes()
     }

@@ -145,6 +145,7 @@ impl HeaderReader {
     }
 
     /// Acts as if it had read the header of a dynamic block with these codes.
+    #[cfg(feature = "cli")]
     pub fn assume(&mut self, codes: Codes, is_final: bool) {
         // No speculated batch has this offset, so none is used for the rest of this block.
         self.header = Header { offset: u64::MAX, is_final, kind: BlockKind::Dynamic, stored_length: 0 };

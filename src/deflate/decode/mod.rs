@@ -26,13 +26,18 @@ mod observer;
 mod output;
 mod parallel;
 mod scheduler;
+#[cfg(feature = "cli")]
 mod snapshot;
 mod speculate;
 mod window;
 
 pub use decoder::{Chunk, Decoder};
-pub use error::{Alphabet, DecodeError, ErrorKind};
+#[cfg(feature = "cli")]
+pub use error::Alphabet;
+pub use error::{DecodeError, ErrorKind};
 pub use inflater::Inflater;
-pub use observer::{Bits, Coded, Event, Observer};
+pub use observer::Observer;
+#[cfg(feature = "cli")]
+pub use observer::{Bits, Coded, Event};
 #[cfg(test)]
 pub use speculate::Speculator;

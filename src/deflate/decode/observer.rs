@@ -16,6 +16,7 @@ pub struct Bits {
 
 /// A Huffman code, the extra bits after it, and the number that they stand for together.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Coded {
     pub symbol: usize,
     pub code: Bits,
@@ -24,6 +25,7 @@ pub struct Coded {
 }
 
 /// Events come in stream order and cover every bit once.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Event<'a> {
     /// BFINAL.
     Final(Bits),

@@ -61,6 +61,7 @@ impl Window {
     }
 
     /// The bytes that the next match may copy from.
+    #[cfg(feature = "cli")]
     pub fn history(&self) -> &[u8] {
         &self.bytes[self.history_range()]
     }
@@ -70,6 +71,7 @@ impl Window {
     }
 
     /// Starts an empty window with bytes that are not output.
+    #[cfg(feature = "cli")]
     pub fn set_history(&mut self, history: &[u8]) {
         self.end = history.len();
         self.bytes[..self.end].copy_from_slice(history);

@@ -117,6 +117,7 @@ fn fill(room: &mut &mut [u8], bytes: &[u8]) -> usize {
     count
 }
 
+#[cfg(test)]
 impl Deflater {
     /// No distance will be over 2^`window_bits`, which is at most 15.
     pub fn new(style: Style, window_bits: u8, threads: Threads) -> Deflater {

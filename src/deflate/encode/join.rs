@@ -38,6 +38,7 @@ impl Default for Form {
     }
 }
 
+#[cfg(feature = "cli")]
 impl CompressedPiece {
     /// The stream, if this is its only piece.
     pub fn into_stream(self) -> Vec<u8> {

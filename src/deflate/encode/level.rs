@@ -6,6 +6,7 @@ use super::tuning::{NEAR_OPTIMAL_PIECE_LEN, PIECE_LEN};
 
 /// What kind of stream to write.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Style {
     /// Whatever blocks are smallest.
     Blocks(Level),
@@ -91,11 +92,13 @@ const LEVELS: [Row; 12] = [
 pub(super) const FIXED: Plan = Plan { text_tables: &[6, 3], binary_tables: &[6, 3], ..LEVEL_6 };
 
 impl Level {
+    #[cfg(feature = "cli")]
     pub const STORE: Level = Level(0);
     pub const FASTEST: Level = Level(1);
     pub const DEFAULT: Level = Level(6);
     /// What gzip and zip call best.
     pub const BEST: Level = Level(9);
+    #[cfg(feature = "cli")]
     pub const SMALLEST: Level = Level(12);
 
     pub fn new(number: u8) -> Option<Level> {

@@ -19,6 +19,7 @@ mod block;
 mod block_split;
 mod codewords;
 mod costs;
+#[cfg(feature = "cli")]
 mod cutter;
 mod deflater;
 mod encoder;
@@ -34,26 +35,33 @@ mod tokens;
 mod trial;
 mod tuning;
 
+#[cfg(feature = "cli")]
 pub use cutter::{Cuts, Cutter};
 pub use deflater::{Deflater, Flush};
 pub use encoder::Encoder;
 pub use join::{CompressedPiece, Joiner};
 pub use level::{Level, Style};
+#[cfg(feature = "cli")]
 pub use piece::Piece;
+#[cfg(feature = "cli")]
 pub use tokens::Symbol;
 
 use std::cell::Cell;
 use std::convert::Infallible;
+#[cfg(feature = "cli")]
 use std::io::Write;
 
 use super::alphabet::WINDOW;
+#[cfg(feature = "cli")]
 use super::kernel::with_kernel;
+#[cfg(feature = "cli")]
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
 use piece::Boundary;
 
 /// Compresses all of `source` to `out`, and returns the sizes before and after.
+#[cfg(feature = "cli")]
 pub fn compress(
     source: &mut (impl Source + Send),
     out: &mut (dyn Write + Send),
@@ -151,11 +159,13 @@ fn with_encoders<T>(work: impl FnOnce(&mut Vec<Encoder>) -> T) -> T {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg(feature = "cli")]
 pub struct Sizes {
     pub original: u64,
     pub compressed: u64,
 }
 
+#[cfg(feature = "cli")]
 impl Sizes {
     pub fn percent_saved(self) -> f64 {
         if self.original == 0 { 0.0 } else { 100.0 * (1.0 - self.compressed as f64 / self.original as f64) }
@@ -163,6 +173,7 @@ impl Sizes {
 }
 
 /// Shows `visit` the tokens that `lz77` is defined by, a piece at a time.
+#[cfg(feature = "cli")]
 fn exact_pieces(
     source: &mut impl Source,
     mut visit: impl FnMut(&mut Encoder) -> std::io::Result<()>,
@@ -183,6 +194,7 @@ fn exact_pieces(
 }
 
 /// At each position, the longest match and, among equals, the closest; else a literal.
+#[cfg(feature = "cli")]
 pub fn exact_symbols(
     source: &mut impl Source,
     mut visit: impl FnMut(Symbol) -> std::io::Result<()>,
@@ -191,6 +203,7 @@ pub fn exact_symbols(
 }
 
 /// Writes `exact_symbols` as one block of fixed codes.
+#[cfg(feature = "cli")]
 pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoError> {
     let mut joiner = Joiner::default();
     exact_pieces(source, |encoder| out.write_all(&joiner.push(encoder.write_fixed())))

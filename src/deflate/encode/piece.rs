@@ -29,6 +29,7 @@ pub struct Piece {
 
 /// What lies between a piece and the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Boundary {
     /// The next piece has this one as its history, and the two may come to share a block.
     Shared,

@@ -3,9 +3,11 @@
 
 mod block;
 mod parallel;
+#[cfg(feature = "cli")]
 mod walk;
 
 pub(super) use parallel::decode_blocks;
+#[cfg(feature = "cli")]
 pub(super) use walk::{Blocks, Offsets};
 
 #[cfg(test)]

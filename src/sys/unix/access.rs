@@ -65,6 +65,7 @@ pub fn copy_attributes(from: &Path, to: &File) -> io::Result<()> {
 const QUARANTINE: &[u8] =
     if cfg!(target_os = "macos") { b"com.apple.quarantine" } else { b"user.com.apple.quarantine" };
 
+#[cfg(feature = "cli")]
 pub fn read_download_mark(path: &Path) -> Option<Vec<u8>> {
     calls::get(path, QUARANTINE)
 }

@@ -19,14 +19,17 @@ pub fn is_bad_name(error: &io::Error) -> bool {
     matches!(Errno::from_io_error(error), Some(Errno::NAMETOOLONG | Errno::ILSEQ | Errno::INVAL))
 }
 
+#[cfg(feature = "cli")]
 pub fn is_link_loop(error: &io::Error) -> bool {
     Errno::from_io_error(error) == Some(Errno::LOOP)
 }
 
+#[cfg(feature = "cli")]
 pub fn is_too_many_open_files(error: &io::Error) -> bool {
     Errno::from_io_error(error) == Some(Errno::MFILE)
 }
 
+#[cfg(feature = "cli")]
 pub fn is_device_failure(error: &io::Error) -> bool {
     Errno::from_io_error(error) == Some(Errno::IO)
 }

@@ -8,7 +8,9 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::time::Duration;
 
-use rustix::fs::{Access, Mode, OFlags, Timespec, Timestamps, UTIME_OMIT};
+#[cfg(feature = "cli")]
+use rustix::fs::{Access, OFlags};
+use rustix::fs::{Mode, Timespec, Timestamps, UTIME_OMIT};
 
 use super::errno;
 use super::metadata::Metadata;
@@ -18,6 +20,7 @@ pub const TEMPORARY_FOLDER_VARIABLE: &str = "TMPDIR";
 
 /// Opens a file for reading, without waiting for a writer if it is a FIFO. Unless it `follows_link`, a symbolic
 /// link is an error.
+#[cfg(feature = "cli")]
 pub fn open_without_waiting(path: &Path, follows_link: bool) -> io::Result<File> {
     let flags =
         OFlags::RDONLY | OFlags::CLOEXEC | if follows_link { OFlags::empty() } else { OFlags::NOFOLLOW };
@@ -140,11 +143,13 @@ pub fn widen_pipe(file: &File, bytes: usize) {
 }
 
 /// Fails if this user may not write to the file at `path`.
+#[cfg(feature = "cli")]
 pub fn check_writable(path: &Path) -> io::Result<()> {
     Ok(rustix::fs::access(path, Access::WRITE_OK)?)
 }
 
 /// The bytes that can be written in `folder`, or where it would be made, if the system says.
+#[cfg(feature = "cli")]
 pub fn free_space(folder: &Path) -> Option<u64> {
     // The block counts of `statvfs` have 32 bits on macOS, and wrap on a large disk.
     #[cfg(target_os = "macos")]
@@ -160,6 +165,7 @@ pub fn free_space(folder: &Path) -> Option<u64> {
 }
 
 /// Some of the free blocks are reserved for root (statvfs(3)). A file system that counts no blocks says nothing.
+#[cfg(feature = "cli")]
 fn usable_blocks([all, free, unreserved]: [u64; 3], is_root: bool) -> Option<u64> {
     (all > 0).then_some(if is_root { free.max(unreserved) } else { unreserved })
 }

@@ -1,6 +1,7 @@
 //! The system's allocator, with huge pages for blocks of their size, and our own ending when it has nothing left.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "cli")]
 use std::alloc::{GlobalAlloc, Layout, System};
 
 /// A block of exactly this size gets one huge page, where the system has them. Touching that for the first
@@ -9,11 +10,13 @@ pub const HUGE_PAGE: usize = 2 << 20;
 
 /// The command's global allocator.
 #[derive(Debug)]
+#[cfg(feature = "cli")]
 pub struct Allocator {
     /// It must neither allocate nor unwind.
     pub on_failure: fn() -> !,
 }
 
+#[cfg(feature = "cli")]
 impl Allocator {
     fn checked(&self, block: *mut u8) -> *mut u8 {
         if block.is_null() { (self.on_failure)() } else { block }
@@ -21,6 +24,7 @@ impl Allocator {
 }
 
 /// The layout to ask the system for, if `layout` gets a huge page.
+#[cfg(feature = "cli")]
 fn huge(layout: Layout) -> Option<Layout> {
     (layout.size() == HUGE_PAGE).then(|| layout.align_to(HUGE_PAGE).ok())?
 }
@@ -28,6 +32,7 @@ fn huge(layout: Layout) -> Option<Layout> {
 // SAFETY: every block comes from `System` and goes back to it with the same layout, which is the caller's
 // or a more aligned one. The advice is about a block of our own, and changes no byte. Nothing here unwinds.
 #[allow(unsafe_op_in_unsafe_fn, reason = "each method has the contract of the one it calls")]
+#[cfg(feature = "cli")]
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(huge) = huge(layout) else { return self.checked(System.alloc(layout)) };

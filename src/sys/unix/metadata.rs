@@ -1,5 +1,6 @@
 //! What is known of a file: its mode and owner, which file it is, and whether it has changed.
 
+#[cfg(feature = "cli")]
 use std::fs::DirEntry;
 use std::io;
 use std::os::unix::fs::MetadataExt as _;
@@ -23,6 +24,7 @@ pub fn symlink_metadata(path: impl AsRef<Path>) -> io::Result<Metadata> {
 }
 
 /// A symbolic link is not followed.
+#[cfg(feature = "cli")]
 pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
     entry.metadata()
 }

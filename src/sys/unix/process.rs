@@ -11,10 +11,14 @@ use std::fs::File;
 use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, Once, PoisonError};
+#[cfg(feature = "cli")]
 use std::time::Duration;
 
 use libc::c_int;
-use libc::{SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGPIPE, SIGQUIT, SIGSEGV, SIGTERM};
+use libc::{SIGBUS, SIGFPE, SIGILL, SIGPIPE, SIGSEGV};
+#[cfg(feature = "cli")]
+use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+#[cfg(feature = "cli")]
 use rustix::fs::Mode;
 use rustix::termios::{OptionalActions, Termios};
 
@@ -50,6 +54,7 @@ impl Cleanup {
 }
 
 /// These are caught from the start, since they would not end the first process of a container otherwise.
+#[cfg(feature = "cli")]
 const COMMON_SIGNALS: [c_int; 5] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE];
 /// A faulting instruction runs again if the handler returns.
 const FAULT_SIGNALS: [c_int; 4] = [SIGSEGV, SIGBUS, SIGILL, SIGFPE];
@@ -66,6 +71,7 @@ fn rare_signals() -> impl Iterator<Item = c_int> {
 }
 
 /// Call once, before any thread starts.
+#[cfg(feature = "cli")]
 pub fn prepare() {
     super::stdio::keep_closed_streams_failing();
     let mask = rustix::process::umask(Mode::from_raw_mode(0o077));
@@ -91,6 +97,7 @@ fn catch(signal: c_int, handler: extern "C" fn(c_int)) {
     }
 }
 
+#[cfg(feature = "cli")]
 pub(super) fn is_ignored(signal: c_int) -> bool {
     action_of(signal).is_some_and(|action| action.sa_sigaction == libc::SIG_IGN)
 }
@@ -171,11 +178,13 @@ pub(super) fn edit_cleanup(edit: impl FnOnce(&mut Cleanup)) {
 }
 
 /// Sets what is written to standard error if a signal ends the process, to leave a terminal tidy.
+#[cfg(feature = "cli")]
 pub fn set_terminal_reset(sequence: &'static str) {
     *TERMINAL_RESET.lock().unwrap_or_else(PoisonError::into_inner) = sequence;
 }
 
 /// From here on, SIGPIPE ends the process with this exit code, which must not be 0.
+#[cfg(feature = "cli")]
 pub fn exit_on_broken_pipe(code: u8) {
     BROKEN_PIPE_CAUSE.store(-i32::from(code), SeqCst);
 }
@@ -191,6 +200,7 @@ pub(super) extern "C" fn on_signal(signal: c_int) {
 
 /// Ends the process from any thread, as a signal would, but with an exit code other than 0. Of several
 /// threads that do so, only the first gets to `explain`.
+#[cfg(feature = "cli")]
 pub fn abandon(code: u8, explain: impl FnOnce()) -> ! {
     /// The caller may itself be in a section, or hold up a thread that is.
     const GRACE_PERIOD: Duration = Duration::from_secs(2);

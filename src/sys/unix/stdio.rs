@@ -2,17 +2,23 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Seek, Write};
+use std::io::{self, Read, Write};
+#[cfg(feature = "cli")]
+use std::io::{IsTerminal, Seek};
 use std::os::fd::BorrowedFd;
+#[cfg(feature = "cli")]
 use std::time::Duration;
 
 use rustix::fs::FileType;
 
-use super::file::{read_at, wait_readable, when_ready};
+use super::file::when_ready;
+#[cfg(feature = "cli")]
+use super::file::{read_at, wait_readable};
 use crate::sys::status::FileId;
 
 /// Takes a closed descriptor's number, so that no file of ours gets it, but in the wrong direction. With a
 /// working `/dev/null` there, `zip -m - file >&-` would succeed, and remove the file.
+#[cfg(feature = "cli")]
 pub(super) fn keep_closed_streams_failing() {
     for (descriptor, direction) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
         // SAFETY: the path ends in NUL. `open` takes the lowest free number, which is the one just tried.
@@ -27,6 +33,7 @@ pub(super) fn keep_closed_streams_failing() {
 /// A standard stream, unbuffered. The standard library's own handles take a closed one for `/dev/null`,
 /// and a slow non-blocking one for an error.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Stdio {
     In = 0,
     Out = 1,
@@ -50,23 +57,27 @@ impl Stdio {
         FileType::from_raw_mode(stat.st_mode).is_file().then(|| FileId::of_stat(&stat))
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_pipe(self) -> bool {
         let kind = rustix::fs::fstat(self.fd()).map(|stat| FileType::from_raw_mode(stat.st_mode));
         matches!(kind, Ok(FileType::Fifo | FileType::Socket))
     }
 
     /// Whether it is a terminal, and this process is not one of that terminal's background jobs.
+    #[cfg(feature = "cli")]
     pub fn is_foreground_terminal(self) -> bool {
         let group = || rustix::termios::tcgetpgrp(self.fd()).ok();
         self.fd().is_terminal() && group().is_none_or(|group| group == rustix::process::getpgrp())
     }
 
     /// Whether its terminal acts on ANSI escape sequences.
+    #[cfg(feature = "cli")]
     pub fn takes_escapes(self) -> bool {
         self.fd().is_terminal() && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
     }
 
     /// The width of its terminal, if that is known.
+    #[cfg(feature = "cli")]
     pub fn columns(self) -> Option<usize> {
         rustix::termios::tcgetwinsize(self.fd())
             .ok()
@@ -75,12 +86,14 @@ impl Stdio {
     }
 
     /// The height of its terminal, if that is known.
+    #[cfg(feature = "cli")]
     pub fn rows(self) -> Option<usize> {
         rustix::termios::tcgetwinsize(self.fd()).ok().map(|size| size.ws_row.into()).filter(|&rows| rows > 0)
     }
 
     /// Copies the bytes that come next, and leaves them unread. Returns 0 at the end, if nothing comes within
     /// `wait`, or if the system has no way to look ahead.
+    #[cfg(feature = "cli")]
     pub fn peek(self, buffer: &mut [u8], wait: Duration) -> usize {
         let mut peek = || -> io::Result<usize> {
             let mut file = self.to_file()?;

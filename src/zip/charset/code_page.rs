@@ -28,6 +28,7 @@ impl Charset {
     }
 
     /// A name that `from_str` takes.
+    #[cfg(feature = "cli")]
     pub fn name(self) -> String {
         match self {
             Charset::Oem(number) => format!("CP{number}"),

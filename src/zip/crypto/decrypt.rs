@@ -1,7 +1,9 @@
 //! Reading encrypted data: the short check of a password, then the stream of plain bytes.
 
 use super::aes::{self, CODE_SIZE};
-use super::password::{Keyring, Password};
+#[cfg(feature = "cli")]
+use super::password::Keyring;
+use super::password::Password;
 use super::scheme::{Encryption, Keys};
 use super::zipcrypto;
 use crate::io::{IoError, Source};
@@ -51,6 +53,7 @@ impl EncryptionHeader {
     }
 
     /// The keys of the first password that passes the short check.
+    #[cfg(feature = "cli")]
     pub fn first_keys(&self, keyring: &Keyring) -> Result<Keys, PasswordError> {
         let passwords = keyring.candidates();
         let failure = if passwords.is_empty() { PasswordError::Missing } else { PasswordError::Wrong };

@@ -1,10 +1,17 @@
 //! Writing encrypted data.
 
+#[cfg(feature = "cli")]
 use std::io;
 
-use super::aes::{self, AesField, AesVersion, Strength};
+#[cfg(feature = "cli")]
+use super::aes::{self};
+use super::aes::{AesField, AesVersion, Strength};
+#[cfg(feature = "cli")]
 use super::password::Password;
-use super::scheme::{Encryption, Keys};
+use super::scheme::Encryption;
+#[cfg(feature = "cli")]
+use super::scheme::Keys;
+#[cfg(feature = "cli")]
 use super::zipcrypto;
 use crate::zip::extra;
 use crate::zip::method::Method;
@@ -12,6 +19,7 @@ use crate::zip::records::{CentralHeader, flag, version};
 
 /// The ciphers that zipkit writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Cipher {
     ZipCrypto,
     /// In the form AE-2.
@@ -20,6 +28,7 @@ pub enum Cipher {
 
 impl Cipher {
     /// How many bytes it adds to the compressed data.
+    #[cfg(feature = "cli")]
     pub fn overhead(self) -> u64 {
         self.encryption(Method::STORED).overhead()
     }
@@ -54,6 +63,7 @@ impl Cipher {
 
 /// What ZipCrypto's check of the password is taken from. Readers choose by the entry's descriptor flag.
 #[derive(Clone, Copy, Debug)]
+#[cfg(feature = "cli")]
 pub enum CheckByte {
     /// For an entry without a data descriptor.
     Crc(u32),
@@ -62,11 +72,13 @@ pub enum CheckByte {
 }
 
 /// Encrypts one entry. Its data is `header`, the compressed bytes after `encrypt`, and what `finish` returns.
+#[cfg(feature = "cli")]
 pub struct Encryptor {
     keys: Keys,
     header: Vec<u8>,
 }
 
+#[cfg(feature = "cli")]
 impl Encryptor {
     /// With AES this derives the keys, which takes longer than compressing a small file. So call it on a worker.
     /// It fails if the system has no random bytes to give.

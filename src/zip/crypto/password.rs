@@ -16,10 +16,12 @@ impl Password {
         Password(Zeroizing::new(bytes.into()))
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    #[cfg(feature = "cli")]
     pub fn byte_count(&self) -> usize {
         self.0.len()
     }
@@ -63,6 +65,7 @@ impl Keyring {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_empty(&self) -> bool {
         self.candidates().is_empty()
     }

@@ -11,6 +11,7 @@ pub enum Encryption {
 
 impl Encryption {
     /// Such as `ZipCrypto` or `AES-256`.
+    #[cfg(feature = "cli")]
     pub fn name(self) -> String {
         match self {
             Encryption::ZipCrypto => "ZipCrypto".into(),

@@ -39,6 +39,7 @@ impl Keys {
         });
     }
 
+    #[cfg(feature = "cli")]
     pub fn encrypt(&mut self, bytes: &mut [u8]) {
         self.0 = bytes.iter_mut().fold(self.0, |keys, byte| {
             let plain = *byte;

@@ -8,7 +8,9 @@
 
 use std::io::Write;
 
-use bzip2::{Action, Compress, Compression, Decompress, Status};
+#[cfg(feature = "cli")]
+use bzip2::{Action, Compress, Compression};
+use bzip2::{Decompress, Status};
 
 use super::codec::{CodecError, CodecResult, Declared, Input, Scratch};
 use crate::io::{IoError, Source};
@@ -66,10 +68,13 @@ fn stream(input: &mut Input, declared: Declared, buffer: &mut [u8], out: &mut dy
 }
 
 /// The trailer is these 48 bits, the stream's CRC, and zeros up to a whole byte.
+#[cfg(feature = "cli")]
 const END_MAGIC: u128 = 0x1772_4538_5090;
+#[cfg(feature = "cli")]
 const TRAILER_BITS: usize = 80;
 
 /// The blocks that one piece became.
+#[cfg(feature = "cli")]
 pub struct Blocks {
     /// High bit first. The last byte may have bits to spare, which are zero.
     bytes: Vec<u8>,
@@ -81,6 +86,7 @@ pub struct Blocks {
 
 /// Writes one stream. `compress` may run on any thread; `append` takes its results in order.
 #[derive(Clone)]
+#[cfg(feature = "cli")]
 pub struct Encoder {
     units: u8,
     /// The bytes not yet handed out, of which the last may be unfinished.
@@ -89,6 +95,7 @@ pub struct Encoder {
     crc: u32,
 }
 
+#[cfg(feature = "cli")]
 impl Encoder {
     /// Levels below 6 choose smaller blocks, as bzip2's do. The default level gets the largest.
     pub fn new(level: u8) -> Encoder {

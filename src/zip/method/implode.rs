@@ -20,6 +20,7 @@ const MAX_CODE_LENGTH: usize = 16;
 const MATCH_SYMBOLS: usize = 64;
 
 /// The size of the window in KiB, and the number of codes.
+#[cfg(feature = "cli")]
 pub fn variant(flags: u16) -> (u32, u32) {
     (if flags & LARGE_WINDOW != 0 { 8 } else { 4 }, if flags & LITERAL_CODE != 0 { 3 } else { 2 })
 }

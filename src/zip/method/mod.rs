@@ -13,6 +13,7 @@ use std::io::Write;
 
 use codec::CodecResult;
 pub use codec::{CodecError, Declared, DecodeFn, Input, Scratch};
+#[cfg(feature = "cli")]
 pub use implode::variant as implode_variant;
 
 use super::records::version;
@@ -31,6 +32,7 @@ pub enum Codec {
     Other(DecodeFn),
 }
 
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 struct Row {
     number: u16,
     name: &'static str,
@@ -81,11 +83,15 @@ const METHODS: &[Row] = &[
 
 impl Method {
     pub const STORED: Method = Method(0);
+    #[cfg(feature = "cli")]
     pub const SHRINK: Method = Method(1);
+    #[cfg(feature = "cli")]
     pub const IMPLODE: Method = Method(6);
     pub const DEFLATE: Method = Method(8);
     pub const DEFLATE64: Method = Method(9);
+    #[cfg(feature = "cli")]
     pub const BZIP2: Method = Method(12);
+    #[cfg(feature = "cli")]
     pub const LZMA: Method = Method(14);
     /// Not a method: it marks an entry whose true method is in the AES extra field.
     pub const AES: Method = Method(99);
@@ -99,12 +105,14 @@ impl Method {
     }
 
     /// As `unzip -v` lists an entry with these general purpose flags. It has at most seven characters.
+    #[cfg(feature = "cli")]
     pub fn label(self, flags: u16) -> String {
         let Some(Row { labels: [label, _], .. }) = self.row() else { return format!("Unk:{:03}", self.0) };
         format!("{label}{}", self.effort(flags))
     }
 
     /// As `zipinfo` lists it, in four characters.
+    #[cfg(feature = "cli")]
     pub fn short_label(self, flags: u16) -> String {
         let Some(Row { labels: [_, label], .. }) = self.row() else { return format!("u{:03}", self.0) };
         if self == Method::IMPLODE {
@@ -115,6 +123,7 @@ impl Method {
     }
 
     /// DEFLATE's writer may record its level as normal, maximum, fast or super fast (APPNOTE 4.4.4).
+    #[cfg(feature = "cli")]
     fn effort(self, flags: u16) -> &'static str {
         match self.codec() {
             Some(Codec::Deflate(_)) => ["N", "X", "F", "S"][usize::from(flags >> 1 & 3)],

@@ -12,6 +12,7 @@ const MAX_IN_MEMORY: usize = 16 << 20;
 
 /// When the 64-bit records and fields are written (APPNOTE 4.5.3).
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Zip64 {
     #[default]
     AsNeeded,

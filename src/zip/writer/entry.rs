@@ -139,6 +139,7 @@ impl OpenEntry {
     }
 
     /// For data that is known not to be text only after the entry was begun.
+    #[cfg(feature = "cli")]
     pub fn mark_binary(&mut self) {
         self.entry.is_text = false;
     }

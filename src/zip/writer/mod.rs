@@ -1,5 +1,6 @@
 //! Writing an archive: to a file that can be patched, to a pipe that cannot, or to the volumes of a split one.
 
+#[cfg(feature = "cli")]
 pub mod copy;
 mod directory;
 mod entry;
@@ -10,10 +11,14 @@ pub mod pending;
 use std::io::{self, Write};
 
 pub use directory::{Zip64, needs_zip64};
-pub use entry::{CrcAndSize, NewEntry, OpenEntry, is_worth_keeping, method_for_pieces, name_flags};
+#[cfg(feature = "cli")]
+pub use entry::name_flags;
+pub use entry::{CrcAndSize, NewEntry, OpenEntry, is_worth_keeping, method_for_pieces};
 
 use super::crypto::Cipher;
-use super::records::{DESCRIPTOR_SIGNATURE, flag};
+#[cfg(feature = "cli")]
+use super::records::DESCRIPTOR_SIGNATURE;
+use super::records::flag;
 use super::{Descriptor, Kind, Method};
 use crate::io::Target;
 use directory::{CentralRecord, Directory};
@@ -22,6 +27,7 @@ use output::Output;
 
 /// The choices that a writer has about an archive's records.
 #[derive(Clone, Copy, Default)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Format {
     pub zip64: Zip64,
     /// Gives every file a data descriptor, even where the sizes could go in the local header.
@@ -38,6 +44,7 @@ pub struct Writer<T: Target> {
 }
 
 /// A writer to whichever target is chosen at run time.
+#[cfg(feature = "cli")]
 pub type DynWriter<'a> = Writer<&'a mut dyn Target>;
 
 impl<T: Target> Writer<T> {
@@ -46,6 +53,7 @@ impl<T: Target> Writer<T> {
     }
 
     /// No volume gets more than `volume_size` bytes, unless the archive's comment alone needs more.
+    #[cfg(feature = "cli")]
     pub fn split(volumes: T, volume_size: u64) -> io::Result<Self> {
         let mut out = Output::new(volumes, Some(volume_size));
         // A split archive starts with the signature that descriptors have (APPNOTE 8.5.3).
@@ -53,10 +61,12 @@ impl<T: Target> Writer<T> {
         Ok(Writer { out, format: Format::default(), directory: Directory::default() })
     }
 
+    #[cfg(feature = "cli")]
     pub fn with_format(self, format: Format) -> Self {
         Writer { format, ..self }
     }
 
+    #[cfg(feature = "cli")]
     pub fn format(&self) -> Format {
         self.format
     }
@@ -67,11 +77,13 @@ impl<T: Target> Writer<T> {
     }
 
     /// Whether `abandon` works.
+    #[cfg(feature = "cli")]
     pub fn can_abandon(&self) -> bool {
         self.is_seekable() && !self.out.is_split()
     }
 
     /// The number of the volume that is being written, from 0.
+    #[cfg(feature = "cli")]
     pub fn disk(&self) -> u16 {
         self.out.place().disk
     }
@@ -151,6 +163,7 @@ impl<T: Target> Writer<T> {
     }
 
     /// Takes back an open entry. If that fails, the entry is still open.
+    #[cfg(feature = "cli")]
     pub fn abandon(&mut self, open: &OpenEntry) -> io::Result<()> {
         debug_assert!(self.can_abandon());
         self.out.truncate(open.header_position)
@@ -169,6 +182,7 @@ impl<T: Target> Writer<T> {
     }
 
     /// Writes the central directory and the end records, and returns the archive's size.
+    #[cfg(feature = "cli")]
     pub fn finish(self, comment: &[u8]) -> io::Result<u64> {
         self.finish_into_target(comment).map(|(size, _)| size)
     }

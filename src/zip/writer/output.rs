@@ -91,6 +91,7 @@ impl<T: Target> Output<T> {
     }
 
     /// Not for a split archive.
+    #[cfg(feature = "cli")]
     pub fn truncate(&mut self, len: u64) -> io::Result<()> {
         self.sink.flush()?;
         self.sink.get_mut().truncate(len)?;

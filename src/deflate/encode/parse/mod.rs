@@ -1,6 +1,7 @@
 //! Parsers: each chooses among the matches that a finder offers, and writes tokens. `plan.rs` says which one runs.
 
 mod cost_model;
+#[cfg(feature = "cli")]
 mod exact;
 mod greedy;
 mod lazy;
@@ -11,6 +12,7 @@ mod path;
 mod run;
 
 pub use cost_model::CostModel;
+#[cfg(feature = "cli")]
 pub use exact::exact;
 pub use greedy::Greedy;
 pub use lazy::Lazy;
