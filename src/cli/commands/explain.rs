@@ -8,7 +8,7 @@ use argh::{ArgsInfo, FromArgs};
 use super::files::Endpoints;
 use super::open_zip;
 use crate::cli::front::args::Arg;
-use crate::cli::front::run::Run;
+use crate::cli::front::run::{ArgRules, Run};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
 use crate::explain::deflate::{self, Chosen, Detail, Request, Stop, Style};
 use crate::explain::{self, Format, Palette};
@@ -103,6 +103,9 @@ impl Deflatesplain {
 }
 
 impl Run for Deflatesplain {
+    const ARG_RULES: ArgRules =
+        ArgRules { established: &["--entry", "--html", "--json", "--summary"], ..ArgRules::PLAIN };
+
     fn run(self) -> Outcome {
         let StreamRequest { ends, entry, expected, lines } = self.request()?;
         let names: Vec<_> =

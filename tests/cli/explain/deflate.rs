@@ -117,6 +117,7 @@ fn an_entry_is_chosen_by_name_or_as_the_only_one() {
     let zip = streamed();
     explain("", &zip).fails(1, "choose one with --entry NAME: a.txt, c.txt");
     explain("--entry b.txt", &zip).fails(1, "b.txt: it is stored");
+    explain("--e b.txt", &zip).fails(1, "b.txt: it is stored");
     explain("--entry d.txt", &zip).fails(1, "no entry is named d.txt");
     let prefixed = [b"#!/bin/sh\n", &zip[..]].concat();
     assert_eq!(
