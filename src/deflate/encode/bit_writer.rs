@@ -9,6 +9,9 @@ const CAPACITY: usize = 2 * PIECE_CAPACITY;
 /// The most bytes that one store writes, whether or not they are all wanted.
 const OVERWRITE: usize = 64;
 
+/// The most bits that can be put at once: with a partial byte, they fit in a word.
+pub const MAX_WIDTH: u32 = 56;
+
 /// Fewer than eight bits, the first lowest.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PartialByte {
@@ -58,7 +61,7 @@ struct Cursor {
 impl Cursor {
     #[inline(always)]
     fn put(&mut self, bytes: &mut [u8; CAPACITY + OVERWRITE], value: u64, width: u32) {
-        debug_assert!(width <= 56 && value >> width == 0 && self.whole_bytes < CAPACITY);
+        debug_assert!(width <= MAX_WIDTH && value >> width == 0 && self.whole_bytes < CAPACITY);
         // All 8 bytes are stored every time, so there is no branch on whether the word is full.
         self.word |= value << self.count;
         self.count += width;
@@ -80,7 +83,7 @@ impl BitWriter {
         self.cursor.put(&mut self.bytes, value as u64, width);
     }
 
-    /// Writes values of at most 56 bits each.
+    /// Writes values of at most `MAX_WIDTH` bits each.
     #[inline(always)]
     pub fn put_all(&mut self, values: impl Iterator<Item = (u64, u32)>) {
         // A copy, so that it stays in registers.

@@ -5,7 +5,7 @@ use super::codewords::{CodeLengths, Codewords};
 use super::costs::least_bits;
 use super::header::{Effort, Header};
 use super::tokens::{Frequencies, Span, TokenSlice, Tokens};
-use super::tuning::{SMOOTHING_TOLERANCES, estimate::MAX_TINY_BLOCK_BITS};
+use super::tuning::{estimate::MAX_TINY_BLOCK_BITS, near_optimal::SMOOTHING_TOLERANCES};
 use crate::deflate::alphabet::*;
 use crate::deflate::kernel::with_kernel;
 

@@ -6,6 +6,7 @@
 use super::block::stored_bits;
 use super::costs::estimate_bits;
 use super::tokens::{Frequencies, Span};
+use super::tuning::near_optimal::REFINE_ROUNDS;
 use crate::deflate::kernel::with_kernel;
 
 /// Merges by estimated size, which is quick.
@@ -57,9 +58,8 @@ fn block_bits(span: &Span) -> f32 {
 /// Improves `blocks`, which are made of `spans`, by their exact sizes. Each block, and each pair of blocks,
 /// is tried whole and cut in two at the place that the estimate likes best.
 pub fn refine(spans: &[Span], mut blocks: Vec<Span>, bits_of: impl Fn(&Frequencies) -> usize) -> Vec<Span> {
-    const ROUNDS: usize = 3;
     let total = |blocks: &[Span]| blocks.iter().map(|block| bits_of(&block.counts)).sum::<usize>();
-    for width in [2, 1].repeat(ROUNDS) {
+    for width in [2, 1].repeat(REFINE_ROUNDS) {
         let mut index = 0;
         while let Some(group) = blocks.get(index..index + width) {
             let mut whole = group[0].clone();

@@ -3,9 +3,10 @@
 //! The arithmetic is plain IEEE in a fixed order, with no library function, so every CPU agrees on it.
 
 use super::codewords::CodeLengths;
-use super::tokens::Frequencies;
+use super::tokens::{Frequencies, Span};
 use super::tuning::estimate::*;
 use crate::deflate::alphabet::*;
+use crate::deflate::kernel::with_kernel;
 
 /// The cost of one bit. Costs are fixed-point numbers, so that they can hold fractions of a bit.
 pub const BIT_COST: i32 = 32;
@@ -56,6 +57,14 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
 #[inline(always)]
 pub fn estimate_bits(counts: &Frequencies) -> f32 {
     HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance)
+}
+
+/// About what a span takes for each of its bytes, in a code of its own but with no header.
+pub fn bits_per_byte(Span { counts, bytes, .. }: &Span) -> f32 {
+    let bits = with_kernel!(|_| entropy_bits(&counts.litlen)
+        + entropy_bits(&counts.distance)
+        + counts.extra_bits() as f32);
+    bits / bytes.len().max(1) as f32
 }
 
 /// A size that a dynamic block is hardly ever under.

@@ -1,13 +1,52 @@
-//! Cutting a stream into pieces. Where the cuts fall never depends on the threads, or on how the input arrives.
+//! Cutting a source into pieces, and compressing those. Where the cuts fall never depends on the threads, or on how the input arrives.
 
-use super::level::Style;
+use std::io::Write;
+
 use super::piece::{Boundary, Piece};
+use super::tuning::{CUT_BITS, MIN_CONTENT_DEFINED_LEN};
+use super::{Encoder, Joiner, Style};
 use crate::deflate::alphabet::WINDOW;
-use crate::io::{IoError, Source};
+use crate::io::{Checksum, IoError, Source};
+use crate::parallel::Threads;
+use crate::parallel::pipeline::{self, Next};
 
-/// Content-defined pieces are this long, plus about 2^`CUT_BITS`.
-const MIN_CONTENT_DEFINED_LEN: usize = 16 << 10;
-const CUT_BITS: u32 = 15;
+/// Compresses all of `source` to `out`, and returns the sizes before and after.
+pub fn compress(
+    source: &mut (impl Source + Send),
+    out: &mut (dyn Write + Send),
+    checksum: &mut (impl Checksum + Send),
+    (style, cuts): (Style, Cuts),
+    threads: Threads,
+    encoders: &mut Vec<Encoder>,
+) -> Result<Sizes, IoError> {
+    let (mut cutter, mut joiner) = (Cutter::new(cuts, style), Joiner::default());
+    let (mut original, mut compressed) = (0, 0);
+    let take = |Encoder { piece, .. }: &mut Encoder| {
+        cutter.load(source, piece)?;
+        checksum.update(piece.content());
+        original += piece.content().len() as u64;
+        Ok(if piece.is_last { Next::Last(()) } else { Next::More(()) })
+    };
+    let deliver = |piece| {
+        let bytes = joiner.push(piece);
+        compressed += bytes.len() as u64;
+        out.write_all(&bytes).map_err(IoError::Write)
+    };
+    pipeline::run(threads, encoders, Encoder::default, take, |encoder, ()| encoder.encode(style), deliver)?;
+    Ok(Sizes { original, compressed })
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sizes {
+    pub original: u64,
+    pub compressed: u64,
+}
+
+impl Sizes {
+    pub fn percent_saved(self) -> f64 {
+        if self.original == 0 { 0.0 } else { 100.0 * (1.0 - self.compressed as f64 / self.original as f64) }
+    }
+}
 
 /// Where a stream is cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

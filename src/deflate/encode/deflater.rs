@@ -10,9 +10,10 @@ use std::ops::DerefMut;
 
 use super::header::Effort;
 use super::join::Joiner;
-use super::level::{Row, Style};
+use super::level::Style;
 use super::match_finder::LiveTables;
 use super::piece::Boundary;
+use super::plan::Plan;
 use super::segment::{BACK_PADDING, FRONT_PADDING, OVERREAD, segments};
 use super::tuning::{MAX_LIVE_LEN, PIECES_PER_THREAD};
 use super::{Encoder, Stretch, block, with_encoders};
@@ -242,9 +243,9 @@ impl<A: Allocator> Deflater<A> {
     /// Writes out all the input, as `self.flushed` asks.
     fn flush(&mut self, fresh: &[u8], room: &mut &mut [u8]) -> Result<(), NoMemory> {
         let (len, is_last) = (self.held.len() + fresh.len(), self.flushed == Flush::Finish);
-        let row = if let Style::Blocks(level) = self.style { level.row() } else { None };
+        let plan = if let Style::Blocks(level) = self.style { level.nearest_plan() } else { None };
         let live =
-            row.filter(|_| (1..=MAX_LIVE_LEN).contains(&len) && (!is_last || self.inserted_to.is_some()));
+            plan.filter(|_| (1..=MAX_LIVE_LEN).contains(&len) && (!is_last || self.inserted_to.is_some()));
         // A stream that ends with no flush before has the bytes that `Cutter` would give it, even if it is empty.
         let is_untouched = self.held.end == 0 && self.joiner.partial.width == 0;
         if live.is_some() {
@@ -259,8 +260,8 @@ impl<A: Allocator> Deflater<A> {
             let encoder = &mut encoders[0];
             encoder.out.restart(self.joiner.partial);
             self.joiner.end_block(&mut encoder.out);
-            if let Some(row) = live {
-                self.write_live(row, encoder)?;
+            if let Some(plan) = live {
+                self.write_live(plan, encoder)?;
             }
             let out = &mut encoder.out;
             match self.flushed {
@@ -282,7 +283,7 @@ impl<A: Allocator> Deflater<A> {
     }
 
     /// Writes the input that is held as one block, with the stream's own tables.
-    fn write_live(&mut self, row: Row, encoder: &mut Encoder) -> Result<(), NoMemory> {
+    fn write_live(&mut self, plan: Plan, encoder: &mut Encoder) -> Result<(), NoMemory> {
         let (Encoder { tokens, out, scratch, .. }, Queue { buffer, start, end }) = (encoder, &mut self.held);
         let tables = match &mut self.tables {
             Some(tables) => tables,
@@ -299,7 +300,7 @@ impl<A: Allocator> Deflater<A> {
             .filter(|segment| segment.len() > 0)
             .chain(segments(buffer, *start..*end));
         tokens.reset(*start);
-        row.plan.parse_live(all, self.window, (tables, scratch), tokens);
+        plan.parse_live(all, self.window, (tables, scratch), tokens);
         block::write_all(
             out,
             tokens.spans(),

@@ -6,10 +6,10 @@ use super::bit_writer::{BitWriter, PartialByte};
 use super::codewords::Codewords;
 use super::header::Effort;
 use super::join::{CompressedPiece, Form};
-use super::level::{self, Level, Row, Style};
+use super::level::{self, Level, Strategy, Style};
 use super::parse::{NearOptimal, parse_rle};
 use super::piece::{Boundary, Piece};
-use super::plan::Scratch;
+use super::plan::{Scratch, is_binary};
 use super::tokens::{Span, Tokens};
 use super::tuning::MIN_JOINED_TOKEN_LEN;
 use super::{block, block_split};
@@ -39,12 +39,7 @@ impl Encoder {
         let segments = || piece.segments(piece.start..piece.end);
         tokens.reset(piece.start);
         match style {
-            Style::Blocks(level) if piece.boundary == Boundary::Separate => {
-                return self.encode_at(level.for_separate_streams());
-            }
-            Style::Blocks(level) => {
-                return self.encode_at(level);
-            }
+            Style::Blocks(level) => return self.encode_at(level),
             Style::Fixed => level::FIXED.parse(piece, true, scratch, tokens),
             Style::Rle => segments().for_each(|segment| parse_rle(segment, tokens)),
             Style::FixedLiterals | Style::HuffmanOnly => {
@@ -58,16 +53,24 @@ impl Encoder {
     }
 
     fn encode_at(&mut self, level: Level) -> CompressedPiece {
-        let Some(Row { plan, near_optimal }) = level.row() else { return self.write_stored() };
         let Encoder { piece, tokens, scratch, .. } = self;
-        plan.parse(piece, false, scratch, tokens);
-        match near_optimal.filter(|_| piece.window == WINDOW) {
-            None => self.write_blocks(block_split::merge(self.tokens.spans()), Effort::Quick),
-            Some(params) => {
+        let level = if piece.boundary == Boundary::Separate { level.for_separate_streams() } else { level };
+        let strategy = match level.nearest_plan() {
+            Some(plan) if piece.window < WINDOW => Strategy::Plan(plan),
+            _ => level.strategy(),
+        };
+        match strategy {
+            Strategy::Store => return self.write_stored(),
+            Strategy::Greedy if is_binary(piece.content()) => scratch.greedy.parse::<true>(piece, tokens),
+            Strategy::Greedy => scratch.greedy.parse::<false>(piece, tokens),
+            Strategy::Plan(plan) => plan.parse(piece, false, scratch, tokens),
+            Strategy::NearOptimal(params) => {
+                level::LEVEL_9.parse(piece, false, scratch, tokens);
                 let blocks = self.near_optimal.get_or_insert_default().parse(piece, params, tokens);
-                self.write_blocks(blocks, Effort::Thorough)
+                return self.write_blocks(blocks, Effort::Thorough);
             }
         }
+        self.write_blocks(block_split::merge(self.tokens.spans()), Effort::Quick)
     }
 
     fn write_blocks(&mut self, blocks: Vec<Span>, effort: Effort) -> CompressedPiece {

@@ -4,13 +4,12 @@
 //! piece, which for half a megabyte of zeros is 3% of the output. So a piece that has very few tokens comes as tokens, and
 //! is written here. Its last block is left open, and the next such piece goes on in the same codes if they suit it.
 
-use std::cell::RefCell;
-
 use super::bit_writer::{BitWriter, Packed, PartialByte};
 use super::block::{self, CodedBlock};
 use super::codewords::{CodeLengths, Codewords};
 use super::header::Effort;
 use super::tokens::{Frequencies, Span, TokenSlice};
+use super::with_encoders;
 use crate::parallel::pipeline::HeapSize;
 
 /// A piece, compressed.
@@ -80,13 +79,8 @@ impl Joiner {
             Form::Tokens { tokens, blocks, effort } => self.write(|joiner, out| {
                 for (index, span) in blocks.iter().enumerate() {
                     let tokens = TokenSlice(&tokens[span.tokens.clone()]);
-                    joiner.write_block(
-                        out,
-                        tokens,
-                        &span.counts,
-                        effort,
-                        is_last && index + 1 == blocks.len(),
-                    );
+                    let is_final = is_last && index + 1 == blocks.len();
+                    joiner.write_block(out, tokens, &span.counts, effort, is_final);
                 }
             }),
         };
@@ -99,17 +93,11 @@ impl Joiner {
 
     /// Lets `write` go on from where the stream is, in a buffer that the thread lends.
     fn write(&mut self, mut write: impl FnMut(&mut Joiner, &mut BitWriter)) -> Packed {
-        thread_local! {
-            static OUT: RefCell<BitWriter> = RefCell::default();
-        }
-        let mut write_to = |out: &mut BitWriter| {
-            out.restart(self.partial);
-            write(self, out);
-            out.to_packed()
-        };
-        // A thread that is ending has no buffer to lend.
-        OUT.try_with(|out| write_to(&mut out.borrow_mut()))
-            .unwrap_or_else(|_| write_to(&mut BitWriter::default()))
+        with_encoders(|encoders| {
+            encoders[0].out.restart(self.partial);
+            write(self, &mut encoders[0].out);
+            encoders[0].out.to_packed()
+        })
     }
 
     fn write_block(
@@ -121,11 +109,8 @@ impl Joiner {
         is_final: bool,
     ) {
         let own = CodedBlock::new(counts, effort);
-        match self
-            .open_block
-            .as_ref()
-            .filter(|open| open.covers(counts) && open.body_bits(counts) < own.bits())
-        {
+        let suits = |open: &&CodeLengths| open.covers(counts) && open.body_bits(counts) < own.bits();
+        match self.open_block.as_ref().filter(suits) {
             Some(open) => Codewords::new(open).write(out, tokens, is_final),
             None => {
                 self.end_block(out);

@@ -1,8 +1,8 @@
 //! Compression levels. Each is a row of `LEVELS`: which parsers it uses, and how much time it gives them.
 
 use super::parse::NearOptimalParams;
-use super::plan::{LongTokens, Plan};
-use super::tuning::{NEAR_OPTIMAL_PIECE_LEN, PIECE_LEN};
+use super::plan::Plan;
+use super::tuning::{PIECE_LEN, near_optimal};
 
 /// What kind of stream to write.
 #[derive(Clone, Copy, Debug)]
@@ -24,72 +24,72 @@ pub enum Style {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Level(u8);
 
-/// What a level does. A plan parses the piece, and the near-optimal parser may then improve on that.
+/// How a level parses a piece.
 #[derive(Clone, Copy)]
-pub(super) struct Row {
-    pub plan: Plan,
-    pub near_optimal: Option<NearOptimalParams>,
+pub(super) enum Strategy {
+    Store,
+    Greedy,
+    /// A parser is chosen for each segment.
+    Plan(Plan),
+    /// Level 9's parse is improved, pass after pass.
+    NearOptimal(NearOptimalParams),
 }
 
-const LEVEL_1: Plan = Plan {
+/// Each plan is the one before it, with more work. `docs/performance.md` has their times and sizes.
+const LEVEL_2: Plan = Plan {
     text_tables: &[5],
-    binary_tables: &[5, 3],
+    binary_tables: &[4, 3],
+    short_tables: &[4, 3],
     extends_backwards: false,
     shortens: false,
     search_depth: 0,
-    min_saving: 0,
-    long_token_len: 8,
-    long_tokens: LongTokens::Greedy,
+    min_saving: 100,
+    long_match_len: 12,
+    lazy_depth: 0,
+    primes_costs: false,
 };
+const LEVEL_3: Plan = Plan { extends_backwards: true, long_match_len: 16, ..LEVEL_2 };
+const LEVEL_4: Plan = Plan { text_tables: &[4, 6], binary_tables: &[4, 3, 6], lazy_depth: 1, ..LEVEL_3 };
+const LEVEL_5: Plan = Plan { search_depth: 4, long_match_len: 24, ..LEVEL_4 };
+const LEVEL_6: Plan = Plan { search_depth: 16, min_saving: 50, long_match_len: 28, lazy_depth: 2, ..LEVEL_5 };
+const LEVEL_7: Plan = Plan { min_saving: 10, long_match_len: 128, lazy_depth: 8, ..LEVEL_6 };
+const LEVEL_8: Plan = Plan { search_depth: 32, shortens: true, ..LEVEL_7.with_tables(&[4, 3, 6, 8]) };
+pub(super) const LEVEL_9: Plan =
+    Plan { search_depth: 96, lazy_depth: 24, primes_costs: true, ..LEVEL_8.with_tables(&[4, 3, 5, 6, 8]) };
 
-const LEVEL_6: Plan = Plan {
-    text_tables: &[4, 6],
-    binary_tables: &[4, 6, 3],
-    extends_backwards: true,
-    shortens: false,
-    search_depth: 16,
-    min_saving: 45,
-    long_token_len: 12,
-    long_tokens: LongTokens::Lazy { depth: 2 },
-};
-
-const LEVEL_9: Plan = Plan {
-    text_tables: &[4, 3, 5, 6, 8],
-    binary_tables: &[4, 3, 5, 6, 8],
-    shortens: true,
-    search_depth: 160,
-    min_saving: 0,
-    long_token_len: 64,
-    long_tokens: LongTokens::Lazy { depth: 32 },
-    ..LEVEL_6
-};
-
-const fn row(plan: Plan) -> Row {
-    Row { plan, near_optimal: None }
-}
-
-const fn near_optimal(depth: usize, rounds: u8, passes_per_round: u8) -> Row {
-    Row { plan: LEVEL_9, near_optimal: Some(NearOptimalParams { depth, rounds, passes_per_round }) }
-}
-
-/// Levels 1 to 12.
-const LEVELS: [Row; 12] = [
-    row(LEVEL_1),
-    row(LEVEL_1),
-    row(LEVEL_1),
-    row(LEVEL_6),
-    row(LEVEL_6),
-    row(LEVEL_6),
-    row(LEVEL_6),
-    row(LEVEL_9),
-    row(LEVEL_9),
-    near_optimal(32, 1, 2),
-    near_optimal(96, 2, 3),
-    near_optimal(400, 3, 8),
+/// A level's number is its index here. A new level is a new row; `Level`'s constants and `FromStr` name numbers too.
+const LEVELS: [Strategy; 13] = [
+    Strategy::Store,
+    Strategy::Greedy,
+    Strategy::Plan(LEVEL_2),
+    Strategy::Plan(LEVEL_3),
+    Strategy::Plan(LEVEL_4),
+    Strategy::Plan(LEVEL_5),
+    Strategy::Plan(LEVEL_6),
+    Strategy::Plan(LEVEL_7),
+    Strategy::Plan(LEVEL_8),
+    Strategy::Plan(LEVEL_9),
+    Strategy::NearOptimal(NearOptimalParams { depth: 32, rounds: 1, passes_per_round: 2 }),
+    Strategy::NearOptimal(NearOptimalParams { depth: 96, rounds: 2, passes_per_round: 3 }),
+    Strategy::NearOptimal(NearOptimalParams { depth: 400, rounds: 3, passes_per_round: 8 }),
 ];
 
 /// The plan for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
-pub(super) const FIXED: Plan = Plan { text_tables: &[6, 3], binary_tables: &[6, 3], ..LEVEL_6 };
+pub(super) const FIXED: Plan = LEVEL_6.with_tables(&[6, 3]);
+
+// The compiler checks that each row is valid, and does no less work than the one before.
+const _: () = {
+    let (mut number, mut below) = (0, LEVEL_2);
+    while number < LEVELS.len() {
+        if let Strategy::Plan(plan) = LEVELS[number] {
+            assert!(plan.has_valid_tables(), "a list of tables is empty, or hashes too few or many bytes");
+            assert!(plan.search_depth >= below.search_depth && plan.lazy_depth >= below.lazy_depth);
+            assert!(plan.long_match_len >= below.long_match_len && plan.min_saving <= below.min_saving);
+            below = plan;
+        }
+        number += 1;
+    }
+};
 
 impl Level {
     #[cfg(feature = "cli")]
@@ -102,7 +102,7 @@ impl Level {
     pub const SMALLEST: Level = Level(12);
 
     pub fn new(number: u8) -> Option<Level> {
-        (usize::from(number) <= LEVELS.len()).then_some(Level(number))
+        (usize::from(number) < LEVELS.len()).then_some(Level(number))
     }
 
     /// The level to use for a series of short streams, such as BGZF's. The default level works harder there, as
@@ -111,18 +111,25 @@ impl Level {
         if self == Level::DEFAULT { Level(self.0 + 1) } else { self }
     }
 
-    /// Level 0 has no row, since it parses nothing.
-    pub(super) fn row(self) -> Option<Row> {
-        LEVELS.get(usize::from(self.0).checked_sub(1)?).copied()
+    pub(super) fn strategy(self) -> Strategy {
+        LEVELS[usize::from(self.0)]
+    }
+
+    /// The plan to use where only the lazy parser will do: between flushes, and in a small window. Level 0 has none.
+    pub(super) fn nearest_plan(self) -> Option<Plan> {
+        match self.strategy() {
+            Strategy::Store => None,
+            Strategy::Greedy => Some(LEVEL_2),
+            Strategy::Plan(plan) => Some(plan),
+            Strategy::NearOptimal(_) => Some(LEVEL_9),
+        }
     }
 }
 
 impl Style {
     pub(super) fn piece_len(self) -> usize {
-        match self {
-            Style::Blocks(level) if level > Level::BEST => NEAR_OPTIMAL_PIECE_LEN,
-            _ => PIECE_LEN,
-        }
+        let Style::Blocks(level) = self else { return PIECE_LEN };
+        if let Strategy::NearOptimal(_) = level.strategy() { near_optimal::PIECE_LEN } else { PIECE_LEN }
     }
 }
 

@@ -4,13 +4,13 @@
 //!    32 KiB before it, its *history*, so that matches can reach back across a cut.
 //! 2. A piece is turned into *tokens*, which are literals and matches, a *segment* of 8 KiB at a time. The level's row
 //!    (`level`) gives a `plan`, which picks a match finder (`match_finder/`) and a parser (`parse/`) for each segment.
-//!    The tokens are recorded in *spans*, each with its symbol frequencies.
+//!    Level 1 has a parser of its own, and levels 10 to 12 improve on level 9's parse. The tokens are recorded in *spans*, each with its symbol frequencies.
 //! 3. `block_split` merges neighbouring spans into blocks.
 //! 4. `block` writes each block as stored, fixed or dynamic, whichever is smallest.
 //! 5. `join` puts the pieces together.
 //!
-//! `encoder` takes one piece through stages 2 to 4. This file drives it over a source or a slice, and `deflater` for a
-//! caller who pushes input and flushes. Every tuned number is in `level` or `tuning`.
+//! `encoder` takes one piece through stages 2 to 4. `cutter` drives it over a source, this file over a slice, and
+//! `deflater` for a caller who pushes input and flushes. Every tuned number is in `level` or `tuning`.
 //!
 //! The output depends only on the input and the level: never on the threads, the CPU or how the input arrives.
 
@@ -23,6 +23,8 @@ mod costs;
 mod cutter;
 mod deflater;
 mod encoder;
+#[cfg(feature = "cli")]
+mod exact;
 mod header;
 mod join;
 mod level;
@@ -35,68 +37,25 @@ mod tokens;
 mod trial;
 mod tuning;
 
-#[cfg(feature = "cli")]
-pub use cutter::{Cuts, Cutter};
 pub use deflater::{Deflater, Flush};
 pub use encoder::Encoder;
 pub use join::{CompressedPiece, Joiner};
 pub use level::{Level, Style};
 #[cfg(feature = "cli")]
-pub use piece::Piece;
-#[cfg(feature = "cli")]
-pub use tokens::Symbol;
+pub use {cutter::*, exact::*, tokens::Symbol};
 
 use std::cell::Cell;
 use std::convert::Infallible;
-#[cfg(feature = "cli")]
-use std::io::Write;
 
 use super::alphabet::WINDOW;
-#[cfg(feature = "cli")]
-use super::kernel::with_kernel;
-#[cfg(feature = "cli")]
-use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
 use piece::Boundary;
 
-/// Compresses all of `source` to `out`, and returns the sizes before and after.
-#[cfg(feature = "cli")]
-pub fn compress(
-    source: &mut (impl Source + Send),
-    out: &mut (dyn Write + Send),
-    checksum: &mut (impl Checksum + Send),
-    (style, cuts): (Style, Cuts),
-    threads: Threads,
-    encoders: &mut Vec<Encoder>,
-) -> Result<Sizes, IoError> {
-    let (mut cutter, mut joiner) = (Cutter::new(cuts, style), Joiner::default());
-    let (mut original, mut compressed) = (0, 0);
-    let take = |Encoder { piece, .. }: &mut Encoder| {
-        cutter.load(source, piece)?;
-        checksum.update(piece.content());
-        original += piece.content().len() as u64;
-        Ok(if piece.is_last { Next::Last(()) } else { Next::More(()) })
-    };
-    let deliver = |piece| {
-        let bytes = joiner.push(piece);
-        compressed += bytes.len() as u64;
-        out.write_all(&bytes).map_err(IoError::Write)
-    };
-    pipeline::run(threads, encoders, Encoder::default, take, |encoder, ()| encoder.encode(style), deliver)?;
-    Ok(Sizes { original, compressed })
-}
-
 /// Appends the whole stream for `input` to `out`.
 pub fn compress_slice(input: &[u8], out: &mut Vec<u8>, style: Style, threads: Threads) {
-    let whole = Stretch {
-        parts: [&[], input],
-        history_len: 0,
-        window: WINDOW,
-        boundary: Boundary::Shared,
-        is_last: true,
-    };
-    let mut joiner = Joiner::default();
+    let (parts, mut joiner) = ([&[], input], Joiner::default());
+    let whole = Stretch { parts, history_len: 0, window: WINDOW, boundary: Boundary::Shared, is_last: true };
     whole.compress(style, threads).into_iter().for_each(|piece| out.extend(joiner.push(piece)));
 }
 
@@ -156,55 +115,4 @@ fn with_encoders<T>(work: impl FnOnce(&mut Vec<Encoder>) -> T) -> T {
     encoders[0].near_optimal = None;
     let _ = SPARE.try_with(|spare| spare.set(encoders));
     result
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg(feature = "cli")]
-pub struct Sizes {
-    pub original: u64,
-    pub compressed: u64,
-}
-
-#[cfg(feature = "cli")]
-impl Sizes {
-    pub fn percent_saved(self) -> f64 {
-        if self.original == 0 { 0.0 } else { 100.0 * (1.0 - self.compressed as f64 / self.original as f64) }
-    }
-}
-
-/// Shows `visit` the tokens that `lz77` is defined by, a piece at a time.
-#[cfg(feature = "cli")]
-fn exact_pieces(
-    source: &mut impl Source,
-    mut visit: impl FnMut(&mut Encoder) -> std::io::Result<()>,
-) -> Result<(), IoError> {
-    let mut encoder = Encoder::default();
-    let mut cutter = Cutter::new(Cuts::Even, Style::Fixed);
-    let mut tree = match_finder::BinaryTree::default();
-    loop {
-        cutter.load(source, &mut encoder.piece)?;
-        let parsed =
-            with_kernel!(|kernel| parse::exact(kernel, &mut tree, &encoder.piece, &mut encoder.tokens));
-        cutter.resume_at(parsed, &encoder.piece);
-        visit(&mut encoder).map_err(IoError::Write)?;
-        if encoder.piece.is_last {
-            return Ok(());
-        }
-    }
-}
-
-/// At each position, the longest match and, among equals, the closest; else a literal.
-#[cfg(feature = "cli")]
-pub fn exact_symbols(
-    source: &mut impl Source,
-    mut visit: impl FnMut(Symbol) -> std::io::Result<()>,
-) -> Result<(), IoError> {
-    exact_pieces(source, |encoder| encoder.tokens.all().iter().try_for_each(|token| visit(token.symbol())))
-}
-
-/// Writes `exact_symbols` as one block of fixed codes.
-#[cfg(feature = "cli")]
-pub fn compress_baseline(source: &mut impl Source, out: &mut (dyn Write + Send)) -> Result<(), IoError> {
-    let mut joiner = Joiner::default();
-    exact_pieces(source, |encoder| out.write_all(&joiner.push(encoder.write_fixed())))
 }

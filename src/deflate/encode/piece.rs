@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use bytemuck::zeroed_box;
 
-use super::segment::{BACK_PADDING, FRONT_PADDING, OVERREAD, Segment, segments};
-use super::tuning::SLOTS_PER_POSITION;
-use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
-use crate::deflate::kernel::{COMPARE_LEN, Kernel};
+use super::segment::{BACK_PADDING, FRONT_PADDING, OVERREAD, Segment, extend, segments};
+use super::tuning::{MAX_HASH_BITS, SLOTS_PER_POSITION};
+use crate::deflate::alphabet::WINDOW;
+use crate::deflate::kernel::Kernel;
 
 /// The most that a piece and its history can hold.
 pub const PIECE_CAPACITY: usize = 1 << 20;
@@ -45,14 +45,8 @@ pub enum Boundary {
 
 impl Default for Piece {
     fn default() -> Piece {
-        Piece {
-            bytes: zeroed_box(),
-            start: 0,
-            end: 0,
-            is_last: true,
-            boundary: Boundary::Shared,
-            window: WINDOW,
-        }
+        let bytes = zeroed_box();
+        Piece { bytes, start: 0, end: 0, is_last: true, boundary: Boundary::Shared, window: WINDOW }
     }
 }
 
@@ -80,7 +74,7 @@ impl Piece {
 
     /// The width of a hash. A small file uses, and so clears, only a small part of a hash table.
     pub(super) fn hash_bits(&self) -> u32 {
-        (SLOTS_PER_POSITION * self.end).next_power_of_two().ilog2().clamp(1, u16::BITS)
+        (SLOTS_PER_POSITION * self.end).next_power_of_two().ilog2().clamp(1, MAX_HASH_BITS)
     }
 
     pub(super) fn segments(&self, positions: Range<usize>) -> impl Iterator<Item = Segment<'_>> {
@@ -89,42 +83,50 @@ impl Piece {
 
     #[inline(always)]
     pub(super) fn byte(&self, position: usize) -> u8 {
-        self.array::<1>(position)[0]
+        self.view().bytes::<1>(position)[0]
     }
 
     #[inline(always)]
-    fn array<const N: usize>(&self, position: usize) -> &[u8; N] {
-        self.bytes[FRONT_PADDING + position % PIECE_CAPACITY..].first_chunk().expect("the buffer is padded")
+    pub(super) fn view(&self) -> View<'_> {
+        View(&self.bytes)
+    }
+}
+
+/// A piece's bytes, behind one pointer that a hot loop can keep in a register.
+#[derive(Clone, Copy)]
+pub struct View<'a>(&'a [u8; FRONT_PADDING + PIECE_CAPACITY + BACK_PADDING]);
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    fn bytes<const N: usize>(self, position: usize) -> &'a [u8; N] {
+        self.0[FRONT_PADDING + position % PIECE_CAPACITY..].first_chunk().expect("it is padded")
     }
 
     #[inline(always)]
-    pub(super) fn word(&self, position: usize) -> u64 {
-        u64::from_le_bytes(*self.array(position))
+    pub fn word(self, position: usize) -> u64 {
+        u64::from_le_bytes(*self.bytes(position))
     }
 
-    /// The longest that a match at `position` may be.
+    /// The window before a position, and the bytes from there on.
     #[inline(always)]
-    pub(super) fn max_match_len(&self, position: usize) -> usize {
-        (self.end - position).min(MAX_MATCH)
+    pub fn around(self, position: usize) -> &'a [u8; WINDOW + OVERREAD] {
+        self.0[FRONT_PADDING - WINDOW + position % PIECE_CAPACITY..].first_chunk().expect("it is padded")
     }
 
     /// How many bytes at `position` repeat those at `source`, up to `limit`, given that `known` do.
     #[inline(always)]
-    pub(super) fn extend(
-        &self,
+    pub fn extend(
+        self,
         kernel: impl Kernel,
-        position: usize,
-        source: usize,
+        [position, source]: [usize; 2],
         known: usize,
         limit: usize,
     ) -> usize {
-        let mut length = known;
-        loop {
-            let more = kernel.common_prefix(self.array(position + length), self.array(source + length));
-            length += more;
-            if more < COMPARE_LEN || length >= limit {
-                return length.min(limit);
-            }
-        }
+        extend(
+            known,
+            limit,
+            #[inline(always)]
+            |length| kernel.common_prefix(self.bytes(position + length), self.bytes(source + length)),
+        )
     }
 }

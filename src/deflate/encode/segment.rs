@@ -99,24 +99,15 @@ impl<'a> Segment<'a> {
         kernel.common_prefix(own, source)
     }
 
-    /// How many bytes at an offset repeat those at a distance, up to `limit`, given that `known` do.
+    /// How many bytes at an offset repeat those at a distance, given that `known` do.
     #[inline(always)]
-    pub fn extend(
-        self,
-        kernel: impl Kernel,
-        offset: usize,
-        distance: usize,
-        known: usize,
-        limit: usize,
-    ) -> usize {
-        let mut length = known;
-        loop {
-            let more = self.compare(kernel, offset + length, distance);
-            length += more;
-            if more < COMPARE_LEN || length >= limit {
-                return length.min(limit);
-            }
-        }
+    pub fn extend(self, kernel: impl Kernel, offset: usize, distance: usize, known: usize) -> usize {
+        extend(
+            known,
+            self.max_match_len(offset),
+            #[inline(always)]
+            |length| self.compare(kernel, offset + length, distance),
+        )
     }
 
     /// How many bytes before an offset repeat those at a distance, up to `limit`.
@@ -130,6 +121,18 @@ impl<'a> Segment<'a> {
             if differences != 0 || length >= limit {
                 return length.min(limit);
             }
+        }
+    }
+}
+
+/// The length of a match, up to `limit`, given that `known` bytes match. `compare` measures `COMPARE_LEN` more at a time.
+#[inline(always)]
+pub fn extend(mut known: usize, limit: usize, compare: impl Fn(usize) -> usize) -> usize {
+    loop {
+        let more = compare(known);
+        known += more;
+        if more < COMPARE_LEN || known >= limit {
+            return known.min(limit);
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Tokens, the literals and matches that every parser produces, and the frequencies of their symbols.
 
+use std::hint::select_unpredictable;
 use std::ops::{AddAssign, Range};
 
-use bytemuck::zeroed_box;
+use bytemuck::{Zeroable, zeroed_box};
 
 use super::piece::PIECE_CAPACITY;
 use crate::deflate::alphabet::*;
@@ -101,11 +102,6 @@ impl Token {
         self.head().checked_sub(FIRST_MATCH_HEAD).map_or(1, |excess| excess + MIN_MATCH)
     }
 
-    /// Where the token ends if it starts at `position`, or `None` if its distance is too long there.
-    fn end(self, position: usize) -> Option<usize> {
-        (self.distance() <= WINDOW.min(position)).then_some(position + self.len())
-    }
-
     pub fn symbol(self) -> Symbol {
         match u8::try_from(self.head()) {
             Ok(byte) => Symbol::Literal(byte),
@@ -114,6 +110,27 @@ impl Token {
                 distance: self.distance(),
             },
         }
+    }
+}
+
+/// A token that is quicker to make. It has no slot, and a window index, which is `WINDOW` less the distance.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Draft(u32);
+
+impl Draft {
+    #[inline(always)]
+    pub fn literal(byte: u8) -> Draft {
+        Draft(byte.into())
+    }
+
+    #[inline(always)]
+    pub fn new_match(length: usize, window_index: usize) -> Draft {
+        Draft(((window_index << DISTANCE_SHIFT) + FIRST_MATCH_HEAD - MIN_MATCH + length) as u32)
+    }
+
+    #[inline(always)]
+    pub fn distance(self) -> usize {
+        (WINDOW as u32 - (self.0 >> DISTANCE_SHIFT)) as usize
     }
 }
 
@@ -142,17 +159,6 @@ impl Frequencies {
         let mut distance = std::array::from_fn(|slot| distances.iter().map(|totals| totals[slot]).sum());
         distance[NO_DISTANCE] = 0;
         Frequencies { litlen: std::array::from_fn(|symbol| litlen[symbol]), distance }
-    }
-
-    #[inline(always)]
-    pub fn literals(&self) -> &[u32; 256] {
-        self.litlen.first_chunk().expect("the literals come first")
-    }
-
-    /// The counts of the length symbols, after that of the end of the block.
-    #[inline(always)]
-    pub fn lengths(&self) -> &[u32; 32] {
-        self.litlen.last_chunk().expect("the lengths come last")
     }
 
     /// The bits that follow length and distance codes.
@@ -254,6 +260,20 @@ impl Tokens {
         &self.spans
     }
 
+    /// The tokens after a mark, as a span that is not recorded.
+    pub fn span_since(&self, start: Mark) -> Span {
+        let (tokens, bytes) = (start.len..self.end.len, start.position..self.end.position);
+        Span { counts: Frequencies::of(TokenSlice(&self.buffer[tokens.clone()])), tokens, bytes }
+    }
+
+    /// The mean length of the matches after a mark, or 0 if there are none.
+    pub fn mean_match_len(&self, mark: Mark) -> usize {
+        let tokens = TokenSlice(&self.buffer[mark.len..self.end.len]);
+        let matches =
+            tokens.iter().map(|token| (token.head() / FIRST_MATCH_HEAD) as u32).sum::<u32>() as usize;
+        (self.end.position - mark.position - (tokens.0.len() - matches)) / matches.max(1)
+    }
+
     /// How many tokens are in no span yet.
     pub fn open_len(&self) -> usize {
         self.end.len - self.span_start.len
@@ -289,6 +309,28 @@ impl Tokens {
         bytes.iter().for_each(|&byte| counts.litlen[usize::from(byte)] += 1);
         self.end = Mark { len: self.end.len + bytes.len(), position: self.end.position + bytes.len() };
         self.push_span(counts);
+    }
+
+    /// Completes the drafts, and adds them.
+    pub fn push_drafts(&mut self, drafts: &[Draft]) {
+        let free = &mut self.buffer[self.end.len..][..drafts.len()];
+        let length = with_kernel!(wide, |_, free| {
+            let mut length = 0;
+            for (token, &draft) in free.iter_mut().zip(drafts) {
+                let (head, distance) = (draft.0 % HEADS as u32, draft.distance());
+                let is_match = head >= FIRST_MATCH_HEAD as u32;
+                let fields =
+                    (distance as u32) << DISTANCE_SHIFT | (distance_slot(distance) as u32) << SLOT_SHIFT;
+                *token = head | select_unpredictable(is_match, fields, Token::literal(0).0);
+                length += select_unpredictable(
+                    is_match,
+                    head.wrapping_sub((FIRST_MATCH_HEAD - MIN_MATCH) as u32),
+                    1,
+                );
+            }
+            length
+        });
+        self.end = Mark { len: self.end.len + drafts.len(), position: self.end.position + length as usize };
     }
 
     /// Makes a span of the tokens that are in none yet.
@@ -358,7 +400,7 @@ impl TokenWriter<'_> {
     /// `length` is the number of bytes that the token stands for.
     #[inline(always)]
     pub fn push(&mut self, token: Token, length: usize) {
-        debug_assert_eq!(token.end(self.position), Some(self.position + length));
+        debug_assert!(token.len() == length && token.distance() <= WINDOW.min(self.position));
         self.buffer[self.len % PIECE_CAPACITY] = token.0;
         self.len += 1;
         self.position += length;

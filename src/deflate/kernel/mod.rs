@@ -11,12 +11,16 @@ mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod vectors;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", test))]
 mod width;
 
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::{COMPARE_LEN, Kernel, Portable};
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub use vectors::Vectors;
 #[cfg(test)]
 pub use width::{MAX_WIDTH, Width};
 #[cfg(target_arch = "x86_64")]
@@ -28,7 +32,8 @@ pub use {avx2::Avx2, avx512::Avx512};
 /// compiler that nothing else points to the same memory; without that it neither vectorises nor hoists.
 ///
 /// AVX-512 is used only where `wide` comes first. Elsewhere it gains nothing, or tempts the compiler into gathers,
-/// which are slower than plain loads.
+/// which are slower than plain loads. Where `vectors` comes first, the kernel implements `Vectors`, and the result is
+/// `None` if the CPU has no such kernel.
 macro_rules! with_kernel {
     (wide, |$kernel:pat_param $(, $written:ident)*| $work:expr) => {
         cfg_select! {
@@ -42,6 +47,15 @@ macro_rules! with_kernel {
                 with_kernel!(|$kernel $(, $written)*| $work)
             },
             _ => with_kernel!(|$kernel $(, $written)*| $work),
+        }
+    };
+    (vectors, |$kernel:pat_param $(, $written:ident)*| $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            with_kernel!(@try 'chosen, Avx2, "avx2,bmi1,bmi2,lzcnt", |$kernel $(, $written)*| { $work; Some(()) });
+            #[cfg(target_arch = "aarch64")]
+            with_kernel!(@try 'chosen, Neon, "neon", |$kernel $(, $written)*| { $work; Some(()) });
+            None
         }
     };
     (|$kernel:pat_param $(, $written:ident)*| $work:expr) => {
@@ -80,6 +94,22 @@ macro_rules! with_kernel {
 }
 pub(super) use with_kernel;
 
+/// The widths other than `Portable` that a test can compare here. It says which it has to skip.
+#[cfg(test)]
+pub fn vector_widths() -> Vec<Width> {
+    use std::io::Write;
+    let found = cfg_select! {
+        target_arch = "x86_64" => [(Width::Narrow, Avx2::detect().is_some()), (Width::Wide, Avx512::detect().is_some())],
+        target_arch = "aarch64" => [(Width::Narrow, Neon::detect().is_some())],
+        _ => [(Width::Narrow, false)],
+    };
+    for (width, _) in found.iter().filter(|(_, is_found)| !is_found) {
+        // The test harness would hide what `eprintln!` writes.
+        writeln!(std::io::stderr(), "skipped: the {width:?} kernel, which cannot run here").unwrap();
+    }
+    found.into_iter().filter_map(|(width, is_found)| is_found.then_some(width)).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -87,7 +117,8 @@ mod tests {
     #[test]
     fn the_chosen_kernel_agrees_with_its_portable_twin() {
         let mut random = fastrand::Rng::with_seed(1);
-        for equal in (0..=COMPARE_LEN).cycle().take(5000) {
+        for (width, equal) in vector_widths().repeat(5000).into_iter().zip((0..=COMPARE_LEN).cycle()) {
+            MAX_WIDTH.set(width);
             let a: [u8; COMPARE_LEN] = std::array::from_fn(|_| random.u8(..));
             let mut b = a;
             b.iter_mut()
@@ -108,7 +139,8 @@ mod tests {
     #[test]
     fn mapping_agrees_with_its_portable_twin() {
         let mut random = fastrand::Rng::with_seed(3);
-        for _ in 0..100 {
+        for width in vector_widths().repeat(100) {
+            MAX_WIDTH.set(width);
             // Each result depends on the call before, as in a hash table.
             let chained = || {
                 let mut last = 0;
@@ -125,7 +157,8 @@ mod tests {
     #[test]
     fn a_batch_of_compares_agrees_with_its_portable_twin() {
         let mut random = fastrand::Rng::with_seed(2);
-        for rarity in (2..40).cycle().take(2000) {
+        for (width, rarity) in vector_widths().repeat(2000).into_iter().zip((2..40).cycle()) {
+            MAX_WIDTH.set(width);
             let bytes: [u8; 256] = std::array::from_fn(|_| u8::from(random.u8(..rarity) == 0));
             let starts: [usize; 32] = std::array::from_fn(|_| random.usize(..=256 - 16));
             let source = |index: usize| bytes[starts[index]..].first_chunk().unwrap();

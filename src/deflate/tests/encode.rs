@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 
-use crate::deflate::alphabet::{BlockKind, Dialect, WINDOW};
+use crate::deflate::alphabet::{BlockKind, Dialect};
 use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, Level, Style};
 use crate::deflate::huffman::code_lengths;
-use crate::deflate::kernel::{MAX_WIDTH, Width};
+use crate::deflate::kernel::{MAX_WIDTH, Width, vector_widths};
 use crate::parallel::Threads;
 use crate::testing::deflate::*;
 use crate::testing::streams::Stream;
@@ -54,10 +54,9 @@ fn runs_of_lengths_near_each_limit() {
 }
 
 #[test]
-fn level_1_round_trips_in_one_lane_and_in_two_whatever_meets_in_the_middle() {
+fn level_1_round_trips_in_any_number_of_lanes_whatever_meets_in_the_middle() {
     let (random, mut used) = (&mut Rng::with_seed(24), Vec::new());
-    let two_lanes = 4 * WINDOW;
-    for length in (two_lanes - 2..two_lanes + 3).chain([300_000]) {
+    for length in [768, 48 << 10].into_iter().flat_map(|more| more - 2..more + 3).chain([300_000]) {
         let kinds = [prose(random, length), noise(random, length), vec![0; length], medley(random, length)];
         for (first, second) in kinds.iter().flat_map(|first| kinds.iter().map(move |second| (first, second)))
         {
@@ -66,6 +65,18 @@ fn level_1_round_trips_in_one_lane_and_in_two_whatever_meets_in_the_middle() {
             let stream = deflate_with(&content, (level(1), Cuts::Even), WHOLE, Threads::ONE, &mut used);
             assert_holds(&stream, &content, (length, cut));
             assert_same(&deflate(&content, level(1)), &stream, (length, cut));
+        }
+    }
+}
+
+#[test]
+fn one_run_after_another_needs_no_window_before_it() {
+    let random = &mut Rng::with_seed(39);
+    for _ in 0..40 {
+        // Zeros are what lies before the start of the data, so a match that reached there would seem right.
+        let content: Vec<u8> = (0..400).flat_map(|_| vec![random.u8(..3); random.usize(1..200)]).collect();
+        for style in parsers().into_iter().take(4) {
+            assert_holds(&deflate(&content, style), &content, style);
         }
     }
 }
@@ -287,17 +298,17 @@ fn rare_bytes_get_codes_of_fifteen_bits_and_no_more() {
 
 #[test]
 fn every_kernel_gives_the_portable_ones_bytes() {
-    let random = &mut Rng::with_seed(30);
+    let (random, widths) = (&mut Rng::with_seed(30), vector_widths());
     // Literals of one bit put eight tokens in a byte, and rare ones get the longest codewords.
     let skewed = (0..150_000).map(|_| random.u32(..).leading_zeros() as u8 * 7).collect();
     for (index, content) in samples(31, 24, 100_000).chain([skewed, medley(random, 300_000)]).enumerate() {
         for style in parsers().into_iter().chain([level(9), Style::HuffmanOnly]) {
-            let [portable, narrow, wide] = [Width::Portable, Width::Narrow, Width::Wide].map(|width| {
+            MAX_WIDTH.set(Width::Portable);
+            let portable = deflate(&content, style);
+            for &width in &widths {
                 MAX_WIDTH.set(width);
-                deflate_with(&content, (style, Cuts::Even), WHOLE, Threads::ONE, &mut Vec::new())
-            });
-            assert_same(&narrow, &portable, (index, style));
-            assert_same(&wide, &portable, (index, style));
+                assert_same(&deflate(&content, style), &portable, (index, style, width));
+            }
         }
     }
 }

@@ -11,7 +11,7 @@ use std::mem::replace;
 
 use bytemuck::cast;
 
-use super::table::{Codeword, Codewords};
+use super::{Codeword, Codewords};
 use crate::deflate::alphabet::*;
 use crate::deflate::encode::bit_writer::BitWriter;
 use crate::deflate::encode::tokens::{DISTANCE_SHIFT, FIRST_MATCH_HEAD, SLOT_SHIFT, TokenSlice};

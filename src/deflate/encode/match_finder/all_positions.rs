@@ -25,14 +25,28 @@ use std::hint::select_unpredictable;
 
 use bytemuck::Zeroable;
 
-use super::candidates::{CANDIDATE_LEN, Candidates, INDICES};
 use super::hash_tables::{HashTables, Positions};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW, distance_slot};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::segment::{BATCH_LEN, SEGMENT_LEN, Segment};
 use crate::deflate::encode::tokens::NO_DISTANCE;
-use crate::deflate::encode::tuning::MIN_INTERLEAVED_LEN;
-use crate::deflate::kernel::with_kernel;
+use crate::deflate::encode::tuning::{SAMPLE_STRIDE, all_positions::*};
+use crate::deflate::kernel::{Kernel, with_kernel};
+
+/// How many bytes of a candidate are compared. A match of this length or more may be longer than it seems.
+pub const CANDIDATE_LEN: usize = 16;
+
+/// 0, 1, 2 and so on. A loop that reads its index from here vectorises in 16-bit lanes. One that counts
+/// would use 64-bit lanes.
+static INDICES: [u16; SEGMENT_LEN] = {
+    let mut indices = [0; SEGMENT_LEN];
+    let mut index = 0;
+    while index < SEGMENT_LEN {
+        indices[index] = index as u16;
+        index += 1;
+    }
+    indices
+};
 
 /// Each position's best match, packed so that the greater of two is the longer, or else the closer:
 ///
@@ -49,7 +63,11 @@ type Ranks = [i32; SEGMENT_LEN];
 /// The best match for each position of a segment.
 #[derive(Zeroable)]
 pub struct Matches {
-    candidates: Candidates,
+    /// Where each candidate is in the window that ends at its position: `WINDOW` less the distance.
+    window_indices: [u16; SEGMENT_LEN],
+    /// How many bytes of each candidate match, and its first four bytes XOR those of its position.
+    lengths: [u8; SEGMENT_LEN],
+    differences: [u32; SEGMENT_LEN],
     ranks: Ranks,
     /// Zero means a length of three, or no match: `slots` tells which.
     pub lengths_less_3: [u8; SEGMENT_LEN + BATCH_LEN],
@@ -66,15 +84,15 @@ impl Matches {
         hash_lens: &[usize],
         extends_backwards: bool,
     ) {
-        let Matches { candidates, ranks, .. } = self;
-        keep_longer::<true>(segment, &tables.nearest, candidates, ranks);
+        self.keep_longer::<true>(segment, &tables.nearest);
         for &hash_len in hash_lens {
             tables.insert(piece, segment, hash_len);
             match hash_len {
-                MIN_MATCH => keep_longer_trigrams(segment, &tables.latest, candidates, ranks),
-                _ => keep_longer::<false>(segment, &tables.latest, candidates, ranks),
+                MIN_MATCH => self.keep_longer_trigrams(segment, &tables.latest),
+                _ => self.keep_longer::<false>(segment, &tables.latest),
             }
         }
+        let ranks = &mut self.ranks;
         ranks[segment.len()..segment.padded_len()].fill(0);
         match segment.len() {
             _ if !extends_backwards => {}
@@ -84,37 +102,56 @@ impl Matches {
         }
         self.unpack(segment);
     }
-}
 
-/// Compares each candidate, and keeps it if it is the best so far.
-fn keep_longer<const IS_FIRST: bool>(
-    segment: Segment,
-    positions: &Positions,
-    candidates: &mut Candidates,
-    ranks: &mut Ranks,
-) {
-    candidates.compare(segment, positions);
-    let Candidates { window_indices, lengths, .. } = &*candidates;
-    with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
-        let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
-        ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
-    })
-}
+    /// Compares each candidate, and keeps it if it is the best so far.
+    fn keep_longer<const IS_FIRST: bool>(&mut self, segment: Segment, positions: &Positions) {
+        self.locate(segment, positions);
+        let Matches { window_indices, lengths, .. } = self;
+        with_kernel!(wide, |kernel, lengths| for group in 0..segment.padded_len() / 32 {
+            let (first, window_indices) = (32 * group, &window_indices.as_chunks::<32>().0[group]);
+            let window: &[u8; (1 << 16) + 64] = segment.bytes(first);
+            let source = |member: usize| {
+                window[member + usize::from(window_indices[member])..].first_chunk().expect("it fits")
+            };
+            kernel.common_prefixes(
+                segment.bytes(WINDOW + first),
+                source,
+                &mut lengths.as_chunks_mut().0[group],
+            );
+        });
+        let Matches { window_indices, lengths, ranks, .. } = self;
+        with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
+            let rank = rank_of(INDICES[index], lengths[index].into(), window_indices[index]);
+            ranks[index] = if IS_FIRST { rank } else { ranks[index].max(rank) };
+        })
+    }
 
-/// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
-fn keep_longer_trigrams(
-    segment: Segment,
-    positions: &Positions,
-    candidates: &mut Candidates,
-    ranks: &mut Ranks,
-) {
-    candidates.compare_words(segment, positions);
-    let Candidates { window_indices, differences, .. } = &*candidates;
-    with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
-        // The words are little-endian, so the shift drops the fourth byte.
-        let length = if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
-        ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
-    })
+    /// Like `keep_longer`, but compares only four bytes, which is quicker. Other tables find the longer matches.
+    fn keep_longer_trigrams(&mut self, segment: Segment, positions: &Positions) {
+        self.locate(segment, positions);
+        let Matches { window_indices, differences, .. } = self;
+        with_kernel!(|_, differences| for group in 0..segment.padded_len() / 16 {
+            for index in (0..16).map(|member| 16 * group + member) {
+                let word = |index| u32::from_le_bytes(*segment.bytes(index));
+                differences[index] = word(index + usize::from(window_indices[index])) ^ word(WINDOW + index);
+            }
+        });
+        let Matches { window_indices, differences, ranks, .. } = self;
+        with_kernel!(wide, |_, ranks| for index in 0..segment.padded_len() {
+            // The words are little-endian, so the shift drops the fourth byte.
+            let length =
+                if differences[index] << 8 == 0 { 3 + u16::from(differences[index] == 0) } else { 0 };
+            ranks[index] = ranks[index].max(rank_of(INDICES[index], length, window_indices[index]));
+        })
+    }
+
+    /// Sets `window_indices`. This loop vectorises, which leaves those that compare only a few loads and a store.
+    fn locate(&mut self, segment: Segment, positions: &Positions) {
+        let window_indices = &mut self.window_indices;
+        with_kernel!(wide, |_, window_indices| for index in 0..segment.padded_len() {
+            window_indices[index] = window_index(segment, positions[index], INDICES[index]);
+        })
+    }
 }
 
 #[inline(always)]
@@ -191,4 +228,27 @@ impl Matches {
                 select_unpredictable(is_match, distance_slot(distance as usize) as u8, NO_DISTANCE as u8);
         })
     }
+}
+
+/// Whether a sample of a long segment has no match, and bytes as evenly spread as random ones. The first
+/// test alone would pass over tables of numbers, whose matches are all of three bytes.
+pub fn looks_incompressible(segment: Segment, positions: &Positions) -> bool {
+    let source = |index: usize| index + usize::from(window_index(segment, positions[index], index as u16));
+    let is_match = |index: usize| segment.bytes::<4>(source(index)) == segment.bytes(index + WINDOW);
+    let sample = (1..segment.len()).step_by(SAMPLE_STRIDE);
+    if segment.len() < MIN_NOISE_LEN || sample.clone().any(is_match) {
+        return false;
+    }
+    let (mut seen, mut equal_pairs, size) = ([0; 256], 0, sample.len());
+    for byte in sample.map(|index| usize::from(segment.byte(index))) {
+        equal_pairs += seen[byte];
+        seen[byte] += 1;
+    }
+    equal_pairs < size * size / 2 / NOISE_PAIR_RARITY
+}
+
+/// Where `position` is in the window that ends at an index of the segment.
+#[inline(always)]
+fn window_index(segment: Segment, position: u16, index: u16) -> u16 {
+    position.wrapping_sub(segment.start as u16).wrapping_sub(index) % WINDOW as u16
 }

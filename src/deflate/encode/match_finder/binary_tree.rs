@@ -6,7 +6,7 @@
 
 use bytemuck::zeroed_box;
 
-use crate::deflate::alphabet::{MIN_MATCH, WINDOW};
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::kernel::Kernel;
 
@@ -54,14 +54,14 @@ impl BinaryTree {
         depth: usize,
         mut found: impl FnMut(Match),
     ) {
-        let remaining = piece.max_match_len(position);
+        let remaining = (piece.end - position).min(MAX_MATCH);
         if remaining < MIN_MATCH {
             return;
         }
         let slot_of = |node: usize, side: usize| 2 * (node % NODES) + side;
         let own = position + BIAS;
-        let hash =
-            (piece.word(position) << (64 - 8 * MIN_MATCH)).wrapping_mul(0x85eb_ca87) >> (64 - self.hash_bits);
+        let hash = (piece.view().word(position) << (64 - 8 * MIN_MATCH)).wrapping_mul(0x85eb_ca87)
+            >> (64 - self.hash_bits);
         let mut node = std::mem::replace(&mut self.roots[usize::from(hash as u16)], own as u32) as usize;
         // For each side: where its next node is to be linked, and how many bytes its last node shared.
         let mut open = [slot_of(own, 0), slot_of(own, 1)];
@@ -73,8 +73,8 @@ impl BinaryTree {
             if distance > WINDOW {
                 break;
             }
-            let length =
-                piece.extend(kernel, position, position - distance, shared[0].min(shared[1]), remaining);
+            let known = shared[0].min(shared[1]);
+            let length = piece.view().extend(kernel, [position, position - distance], known, remaining);
             if length > longest {
                 longest = length;
                 found(Match { length, distance });

@@ -2,10 +2,8 @@
 
 mod all_positions;
 mod binary_tree;
-mod candidates;
 mod hash_tables;
 
-pub use all_positions::Matches;
+pub use all_positions::{CANDIDATE_LEN, Matches, looks_incompressible};
 pub use binary_tree::{BinaryTree, Match};
-pub use candidates::{CANDIDATE_LEN, looks_incompressible};
 pub use hash_tables::{Chains, HashTables, LiveTables, MAX_HASH_LEN, Positions, distance_to};

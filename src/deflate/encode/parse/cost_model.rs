@@ -24,8 +24,11 @@ impl CostModel {
         let first = &first[..first.len().min(SEGMENT_LEN)];
         let sample = first.iter().step_by((first.len() / FIRST_SAMPLE_LEN) | 1);
         sample.clone().for_each(|&byte| recent.litlen[usize::from(byte)] += 1);
+        // Most of a very common byte will be inside matches. If it seemed cheap as a literal, they would not be taken.
+        let most = sample.len() as u32 / FIRST_LITERAL_RARITY + 1;
+        recent.litlen.iter_mut().for_each(|count| *count = most.min(*count));
         for (slot, count) in recent.litlen[FIRST_LENGTH..][..LENGTH_SLOTS.len()].iter_mut().enumerate() {
-            *count = (sample.len() / first_length_rarity(slot)) as u32;
+            *count = sample.len() as u32 / first_length_rarity(slot as u32);
         }
         recent.distance[..DISTANCE_SYMBOLS].fill(1);
         CostModel { are_fixed, recent, per_byte: FIRST_BITS_PER_BYTE * BIT_COST }
@@ -47,14 +50,6 @@ impl CostModel {
             }
         }
         with_kernel!(wide, |_| Costs::from_frequencies(&self.recent))
-    }
-
-    /// About what a literal takes, in whole bits.
-    pub fn literal_bits(&self) -> i32 {
-        let (costs, literals) = (self.costs(None), self.recent.literals());
-        let total: i32 = literals.iter().zip(costs.litlen).map(|(&count, cost)| count as i32 * cost).sum();
-        let count = literals.iter().sum::<u32>() as i32;
-        ((total + 8 * BIT_COST) / (count + 1) / BIT_COST).max(1)
     }
 
     pub fn per_byte(&self) -> i32 {

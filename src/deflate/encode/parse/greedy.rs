@@ -1,75 +1,193 @@
-//! Level 1's parser for long tokens: one candidate where a token starts, and the match is taken.
+//! Level 1: where a token starts, look at the last position that had the same hash, and take its match if it has one.
+//! Binary data is full of matches of three bytes, so it gets a second table for those.
 //!
-//! It is fast because it does nothing for most bytes. Of a match, only a few positions at each end are inserted.
+//! Why it is fast:
+//!
+//! - A step chooses between a literal and a match with no branch. Only a long match takes one.
+//! - A step cannot start until the one before has ended, which leaves most of the CPU idle. So the piece is cut into
+//!   *lanes*, each with its own tables, and the lanes take their steps in turns.
+//! - Of the positions inside a match, only the last few are inserted.
+//! - Tokens are written as drafts, which a vector loop completes afterwards.
 
-use std::hint::cold_path;
+use std::hint::{cold_path, select_unpredictable};
 use std::mem::replace;
 
 use bytemuck::Zeroable;
 
-use crate::deflate::alphabet::WINDOW;
-use crate::deflate::encode::match_finder::distance_to;
-use crate::deflate::encode::piece::Piece;
-use crate::deflate::encode::segment::Segment;
-use crate::deflate::encode::tokens::Tokens;
-use crate::deflate::encode::tuning::greedy::*;
-use crate::deflate::kernel::{COMPARE_LEN, with_kernel};
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
+use crate::deflate::encode::piece::{Piece, View};
+use crate::deflate::encode::segment::extend;
+use crate::deflate::encode::tokens::{Draft, Tokens};
+use crate::deflate::encode::tuning::{PIECE_LEN, greedy::*};
+use crate::deflate::kernel::{COMPARE_LEN, Kernel, with_kernel};
+
+const LANES: usize = 4;
+const _: () = assert!(MIN_LENS_FOR_MORE_LANES[1] <= PIECE_LEN / LANES, "a lane has room for its drafts");
+
+/// For each hash, the low 16 bits of the last position that had it: in the main table, and in that for three bytes.
+type Tables = ([u16; 1 << HASH_BITS], [u16; 1 << SHORT_HASH_BITS]);
 
 #[derive(Zeroable)]
-pub struct Greedy {
-    /// The end of the last segment that was parsed. It is 0 while the table holds another piece's positions.
-    filled_to: usize,
-    /// For each hash, the low 16 bits of the last position that had it.
-    heads: [u16; 1 << HASH_BITS],
+struct Lane {
+    tables: Tables,
+    position: usize,
+    end: usize,
+    /// How many drafts there are.
+    len: usize,
+    /// How many bytes were passed over after the last batch.
+    skipped: usize,
+    drafts: [Draft; PIECE_LEN / LANES + 2 * BATCH_LEN],
 }
 
-#[inline(always)]
-fn hash(word: u64) -> usize {
-    // Shifting the multiplier drops the bytes that are not hashed.
-    (word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * HASH_LEN)) >> (u64::BITS - HASH_BITS)) as usize
+#[derive(Zeroable)]
+pub struct Greedy([Lane; LANES]);
+
+#[derive(Clone, Copy)]
+struct Search<'a, const TRIGRAMS: bool> {
+    piece: View<'a>,
 }
 
 impl Greedy {
-    /// Starts on another piece.
-    pub fn reset(&mut self) {
-        self.filled_to = 0;
+    /// Fills `tokens` with those of the piece. `TRIGRAMS` is whether to look for matches of three bytes too.
+    pub fn parse<const TRIGRAMS: bool>(&mut self, piece: &Piece, tokens: &mut Tokens) {
+        let search = Search::<TRIGRAMS> { piece: piece.view() };
+        let count = 1 << MIN_LENS_FOR_MORE_LANES.partition_point(|&len| len <= piece.content().len());
+        tokens.reset(piece.start);
+        // A step inserts positions before its own, so a stream opens with literals.
+        let opening = piece.start..LOOKBEHIND.min(piece.end);
+        tokens.write(|out| opening.for_each(|at| out.push_literal(piece.byte(at))));
+        let (lanes, first, len) = (&mut self.0[..count], tokens.position(), piece.end - tokens.position());
+        for (index, lane) in lanes.iter_mut().enumerate() {
+            search.start(lane, [index, index + 1].map(|index| first + len * index / count));
+        }
+        let mut running: Vec<_> = lanes.iter_mut().collect();
+        loop {
+            running.retain(|lane| lane.position < lane.end);
+            match &mut running[..] {
+                [] => break,
+                [a] => search.run([a]),
+                [a, b] | [a, b, _] => search.run([a, b]),
+                [a, b, c, d, ..] => search.run([a, b, c, d]),
+            }
+        }
+        for lane in lanes {
+            let Some((last, drafts)) = lane.drafts[..lane.len].split_last() else { continue };
+            for drafts in drafts.chunks(SPAN_TOKENS / 2) {
+                if tokens.open_len() >= SPAN_TOKENS {
+                    tokens.end_span();
+                }
+                tokens.push_drafts(drafts);
+            }
+            // The last draft may reach past the lane's end.
+            tokens.write(|out| match lane.end - out.position {
+                length @ MIN_MATCH.. => out.push_match(length, last.distance()),
+                _ => (out.position..lane.end).for_each(|position| out.push_literal(piece.byte(position))),
+            });
+        }
+        tokens.end_last_span();
+    }
+}
+
+impl<const TRIGRAMS: bool> Search<'_, TRIGRAMS> {
+    /// Gives a lane its part of the piece, and the window before that.
+    fn start(self, lane: &mut Lane, [start, end]: [usize; 2]) {
+        (lane.position, lane.end, lane.len, lane.skipped) = (start, end, 0, 0);
+        let tables = &mut lane.tables;
+        tables.0.fill(0);
+        if TRIGRAMS {
+            tables.1.fill(0);
+        }
+        let [far, near, last] =
+            [WINDOW, DENSE_HISTORY_LEN, LOOKBEHIND].map(|back| start.saturating_sub(back));
+        with_kernel!(|_, tables| {
+            (far..near)
+                .step_by(HISTORY_STRIDE)
+                .for_each(|at| _ = self.insert(tables, self.piece.word(at), at));
+            (near..last).for_each(|at| _ = self.insert(tables, self.piece.word(at), at));
+        });
     }
 
-    /// Writes tokens from where `tokens` ends to the end of the segment, or just beyond. It is not a stream's first.
-    pub fn parse(&mut self, piece: &Piece, segment: Segment, tokens: &mut Tokens) {
-        let (first, heads) = (replace(&mut self.filled_to, segment.end()), &mut self.heads);
-        if first == 0 {
-            heads.fill(0);
-        }
-        let lacking = first.max(segment.start.saturating_sub(WINDOW))..segment.start;
-        lacking
-            .step_by(HISTORY_STRIDE)
-            .for_each(|position| heads[hash(piece.word(position))] = position as u16);
-        let to_offset = WINDOW.wrapping_sub(segment.start);
-        with_kernel!(|kernel, tokens, heads| tokens.write(
-            #[inline(always)]
-            |out| while out.position < segment.end() {
-                let (position, offset) = (out.position, out.position.wrapping_add(to_offset));
-                let word = segment.word(offset);
-                let distance = distance_to(replace(&mut heads[hash(word)], position as u16), position);
-                let mut length = segment.compare(kernel, offset, distance);
-                if length < MIN_LEN {
-                    out.push_literal(word as u8);
-                    continue;
+    /// Takes a batch of steps in each lane, or fewer if one ends.
+    fn run<const N: usize>(self, mut lanes: [&mut Lane; N]) {
+        let starts = lanes.each_ref().map(|lane| lane.position);
+        let (positions, steps) = with_kernel!(|kernel| {
+            let mut parts = lanes.each_mut().map(|Lane { tables, drafts, len, end, .. }| {
+                (tables, drafts[*len..].first_chunk_mut::<BATCH_LEN>().expect("it is padded"), *end)
+            });
+            let (search, mut positions, mut steps) = (self, starts, 0);
+            while steps < BATCH_LEN && (0..N).all(|lane| positions[lane] < parts[lane].2) {
+                // The compiler does not unroll a loop of this size by itself.
+                macro_rules! step {
+                    ($($lane:literal)*) => {$(if let Some((tables, drafts, _)) = parts.get_mut($lane) {
+                        drafts[steps] = search.step(kernel, tables, &mut positions[$lane % N]);
+                    })*};
                 }
-                if length == COMPARE_LEN {
-                    length = segment.extend(kernel, offset, distance, length, segment.max_match_len(offset));
-                }
-                if distance > position || offset + length > WINDOW + segment.remaining {
-                    cold_path();
-                    out.push_literal(word as u8);
-                    continue;
-                }
-                out.push_match(length, distance);
-                for skipped in [1, 2, length - 2, length - 1] {
-                    heads[hash(segment.word(offset + skipped))] = (position + skipped) as u16;
-                }
+                step!(0 1 2 3);
+                steps += 1;
             }
-        ))
+            (positions, steps)
+        });
+        for (lane, position) in lanes.into_iter().zip(positions) {
+            // Data that has no match for long is probably compressed already, so less and less of it is searched.
+            let has_no_match = position - lane.position == BATCH_LEN && steps == BATCH_LEN;
+            let skip = if has_no_match { 2 * lane.skipped + FIRST_SKIP } else { 0 };
+            lane.skipped = skip.min(MAX_SKIP).min(lane.end.saturating_sub(position));
+            let skipped = &mut lane.drafts[lane.len + steps..][..lane.skipped];
+            for (draft, position) in skipped.iter_mut().zip(position..) {
+                *draft = Draft::literal(self.piece.word(position) as u8);
+            }
+            (lane.position, lane.len) = (position + lane.skipped, lane.len + steps + lane.skipped);
+        }
+    }
+
+    /// Makes `position` the candidate for the bytes that `word` starts with, and returns the candidates before.
+    #[inline(always)]
+    fn insert(self, (heads, short_heads): &mut Tables, word: u64, position: usize) -> [u16; 2] {
+        // Shifting the multiplier drops the bytes that are not hashed.
+        let product = |len: usize| word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len));
+        let hash = |len: usize, bits: u32| (product(len) >> (64 - bits)) as usize;
+        let swap = |slot: &mut u16| replace(slot, position as u16);
+        let candidate = swap(&mut heads[hash(HASH_LEN, HASH_BITS)]);
+        [candidate, if TRIGRAMS { swap(&mut short_heads[hash(MIN_MATCH, SHORT_HASH_BITS)]) } else { 0 }]
+    }
+
+    /// Returns the token at `position`, and moves past it. Indices are in the window, and `WINDOW` is the position's own.
+    #[inline(always)]
+    fn step(self, kernel: impl Kernel, tables: &mut Tables, position: &mut usize) -> Draft {
+        let (at, around) = (*position, self.piece.around(*position));
+        let word_at = |index: usize| u64::from_le_bytes(*around[index..].first_chunk().expect("it fits"));
+        let bytes_at = |index: usize| around[index..].first_chunk().expect("it fits");
+        for back in (1..=LOOKBEHIND).rev() {
+            self.insert(tables, word_at(WINDOW - back), at - back);
+        }
+        // An empty slot leads to position 0, or into the window, so no distance is too long.
+        let (word, index_of) = (word_at(WINDOW), |slot: u16| usize::from(slot).wrapping_sub(at) % WINDOW);
+        let [mut index, near] = self.insert(tables, word, at).map(index_of);
+        let mut length = kernel.common_prefix(bytes_at(WINDOW), bytes_at(index));
+        if length == COMPARE_LEN {
+            cold_path();
+            length = extend(
+                length,
+                MAX_MATCH,
+                #[inline(always)]
+                |known| kernel.common_prefix(bytes_at(WINDOW + known), bytes_at(index + known)),
+            );
+            // A long match often goes on after one byte that differs, from a position that was never inserted. Where one
+            // run follows another, the next step becomes its own candidate. That means a whole window back, and no match:
+            // the literal that results lets the run be written at distance 1.
+            let next = at + length + usize::from(length < MAX_MATCH);
+            let (word, source) = (self.piece.word(next), next + index - WINDOW);
+            let is_usable = source < at + length || source >= WINDOW;
+            if is_usable && (word ^ self.piece.word(source)) << (64 - 8 * HASH_LEN) == 0 {
+                self.insert(tables, word, source);
+            }
+        }
+        if TRIGRAMS {
+            let near_len = ((word ^ word_at(near) | 1 << 63).trailing_zeros() / 8) as usize;
+            (length, index) = select_unpredictable(near_len >= length, (near_len, near), (length, index));
+        }
+        let is_match = length >= MIN_MATCH + usize::from(!TRIGRAMS);
+        *position += select_unpredictable(is_match, length, 1);
+        select_unpredictable(is_match, Draft::new_match(length, index), Draft::literal(word as u8))
     }
 }

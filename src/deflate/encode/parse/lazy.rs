@@ -4,7 +4,8 @@
 //! of what it has covered, and compares a handful of candidates:
 //!
 //! - those for the bytes that start here: the nearest with the same four bytes, and the first few on the hash chain;
-//! - those for the bytes that end here, the *tail*, where the last match failed;
+//! - those for the bytes that end here, the *tail*, where the last match failed: the nearest, and the first on the
+//!   chain that also covers the last match;
 //! - the distance of the last match, since records repeat at one distance.
 //!
 //! It takes the one that saves most, and extends that backwards. zlib's lazy matching holds a match back until it has
@@ -32,10 +33,8 @@ pub struct Lazy<'a> {
     pub chains: &'a Chains,
     /// The greatest distance allowed.
     pub window: usize,
-    /// How many candidates are taken from each of the two chains.
+    /// How many candidates are taken from the chain of the bytes that start here.
     pub depth: usize,
-    /// What a literal is expected to take, in bits.
-    pub literal_bits: i32,
 }
 
 /// The last match that was written, and the literals since.
@@ -56,9 +55,6 @@ impl Lazy<'_> {
     /// Writes tokens from where `tokens` ends to the end of the segment, or just beyond.
     pub fn parse(self, tokens: &mut Tokens) {
         let Lazy { segment, nearest, chains, .. } = self;
-        // Fewer bytes than these are not worth a search: they are cheaper as literals, even at a short distance.
-        let min_len = ((MATCH_BITS + NEAR_DISTANCE_BITS) / self.literal_bits + 1).clamp(4, 8);
-        let unwanted_bits = 64 - 8 * min_len as u32;
         with_kernel!(|kernel, tokens| tokens.write(
             #[inline(always)]
             |out| {
@@ -67,6 +63,7 @@ impl Lazy<'_> {
                     if out.position > 0 && self.write_match(kernel, &mut last, out) {
                         continue;
                     }
+                    // Literals follow, with no search, until a candidate has the first bytes of a match.
                     loop {
                         out.push_literal(segment.byte((out.position - segment.start) % WINDOW));
                         last.literals += 1;
@@ -76,7 +73,7 @@ impl Lazy<'_> {
                         }
                         let differs = |distance: usize| {
                             (segment.word(WINDOW + index) ^ segment.word(WINDOW + index - distance))
-                                << unwanted_bits
+                                << (64 - 8 * NEAREST_HASH_LEN)
                         };
                         let [near, far] = [nearest[index], chains.next(position as u16)]
                             .map(|it| distance_to(it, position));
@@ -92,7 +89,7 @@ impl Lazy<'_> {
     /// Writes the best match that covers the next byte. Returns false if none is cheaper than literals.
     #[inline(always)]
     fn write_match(self, kernel: impl Kernel, last: &mut Last, out: &mut TokenWriter) -> bool {
-        let Lazy { segment, literal_bits, .. } = self;
+        let segment = self.segment;
         let (position, offset) = (out.position, WINDOW + out.position - segment.start);
         let (length, distance) = self.search(kernel, position, *last);
         let behind = last.literals + last.length;
@@ -103,11 +100,11 @@ impl Lazy<'_> {
         let replaces = reach > last.literals && left_over <= MAX_LEFT_OVER;
         let literals = reach.min(last.literals);
         let saved =
-            select_unpredictable(replaces, match_bits(last.distance) - literal_bits * left_over as i32, 0);
+            select_unpredictable(replaces, match_bits(last.distance) - LITERAL_BITS * left_over as i32, 0);
         let total = length + select_unpredictable(replaces, reach, literals);
         if length == 0
             || total < MIN_MATCH
-            || saved + literal_bits * (length + literals) as i32 <= match_bits(distance)
+            || saved + LITERAL_BITS * (length + literals) as i32 <= match_bits(distance)
         {
             return false;
         }
@@ -126,36 +123,57 @@ impl Lazy<'_> {
         let Lazy { segment, nearest, chains, .. } = self;
         let index = (position - segment.start).min(SEGMENT_LEN - 1);
         let offset = WINDOW + index;
-        let (max_len, max_distance) = (segment.max_match_len(offset), position.min(self.window));
         // A candidate is taken to replace the last match if it has the first and last eight of the bytes that it must cover.
         let covered = (last.literals + last.length).saturating_sub(MAX_LEFT_OVER).max(1);
         let (first_end, ignored_bits) = (offset - covered.saturating_sub(8), 64 - 8 * covered.min(8) as u32);
         let (first_word, last_word) = (segment.word_before(first_end), segment.word_before(offset));
-        let bonus = (match_bits(last.distance) - self.literal_bits) * i32::from(last.length > 0);
+        let bonus = (match_bits(last.distance) - LITERAL_BITS) * i32::from(last.length > 0);
 
-        let rank = |distance: usize| {
-            let distance = distance.min(max_distance);
-            let mut length = segment.compare(kernel, offset, distance);
-            if length == COMPARE_LEN {
-                cold_path();
-                length = segment.extend(kernel, offset, distance, length, max_len);
-            }
+        let covers = |distance: usize| {
             let differences = (first_word ^ segment.word_before(first_end.wrapping_sub(distance)))
                 | (last_word ^ segment.word_before(offset - distance));
-            let replaces = (differences >> ignored_bits == 0) & (length > 0);
-            let gain =
-                BYTE_BITS * length as i32 + select_unpredictable(replaces, bonus, 0) - match_bits(distance);
-            // The greatest number has the greatest gain, and then the greatest length and the least distance.
-            i64::from(gain) << 32 | (length << 16) as i64 | (WINDOW - distance) as i64
+            differences >> ignored_bits == 0
         };
-        let near = |back: usize| distance_to(nearest[index - back.min(index)], position - back.min(index));
-        let mut best = rank(last.distance).max(rank(near(0))).max(rank(near(NEAREST_HASH_LEN - 1)));
+        // The tail's chain is only sifted, for the first candidate that covers the last match.
         let tail = position - (CHAIN_HASH_LEN - 1).min(last.length).min(position);
-        let (mut from_head, mut from_tail) = (position as u16, tail as u16);
-        for _ in 0..self.depth {
-            (from_head, from_tail) = (chains.next(from_head), chains.next(from_tail));
-            best = best.max(rank(distance_to(from_head, position))).max(rank(distance_to(from_tail, tail)));
+        let mut link = chains.next(tail as u16);
+        let mut from_tail = distance_to(link, tail);
+        let mut is_found = covers(from_tail);
+        for _ in 0..TAIL_STEPS * self.depth {
+            link = chains.next(link);
+            let is_first = !is_found & covers(distance_to(link, tail));
+            from_tail = select_unpredictable(is_first, distance_to(link, tail), from_tail);
+            is_found |= is_first;
         }
-        (usize::from((best >> 16) as u16).min(max_len), WINDOW - usize::from(best as u16))
+        let near = |back: usize| distance_to(nearest[index - back.min(index)], position - back.min(index));
+        let mut best = self.rank(kernel, offset, near(0), |_| 0);
+        best = best.max(self.rank(kernel, offset, last.distance, |_| 0));
+        for distance in [near(NEAREST_HASH_LEN - 1), from_tail] {
+            let bonus = |distance| select_unpredictable(covers(distance), bonus, 0);
+            best = best.max(self.rank(kernel, offset, distance, bonus));
+        }
+        link = position as u16;
+        for _ in 0..self.depth {
+            link = chains.next(link);
+            best = best.max(self.rank(kernel, offset, distance_to(link, position), |_| 0));
+        }
+        let [length, window_index] = [best >> 16, best].map(|field| usize::from(field as u16));
+        (length.min(segment.max_match_len(offset)), WINDOW - window_index)
+    }
+
+    /// A number that orders candidates by the bits that they save, then by length, and then by nearness. `bonus` gives what
+    /// a distance saves on the last match.
+    #[inline(always)]
+    fn rank(self, kernel: impl Kernel, offset: usize, distance: usize, bonus: impl Fn(usize) -> i32) -> i64 {
+        let segment = self.segment;
+        let distance = distance.min(self.window.min(segment.start + offset - WINDOW));
+        let mut length = segment.compare(kernel, offset, distance);
+        if length == COMPARE_LEN {
+            cold_path();
+            length = segment.extend(kernel, offset, distance, length);
+        }
+        let gain =
+            length as i32 + select_unpredictable(length > 0, bonus(distance), 0) - match_bits(distance);
+        i64::from(gain) << 32 | (length << 16) as i64 | (WINDOW - distance) as i64
     }
 }

@@ -7,7 +7,7 @@
 //!
 //! It is fast because no pass searches again, and the lengths of each match are tried eight at a time.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, distance_slot};
 use crate::deflate::encode::block::{CodedBlock, stored_bits};
@@ -16,12 +16,10 @@ use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::header::Effort;
 use crate::deflate::encode::match_finder::{BinaryTree, Match};
 use crate::deflate::encode::piece::Piece;
-use crate::deflate::encode::tokens::{Frequencies, Span, Symbol, TokenSlice, TokenWriter, Tokens};
+use crate::deflate::encode::tokens::{Frequencies, Span, TokenSlice, TokenWriter, Tokens};
+use crate::deflate::encode::tuning::near_optimal::*;
 use crate::deflate::kernel::{Kernel, with_kernel};
 
-/// Blocks may end between spans. A piece has about this many, so that a short one can be cut more finely.
-const SPANS: usize = 64;
-const SPAN_TOKENS: RangeInclusive<usize> = 32..=256;
 /// A step is a cost with a length in these low bits, so one `min` picks both.
 const LENGTH_BITS: u32 = 9;
 const LENGTH_MASK: i32 = (1 << LENGTH_BITS) - 1;
@@ -69,7 +67,6 @@ pub struct NearOptimal {
     remaining: Vec<i32>,
     /// The length of the best token at each position.
     lengths: Vec<u16>,
-    trial: Tokens,
 }
 
 impl NearOptimal {
@@ -81,16 +78,14 @@ impl NearOptimal {
             return blocks;
         }
         with_kernel!(|kernel| self.fill_match_cache(kernel, piece, passes.depth, tokens.all()));
-        let span_tokens = (tokens.all().0.len() / SPANS).clamp(*SPAN_TOKENS.start(), *SPAN_TOKENS.end());
+        let span_tokens = (tokens.all().0.len() / SPANS).clamp(SPAN_TOKENS[0], SPAN_TOKENS[1]);
         for _ in 0..passes.rounds {
             tokens.reset(piece.start);
             for block in &blocks {
-                let costs = self.best_costs(piece, block, passes.passes_per_round);
+                let costs = self.best_costs(piece, block, passes.passes_per_round, tokens);
                 self.find_min_cost_path(piece, block.bytes.clone(), &costs);
                 while tokens.position() < block.bytes.end {
-                    tokens.record(|out| {
-                        self.solution().follow(piece, &costs, block.bytes.end, span_tokens, out)
-                    });
+                    tokens.record(|out| self.follow(piece, &costs, block.bytes.end, span_tokens, out));
                 }
             }
             let total =
@@ -107,25 +102,15 @@ impl NearOptimal {
     }
 
     #[inline(always)]
-    fn fill_match_cache(
-        &mut self,
-        kernel: impl Kernel,
-        piece: &Piece,
-        depth: usize,
-        first_parse: TokenSlice,
-    ) {
+    fn fill_match_cache(&mut self, kernel: impl Kernel, piece: &Piece, depth: usize, parsed: TokenSlice) {
         let NearOptimal { tree, match_cache, starts, .. } = self;
         tree.insert_history(kernel, piece, depth);
         match_cache.clear();
         starts.clear();
         starts.resize(piece.start + 1, 0);
         // For each position, what is left there of the first parse's token.
-        let known = first_parse.iter().flat_map(|token| {
-            let (length, distance) = match token.symbol() {
-                Symbol::Literal(_) => (1, 0),
-                Symbol::Match { length, distance } => (length, distance),
-            };
-            (1..length + 1).rev().map(move |length| Match { length, distance })
+        let known = parsed.iter().flat_map(|token| {
+            (1..token.len() + 1).rev().map(move |length| Match { length, distance: token.distance() })
         });
         for (position, known) in (piece.start..piece.end).zip(known) {
             let (mut last_slot, mut longest) = (u8::MAX, MIN_MATCH - 1);
@@ -154,12 +139,16 @@ impl NearOptimal {
 
     /// Parses the block again and again, each time with the costs of the best parse so far, and returns the
     /// costs that did best.
-    fn best_costs(&mut self, piece: &Piece, block: &Span, passes: u8) -> Costs {
+    fn best_costs(&mut self, piece: &Piece, block: &Span, passes: u8, tokens: &mut Tokens) -> Costs {
         let mut costs = Costs::from_frequencies(&block.counts);
         let mut best = (usize::MAX, costs.clone(), block.counts.clone());
         let mut by_code = false;
         for pass in 1..passes {
-            let counts = self.try_costs(piece, block.bytes.clone(), &costs);
+            let start = tokens.mark();
+            self.find_min_cost_path(piece, block.bytes.clone(), &costs);
+            tokens.write(|out| self.follow(piece, &costs, block.bytes.end, usize::MAX, out));
+            let counts = tokens.span_since(start).counts;
+            tokens.rewind(start);
             let bits = exact_bits(&counts);
             let gain = best.0.saturating_sub(bits);
             if gain > 0 {
@@ -169,7 +158,7 @@ impl NearOptimal {
             }
             // Early passes use entropies as costs, which leads to better codes. The last use the code's own
             // lengths, which fits the parse to the code that will be written.
-            by_code |= gain < bits / 8192 || pass + 3 >= passes;
+            by_code |= gain < bits / MIN_GAIN_RARITY || pass + PASSES_BY_CODE >= passes;
             costs = if by_code {
                 // A thorough header takes far longer than parsing a tiny block, and the fixed code needs none.
                 let quick = CodedBlock::new(&best.2, Effort::Quick);
@@ -183,18 +172,6 @@ impl NearOptimal {
             }
         }
         best.1
-    }
-
-    fn try_costs(&mut self, piece: &Piece, bytes: Range<usize>, costs: &Costs) -> Frequencies {
-        self.find_min_cost_path(piece, bytes.clone(), costs);
-        let solution =
-            Solution { match_cache: &self.match_cache, starts: &self.starts, lengths: &self.lengths };
-        self.trial.reset(bytes.start);
-        self.trial.record(|out| solution.follow(piece, costs, bytes.end, usize::MAX, out)).counts.clone()
-    }
-
-    fn solution(&self) -> Solution<'_> {
-        Solution { match_cache: &self.match_cache, starts: &self.starts, lengths: &self.lengths }
     }
 
     /// Finds the cheapest token at each position, from the last back to the first.
@@ -214,7 +191,7 @@ impl NearOptimal {
             for cached in &match_cache[starts[position] as usize..starts[position + 1] as usize] {
                 let longest = cached.length().min(bytes.end - position);
                 let offset = (costs.distance_slot(cached.slot.into()) << LENGTH_BITS).wrapping_sub(base);
-                if longest == MAX_MATCH && cached.slot < 8 {
+                if longest == MAX_MATCH && cached.slot < SHORT_PERIOD_SLOTS {
                     // Inside a long run of a short pattern, only the longest lengths are worth trying.
                     shortest = shortest.max(MAX_MATCH + 1 - LANES);
                 }
@@ -236,15 +213,7 @@ impl NearOptimal {
             lengths[position] = (best & LENGTH_MASK) as u16;
         })
     }
-}
 
-struct Solution<'a> {
-    match_cache: &'a [CachedMatch],
-    starts: &'a [u32],
-    lengths: &'a [u16],
-}
-
-impl Solution<'_> {
     /// Records the cheapest path towards `end`, for `max` tokens at most.
     fn follow(&self, piece: &Piece, costs: &Costs, end: usize, max: usize, out: &mut TokenWriter) {
         for _ in 0..max {

@@ -4,7 +4,7 @@ use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
 use crate::deflate::encode::piece::Piece;
 use crate::deflate::encode::segment::Segment;
 use crate::deflate::encode::tokens::{Symbol, Tokens};
-use crate::deflate::encode::tuning::MAX_RUN_PERIOD;
+use crate::deflate::encode::tuning::plan::MAX_RUN_PERIOD;
 
 /// Covers the segment with no search, if the last match goes on right through it.
 pub fn continue_run(piece: &Piece, segment: Segment, tokens: &mut Tokens) -> bool {

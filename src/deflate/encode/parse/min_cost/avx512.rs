@@ -11,7 +11,7 @@ use std::array::from_fn;
 
 use bytemuck::{cast, cast_ref};
 
-use super::choices::{ByteCosts, Choices, HORIZON, NEVER, PART_LEN, PARTS, PerByte};
+use super::{ByteCosts, Choices, HORIZON, NEVER, PART_LEN, PARTS, PerByte};
 use crate::deflate::alphabet::MIN_MATCH;
 use crate::deflate::encode::match_finder::{CANDIDATE_LEN, Matches};
 use crate::deflate::encode::segment::{SEGMENT_LEN, Segment};

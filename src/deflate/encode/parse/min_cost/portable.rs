@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
-use super::choices::{ByteCosts, Choices, HORIZON, NEVER, PART_LEN};
+use super::{ByteCosts, Choices, HORIZON, NEVER, PART_LEN};
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH};
 use crate::deflate::encode::match_finder::Matches;
 use crate::deflate::encode::segment::Segment;
