@@ -9,7 +9,7 @@ FOR_BASH := $(DESTDIR)$(PREFIX)/share/bash-completion/completions
 FOR_ZSH := $(DESTDIR)$(PREFIX)/share/zsh/site-functions
 FOR_FISH := $(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d
 
-.PHONY: all install install-compat uninstall test test-large interop clients cross cross-check dist lint bench fuzz clean
+.PHONY: all install install-compat uninstall test test-large interop clients cross cross-check dist lint bench size-set fuzz clean
 
 # The names of the links come from the binary's own table of commands.
 all: bin/zipkit
@@ -91,9 +91,14 @@ dist:
 # build to measure, AGAINST one to take the peers' place, and ARGS=--help says more.
 ZIPKIT ?= bin/zipkit
 bench: bin/zipkit
-	@$(CARGO) bench --locked --bench bench -- --zipkit '$(abspath $(ZIPKIT))' --rows '$(ROWS)' \
+	@$(CARGO) bench --locked --bench bench -- --zipkit '$(abspath $(ZIPKIT))' --rows '$(ROWS)' --size-set '$(SIZE_SET)' \
 		$(if $(SKIP),--skip '$(SKIP)') $(if $(RUNS),--runs $(RUNS)) $(if $(DATA),--data '$(DATA)') \
 		$(if $(CACHE),--cache '$(CACHE)') $(if $(AGAINST),--against '$(AGAINST)') $(ARGS)
+
+# Downloads the files that the rules for size are measured on, from Debian's packages. It keeps 150 MB.
+SIZE_SET ?= $(abspath $(or $(CARGO_TARGET_DIR),target))/size-set
+size-set:
+	tests/bench/gather.sh '$(SIZE_SET)'
 
 # For example: make fuzz FUZZ_SECONDS=30 FUZZ_TARGETS='inflate zip'. By default, every target.
 # FUZZ_JOBS targets run side by side.

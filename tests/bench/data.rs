@@ -42,6 +42,16 @@ pub enum Document {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
+    /// The file of this name in `kinds/`.
+    Public(&'static str),
+    /// `Data::One`.
+    Corpus,
+    /// dpkg's log.
+    Log,
+    /// Cargo's cache of its index.
+    JsonLines,
+    /// The toolchain's documentation.
+    Html,
     Executable,
     Source,
     Json,
@@ -164,8 +174,13 @@ impl fmt::Display for Data {
 }
 
 impl Kind {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
+            Kind::Public(name) => name,
+            Kind::Corpus => "corpus",
+            Kind::Log => "log",
+            Kind::JsonLines => "JSON lines",
+            Kind::Html => "HTML",
             Kind::Executable => "executable",
             Kind::Source => "source",
             Kind::Json => "json",

@@ -3,7 +3,7 @@
 use crate::measure::Bench;
 use crate::report::Report;
 use crate::row::Row;
-use crate::{Result, chart, library, memory, scaling, serial, sizes, targets};
+use crate::{Result, chart, kinds, library, memory, scaling, serial, sizes, targets};
 
 pub struct Group {
     pub name: &'static str,
@@ -25,6 +25,7 @@ const fn comparisons(name: &'static str, title: &'static str, rows: fn(usize) ->
 }
 
 pub const GROUPS: &[Group] = &[
+    Group { name: "kinds", table: Table::Own(kinds::measure) },
     comparisons("compress", "Compressing", targets::compress),
     comparisons("decompress", "Decompressing", targets::decompress),
     comparisons("smallest", "The smallest output", targets::smallest),
@@ -36,6 +37,7 @@ pub const GROUPS: &[Group] = &[
     comparisons("ranges", "Reading a range", targets::ranges),
     Group { name: "library", table: Table::Own(library::measure) },
     Group { name: "sizes", table: Table::Own(sizes::measure) },
+    Group { name: "held-out", table: Table::Own(sizes::measure_held_out) },
     Group { name: "memory", table: Table::Own(memory::measure) },
     Group { name: "serial", table: Table::Own(serial::measure) },
     Group { name: "chart", table: Table::Own(chart::make) },

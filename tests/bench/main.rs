@@ -10,6 +10,7 @@ mod groups;
 mod heap;
 mod inputs;
 mod job;
+mod kinds;
 mod launch;
 mod library;
 mod machine;
@@ -63,6 +64,9 @@ struct Options {
     /// a folder of your own files, for the groups sizes and yours
     #[argh(option)]
     data: Option<PathBuf>,
+    /// the folder that `make size-set` has filled
+    #[argh(option)]
+    size_set: Option<PathBuf>,
     /// where the inputs that are slow to make are kept between runs (default: in cargo's target folder)
     #[argh(option, default = "concat!(env!(\"CARGO_TARGET_TMPDIR\"), \"/bench-inputs\").into()")]
     cache: PathBuf,
@@ -199,7 +203,12 @@ impl Options {
             return Err(Problem::Failed(format!("{}: not a folder", folder.display())));
         }
         let public = std::env::var_os("ZIPKIT_DATA").map(PathBuf::from);
-        let sources = Sources { public, yours: self.data.clone(), shrink: self.shrink.get() };
+        let sources = Sources {
+            public,
+            size_set: self.size_set.clone(),
+            yours: self.data.clone(),
+            shrink: self.shrink.get(),
+        };
         // A path that leads nowhere would otherwise look like a build that lacks every feature.
         let other = self.against.as_ref().map(|path| {
             path.canonicalize().map_err(|error| Problem::Failed(format!("{}: {error}", path.display())))

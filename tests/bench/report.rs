@@ -133,3 +133,7 @@ pub fn target(ratio: f64) -> String {
 pub fn mebibytes(bytes: u64) -> String {
     format!("{:.0}", bytes as f64 / MIB as f64)
 }
+
+pub fn geometric_mean(ratios: impl Iterator<Item = f64> + Clone) -> f64 {
+    (ratios.clone().map(f64::ln).sum::<f64>() / ratios.count() as f64).exp()
+}

@@ -1,4 +1,5 @@
-//! The rules for size, which hold for each file and not only in total. Nothing here is timed.
+//! The rules for size. They are about a whole set of files, so that no one file calls for a special case. Nothing here
+//! is timed.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -13,20 +14,30 @@ use flate2::bufread::MultiGzDecoder;
 use crate::inputs::Inputs;
 use crate::job::OTHER_BUILD;
 use crate::measure::Bench;
-use crate::report::{self, Report};
+use crate::report::{self, Report, geometric_mean};
 use crate::sources::files_under;
 use crate::{Problem, Result, launch, machine};
 
-/// In smaller files, a few bytes of header decide.
-const MIN_FILE_BYTES: u64 = 100_000;
+/// Each class of files, by its name and the length that it starts at.
+const CLASSES: [(&str, usize); 4] =
+    [("under 2 kB", 0), ("to 16 kB", 2000), ("to 100 kB", 16_000), ("above", 100_000)];
+/// A file counts as over a limit only by more bytes than this.
+const SLACK: usize = 8;
+/// A file that is more than this many times its base is a little over.
+const A_LITTLE: f64 = 1.005;
 const LEVELS: RangeInclusive<u8> = 1..=12;
 
 struct Rule {
     name: String,
     /// In words, what the size is divided by.
-    base_name: String,
-    limit: f64,
-    /// The rule holds for a file if it holds in each of these.
+    base_name: &'static str,
+    /// The greatest mean in each class. With fewer than four, the rule leaves out the classes of the smallest files.
+    means: &'static [f64],
+    /// The greatest share of files that are a little over, if that is limited.
+    share_over: Option<f64>,
+    /// The greatest ratio for any one file.
+    worst: f64,
+    /// The rule holds if it holds in each of these.
     cases: Vec<Case>,
 }
 
@@ -37,11 +48,20 @@ struct Case {
 }
 
 /// One file's size after each command.
-type Sizes = HashMap<String, usize>;
+struct Sizes {
+    file: PathBuf,
+    class: usize,
+    after: HashMap<String, usize>,
+}
 
 impl Case {
-    fn base(&self, sizes: &Sizes) -> usize {
-        self.bases.iter().map(|base| sizes[base]).min().unwrap_or_default()
+    fn new(ours: String, bases: &[&str]) -> Case {
+        Case { ours, bases: bases.iter().map(|&base| base.into()).collect() }
+    }
+
+    fn ratio(&self, sizes: &Sizes, slack: usize) -> f64 {
+        let base = self.bases.iter().map(|base| sizes.after[base]).min().unwrap_or_default();
+        (sizes.after[&self.ours] - slack) as f64 / base as f64
     }
 }
 
@@ -49,100 +69,122 @@ fn ours(level: u8) -> String {
     format!("zipkit gzip --level {level}")
 }
 
-fn rule(name: &str, ours: String, base_name: &str, bases: &[&str], limit: f64) -> Rule {
-    let case = Case { ours, bases: bases.iter().map(|&base| base.into()).collect() };
-    Rule { name: name.into(), base_name: base_name.into(), limit, cases: vec![case] }
+fn rule(name: &str, base_name: &'static str, means: &'static [f64], cases: Vec<Case>) -> Rule {
+    Rule { name: name.into(), base_name, means, share_over: Some(0.02), worst: 1.03, cases }
 }
 
 fn rules() -> Vec<Rule> {
-    let either = "the smaller of gzip's and libdeflate's";
+    let beside_both = |level: u8| {
+        let case = Case::new(ours(level), &[&format!("gzip -{level}"), &format!("libdeflate-gzip -{level}")]);
+        rule(
+            &format!("level {level}"),
+            "the smaller of gzip and libdeflate",
+            &[1.0, 0.995, 0.99, 0.99],
+            vec![case],
+        )
+    };
+    let fastest = rule("level 1", "`gzip -1`", &[1.0; 2], vec![Case::new(ours(1), &["gzip -1"])]);
     let above_lower = |level| Case { ours: ours(level), bases: (1..level).map(ours).collect() };
-    let cases = LEVELS.skip(1).map(above_lower).collect();
+    let any = rule("any level", "every lower level", &[1.0; 4], LEVELS.skip(1).map(above_lower).collect());
     vec![
-        rule("level 1", ours(1), "`gzip -1`", &["gzip -1"], 1.0),
-        rule("level 6", ours(6), either, &["gzip -6", "libdeflate-gzip -6"], 1.005),
-        rule("level 9", ours(9), either, &["gzip -9", "libdeflate-gzip -9"], 1.005),
-        rule("`--bgzf`", "zipkit gzip --bgzf".into(), "`bgzip`", &["bgzip"], 1.005),
-        Rule { name: "any level".into(), base_name: "every lower level".into(), limit: 1.02, cases },
+        Rule { share_over: None, worst: 1.1, ..fastest },
+        beside_both(6),
+        beside_both(9),
+        rule("`--bgzf`", "`bgzip`", &[0.99], vec![Case::new("zipkit gzip --bgzf".into(), &["bgzip"])]),
+        Rule { share_over: None, worst: 1.05, ..any },
     ]
 }
 
 fn rules_against_other_build() -> Vec<Rule> {
     let same_level = |level| {
-        let other = ours(level).replace("zipkit", OTHER_BUILD);
-        rule(&format!("level {level}"), ours(level), "the other build", &[&other], 1.005)
+        let case = Case::new(ours(level), &[&ours(level).replace("zipkit", OTHER_BUILD)]);
+        rule(&format!("level {level}"), "the other build", &[1.0; 4], vec![case])
     };
     LEVELS.map(same_level).collect()
 }
 
 pub fn measure(bench: &mut Bench, report: &mut Report) -> Result<()> {
-    let inputs = bench.inputs;
+    let sources = &bench.inputs.sources;
+    match &sources.yours {
+        Some(folder) => print_table("Size: your files", folder, true, bench.inputs, report),
+        None => {
+            print_table("Size: the tuning part", &sources.size_set("tuning")?, true, bench.inputs, report)
+        }
+    }
+}
+
+/// It names no file, so that nobody is tempted to look at one.
+pub fn measure_held_out(bench: &mut Bench, report: &mut Report) -> Result<()> {
+    print_table(
+        "Size: the held-out part",
+        &bench.inputs.sources.size_set("held-out")?,
+        false,
+        bench.inputs,
+        report,
+    )
+}
+
+fn print_table(
+    title: &str,
+    folder: &Path,
+    names_files: bool,
+    inputs: &Inputs,
+    report: &mut Report,
+) -> Result<()> {
     let rules = if inputs.builds.other.is_some() { rules_against_other_build() } else { rules() };
-    let mut sets =
-        vec![("corpus", inputs.sources.public("corpus")), ("kinds", inputs.sources.public("kinds"))];
-    sets.extend(inputs.sources.yours.clone().map(|folder| ("your files", Ok(folder))));
-    let numbers = ["in total", "at worst", "at most", "files over"];
-    report::heading("Size, file by file", &["files", "ours", "against"], &numbers, &["worst file", "result"]);
-    for (set, folder) in sets {
-        let outcome = folder.and_then(|folder| sizes_under(&folder, &rules, inputs));
-        launch::check_interrupt()?;
-        match outcome {
-            Ok(files) => rules.iter().for_each(|rule| print_row(set, rule, &files, report)),
-            Err(problem) => report.problem(format!("sizes: {set}"), problem),
+    let files = sizes_under(folder, &rules, inputs)?;
+    let numbers = ["files", "mean", "at most", "over 1.005×", "at worst", "at most"];
+    report::heading(title, &["ours", "against", "class"], &numbers, &["worst file", "result"]);
+    for rule in &rules {
+        for (class, &limit) in (CLASSES.len() - rule.means.len()..).zip(rule.means) {
+            let files: Vec<&Sizes> = files.iter().filter(|sizes| sizes.class == class).collect();
+            let greatest =
+                |sizes: &Sizes| rule.cases.iter().map(|case| case.ratio(sizes, SLACK)).fold(0.0, f64::max);
+            let Some(worst) = files.iter().max_by(|a, b| greatest(a).total_cmp(&greatest(b))) else {
+                continue;
+            };
+            let mean_of = |case: &Case| geometric_mean(files.iter().map(|sizes| case.ratio(sizes, 0)));
+            let mean = rule.cases.iter().map(mean_of).fold(0.0, f64::max);
+            let share =
+                files.iter().filter(|sizes| greatest(sizes) > A_LITTLE).count() as f64 / files.len() as f64;
+            report::print_cells(&[
+                rule.name.clone(),
+                rule.base_name.into(),
+                CLASSES[class].0.into(),
+                files.len().to_string(),
+                format!("{mean:.4}×"),
+                report::target(limit),
+                rule.share_over.map(|_| format!("{:.1}%", 100.0 * share)).unwrap_or_default(),
+                format!("{:.3}×", greatest(worst)),
+                report::target(rule.worst),
+                if names_files { worst.file.display().to_string() } else { String::new() },
+                report.verdict(&[
+                    ("mean", mean <= limit),
+                    ("share", rule.share_over.is_none_or(|most| share <= most)),
+                    ("worst", greatest(worst) <= rule.worst),
+                ]),
+            ]);
         }
     }
     Ok(())
 }
 
-fn print_row(set: &str, rule: &Rule, files: &[(PathBuf, Sizes)], report: &mut Report) {
-    let by_ratio = |a: &(f64, String), b: &(f64, String)| a.0.total_cmp(&b.0);
-    let worst_case = |(file, sizes): &(PathBuf, Sizes)| {
-        let ratio_and_name = |case: &Case| {
-            let level = case.ours.rsplit(' ').next().filter(|_| rule.cases.len() > 1);
-            let remark = level.map(|level| format!(", level {level}")).unwrap_or_default();
-            (sizes[&case.ours] as f64 / case.base(sizes) as f64, format!("{}{remark}", file.display()))
-        };
-        rule.cases.iter().map(ratio_and_name).max_by(by_ratio)
-    };
-    let ratios: Vec<(f64, String)> = files.iter().filter_map(worst_case).collect();
-    let over = ratios.iter().filter(|(ratio, _)| *ratio > rule.limit).count();
-    let (worst, worst_file) = ratios.into_iter().max_by(by_ratio).unwrap_or_default();
-    let total =
-        |size: &dyn Fn(&Sizes) -> usize| files.iter().map(|(_, sizes)| size(sizes)).sum::<usize>() as f64;
-    let in_total = match &rule.cases[..] {
-        [case] => format!("{:.4}×", total(&|sizes| sizes[&case.ours]) / total(&|sizes| case.base(sizes))),
-        _ => String::new(),
-    };
-    report::print_cells(&[
-        format!("{set} ({})", files.len()),
-        rule.name.clone(),
-        rule.base_name.clone(),
-        in_total,
-        format!("{worst:.4}×"),
-        report::target(rule.limit),
-        over.to_string(),
-        worst_file,
-        report.verdict(&[("size", over == 0)]),
-    ]);
-}
-
-/// Compresses each file that is large enough with every command of the rules, a file to each core.
-fn sizes_under(folder: &Path, rules: &[Rule], inputs: &Inputs) -> Result<Vec<(PathBuf, Sizes)>> {
-    let mut files = files_under(folder)?;
-    files.retain(|file| folder.join(file).metadata().is_ok_and(|found| found.len() >= MIN_FILE_BYTES));
-    let files: Vec<PathBuf> = files.into_iter().step_by(inputs.sources.shrink).collect();
-    if files.is_empty() {
-        return Err(Problem::Missing(format!("{} has no file of 100 kB", folder.display())));
-    }
+/// Compresses each file with every command of the rules that apply to it, a file to each core.
+fn sizes_under(folder: &Path, rules: &[Rule], inputs: &Inputs) -> Result<Vec<Sizes>> {
+    let files: Vec<PathBuf> = files_under(folder)?.into_iter().step_by(inputs.sources.shrink).collect();
     let measure_file = |file: &PathBuf| {
-        let mut sizes = Sizes::new();
-        let cases = rules.iter().flat_map(|rule| &rule.cases);
+        let len = folder.join(file).metadata()?.len() as usize;
+        let (class, mut after) = (CLASSES.partition_point(|class| class.1 <= len) - 1, HashMap::new());
+        let cases = rules
+            .iter()
+            .filter(|rule| class + rule.means.len() >= CLASSES.len())
+            .flat_map(|rule| &rule.cases);
         for line in cases.flat_map(|case| case.bases.iter().chain([&case.ours])) {
-            if !sizes.contains_key(line) {
-                sizes.insert(line.clone(), compressed_size(line, &folder.join(file), inputs)?);
+            if !after.contains_key(line) {
+                after.insert(line.clone(), compressed_size(line, &folder.join(file), inputs)?);
             }
         }
-        Ok((file.clone(), sizes))
+        Ok(Sizes { file: file.clone(), class, after })
     };
     let cores = machine::cores();
     let share = |core| files.iter().skip(core).step_by(cores).map(measure_file).collect::<Vec<_>>();

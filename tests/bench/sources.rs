@@ -11,6 +11,7 @@ use crate::{Problem, Result, generate, machine};
 
 const CORPUS: [&str; 4] = ["corpus/calgary", "corpus/canterbury", "corpus/large", "corpus/snappy"];
 const HEADERS: &str = "/usr/include";
+const STD_DOCS: &str = "share/doc/rust/html/std";
 const KINDS_BYTES: usize = 64_000_000;
 /// A larger folder of the user's is sampled.
 const MAX_YOURS_BYTES: usize = 32_000_000;
@@ -19,6 +20,7 @@ pub const ONES_PER_GIGABYTE: usize = 71;
 pub struct Sources {
     /// The folder that holds `corpus/` and `kinds/`.
     pub public: Option<PathBuf>,
+    pub size_set: Option<PathBuf>,
     pub yours: Option<PathBuf>,
     /// How many times smaller than usual the inputs are.
     pub shrink: usize,
@@ -29,6 +31,12 @@ impl Sources {
         let advice =
             || Problem::Missing("set ZIPKIT_DATA to the folder that holds corpus/ and kinds/".into());
         Ok(self.public.as_ref().ok_or_else(advice)?.join(folder))
+    }
+
+    /// The size set's part of this name.
+    pub fn size_set(&self, part: &str) -> Result<PathBuf> {
+        let folder = self.size_set.as_ref().map(|folder| folder.join(part)).filter(|folder| folder.is_dir());
+        folder.ok_or_else(|| Problem::Missing("`make size-set` fetches its files".into()))
     }
 
     pub fn yours(&self) -> Result<&Path> {
@@ -47,21 +55,41 @@ impl Sources {
                 joined(&self.public("kinds")?)?.into_iter().cycle().take(KINDS_BYTES / self.shrink).collect()
             }
             Data::Yours => sample(&joined(self.yours()?)?, MAX_YOURS_BYTES / self.shrink),
-            Data::Bytes(kind, size) => bytes_of(kind, size)?,
+            Data::Bytes(kind, size) => self.bytes_of(kind, size)?,
             Data::Empty(..) => Vec::new(),
             Data::Document(document) => fs::read(installed(document)?)?,
             Data::Entries(count) => return Ok(generate::entries(count, to)?),
             Data::YourTree => return copy_files(self.yours()?, to, self.shrink),
             Data::Tree => {
                 copy_files(HEADERS.as_ref(), &to.join("include"), self.shrink)?;
-                return copy_files(
-                    &toolchain()?.join("share/doc/rust/html/std"),
-                    &to.join("std"),
-                    self.shrink,
-                );
+                return copy_files(&toolchain()?.join(STD_DOCS), &to.join("std"), self.shrink);
             }
         };
         Ok(fs::write(to, bytes)?)
+    }
+
+    /// Real data is sampled if there is too much, and repeated if there is too little.
+    fn bytes_of(&self, kind: Kind, size: usize) -> Result<Vec<u8>> {
+        let all = match kind {
+            Kind::Public(name) => read(&self.public("kinds")?.join(name))?,
+            Kind::Corpus => self.one()?,
+            Kind::Log => read("/var/log/dpkg.log".as_ref())?,
+            Kind::JsonLines => {
+                let usual = || std::env::home_dir().unwrap_or_default().join(".cargo");
+                joined(
+                    &std::env::var_os("CARGO_HOME").map_or_else(usual, PathBuf::from).join("registry/index"),
+                )?
+            }
+            Kind::Html => joined(&toolchain()?.join(STD_DOCS))?,
+            Kind::Executable => read(&compiler()?)?,
+            Kind::Source => joined(HEADERS.as_ref())?,
+            Kind::Json => generate::json_log(size),
+            Kind::Random => generate::random(size),
+            Kind::Runs => generate::long_runs(size),
+            Kind::TwoLetters => generate::two_letters(size),
+            Kind::Periods => generate::short_periods(size),
+        };
+        Ok(sample(&all, size).into_iter().cycle().take(size).collect())
     }
 
     fn one(&self) -> Result<Vec<u8>> {
@@ -85,22 +113,15 @@ fn installed(document: Document) -> Result<PathBuf> {
     found.ok_or_else(|| Problem::Missing(format!("the package {package} is not installed")))
 }
 
-fn bytes_of(kind: Kind, size: usize) -> Result<Vec<u8>> {
-    Ok(match kind {
-        Kind::Executable => {
-            let folder = toolchain()?.join("lib");
-            let is_compiler = |file: &PathBuf| file.as_os_str().as_bytes().starts_with(b"librustc_driver");
-            let compiler = files_under(&folder)?.into_iter().find(is_compiler);
-            let compiler = compiler.ok_or(Problem::Missing("the toolchain has no librustc_driver".into()))?;
-            sample(&fs::read(folder.join(compiler))?, size)
-        }
-        Kind::Source => sample(&joined(HEADERS.as_ref())?, size),
-        Kind::Json => generate::json_log(size),
-        Kind::Random => generate::random(size),
-        Kind::Runs => generate::long_runs(size),
-        Kind::TwoLetters => generate::two_letters(size),
-        Kind::Periods => generate::short_periods(size),
-    })
+fn read(file: &Path) -> Result<Vec<u8>> {
+    fs::read(file).map_err(|error| Problem::Missing(format!("{}: {error}", file.display())))
+}
+
+fn compiler() -> Result<PathBuf> {
+    let folder = toolchain()?.join("lib");
+    let is_compiler = |file: &PathBuf| file.as_os_str().as_bytes().starts_with(b"librustc_driver");
+    let found = files_under(&folder)?.into_iter().find(is_compiler);
+    Ok(folder.join(found.ok_or(Problem::Missing("the toolchain has no librustc_driver".into()))?))
 }
 
 /// At most `size` bytes, in slices from all over: the start of a large file is not typical of it.

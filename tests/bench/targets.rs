@@ -9,7 +9,7 @@ use crate::machine;
 use crate::row::{Growth, MB, MEMORY_LIMIT, MIB, Row, SizeBase};
 use crate::sources::ONES_PER_GIGABYTE;
 
-/// The inputs on which every target for one stream must hold.
+/// The inputs on which every target for decompressing must hold.
 fn streams(shrink: usize) -> [Data; 4] {
     [Data::Mix, Data::Kinds, sample(Kind::Executable, shrink), sample(Kind::Source, shrink)]
 }
@@ -18,8 +18,9 @@ fn sample(kind: Kind, shrink: usize) -> Data {
     Data::Bytes(kind, 32 * MB / shrink)
 }
 
-pub fn compress(shrink: usize) -> Vec<Row> {
-    streams(shrink).into_iter().flat_map(compress_rows).collect()
+/// The group `kinds` has the other inputs, on one thread.
+pub fn compress(_: usize) -> Vec<Row> {
+    compress_rows(Data::Mix).into()
 }
 
 pub fn decompress(shrink: usize) -> Vec<Row> {
@@ -38,20 +39,17 @@ pub fn yours(_: usize) -> Vec<Row> {
     streams.chain(tree_rows(Data::YourTree)).collect()
 }
 
-fn compress_rows(data: Data) -> [Row; 8] {
+fn compress_rows(data: Data) -> [Row; 5] {
     let gzip = |tool| Job::gzip(tool, data);
     let libdeflate = gzip("libdeflate-gzip -6");
     let baseline =
         Job::packing("zipkit huffman --baseline IN", data, Product::Deflate).repeated(Repeat::Once);
     [
-        Row::new(gzip("zipkit gzip -1"), &gzip("igzip -1"), 0.7).sized(0.97),
-        Row::new(gzip("zipkit gzip -6 --threads 1"), &libdeflate, 0.65).sized(1.0),
-        Row::new(gzip("ZIPKIT_PORTABLE=1 zipkit gzip -6 --threads 1"), &libdeflate, 1.0).sized(1.0),
-        Row::new(gzip("zipkit gzip -6"), &libdeflate, 0.35).sized(1.0),
-        Row::new(Job::zip("zipkit zip", data), &libdeflate, 0.35).sized(1.0),
-        Row { size_base: SizeBase::Other(baseline), ..Row::new(myzip(data), &libdeflate, 0.35).sized(1.0) },
-        Row::new(gzip("zipkit gzip -9 --threads 1"), &gzip("libdeflate-gzip -9"), 0.65).sized(1.0),
-        Row::new(gzip("zipkit gzip --bgzf"), &gzip("bgzip -@2"), 0.6).sized(1.0),
+        Row::new(gzip("zipkit gzip -1"), &gzip("igzip -1"), 0.55).sized(1.0),
+        Row::new(gzip("zipkit gzip -6"), &libdeflate, 0.28).sized(1.0),
+        Row::new(Job::zip("zipkit zip", data), &libdeflate, 0.28).sized(1.0),
+        Row { size_base: SizeBase::Other(baseline), ..Row::new(myzip(data), &libdeflate, 0.28).sized(1.0) },
+        Row::new(gzip("zipkit gzip --bgzf"), &gzip("bgzip -@2"), 0.5).sized(1.0),
     ]
 }
 

@@ -121,11 +121,19 @@ fn kinds() -> [(&'static str, Vec<u8>); 15] {
     ]
 }
 
-/// The kinds and levels that miss the rule, each with the percentage that holds instead. `docs/performance.md` states
-/// them. The finder keeps one match for a position, which in `doubles` is longer but dearer than another. Level 1's table
-/// forgets some of the palette of `pixels`. The lazy parser has the first window of `rows` to itself.
-const MISSES: [(&str, u8, usize); 5] =
-    [("doubles", 1, 116), ("doubles", 6, 110), ("doubles", 9, 108), ("pixels", 1, 113), ("rows", 9, 105)];
+/// The kinds and levels that miss the rule, each with the percentage that holds instead. `docs/performance.md` states them.
+const MISSES: [(&str, u8, usize); 7] = [
+    // The finder keeps one match for a position, which here is longer but dearer than another.
+    ("doubles", 1, 116),
+    ("doubles", 6, 110),
+    ("doubles", 9, 108),
+    // Level 1's table forgets some of the palette.
+    ("pixels", 1, 113),
+    // These shrink a hundredfold, and the lazy parser, which has no costs, gives away some dozens of bytes.
+    ("rows", 9, 105),
+    ("lines", 9, 117),
+    ("matrix", 9, 104),
+];
 
 /// Whether a size is more than `percent` of another, with 8 bytes of slack.
 fn is_over(size: usize, percent: usize, other: usize) -> bool {
