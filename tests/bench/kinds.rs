@@ -7,7 +7,7 @@ use crate::report::{self, Report, geometric_mean};
 use crate::row::{MB, Row};
 use crate::{Result, launch};
 
-const KINDS: [Kind; 13] = [
+pub const KINDS: [Kind; 13] = [
     Kind::Public("birdstrikes.csv"),
     Kind::Public("budget.json"),
     Kind::Public("ce.fa"),

@@ -13,26 +13,20 @@ use zipkit::{Decoder, Encoder, Format, Level, Options};
 use crate::Result;
 use crate::data::{Data, Form, Kind};
 use crate::heap;
+use crate::kinds::KINDS;
 use crate::measure::Bench;
 use crate::report::{self, Report};
 
-const KIND_LEN: usize = 8_000_000;
-const LOG: Data = Data::Bytes(Kind::Json, KIND_LEN);
-const KINDS: [Data; 5] = [
-    Data::One,
-    Data::Kinds,
-    LOG,
-    Data::Bytes(Kind::Source, KIND_LEN),
-    Data::Bytes(Kind::Executable, KIND_LEN),
-];
+const KIND_LEN: usize = 4_200_000;
+const LOG: Data = Data::Bytes(Kind::Log, KIND_LEN);
 /// A length of buffer, how many are cut from each kind, and the targets for compressing and for decompressing.
 const BUFFERS: [(usize, usize, [f64; 2]); 6] = [
-    (256, 800, [1.0, 1.0]),
-    (1 << 10, 500, [1.0, 1.0]),
-    (4 << 10, 200, [0.9, 1.0]),
-    (16 << 10, 80, [0.8, 0.8]),
-    (64 << 10, 30, [0.7, 0.8]),
-    (1 << 20, 4, [0.7, 0.8]),
+    (256, 400, [1.0, 1.0]),
+    (1 << 10, 250, [1.0, 1.0]),
+    (4 << 10, 100, [0.9, 1.0]),
+    (16 << 10, 40, [0.8, 0.8]),
+    (64 << 10, 15, [0.7, 0.8]),
+    (1 << 20, 2, [0.7, 0.8]),
 ];
 /// How much is written between two flushes, how many times, and the target.
 const FLUSHES: [(usize, usize, f64); 3] = [(100, 10_000, 1.0), (1 << 10, 2000, 1.0), (16 << 10, 250, 0.7)];
@@ -85,8 +79,10 @@ impl Table<'_> {
 }
 
 pub fn measure(bench: &mut Bench, report: &mut Report) -> Result<()> {
-    let kinds: Vec<Vec<u8>> =
-        KINDS.iter().map(|&kind| bench.inputs.read(kind, Form::Plain)).collect::<Result<_>>()?;
+    let kinds: Vec<Vec<u8>> = KINDS
+        .iter()
+        .map(|&kind| bench.inputs.read(Data::Bytes(kind, KIND_LEN), Form::Plain))
+        .collect::<Result<_>>()?;
     let log = bench.inputs.read(LOG, Form::Plain)?;
     let numbers = ["µs", "peer's", "time", "at most", "size"];
     report::heading("The library, on one thread", &["work", "peer"], &numbers, &["result"]);

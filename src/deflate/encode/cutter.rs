@@ -2,9 +2,11 @@
 
 use std::io::Write;
 
+use super::encoder::Encoder;
+use super::join::Joiner;
+use super::level::Style;
 use super::piece::{Boundary, Piece};
 use super::tuning::{CUT_BITS, MIN_CONTENT_DEFINED_LEN};
-use super::{Encoder, Joiner, Style};
 use crate::deflate::alphabet::WINDOW;
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;

@@ -8,6 +8,8 @@
 
 use std::ops::DerefMut;
 
+use super::block;
+use super::encoder::{Encoder, with_encoders};
 use super::header::Effort;
 use super::join::Joiner;
 use super::level::Style;
@@ -15,8 +17,8 @@ use super::match_finder::LiveTables;
 use super::piece::Boundary;
 use super::plan::Plan;
 use super::segment::{BACK_PADDING, FRONT_PADDING, OVERREAD, segments};
+use super::slice::Stretch;
 use super::tuning::{MAX_LIVE_LEN, PIECES_PER_THREAD};
-use super::{Encoder, Stretch, block, with_encoders};
 use crate::deflate::alphabet::WINDOW;
 use crate::deflate::stream::{Allocator, Heap, NoMemory, Status, Step};
 use crate::parallel::Threads;

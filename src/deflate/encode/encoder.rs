@@ -1,5 +1,7 @@
 //! Compressing one piece: parsing it as its style says, and writing the tokens as blocks.
 
+use std::cell::Cell;
+
 use bytemuck::zeroed_box;
 
 use super::bit_writer::{BitWriter, PartialByte};
@@ -119,4 +121,19 @@ impl Encoder {
         Codewords::fixed().write(out, tokens.all(), piece.is_last);
         CompressedPiece { form: Form::Codewords(out.to_packed()), is_last: piece.is_last }
     }
+}
+
+/// Lends `work` the thread's encoder, since making one costs more than a small job does. It may add more for other threads.
+pub fn with_encoders<T>(work: impl FnOnce(&mut Vec<Encoder>) -> T) -> T {
+    thread_local! {
+        static SPARE: Cell<Vec<Encoder>> = const { Cell::new(Vec::new()) };
+    }
+    // `try_with` fails only while the thread is ending, and then there is nothing to keep.
+    let mut encoders = SPARE.try_with(Cell::take).unwrap_or_default();
+    encoders.resize_with(1, Encoder::default);
+    let result = work(&mut encoders);
+    encoders.truncate(1);
+    encoders[0].near_optimal = None;
+    let _ = SPARE.try_with(|spare| spare.set(encoders));
+    result
 }

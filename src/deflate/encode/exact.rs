@@ -2,8 +2,12 @@
 
 use std::io::{self, Write};
 
+use super::cutter::{Cuts, Cutter};
+use super::encoder::Encoder;
+use super::join::Joiner;
+use super::level::Style;
 use super::match_finder::BinaryTree;
-use super::{Cuts, Cutter, Encoder, Joiner, Style, Symbol};
+use super::tokens::Symbol;
 use crate::deflate::alphabet::MAX_MATCH;
 use crate::deflate::kernel::with_kernel;
 use crate::io::{IoError, Source};

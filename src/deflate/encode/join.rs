@@ -4,12 +4,13 @@
 //! piece, which for half a megabyte of zeros is 3% of the output. So a piece that has very few tokens comes as tokens, and
 //! is written here. Its last block is left open, and the next such piece goes on in the same codes if they suit it.
 
+use std::cell::RefCell;
+
 use super::bit_writer::{BitWriter, Packed, PartialByte};
 use super::block::{self, CodedBlock};
 use super::codewords::{CodeLengths, Codewords};
 use super::header::Effort;
 use super::tokens::{Frequencies, Span, TokenSlice};
-use super::with_encoders;
 use crate::parallel::pipeline::HeapSize;
 
 /// A piece, compressed.
@@ -93,11 +94,17 @@ impl Joiner {
 
     /// Lets `write` go on from where the stream is, in a buffer that the thread lends.
     fn write(&mut self, mut write: impl FnMut(&mut Joiner, &mut BitWriter)) -> Packed {
-        with_encoders(|encoders| {
-            encoders[0].out.restart(self.partial);
-            write(self, &mut encoders[0].out);
-            encoders[0].out.to_packed()
-        })
+        thread_local! {
+            static OUT: RefCell<BitWriter> = RefCell::default();
+        }
+        let mut write_to = |out: &mut BitWriter| {
+            out.restart(self.partial);
+            write(self, out);
+            out.to_packed()
+        };
+        // A thread that is ending has no buffer to lend.
+        OUT.try_with(|out| write_to(&mut out.borrow_mut()))
+            .unwrap_or_else(|_| write_to(&mut BitWriter::default()))
     }
 
     fn write_block(
