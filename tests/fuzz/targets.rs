@@ -11,6 +11,7 @@ use crate::deflate::decode::Decoder;
 use crate::deflate::encode::{Cuts, compress_baseline};
 use crate::explain::deflate::{Chosen, Detail, Request, Style};
 use crate::explain::{self, Format, Palette};
+use crate::gzip::rescue::{Damage, rescue};
 use crate::io::Error;
 use crate::parallel::Threads;
 use crate::testing::{Trickle, WHOLE, api, assert_same, deflate, gzip, lz78, zip};
@@ -85,6 +86,10 @@ fn round_trip(options: usize, data: &[u8]) {
 
 fn gunzip(options: usize, data: &[u8]) {
     let _ = gzip::check_reader(&mut Decoder::new(), data, 1 + options);
+    let mut passed = 0;
+    let go_forward =
+        |damage: Damage| assert!(std::mem::replace(&mut passed, damage.input.end) <= damage.input.start);
+    rescue(&data, &<_>::default(), &mut io::sink(), go_forward).unwrap();
 }
 
 fn decompress_in_slices(options: usize, data: &[u8]) {
@@ -116,7 +121,10 @@ fn unzip(_: usize, data: &[u8]) {
 
 /// What is salvaged lies within the file, in order and without overlap.
 fn salvage(_: usize, data: &[u8]) {
-    let entries = Salvage::scan(&data).unwrap().entries;
+    let Salvage { mut entries, mut remnants, .. } = Salvage::scan(&data).unwrap();
+    assert!(entries.is_sorted_by_key(|entry| entry.extent.start));
+    entries.append(&mut remnants);
+    entries.sort_by_key(|entry| entry.extent.start);
     assert!(entries.is_sorted_by(|first, second| first.extent.end <= second.extent.start));
     assert!(entries.iter().all(|entry| entry.extent.end <= data.len() as u64));
 }

@@ -14,6 +14,9 @@ use crate::io::{Error, ReadAt};
 use crate::zip::FormatError;
 use crate::zip::scan::Loss;
 
+pub const NO_DIRECTORY: &str =
+    "it has no directory, and ends after a whole entry; if it was cut there, any later entries are lost";
+
 pub fn describe(name: &Path, error: &OpenError) -> Failure {
     let repair =
         || format!("or save its whole entries with `zipkit zip -FF {} --out fixed.zip`", shown(name));
@@ -69,6 +72,7 @@ pub fn describe_loss(name: &Path, loss: &Loss) -> Failure {
         Loss::Renamed { central, local } => {
             (central, format!("its local header calls it {}, so it has that name", printable(local)))
         }
+        Loss::NoDirectory => return Failure::about(name, NO_DIRECTORY),
         Loss::Unknown => {
             return Failure::about(
                 name,

@@ -52,6 +52,9 @@ pub enum Loss {
     },
     /// Too little of the directory is left to tell whether there were more entries.
     Unknown,
+    /// Every entry is whole, and the file ends exactly where one does. So it most likely lacks only its directory, as
+    /// when its writer was not closed. A cut between two entries would look the same.
+    NoDirectory,
 }
 
 impl Salvage {
@@ -166,8 +169,7 @@ impl Walk {
                     end = whole_end.unwrap_or(end);
                     // No checksum covers a header or a descriptor. One that has lost bytes takes in the next record's.
                     if !is_at_record(&mut scanner, end)? {
-                        unchecked_from =
-                            Some(if data.is_empty() { offset + 4 } else { data.end.min(end) - 3 });
+                        unchecked_from = Some(if data.is_empty() { offset + 4 } else { data.end });
                     }
                     whole_end.is_some()
                 }
@@ -390,7 +392,9 @@ impl Walk {
             own_count = 0;
         }
         if !is_certain && !salvage.losses.iter().any(|loss| matches!(loss, Loss::Cut(_))) {
-            salvage.losses.push(Loss::Unknown);
+            let ends_with_entry = salvage.entries.last().is_some_and(|last| last.extent.end == file_size);
+            let is_unbroken = holes == 0 && listings.is_empty() && ends_with_entry;
+            salvage.losses.push(if is_unbroken { Loss::NoDirectory } else { Loss::Unknown });
         }
         salvage
     }
@@ -400,6 +404,13 @@ impl Salvage {
     /// `directory` is the offset of the archive's last central directory, or 0 if it has none.
     fn add(&mut self, candidate: Candidate, directory: u64, file_size: u64) {
         let Candidate { name, whole, remnant, offset, runs_to_end_of_file, .. } = candidate;
+        if let Some(mut before) = self.entries.pop_if(|before| before.extent.end > offset) {
+            // It has lost bytes of its descriptor, which can be made anew. If it is empty, they may be of its header.
+            (before.extent.end, before.has_wrong_local_header) = (offset, true);
+            before.is_remnant = before.compressed_size == 0;
+            self.losses.extend(before.is_remnant.then(|| Loss::Damaged(before.raw_name().into())));
+            if before.is_remnant { self.remnants.push(before) } else { self.entries.push(before) }
+        }
         // A remnant ends where the next record of the archive starts, at the latest.
         if let Some(before) = self.remnants.last_mut() {
             before.extent.end = before.extent.end.min(offset);

@@ -166,6 +166,10 @@ impl Sample {
             self.flags, self.local_records
         );
         assert!(matches!(ran.code, Some(0 | 3 | 18)), "{case}");
+        // Such a cut leaves the very bytes of a smaller archive that lacks only its directory, and gets a warning.
+        let is_cut_between_entries = touched.end == self.parts.iter().map(Vec::len).sum::<usize>()
+            && self.local_records.iter().any(|record| record.end == touched.start)
+            && ran.stderr.contains("if it was cut there");
         let read = sandbox.zipkit("unzip -q -P key fixed.zip -d out");
         let saved = if sandbox.path("out").exists() { sandbox.tree("out") } else { <_>::default() };
         let is_encrypted = self.flags.contains("-P");
@@ -181,7 +185,10 @@ impl Sample {
                 continue;
             }
             assert!(!is_intact(local), "{name} was whole: {case} {read:?}");
-            assert!(ran.code != Some(0), "{name} was lost in silence: {case} {read:?}");
+            assert!(
+                ran.code != Some(0) || is_cut_between_entries,
+                "{name} was lost in silence: {case} {read:?}"
+            );
             assert!(!is_intact(central) || ran.stderr.contains(name), "{name} was not named: {case}");
         }
         // Entries of the zip that is stored inside are not the archive's.
@@ -264,6 +271,14 @@ fn an_empty_entry_whose_header_has_lost_bytes_does_not_hide_the_next() {
     let sandbox = Sandbox::new();
     sandbox.write("bad.zip", bytes).zipkit("zip -q -FF bad --out a");
     assert_eq!(sandbox.zipkit("unzip -p a two").ok().text(), "22");
+}
+
+#[test]
+fn an_archive_that_lacks_only_its_directory_is_repaired_with_a_warning() {
+    let (sandbox, whole) = (Sandbox::new(), archive(&[file("one", "1"), file("two", "22")]));
+    sandbox.write("bad.zip", &whole[..69]).zipkit("zip -q -FF bad --out a").fails(0, "if it was cut there");
+    assert_eq!(names(&sandbox), "one two");
+    sandbox.write("bad.zip", &whole[..36]).zipkit("zip -q -FF bad --out a").fails(18, "more entries");
 }
 
 #[test]

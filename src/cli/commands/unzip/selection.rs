@@ -60,11 +60,19 @@ impl Query {
         let name = path.unwrap_or(Path::new(STDIN));
         let opened = ZipInput::load(path).and_then(|input| input.open_or_salvage(self.charset, self.purpose));
         let (archive, damage) = opened.map_err(|error| {
-            open_zip::describe(name, &error).with_code(match error {
+            let failure = open_zip::describe(name, &error);
+            let rescue = match (&error, self.purpose) {
+                (OpenError::Cut, Purpose::Read) => {
+                    "; `zipkit unzip --keep-broken` also saves the start of the cut one"
+                }
+                _ => "",
+            };
+            let code = match error {
                 OpenError::NoFile(_) | OpenError::Cut | OpenError::Other(_) => exit::NO_ARCHIVE,
                 OpenError::MissingPart(_) | OpenError::LonePart => exit::UNSUPPORTED,
                 OpenError::Read(_) | OpenError::Damaged(_) => exit::BAD_ARCHIVE,
-            })
+            };
+            Failure::new(code, format!("{}{rescue}", failure.message()))
         })?;
         let archive = &archive.with_meter(progress::meter()).with_fallback(self.fallback);
         let is_salvaged = damage.is_some();
@@ -78,8 +86,8 @@ impl Query {
             };
             let advice = "so get another copy if files or modes are missing";
             Failure::about(name, format!("{cause}; going by {found} instead, {advice}")).report();
-            // That line has said as much as `Loss::Unknown` would.
-            for loss in losses.iter().filter(|&loss| *loss != Loss::Unknown) {
+            // That line has said as much as these two would.
+            for loss in losses.iter().filter(|loss| !matches!(loss, Loss::Unknown | Loss::NoDirectory)) {
                 open_zip::describe_loss(name, loss).report();
             }
         }

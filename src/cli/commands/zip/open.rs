@@ -35,10 +35,13 @@ pub(super) fn existing(request: &Request, log: &mut Log) -> Result<Option<Opened
             // A file with nothing to save gets one line, which says so.
             let is_hopeless =
                 opened.old().entries.is_empty() && matches!(left_out[..], [LeftOut::Scanned(Loss::Unknown)]);
-            left_out
-                .iter()
-                .filter(|_| !is_hopeless)
-                .for_each(|item| log.left_out(describe_left_out(path, item)));
+            for item in left_out.iter().filter(|_| !is_hopeless) {
+                match item {
+                    // Nothing is known to be lost, and scripts count on Info-ZIP's exit code of 0 for this repair.
+                    LeftOut::Scanned(Loss::NoDirectory) => log.warn(path, open_zip::NO_DIRECTORY),
+                    _ => log.left_out(describe_left_out(path, item)),
+                }
+            }
             opened
         }
         _ if is_absent => return check_absent(request).map(|()| None),
