@@ -1,12 +1,10 @@
 //! Each command: its flags and its wording.
 
+pub mod deflate;
 pub mod explain;
 pub mod files;
 pub mod funzip;
 pub mod gzip;
-pub mod huffman;
-pub mod inflate;
-pub mod lz77;
 pub mod lz78;
 pub mod myunzip;
 pub mod myzip;

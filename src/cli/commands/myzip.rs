@@ -6,8 +6,8 @@ use std::mem::ManuallyDrop;
 
 use argh::{ArgsInfo, FromArgs};
 
+use super::deflate;
 use super::files::Endpoints;
-use super::huffman;
 use crate::cli::front::args::Arg;
 use crate::cli::front::run::Run;
 use crate::cli::report::console;
@@ -66,7 +66,7 @@ impl Run for Myzip0 {
 
 impl Run for Myzip {
     fn run(self) -> Outcome {
-        let compression = Some((huffman::style(self.dynamic), self.threads));
+        let compression = Some((deflate::style(self.dynamic), self.threads));
         OneEntry { file: self.file, true_crc: self.crc, compression }.run(&self.archive)
     }
 }

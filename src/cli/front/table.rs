@@ -9,7 +9,7 @@ use super::run::Run;
 use crate::cli::report::failure::Outcome;
 
 use crate::cli::commands::{
-    explain, funzip, gzip, huffman, inflate, lz77, lz78, myunzip, myzip, unzip, zip, zipcmp, zipinfo,
+    deflate, explain, funzip, gzip, lz78, myunzip, myzip, unzip, zip, zipcmp, zipinfo,
 };
 
 /// When a command gets a link of its own name.
@@ -70,9 +70,9 @@ pub static COMMANDS: &[Command] = &[
     command::<gzip::Pigz>("unpigz", OnRequest, "Replace .gz files by their content, as pigz -d does").implying(&["--decompress"]),
     command::<myzip::Myzip0>("myzip0", Always, "Store one file in a zip, uncompressed"),
     command::<myunzip::Myunzip0>("myunzip0", Always, "Extract a zip without inflating it"),
-    command::<inflate::Inflate>("inflate", Always, "Decompress a raw DEFLATE stream"),
-    command::<huffman::Huffman>("huffman", Always, "Compress a file to a raw DEFLATE stream"),
-    command::<lz77::Lz77>("lz77", Always, "Write a file's LZ77 tokens as text"),
+    command::<deflate::Inflate>("inflate", Always, "Decompress a raw DEFLATE stream"),
+    command::<deflate::Huffman>("huffman", Always, "Compress a file to a raw DEFLATE stream"),
+    command::<deflate::Lz77>("lz77", Always, "Write a file's LZ77 tokens as text"),
     command::<myzip::Myzip>("myzip", Always, "Compress one file into a zip"),
     command::<myunzip::Myunzip>("myunzip", Always, "Extract a zip"),
     command::<explain::Zipsplain>("zipsplain", Always, "Explain every byte of a zip"),

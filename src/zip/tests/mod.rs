@@ -7,6 +7,7 @@ mod locate;
 mod methods;
 mod names;
 mod read;
+mod salvage;
 mod times;
 mod write;
 
