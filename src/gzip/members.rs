@@ -131,7 +131,7 @@ impl Members {
         self.summary.original + self.current.as_ref().map_or(0, |_| decoder.content_len())
     }
 
-    /// The state of a reading that has paused, as an index holds it (`docs/ranges.md`).
+    /// The state of a reading that has paused, as an index holds it (`range/checkpoints/format.rs`).
     #[cfg(feature = "cli")]
     pub fn save(&self, decoder: &Decoder) -> Vec<u8> {
         let member = self.current.as_ref().expect("reading pauses only inside a member");

@@ -122,3 +122,23 @@ fn the_readme_names_every_command_and_page() {
         assert!(readme.contains(&format!("]({})", path.display())), "{path:?}");
     }
 }
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor = |heading: &str| -> String {
+        let text = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        text.chars().filter(|&letter| letter.is_alphanumeric() || "-_".contains(letter)).collect()
+    };
+    for (path, page) in pages() {
+        let links = page.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let has_heading =
+                |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted);
+            let is_found =
+                target.exists() && (wanted.is_empty() || fs::read_to_string(target).is_ok_and(has_heading));
+            assert!(is_found, "{}: {link}", path.display());
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Saving a paused decoder as bytes, so that decoding can start there again without what came before.
 //!
-//! The bytes are part of the format of a gzip index, which `docs/ranges.md` describes.
+//! The bytes are part of the format of a gzip index, which `gzip/range/checkpoints/format.rs` describes.
 
 use super::bit_reader::BitOffset;
 use super::decoder::Decoder;

@@ -1,5 +1,29 @@
-//! The bytes of an index: a header, the compressed states, a table of records, and a footer. Numbers have their
-//! lowest byte first. `docs/ranges.md` describes each field; change `VERSION` with any of them.
+//! The bytes of a `.zki` index. Numbers are unsigned, with their lowest byte first, and CRC-32 is gzip's. Change
+//! `VERSION` with any field.
+//!
+//! | bytes | field |
+//! |--:|---|
+//! | 7 + 1 | `MAGIC`, and `VERSION`. A reader refuses any other version. |
+//! | any | The state of each checkpoint, each compressed as one raw DEFLATE stream. |
+//! | 32 each | The table: a `Record` for each checkpoint in order, and then one for the end of the file. |
+//! | 48 | The file's stamp: its inode, size, modification time and change time, as seconds and nanoseconds. |
+//! | 8 | The number of records. |
+//! | 4 | The CRC-32 of the table, the stamp and the number of records. |
+//!
+//! A checkpoint can lie inside a block, since some writers make one block of a whole file. Its state is:
+//!
+//! | bytes | field |
+//! |--:|---|
+//! | 1 | The container: 0 for gzip, 1 for zlib. |
+//! | 4 | The CRC-32 or Adler-32 of the member's content so far. |
+//! | 8 | The length of the member's content so far. |
+//! | 1 | How many bits of the file's next byte have been read, 0 to 7. |
+//! | 1 | 0 before a block's header, 1 inside a block of Huffman codes, 2 inside such a block that is the final one. |
+//! | 288 + 32 | The code lengths of that block's literal/length and distance codes, or zeros. |
+//! | up to 32,768 | The end of the member's content so far. |
+//!
+//! A checkpoint is taken where the decoder first pauses after each 4 MiB of content. That place depends on the threads,
+//! so two indexes of one file may differ, and both be right.
 
 use std::ops::Range;
 
@@ -15,16 +39,17 @@ pub const FOOTER_LEN: u64 = size_of::<FileStamp>() as u64 + 8 + 4;
 /// Bytes from the file system that change whenever a file is written to or replaced.
 pub type FileStamp = [u8; 48];
 
-/// A checkpoint or, as the last record, the end of the file.
+/// A checkpoint or, as the last record, the end of the file. Its fields are stored in this order.
 #[derive(Clone, Copy, Default)]
 pub struct Record {
     pub content_offset: u64,
+    /// Of the byte that holds the next bit.
     pub file_offset: u64,
     /// Where its state is in the index. That ends where the next record's starts.
     pub state_offset: u64,
     /// Of the file's bytes before `file_offset`.
     pub file_crc: u32,
-    /// Of its state, once that is decompressed.
+    /// Of its state, once that is decompressed. The last record has 0.
     pub state_crc: u32,
 }
 
