@@ -112,6 +112,10 @@ fn choose(
         _ => fit(own.as_ref())?,
     };
     let best_fit = central_fit.max(own_fit);
+    // A header that has lost bytes claims a name and extra fields that reach into the next entry, or further.
+    if best_fit == Fit::Possible && Local::find(&mut reader.cursor, offset + 4..data.range.start)?.is_some() {
+        return Ok(None);
+    }
     let mut entry = match (own, central) {
         _ if best_fit == Fit::Wrong => return Ok(None),
         (_, Some(central)) if agree || central_fit > own_fit => {

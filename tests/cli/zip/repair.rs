@@ -274,6 +274,21 @@ fn an_empty_entry_whose_header_has_lost_bytes_does_not_hide_the_next() {
 }
 
 #[test]
+fn an_encrypted_entry_whose_header_has_lost_bytes_does_not_hide_the_next() {
+    for flags in ["-P key", "--aes -P key"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("first", "").write("second", "22").linked(&format!("zip -q {flags} whole *")).ok();
+        let whole = sandbox.read("whole.zip");
+        let second = headers(&whole)[1].offset;
+        for count in 13..second - 36 {
+            sandbox.write("bad.zip", [&whole[..36], &whole[36 + count..]].concat());
+            assert_eq!(sandbox.zipkit("zip -q -FF bad --out a").code, Some(18), "{flags}, {count}");
+            assert_eq!(sandbox.zipkit("unzip -p -P key a second").ok().text(), "22", "{flags}, {count}");
+        }
+    }
+}
+
+#[test]
 fn an_archive_that_lacks_only_its_directory_is_repaired_with_a_warning() {
     let (sandbox, whole) = (Sandbox::new(), archive(&[file("one", "1"), file("two", "22")]));
     sandbox.write("bad.zip", &whole[..69]).zipkit("zip -q -FF bad --out a").fails(0, "if it was cut there");
