@@ -82,6 +82,8 @@ fn the_log_has_warnings_and_on_request_every_line() {
 fn flags_that_cannot_be_obeyed_are_refused_by_name() {
     let sandbox = sandbox();
     sandbox.zipkit("zip --ignore-case a f").fails(16, "--ignore-case is not supported");
+    sandbox.zipkit("zip -C d a .").fails(16, "use --directory");
+    sandbox.zipkit("zip a f --exclude-from list").fails(16, "use -x @FILE");
     sandbox.zipkit("zip -rD- a f").fails(16, "--no-dir-entries cannot be negated");
     sandbox.zipkit("zip -DF a --out b").fails(16, "-DF needs the files");
     sandbox.zipkit("zip -X --recompress a").fails(16, "keeps every entry as it is");

@@ -9,7 +9,7 @@ fn a_slip_gets_the_next_step_and_keeps_its_exit_code() {
     let lines = [
         "zip a d", "zip -r d", "zip -r d/", "zip -r .", "zip f", "zip -r a d -i none", "zip -qr a.tar.gz d", "zip -r a d -x d/s",
         "zip -r a d -x */s/", "zip -r a d -x s", "zip -r a . -i d f", "zip -r a d -x @.gitignore", "zip old -x d/s --out a",
-        "zip a --merge old -x d/s", "gunzip old.zip",
+        "zip a --merge old -x d/s", "zip -9 a --merge old", "gunzip old.zip",
     ];
     let tell = |line: &str| {
         let sandbox = sandbox();

@@ -152,6 +152,7 @@ fn write_draft(request: &Request, guard: &Guard, log: &mut Log) -> Result<Contro
     if request.edits.drops_preamble {
         plan.preamble = 0;
     }
+    slips::unused_compression(request, log);
     if older.0.is_none() {
         slips::other_suffix(request, log);
     }

@@ -6,11 +6,12 @@ use std::path::Path;
 
 use super::log::Log;
 use super::request::{Choice, Recursion, Request};
-use crate::archive::create::{Item, folder_left_in};
+use crate::archive::create::{Compression, Item, folder_left_in};
 use crate::cli::report::console::shown;
+use crate::deflate::encode::Level;
 use crate::explain::printable;
 use crate::sys;
-use crate::zip::Kind;
+use crate::zip::{Kind, Method};
 
 /// The suffixes of other kinds of archive.
 const OTHER_SUFFIXES: [&str; 11] =
@@ -25,6 +26,16 @@ pub(super) fn other_suffix(request: &Request, log: &mut Log) {
             name,
             "this is a zip, whatever its name; call it .zip, or use tar or 7-Zip for their formats",
         );
+    }
+}
+
+/// Notes a level or a method that was chosen for a merge, which compresses nothing.
+pub(super) fn unused_compression(request: &Request, log: &mut Log) {
+    let Compression { method, level, .. } = request.entries.compression;
+    let only_merges = !request.merged.is_empty() && !request.choice.has_names() && !request.normalises;
+    if only_merges && (method != Method::DEFLATE || level != Level::DEFAULT) {
+        let remark = "merged entries keep their method and level; --recompress makes them smaller";
+        log.note(request.output_name(), remark);
     }
 }
 
