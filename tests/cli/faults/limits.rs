@@ -176,8 +176,11 @@ fn a_million_empty_blocks_or_members_fit_the_caps() {
 #[test]
 fn a_file_too_large_for_the_format_is_refused_unread_and_one_too_large_to_map_is_read_in_place() {
     let sandbox = Sandbox::new();
-    std::fs::File::create(sandbox.path("sparse")).unwrap().set_len(1 << 32).unwrap();
+    let sparse = std::fs::File::create(sandbox.path("sparse")).unwrap();
+    // More than the address space. All of it is read, since any number of zeros may follow a zip.
+    sparse.set_len(160 << 20).unwrap();
     sandbox.shell("ulimit -v 131072 && ulimit -f 1 && zipkit unzip -l sparse").fails(9, "not a zip archive");
+    sparse.set_len(1 << 32).unwrap();
     for command in ["myzip0", "myzip"] {
         capped(&sandbox, &format!("{command} a.zip sparse")).fails(1, "use `zipkit zip`");
         assert!(!sandbox.path("a.zip").exists());

@@ -71,6 +71,9 @@ pub const REPORTS: [Case; 7] = [
     case("deflatesplain --summary data.zip", "data.zip", STDOUT),
 ];
 
+/// It finds no difference, and so writes nothing.
+const COMPARE: Case = case("zipcmp --threads 3 data.zip data.zip", "data.zip", STDOUT);
+
 /// Other names of commands that are above. They share the code, so only a full disk is tried on them.
 pub const OTHER_NAMES: [Case; 3] = [
     case("pigz -1f -p 3 data", "data", "data.gz"),
@@ -83,7 +86,7 @@ pub fn converters() -> impl Iterator<Item = Case> {
 }
 
 pub fn all() -> impl Iterator<Item = Case> {
-    converters().chain(REPORTS)
+    converters().chain(REPORTS).chain([COMPARE])
 }
 
 /// One content in every format.

@@ -27,7 +27,8 @@ const FILES: &str = r#"set -e
     if [ "$(id -u)" = 0 ]; then chown 12:34 a z.gz; fi
     find . -exec touch -h -d @1234567890.123456789 {} +; touch -d @0 old"#;
 
-/// Command lines, between bars or on lines of their own.
+/// Command lines, between bars or on lines of their own. GNU gzip asks nothing where SIGINT is ignored, as it is if the
+/// tests run in the background.
 const GZIP_LINES: &str = r#"
     gzip a ¦ gzip a b empty ¦ gzip -k a ¦ gzip -c a ¦ gzip -c a b ¦ gzip < a ¦ cat a | gzip ¦ gzip - b < a
     gzip -n a ¦ gzip -nN a ¦ gzip -Nn a ¦ gzip -1 a ¦ gzip -9k a ¦ gzip --fast a ¦ gzip --best a ¦ gzip -9 -1 a
@@ -70,7 +71,8 @@ const GZIP_LINES: &str = r#"
     GZIP='-9 -n' gzip a 2>&- ¦ GZIP=-9 gzip -1 a 2>&- ¦ GZIP=-9 gunzip z.gz 2>&-
     script -qec 'gzip < a' /dev/null > /dev/null ¦ script -qec gunzip /dev/null > /dev/null
     script -qec 'gzip -f < a' /dev/null > /dev/null ¦ script -qec 'zcat z.gz' /dev/null
-    echo y | script -qec 'gzip both' /dev/null > /dev/null ¦ echo n | script -qec 'gzip both' /dev/null > /dev/null
+    echo y | script -qec 'env --default-signal=INT gzip both' /dev/null > /dev/null
+    echo n | script -qec 'env --default-signal=INT gzip both' /dev/null > /dev/null
     tar czf d.tgz d ¦ tar -I gzip -cf d.tgz d ¦ tar -I 'gzip -9' -cf - d | tar tzf - ¦ tar tzf cut.gz
     tar caf d.tar.gz d && rm -r d && tar xf d.tar.gz ¦ tar czf d.tgz d && rm -r d && tar -I gzip -xf d.tgz"#;
 
