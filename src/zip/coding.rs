@@ -5,9 +5,6 @@ use super::method::{Codec, Method};
 use super::records::{LocalHeader, flag};
 use super::{Entry, EntryError, extra};
 
-/// APPNOTE 4.4.4.
-const STRONG_ENCRYPTION: u16 = 1 << 6;
-
 /// The coding of an entry that zipkit can read.
 #[derive(Clone, Copy)]
 pub struct Coding {
@@ -21,7 +18,7 @@ impl Coding {
     pub fn new(header: &LocalHeader, extra: &[u8]) -> Result<Coding, EntryError> {
         let encryption = match header.flags & flag::ENCRYPTED {
             0 => None,
-            _ if header.flags & STRONG_ENCRYPTION != 0 => return Err(EntryError::StrongEncryption),
+            _ if header.flags & flag::STRONG_ENCRYPTION != 0 => return Err(EntryError::StrongEncryption),
             _ => Some(encryption(header, extra).ok_or(EntryError::NoAesField)?),
         };
         let method = true_method(header, extra);
@@ -58,7 +55,7 @@ impl Entry {
     /// `None` if it is plain, or has a cipher that zipkit does not read.
     #[cfg(feature = "cli")]
     pub fn encryption(&self) -> Option<Encryption> {
-        let is_known = self.header.flags & (flag::ENCRYPTED | STRONG_ENCRYPTION) == flag::ENCRYPTED;
+        let is_known = self.header.flags & (flag::ENCRYPTED | flag::STRONG_ENCRYPTION) == flag::ENCRYPTED;
         encryption(&self.header.local(), self.extra()).filter(|_| is_known)
     }
 }

@@ -239,10 +239,14 @@ fn true_shift(cursor: &mut Cursor, start: u64, shift: u64) -> Result<u64, IoErro
         return Ok(shift);
     }
     let Some(first) = Entry::read(cursor, start..u64::MAX, 0)? else { return Ok(shift) };
-    let mut is_local =
-        |offset: u64| cursor.copy(offset..start, 4).map(|bytes| bytes == LocalHeader::SIGNATURE);
     let recorded = first.extent.start;
-    Ok(if !is_local(recorded.saturating_add(shift))? && is_local(recorded)? { 0 } else { shift })
+    if cursor.copy(recorded.saturating_add(shift)..start, 4)? == LocalHeader::SIGNATURE {
+        return Ok(shift);
+    }
+    // Any header will not do: a zip that is stored in another has the outer one's first header at its offset 0.
+    let is_unmoved =
+        Local::read(cursor, recorded..start)?.is_some_and(|local| local.name == first.raw_name());
+    Ok(if is_unmoved { 0 } else { shift })
 }
 
 /// The end record that closes the file: only its comment follows it.

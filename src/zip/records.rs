@@ -20,6 +20,7 @@ pub const SPLIT_MARKERS: [[u8; 4]; 2] = [DESCRIPTOR_SIGNATURE, *b"PK00"];
 pub mod flag {
     pub const ENCRYPTED: u16 = 1 << 0;
     pub const HAS_DESCRIPTOR: u16 = 1 << 3;
+    pub const STRONG_ENCRYPTION: u16 = 1 << 6;
     pub const UTF8: u16 = 1 << 11;
 }
 

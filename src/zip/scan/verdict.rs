@@ -139,6 +139,8 @@ fn choose(
         entry.header.flags = entry.header.flags & !flag::HAS_DESCRIPTOR | has_descriptor;
         entry.has_wrong_local_header = true;
     }
+    // Nothing could read it with this flag, so one header's word for that is not enough.
+    entry.header.flags &= local.header.flags | !flag::STRONG_ENCRYPTION;
     let other_name = central.and_then(|central| settle_name(&mut entry, local, central));
     let is_doubtful = checks_differ || best_fit == Fit::Possible && !(agree && data.is_confirmed);
     Ok(Some(WholeEntry { entry, is_doubtful, other_name }))

@@ -23,7 +23,8 @@ fn a_mapped_input_is_truncated() {
         let cut_to = |size: &str| format!("run dd if=/dev/null of={input} bs=1 seek={size} 2>/dev/null");
         // To nothing, as a rotated log is; by half; and by too little to take a page away.
         for size in ["0", "600000", &format!("$(($(wc -c <{input}) - 1))")] {
-            let ended = Scene::new(case, &LARGE).inject(&format!("map 1 {}", cut_to(size))).unwrap();
+            let last_map = case.line.matches(input).count();
+            let ended = Scene::new(case, &LARGE).inject(&format!("map {last_map} {}", cut_to(size))).unwrap();
             // An entry that the cut has spared passes its CRC, and may be extracted.
             let is_spared = input == "data.zip" && size.starts_with('$');
             let is_clean = |ended: &Ended| is_spared || only_the_input_changed(ended);

@@ -173,11 +173,13 @@ impl Sample {
         let read = sandbox.zipkit("unzip -q -P key fixed.zip -d out");
         let saved = if sandbox.path("out").exists() { sandbox.tree("out") } else { <_>::default() };
         let is_encrypted = self.flags.contains("-P");
-        assert!(is_encrypted || ran.code != Some(0) || read.code == Some(0), "{case} {read:?}");
+        // A mode has no checksum, so a damaged one may make a link or a folder of a file.
+        let is_read =
+            read.code == Some(0) || read.code == Some(1) && read.stderr.contains("marked as a link");
+        assert!(is_encrypted || ran.code != Some(0) || is_read, "{case} {read:?}");
         for (index, (name, content)) in self.files.iter().enumerate() {
             let is_saved = saved.get(Path::new(name)) == Some(&Node::File(content.clone()));
             let (local, central) = (&self.local_records[index], &self.central_headers[index]);
-            // A mode has no checksum, so a damaged one may make a link or a folder of the file.
             let has_other_kind = !is_intact(central) && saved.contains_key(Path::new(name));
             // Without the password, damage to encrypted data cannot be seen. The entry is copied as it is.
             let is_copied = is_encrypted && !is_intact(local) && read.stderr.contains(name);
@@ -197,6 +199,10 @@ impl Sample {
         }
     }
 }
+
+/// Damage of kinds that few seeds give: a central header that claims strong encryption, a stored zip that has lost
+/// its first header, and a mode that makes a link.
+const RARE_SEEDS: [u64; 3] = [5 << 32 | 1053, 7 << 32 | 1008, 8 << 32 | 1105];
 
 /// `ZIPKIT_REPAIRS` sets the number of repairs of each kind of archive.
 #[test]
@@ -219,7 +225,9 @@ fn a_repair_saves_every_whole_entry_and_succeeds_only_if_none_is_lost() {
     for (index, flags) in (0..).zip(layouts) {
         let sample = Sample::new(index, flags);
         let fails = |&seed: &u64| std::panic::catch_unwind(|| sample.check_a_repair(seed)).is_err();
-        failed_seeds.extend((0..count).map(|round| index << 32 | round).filter(fails));
+        let seeds = (0..count).map(|round| index << 32 | round);
+        failed_seeds
+            .extend(seeds.chain(RARE_SEEDS.into_iter().filter(|seed| seed >> 32 == index)).filter(fails));
     }
     assert!(failed_seeds.is_empty(), "{failed_seeds:?}");
 }
