@@ -18,14 +18,15 @@
 //! | decompress what is read, or written | [`Decoder`], [`WriteDecoder`] | `read::MultiGzDecoder`, `write::MultiGzDecoder` |
 //! | read one stream, and no byte after it | [`BufDecoder`] | `bufread::GzDecoder` |
 //! | list, read or extract a zip | [`ZipArchive`], [`ZipFile`] | the same |
-//! | write a zip | [`ZipWriter`], [`FileOptions`] | the same |
+//! | read a zip that cannot seek | [`ZipStreamReader`] | `read_zipfile_from_stream` |
+//! | write or edit a zip | [`ZipWriter`], [`FileOptions`] | the same |
 //! | choose a level, a window, threads or a limit | [`Options`], [`Level`] | `Compression` |
 //!
 //! # As a guest in your process
 //!
 //! The library never prints, exits, maps a file, installs a signal handler or sets an allocator. Any number of
-//! threads may call it. It starts threads of its own only if [`Options::threads`] allows, or to read a large
-//! [`ZipFile`]. Each thread that has called it keeps a few megabytes of working memory for its next call.
+//! threads may call it. It starts threads of its own only if [`Options::threads`] allows. Each thread that has
+//! called it keeps a few megabytes of working memory for its next call.
 //!
 //! Bad data gives an [`Error`], never a panic. Set [`Options::max_size`] for data that you do not trust.
 //!
@@ -75,7 +76,7 @@ pub mod __command {
 pub use api::{
     BufDecoder, Compress, Decoder, Decompress, Encoder, Error, ErrorKind, FileOptions, Flush, Format,
     GzipHeader, Level, Options, ReadEncoder, Result, Status, Step, WriteDecoder, ZipArchive, ZipFile,
-    ZipWriter, compress, decompress,
+    ZipInput, ZipMethod, ZipStreamFile, ZipStreamReader, ZipWriter, compress, decompress,
 };
 
 /// Runs the README's example with the other doctests.

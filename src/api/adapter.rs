@@ -40,6 +40,19 @@ impl Health {
         };
         result
     }
+
+    /// For a call that cannot keep its place, so that `WouldBlock` is a failure like any other.
+    pub fn guard_blocking<T>(&mut self, call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+        self.guard(call).inspect_err(|error| {
+            if error.kind() == io::ErrorKind::WouldBlock {
+                *self = Health::Io(
+                    io::ErrorKind::Other,
+                    None,
+                    format!("a zip needs a reader or a writer that blocks: {error}"),
+                );
+            }
+        })
+    }
 }
 
 /// Repeats `call` for as long as it is interrupted.

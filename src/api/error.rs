@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use crate::deflate::decode::{self, DecodeError};
+use crate::io::printable;
 use crate::{gzip, zip};
 
 /// A result whose error is [`Error`].
@@ -33,7 +34,7 @@ pub enum ErrorKind {
     InvalidData,
     /// The data ends before the stream does.
     UnexpectedEof,
-    /// The content is larger than [`Options::max_size`](crate::Options::max_size).
+    /// A limit is passed: [`Options::max_size`](crate::Options::max_size), `max_entries` or `max_memory`.
     TooLarge,
     /// The data may be sound, but uses something that zipkit does not read.
     Unsupported,
@@ -47,7 +48,8 @@ pub enum ErrorKind {
     InvalidInput,
 }
 
-/// Why a call failed. It converts to and from [`io::Error`], and keeps its kind on the way.
+/// Why a call failed. It converts to and from [`io::Error`], and keeps its kind on the way. An error of the
+/// operating system becomes that bare error, with its code.
 ///
 /// ```
 /// use std::io::Read;
@@ -65,6 +67,10 @@ pub struct Error(Cause);
 enum Cause {
     Io(io::Error),
     Other(Box<Fault>),
+    /// With the name of a zip's entry.
+    InEntry(Box<(Vec<u8>, Error)>),
+    /// The failures of an extraction, and the index of the one that stands for them.
+    Several(Box<(Vec<Error>, usize)>),
 }
 
 /// Any failure but the system's. It can be kept, and given again.
@@ -126,8 +132,69 @@ impl Error {
         self.fault()?.dictionary_id
     }
 
+    /// The name of the zip entry that it is about, as [`ZipFile::name_bytes`](crate::ZipFile::name_bytes) gives it. See
+    /// [`failures`](Error::failures) for an example.
+    pub fn entry_name(&self) -> Option<&[u8]> {
+        match &self.0 {
+            Cause::InEntry(named) => Some(&named.0),
+            Cause::Several(several) => several.0[several.1].entry_name(),
+            _ => None,
+        }
+    }
+
+    /// After an extraction, the error of each entry that failed, in the archive's order. For any other error it is empty.
+    ///
+    /// ```
+    /// # use zipkit::{ErrorKind, FileOptions, Options, ZipArchive, ZipWriter};
+    /// # let folder = tempfile::tempdir()?;
+    /// let mut writer = ZipWriter::new_stream(Vec::new(), Options::new());
+    /// writer.start_file("../up", FileOptions::new())?;
+    /// writer.start_file("good", FileOptions::new())?;
+    /// writer.add_symlink("link", "/etc", FileOptions::new())?;
+    /// let archive = ZipArchive::from_bytes(writer.finish()?, Options::new().allow_links(false))?;
+    ///
+    /// let error = archive.extract(&folder).unwrap_err();
+    /// let names: Vec<_> = error.failures().iter().filter_map(|failure| failure.entry_name()).collect();
+    /// assert_eq!(names, [&b"../up"[..], b"link"]);
+    /// assert_eq!((error.kind(), error.entry_name()), (ErrorKind::UnsafePath, Some(&b"link"[..])));
+    /// assert!(folder.path().join("good").exists());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn failures(&self) -> &[Error] {
+        if let Cause::Several(several) = &self.0 { &several.0 } else { &[] }
+    }
+
+    /// The operating system's code, if the failure is that system's.
+    ///
+    /// ```
+    /// let error = zipkit::ZipArchive::open("no such file", zipkit::Options::new()).unwrap_err();
+    /// assert_eq!(error.raw_os_error(), Some(2));
+    /// ```
+    pub fn raw_os_error(&self) -> Option<i32> {
+        self.root().err()?.raw_os_error()
+    }
+
+    /// What has failed, whichever entry that was in.
+    fn root(&self) -> Result<&Fault, &io::Error> {
+        match &self.0 {
+            Cause::Io(error) => Err(error),
+            Cause::Other(fault) => Ok(fault),
+            Cause::InEntry(named) => named.1.root(),
+            Cause::Several(several) => several.0[several.1].root(),
+        }
+    }
+
     fn fault(&self) -> Option<&Fault> {
-        if let Cause::Other(fault) = &self.0 { Some(fault) } else { None }
+        self.root().ok()
+    }
+
+    pub(super) fn in_entry(self, name: &[u8]) -> Error {
+        Error(Cause::InEntry(Box::new((name.into(), self))))
+    }
+
+    /// The error that holds all of `failures`, and is otherwise like the one at `worst`.
+    pub(super) fn several(failures: Vec<Error>, worst: usize) -> Error {
+        Error(Cause::Several(Box::new((failures, worst))))
     }
 
     pub(super) fn new(kind: ErrorKind, message: impl fmt::Display) -> Error {
@@ -136,20 +203,6 @@ impl Error {
 
     pub(super) fn too_large(limit: u64) -> Error {
         Fault::too_large(limit).into()
-    }
-
-    /// The same failure, for a caller who tries again. An `io::Error` cannot be cloned, so its source is lost.
-    pub(super) fn repeated(&self) -> Error {
-        match &self.0 {
-            // Neither of these may ask for yet another try.
-            Cause::Io(error)
-                if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted) =>
-            {
-                io::Error::other(error.to_string()).into()
-            }
-            Cause::Io(error) => io::Error::new(error.kind(), error.to_string()).into(),
-            Cause::Other(fault) => Error(Cause::Other(fault.clone())),
-        }
     }
 
     pub(super) fn from_codec<D: Classify>(error: crate::io::Error<D>) -> Error {
@@ -165,13 +218,18 @@ impl fmt::Display for Error {
         match &self.0 {
             Cause::Io(error) => error.fmt(out),
             Cause::Other(fault) => fault.message.fmt(out),
+            Cause::InEntry(named) => write!(out, "{}: {}", printable(&named.0), named.1),
+            Cause::Several(several) => match &**several {
+                (failures, worst) if failures.len() == 1 => failures[*worst].fmt(out),
+                (failures, worst) => write!(out, "{} (one of {} failures)", failures[*worst], failures.len()),
+            },
         }
     }
 }
 
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        if let Cause::Io(error) = &self.0 { error.source() } else { None }
+        self.root().err()?.source()
     }
 }
 
@@ -185,8 +243,11 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> io::Error {
         if let Cause::Io(error) = error.0 {
             return error;
+        } else if let Some(code) = error.raw_os_error() {
+            return io::Error::from_raw_os_error(code);
         }
         let kind = match error.kind() {
+            _ if let Err(inner) = error.root() => inner.kind(),
             ErrorKind::UnexpectedEof => io::ErrorKind::UnexpectedEof,
             ErrorKind::TooLarge => io::ErrorKind::FileTooLarge,
             ErrorKind::Unsupported => io::ErrorKind::Unsupported,
@@ -235,7 +296,23 @@ impl Classify for gzip::FormatError {
 
 impl Classify for zip::FormatError {
     fn kind(&self) -> ErrorKind {
-        if *self == zip::FormatError::Split { ErrorKind::Unsupported } else { ErrorKind::InvalidData }
+        match self {
+            zip::FormatError::Split => ErrorKind::Unsupported,
+            zip::FormatError::TooManyEntries(_) => ErrorKind::TooLarge,
+            _ => ErrorKind::InvalidData,
+        }
+    }
+}
+
+impl Classify for zip::StreamError {
+    fn kind(&self) -> ErrorKind {
+        match self {
+            zip::StreamError::Entry(error) => error.kind(),
+            zip::StreamError::Format(error) => error.kind(),
+            zip::StreamError::Cut(_) => ErrorKind::UnexpectedEof,
+            zip::StreamError::Spelling | zip::StreamError::LongTrailer => ErrorKind::Unsupported,
+            _ => ErrorKind::InvalidData,
+        }
     }
 }
 
@@ -243,7 +320,7 @@ impl Classify for zip::EntryError {
     fn kind(&self) -> ErrorKind {
         match self {
             zip::EntryError::Password(_) => ErrorKind::Password,
-            zip::EntryError::OverAllowance(_) => ErrorKind::TooLarge,
+            _ if self.is_over_limit() => ErrorKind::TooLarge,
             _ if self.is_unsupported() => ErrorKind::Unsupported,
             _ => ErrorKind::InvalidData,
         }

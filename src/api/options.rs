@@ -91,13 +91,24 @@ pub struct Options {
     level: Level,
     threads: usize,
     pub(super) max_size: u64,
+    pub(super) max_entries: Option<u64>,
+    pub(super) max_memory: Option<u64>,
+    pub(super) allows_links: bool,
     pub(super) window_bits: u8,
 }
 
 impl Options {
     /// Level 6, on the calling thread alone, with no limit on size.
     pub const fn new() -> Options {
-        Options { level: Level::DEFAULT, threads: 1, max_size: u64::MAX, window_bits: 15 }
+        Options {
+            level: Level::DEFAULT,
+            threads: 1,
+            max_size: u64::MAX,
+            max_entries: None,
+            max_memory: None,
+            allows_links: true,
+            window_bits: 15,
+        }
     }
 
     /// Sets the level of compression.
@@ -112,8 +123,49 @@ impl Options {
 
     /// Refuses to decompress more than this many bytes, with [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge).
     /// DEFLATE can expand a thousandfold, so set this for data that you do not trust.
+    ///
+    /// For a zip, it also gives the defaults of [`max_memory`](Options::max_memory) and
+    /// [`max_entries`](Options::max_entries).
     pub const fn max_size(self, bytes: u64) -> Options {
         Options { max_size: bytes, ..self }
+    }
+
+    /// Refuses a zip of more entries than this, before they are read. Nor will it extract more folders than this, since
+    /// one name can imply thousands. Both give [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge).
+    ///
+    /// By default only the folders are limited: to one for each 4 KiB of [`max_size`](Options::max_size), or to 1,000 if
+    /// that is more.
+    ///
+    /// ```
+    /// # use zipkit::{ErrorKind, FileOptions, Options, ZipArchive, ZipWriter};
+    /// let mut writer = ZipWriter::new_stream(Vec::new(), Options::new());
+    /// ["a", "b", "c"].iter().try_for_each(|name| writer.start_file(name, FileOptions::new()))?;
+    /// let refused = ZipArchive::from_bytes(writer.finish()?, Options::new().max_entries(2));
+    /// assert_eq!(refused.unwrap_err().kind(), ErrorKind::TooLarge);
+    /// # Ok::<(), zipkit::Error>(())
+    /// ```
+    pub const fn max_entries(self, count: u64) -> Options {
+        Options { max_entries: Some(count), ..self }
+    }
+
+    /// Refuses a zip entry whose method asks for a larger dictionary, window or model than this, with
+    /// [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge). That concerns bzip2, LZMA, xz, zstd and PPMd, on each thread.
+    ///
+    /// The default is [`max_size`](Options::max_size), or 64 MiB if that is more. Over 1 GiB is never allowed.
+    ///
+    /// ```
+    /// let untrusted = zipkit::Options::new().max_size(1 << 30).max_entries(10_000).max_memory(32 << 20);
+    /// assert_ne!(untrusted, zipkit::Options::new());
+    /// ```
+    pub const fn max_memory(self, bytes: u64) -> Options {
+        Options { max_memory: Some(bytes), ..self }
+    }
+
+    /// Sets whether extracting a zip makes symbolic links, as it does by default. If not, each link is a failure of the
+    /// kind [`ErrorKind::UnsafePath`](crate::ErrorKind::UnsafePath). [`Error::failures`](crate::Error::failures) has an
+    /// example.
+    pub const fn allow_links(self, allows_links: bool) -> Options {
+        Options { allows_links, ..self }
     }
 
     /// Sets the window to 2<sup>`bits`</sup> bytes: how far back a match may reach. The default is 15, the most that

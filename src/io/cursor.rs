@@ -13,6 +13,8 @@ use super::source::{Lookahead, MAX_PEEK, MAX_VIEW, Source};
 
 /// The least that one read fetches. A header and a small entry's data then take one system call.
 const MIN_READ: usize = 16 << 10;
+/// The first read of a cursor that may be dropped after a few bytes.
+const FIRST_SPARING_READ: usize = 4 << 10;
 
 pub struct Cursor<'a> {
     input: &'a dyn ReadAt,
@@ -21,13 +23,28 @@ pub struct Cursor<'a> {
     /// The bytes from `cache_start` on, if the input is not in memory.
     cache: Vec<u8>,
     cache_start: u64,
+    /// Set by `sparing`.
+    sparing: Option<Sparing>,
     meter: Meter,
+}
+
+struct Sparing {
+    /// Nothing past this is read ahead.
+    end: u64,
+    /// How much the next read fetches.
+    len: usize,
 }
 
 impl<'a> Cursor<'a> {
     /// Selects the whole input.
     pub fn new(input: &'a dyn ReadAt) -> Self {
-        Cursor { input, rest: 0..input.size(), cache: Vec::new(), cache_start: 0, meter: Meter::default() }
+        let (rest, meter) = (0..input.size(), Meter::default());
+        Cursor { input, rest, cache: Vec::new(), cache_start: 0, sparing: None, meter }
+    }
+
+    /// For one short job, on bytes that end at `end`. Its reads start small, and grow as it goes on.
+    pub fn sparing(self, end: u64) -> Self {
+        Cursor { sparing: Some(Sparing { end, len: FIRST_SPARING_READ }), ..self }
     }
 
     pub fn with_meter(self, meter: Meter) -> Self {
@@ -99,9 +116,18 @@ impl<'a> Cursor<'a> {
         self.rest.start = offset;
     }
 
-    fn fill_cache(&mut self, wanted: usize) -> Result<(), IoError> {
+    /// The caller needs `needed` bytes, and could use `usable`.
+    fn fill_cache(&mut self, needed: usize, usable: usize) -> Result<(), IoError> {
         let (input, start) = (self.input, self.rest.start);
-        self.cache.resize((input.size() - start).min(wanted.max(MIN_READ) as u64) as usize, 0);
+        let wanted = match &mut self.sparing {
+            None => usable.max(MIN_READ),
+            Some(Sparing { end, len }) => {
+                let ahead = end.saturating_sub(start).min(*len as u64) as usize;
+                *len = MAX_PEEK.min(*len * 4);
+                ahead.max(needed)
+            }
+        };
+        self.cache.resize((input.size() - start).min(wanted as u64) as usize, 0);
         self.cache_start = start;
         let mut filled = 0;
         while filled < self.cache.len() {
@@ -125,7 +151,7 @@ impl Source for Cursor<'_> {
         }
         let cache_end = self.cache_start + self.cache.len() as u64;
         if start < self.cache_start || cache_end < start + wanted.min(len) as u64 {
-            self.fill_cache(len)?;
+            self.fill_cache(wanted.min(len), len)?;
         }
         let cached = &self.cache[(start - self.cache_start) as usize..];
         Ok(&cached[..len.min(cached.len())])

@@ -19,7 +19,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
-pub use bits::BitReader;
+pub use bits::{BitReader, HeldBits};
 pub use cursor::Cursor;
 pub use error::{Error, IoError};
 pub use input::Input;
@@ -36,7 +36,7 @@ pub use target::Target;
 
 pub use output::{Output, write_link, write_new_file};
 pub use sink::{Adler32, Checksum, Crc32, Sink};
-pub use source::{Bytes, Lookahead, MAX_PEEK, Source};
+pub use source::{Bytes, Lookahead, MAX_PEEK, ReadSource, Source};
 pub use staged::Existing;
 #[cfg(feature = "cli")]
 pub use staged::{Lock, is_unchanged};

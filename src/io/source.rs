@@ -1,5 +1,6 @@
 //! What codecs read from. They cannot tell a mapped file from a pipe.
 
+use std::io::Read;
 use std::sync::Arc;
 
 use super::buffer::{Buffer, read_some};
@@ -123,6 +124,34 @@ impl Source for Bytes<'_> {
 
     fn position(&self) -> u64 {
         self.position as u64
+    }
+}
+
+/// Any reader, as a source.
+pub struct ReadSource<R> {
+    reader: R,
+    buffer: Buffer,
+    position: u64,
+}
+
+impl<R> ReadSource<R> {
+    pub fn new(reader: R) -> Self {
+        ReadSource { reader, buffer: Buffer::default(), position: 0 }
+    }
+}
+
+impl<R: Read> Source for ReadSource<R> {
+    fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
+        self.buffer.peek::<MAX_PEEK>(wanted, |room| self.reader.read(room))
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.buffer.consume(count);
+        self.position += count as u64;
+    }
+
+    fn position(&self) -> u64 {
+        self.position
     }
 }
 

@@ -14,7 +14,6 @@ impl Spool {
         uninterrupted(tempfile::tempfile).map(Spool).map_err(spool_error)
     }
 
-    #[cfg(feature = "cli")]
     pub fn file(&self) -> &File {
         &self.0
     }

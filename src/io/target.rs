@@ -1,14 +1,16 @@
 //! A sink that may also let earlier bytes be rewritten, as a zip's headers want to be.
 
+#[cfg(feature = "cli")]
 use std::fs::File;
 use std::io::{self, Write};
 #[cfg(feature = "cli")]
 use std::io::{Seek, SeekFrom};
 
+#[cfg(feature = "cli")]
 use crate::sys;
 
 /// Offsets count from the first byte written. The defaults are those of a stream.
-pub trait Target: Write + Send {
+pub trait Target: Write {
     /// Whether `overwrite` and `truncate` work.
     fn is_seekable(&self) -> bool {
         false
@@ -20,7 +22,6 @@ pub trait Target: Write + Send {
     }
 
     /// Takes back all but the first `len` bytes. If the system refuses, writing can go on where it was.
-    #[cfg(feature = "cli")]
     fn truncate(&mut self, _len: u64) -> io::Result<()> {
         Err(io::ErrorKind::NotSeekable.into())
     }
@@ -32,6 +33,7 @@ pub trait Target: Write + Send {
     }
 }
 
+#[cfg(feature = "cli")]
 impl<T: Target + ?Sized> Target for &mut T {
     fn is_seekable(&self) -> bool {
         T::is_seekable(self)
@@ -41,7 +43,6 @@ impl<T: Target + ?Sized> Target for &mut T {
         T::overwrite(self, offset, bytes)
     }
 
-    #[cfg(feature = "cli")]
     fn truncate(&mut self, len: u64) -> io::Result<()> {
         T::truncate(self, len)
     }
@@ -52,6 +53,7 @@ impl<T: Target + ?Sized> Target for &mut T {
 }
 
 /// It must be a new, regular file. Any other goes in a `Stream`.
+#[cfg(feature = "cli")]
 impl Target for &File {
     fn is_seekable(&self) -> bool {
         true
@@ -61,7 +63,6 @@ impl Target for &File {
         sys::file::write_all_at(self, bytes, offset)
     }
 
-    #[cfg(feature = "cli")]
     fn truncate(&mut self, len: u64) -> io::Result<()> {
         self.set_len(len)?;
         self.seek(SeekFrom::Start(len)).map(drop)
@@ -84,4 +85,4 @@ impl<W: Write> Write for Stream<W> {
 }
 
 #[cfg(feature = "cli")]
-impl<W: Write + Send> Target for Stream<W> {}
+impl<W: Write> Target for Stream<W> {}

@@ -8,9 +8,7 @@
 //! whatever that code comes to mean. So an entry is only a prefix code and a byte, and a word is put together
 //! each time it is used.
 
-use std::io::Write;
-
-use crate::io::{BitReader, Error, IoError, Source};
+use crate::io::{BitReader, Error, Source};
 
 const MIN_WIDTH: u32 = 9;
 const MAX_WIDTH: u32 = 13;
@@ -19,7 +17,6 @@ const CODES: usize = 1 << MAX_WIDTH;
 const ESCAPE: usize = 256;
 const WIDEN: usize = 1;
 const PARTIAL_CLEAR: usize = 2;
-const FLUSH_SIZE: usize = 64 << 10;
 
 /// Offsets are in bytes from the start of the file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,44 +29,49 @@ pub enum DecodeError {
     Control(u64, usize),
 }
 
-/// Decodes until it has written `size` bytes, since nothing marks the end. The last word may run past that.
-pub fn decode(
-    source: &mut impl Source,
-    size: u64,
-    out: &mut (impl Write + ?Sized),
-) -> Result<(), Error<DecodeError>> {
-    let mut bits = BitReader::new(source);
-    let mut dictionary = Dictionary { entries: vec![None; CODES], next_free: ESCAPE + 1 };
-    let (mut buffer, mut left, mut width) = (Vec::new(), size, MIN_WIDTH);
-    // The last code, and the first byte of its word.
-    let mut previous = None;
-    while left > 0 {
-        let at = bits.position();
+/// Nothing marks the end of a stream, so the caller stops once it has the content's size.
+pub struct Decoder {
+    dictionary: Dictionary,
+    width: u32,
+    /// The last code, and the first byte of its word.
+    previous: Option<(usize, u8)>,
+}
+
+impl Default for Decoder {
+    fn default() -> Decoder {
+        let dictionary = Dictionary { entries: vec![None; CODES], next_free: ESCAPE + 1 };
+        Decoder { dictionary, width: MIN_WIDTH, previous: None }
+    }
+}
+
+impl Decoder {
+    /// Reads one code, and appends its word to `out`. A control code has none.
+    pub fn read_code(
+        &mut self,
+        bits: &mut BitReader<impl Source>,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error<DecodeError>> {
+        let (at, width, dictionary) = (bits.position(), self.width, &mut self.dictionary);
         let mut read = || bits.read(width)?.ok_or(Error::Data(DecodeError::EarlyEnd(at)));
         let code = read()?;
         if code == ESCAPE {
             match read()? {
-                WIDEN if width < MAX_WIDTH => width += 1,
+                WIDEN if width < MAX_WIDTH => self.width += 1,
                 PARTIAL_CLEAR => dictionary.free_leaves(),
                 other => return Err(Error::Data(DecodeError::Control(at, other))),
             }
-            continue;
+            return Ok(());
         }
         // This word may be, or extend, the word that it defines. Then it starts as the previous word does.
-        let defined = previous.and_then(|(prefix, first)| dictionary.define(prefix, first));
-        let start = buffer.len();
-        dictionary.append(code, &mut buffer).ok_or(Error::Data(DecodeError::Undefined(at, code)))?;
+        let defined = self.previous.and_then(|(prefix, first)| dictionary.define(prefix, first));
+        let start = out.len();
+        dictionary.append(code, out).ok_or(Error::Data(DecodeError::Undefined(at, code)))?;
         if let Some(entry) = defined.and_then(|code| dictionary.entries[code].as_mut()) {
-            entry.byte = buffer[start];
+            entry.byte = out[start];
         }
-        previous = Some((code, buffer[start]));
-        left = left.saturating_sub((buffer.len() - start) as u64);
-        if buffer.len() >= FLUSH_SIZE || left == 0 {
-            out.write_all(&buffer).map_err(IoError::Write)?;
-            buffer.clear();
-        }
+        self.previous = Some((code, out[start]));
+        Ok(())
     }
-    Ok(())
 }
 
 #[derive(Clone, Copy)]

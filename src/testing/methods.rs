@@ -14,7 +14,7 @@ use crate::parallel::{ThreadBudget, Threads};
 use crate::zip::crypto::{CheckByte, Cipher, Encryptor, Keyring, Password};
 use crate::zip::method::bzip2;
 use crate::zip::records::flag;
-use crate::zip::{EntryError, FirstEntry, Method};
+use crate::zip::{EntryError, Method, StreamedEntry};
 
 /// A method's number and the flags that choose its variant.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +88,7 @@ pub fn encrypted(mut draft: Draft, cipher: Cipher, password: impl AsRef<[u8]>) -
 pub fn first_entry(bytes: &[u8], chunk: usize, password: &str) -> Result<(Vec<u8>, bool), EntryError> {
     let (source, keyring, mut content) = (&mut Trickle::new(bytes, chunk), Keyring::default(), Vec::new());
     keyring.add(Password::new(password), None);
-    let entry = FirstEntry::open(source).map_err(error)?;
+    let entry = StreamedEntry::open(source).map_err(error)?;
     let finished =
         entry.read(source, &keyring, &ThreadBudget::writing(Threads::ONE), &mut content).map_err(error)?;
     assert_eq!(

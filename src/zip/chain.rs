@@ -1,17 +1,22 @@
 //! From an entry's data to its content: decrypt, decode, and compare the result with what the headers record.
 //! The data may come from any source.
 
-use std::io::{self, Write};
+#[cfg(feature = "cli")]
+use std::io;
+use std::io::Write;
 
 use super::coding::Coding;
 use super::crypto::{Decryptor, Encryption, Keys, PasswordError};
 #[cfg(feature = "cli")]
-use super::limit::Limited;
-use super::method::{Codec, Declared, DecodeFn, Input, Method, Scratch};
+use super::limit::Limit;
+use super::method::{Codec, Declared, Input, Method, OpenFn, Scratch};
 use super::{CrcAndSize, EntryError};
 use crate::deflate::decode::{Decoder, Observer};
 use crate::io::{Crc32, Error, IoError, Sink, Source};
 use crate::parallel::{ThreadBudget, write_behind};
+
+/// How much the decoder of a method other than DEFLATE gives at a time.
+const BUFFER_LEN: usize = 128 << 10;
 
 pub(super) type EntryResult<T> = Result<T, Error<EntryError>>;
 
@@ -25,18 +30,19 @@ pub enum Integrity {
 }
 
 /// One thread's decoders, kept from entry to entry.
+#[derive(Default)]
 pub struct Decoders {
-    inflater: Decoder,
+    /// It is large, so it is made when it is first needed.
+    inflater: Option<Box<Decoder>>,
     scratch: Scratch,
-}
-
-impl Default for Decoders {
-    fn default() -> Self {
-        Decoders { inflater: Decoder::new(), scratch: Scratch::default() }
-    }
+    buffer: Vec<u8>,
 }
 
 impl Decoders {
+    fn inflater(&mut self) -> &mut Decoder {
+        self.inflater.get_or_insert_with(|| Box::new(Decoder::new()))
+    }
+
     /// Decodes plain data only to learn the CRC and the size of its content. The methods other than DEFLATE can
     /// expand without bound, so they stop at the declared size.
     #[cfg(feature = "cli")]
@@ -47,7 +53,7 @@ impl Decoders {
         data: &mut (impl Source + Send),
     ) -> EntryResult<CrcAndSize> {
         let limit = declared.size.filter(|_| matches!(coding.codec, Codec::Other(_))).unwrap_or(u64::MAX);
-        let mut schedule = Serial { out: &mut Limited::new(io::sink(), limit, None), observer: &mut () };
+        let mut schedule = Serial { out: &mut Limit::new(limit, None).on(io::sink()), observer: &mut () };
         Ok(split_errors(schedule.decode(self, coding, declared, data))??)
     }
 
@@ -64,23 +70,30 @@ impl Decoders {
             let content = split_errors(schedule.decode(self, coding, declared, data))?;
             return Ok(Decoded { content, encryption: None, is_authentic: None });
         };
-        let mut plain = Decryptor::new(data, keys);
-        let content = split_errors(schedule.decode(self, coding, declared, &mut plain))?;
-        Ok(Decoded { content, encryption: coding.encryption, is_authentic: plain.authenticate()? })
+        let mut decryptor = Decryptor::new(keys);
+        let content = split_errors(schedule.decode(self, coding, declared, &mut decryptor.over(data)))?;
+        Ok(Decoded { content, encryption: coding.encryption, is_authentic: decryptor.authenticate(data)? })
     }
 
     fn run_other(
         &mut self,
-        decode: DecodeFn,
+        open: OpenFn,
         method: Method,
         declared: Declared,
         data: &mut impl Source,
         sink: &mut impl Sink,
     ) -> EntryResult<CrcAndSize> {
-        let mut out = ChecksumWriter { sink, buffer: Vec::new(), crc: Crc32::new(), size: 0 };
-        decode(&mut Input::new(data), declared, &mut self.scratch, &mut out)
-            .map_err(|error| error.map(|error| EntryError::Codec(method, error)))?;
-        Ok(CrcAndSize { crc32: out.crc.finalize(), size: out.size })
+        let in_method = |error: Error<_>| error.map(|error| EntryError::Codec(method, error));
+        let (input, mut crc, mut size) = (&mut Input::new(data), Crc32::new(), 0);
+        let mut decoder = open(input, declared, &mut self.scratch).map_err(in_method)?;
+        self.buffer.resize(BUFFER_LEN, 0);
+        while let count @ 1.. = decoder.read(input, &mut self.buffer).map_err(in_method)? {
+            crc.update(&self.buffer[..count]);
+            size += count as u64;
+            sink.accept(&mut self.buffer, 0..count).map_err(IoError::Write)?;
+        }
+        decoder.recycle(&mut self.scratch);
+        Ok(CrcAndSize { crc32: crc.finalize(), size })
     }
 }
 
@@ -122,10 +135,10 @@ impl<W: Write, O: Observer> Schedule for Serial<'_, W, O> {
     ) -> EntryResult<CrcAndSize> {
         match codec_for(coding, data)? {
             Codec::Stored => copy(data, self.out),
-            Codec::Other(decode) => decoders.run_other(decode, coding.method, declared, data, self.out),
+            Codec::Other(open) => decoders.run_other(open, coding.method, declared, data, self.out),
             Codec::Deflate(dialect) => {
                 let mut crc = Crc32::new();
-                let size = decoders.inflater.decode(dialect, data, self.out, &mut crc, self.observer);
+                let size = decoders.inflater().decode(dialect, data, self.out, &mut crc, self.observer);
                 let size = size.map_err(|error| error.map(EntryError::Deflate))?;
                 Ok(CrcAndSize { crc32: crc.finalize(), size })
             }
@@ -149,14 +162,14 @@ impl Schedule for Parallel<'_> {
     ) -> EntryResult<CrcAndSize> {
         match codec_for(coding, data)? {
             Codec::Stored => write_behind(self.out, self.budget.for_writing(), |sink| copy(data, sink)),
-            Codec::Other(decode) => write_behind(self.out, self.budget.for_writing(), |sink| {
-                decoders.run_other(decode, coding.method, declared, data, sink)
+            Codec::Other(open) => write_behind(self.out, self.budget.for_writing(), |sink| {
+                decoders.run_other(open, coding.method, declared, data, sink)
             }),
             Codec::Deflate(dialect) => {
                 let mut crc = Crc32::new();
-                decoders.inflater.begin(dialect);
+                decoders.inflater().begin(dialect);
                 let size =
-                    decoders.inflater.run_parallel(self.budget, data, self.out, |decoder, data, turn| {
+                    decoders.inflater().run_parallel(self.budget, data, self.out, |decoder, data, turn| {
                         decoder.advance(data, turn, &mut crc, &mut ())
                     });
                 let size = size.map_err(|error| error.map(EntryError::Deflate))?;
@@ -167,34 +180,12 @@ impl Schedule for Parallel<'_> {
 }
 
 /// Some writers mark an empty file as compressed and give it no stream.
-fn codec_for(coding: Coding, data: &mut impl Source) -> Result<Codec, IoError> {
+pub(super) fn codec_for(coding: Coding, data: &mut impl Source) -> Result<Codec, IoError> {
     Ok(if data.peek(1)?.is_empty() { Codec::Stored } else { coding.codec })
 }
 
 fn copy(data: &mut impl Source, sink: &mut impl Sink) -> EntryResult<CrcAndSize> {
     Ok(data.copy_to(sink).map(|(crc32, size)| CrcAndSize { crc32, size })?)
-}
-
-/// Passes what is written to a sink, and keeps its CRC and its size.
-struct ChecksumWriter<'a, S> {
-    sink: &'a mut S,
-    buffer: Vec<u8>,
-    crc: Crc32,
-    size: u64,
-}
-
-impl<S: Sink> Write for ChecksumWriter<'_, S> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.crc.update(bytes);
-        self.size += bytes.len() as u64;
-        self.buffer.clear();
-        self.buffer.extend_from_slice(bytes);
-        self.sink.accept(&mut self.buffer, 0..bytes.len()).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// What an entry's headers say of its content.
@@ -209,9 +200,9 @@ pub(super) struct Recorded {
 /// The result of decoding, not yet checked.
 pub(super) struct Decoded {
     pub content: Result<CrcAndSize, EntryError>,
-    encryption: Option<Encryption>,
+    pub encryption: Option<Encryption>,
     /// Whether AES's authentication code is right. `None` without AES.
-    is_authentic: Option<bool>,
+    pub is_authentic: Option<bool>,
 }
 
 impl Decoded {
@@ -233,8 +224,8 @@ impl Decoded {
         });
         // A wrong key gives noise, which can fail in any way. Only the authentication code rules that out.
         match self.is_authentic {
-            // A remnant is never authentic, and has passed the limit all the same.
-            _ if verdict == Err(EntryError::RemnantOverAllowance) => verdict,
+            // A remnant is never authentic, and has passed the limit all the same. Nor is a limit the password's fault.
+            _ if verdict.as_ref().is_err_and(EntryError::is_over_limit) => verdict,
             Some(false) => Err(PasswordError::WrongOrDamaged.into()),
             None if self.encryption.is_some() && verdict.is_err() => {
                 Err(PasswordError::WrongOrDamaged.into())

@@ -53,7 +53,6 @@ impl Entry {
     }
 
     /// `None` if it is plain, or has a cipher that zipkit does not read.
-    #[cfg(feature = "cli")]
     pub fn encryption(&self) -> Option<Encryption> {
         let is_known = self.header.flags & (flag::ENCRYPTED | flag::STRONG_ENCRYPTION) == flag::ENCRYPTED;
         encryption(&self.header.local(), self.extra()).filter(|_| is_known)

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::chain::{Decoders, EntryResult, Integrity, Parallel, Recorded, Schedule, Serial};
+use super::chain::{Decoded, Decoders, EntryResult, Integrity, Parallel, Recorded, Schedule, Serial};
 use super::coding::Coding;
 use super::crypto::{Decryptor, Encryption, EncryptionHeader, Keyring, Keys, Password, PasswordError};
 use super::fallback::{Fallback, by_local_header};
-use super::limit::{Allowance, Limited};
+use super::limit::{Allowance, Limit};
 use super::method::Declared;
+use super::pull::{Pulled, Puller};
 use super::records::{self, LocalHeader};
 use super::{Archive, CrcAndSize, Entry, EntryError, Local, extra};
 use crate::deflate::decode::Observer;
@@ -27,6 +28,7 @@ pub struct ContentReader<'a> {
     allowance: Allowance,
     fallback: Fallback,
     lacks_crcs: bool,
+    max_memory: u64,
 }
 
 /// An entry's data, past any encryption header, and all that it takes to decode it.
@@ -36,16 +38,68 @@ struct Opened {
     keys: Option<Keys>,
 }
 
+/// What decoded content is held against.
+#[derive(Clone, Copy)]
+struct Check {
+    recorded: Recorded,
+    /// Where the data starts, if its size reached into the next record and has been cut back. That was right only if the
+    /// data is whole.
+    cut_at: Option<u64>,
+}
+
+impl Check {
+    fn verify(self, decoded: Decoded) -> Result<Integrity, EntryError> {
+        decoded.verify(self.recorded).map_err(|error| self.cut_at.map_or(error, EntryError::Overlap))
+    }
+}
+
+/// One entry's content, read a piece at a time.
+pub struct EntryReader<'a> {
+    data: Cursor<'a>,
+    puller: Puller,
+    check: Check,
+}
+
+impl<'a> EntryReader<'a> {
+    /// It reads no more of the archive than the entry takes. See `ContentReader::with_allowance`.
+    pub fn open(
+        archive: &'a Archive,
+        entry: &Entry,
+        keyring: &Keyring,
+        allowance: Allowance,
+    ) -> EntryResult<EntryReader<'a>> {
+        let cursor = archive.cursor().sparing(entry.extent.end);
+        let mut reader = ContentReader::from_parts(archive, cursor, keyring.clone(), allowance);
+        let Opened { coding, data, keys } = reader.open(entry)?;
+        let puller = Puller::new(coding, reader.declared(entry), keys, reader.limit(entry));
+        let check = reader.check(entry, coding, &data);
+        reader.cursor.select(data);
+        Ok(EntryReader { data: reader.cursor, puller, check })
+    }
+
+    /// Gives at least one byte, unless the content ends. `out` is not empty, and all of it may be written to. Also
+    /// returns whether the content has ended, and has passed its checks. After that or an error, it is not called again.
+    pub fn read(&mut self, out: &mut [u8]) -> EntryResult<(usize, bool)> {
+        let Pulled { len, end } = self.puller.read(&mut self.data, out)?;
+        Ok((len, end.map(|decoded| self.check.verify(decoded)).transpose()?.is_some()))
+    }
+}
+
 impl<'a> ContentReader<'a> {
     pub fn new(archive: &'a Archive) -> Self {
-        let (keyring, allowance) = (Keyring::default(), Allowance::default());
+        ContentReader::from_parts(archive, archive.cursor(), Keyring::default(), Allowance::default())
+    }
+
+    fn from_parts(archive: &Archive, cursor: Cursor<'a>, keyring: Keyring, allowance: Allowance) -> Self {
+        let Archive { fallback, lacks_crcs, max_method_memory: max_memory, .. } = *archive;
         ContentReader {
-            cursor: archive.cursor(),
+            cursor,
             decoders: Decoders::default(),
             keyring,
             allowance,
-            fallback: archive.fallback,
-            lacks_crcs: archive.lacks_crcs,
+            fallback,
+            lacks_crcs,
+            max_memory,
         }
     }
 
@@ -66,7 +120,7 @@ impl<'a> ContentReader<'a> {
         out: &mut impl Write,
         observer: &mut impl Observer,
     ) -> EntryResult<Integrity> {
-        let out = &mut self.limited(entry, out);
+        let out = &mut self.limit(entry).on(out);
         self.read_either(entry, Serial { out, observer })
     }
 
@@ -77,7 +131,7 @@ impl<'a> ContentReader<'a> {
         entry: &Entry,
         out: &mut (impl Write + Send),
     ) -> EntryResult<Integrity> {
-        let out = &mut self.limited(entry, out);
+        let out = &mut self.limit(entry).on(out);
         self.read_either(entry, Parallel { out, budget })
     }
 
@@ -86,7 +140,7 @@ impl<'a> ContentReader<'a> {
         let Opened { data, keys, .. } = self.open(entry)?;
         let data = self.cursor.select(data);
         match keys {
-            Some(keys) => Decryptor::new(data, keys).copy_to(out)?,
+            Some(keys) => Decryptor::new(keys).over(data).copy_to(out)?,
             None => data.copy_to(out)?,
         };
         self.check_whole()
@@ -113,11 +167,11 @@ impl<'a> ContentReader<'a> {
         entry.exact_time().or_else(|| extra::modified(&self.local_header(entry)?.extra, dos_year))
     }
 
-    fn limited<W>(&self, entry: &Entry, out: W) -> Limited<W> {
+    fn limit(&self, entry: &Entry) -> Limit {
         if entry.is_remnant {
-            return Limited::undeclared(out, self.allowance.clone());
+            return Limit::undeclared(self.allowance.clone());
         }
-        Limited::new(out, entry.size, entry.size_may_have_wrapped().then(|| self.allowance.clone()))
+        Limit::new(entry.size, entry.size_may_have_wrapped().then(|| self.allowance.clone()))
     }
 
     /// Reads by the central header, unless that fails and the fallback does not. Output cannot be taken back, so
@@ -143,7 +197,7 @@ impl<'a> ContentReader<'a> {
 
     /// `None` if the entry is damaged.
     fn dry_run(&mut self, entry: &Entry) -> Result<Option<Integrity>, IoError> {
-        let out = &mut Limited::new(io::sink(), entry.size, None);
+        let out = &mut Limit::new(entry.size, None).on(io::sink());
         match self.read_on(entry, Serial { out, observer: &mut () }) {
             Err(Error::Io(error)) => Err(error),
             verdict => Ok(verdict.ok()),
@@ -175,23 +229,26 @@ impl<'a> ContentReader<'a> {
 
     fn decode(&mut self, entry: &Entry, opened: Opened, schedule: impl Schedule) -> EntryResult<Integrity> {
         let Opened { coding, data, keys } = opened;
-        // A size that reached into the next record has been cut back. That was right only if the data is whole.
+        let (declared, check) = (self.declared(entry), self.check(entry, coding, &data));
+        Ok(check.verify(self.decoders.run(coding, declared, keys, self.cursor.select(data), schedule)?)?)
+    }
+
+    fn declared(&self, entry: &Entry) -> Declared {
+        // A remnant may have lost the descriptor that had its size.
+        let size = Some(entry.size).filter(|&size| size > 0 || !entry.is_remnant);
+        Declared { size, flags: entry.header.flags, max_memory: self.max_memory }
+    }
+
+    fn check(&self, entry: &Entry, coding: Coding, data: &Range<u64>) -> Check {
         let overhead = coding.encryption.map_or(0, Encryption::overhead);
         let was_cut =
             data.end == entry.extent.end && data.end - data.start + overhead < entry.compressed_size;
-        // A remnant may have lost the descriptor that had its size.
-        let size = Some(entry.size).filter(|&size| size > 0 || !entry.is_remnant);
-        let declared = Declared { size, flags: entry.header.flags };
-        let decoded =
-            self.decoders.run(coding, declared, keys, self.cursor.select(data.clone()), schedule)?;
         let recorded = Recorded {
             content: CrcAndSize { crc32: entry.header.crc32, size: entry.size },
             has_placeholder_crc: self.lacks_crcs || entry.header.local().has_placeholder_crc(),
             may_have_wrapped: entry.size_may_have_wrapped(),
         };
-        Ok(decoded
-            .verify(recorded)
-            .map_err(|error| if was_cut { EntryError::Overlap(data.start) } else { error })?)
+        Check { recorded, cut_at: was_cut.then_some(data.start) }
     }
 
     /// Also returns where the rest of the data lies.
@@ -241,11 +298,11 @@ impl<'a> ContentReader<'a> {
 
     fn passes_trial(&mut self, entry: &Entry, opened: Opened) -> Result<bool, IoError> {
         if let Some(keys @ Keys::Aes(_)) = opened.keys {
-            return Ok(Decryptor::new(self.cursor.select(opened.data), keys).authenticate()? == Some(true));
+            return Ok(Decryptor::new(keys).authenticate(self.cursor.select(opened.data))? == Some(true));
         }
         // Nothing is written, so a size that wrapped costs none of the allowance.
         let allowance = entry.size_may_have_wrapped().then(|| Allowance::new(u64::MAX));
-        let out = &mut Limited::new(io::sink(), entry.size, allowance);
+        let out = &mut Limit::new(entry.size, allowance).on(io::sink());
         match self.decode(entry, opened, Serial { out, observer: &mut () }) {
             Err(Error::Io(error)) => Err(error),
             verdict => Ok(verdict.is_ok()),

@@ -22,7 +22,6 @@ impl Descriptor {
     pub const LOOKAHEAD: usize = 24 + 4;
 
     /// The descriptor that starts `range`.
-    #[cfg(feature = "cli")]
     pub fn read(
         cursor: &mut Cursor,
         range: Range<u64>,
@@ -55,7 +54,6 @@ impl Descriptor {
 
     /// The descriptor that starts `bytes`, where `len` bytes of data are known to have ended. One with a signature
     /// is taken even if its sizes are wrong.
-    #[cfg(feature = "cli")]
     pub fn after_data(bytes: &[u8], len: u64) -> Option<Descriptor> {
         Descriptor::parse(bytes, len).filter(|found| found.has_signature || found.describes(len))
     }

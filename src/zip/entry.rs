@@ -95,8 +95,25 @@ impl Entry {
         Some(Entry { size, compressed_size, extent: offset.saturating_add(shift)..u64::MAX, ..entry })
     }
 
+    /// The entry as far as a local header describes it. `variable` has the name and the extra fields.
+    pub(super) fn of_local(
+        header: &LocalHeader,
+        variable: Box<[u8]>,
+        [size, compressed_size]: [u64; 2],
+    ) -> Entry {
+        Entry {
+            header: header.central(),
+            variable,
+            size,
+            compressed_size,
+            extent: 0..u64::MAX,
+            has_wrong_local_header: false,
+            is_renamed: false,
+            is_remnant: false,
+        }
+    }
+
     /// The same entry with another name and other extra fields. Each must fit its 16 bits of length.
-    #[cfg(feature = "cli")]
     pub(super) fn with_parts(&self, name: &[u8], extra: &[u8]) -> Entry {
         let header =
             CentralHeader { name_length: name.len() as u16, extra_length: extra.len() as u16, ..self.header };

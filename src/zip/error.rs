@@ -19,6 +19,8 @@ pub enum FormatError {
     MisplacedEntry(u64),
     #[error("the end record counts {recorded} entries, but the central directory has {found}")]
     WrongCount { recorded: u64, found: u64 },
+    #[error("it has more entries than the limit of {0}")]
+    TooManyEntries(u64),
     #[error("part {0} of this split archive is shorter than its entries need")]
     ShortPart(u32),
     #[error("at byte {0}: entries overlap, as in a zip bomb; refusing to read them")]
@@ -59,6 +61,8 @@ pub enum EntryError {
     TooLong(u64),
     #[error("its content passes the declared {0} bytes, and another 4 GiB would be over the limit")]
     OverAllowance(u64),
+    #[error("its content is over the limit of {0} bytes")]
+    OverLimit(u64),
     #[error("it is not whole")]
     Remnant,
     #[error("what is left of it has more content than the limit")]
@@ -78,9 +82,17 @@ impl EntryError {
     pub fn is_damage(&self) -> bool {
         match self {
             EntryError::Password(error) => *error == PasswordError::WrongOrDamaged,
-            EntryError::OverAllowance(_) | EntryError::RemnantOverAllowance => false,
-            _ => !self.is_unsupported(),
+            _ => !self.is_over_limit() && !self.is_unsupported(),
         }
+    }
+
+    /// Whether a limit that the reader has set refuses it.
+    pub fn is_over_limit(&self) -> bool {
+        use EntryError::{Codec, OverAllowance, OverLimit, RemnantOverAllowance};
+        matches!(
+            self,
+            OverAllowance(_) | OverLimit(_) | RemnantOverAllowance | Codec(_, CodecError::OverMemoryLimit(_))
+        )
     }
 
     /// Whether the entry may be sound, and only beyond this reader.

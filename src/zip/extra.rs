@@ -1,6 +1,5 @@
 //! Extra fields: each is an id, a length and that much data (APPNOTE 4.5.1).
 
-#[cfg(feature = "cli")]
 use std::borrow::Cow;
 
 use super::records::{IN_ZIP64, take};
@@ -35,7 +34,6 @@ pub fn find(extra: &[u8], wanted: u16) -> Option<&[u8]> {
 }
 
 /// `extra` less the fields with these ids.
-#[cfg(feature = "cli")]
 pub fn without<'a>(extra: &'a [u8], ids: &[u16]) -> Cow<'a, [u8]> {
     if !fields(extra).any(|(id, _)| ids.contains(&id)) {
         return extra.into();

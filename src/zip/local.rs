@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use super::Entry;
+#[cfg(feature = "cli")]
+use super::EntryError;
 #[cfg(feature = "cli")]
 use super::crypto::PasswordError;
 use super::extra;
@@ -9,8 +12,6 @@ use super::extra;
 use super::method::Codec;
 use super::method::Method;
 use super::records::{self, *};
-#[cfg(feature = "cli")]
-use super::{Entry, EntryError};
 #[cfg(feature = "cli")]
 use crate::deflate::alphabet::Dialect;
 use crate::io::{Cursor, IoError};
@@ -77,7 +78,6 @@ impl Local {
     }
 
     /// The header that agrees with an entry's central one.
-    #[cfg(feature = "cli")]
     pub fn of(entry: &Entry) -> Local {
         let (name, extra) = (entry.raw_name().into(), entry.extra().into());
         Local {
@@ -87,6 +87,15 @@ impl Local {
             size: entry.size,
             compressed_size: entry.compressed_size,
         }
+    }
+
+    /// The entry as far as this header describes it.
+    pub(super) fn to_entry(&self) -> Entry {
+        Entry::of_local(
+            &self.header,
+            [&self.name[..], &self.extra].concat().into(),
+            [self.size, self.compressed_size],
+        )
     }
 
     /// The first plausible header that starts in `range`, with its offset.

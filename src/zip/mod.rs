@@ -13,17 +13,18 @@ mod error;
 mod extent;
 pub mod extra;
 mod fallback;
-#[cfg(feature = "cli")]
-mod first_entry;
 mod limit;
 mod local;
 mod locate;
 pub mod method;
 pub mod names;
+mod pull;
 mod reader;
 pub mod records;
 #[cfg(feature = "cli")]
 pub mod scan;
+mod stream;
+mod streamed;
 pub mod time;
 pub mod writer;
 
@@ -31,14 +32,12 @@ pub use chain::Integrity;
 pub use charset::Charset;
 #[cfg(feature = "cli")]
 pub use coding::Coding;
-pub use content::ContentReader;
+pub use content::{ContentReader, EntryReader};
 pub use descriptor::Descriptor;
 pub use entry::{Entry, Kind};
 pub use error::{EntryError, FormatError};
 #[cfg(feature = "cli")]
 pub use fallback::Fallback;
-#[cfg(feature = "cli")]
-pub use first_entry::FirstEntry;
 pub use limit::Allowance;
 pub use local::Local;
 pub use locate::Directory;
@@ -48,6 +47,9 @@ pub use method::Method;
 pub use reader::Archive;
 #[cfg(feature = "cli")]
 pub use reader::Form;
+pub use stream::{Limits, Seen, Stream, StreamError};
+#[cfg(feature = "cli")]
+pub use streamed::StreamedEntry;
 pub use writer::{CrcAndSize, NewEntry, OpenEntry, Writer};
 
 #[cfg(test)]

@@ -56,7 +56,7 @@ fn is_native(entry: &Entry) -> bool {
 }
 
 /// Whether only a code page can make sense of the name.
-fn is_legacy(entry: &Entry) -> bool {
+pub(super) fn is_legacy(entry: &Entry) -> bool {
     str::from_utf8(entry.raw_name()).is_err() && !is_native(entry) && declared(entry).is_none()
 }
 

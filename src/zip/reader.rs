@@ -7,6 +7,7 @@ use super::fallback::Fallback;
 #[cfg(feature = "cli")]
 use super::fallback::lacks_crcs;
 use super::locate::follows_a_zip;
+use super::method::MAX_DICTIONARY;
 use super::records::{self, LocalHeader, SPLIT_MARKERS};
 #[cfg(feature = "cli")]
 use super::scan::{Loss, Salvage};
@@ -37,6 +38,8 @@ pub struct Archive<'a> {
     pub(super) fallback: Fallback,
     /// Whether its entries are read unchecked, since its writer computed no CRCs. See `Fallback::Lenient`.
     pub lacks_crcs: bool,
+    /// The largest dictionary, window or model that an entry's method may ask for.
+    pub max_method_memory: u64,
     pub form: Form,
     pub directory: Directory,
     pub entries: Vec<Entry>,
@@ -48,11 +51,17 @@ pub struct Archive<'a> {
 
 impl<'a> Archive<'a> {
     /// Detects the charset unless one is given.
+    #[cfg(feature = "cli")]
     pub fn open(
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
     ) -> Result<Archive<'a>, Error<FormatError>> {
-        Archive::read(Box::new(input), false, charset)
+        Archive::read(Box::new(input), false, charset, u64::MAX)
+    }
+
+    /// Refuses an archive of more than `max_entries` before it has read them.
+    pub fn open_within(input: impl ReadAt + 'a, max_entries: u64) -> Result<Archive<'a>, Error<FormatError>> {
+        Archive::read(Box::new(input), false, None, max_entries)
     }
 
     /// Also takes the last part of a split archive, whose entries' data is not to be read.
@@ -61,13 +70,14 @@ impl<'a> Archive<'a> {
         input: impl ReadAt + 'a,
         charset: Option<Charset>,
     ) -> Result<Archive<'a>, Error<FormatError>> {
-        Archive::read(Box::new(input), true, charset)
+        Archive::read(Box::new(input), true, charset, u64::MAX)
     }
 
     fn read(
         input: Box<dyn ReadAt + 'a>,
         is_for_listing: bool,
         charset: Option<Charset>,
+        max_entries: u64,
     ) -> Result<Archive<'a>, Error<FormatError>> {
         let mut cursor = Cursor::new(&*input);
         let directory = match Directory::search(&mut cursor) {
@@ -76,7 +86,7 @@ impl<'a> Archive<'a> {
             }
             found => found?,
         };
-        let mut entries = read_headers(&directory, &mut cursor)?;
+        let mut entries = read_headers(&directory, max_entries, &mut cursor)?;
         let mut form = Form::Whole;
         if directory.is_of_last_disk {
             form = match extent::place_in_joined_parts(&mut entries, &mut cursor)? {
@@ -179,6 +189,7 @@ impl<'a> Archive<'a> {
             overlap: None,
             fallback: Fallback::None,
             lacks_crcs: false,
+            max_method_memory: MAX_DICTIONARY,
         })
     }
 
@@ -225,11 +236,18 @@ impl<'a> Archive<'a> {
     }
 }
 
-fn read_headers(directory: &Directory, cursor: &mut Cursor) -> Result<Vec<Entry>, Error<FormatError>> {
+fn read_headers(
+    directory: &Directory,
+    max_entries: u64,
+    cursor: &mut Cursor,
+) -> Result<Vec<Entry>, Error<FormatError>> {
     let mut entries = Vec::new();
     let mut at = directory.headers.start;
     while at < directory.headers.end {
         match Entry::read(cursor, at..directory.headers.end, directory.shift)? {
+            Some(_) if directory.count.max(entries.len() as u64 + 1) > max_entries => {
+                return Err(FormatError::TooManyEntries(max_entries).into());
+            }
             Some(entry) => at += entries.push_mut(entry).len() as u64,
             // A digital signature record may close the directory (APPNOTE 4.3.13).
             None if entries.len() as u64 == directory.count

@@ -228,7 +228,6 @@ impl LocalHeader {
     }
 
     /// The central header that agrees with this one, with no attributes.
-    #[cfg(feature = "cli")]
     pub fn central(&self) -> CentralHeader {
         let LocalHeader {
             version_needed, flags, method, time, date, crc32, name_length, extra_length, ..

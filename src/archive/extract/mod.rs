@@ -43,6 +43,6 @@ pub use safe_path::SafePath;
 pub use safe_path::check_safe_path;
 #[cfg(feature = "cli")]
 pub use survey::{OwnFolders, Survey, TopLevel};
-pub use task::Task;
+pub use task::{Task, count_folders};
 #[cfg(feature = "cli")]
 pub use text::{Text, is_marked_text};

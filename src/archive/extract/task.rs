@@ -1,6 +1,6 @@
 //! An entry, with the path that it is to have.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use super::clashes::folded;
@@ -142,6 +142,27 @@ impl<'a> Planner<'a> {
         path.add_suffix(suffix);
         path.fit(self.destination.max_name_len, |name| self.destination.holds(name), &mut self.names)
     }
+}
+
+/// How many folders these entries need, whether or not those have entries of their own.
+pub fn count_folders(archive: &Archive, entries: &[&Entry], options: &Options) -> u64 {
+    let placement = Placement::new(archive, options);
+    let folder_of = |entry: &&Entry| match placement.place(entry) {
+        Ok(Placed::At(path, kind)) => {
+            let folder = if kind == Kind::Folder { path.bytes() } else { path.split().0 };
+            (!folder.is_empty()).then(|| [folder, b"/"].concat())
+        }
+        _ => None,
+    };
+    // In order, the paths below one folder lie together. So each slash that the path before lacks ends a new folder.
+    let (folders, mut previous) = (BTreeSet::from_iter(entries.iter().filter_map(folder_of)), &[][..]);
+    let mut count = 0;
+    for folder in &folders {
+        let shared = folder.iter().zip(previous).take_while(|(new, old)| new == old).count();
+        count += folder[shared..].iter().filter(|&&byte| byte == b'/').count() as u64;
+        previous = folder;
+    }
+    count
 }
 
 /// The stored names of the empty entries that others lie in. Some writers list a folder as they would an empty file.

@@ -12,7 +12,7 @@ use crate::parallel::ThreadBudget;
 use crate::zip::crypto::Keyring;
 use crate::zip::records::{CentralHeader, Record, flag};
 use crate::zip::time::DosTime;
-use crate::zip::{self, EntryError, FirstEntry, extra};
+use crate::zip::{self, EntryError, StreamedEntry, extra};
 
 /// The magic number and the byte of flags.
 const LZW_HEADER_LEN: u64 = 3;
@@ -116,7 +116,7 @@ enum Body {
     Members(gzip::Reader),
     Compress,
     Pack,
-    Zip(FirstEntry),
+    Zip(StreamedEntry),
 }
 
 impl Reader {
@@ -133,7 +133,7 @@ impl Reader {
             }
             Kind::Compress => (Header::bare(Method::Compress), Body::Compress),
             Kind::Pack => (Header::bare(Method::Pack), Body::Pack),
-            Kind::Zip => match FirstEntry::open(input).map_err(|error| error.map(FormatError::Zip))? {
+            Kind::Zip => match StreamedEntry::open(input).map_err(|error| error.map(FormatError::Zip))? {
                 entry if entry.is_encrypted() => return Err(Error::Data(FormatError::EncryptedZip)),
                 entry => (Header::of_zip(&entry.local), Body::Zip(entry)),
             },
@@ -201,7 +201,7 @@ impl Reader {
     pub fn skim(&self, input: &mut Input) -> ReadResult<Summary> {
         let start = input.position();
         let (original, checksum, trailer_len) = match (&self.body, self.header.method) {
-            (Body::Zip(FirstEntry { local }), _) => {
+            (Body::Zip(StreamedEntry { local }), _) => {
                 let is_recorded = local.header.flags & flag::HAS_DESCRIPTOR == 0;
                 let sizes = Sizes { original: local.size, compressed: local.compressed_size };
                 let checksum = is_recorded.then_some(local.header.crc32);

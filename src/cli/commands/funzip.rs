@@ -19,7 +19,7 @@ use crate::io::{Error, Input, IoError, Output, Source};
 use crate::parallel::{ThreadBudget, Threads};
 use crate::sys::Stdio;
 use crate::zip::crypto::{Keyring, Password, PasswordError};
-use crate::zip::{EntryError, FirstEntry};
+use crate::zip::{EntryError, StreamedEntry};
 
 /// Info-ZIP's exit codes.
 mod exit {
@@ -137,7 +137,7 @@ impl Request {
         output: &mut Output,
         budget: &ThreadBudget,
     ) -> Result<(), Failure> {
-        let entry = input.decode(FirstEntry::open).map_err(|error| entry_failure(name, error))?;
+        let entry = input.decode(StreamedEntry::open).map_err(|error| entry_failure(name, error))?;
         let keyring = Keyring::default();
         if entry.is_encrypted() {
             self.passwords(&entry)?.into_iter().for_each(|password| keyring.add(password, None));
@@ -153,7 +153,7 @@ impl Request {
         Ok(())
     }
 
-    fn passwords(&self, entry: &FirstEntry) -> Result<Vec<Password>, Failure> {
+    fn passwords(&self, entry: &StreamedEntry) -> Result<Vec<Password>, Failure> {
         let mut passwords = Vec::from_iter(self.password.clone());
         if let Some(file) = &self.password_file {
             passwords.extend(

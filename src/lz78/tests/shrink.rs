@@ -1,12 +1,17 @@
 //! Zip's shrink.
 
-use crate::lz78::shrink::{DecodeError, decode};
+use crate::io::{BitReader, HeldBits};
+use crate::lz78::shrink::{DecodeError, Decoder};
 use crate::testing::lzw::{Bits, model_shrink};
 use crate::testing::{Trickle, assert_same, error, samples};
 
 fn unshrink(bytes: &[u8], size: usize) -> Result<Vec<u8>, DecodeError> {
-    let mut content = Vec::new();
-    decode(&mut Trickle::new(bytes, 1), size as u64, &mut content).map(|()| content).map_err(error)
+    let (source, held) = (&mut Trickle::new(bytes, 1), &mut HeldBits::default());
+    let (mut decoder, mut content) = (Decoder::default(), Vec::new());
+    while content.len() < size {
+        decoder.read_code(&mut BitReader::new(source, held), &mut content).map_err(error)?;
+    }
+    Ok(content)
 }
 
 fn from_codes(codes: &[usize], size: usize) -> Result<Vec<u8>, DecodeError> {

@@ -85,6 +85,7 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
 }
 
 /// Writes without moving the file's own position.
+#[cfg(feature = "cli")]
 pub fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     file.write_all_at(bytes, offset)
 }
@@ -149,7 +150,6 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
 }
 
 /// The bytes that can be written in `folder`, or where it would be made, if the system says.
-#[cfg(feature = "cli")]
 pub fn free_space(folder: &Path) -> Option<u64> {
     // The block counts of `statvfs` have 32 bits on macOS, and wrap on a large disk.
     #[cfg(target_os = "macos")]
@@ -165,7 +165,6 @@ pub fn free_space(folder: &Path) -> Option<u64> {
 }
 
 /// Some of the free blocks are reserved for root (statvfs(3)). A file system that counts no blocks says nothing.
-#[cfg(feature = "cli")]
 fn usable_blocks([all, free, unreserved]: [u64; 3], is_root: bool) -> Option<u64> {
     (all > 0).then_some(if is_root { free.max(unreserved) } else { unreserved })
 }

@@ -102,13 +102,11 @@ impl Keys {
         self.cipher.apply(bytes);
     }
 
-    #[cfg(feature = "cli")]
     pub fn encrypt(&mut self, bytes: &mut [u8]) {
         self.cipher.apply(bytes);
         self.hmac.update(bytes);
     }
 
-    #[cfg(feature = "cli")]
     pub fn authentication_code(self) -> Vec<u8> {
         self.hmac.finalize().as_bytes()[..CODE_SIZE].to_vec()
     }

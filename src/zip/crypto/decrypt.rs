@@ -1,9 +1,7 @@
 //! Reading encrypted data: the short check of a password, then the stream of plain bytes.
 
 use super::aes::{self, CODE_SIZE};
-#[cfg(feature = "cli")]
-use super::password::Keyring;
-use super::password::Password;
+use super::password::{Keyring, Password};
 use super::scheme::{Encryption, Keys};
 use super::zipcrypto;
 use crate::io::{IoError, Source};
@@ -53,7 +51,6 @@ impl EncryptionHeader {
     }
 
     /// The keys of the first password that passes the short check.
-    #[cfg(feature = "cli")]
     pub fn first_keys(&self, keyring: &Keyring) -> Result<Keys, PasswordError> {
         let passwords = keyring.candidates();
         let failure = if passwords.is_empty() { PasswordError::Missing } else { PasswordError::Wrong };
@@ -77,45 +74,59 @@ impl EncryptionHeader {
     }
 }
 
-/// The plain bytes of a source that runs from the end of an `EncryptionHeader` to the end of the entry's data.
-pub struct Decryptor<'a, S> {
-    source: &'a mut S,
+/// What lasts of the decryption of one entry. Its source runs from the end of an `EncryptionHeader` to the end of the
+/// entry's data, and is lent for each call.
+pub struct Decryptor {
     keys: Keys,
     /// Plain bytes, of which those before `start` are consumed.
     buffer: Vec<u8>,
     start: usize,
 }
 
-impl<'a, S: Source> Decryptor<'a, S> {
-    pub fn new(source: &'a mut S, keys: Keys) -> Self {
-        Decryptor { source, keys, buffer: Vec::new(), start: 0 }
+/// The plain bytes, as a source.
+pub struct Plain<'a, S> {
+    decryptor: &'a mut Decryptor,
+    source: &'a mut S,
+}
+
+impl Decryptor {
+    pub fn new(keys: Keys) -> Self {
+        Decryptor { keys, buffer: Vec::new(), start: 0 }
+    }
+
+    pub fn over<'a, S>(&'a mut self, source: &'a mut S) -> Plain<'a, S> {
+        Plain { decryptor: self, source }
     }
 
     /// Reads what is left, and checks AES's authentication code. ZipCrypto has none, so there it is `None`.
-    pub fn authenticate(mut self) -> Result<Option<bool>, IoError> {
-        while matches!(self.keys, Keys::Aes(_)) && self.decrypt_more()? {
+    pub fn authenticate(mut self, source: &mut impl Source) -> Result<Option<bool>, IoError> {
+        while matches!(self.keys, Keys::Aes(_)) && self.decrypt_more(source)? {
             self.start = self.buffer.len();
         }
         let Keys::Aes(keys) = self.keys else { return Ok(None) };
         let mut code = [0; CODE_SIZE];
-        Ok(Some(self.source.read_into(&mut code)? == CODE_SIZE && keys.authenticates(&code)))
+        Ok(Some(source.read_into(&mut code)? == CODE_SIZE && keys.authenticates(&code)))
     }
 
     fn trailer_size(&self) -> usize {
         if matches!(self.keys, Keys::Aes(_)) { CODE_SIZE } else { 0 }
     }
 
+    fn held(&self) -> &[u8] {
+        &self.buffer[self.start..]
+    }
+
     /// Returns whether there was more.
-    fn decrypt_more(&mut self) -> Result<bool, IoError> {
+    fn decrypt_more(&mut self, source: &mut impl Source) -> Result<bool, IoError> {
         self.buffer.drain(..std::mem::take(&mut self.start));
         let held = self.buffer.len();
         // The last bytes in view may be the authentication code, so they stay in the source.
         let trailer_size = self.trailer_size();
-        let next = self.source.peek(trailer_size + 1)?;
+        let next = source.peek(trailer_size + 1)?;
         let count = next.len().saturating_sub(trailer_size).min(CHUNK_SIZE);
         // The copy is what gets authenticated and decrypted, so a mapped file cannot change between the two.
         self.buffer.extend_from_slice(&next[..count]);
-        self.source.consume(count);
+        source.consume(count);
         match &mut self.keys {
             Keys::ZipCrypto(keys) => keys.decrypt(&mut self.buffer[held..]),
             Keys::Aes(keys) => keys.decrypt(&mut self.buffer[held..]),
@@ -124,17 +135,17 @@ impl<'a, S: Source> Decryptor<'a, S> {
     }
 }
 
-impl<S: Source> Source for Decryptor<'_, S> {
+impl<S: Source> Source for Plain<'_, S> {
     fn peek(&mut self, wanted: usize) -> Result<&[u8], IoError> {
-        while self.buffer.len() - self.start < wanted && self.decrypt_more()? {}
-        Ok(&self.buffer[self.start..])
+        while self.decryptor.held().len() < wanted && self.decryptor.decrypt_more(self.source)? {}
+        Ok(self.decryptor.held())
     }
 
     fn is_ready(&mut self, wanted: usize) -> Result<bool, IoError> {
-        while self.buffer.len() - self.start < wanted {
-            if !self.source.is_ready(self.trailer_size() + 1)? {
+        while self.decryptor.held().len() < wanted {
+            if !self.source.is_ready(self.decryptor.trailer_size() + 1)? {
                 return Ok(false);
-            } else if !self.decrypt_more()? {
+            } else if !self.decryptor.decrypt_more(self.source)? {
                 break;
             }
         }
@@ -142,10 +153,10 @@ impl<S: Source> Source for Decryptor<'_, S> {
     }
 
     fn consume(&mut self, count: usize) {
-        self.start += count;
+        self.decryptor.start += count;
     }
 
     fn position(&self) -> u64 {
-        self.source.position() - (self.buffer.len() - self.start) as u64
+        self.source.position() - self.decryptor.held().len() as u64
     }
 }

@@ -1,17 +1,10 @@
 //! Writing encrypted data.
 
-#[cfg(feature = "cli")]
 use std::io;
 
-#[cfg(feature = "cli")]
-use super::aes::{self};
-use super::aes::{AesField, AesVersion, Strength};
-#[cfg(feature = "cli")]
+use super::aes::{self, AesField, AesVersion, Strength};
 use super::password::Password;
-use super::scheme::Encryption;
-#[cfg(feature = "cli")]
-use super::scheme::Keys;
-#[cfg(feature = "cli")]
+use super::scheme::{Encryption, Keys};
 use super::zipcrypto;
 use crate::zip::extra;
 use crate::zip::method::Method;
@@ -63,22 +56,20 @@ impl Cipher {
 
 /// What ZipCrypto's check of the password is taken from. Readers choose by the entry's descriptor flag.
 #[derive(Clone, Copy, Debug)]
-#[cfg(feature = "cli")]
 pub enum CheckByte {
     /// For an entry without a data descriptor.
+    #[cfg(feature = "cli")]
     Crc(u32),
     /// For an entry with one: the MS-DOS time in its local header.
     Time(u16),
 }
 
 /// Encrypts one entry. Its data is `header`, the compressed bytes after `encrypt`, and what `finish` returns.
-#[cfg(feature = "cli")]
 pub struct Encryptor {
     keys: Keys,
     header: Vec<u8>,
 }
 
-#[cfg(feature = "cli")]
 impl Encryptor {
     /// With AES this derives the keys, which takes longer than compressing a small file. So call it on a worker.
     /// It fails if the system has no random bytes to give.
@@ -89,6 +80,7 @@ impl Encryptor {
         let keys = match encryption {
             Encryption::ZipCrypto => {
                 header[zipcrypto::HEADER_SIZE - 1] = match check {
+                    #[cfg(feature = "cli")]
                     CheckByte::Crc(crc32) => (crc32 >> 24) as u8,
                     CheckByte::Time(time) => (time >> 8) as u8,
                 };

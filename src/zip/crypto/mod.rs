@@ -10,8 +10,6 @@ mod zipcrypto;
 
 pub use aes::AesField;
 pub use decrypt::{Decryptor, EncryptionHeader, PasswordError};
-pub use encrypt::Cipher;
-#[cfg(feature = "cli")]
-pub use encrypt::{CheckByte, Encryptor};
+pub use encrypt::{CheckByte, Cipher, Encryptor};
 pub use password::{Keyring, Password};
 pub use scheme::{Encryption, Keys};

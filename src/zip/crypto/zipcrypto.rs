@@ -39,7 +39,6 @@ impl Keys {
         });
     }
 
-    #[cfg(feature = "cli")]
     pub fn encrypt(&mut self, bytes: &mut [u8]) {
         self.0 = bytes.iter_mut().fold(self.0, |keys, byte| {
             let plain = *byte;

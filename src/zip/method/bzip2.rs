@@ -6,14 +6,12 @@
 //! stream's blocks are independent. Each piece is compressed as a stream, its header and trailer are cut off,
 //! and its blocks are joined to the others at whatever bit they have reached.
 
-use std::io::Write;
-
 #[cfg(feature = "cli")]
 use bzip2::{Action, Compress, Compression};
 use bzip2::{Decompress, Status};
 
-use super::codec::{CodecError, CodecResult, Declared, Input, Scratch};
-use crate::io::{IoError, Source};
+use super::codec::{CodecError, CodecResult, Declared, Decode, Input, Scratch};
+use crate::io::Source;
 
 /// A stream starts with this and a digit: the size of its blocks, in `BLOCK_UNIT`s.
 const MAGIC: [u8; 3] = *b"BZh";
@@ -30,39 +28,47 @@ fn units_to_hold(size: u64) -> u8 {
     size.saturating_add(size / 4).saturating_add(BLOCK_MARGIN).div_ceil(BLOCK_UNIT).min(9) as u8
 }
 
-pub fn decode(
-    input: &mut Input,
-    declared: Declared,
-    scratch: &mut Scratch,
-    out: &mut dyn Write,
-) -> CodecResult {
-    loop {
-        stream(input, declared, scratch.buffer(), out)?;
-        if !input.peek(MAGIC.len())?.starts_with(&MAGIC) {
-            return Ok(());
-        }
-    }
+pub fn open(input: &mut Input, declared: Declared, _: &mut Scratch) -> CodecResult<Box<dyn Decode>> {
+    Ok(Box::new(Streams { current: Some(start_stream(input, declared)?), declared }))
 }
 
-fn stream(input: &mut Input, declared: Declared, buffer: &mut [u8], out: &mut dyn Write) -> CodecResult {
-    let at = input.position();
-    let [b, z, h, digit] = input.header()?;
+struct Streams {
+    /// `None` after the end of a stream.
+    current: Option<Decompress>,
+    declared: Declared,
+}
+
+fn start_stream(input: &mut Input, declared: Declared) -> CodecResult<Decompress> {
+    let expected = CodecError::Expected(input.position(), "the header of a bzip2 stream");
+    let [b, z, h, digit @ b'1'..=b'9'] = input.header()? else { return Err(expected.into()) };
+    let units = (digit - b'0').min(units_to_hold(declared.size.unwrap_or(u64::MAX)));
+    // The decoder has four bytes for each byte of a block.
+    declared.check_memory(4 * BLOCK_UNIT * u64::from(units))?;
     let mut decoder = Decompress::new(false);
-    let header = [b, z, h, digit.min(b'0' + units_to_hold(declared.size.unwrap_or(u64::MAX)))];
-    if digit > b'9' || decoder.decompress(&header, buffer).is_err() {
-        return Err(CodecError::Expected(at, "the header of a bzip2 stream").into());
-    }
-    loop {
-        let (read, written) = (decoder.total_in(), decoder.total_out());
-        let status = decoder.decompress(input.peek(1)?, buffer);
-        let (read, written) = (decoder.total_in() - read, decoder.total_out() - written);
-        input.consume(read as usize);
-        let status = status.map_err(|_| CodecError::Damaged(input.position()))?;
-        out.write_all(&buffer[..written as usize]).map_err(IoError::Write)?;
-        if status == Status::StreamEnd {
-            return Ok(());
-        } else if read == 0 && written == 0 {
-            return Err(CodecError::EarlyEnd(input.position()).into());
+    decoder.decompress(&[b, z, h, b'0' + units], &mut [0]).map_err(|_| expected)?;
+    Ok(decoder)
+}
+
+impl Decode for Streams {
+    fn read(&mut self, input: &mut Input, out: &mut [u8]) -> CodecResult<usize> {
+        loop {
+            let decoder = match &mut self.current {
+                Some(decoder) => decoder,
+                None if !input.peek(MAGIC.len())?.starts_with(&MAGIC) => return Ok(0),
+                none => none.insert(start_stream(input, self.declared)?),
+            };
+            let (read, written) = (decoder.total_in(), decoder.total_out());
+            let status = decoder.decompress(input.peek(1)?, out);
+            let (read, written) = (decoder.total_in() - read, decoder.total_out() - written);
+            input.consume(read as usize);
+            if status.map_err(|_| CodecError::Damaged(input.position()))? == Status::StreamEnd {
+                self.current = None;
+            } else if read == 0 && written == 0 {
+                return Err(CodecError::EarlyEnd(input.position()).into());
+            }
+            if written > 0 {
+                return Ok(written as usize);
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What the decoders of the methods other than DEFLATE share: their input, their errors and their memory.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 
 use ruzstd::decoding::FrameDecoder;
 
@@ -10,7 +10,6 @@ use crate::lz78::shrink;
 /// The largest dictionary or window that a header may ask for. The presets of 7-Zip, xz and zstd stay
 /// within a quarter of this. Memory is only touched as content fills it.
 pub const MAX_DICTIONARY: u64 = 1 << 30;
-const BUFFER_SIZE: usize = 128 << 10;
 
 /// Offsets are in bytes from the start of the file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,6 +25,8 @@ pub enum CodecError {
     Checksum(u64),
     #[error("it asks for a dictionary of more than {} MiB, which is zipkit's limit", MAX_DICTIONARY >> 20)]
     DictionaryTooLarge,
+    #[error("it asks for more memory than the limit of {0} bytes")]
+    OverMemoryLimit(u64),
     #[error("it needs {0}, which zipkit does not support")]
     Unsupported(&'static str),
     #[error(
@@ -39,7 +40,8 @@ pub enum CodecError {
 impl CodecError {
     /// Whether the data may be sound, and only beyond this reader.
     pub fn is_unsupported(&self) -> bool {
-        matches!(self, CodecError::DictionaryTooLarge | CodecError::Unsupported(_) | CodecError::SizeUnknown)
+        use CodecError::{DictionaryTooLarge, OverMemoryLimit, SizeUnknown, Unsupported};
+        matches!(self, DictionaryTooLarge | OverMemoryLimit(_) | Unsupported(_) | SizeUnknown)
     }
 }
 
@@ -51,53 +53,62 @@ impl From<CodecError> for Error<CodecError> {
 
 pub type CodecResult<T = ()> = Result<T, Error<CodecError>>;
 
-/// Decodes all of one entry's data.
-pub type DecodeFn = fn(&mut Input, Declared, &mut Scratch, &mut dyn Write) -> CodecResult;
+/// Reads any header of an entry's data, and makes its decoder.
+pub type OpenFn = fn(&mut Input, Declared, &mut Scratch) -> CodecResult<Box<dyn Decode>>;
 
-/// What an entry's header tells its decoder.
+/// The decoder of one entry. It borrows the input only during a call, so a reader can keep it between its own calls.
+pub trait Decode: Send + Sync {
+    /// Puts the next content in `out`, which is not empty. Returns 0 at the end, and is then not called again.
+    fn read(&mut self, input: &mut Input, out: &mut [u8]) -> CodecResult<usize>;
+
+    /// After the end, gives back what the next entry can use.
+    fn recycle(self: Box<Self>, _scratch: &mut Scratch) {}
+}
+
+/// What a decoder is told: by the entry's header, and by whoever reads it.
 #[derive(Clone, Copy, Debug)]
 pub struct Declared {
     /// Of the content. `None` in a stream, if it only follows the data.
     pub size: Option<u64>,
     /// The general purpose flags.
     pub flags: u16,
+    /// The largest dictionary, window or model that the reader allows.
+    pub max_memory: u64,
 }
 
 impl Declared {
+    /// With no limit on memory but zipkit's own.
+    #[cfg(feature = "cli")]
+    pub fn new(size: Option<u64>, flags: u16) -> Declared {
+        Declared { size, flags, max_memory: MAX_DICTIONARY }
+    }
+
     /// For the methods that do not mark their end.
     pub(super) fn required_size(self) -> Result<u64, CodecError> {
         self.size.ok_or(CodecError::SizeUnknown)
     }
-}
 
-/// Memory that one thread keeps from entry to entry. Each part is allocated when it is first used.
-#[derive(Default)]
-pub struct Scratch {
-    buffer: Vec<u8>,
-    pub(super) zstd: Option<Box<FrameDecoder>>,
-}
-
-impl Scratch {
-    pub(super) fn buffer(&mut self) -> &mut [u8] {
-        self.buffer.resize(BUFFER_SIZE, 0);
-        &mut self.buffer
+    pub(super) fn memory_limit(self) -> u64 {
+        self.max_memory.min(MAX_DICTIONARY)
     }
 
-    /// Copies what `decoder` gives to `out`. The inner result is the decoder's own.
-    pub(super) fn pump(
-        &mut self,
-        decoder: &mut dyn Read,
-        out: &mut dyn Write,
-    ) -> CodecResult<io::Result<()>> {
-        let buffer = self.buffer();
-        loop {
-            match decoder.read(buffer) {
-                Ok(0) => return Ok(Ok(())),
-                Ok(count) => out.write_all(&buffer[..count]).map_err(IoError::Write)?,
-                Err(error) => return Ok(Err(error)),
-            }
+    pub(super) fn over_memory_limit(self) -> CodecError {
+        match self.max_memory {
+            limit @ ..MAX_DICTIONARY => CodecError::OverMemoryLimit(limit),
+            _ => CodecError::DictionaryTooLarge,
         }
     }
+
+    /// Call before so many bytes are allocated.
+    pub(super) fn check_memory(self, bytes: u64) -> Result<(), CodecError> {
+        if bytes <= self.memory_limit() { Ok(()) } else { Err(self.over_memory_limit()) }
+    }
+}
+
+/// Memory that one thread keeps from entry to entry.
+#[derive(Default)]
+pub struct Scratch {
+    pub(super) zstd: Option<Box<FrameDecoder>>,
 }
 
 /// The part of `Source` that can stand behind `dyn`, so that each decoder is compiled once.

@@ -4,11 +4,9 @@
 //! are, then the high six bits and the length through their codes. The APPNOTE calls the codes Shannon-Fano
 //! trees. They are DEFLATE's canonical codes (RFC 1951 §3.2.2) with every bit inverted.
 
-use std::io::Write;
-
-use super::codec::{CodecError, CodecResult, Declared, Input, Scratch, take_bits};
-use super::history::History;
-use crate::io::BitReader;
+use super::codec::{CodecError, CodecResult, Declared, Decode, Input, Scratch, take_bits};
+use super::history;
+use crate::io::{BitReader, HeldBits};
 
 /// In the general purpose flags (APPNOTE 4.4.4): the window is 8 KiB rather than 4.
 const LARGE_WINDOW: u16 = 1 << 1;
@@ -25,21 +23,21 @@ pub fn variant(flags: u16) -> (u32, u32) {
     (if flags & LARGE_WINDOW != 0 { 8 } else { 4 }, if flags & LITERAL_CODE != 0 { 3 } else { 2 })
 }
 
-pub fn decode(input: &mut Input, declared: Declared, _: &mut Scratch, out: &mut dyn Write) -> CodecResult {
-    let bits = &mut BitReader::new(input);
+pub fn open(input: &mut Input, declared: Declared, _: &mut Scratch) -> CodecResult<Box<dyn Decode>> {
+    let mut held = HeldBits::default();
+    let bits = &mut BitReader::new(input, &mut held);
     let literals = (declared.flags & LITERAL_CODE != 0).then(|| Code::read(bits, 256)).transpose()?;
     let (lengths, distances) = (Code::read(bits, MATCH_SYMBOLS)?, Code::read(bits, MATCH_SYMBOLS)?);
     let low_width = if declared.flags & LARGE_WINDOW != 0 { 7 } else { 6 };
     let min_match = if literals.is_some() { 3 } else { 2 };
-    let mut history = History::new(declared.required_size()?, out);
-    while history.wants_more()? {
+    history::decoder(held, declared, move |bits, history| {
         if take_bits(bits, 1)? == 1 {
             let byte = match &literals {
                 Some(code) => code.decode(bits)?,
                 None => take_bits(bits, 8)?,
             };
             history.literal(byte as u8);
-            continue;
+            return Ok(());
         }
         let distance = take_bits(bits, low_width)? + (distances.decode(bits)? << low_width) + 1;
         let mut length = lengths.decode(bits)?;
@@ -47,8 +45,8 @@ pub fn decode(input: &mut Input, declared: Declared, _: &mut Scratch, out: &mut 
             length += take_bits(bits, 8)?;
         }
         history.copy(distance, length + min_match);
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
 struct Code {

@@ -1,20 +1,16 @@
 //! LZMA, method 14 (APPNOTE 5.8), and xz, method 95, both through `lzma-rust2`.
 
-use std::io::{ErrorKind, Write};
-
 use lzma_rust2::{LzmaReader, XzReader, lzma2_get_memory_usage};
 
-use super::codec::{CodecError, CodecResult, Declared, Input, MAX_DICTIONARY, Scratch};
+use super::codec::{CodecError, CodecResult, Declared, Decode, Input, MAX_DICTIONARY, Scratch};
+use super::feed;
 use crate::io::Source;
 
 const PROPERTIES_SIZE: u16 = 5;
+/// An xz stream ends with an index of its blocks, which is read in one step. This holds one of 100,000 blocks.
+const XZ_LEAD: usize = 1 << 20;
 
-pub fn decode(
-    input: &mut Input,
-    declared: Declared,
-    scratch: &mut Scratch,
-    out: &mut dyn Write,
-) -> CodecResult {
+pub fn open(input: &mut Input, declared: Declared, _: &mut Scratch) -> CodecResult<Box<dyn Decode>> {
     // The first two bytes are the version of the library that wrote it (APPNOTE 5.8.8).
     let at = input.position() + 2;
     let [_, _, low, high, properties, dictionary @ ..] = input.header::<9>()?;
@@ -26,25 +22,21 @@ pub fn decode(
     }
     // To the crate, the largest size means that only an end marker ends the stream.
     let size = declared.size.unwrap_or(u64::MAX);
-    let decoded = match LzmaReader::new_with_props(&mut *input, size, properties, dictionary, None) {
-        Ok(mut reader) => {
-            // The stream must end at the declared size. This takes it with or without an end marker, whatever
-            // the entry's flag says.
-            reader.set_relaxed_end_condition(false);
-            scratch.pump(&mut reader, out)?
-        }
-        Err(error) => Err(error),
-    };
-    decoded.map_err(|_| input.explain_failure())
+    // The crate makes the dictionary no larger than the content.
+    declared.check_memory(size.min(dictionary.into()))?;
+    feed::decoder(input, declared, feed::USUAL_LEAD, |feed| {
+        let mut reader = LzmaReader::new_with_props(feed, size, properties, dictionary, None)?;
+        // The stream must end at the declared size. This takes it with or without an end marker, whatever
+        // the entry's flag says.
+        reader.set_relaxed_end_condition(false);
+        Ok(reader)
+    })
 }
 
 /// The data is a whole `.xz` file, with checks of its own.
-pub fn decode_xz(input: &mut Input, _: Declared, scratch: &mut Scratch, out: &mut dyn Write) -> CodecResult {
-    let (allows_several_streams, limit) = (true, lzma2_get_memory_usage(MAX_DICTIONARY as u32));
-    let decoded =
-        scratch.pump(&mut XzReader::new_mem_limit(&mut *input, allows_several_streams, limit), out)?;
-    decoded.map_err(|error| match error.kind() {
-        ErrorKind::OutOfMemory => CodecError::DictionaryTooLarge.into(),
-        _ => input.explain_failure(),
+pub fn open_xz(input: &mut Input, declared: Declared, _: &mut Scratch) -> CodecResult<Box<dyn Decode>> {
+    let (allows_several_streams, limit) = (true, lzma2_get_memory_usage(declared.memory_limit() as u32));
+    feed::decoder(input, declared, XZ_LEAD, |feed| {
+        Ok(XzReader::new_mem_limit(feed, allows_several_streams, limit))
     })
 }

@@ -2,6 +2,7 @@
 
 pub mod bzip2;
 mod codec;
+mod feed;
 mod history;
 mod implode;
 mod lzma;
@@ -9,15 +10,14 @@ mod ppmd;
 mod reduce;
 mod zstd;
 
-use std::io::Write;
-
 use codec::CodecResult;
-pub use codec::{CodecError, Declared, DecodeFn, Input, Scratch};
+pub use codec::{CodecError, Declared, Decode, Input, MAX_DICTIONARY, OpenFn, Scratch};
 #[cfg(feature = "cli")]
 pub use implode::variant as implode_variant;
 
 use super::records::version;
 use crate::deflate::alphabet::Dialect;
+use crate::io::HeldBits;
 use crate::lz78::shrink;
 
 /// A method's number, which may be in no row.
@@ -29,7 +29,7 @@ pub struct Method(pub u16);
 pub enum Codec {
     Stored,
     Deflate(Dialect),
-    Other(DecodeFn),
+    Other(OpenFn),
 }
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
@@ -58,26 +58,26 @@ const METHODS: &[Row] = &[
     row(0, "stored", ["Stored", "stor"], version::STORED, Some(Codec::Stored)),
     row(8, "deflate", ["Defl:", "def"], version::DEFLATE, Some(Codec::Deflate(Dialect::Deflate))),
     row(9, "deflate64", ["Def64", "d64"], 21, Some(Codec::Deflate(Dialect::Deflate64))),
-    row(1, "shrink", ["Shrunk", "shrk"], 10, Some(Codec::Other(decode_shrink))),
-    row(2, "reduce", ["Reduce1", "re:1"], 10, Some(Codec::Other(reduce::decode::<1>))),
-    row(3, "reduce", ["Reduce2", "re:2"], 10, Some(Codec::Other(reduce::decode::<2>))),
-    row(4, "reduce", ["Reduce3", "re:3"], 10, Some(Codec::Other(reduce::decode::<3>))),
-    row(5, "reduce", ["Reduce4", "re:4"], 10, Some(Codec::Other(reduce::decode::<4>))),
-    row(6, "implode", ["Implode", "i"], 10, Some(Codec::Other(implode::decode))),
+    row(1, "shrink", ["Shrunk", "shrk"], 10, Some(Codec::Other(open_shrink))),
+    row(2, "reduce", ["Reduce1", "re:1"], 10, Some(Codec::Other(reduce::open::<1>))),
+    row(3, "reduce", ["Reduce2", "re:2"], 10, Some(Codec::Other(reduce::open::<2>))),
+    row(4, "reduce", ["Reduce3", "re:3"], 10, Some(Codec::Other(reduce::open::<3>))),
+    row(5, "reduce", ["Reduce4", "re:4"], 10, Some(Codec::Other(reduce::open::<4>))),
+    row(6, "implode", ["Implode", "i"], 10, Some(Codec::Other(implode::open))),
     row(7, "tokenize", ["Token", "tokn"], 10, None),
     row(10, "dcl-implode", ["ImplDCL", "dcli"], 25, None),
-    row(12, "bzip2", ["BZip2", "bzp2"], 46, Some(Codec::Other(bzip2::decode))),
-    row(14, "lzma", ["LZMA", "lzma"], 63, Some(Codec::Other(lzma::decode))),
+    row(12, "bzip2", ["BZip2", "bzp2"], 46, Some(Codec::Other(bzip2::open))),
+    row(14, "lzma", ["LZMA", "lzma"], 63, Some(Codec::Other(lzma::open))),
     row(16, "ibm-cmpsc", ["CMPSC", "cmps"], 63, None),
     row(18, "ibm-terse", ["Terse", "ters"], 63, None),
     row(19, "ibm-lz77", ["IBMLZ77", "lz77"], 63, None),
-    row(20, "zstd", ["Zstd", "zstd"], 63, Some(Codec::Other(zstd::decode))),
-    row(93, "zstd", ["Zstd", "zstd"], 63, Some(Codec::Other(zstd::decode))),
+    row(20, "zstd", ["Zstd", "zstd"], 63, Some(Codec::Other(zstd::open))),
+    row(93, "zstd", ["Zstd", "zstd"], 63, Some(Codec::Other(zstd::open))),
     row(94, "mp3", ["MP3", "mp3 "], 63, None),
-    row(95, "xz", ["XZ", "xz  "], 63, Some(Codec::Other(lzma::decode_xz))),
+    row(95, "xz", ["XZ", "xz  "], 63, Some(Codec::Other(lzma::open_xz))),
     row(96, "jpeg", ["JPEG", "jpeg"], 63, None),
     row(97, "wavpack", ["WavPack", "wavp"], 63, None),
-    row(98, "ppmd", ["PPMd", "ppmd"], 63, Some(Codec::Other(ppmd::decode))),
+    row(98, "ppmd", ["PPMd", "ppmd"], 63, Some(Codec::Other(ppmd::open))),
     row(99, "aes", ["AES", "aes "], 51, None),
 ];
 
@@ -141,6 +141,9 @@ impl Method {
 }
 
 /// Shrink's decoder lives with the other forms of LZW.
-fn decode_shrink(input: &mut Input, declared: Declared, _: &mut Scratch, out: &mut dyn Write) -> CodecResult {
-    shrink::decode(input, declared.required_size()?, out).map_err(|error| error.map(CodecError::Shrink))
+fn open_shrink(_: &mut Input, declared: Declared, _: &mut Scratch) -> CodecResult<Box<dyn Decode>> {
+    let mut decoder = shrink::Decoder::default();
+    history::decoder(HeldBits::default(), declared, move |bits, history| {
+        decoder.read_code(bits, history.bytes()).map_err(|error| error.map(CodecError::Shrink))
+    })
 }

@@ -166,7 +166,7 @@ impl<'a> DataReader<'a> {
         data: &Data,
     ) -> Result<Option<CrcAndSize>, Error<EntryError>> {
         let Ok(coding @ Coding { encryption: None, .. }) = Coding::new(header, &[]) else { return Ok(None) };
-        let declared = Declared { size: Some(data.declared_size), flags: header.flags };
+        let declared = Declared::new(Some(data.declared_size), header.flags);
         self.bytes_examined += data.size();
         let source = self.cursor.select(data.range.clone());
         match self.decoders.get_or_insert_default().measure(coding, declared, source) {

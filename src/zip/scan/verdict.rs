@@ -7,7 +7,7 @@ use super::data::{Data, DataReader};
 use super::layout::LocalEntry;
 use crate::io::{Error, IoError};
 use crate::zip::crypto::AesField;
-use crate::zip::records::{CentralHeader, Record, flag};
+use crate::zip::records::{CentralHeader, flag};
 use crate::zip::{CrcAndSize, Descriptor, Entry, Local, Method, extra};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -175,7 +175,8 @@ fn fit(reader: &mut DataReader, entry: &Entry, data: &Data, check: Check) -> Res
 
 /// What is left of a damaged entry, whose local header is at `offset`.
 pub(super) fn remnant(LocalEntry { local, listed, data, .. }: &LocalEntry, offset: u64) -> Option<Entry> {
-    let mut entry = listed.clone().or_else(|| by_own_records(local, data)).or_else(|| by_header(local))?;
+    let mut entry =
+        listed.clone().or_else(|| by_own_records(local, data)).or_else(|| Some(by_header(local)))?;
     // The search for the end may have stopped at the first record of a zip that is stored inside.
     let claimed_end = data.range.start.saturating_add(entry.compressed_size);
     let end = if data.is_confirmed { data.range.end } else { data.range.end.max(claimed_end) };
@@ -185,7 +186,7 @@ pub(super) fn remnant(LocalEntry { local, listed, data, .. }: &LocalEntry, offse
 
 /// The entry as its local header and its descriptor give it. `None` if it should have a descriptor and has none.
 fn by_own_records(local: &Local, data: &Data) -> Option<Entry> {
-    let mut entry = by_header(local)?;
+    let mut entry = by_header(local);
     match data.descriptor {
         Some(Descriptor { crc32, size, compressed_size, .. }) => {
             (entry.header.crc32, entry.size, entry.compressed_size) = (crc32, size, compressed_size);
@@ -197,13 +198,9 @@ fn by_own_records(local: &Local, data: &Data) -> Option<Entry> {
 }
 
 /// A local header has no attributes, so the entry gets those of a plain file or folder from MS-DOS.
-fn by_header(local: &Local) -> Option<Entry> {
-    let mut bytes = Vec::new();
-    CentralHeader { name_length: 0, extra_length: 0, ..local.header.central() }.write(&mut bytes);
+fn by_header(local: &Local) -> Entry {
     let extra = extra::without(&local.extra, &[extra::ZIP64, extra::PADDING]);
-    let mut entry = Entry::parse(&bytes, 0)?.with_parts(&local.name, &extra);
-    (entry.size, entry.compressed_size) = (local.size, local.compressed_size);
-    Some(entry)
+    local.to_entry().with_parts(&local.name, &extra)
 }
 
 /// `own`, with what only a central header records.

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use crate::zip::EntryError;
-use crate::zip::limit::{Allowance, Limited};
+use crate::zip::limit::{Allowance, Limit};
 use crate::zip::records::WRAP;
 
 /// Offers `size` bytes to an entry that declares five.
 fn offer(size: u64, allowance: Option<&Allowance>) -> Result<(), EntryError> {
-    let (mut out, chunk) = (Limited::new(io::sink(), 5, allowance.cloned()), vec![0; 1 << 20]);
+    let (mut out, chunk) = (Limit::new(5, allowance.cloned()).on(io::sink()), vec![0; 1 << 20]);
     let mut lengths = (0..size).step_by(chunk.len()).map(|at| (size - at).min(chunk.len() as u64));
     lengths
         .try_for_each(|length| out.write_all(&chunk[..length as usize]))

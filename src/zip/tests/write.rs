@@ -30,7 +30,7 @@ enum Output {
 fn archive(output: Output, fill: impl FnOnce(&mut DynWriter)) -> Vec<u8> {
     let mut size = 0;
     let bytes = written(|file| {
-        let target: &mut dyn Target = match output {
+        let target: &mut (dyn Target + Send) = match output {
             Output::Seekable => &mut { file },
             Output::Stream => &mut Stream(file),
         };

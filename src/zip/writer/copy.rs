@@ -50,6 +50,19 @@ impl<T: Target> Writer<T> {
         Ok(self.add_to_directory(&central).map_err(IoError::Write)?)
     }
 
+    /// Lists an entry that the target has already, for an archive that is being added to.
+    pub fn keep(&mut self, entry: &Entry) -> io::Result<()> {
+        self.add_to_directory(&CentralRecord {
+            header: entry.header,
+            size: entry.size,
+            compressed_size: entry.compressed_size,
+            place: Place { disk: 0, offset: entry.extent.start },
+            name: entry.raw_name(),
+            extra: &extra::without(entry.extra(), &[extra::ZIP64]),
+            comment: entry.comment(),
+        })
+    }
+
     fn copy_verbatim(
         &mut self,
         start: u64,
@@ -115,7 +128,6 @@ impl<T: Target> Writer<T> {
 }
 
 /// What can be changed of an entry as it is copied, with no need to read its data.
-#[cfg(feature = "cli")]
 impl Entry {
     /// `None` if the name is too long for a header.
     pub fn renamed(&self, name: &[u8]) -> Option<Entry> {
@@ -131,6 +143,7 @@ impl Entry {
 
     /// This marks the entry as made on Unix, where a backslash is no separator and no code page applies. So its raw
     /// name must be its decoded one.
+    #[cfg(feature = "cli")]
     pub fn set_mode(&mut self, kind: crate::zip::Kind, permissions: u32) {
         use crate::zip::entry::DOS_READ_ONLY;
 

@@ -56,6 +56,8 @@ pub(super) struct Directory {
     /// The headers before those.
     spilled: Option<Spool>,
     count: u64,
+    /// Of all the headers.
+    pub size: u64,
 }
 
 /// Where the directory was written.
@@ -96,6 +98,7 @@ impl Directory {
         header.write(&mut self.headers);
         [name, &field, extra, comment].iter().for_each(|part| self.headers.extend_from_slice(part));
         self.count += 1;
+        self.size += header.full_size() as u64;
         Ok(())
     }
 

@@ -39,6 +39,8 @@ pub struct NewEntry {
     /// What the caller has encrypted the data with.
     pub cipher: Option<Cipher>,
     pub is_text: bool,
+    /// The data starts at a multiple of this.
+    pub alignment: u16,
 }
 
 impl Default for NewEntry {
@@ -59,6 +61,7 @@ impl Default for NewEntry {
             method_flags: 0,
             cipher: None,
             is_text: false,
+            alignment: 1,
         }
     }
 }
@@ -136,6 +139,22 @@ impl OpenEntry {
         entry.local_extra.extend(&own);
         entry.central_extra.extend(&own);
         Ok(OpenEntry { header, zip64, place: Place::default(), header_position: 0, data_position: 0, entry })
+    }
+
+    /// Pads the local header, which is to be at `offset`. The field is Android's: the alignment, and then zeros.
+    pub(super) fn align(&mut self, offset: u64) -> io::Result<()> {
+        const LEAST_FIELD: u64 = 6;
+        if self.entry.alignment <= 1 {
+            return Ok(());
+        }
+        let (alignment, data) =
+            (self.entry.alignment, offset + self.local_header(CrcAndSize::default(), 0)?.len() as u64);
+        if !data.is_multiple_of(alignment.into()) {
+            let zeros = (data + LEAST_FIELD).next_multiple_of(alignment.into()) - data - LEAST_FIELD;
+            let field = [&alignment.to_le_bytes()[..], &vec![0; zeros as usize]].concat();
+            extra::write(extra::PADDING, &field, &mut self.entry.local_extra);
+        }
+        Ok(())
     }
 
     /// For data that is known not to be text only after the entry was begun.

@@ -1,14 +1,12 @@
 //! Writing an archive: to a file that can be patched, to a pipe that cannot, or to the volumes of a split one.
 
-#[cfg(feature = "cli")]
 pub mod copy;
 mod directory;
 mod entry;
 mod output;
-#[cfg(feature = "cli")]
 pub mod pending;
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 pub use directory::{Zip64, needs_zip64};
 #[cfg(feature = "cli")]
@@ -18,7 +16,7 @@ pub use entry::{CrcAndSize, NewEntry, OpenEntry, is_worth_keeping, method_for_pi
 use super::crypto::Cipher;
 #[cfg(feature = "cli")]
 use super::records::DESCRIPTOR_SIGNATURE;
-use super::records::flag;
+use super::records::{End, Record, flag};
 use super::{Descriptor, Kind, Method};
 use crate::io::Target;
 use directory::{CentralRecord, Directory};
@@ -45,11 +43,28 @@ pub struct Writer<T: Target> {
 
 /// A writer to whichever target is chosen at run time.
 #[cfg(feature = "cli")]
-pub type DynWriter<'a> = Writer<&'a mut dyn Target>;
+pub type DynWriter<'a> = Writer<&'a mut (dyn Target + Send)>;
 
 impl<T: Target> Writer<T> {
+    #[cfg(feature = "cli")]
     pub fn new(target: T) -> Self {
-        Writer { out: Output::new(target, None), format: Format::default(), directory: Directory::default() }
+        Writer::at(target, 0)
+    }
+
+    /// For a target that has `position` bytes already. The archive's offsets count those too.
+    pub fn at(target: T, position: u64) -> Self {
+        let mut out = Output::new(target, None);
+        out.position = position;
+        Writer { out, format: Format::default(), directory: Directory::default() }
+    }
+
+    /// It lacks what is still in the buffer.
+    pub fn target(&self) -> &T {
+        self.out.target()
+    }
+
+    pub fn target_mut(&mut self) -> &mut T {
+        self.out.target_mut()
     }
 
     /// No volume gets more than `volume_size` bytes, unless the archive's comment alone needs more.
@@ -77,7 +92,6 @@ impl<T: Target> Writer<T> {
     }
 
     /// Whether `abandon` works.
-    #[cfg(feature = "cli")]
     pub fn can_abandon(&self) -> bool {
         self.is_seekable() && !self.out.is_split()
     }
@@ -98,6 +112,7 @@ impl<T: Target> Writer<T> {
             return self.end(open, sums);
         }
         let mut open = OpenEntry::new(entry, method, self.zip64_field(max_size)?)?;
+        open.align(self.out.place().offset)?;
         open.place = self.out.write_record(&open.local_header(sums, compressed_size)?)?;
         self.write_all(data)?;
         self.add_to_directory(&open.central_record(sums, compressed_size))
@@ -111,6 +126,7 @@ impl<T: Target> Writer<T> {
         if !self.is_seekable() || open.cipher() == Some(Cipher::ZipCrypto) {
             open.header.flags |= flag::HAS_DESCRIPTOR;
         }
+        open.align(self.out.place().offset)?;
         let header = open.local_header(CrcAndSize::default(), 0)?;
         open.place = self.out.write_record(&header)?;
         open.data_position = self.out.position;
@@ -163,7 +179,6 @@ impl<T: Target> Writer<T> {
     }
 
     /// Takes back an open entry. If that fails, the entry is still open.
-    #[cfg(feature = "cli")]
     pub fn abandon(&mut self, open: &OpenEntry) -> io::Result<()> {
         debug_assert!(self.can_abandon());
         self.out.truncate(open.header_position)
@@ -179,6 +194,13 @@ impl<T: Target> Writer<T> {
         self.directory.push(central, self.format.zip64)?;
         // The directory of a split archive is written header by header, so it stays in memory.
         if self.out.is_split() { Ok(()) } else { self.directory.spill_if_large() }
+    }
+
+    /// Puts zeros before the central directory, if the archive would otherwise end before `size`. Readers look for the end
+    /// record at the end of the file, and some targets cannot be shortened.
+    pub fn pad_to(&mut self, size: u64, comment: &[u8]) -> io::Result<()> {
+        let least = self.out.position + self.directory.size + (End::SIZE + comment.len()) as u64;
+        io::copy(&mut io::repeat(0).take(size.saturating_sub(least)), self).map(drop)
     }
 
     /// Writes the central directory and the end records, and returns the archive's size.

@@ -40,6 +40,14 @@ impl<T: Target> Output<T> {
         self.sink.into_inner().map_err(io::IntoInnerError::into_error)
     }
 
+    pub fn target(&self) -> &T {
+        self.sink.get_ref()
+    }
+
+    pub fn target_mut(&mut self) -> &mut T {
+        self.sink.get_mut()
+    }
+
     pub fn is_seekable(&self) -> bool {
         self.sink.get_ref().is_seekable()
     }
@@ -91,7 +99,6 @@ impl<T: Target> Output<T> {
     }
 
     /// Not for a split archive.
-    #[cfg(feature = "cli")]
     pub fn truncate(&mut self, len: u64) -> io::Result<()> {
         self.sink.flush()?;
         self.sink.get_mut().truncate(len)?;

@@ -7,9 +7,13 @@
 
 use std::io::{self, BufReader, Read, Seek, Write};
 
+#[cfg(feature = "cli")]
 use super::Writer;
+#[cfg(feature = "cli")]
 use super::directory::{Zip64, needs_zip64};
-use crate::io::{Spool, Target};
+use crate::io::Spool;
+#[cfg(feature = "cli")]
+use crate::io::Target;
 use crate::sys;
 
 /// More than this goes to a temporary file.
@@ -18,6 +22,7 @@ const MAX_IN_MEMORY: usize = 4 << 20;
 const SHARE_OF_FREE_SPACE: u64 = 4;
 
 /// Whether the local header of an entry of unknown size can be written yet.
+#[cfg(feature = "cli")]
 pub enum HeaderTime {
     Later,
     /// With the bound to give to `Writer::begin`.
@@ -36,6 +41,11 @@ pub struct PendingData {
 }
 
 impl PendingData {
+    /// For data that must not reach a temporary file.
+    pub fn only_in_memory() -> PendingData {
+        PendingData { max_spooled: Some(0), ..PendingData::default() }
+    }
+
     pub fn len(&self) -> u64 {
         self.spooled + self.memory.len() as u64
     }
@@ -45,6 +55,7 @@ impl PendingData {
     }
 
     /// `so_far` is the larger of the entry's content and its data, with the piece that is about to be written.
+    #[cfg(feature = "cli")]
     pub fn header_time(&mut self, writer: &Writer<impl Target>, so_far: u64, is_last: bool) -> HeaderTime {
         let may_wait = !writer.is_seekable() && writer.format().zip64 == Zip64::AsNeeded;
         match may_wait {
@@ -55,7 +66,7 @@ impl PendingData {
     }
 
     /// Returns whether more can be held. Nothing is lost if not.
-    fn make_room(&mut self) -> bool {
+    pub fn make_room(&mut self) -> bool {
         self.memory.len() < MAX_IN_MEMORY || self.spill().is_some()
     }
 
