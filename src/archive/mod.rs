@@ -10,8 +10,6 @@ pub mod filter;
 #[cfg(feature = "cli")]
 pub mod guard;
 #[cfg(feature = "cli")]
-pub mod gunzip_ahead;
-#[cfg(feature = "cli")]
 pub mod gzip;
 #[cfg(feature = "cli")]
 pub mod kind;

@@ -6,8 +6,10 @@
 //! | `walk` | The files that an operand stands for. |
 //! | `suffix` | The names of compressed files, and of their content. |
 //! | `read`, `write` | Reading and writing each kind. |
+//! | `ahead` | Decoding many small files side by side. |
 //! | `replace` | Putting the result in the place of its original. |
 
+pub mod ahead;
 mod read;
 mod replace;
 mod rules;

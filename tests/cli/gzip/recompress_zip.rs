@@ -249,6 +249,9 @@ fn no_part_of_a_set_is_changed_even_if_it_looks_like_a_zip() {
     for name in ["set.z01", "set.z02", "set.zip", "joined.zip", "v.zip.001"] {
         sandbox.zipkit(format!("zip --recompress {name}")).fails(3, "join it first");
     }
+    for name in ["set.z01", "set.zip", "v.zip.001"] {
+        sandbox.zipkit(format!("zip {name} two.zip")).fails(16, "name a new one with --out");
+    }
     sandbox.zipkit("zip --recompress two.zip").fails(3, "several zips");
     assert!(sandbox.tree("") == before);
 }

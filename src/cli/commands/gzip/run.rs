@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use super::request::{Request, Task};
 use super::transfer::Transfer;
 use super::{messages, range, rescue};
-use crate::archive::gunzip_ahead::{self, Decoded};
+use crate::archive::gzip::ahead::{self, Decoded};
 use crate::archive::gzip::{Action, Found, Walk};
 use crate::cli::commands::recompress;
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS};
@@ -62,7 +62,7 @@ impl Run<'_> {
         let (paths, found): (Vec<_>, Vec<_>) =
             files.iter().flat_map(|operand| Walk::new(rules, operand)).unzip();
         let mut found = found.into_iter();
-        gunzip_ahead::for_each(&paths, *threads, |path, decoded| {
+        ahead::for_each(&paths, *threads, |path, decoded| {
             self.found(path, found.next().expect("there is one for each path"), decoded);
         });
     }

@@ -7,7 +7,7 @@ use super::listing::{Listing, Row};
 use super::request::{Request, Task};
 use super::{messages, range};
 use crate::archive::guard::Refusal;
-use crate::archive::gunzip_ahead::Decoded;
+use crate::archive::gzip::ahead::Decoded;
 use crate::archive::gzip::{
     self, Action, Conversion, Ending, FormatError, Header, Kind, Label, Reader, Summary,
 };

@@ -218,15 +218,15 @@ fn volume_size(request: &Request, old: Option<OldArchive>) -> Result<Option<u64>
         .filter(|_| !request.action.repairs() && request.output.is_some())
         .map(|size| size.max(SplitSize::MIN));
     let size = request.split_size.map_or(inherited, |size| size.0);
-    let is_named_zip =
-        request.output_name().extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip"));
-    if size.is_some() && !is_named_zip {
-        return Err(usage("the name of a split archive must end in .zip"));
-    }
     if request.is_in_place && old.is_some_and(|old| size.is_some() || old.is_split(request.input_name())) {
         let advice =
             "an archive in parts cannot be written over the one that is read; name a new one with --out";
         return Err(Failure::about(request.input_name(), advice).with_code(exit::USAGE));
+    }
+    let is_named_zip =
+        request.output_name().extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip"));
+    if size.is_some() && !is_named_zip {
+        return Err(usage("the name of a split archive must end in .zip"));
     }
     Ok(size)
 }
