@@ -2,7 +2,7 @@
 
 use super::bit_writer::BitWriter;
 use super::codewords::{CodeLengths, Codewords};
-use super::costs::least_bits;
+use super::costs::estimate_bits;
 use super::header::{Effort, Header};
 use super::tokens::{Frequencies, Span, TokenSlice, Tokens};
 use super::tuning::{estimate::MAX_TINY_BLOCK_BITS, near_optimal::SMOOTHING_TOLERANCES};
@@ -99,7 +99,7 @@ impl CodedBlock {
         // Building a code is most of the time of a tiny block, so that is left out where its header could not pay.
         let may_pay = effort == Effort::Thorough
             || fixed_bits > MAX_TINY_BLOCK_BITS
-            || with_kernel!(wide, |_| least_bits(counts)) < fixed_bits as f32;
+            || with_kernel!(wide, |_| estimate_bits(counts)) < fixed_bits as f32;
         let dynamic =
             may_pay.then(|| DynamicCode::new(counts, effort)).filter(|dynamic| dynamic.bits < fixed_bits);
         CodedBlock { bits: dynamic.as_ref().map_or(fixed_bits, |dynamic| dynamic.bits), dynamic }

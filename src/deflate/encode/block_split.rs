@@ -51,8 +51,7 @@ fn merge_inlined(spans: &[Span]) -> Vec<Span> {
 /// About the size of a span as a block, dynamic or stored.
 #[inline(always)]
 fn block_bits(span: &Span) -> f32 {
-    let dynamic = estimate_bits(&span.counts) + span.counts.extra_bits() as f32;
-    dynamic.min(stored_bits(span.bytes.len(), 0) as f32)
+    estimate_bits(&span.counts).min(stored_bits(span.bytes.len(), 0) as f32)
 }
 
 /// Improves `blocks`, which are made of `spans`, by their exact sizes. Each block, and each pair of blocks,

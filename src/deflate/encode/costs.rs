@@ -53,10 +53,10 @@ fn coded_bits<const N: usize>(counts: &[u32; N]) -> f32 {
     bits
 }
 
-/// About the size of a dynamic block, less the extra bits, which no choice of blocks changes.
+/// About the size of a dynamic block.
 #[inline(always)]
 pub fn estimate_bits(counts: &Frequencies) -> f32 {
-    HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance)
+    HEADER_BITS + coded_bits(&counts.litlen) + coded_bits(&counts.distance) + counts.extra_bits() as f32
 }
 
 /// About what a span takes for each of its bytes, in a code of its own but with no header.
@@ -65,12 +65,6 @@ pub fn bits_per_byte(Span { counts, bytes, .. }: &Span) -> f32 {
         + entropy_bits(&counts.distance)
         + counts.extra_bits() as f32);
     bits / bytes.len().max(1) as f32
-}
-
-/// A size that a dynamic block is hardly ever under.
-#[inline(always)]
-pub fn least_bits(counts: &Frequencies) -> f32 {
-    estimate_bits(counts) + counts.extra_bits() as f32 - MAX_EXCESS_BITS
 }
 
 /// The cost of each symbol, with the extra bits that follow it.

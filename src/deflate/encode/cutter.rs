@@ -6,11 +6,14 @@ use super::encoder::Encoder;
 use super::join::Joiner;
 use super::level::Style;
 use super::piece::{Boundary, Piece};
-use super::tuning::{CUT_BITS, MIN_CONTENT_DEFINED_LEN};
 use crate::deflate::alphabet::WINDOW;
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
+
+/// Pieces that are cut by their content are this long, plus about 2^`CUT_BITS`.
+const MIN_CONTENT_DEFINED_LEN: usize = 16 << 10;
+const CUT_BITS: u32 = 15;
 
 /// Compresses all of `source` to `out`, and returns the sizes before and after.
 pub fn compress(

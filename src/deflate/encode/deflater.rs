@@ -18,10 +18,13 @@ use super::piece::Boundary;
 use super::plan::Plan;
 use super::segment::{BACK_PADDING, FRONT_PADDING, OVERREAD, segments};
 use super::slice::Stretch;
-use super::tuning::{MAX_LIVE_LEN, PIECES_PER_THREAD};
+use super::tuning::MAX_LIVE_LEN;
 use crate::deflate::alphabet::WINDOW;
 use crate::deflate::stream::{Allocator, Heap, NoMemory, Status, Step};
 use crate::parallel::Threads;
+
+/// With several threads, each gets this many pieces at a time, so that few wait for the last.
+const PIECES_PER_THREAD: usize = 4;
 
 /// What to do once the input has been taken. Each does all that the one before does. The names are zlib's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

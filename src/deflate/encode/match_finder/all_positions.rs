@@ -97,8 +97,7 @@ impl Matches {
         match segment.len() {
             _ if !extends_backwards => {}
             SEGMENT_LEN => extend_backwards::<8, true>(segment, ranks),
-            MIN_INTERLEAVED_LEN.. => extend_backwards::<4, false>(segment, ranks),
-            _ => extend_backwards::<1, false>(segment, ranks),
+            _ => extend_backwards::<4, false>(segment, ranks),
         }
         self.unpack(segment);
     }

@@ -17,7 +17,7 @@ pub struct CostModel {
 }
 
 impl CostModel {
-    /// Before any token: literals as frequent as in the first segment, and a typical spread of matches.
+    /// Before any token: literals as frequent as in the first segment, and all lengths and distances alike.
     pub fn new(first: &[u8], are_fixed: bool) -> CostModel {
         let mut recent = Frequencies::ZERO;
         // An odd stride does not fall in step with an array of numbers.
@@ -27,9 +27,7 @@ impl CostModel {
         // Most of a very common byte will be inside matches. If it seemed cheap as a literal, they would not be taken.
         let most = sample.len() as u32 / FIRST_LITERAL_RARITY + 1;
         recent.litlen.iter_mut().for_each(|count| *count = most.min(*count));
-        for (slot, count) in recent.litlen[FIRST_LENGTH..][..LENGTH_SLOTS.len()].iter_mut().enumerate() {
-            *count = sample.len() as u32 / first_length_rarity(slot as u32);
-        }
+        recent.litlen[FIRST_LENGTH..][..LENGTH_SLOTS.len()].fill(sample.len() as u32 / FIRST_LENGTH_RARITY);
         recent.distance[..DISTANCE_SYMBOLS].fill(1);
         CostModel { are_fixed, recent, per_byte: FIRST_BITS_PER_BYTE * BIT_COST }
     }

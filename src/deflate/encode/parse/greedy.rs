@@ -25,7 +25,7 @@ const LANES: usize = 4;
 const _: () = assert!(MIN_LENS_FOR_MORE_LANES[1] <= PIECE_LEN / LANES, "a lane has room for its drafts");
 
 /// For each hash, the low 16 bits of the last position that had it: in the main table, and in that for three bytes.
-type Tables = ([u16; 1 << HASH_BITS], [u16; 1 << SHORT_HASH_BITS]);
+type Tables = [[u16; 1 << HASH_BITS]; 2];
 
 #[derive(Zeroable)]
 struct Lane {
@@ -42,15 +42,23 @@ struct Lane {
 #[derive(Zeroable)]
 pub struct Greedy([Lane; LANES]);
 
+/// `BITS` is the width of a hash. As a constant, it takes neither a register nor a check.
 #[derive(Clone, Copy)]
-struct Search<'a, const TRIGRAMS: bool> {
+struct Search<'a, const TRIGRAMS: bool, const BITS: u32> {
     piece: View<'a>,
 }
 
 impl Greedy {
     /// Fills `tokens` with those of the piece. `TRIGRAMS` is whether to look for matches of three bytes too.
     pub fn parse<const TRIGRAMS: bool>(&mut self, piece: &Piece, tokens: &mut Tokens) {
-        let search = Search::<TRIGRAMS> { piece: piece.view() };
+        match piece.end {
+            ..=MAX_SHORT_LEN => self.parse_with::<TRIGRAMS, SHORT_PIECE_HASH_BITS>(piece, tokens),
+            _ => self.parse_with::<TRIGRAMS, HASH_BITS>(piece, tokens),
+        }
+    }
+
+    fn parse_with<const TRIGRAMS: bool, const BITS: u32>(&mut self, piece: &Piece, tokens: &mut Tokens) {
+        let search = Search::<TRIGRAMS, BITS> { piece: piece.view() };
         let count = 1 << MIN_LENS_FOR_MORE_LANES.partition_point(|&len| len <= piece.content().len());
         tokens.reset(piece.start);
         // A step inserts positions before its own, so a stream opens with literals.
@@ -88,15 +96,12 @@ impl Greedy {
     }
 }
 
-impl<const TRIGRAMS: bool> Search<'_, TRIGRAMS> {
+impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
     /// Gives a lane its part of the piece, and the window before that.
     fn start(self, lane: &mut Lane, [start, end]: [usize; 2]) {
         (lane.position, lane.end, lane.len, lane.skipped) = (start, end, 0, 0);
         let tables = &mut lane.tables;
-        tables.0.fill(0);
-        if TRIGRAMS {
-            tables.1.fill(0);
-        }
+        tables[..1 + usize::from(TRIGRAMS)].iter_mut().for_each(|table| table[..1 << BITS].fill(0));
         let [far, near, last] =
             [WINDOW, DENSE_HISTORY_LEN, LOOKBEHIND].map(|back| start.saturating_sub(back));
         with_kernel!(|_, tables| {
@@ -128,9 +133,9 @@ impl<const TRIGRAMS: bool> Search<'_, TRIGRAMS> {
             (positions, steps)
         });
         for (lane, position) in lanes.into_iter().zip(positions) {
-            // Data that has no match for long is probably compressed already, so less and less of it is searched.
-            let has_no_match = position - lane.position == BATCH_LEN && steps == BATCH_LEN;
-            let skip = if has_no_match { 2 * lane.skipped + FIRST_SKIP } else { 0 };
+            // Data that has hardly a match is probably compressed already, so less and less of it is searched.
+            let is_noise = steps == BATCH_LEN && position - lane.position <= BATCH_LEN + CHANCE_BYTES;
+            let skip = if is_noise { 2 * lane.skipped + FIRST_SKIP } else { 0 };
             lane.skipped = skip.min(MAX_SKIP).min(lane.end.saturating_sub(position));
             let skipped = &mut lane.drafts[lane.len + steps..][..lane.skipped];
             for (draft, position) in skipped.iter_mut().zip(position..) {
@@ -142,13 +147,13 @@ impl<const TRIGRAMS: bool> Search<'_, TRIGRAMS> {
 
     /// Makes `position` the candidate for the bytes that `word` starts with, and returns the candidates before.
     #[inline(always)]
-    fn insert(self, (heads, short_heads): &mut Tables, word: u64, position: usize) -> [u16; 2] {
+    fn insert(self, [heads, short_heads]: &mut Tables, word: u64, position: usize) -> [u16; 2] {
         // Shifting the multiplier drops the bytes that are not hashed.
         let product = |len: usize| word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len));
-        let hash = |len: usize, bits: u32| (product(len) >> (64 - bits)) as usize;
+        let hash = |len: usize| (product(len) >> (64 - BITS)) as usize;
         let swap = |slot: &mut u16| replace(slot, position as u16);
-        let candidate = swap(&mut heads[hash(HASH_LEN, HASH_BITS)]);
-        [candidate, if TRIGRAMS { swap(&mut short_heads[hash(MIN_MATCH, SHORT_HASH_BITS)]) } else { 0 }]
+        let candidate = swap(&mut heads[hash(HASH_LEN)]);
+        [candidate, if TRIGRAMS { swap(&mut short_heads[hash(MIN_MATCH)]) } else { 0 }]
     }
 
     /// Returns the token at `position`, and moves past it. Indices are in the window, and `WINDOW` is the position's own.
