@@ -9,7 +9,7 @@ use flate2::FlushDecompress;
 use super::assert_same;
 use crate::{
     BufDecoder, Compress, Decoder, Decompress, Encoder, Error, ErrorKind, FileOptions, Flush, Format, Level,
-    Options, ReadEncoder, Status, WriteDecoder, ZipArchive, ZipWriter,
+    Options, ReadEncoder, Status, WriteDecoder, ZipArchive, ZipStreamReader, ZipWriter,
 };
 
 pub const FORMATS: [Format; 3] = [Format::Deflate, Format::Zlib, Format::Gzip];
@@ -350,4 +350,46 @@ pub fn check_zip_archive(bytes: &[u8]) {
         file.read_to_end(&mut content).unwrap();
         assert_same(&content, &expected, "a copy");
     }
+}
+
+/// A reader that gives a few bytes at a time.
+struct Dripping<'a>(&'a [u8], Slicer);
+
+impl Read for Dripping<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = buffer.len().min(1 + self.1.len(usize::MAX));
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+/// Streams the archive in random slices, and reads most of its entries. If that reaches the end, the seeking reader must
+/// have the same entries, and the same content for each that was read whole. The password is `pw`. Returns the content of
+/// all that were read, if none failed.
+pub fn check_zip_stream(bytes: &[u8], seed: u64) -> Result<Vec<Vec<u8>>, Error> {
+    let (options, random) = (Options::new().max_size(1 << 20).max_memory(1 << 24), &mut Rng::with_seed(seed));
+    let mut reader = ZipStreamReader::new(Dripping(bytes, Slicer::new(random)), options);
+    reader.add_password("pw");
+    let mut seen = Vec::new();
+    while let Some(mut file) = reader.next_file()? {
+        let read = (seed.is_multiple_of(2) || random.bool()).then(|| read_in_slices(&mut file, random));
+        assert!(read.as_ref().is_none_or(|(content, _)| content.len() <= 1 << 20));
+        seen.push((file.name_bytes().into_owned(), file.is_dir(), read));
+    }
+    let mut archive = ZipArchive::from_bytes(bytes, options).unwrap();
+    archive.add_password("pw");
+    assert_eq!(archive.len(), seen.len());
+    let mut contents = Vec::new();
+    for (mut file, (name, is_dir, read)) in archive.entries().zip(seen) {
+        assert_eq!((&*file.name_bytes(), file.is_dir()), (&name[..], is_dir));
+        if let Some((content, Ok(()))) = &read {
+            let (found, verdict) = read_in_slices(&mut file, random);
+            assert_eq!(verdict, Ok(()));
+            assert_same(&found, content, "by seeking");
+        }
+        contents.extend(read);
+    }
+    let whole = |(content, verdict): (_, Verdict)| {
+        verdict.map(|()| content).map_err(|it| io::Error::other(format!("{it:?}")).into())
+    };
+    contents.into_iter().map(whole).collect()
 }

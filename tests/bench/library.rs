@@ -33,25 +33,25 @@ const FLUSHES: [(usize, usize, f64); 3] = [(100, 10_000, 1.0), (1 << 10, 2000, 1
 const OPTIONS: Options = Options::new();
 
 /// What a row has beside its times.
-struct Work {
-    name: String,
-    peer: &'static str,
+pub struct Work {
+    pub name: String,
+    pub peer: &'static str,
     /// How many times one run does it.
-    count: usize,
-    target: f64,
+    pub count: usize,
+    pub target: f64,
     /// Ours over the peer's.
-    size: Option<f64>,
-    is_sound: bool,
+    pub size: Option<f64>,
+    pub is_sound: bool,
 }
 
-struct Table<'a> {
-    report: &'a mut Report,
-    runs: usize,
+pub struct Table<'a> {
+    pub report: &'a mut Report,
+    pub runs: usize,
 }
 
 impl Table<'_> {
     /// Runs both sides in turn, and prints their medians.
-    fn row(&mut self, work: Work, sides: [&mut dyn FnMut(); 2]) {
+    pub fn row(&mut self, work: Work, sides: [&mut dyn FnMut(); 2]) {
         let mut times = [Vec::new(), Vec::new()];
         for side in [0, 1].repeat(self.runs) {
             let start = Instant::now();
@@ -102,7 +102,7 @@ pub fn measure(bench: &mut Bench, report: &mut Report) -> Result<()> {
 }
 
 /// Buffers from all over `data`, so that every file in it has its share.
-fn spread(data: &[u8], len: usize, count: usize) -> impl Iterator<Item = &[u8]> {
+pub fn spread(data: &[u8], len: usize, count: usize) -> impl Iterator<Item = &[u8]> {
     let len = len.min(data.len());
     (0..count).map(move |index| &data[index * (data.len() - len) / count..][..len])
 }
@@ -193,7 +193,7 @@ fn flush(table: &mut Table, log: &[u8], len: usize, target: f64) {
     table.row(work, [&mut for_each(&[log], ours), &mut for_each(&[log], theirs)]);
 }
 
-fn take(decoder: &mut impl Read, len: usize) -> Vec<u8> {
+pub fn take(decoder: &mut impl Read, len: usize) -> Vec<u8> {
     let mut start = vec![0; len];
     decoder.read_exact(&mut start).map_or(Vec::new(), |()| start)
 }

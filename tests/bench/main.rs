@@ -25,6 +25,7 @@ mod sizes;
 mod sources;
 mod targets;
 mod verify;
+mod zip_library;
 
 use std::num::NonZeroUsize;
 use std::path::{PathBuf, absolute};

@@ -37,6 +37,11 @@ pub const TARGETS: &[Target] = &[
     Target { name: "compress", seeds: seeds::contents, check: compress_in_slices },
     Target { name: "adapters", seeds: seeds::framed_streams, check: decoding_adapters },
     Target { name: "zip-archive", seeds: seeds::zips, check: |_, data| api::check_zip_archive(data) },
+    Target {
+        name: "zip-stream",
+        seeds: || [seeds::zips(), methods::encrypted_zips()].concat(),
+        check: |options, data| _ = api::check_zip_stream(data, options as u64),
+    },
     Target { name: "safe-path", seeds: seeds::names, check: check_safe_path },
     Target { name: "salvage", seeds: seeds::zips, check: salvage },
     Target { name: "zip", seeds: seeds::zips, check: unzip },

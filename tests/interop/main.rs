@@ -9,6 +9,7 @@ mod drop_in;
 mod expected;
 mod explain;
 mod gzip;
+mod library;
 mod methods;
 mod ranges;
 mod released;

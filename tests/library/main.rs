@@ -8,4 +8,6 @@ mod halting;
 mod streams;
 mod tokio_pipe;
 mod websocket;
+mod zip_edits;
+mod zip_streams;
 mod zips;

@@ -1,11 +1,13 @@
 //! Reading and writing zips.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Write};
+use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, SystemTime};
 
-use zipkit::{Error, ErrorKind, FileOptions, Level, Options, ZipArchive, ZipWriter};
+use zipkit::{Error, ErrorKind, FileOptions, Level, Options, ZipArchive, ZipInput, ZipWriter};
 
 use crate::halting::Halting;
 use crate::support::zip::{Member, archive, file, link};
@@ -15,14 +17,14 @@ fn open(members: &[Member], options: Options) -> ZipArchive {
     ZipArchive::from_bytes(archive(members), options).unwrap()
 }
 
-fn content(archive: &ZipArchive, name: &str) -> Result<Vec<u8>, ErrorKind> {
+pub fn content(archive: &ZipArchive<ZipInput>, name: &str) -> Result<Vec<u8>, ErrorKind> {
     let (mut file, mut bytes) = (archive.by_name(name).map_err(|error| error.kind())?, Vec::new());
     let read = file.read_to_end(&mut bytes).map_err(|error| Error::from(error).kind());
     assert_eq!(file.read(&mut [0]).is_ok(), read.is_ok(), "an error must last");
     read.map(|_| bytes)
 }
 
-fn fill<W: Write + Send>(mut writer: ZipWriter<W>, files: &[(&str, Level, Vec<u8>)]) -> W {
+pub fn fill<W: Write>(mut writer: ZipWriter<W>, files: &[(&str, Level, Vec<u8>)]) -> W {
     let options = FileOptions::new()
         .unix_permissions(0o640)
         .modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1 << 30));
@@ -208,6 +210,143 @@ fn a_wrong_call_is_refused_and_harms_nothing() {
     }
     let archive = ZipArchive::from_bytes(writer.finish().unwrap(), Options::new()).unwrap();
     assert_eq!((archive.len(), content(&archive, "taken"), archive.comment()), (1, Ok(Vec::new()), &b""[..]));
+}
+
+/// Tells `watch` how many bytes each read has got, and fails as that does.
+struct Watched<F>(Cursor<Vec<u8>>, F);
+
+impl<F: FnMut(usize) -> io::Result<()>> Read for Watched<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        self.1(count).map(|()| count)
+    }
+}
+
+impl<F> Seek for Watched<F> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}
+
+#[test]
+fn an_entry_reads_only_the_bytes_that_it_needs() {
+    let mut members = vec![file("large", noise(1, 1 << 20)).deflated()];
+    members.extend((0..500).map(|index| file(index.to_string(), prose(index, 300)).deflated()));
+    let pulled = AtomicUsize::new(0);
+    let count = |len| {
+        pulled.fetch_add(len, Relaxed);
+        Ok(())
+    };
+    let archive = ZipArchive::new(Watched(Cursor::new(archive(&members)), count), Options::new()).unwrap();
+    pulled.store(0, Relaxed);
+    archive.by_index(0).unwrap().read_exact(&mut [0; 16]).unwrap();
+    assert!(pulled.swap(0, Relaxed) <= 4096);
+    assert!((0..500).all(|index| content(&archive, &index.to_string()) == Ok(prose(index, 300))));
+    assert!(pulled.load(Relaxed) < 500 * 350);
+}
+
+#[test]
+fn a_reader_that_fails_or_panics_never_ends_an_entry_cleanly() {
+    let mode = AtomicUsize::new(0);
+    let watch = |_| match mode.load(Relaxed) {
+        0 => Ok(()),
+        1 => Err(io::Error::from_raw_os_error(5)),
+        _ => panic!("as asked"),
+    };
+    let bytes = archive(&[file("a", noise(1, 100_000))]);
+    let archive = ZipArchive::new(Watched(Cursor::new(bytes), watch), Options::new()).unwrap();
+    let (mut failed, mut panicked) = (archive.by_index(0).unwrap(), archive.by_index(0).unwrap());
+    mode.store(1, Relaxed);
+    assert_eq!(failed.read(&mut [0]).unwrap_err().raw_os_error(), Some(5));
+    let error = archive.extract(Sandbox::new().path("out")).unwrap_err();
+    assert_eq!((error.raw_os_error(), error.entry_name()), (Some(5), Some(&b"a"[..])));
+    mode.store(2, Relaxed);
+    assert!(catch_unwind(AssertUnwindSafe(|| panicked.read(&mut [0]))).is_err());
+    mode.store(0, Relaxed);
+    assert_eq!(failed.read(&mut [0]).unwrap_err().raw_os_error(), Some(5));
+    assert!(panicked.read(&mut [0]).is_err());
+}
+
+#[test]
+fn an_entry_has_lines_and_damage_shows_before_its_last_byte() {
+    let text = prose(1, 200_000);
+    let archive =
+        open(&[file("a", &text).deflated(), Member { crc32: 1, ..file("bad", "text") }], Options::new());
+    let lines: Vec<_> = archive.by_name("a").unwrap().split(b' ').map(Result::unwrap).collect();
+    assert!(lines.join(&b' ') == text.strip_suffix(b" ").unwrap_or(&text));
+    let error = Error::from(archive.by_name("bad").unwrap().read_exact(&mut [0; 4]).unwrap_err());
+    assert_eq!((error.kind(), error.entry_name()), (ErrorKind::InvalidData, Some(&b"bad"[..])));
+}
+
+/// Each of these compiled against an earlier release.
+#[test]
+fn an_archive_needs_no_lifetime_and_an_entry_borrows_it_only_while_in_use() {
+    struct Holder(ZipArchive);
+    let mut holder = Holder(open(&[file("a", "text")], Options::new()));
+    let mut file = holder.0.by_index(0).unwrap();
+    assert_eq!(file.read(&mut [0; 2]).unwrap(), 2);
+    holder.0.add_password("unused");
+    assert_eq!(std::thread::spawn(move || ZipArchive::len(&holder.0)).join().unwrap(), 1);
+    fn unwind_safe<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe + Send + Sync>() {}
+    unwind_safe::<ZipWriter<File>>();
+}
+
+#[test]
+fn the_courseworks_placeholder_is_no_checksum() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "text").zipkit("myzip0 a.zip a").ok();
+    let mut bytes = sandbox.read("a.zip");
+    let central = bytes.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    [14, central + 16]
+        .into_iter()
+        .for_each(|at| bytes[at..at + 4].copy_from_slice(&0xdead_beef_u32.to_le_bytes()));
+    let archive = ZipArchive::from_bytes(&bytes[..], Options::new()).unwrap();
+    assert_eq!(
+        (archive.by_index(0).unwrap().has_checksum(), content(&archive, "a")),
+        (false, Ok(b"text".into()))
+    );
+}
+
+#[test]
+fn extraction_reports_every_failure_and_leads_with_a_missing_file() {
+    let members = [
+        file("../moved", "x"),
+        Member { crc32: 1, ..file("bad", "x") },
+        link("link", "bad"),
+        file("good", "x"),
+    ];
+    let sandbox = Sandbox::new();
+    let error = open(&members, Options::new().allow_links(false).threads(2))
+        .extract(sandbox.path("out"))
+        .unwrap_err();
+    let failures: Vec<_> = error.failures().iter().map(|it| (it.entry_name().unwrap(), it.kind())).collect();
+    use ErrorKind::*;
+    assert_eq!(failures, [(&b"../moved"[..], UnsafePath), (b"bad", InvalidData), (b"link", UnsafePath)]);
+    assert!(error.kind() == InvalidData && error.to_string().starts_with("bad: bad CRC"));
+    assert_eq!(Error::from(io::Error::from(error)).failures().len(), 3);
+    assert_eq!(sandbox.shell("ls out").ok().text(), "good\nmoved\n");
+}
+
+#[test]
+fn limits_refuse_before_anything_is_made() {
+    let deep: Vec<_> = (0..3).map(|index| file(format!("{index}/{}a", "d/".repeat(399)), "")).collect();
+    let sandbox = Sandbox::new();
+    for options in [Options::new().max_size(1 << 20), Options::new().max_entries(1199)] {
+        assert_eq!(
+            open(&deep, options).extract(sandbox.path("out")).unwrap_err().kind(),
+            ErrorKind::TooLarge
+        );
+    }
+    // PPMd, with a model of 256 MiB.
+    let hungry =
+        open(&[Member { method: 98, ..file("a", b"\xff\x0f\0\0\0\0\0\0") }], Options::new().max_size(1000));
+    assert_eq!(content(&hungry, "a"), Err(ErrorKind::TooLarge));
+    assert!(sandbox.tree("").is_empty());
+    let shallow = [file("a/b/c", ""), file("a/b-/c", ""), file("a/b/d", "")];
+    open(&shallow, Options::new().max_entries(3)).extract(sandbox.path("out")).unwrap();
+    let archive = open(&[file("large", [0; 99]), file("small", "x")], Options::new().max_size(1));
+    archive.extract_filtered(sandbox.path("some"), |file| file.size() == 1).unwrap();
+    assert_eq!(sandbox.shell("ls some").ok().text(), "small\n");
 }
 
 /// Signals that are caught, and the files that are mapped, as Linux reports them.

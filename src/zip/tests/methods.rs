@@ -122,3 +122,15 @@ fn listings_have_info_zips_labels() {
     assert_eq!(labels(14, 2), ["LZMA", "lzma"]);
     assert_eq!(labels(50, 0), ["Unk:050", "u050"]);
 }
+
+#[test]
+fn a_callers_limit_on_memory_holds_for_every_method_that_asks_for_any() {
+    let content = prose(&mut Rng::with_seed(64), 50_000);
+    for variant in variants() {
+        let options = crate::Options::new().max_memory(2000);
+        let archive = crate::ZipArchive::from_bytes(build(&[variant.draft(&content)]), options).unwrap();
+        let read = archive.by_index(0).unwrap().read_to_end(&mut Vec::new());
+        let expected = if variant.0 < 12 { Ok(content.len()) } else { Err(crate::ErrorKind::TooLarge) };
+        assert_eq!(read.map_err(|error| crate::Error::from(error).kind()), expected, "{variant:?}");
+    }
+}

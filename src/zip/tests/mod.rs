@@ -1,13 +1,13 @@
 //! The container, from archives built field by field to the bytes that the writer gives.
 
 mod crypto;
-mod first_entry;
 mod limit;
 mod locate;
 mod methods;
 mod names;
 mod read;
 mod salvage;
+mod stream;
 mod times;
 mod write;
 

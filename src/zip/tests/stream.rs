@@ -1,10 +1,11 @@
-//! The first entry of a zip that comes through a pipe.
+//! A zip that comes through a pipe: its first entry, and all of it.
 
 use fastrand::Rng;
 
+use crate::testing::api::check_zip_stream;
 use crate::testing::methods::{Variant, encrypted, first_entry, variants};
-use crate::testing::zip::{Draft, build};
-use crate::testing::{WHOLE, cuts, medley, prose};
+use crate::testing::zip::{Draft, build, examples};
+use crate::testing::{WHOLE, cuts, flips, medley, prose};
 use crate::zip::EntryError;
 use crate::zip::crypto::{Cipher, PasswordError};
 use crate::zip::method::CodecError;
@@ -83,4 +84,35 @@ fn a_split_marker_is_passed_over() {
 fn a_descriptor_may_be_announced_and_left_out() {
     let bytes = build(&[Draft::deflated("a", b"text").with(|header| header.flags |= 8)]);
     assert_eq!(first_entry(&bytes, 1, ""), Ok((b"text".into(), false)));
+}
+
+#[test]
+fn both_readers_of_the_library_pull_every_method_cipher_and_descriptor() {
+    let random = &mut Rng::with_seed(82);
+    let (short, long) = (prose(random, 300), medley(random, 200_000));
+    for variant in variants().chain([Variant(0, 0), Variant(8, 0)]) {
+        let drafts = forms(&variant.draft(&short)).map(|draft| (draft, &short));
+        for (draft, content) in drafts.chain([(variant.draft(&long), &long)]) {
+            let needs_size =
+                matches!(variant, Variant(1..=6, _) | Variant(14, 0)) && !draft.descriptor.is_empty();
+            let bytes = build(&[draft, Draft::stored("second", b"2")]);
+            match check_zip_stream(&bytes, 2 * random.u64(..1000)) {
+                Ok(found) => assert!(found == [&content[..], b"2"], "{variant:?}"),
+                Err(error) => assert!(needs_size, "{variant:?}: {error}"),
+            }
+            // With an odd seed, entries are passed over too.
+            assert!(
+                check_zip_stream(&bytes, 2 * random.u64(..1000) + 1).is_ok() || needs_size,
+                "{variant:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn no_cut_or_flipped_bit_makes_the_two_readers_differ() {
+    for bytes in &examples()[..2] {
+        assert!(cuts(bytes).zip(0..).all(|(cut, seed)| check_zip_stream(cut, seed).is_err()));
+        flips(bytes).zip(0..).step_by(3).for_each(|(flipped, seed)| _ = check_zip_stream(&flipped, seed));
+    }
 }
