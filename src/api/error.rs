@@ -309,7 +309,7 @@ impl Classify for zip::StreamError {
         match self {
             zip::StreamError::Entry(error) => error.kind(),
             zip::StreamError::Format(error) => error.kind(),
-            zip::StreamError::Cut(_) => ErrorKind::UnexpectedEof,
+            zip::StreamError::Cut(_) | zip::StreamError::NoEnd => ErrorKind::UnexpectedEof,
             zip::StreamError::Spelling | zip::StreamError::LongTrailer => ErrorKind::Unsupported,
             _ => ErrorKind::InvalidData,
         }

@@ -29,6 +29,8 @@ pub enum StreamError {
     Format(#[from] FormatError),
     #[error("at byte {0}: the stream ends before the archive does")]
     Cut(u64),
+    #[error("the stream ends with no end of central directory record")]
+    NoEnd,
     #[error("it does not start with an entry, so it is no zip, or one that can only be read from its end")]
     NoStart,
     #[error(
@@ -94,8 +96,8 @@ struct Current {
     end: DataEnd,
     /// `None` until the first read.
     puller: Option<Box<Puller>>,
-    /// Whether a read has failed, and left the source at no known place.
-    is_lost: bool,
+    /// Set if a read has failed, and left the source at no known place.
+    lost: Option<StreamError>,
 }
 
 impl<S> Stream<S> {
@@ -159,22 +161,30 @@ impl<S: Source> Stream<S> {
             self.charset = names::detect(&self.sample);
         }
         self.seen.push(Seen { name: names::decode(&entry, self.charset).into(), entry });
-        self.current = Some(Current { end: streamed.data_end(), streamed, puller: None, is_lost: false });
+        self.current = Some(Current { end: streamed.data_end(), streamed, puller: None, lost: None });
         Ok(true)
     }
 
     /// Reads the current entry, as `EntryReader::read` does.
     pub fn read(&mut self, out: &mut [u8]) -> StreamResult<(usize, bool)> {
-        match self.pull(out) {
-            Err(Error::Data(error)) if error.is_damage() && self.source.peek(1)?.is_empty() => {
-                Err(StreamError::Cut(self.source.position()).into())
+        let pulled = self.pull(out);
+        pulled.map_err(|error| self.explain(error))
+    }
+
+    /// Damage at the very end of the stream is a cut. An error that has lost the place is kept for `advance`.
+    fn explain(&mut self, error: Error<EntryError>) -> Error<StreamError> {
+        error.map(|error| {
+            let is_cut = error.is_damage() && self.source.peek(1).is_ok_and(<[u8]>::is_empty);
+            let error = if is_cut { StreamError::Cut(self.source.position()) } else { error.into() };
+            if let Some(Current { lost: Some(cause), .. }) = &mut self.current {
+                cause.clone_from(&error);
             }
-            pulled => pulled.map_err(|error| error.map(StreamError::Entry)),
-        }
+            error
+        })
     }
 
     fn pull(&mut self, out: &mut [u8]) -> Result<(usize, bool), Error<EntryError>> {
-        let Some(Current { streamed, end, puller, is_lost }) = &mut self.current else {
+        let Some(Current { streamed, end, puller, lost }) = &mut self.current else {
             return Ok((0, true));
         };
         let Limits { max_size, max_memory, .. } = self.limits;
@@ -192,15 +202,15 @@ impl<S: Source> Stream<S> {
                 none.insert(Box::new(Puller::new(coding, declared, keys, streamed.limit(max_size))))
             }
         };
-        *is_lost = true;
+        *lost = Some(StreamError::Lost);
         let Pulled { len, end: decoded } = puller.read(data, out)?;
         let recorded = match &decoded {
             None => {
-                *is_lost = false;
+                *lost = None;
                 return Ok((len, false));
             }
             Some(decoded) if decoded.content.is_err() => {
-                *is_lost = !can_skip;
+                lost.take_if(|_| can_skip);
                 streamed.in_header()
             }
             Some(_) => self.end_entry()?,
@@ -213,13 +223,10 @@ impl<S: Source> Stream<S> {
     fn pass_entry(&mut self) -> StreamResult<()> {
         match &self.current {
             None => Ok(()),
-            Some(current) if current.is_lost => Err(StreamError::Lost.into()),
-            Some(current) if current.end.can_skip() => match self.end_entry() {
-                Err(Error::Data(_)) if self.source.peek(1)?.is_empty() => {
-                    Err(StreamError::Cut(self.source.position()).into())
-                }
-                ended => ended.map(drop).map_err(|error| error.map(StreamError::Entry)),
-            },
+            Some(Current { lost: Some(cause), .. }) => Err(cause.clone().into()),
+            Some(current) if current.end.can_skip() => {
+                self.end_entry().map(drop).map_err(|error| self.explain(error))
+            }
             Some(_) => {
                 let buffer = &mut vec![0; 32 << 10];
                 while !self.read(buffer)?.1 {}
@@ -243,12 +250,9 @@ impl<S: Source> Stream<S> {
 
     fn check_directory(&mut self) -> StreamResult<()> {
         let tail = self.read_tail()?;
-        let archive =
-            Archive::open_within(&tail, u64::MAX).map_err(|error| {
-                error.map(|error| {
-                    if error == FormatError::NoEnd { StreamError::Cut(tail.size()) } else { error.into() }
-                })
-            })?;
+        let archive = Archive::open_within(&tail, u64::MAX).map_err(|error| {
+            error.map(|error| if error == FormatError::NoEnd { StreamError::NoEnd } else { error.into() })
+        })?;
         if archive.directory.headers.start != tail.start || !tail.has_one_end(&archive.directory) {
             return Err(StreamError::SeveralEnds.into());
         } else if archive.entries.len() != self.seen.len() {
@@ -312,7 +316,7 @@ impl Seen {
         let coding = |it: &Entry| (it.true_method(), it.is_encrypted(), it.encryption());
         let crc = |it: &Entry| (it.header.crc32, it.header.local().has_placeholder_crc());
         let fields = [
-            ("place", own.extent.start == listed.extent.start),
+            ("place or order", own.extent.start == listed.extent.start),
             ("name", own.raw_name() == listed.raw_name() || self.name == name),
             ("method", coding(own) == coding(listed)),
             ("size", (own.size, own.compressed_size) == (listed.size, listed.compressed_size)),

@@ -38,14 +38,17 @@ fn changing_one_file_of_a_docx_an_epub_and_a_jar_leaves_the_others_as_they_were(
             "<w:body>",
             "<w:body><w:p/>",
         ),
-        ("/usr/share/doc/debian-policy/policy.epub", "content.opf", "<dc:title>", "<dc:title>Our "),
+        ("book.epub", "content.opf", "<dc:title>", "<dc:title>Our "),
         ("/usr/share/java/commons-io.jar", "META-INF/MANIFEST.MF", "Bundle-Name: ", "Bundle-Name: Our "),
     ];
     let sandbox = Sandbox::new();
     sandbox.write("unchanged.py", include_str!("unchanged.py"));
+    // Debian's build sorts the entries of every zip, so the book is packed again with `mimetype` first, as EPUB asks.
+    let pack = "cd book && zip -qX0 ../book.epub mimetype && zip -qr ../book.epub . -x mimetype";
+    sandbox.shell(&format!("unzip -q /usr/share/doc/debian-policy/policy.epub -d book && {pack}")).ok();
     for (path, name, from, to) in documents {
         let text =
-            edit(Path::new(path), &sandbox.path("new.zip"), name, |text| text.replace(from, to)).unwrap();
+            edit(&sandbox.path(path), &sandbox.path("new.zip"), name, |text| text.replace(from, to)).unwrap();
         assert!(text.contains(to), "{path}");
         assert!(
             sandbox.shell(&format!("python3 unchanged.py {path} new.zip {name}")).ok().text() == text,
@@ -152,7 +155,17 @@ fn by_streaming(bytes: &[u8], password: &str) -> Result<Listing, Error> {
 }
 
 /// The archives that the seeking reader reads whole and the stream reader cannot, each with words of its reason.
-const NOT_STREAMED: &[(&str, &str)] = &[];
+const NOT_STREAMED: &[(&str, &str)] = &[
+    ("go/test-prefix.zip", "does not start with an entry"),
+    ("libarchive/test_read_format_zip_extra_padding.zip", "no end of central directory record"),
+    ("libarchive/test_read_format_zip_msdos.zip", "def: the central directory gives it another type"),
+    ("libarchive/test_read_format_zip_padded1.zip", "does not start with an entry"),
+    ("libzip/junk-at-start.zip", "does not start with an entry"),
+    ("libzip/multidisk.zip", "one part of a split archive"),
+    ("made/directory-first.zip", "does not start with an entry"),
+    ("made/duplicate-record.zip", "does not list the 2 entries"),
+    ("zip4j/cen_dir_entries_diff_order_as_local_entries.zip", "another place or order"),
+];
 
 #[test]
 fn the_stream_reader_gives_what_the_seeking_reader_gives_or_says_why_it_cannot() {

@@ -160,10 +160,7 @@ fn fields_alignment_and_a_password_hold_at_every_size_and_after_a_prefix() {
         assert!(writer.start_file("odd", F.alignment(3)).is_err() && writer.set_password(Some(b"")).is_err());
         let bytes = writer.finish().unwrap().into_inner();
         // The offsets need no correction for the prefix.
-        assert_eq!(
-            zip::ZipArchive::new(Cursor::new(&bytes)).unwrap().offset(),
-            if is_seekable { 10 } else { 0 }
-        );
+        assert_eq!(zip::ZipArchive::new(Cursor::new(&bytes)).unwrap().offset(), 0);
         let mut archive = ZipArchive::from_bytes(&bytes, O).unwrap();
         archive.add_password("pw");
         for (index, file) in archive.entries().enumerate() {
