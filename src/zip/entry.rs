@@ -43,7 +43,6 @@ impl Kind {
 
 /// An entry as the central directory has it, with Zip64 values in place.
 #[derive(Clone)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Entry {
     pub header: CentralHeader,
     /// The name, the extra fields and the comment. They are a copy, since another process can change a map.

@@ -36,7 +36,6 @@ impl FormatError {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum EntryError {
     #[error(transparent)]
     Password(#[from] PasswordError),

@@ -27,7 +27,6 @@ pub enum Form {
     Joined,
 }
 
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Archive<'a> {
     input: Box<dyn ReadAt + 'a>,
     /// Counts the entries' data as it is read.
@@ -40,6 +39,7 @@ pub struct Archive<'a> {
     pub lacks_crcs: bool,
     /// The largest dictionary, window or model that an entry's method may ask for.
     pub max_method_memory: u64,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads it"))]
     pub form: Form,
     pub directory: Directory,
     pub entries: Vec<Entry>,

@@ -229,7 +229,14 @@ impl<S: Source> Stream<S> {
             }
             Some(_) => {
                 let buffer = &mut vec![0; 32 << 10];
-                while !self.read(buffer)?.1 {}
+                while self.current.is_some() {
+                    // Once its end has been found, an entry that nobody wants may be damaged.
+                    if let Err(error) = self.read(buffer)
+                        && self.current.is_some()
+                    {
+                        return Err(error);
+                    }
+                }
                 Ok(())
             }
         }

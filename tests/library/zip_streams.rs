@@ -1,8 +1,8 @@
 //! Reading a zip from a reader that cannot seek.
 
-use std::io::Read;
+use std::io::{Read, Write};
 
-use zipkit::{Error, ErrorKind, Level, Options, ZipArchive, ZipStreamReader, ZipWriter};
+use zipkit::{Error, ErrorKind, FileOptions, Level, Options, ZipArchive, ZipStreamReader, ZipWriter};
 
 use crate::halting::Halting;
 use crate::support::prose;
@@ -54,6 +54,19 @@ fn what_the_writer_streams_is_read_back_in_any_pieces_and_within_the_limits() {
     assert_eq!([(); 2].map(|()| reader.next_file().unwrap().unwrap().size()), [Some(5000), None]);
     let error = reader.next_file().unwrap_err();
     assert_eq!((error.kind(), error.entry_name()), (ErrorKind::TooLarge, Some(&b"large"[..])));
+}
+
+#[test]
+fn a_streamed_entry_has_a_zip64_field_only_if_it_is_said_to_be_large() {
+    for is_large in [false, true] {
+        let mut writer = ZipWriter::new_stream(Vec::new(), Options::new());
+        writer.start_file("a", FileOptions::new().large_file(is_large)).unwrap();
+        writer.write_all(&[7; 600_000]).unwrap();
+        let bytes = writer.finish().unwrap();
+        let mut reader = ZipStreamReader::new(&bytes[..], Options::new());
+        assert_eq!(reader.next_file().unwrap().unwrap().extra_fields().any(|(id, _)| id == 1), is_large);
+        assert!(stream(&bytes[..], Options::new()).unwrap() == [Ok(vec![7; 600_000])]);
+    }
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::parallel::pipeline::lock;
 use crate::zip::crypto::Keyring;
 use crate::zip::{Archive, Entry, Limits};
 
-/// The strongest presets of 7-Zip, xz and zstd ask for no more, so a small `max_size` alone refuses no usual archive.
+/// `xz -9` and `zstd -19` ask for no more, so a small `max_size` alone refuses no usual archive.
 const LEAST_DEFAULT_MEMORY: u64 = 64 << 20;
 
 /// The input of a [`ZipArchive`](crate::ZipArchive), which is borrowed for `'a`.

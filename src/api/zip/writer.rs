@@ -169,7 +169,7 @@ impl<W: Write> ZipWriter<W> {
     }
 
     /// Copies an entry of another archive as it is, with its metadata. Nothing is decoded, encrypted or checked, so it needs
-    /// no password, and can be in any method.
+    /// no password, and can be in any method. Its data is not aligned again.
     ///
     /// This changes one entry of an archive, and keeps the order:
     ///

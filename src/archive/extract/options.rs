@@ -15,21 +15,21 @@ pub enum Overwrite {
 
 /// Which entries are wanted, given what is on disk.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Wanted {
     #[default]
     All,
+    #[cfg(feature = "cli")]
     NewerOrMissing,
     Newer,
 }
 
 /// Whose modification times are restored.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Times {
     #[default]
     All,
     FilesOnly,
+    #[cfg(feature = "cli")]
     None,
 }
 

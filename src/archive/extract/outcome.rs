@@ -7,8 +7,8 @@ use crate::io::{Error, IoError};
 use crate::zip::EntryError;
 
 /// Why an entry was not extracted.
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Problem {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads it"))]
     Name(UnusableName),
     Entry(EntryError),
     /// The archive could not be read.
@@ -44,20 +44,20 @@ impl From<Error<EntryError>> for Problem {
 }
 
 /// How a written entry differs from what the archive says.
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Caveat {
     /// It is marked as a link, but its content cannot be a target.
     LinkAsFile,
     /// Its content matches its local header, and not its central one.
     ByLocalHeader,
     /// Its owner could not be set.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads it"))]
     Owner(io::Error),
 }
 
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Extracted {
     Written(Option<Caveat>),
     /// It is damaged, and this many bytes of it were decoded and kept.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads it"))]
     Broken(u64),
     /// Something has its name, and only the user can say whether to replace it.
     Exists,

@@ -33,9 +33,9 @@ const FOLDERS_PER_JOB: usize = 128;
 const PUBLIC: u32 = 0o755;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Answer {
     Keep,
+    #[cfg(feature = "cli")]
     Replace,
     ReplaceAll,
 }

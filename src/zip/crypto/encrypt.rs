@@ -12,7 +12,6 @@ use crate::zip::records::{CentralHeader, flag, version};
 
 /// The ciphers that zipkit writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Cipher {
     ZipCrypto,
     /// In the form AE-2.

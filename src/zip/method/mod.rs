@@ -32,11 +32,11 @@ pub enum Codec {
     Other(OpenFn),
 }
 
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 struct Row {
     number: u16,
     name: &'static str,
     /// As `unzip -v` and `zipinfo` list it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads it"))]
     labels: [&'static str; 2],
     /// The oldest version of the APPNOTE that has it, times ten (APPNOTE 4.4.3.2).
     version_needed: u16,

@@ -91,7 +91,8 @@ fn both_readers_of_the_library_pull_every_method_cipher_and_descriptor() {
     let random = &mut Rng::with_seed(82);
     let (short, long) = (prose(random, 300), medley(random, 200_000));
     for variant in variants().chain([Variant(0, 0), Variant(8, 0)]) {
-        let drafts = forms(&variant.draft(&short)).map(|draft| (draft, &short));
+        let plain = variant.draft(&short);
+        let drafts = forms(&plain).map(|draft| (draft, &short));
         for (draft, content) in drafts.chain([(variant.draft(&long), &long)]) {
             let needs_size =
                 matches!(variant, Variant(1..=6, _) | Variant(14, 0)) && !draft.descriptor.is_empty();

@@ -12,12 +12,12 @@ const MAX_IN_MEMORY: usize = 16 << 20;
 
 /// When the 64-bit records and fields are written (APPNOTE 4.5.3).
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Zip64 {
     #[default]
     AsNeeded,
     Always,
     /// An archive that needs them is an error.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command chooses it"))]
     Never,
 }
 

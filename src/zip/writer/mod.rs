@@ -25,7 +25,6 @@ use output::Output;
 
 /// The choices that a writer has about an archive's records.
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Format {
     pub zip64: Zip64,
     /// Gives every file a data descriptor, even where the sizes could go in the local header.
