@@ -1,15 +1,17 @@
 CARGO ?= cargo
 BUILT := $(or $(CARGO_TARGET_DIR),target)/release/zipkit
+BUILT_LIB := $(or $(CARGO_TARGET_DIR),target)/libz/libzipkit.so
 SOURCES = Cargo.toml Cargo.lock $(shell find src -name '[a-z]*')
 
 PREFIX ?= /usr/local
 BIN := $(DESTDIR)$(PREFIX)/bin
+LIB := $(DESTDIR)$(PREFIX)/lib
 MAN := $(DESTDIR)$(PREFIX)/share/man/man1
 FOR_BASH := $(DESTDIR)$(PREFIX)/share/bash-completion/completions
 FOR_ZSH := $(DESTDIR)$(PREFIX)/share/zsh/site-functions
 FOR_FISH := $(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d
 
-.PHONY: all install install-compat uninstall test test-large interop clients cross cross-check dist lint bench size-set fuzz clean
+.PHONY: all lib install install-compat install-lib uninstall test test-large interop clients clients-lib cross cross-check dist lint bench size-set fuzz clean
 
 # The names of the links come from the binary's own table of commands.
 all: bin/zipkit
@@ -24,6 +26,14 @@ bin/zipkit: $(SOURCES)
 bin/%: bin/zipkit
 	@bin/zipkit --list | grep -qx '$*' || { echo "there is no command '$*'; see bin/zipkit --list" >&2; exit 1; }
 	ln -sf zipkit $@
+
+lib: lib/libzipkit.so
+
+# zlib's C interface. It is renamed into place, since running programs may have the old one mapped.
+lib/libzipkit.so: $(SOURCES)
+	$(CARGO) rustc --profile libz --locked --lib --crate-type cdylib --no-default-features --features libz
+	@mkdir -p lib
+	@cp '$(BUILT_LIB)' $@.new && mv $@.new $@
 
 # Links a set of commands. Each that gets its link also gets its man page under its own name, and $(2).
 # A name that another program has is left alone, and fails the rule once the rest is done.
@@ -50,13 +60,18 @@ install: bin/zipkit
 install-compat: install
 	@$(call link,compat)
 
+# It has a name of its own, so no program uses it unless asked to.
+install-lib: lib/libzipkit.so
+	umask 022; mkdir -p '$(LIB)'
+	install -m 644 lib/libzipkit.so '$(LIB)/libzipkit.so'
+
 # Links are known by where they lead, so this needs no build and also removes those of other versions.
 uninstall:
 	@for folder in '$(BIN)' '$(MAN)' '$(FOR_BASH)' '$(FOR_FISH)'; do \
 		[ ! -d "$$folder" ] || find "$$folder/" -maxdepth 1 \
 			\( -lname zipkit -o -lname zipkit.fish -o -lname 'zipkit-*.1' \) -exec rm {} + || exit; \
 	done
-	rm -f '$(BIN)/zipkit' '$(MAN)/zipkit.1' '$(MAN)'/zipkit-*.1
+	rm -f '$(BIN)/zipkit' '$(LIB)/libzipkit.so' '$(MAN)/zipkit.1' '$(MAN)'/zipkit-*.1
 	rm -f '$(FOR_BASH)/zipkit' '$(FOR_ZSH)/_zipkit' '$(FOR_FISH)/zipkit.fish'
 
 test:
@@ -67,10 +82,16 @@ interop:
 	$(CARGO) test --locked --test interop
 
 # The clients that are too large for CI, which this installs with apt. `make interop` has the small ones.
-clients: bin/zipkit
+clients: bin/zipkit clients-lib
 	.ci/apt-install zip unzip ncompress mc emacs-nox vim ansible-core
 	tests/clients/run.sh bin/zipkit mc emacs vim ansible
 	tests/clients/gnu-gzip.sh bin/zipkit
+
+# Programs that use zlib, with lib/libzipkit.so preloaded.
+clients-lib: lib/libzipkit.so
+	.ci/apt-install zlib1g-dev libpng-dev git pigz libarchive-tools default-jdk-headless python3 valgrind
+	.ci/apt-install "lib$$(readlink /usr/bin/python3)-testsuite"
+	tests/clients/libz/run.sh lib/libzipkit.so
 
 # Needs some minutes, and 15 GiB in the temporary folder.
 test-large:
@@ -112,8 +133,9 @@ lint:
 	$(CARGO) clippy --locked --all-targets --test interop --test large --test cross -- -D warnings
 	$(CARGO) check --locked
 	$(CARGO) clippy --locked --no-default-features -- -D warnings
+	$(CARGO) clippy --locked --no-default-features --features libz -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps
 
 clean:
-	rm -rf bin
+	rm -rf bin lib
 	$(CARGO) clean

@@ -33,7 +33,8 @@
 //! # Features
 //!
 //! The default feature, `cli`, builds the `zipkit` command and brings in its dependencies. A library user can
-//! leave it out with `default-features = false`.
+//! leave it out with `default-features = false`. The feature `libz` exports zlib's C functions, and is only for
+//! `make lib`.
 #![warn(missing_docs)]
 // The unit tests and their models use what the command does.
 #![cfg(any(feature = "cli", not(test)))]
@@ -53,6 +54,8 @@ mod explain;
 mod fuzz;
 mod gzip;
 mod io;
+#[cfg(any(feature = "libz", test))]
+mod libz;
 mod lz78;
 mod parallel;
 mod sys;

@@ -1,7 +1,7 @@
 //! The deflate state machine with its framing: one gzip member, one zlib stream, or raw DEFLATE.
 
 use super::error::DictionaryError;
-use super::header::{Container, Header, MAX_WINDOW_BITS, dictionary_id, zlib_header};
+use super::header::{Container, Header, MAX_WINDOW_BITS, extend_dictionary_id, zlib_header};
 use super::trailer::Trailer;
 use crate::deflate::encode::{self, Deflater, Flush, Style};
 use crate::deflate::stream::{Allocator, Heap, NoMemory, Status, Step};
@@ -68,6 +68,10 @@ impl<A: Allocator> Compressor<A> {
     /// Makes ready for a new stream with no dictionary, and keeps the buffers.
     pub fn reset(&mut self) {
         self.deflater.reset();
+        self.reset_framing();
+    }
+
+    fn reset_framing(&mut self) {
         (self.start.dictionary_id, self.trailer) = (None, self.start.container.map(Trailer::new));
         (self.place, self.holds_input, self.is_finishing) = (Place::Header { given: 0 }, false, false);
     }
@@ -91,16 +95,26 @@ impl<A: Allocator> Compressor<A> {
 
     /// zlib takes a dictionary before its header, which names it. Raw DEFLATE also takes one after a flush.
     pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        if self.start.container == Some(Container::Zlib) && !self.has_begun() {
+            self.reset();
+        }
+        self.add_dictionary(dictionary).map(drop)
+    }
+
+    /// Like `set_dictionary`, but a second one is added to the first in zlib too. Returns the DICTID that zlib will state.
+    /// An empty dictionary is none.
+    pub fn add_dictionary(&mut self, dictionary: &[u8]) -> Result<Option<u32>, DictionaryError> {
         match self.start.container {
             Some(Container::Gzip) => return Err(DictionaryError::Gzip),
             Some(Container::Zlib) if self.has_begun() => return Err(DictionaryError::TooLate),
-            Some(Container::Zlib) => self.reset(),
             None if self.holds_input => return Err(DictionaryError::NotFlushed),
-            None => {}
+            _ => {}
         }
         self.deflater.set_dictionary(dictionary).map_err(|NoMemory| DictionaryError::NoMemory)?;
-        self.start.dictionary_id = self.start.container.map(|_| dictionary_id(dictionary));
-        Ok(())
+        if self.start.container.is_some() && !dictionary.is_empty() {
+            self.start.dictionary_id = Some(extend_dictionary_id(self.start.dictionary_id, dictionary));
+        }
+        Ok(self.start.dictionary_id)
     }
 
     /// Does what `Deflater::step` does. Only gzip reads `header`, which must stay the same until all of it has been
@@ -143,6 +157,62 @@ impl<A: Allocator> Compressor<A> {
         self.holds_input = (self.holds_input || consumed > 0) && !is_flushed;
         self.is_finishing = flush == Flush::Finish && consumed == input.len();
         Step { consumed, produced, status }
+    }
+}
+
+/// What only zlib's interface asks for.
+#[cfg(any(feature = "libz", test))]
+impl<A: Allocator> Compressor<A> {
+    pub fn deflater(&self) -> &Deflater<A> {
+        &self.deflater
+    }
+
+    pub fn deflater_mut(&mut self) -> &mut Deflater<A> {
+        &mut self.deflater
+    }
+
+    pub fn container(&self) -> Option<Container> {
+        self.start.container
+    }
+
+    /// Of the input so far. Raw DEFLATE has none.
+    pub fn checksum(&self) -> Option<u32> {
+        self.trailer.as_ref().map(Trailer::checksum)
+    }
+
+    pub fn is_past_header(&self) -> bool {
+        !matches!(self.place, Place::Header { .. })
+    }
+
+    /// Like `reset`, but raw DEFLATE may copy from the last stream. No container could say that it does.
+    pub fn reset_keeping_window(&mut self) {
+        if self.start.container.is_some() {
+            return self.reset();
+        }
+        self.deflater.reset_keeping_window();
+        self.reset_framing();
+    }
+
+    /// The lengths of the header and of the trailer.
+    fn framing_lens(&self, header: &Header<impl AsRef<[u8]>>) -> (usize, usize) {
+        let mut lens = (0, 0);
+        self.start.write(header, |field| lens.0 += field.len());
+        self.trailer.iter().for_each(|trailer| trailer.write(|field| lens.1 += field.len()));
+        lens
+    }
+
+    pub fn framing_len(&self, header: &Header<impl AsRef<[u8]>>) -> usize {
+        let (header_len, trailer_len) = self.framing_lens(header);
+        header_len + trailer_len
+    }
+
+    /// What is left of a header or a trailer that found too little room.
+    pub fn pending_framing(&self, header: &Header<impl AsRef<[u8]>>) -> usize {
+        match self.place {
+            Place::Header { given: 0 } | Place::Stream => 0,
+            Place::Header { given } => self.framing_lens(header).0.saturating_sub(given),
+            Place::Trailer { given } => self.framing_lens(header).1 - given,
+        }
     }
 }
 

@@ -15,6 +15,7 @@ pub struct Decompressor<A: Allocator = Heap> {
     inflater: Inflater<A>,
     /// `None` for raw DEFLATE.
     fields: Option<FieldReader>,
+    /// The greatest window that a zlib header may state.
     window: usize,
     /// The offset of the next byte of input in its file.
     offset: u64,
@@ -46,6 +47,11 @@ impl<A: Allocator> Decompressor<A> {
     /// Makes ready for a new stream, which starts at byte `offset` of its file.
     pub fn reset(&mut self, container: Option<Container>, offset: u64) {
         self.inflater.reset();
+        self.reset_keeping_window(container, offset);
+    }
+
+    /// Like `reset`, but the new stream may copy from the last one.
+    pub fn reset_keeping_window(&mut self, container: Option<Container>, offset: u64) {
         self.inflater.start_at(offset);
         self.fields = container.map(|container| FieldReader::new(container, self.window));
         (self.offset, self.dictionary_id, self.failure) = (offset, None, None);
@@ -126,7 +132,9 @@ impl<A: Allocator> Decompressor<A> {
                 Place::End => return Ok(Status::Finished),
                 Place::Dictionary(id) if self.dictionary_id == Some(id) => {
                     fields.begin_stream();
-                    self.inflater.start_at(self.offset);
+                    if self.inflater.start_after_header(self.offset) {
+                        return Ok(Status::NeedsRoom);
+                    }
                 }
                 Place::Dictionary(_) => return Err(FormatError::PresetDictionary(ZLIB_FLAGS_OFFSET)),
                 Place::Stream => {
@@ -152,11 +160,82 @@ impl<A: Allocator> Decompressor<A> {
                     read?;
                     if fields.place() == Place::Stream {
                         // The header named no dictionary, so one that was offered is no part of the history.
-                        self.inflater.reset();
-                        self.inflater.start_at(self.offset);
+                        if self.dictionary_id.is_some() {
+                            self.inflater.reset();
+                        }
+                        if self.inflater.start_after_header(self.offset) {
+                            return Ok(Status::NeedsRoom);
+                        }
                     }
                 }
             }
         }
+    }
+}
+
+/// What only zlib's interface asks for.
+#[cfg(any(feature = "libz", test))]
+impl<A: Allocator> Decompressor<A> {
+    pub fn inflater(&self) -> &Inflater<A> {
+        &self.inflater
+    }
+
+    pub fn inflater_mut(&mut self) -> &mut Inflater<A> {
+        &mut self.inflater
+    }
+
+    pub fn container(&self) -> Option<Container> {
+        self.fields.as_ref().map(FieldReader::container)
+    }
+
+    /// Of the content so far. Raw DEFLATE has none.
+    pub fn checksum(&self) -> Option<u32> {
+        self.fields.as_ref().map(FieldReader::checksum)
+    }
+
+    /// From the next reset on, refuses a zlib header that states a greater window. Distances keep their limit.
+    pub fn limit_stated_window(&mut self, window_bits: u8) {
+        self.window = 1 << window_bits;
+    }
+
+    /// Whether this stream's checksums and length are checked.
+    pub fn set_verifying(&mut self, verifies: bool) {
+        self.fields.iter_mut().for_each(|fields| fields.verifies = verifies);
+    }
+
+    /// Goes on at a block after a full flush, whatever came before. Some content is lost, so the trailer is not checked.
+    /// If the header was not read, no trailer is expected.
+    pub fn resume_after_flush(&mut self) {
+        let container = self.container().filter(|_| self.is_past_header());
+        self.reset(container, self.offset);
+        self.fields.iter_mut().for_each(FieldReader::begin_stream);
+        self.set_verifying(false);
+    }
+}
+
+/// Looks for `00 00 ff ff`, the LEN and NLEN of the empty stored block that ends a flush.
+#[cfg(any(feature = "libz", test))]
+#[derive(Clone, Copy)]
+pub struct FlushSearch {
+    last_four: u32,
+}
+
+#[cfg(any(feature = "libz", test))]
+impl FlushSearch {
+    pub const NEW: FlushSearch = FlushSearch { last_four: u32::MAX };
+
+    pub fn has_found(self) -> bool {
+        self.last_four == 0x0000_ffff
+    }
+
+    /// Returns how many of `bytes` it has passed: all, or those up to the end of the flush.
+    pub fn scan(&mut self, bytes: &[u8]) -> usize {
+        let mut rest = bytes.iter();
+        while !self.has_found()
+            && let Some(&byte) = rest.next()
+        {
+            self.last_four = self.last_four << 8 | u32::from(byte);
+        }
+        bytes.len() - rest.len()
     }
 }

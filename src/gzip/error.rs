@@ -5,9 +5,6 @@ use crate::deflate::decode::DecodeError;
 #[cfg(feature = "cli")]
 use crate::deflate::decode::ErrorKind;
 
-/// What a `Mismatch` calls ISIZE.
-pub(super) const LENGTH_FIELD: &str = "length";
-
 /// Offsets are in bytes from the start of the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum FormatError {
@@ -32,6 +29,10 @@ pub enum FormatError {
 }
 
 impl FormatError {
+    /// What a `Mismatch` calls ISIZE and CRC16.
+    pub const LENGTH: &str = "length";
+    pub const HEADER_CRC: &str = "header's CRC";
+
     /// The byte at which the data is wrong.
     pub fn offset(&self) -> u64 {
         use FormatError::*;
@@ -58,7 +59,7 @@ impl FormatError {
         match self {
             _ if self.is_early_end() => Some("unexpected end of file"),
             Deflate(_) => Some("invalid compressed data--format violated"),
-            Mismatch { name: LENGTH_FIELD, .. } => Some("invalid compressed data--length error"),
+            Mismatch { name: Self::LENGTH, .. } => Some("invalid compressed data--length error"),
             Mismatch { .. } => Some("invalid compressed data--crc error"),
             _ => None,
         }

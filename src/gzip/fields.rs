@@ -7,7 +7,7 @@
 use std::io;
 use std::ops::Range;
 
-use super::error::{FormatError, LENGTH_FIELD};
+use super::error::FormatError;
 use super::header::{Container, DEFLATE, HeaderField, MAGIC, ZLIB_HAS_DICTIONARY, flag};
 use super::trailer::MemberChecksum;
 use crate::deflate::decode::Observer;
@@ -64,6 +64,8 @@ pub struct FieldReader {
     header_crc: u32,
     checksum: MemberChecksum,
     length: u64,
+    /// If not, no checksum is computed and any trailer is accepted.
+    pub verifies: bool,
 }
 
 impl FieldReader {
@@ -80,6 +82,7 @@ impl FieldReader {
             header_crc: 0,
             checksum: MemberChecksum::new(container),
             length: 0,
+            verifies: true,
         }
     }
 
@@ -216,9 +219,14 @@ impl FieldReader {
             }
             System | Extra | Name | Comment => return Ok(self.optional_field_after(field)),
             // RFC 1952 §2.3.1: CRC16 is the low half of the CRC-32 of the header before it.
-            Crc if value != self.header_crc & 0xffff => {
+            Crc if self.verifies && value != self.header_crc & 0xffff => {
                 let (recorded, computed) = (value, self.header_crc & 0xffff);
-                return Err(FormatError::Mismatch { offset, name: "header's CRC", recorded, computed });
+                return Err(FormatError::Mismatch {
+                    offset,
+                    name: FormatError::HEADER_CRC,
+                    recorded,
+                    computed,
+                });
             }
             Crc => return Ok(Place::Stream),
             ZlibMethod => {
@@ -269,10 +277,10 @@ impl FieldReader {
         let (name, recorded, computed, next) = match (self.container, self.place) {
             (Container::Zlib, _) => ("Adler-32", u32::from_be_bytes(number), self.checksum(), Place::End),
             (_, Place::Checksum) => ("CRC-32", u32::from_le_bytes(number), self.checksum(), Place::Length),
-            _ => (LENGTH_FIELD, u32::from_le_bytes(number), self.length as u32, Place::End),
+            _ => (FormatError::LENGTH, u32::from_le_bytes(number), self.length as u32, Place::End),
         };
         see(span.clone(), Part::Check { name, recorded, agrees: recorded == computed })?;
-        if recorded != computed {
+        if self.verifies && recorded != computed {
             return Err(FormatError::Mismatch { offset: span.start, name, recorded, computed }.into());
         }
         self.place = next;
@@ -282,7 +290,9 @@ impl FieldReader {
 
 impl Checksum for FieldReader {
     fn update(&mut self, content: &[u8]) {
-        self.checksum.update(content);
+        if self.verifies {
+            self.checksum.update(content);
+        }
         self.length += content.len() as u64;
     }
 }

@@ -9,7 +9,7 @@ pub(super) const MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// CM: the only compression method that either format defines.
 pub(super) const DEFLATE: u8 = 8;
 /// The bits of FLG (RFC 1952 §2.3.1).
-pub(super) mod flag {
+pub mod flag {
     pub const TEXT: u8 = 1;
     pub const HEADER_CRC: u8 = 1 << 1;
     pub const EXTRA: u8 = 1 << 2;
@@ -165,7 +165,7 @@ impl<Bytes: AsRef<[u8]>> Header<Bytes> {
 
 /// The level that a header hints at.
 fn hinted_level(style: Style) -> Level {
-    if let Style::Blocks(level) = style { level } else { Level::DEFAULT }
+    if let Style::Blocks(level) | Style::FixedBlocks(level) = style { level } else { Level::DEFAULT }
 }
 
 /// A text's last piece ends with a zero byte.
@@ -177,7 +177,12 @@ fn record_text(field: &mut Option<Vec<u8>>, piece: &[u8]) {
 
 /// DICTID (RFC 1950 §2.2).
 pub(super) fn dictionary_id(dictionary: &[u8]) -> u32 {
-    let mut adler = Adler32::new();
+    extend_dictionary_id(None, dictionary)
+}
+
+/// DICTID, once more bytes have been added to a dictionary.
+pub(super) fn extend_dictionary_id(id: Option<u32>, dictionary: &[u8]) -> u32 {
+    let mut adler = id.map_or_else(Adler32::new, Adler32::from_checksum);
     adler.write(dictionary);
     adler.finish()
 }

@@ -1,6 +1,8 @@
 //! The gzip container (RFC 1952), its blocked form BGZF, and the zlib container (RFC 1950).
 
 mod bgzf;
+#[cfg(any(feature = "libz", test))]
+pub mod combine;
 mod compressor;
 mod decompressor;
 mod error;
@@ -23,7 +25,7 @@ pub use decompressor::Decompressor;
 pub use error::FormatError;
 #[cfg(feature = "cli")]
 pub use fields::{Inspector, Part};
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "libz"))]
 pub use header::HeaderField;
 pub use header::{Container, Header};
 pub use members::Ending;
@@ -32,6 +34,8 @@ pub use members::Summary;
 pub use read::Reader;
 #[cfg(feature = "cli")]
 pub use write::{Format, compress};
+#[cfg(any(feature = "libz", test))]
+pub use {decompressor::FlushSearch, error::DictionaryError, header::flag};
 
 #[cfg(test)]
 mod tests;

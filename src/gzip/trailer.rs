@@ -56,6 +56,11 @@ impl Trailer {
         Trailer { checksum: MemberChecksum::new(container), length: 0 }
     }
 
+    #[cfg(any(feature = "libz", test))]
+    pub fn checksum(&self) -> u32 {
+        self.checksum.value()
+    }
+
     /// Gives `put` each field: CRC32 and ISIZE, the length modulo 2³² (RFC 1952 §2.3.1), or ADLER32 (RFC 1950 §2.2).
     pub fn write(&self, mut put: impl FnMut(&[u8])) {
         if let MemberChecksum::Zlib(adler) = &self.checksum {

@@ -41,7 +41,8 @@ impl Threads {
             }
             Threads::Exactly(count) => count.get(),
         };
-        wanted.min(*WITHIN_ADDRESS_SPACE)
+        // One thread needs no system call, which a sandbox might forbid.
+        if wanted == 1 { 1 } else { wanted.min(*WITHIN_ADDRESS_SPACE) }
     }
 
     pub fn at_most(self, most: usize) -> Threads {

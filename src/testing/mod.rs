@@ -3,6 +3,7 @@
 pub mod api;
 pub mod deflate;
 pub mod gzip;
+pub mod libz;
 pub mod lz78;
 pub mod lzw;
 pub mod methods;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top. A layer may import only those after it.
-const LAYERS: [&str; 11] =
-    ["cli", "api", "archive", "explain", "zip", "gzip", "lz78", "deflate", "parallel", "io", "sys"];
+const LAYERS: [&str; 12] =
+    ["cli", "libz", "api", "archive", "explain", "zip", "gzip", "lz78", "deflate", "parallel", "io", "sys"];
 const SYSTEM_NAMES: [&str; 8] =
     ["libc::", "rustix", "windows_sys", "os::", "target_os", "target_family", "(unix)", "(windows)"];
 

@@ -14,7 +14,7 @@ use crate::explain::{self, Format, Palette};
 use crate::gzip::rescue::{Damage, rescue};
 use crate::io::Error;
 use crate::parallel::Threads;
-use crate::testing::{Trickle, WHOLE, api, assert_same, deflate, gzip, lz78, zip};
+use crate::testing::{Trickle, WHOLE, api, assert_same, deflate, gzip, libz, lz78, zip};
 use crate::zip::scan::Salvage;
 
 #[derive(Clone, Copy)]
@@ -36,6 +36,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "decompress", seeds: seeds::framed_streams, check: decompress_in_slices },
     Target { name: "compress", seeds: seeds::contents, check: compress_in_slices },
     Target { name: "adapters", seeds: seeds::framed_streams, check: decoding_adapters },
+    Target { name: "libz", seeds: seeds::framed_streams, check: calls_of_libz },
     Target { name: "zip-archive", seeds: seeds::zips, check: |_, data| api::check_zip_archive(data) },
     Target {
         name: "zip-stream",
@@ -110,6 +111,14 @@ fn compress_in_slices(options: usize, data: &[u8]) {
 
 fn decoding_adapters(options: usize, data: &[u8]) {
     api::check_decoders(api::FORMATS[options % 3], data, &mut Rng::with_seed(options as u64));
+}
+
+/// The data serves as a stream to read, and as content to write.
+fn calls_of_libz(options: usize, data: &[u8]) {
+    let random = &mut Rng::with_seed((data.len() << 8 | options) as u64);
+    libz::check_inflate(data, [-15, 15, 31, -15, 0, 47][options % 6], &[], random);
+    libz::check_whole_calls(data, 1 + options * options, random);
+    libz::check_deflate(data, random);
 }
 
 fn unzip(_: usize, data: &[u8]) {

@@ -32,6 +32,8 @@ enum Place {
         left: usize,
     },
     Symbol,
+    /// A literal for which there was no room.
+    Literal(u8),
     /// The rest of a match for which there was no room.
     Match {
         left: usize,
@@ -63,6 +65,8 @@ pub struct BlockDecoder<A: Allocator = Heap> {
     tables: TableBuffer<A>,
     /// The bits that the last dynamic block took.
     previous_bits: u64,
+    /// Of the last symbol that found too little room: its bits, and the bytes that it stands for.
+    delayed: (u8, usize),
 }
 
 impl<A: Allocator> BlockDecoder<A> {
@@ -74,6 +78,7 @@ impl<A: Allocator> BlockDecoder<A> {
             headers: HeaderReader::new(),
             tables: TableBuffer::new(allocator),
             previous_bits: u64::MAX,
+            delayed: (0, 0),
         }
     }
 
@@ -127,6 +132,12 @@ impl<A: Allocator> BlockDecoder<A> {
             Place::Header => return self.read_header(reader, observer),
             Place::Stored { left } => self.copy_stored(left, reader, output, observer)?,
             Place::Symbol => self.decode_symbols(reader, output, observer)?,
+            Place::Literal(byte) => {
+                if !output.append(&[byte]).is_empty() {
+                    self.place = Place::Symbol;
+                }
+                self.place == Place::Symbol && self.decode_symbols(reader, output, observer)?
+            }
             Place::Match { left, distance } => {
                 self.place = Place::after_match(left - output.repeat(left, distance).len(), distance);
                 self.place == Place::Symbol && self.decode_symbols(reader, output, observer)?
@@ -228,11 +239,13 @@ impl<A: Allocator> BlockDecoder<A> {
         }
         let mut after = reader.clone();
         let symbol = self.headers.codes().read_symbol(&mut after, self.dialect)?;
-        if matches!(symbol, Symbol::Literal(..)) && output.room() == 0 {
-            return Ok(Some(false));
-        }
+        let bits = (after.position - reader.position) as u8;
         reader.position = after.position;
         match symbol {
+            Symbol::Literal(code, byte) if output.room() == 0 => {
+                (self.place, self.delayed) = (Place::Literal(byte), (bits, 1));
+                notify(observer, Event::Literal(code, byte)).map(|()| Some(false))
+            }
             Symbol::Literal(code, byte) => {
                 output.bytes[output.end] = byte;
                 output.end += 1;
@@ -247,11 +260,60 @@ impl<A: Allocator> BlockDecoder<A> {
                 }
                 let text = output.repeat(length.value, distance.value);
                 let left = length.value - text.len();
-                self.place = Place::after_match(left, distance.value);
+                (self.place, self.delayed) = (Place::after_match(left, distance.value), (bits, length.value));
                 notify(observer, Event::Match { length, distance, text })
                     .map(|()| (left > 0).then_some(false))
             }
             Symbol::EndOfBlock(code) => notify(observer, Event::EndOfBlock(code)).map(|()| Some(true)),
+        }
+    }
+}
+
+/// What a decoder is in the middle of.
+#[cfg(any(feature = "libz", test))]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Within {
+    /// Before a block, or after the last.
+    Gap,
+    /// A stored block's LEN comes next.
+    StoredLength,
+    /// Any other part of a block's header.
+    Header,
+    Stored {
+        left: usize,
+    },
+    /// A symbol that began `bits` ago, of whose bytes `given` have been produced.
+    Symbol {
+        bits: u8,
+        given: usize,
+    },
+}
+
+#[cfg(any(feature = "libz", test))]
+impl<A: Allocator> BlockDecoder<A> {
+    pub fn headers(&self) -> &HeaderReader {
+        &self.headers
+    }
+
+    /// Takes back BFINAL, if nothing after it has been read.
+    pub fn unread_final_bit(&mut self) {
+        if self.headers.has_only_final_bit() {
+            self.headers.reset();
+        }
+    }
+
+    pub fn within(&self) -> Within {
+        let (bits, length) = self.delayed;
+        match self.place {
+            Place::Header if self.headers.awaits_stored_length() => Within::StoredLength,
+            Place::Header if self.headers.is_within_header() && !self.headers.has_only_final_bit() => {
+                Within::Header
+            }
+            Place::Header | Place::End => Within::Gap,
+            Place::Stored { left } => Within::Stored { left },
+            Place::Symbol => Within::Symbol { bits: 0, given: 0 },
+            Place::Literal(_) => Within::Symbol { bits, given: 0 },
+            Place::Match { left, .. } => Within::Symbol { bits, given: length - left },
         }
     }
 }

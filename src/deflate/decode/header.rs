@@ -156,9 +156,9 @@ impl HeaderReader {
         self.next != Field::Final
     }
 
-    /// Drops a header that was left unfinished.
+    /// Forgets the last header, which may be unfinished.
     pub fn reset(&mut self) {
-        self.next = Field::Final;
+        (self.next, self.header.is_final, self.used_count) = (Field::Final, false, 0);
     }
 
     /// Reads a DEFLATE header from its start, for speculation.
@@ -347,6 +347,22 @@ impl HeaderReader {
             .build((&[], distance), litlens, Alphabet::Distance)
             .map_err(|kind| kind.at(at))?;
         show(&mut self.dynamic.distance, Alphabet::Distance, distances, observer)
+    }
+}
+
+#[cfg(any(feature = "libz", test))]
+impl HeaderReader {
+    pub fn has_only_final_bit(&self) -> bool {
+        self.next == Field::Kind
+    }
+
+    pub fn awaits_stored_length(&self) -> bool {
+        self.next == Field::StoredLength
+    }
+
+    /// Of both codes of the last dynamic block.
+    pub fn codeword_count(&self) -> usize {
+        self.used_count
     }
 }
 

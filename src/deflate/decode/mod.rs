@@ -32,7 +32,7 @@ mod speculate;
 mod window;
 
 pub use decoder::{Chunk, Decoder};
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "libz"))]
 pub use error::Alphabet;
 pub use error::{DecodeError, ErrorKind};
 pub use inflater::Inflater;
@@ -41,3 +41,5 @@ pub use observer::Observer;
 pub use observer::{Bits, Coded, Event};
 #[cfg(test)]
 pub use speculate::Speculator;
+#[cfg(any(feature = "libz", test))]
+pub use {blocks::Within, inflater::Pause, inflater::Position};

@@ -100,8 +100,9 @@ impl CodedBlock {
         let may_pay = effort == Effort::Thorough
             || fixed_bits > MAX_TINY_BLOCK_BITS
             || with_kernel!(wide, |_| estimate_bits(counts)) < fixed_bits as f32;
-        let dynamic =
-            may_pay.then(|| DynamicCode::new(counts, effort)).filter(|dynamic| dynamic.bits < fixed_bits);
+        let dynamic = (may_pay && effort != Effort::None)
+            .then(|| DynamicCode::new(counts, effort))
+            .filter(|dynamic| dynamic.bits < fixed_bits);
         CodedBlock { bits: dynamic.as_ref().map_or(fixed_bits, |dynamic| dynamic.bits), dynamic }
     }
 

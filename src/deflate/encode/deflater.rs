@@ -10,7 +10,6 @@ use std::ops::DerefMut;
 
 use super::block;
 use super::encoder::{Encoder, with_encoders};
-use super::header::Effort;
 use super::join::Joiner;
 use super::level::Style;
 use super::match_finder::LiveTables;
@@ -61,6 +60,10 @@ pub struct Deflater<A: Allocator = Heap> {
     flushed: Flush,
     /// Whether a buffer was refused, so that some of the stream is lost.
     has_failed: bool,
+    /// The most input to hold, if that is less than a batch.
+    pub max_held: usize,
+    /// Whether the window is still kept once the stream has ended.
+    pub keeps_final_window: bool,
 }
 
 /// Bytes that wait at `start..end` of a buffer, which is allocated when it is first needed.
@@ -145,12 +148,20 @@ impl<A: Allocator> Deflater<A> {
             joiner: Joiner::default(),
             flushed: Flush::None,
             has_failed: false,
+            max_held: usize::MAX,
+            keeps_final_window: false,
         }
     }
 
     /// Starts another stream, and keeps the buffers.
     pub fn reset(&mut self) {
-        (self.held.start, self.held.end, self.waiting.start, self.waiting.end) = (0, 0, 0, 0);
+        self.held.start = 0;
+        self.reset_keeping_window();
+    }
+
+    /// Like `reset`, but the new stream may copy from what the last one has written.
+    pub fn reset_keeping_window(&mut self) {
+        (self.held.end, self.waiting.start, self.waiting.end) = (self.held.start, 0, 0);
         (self.inserted_to, self.joiner) = (None, Joiner::default());
         (self.flushed, self.has_failed) = (Flush::None, false);
     }
@@ -200,8 +211,8 @@ impl<A: Allocator> Deflater<A> {
 
     /// How much input is compressed at a time.
     fn batch_len(&self) -> usize {
-        self.style.piece_len()
-            * if self.threads.get() == 1 { 1 } else { PIECES_PER_THREAD * self.threads.get() }
+        let pieces = if self.threads.get() == 1 { 1 } else { PIECES_PER_THREAD * self.threads.get() };
+        self.max_held.min(pieces * self.style.piece_len())
     }
 
     /// The history and the input that waits, indexed by position.
@@ -242,13 +253,13 @@ impl<A: Allocator> Deflater<A> {
         if fresh.len() >= WINDOW {
             (self.held.start, self.held.end, self.inserted_to) = (0, 0, None);
         }
-        if is_last { Ok(()) } else { self.set_dictionary(fresh) }
+        if is_last && !self.keeps_final_window { Ok(()) } else { self.set_dictionary(fresh) }
     }
 
     /// Writes out all the input, as `self.flushed` asks.
     fn flush(&mut self, fresh: &[u8], room: &mut &mut [u8]) -> Result<(), NoMemory> {
         let (len, is_last) = (self.held.len() + fresh.len(), self.flushed == Flush::Finish);
-        let plan = if let Style::Blocks(level) = self.style { level.nearest_plan() } else { None };
+        let plan = self.style.nearest_plan();
         let live =
             plan.filter(|_| (1..=MAX_LIVE_LEN).contains(&len) && (!is_last || self.inserted_to.is_some()));
         // A stream that ends with no flush before has the bytes that `Cutter` would give it, even if it is empty.
@@ -310,10 +321,47 @@ impl<A: Allocator> Deflater<A> {
             out,
             tokens.spans(),
             (tokens, &buffer[FRONT_PADDING..]),
-            Effort::Quick,
+            self.style.effort(),
             self.flushed == Flush::Finish,
         );
         *start = *end;
         Ok(())
+    }
+}
+
+/// What only zlib's interface asks for.
+#[cfg(any(feature = "libz", test))]
+impl<A: Allocator> Deflater<A> {
+    pub fn holds_input(&self) -> bool {
+        self.held.len() > 0
+    }
+
+    /// The last input, up to the greatest distance.
+    pub fn window(&self) -> &[u8] {
+        &self.data()[self.held.end.saturating_sub(self.window)..]
+    }
+
+    /// The bytes that wait for room, and the bits after them.
+    pub fn pending(&self) -> (usize, u8) {
+        (self.waiting.len(), self.joiner.partial.width)
+    }
+
+    /// Lets the next flush write its marker though no input has come since the last.
+    pub fn forget_flush(&mut self) {
+        self.flushed = Flush::None;
+    }
+
+    /// Puts the low bits of `value` in the stream, before the next block.
+    pub fn put_bits(&mut self, value: u16, width: u32) -> Result<(), NoMemory> {
+        let written = with_encoders(|encoders| {
+            let out = &mut encoders[0].out;
+            out.restart(self.joiner.partial);
+            self.joiner.end_block(out);
+            out.put(usize::from(value) % (1 << width), width);
+            self.joiner.partial = out.written().1;
+            self.waiting.emit(&self.allocator, out.written().0, &mut &mut [][..])
+        });
+        self.has_failed |= written.is_err();
+        written
     }
 }

@@ -42,6 +42,9 @@ impl Encoder {
         tokens.reset(piece.start);
         match style {
             Style::Blocks(level) => return self.encode_at(level),
+            Style::FixedBlocks(_) => {
+                style.nearest_plan().unwrap_or(level::FIXED).parse(piece, true, scratch, tokens)
+            }
             Style::Fixed => level::FIXED.parse(piece, true, scratch, tokens),
             Style::Rle => segments().for_each(|segment| parse_rle(segment, tokens)),
             Style::FixedLiterals | Style::HuffmanOnly => {
@@ -50,7 +53,7 @@ impl Encoder {
         }
         match style {
             Style::Fixed | Style::FixedLiterals => self.write_fixed(),
-            _ => self.write_blocks(block_split::merge(self.tokens.spans()), Effort::Quick),
+            _ => self.write_blocks(block_split::merge(self.tokens.spans()), style.effort()),
         }
     }
 

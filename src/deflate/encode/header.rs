@@ -11,6 +11,8 @@ use crate::deflate::huffman::{canonical_codes, code_lengths};
 /// How hard to work on a dynamic block's header.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
+    /// No block is dynamic.
+    None,
     Quick,
     Thorough,
 }

@@ -1,5 +1,6 @@
 //! Compression levels. Each is a row of `LEVELS`: which parsers it uses, and how much time it gives them.
 
+use super::header::Effort;
 use super::parse::NearOptimalParams;
 use super::plan::Plan;
 use super::tuning::{PIECE_LEN, near_optimal};
@@ -10,6 +11,9 @@ use super::tuning::{PIECE_LEN, near_optimal};
 pub enum Style {
     /// Whatever blocks are smallest.
     Blocks(Level),
+    /// Fixed or stored blocks, whichever are smaller: zlib's `Z_FIXED`.
+    #[cfg_attr(not(any(feature = "libz", test)), allow(dead_code, reason = "only zlib's interface has it"))]
+    FixedBlocks(Level),
     /// One block of fixed codes.
     Fixed,
     /// One block of fixed codes, with no matches.
@@ -127,6 +131,14 @@ impl Level {
 }
 
 impl Style {
+    pub(super) fn nearest_plan(self) -> Option<Plan> {
+        if let Style::Blocks(level) | Style::FixedBlocks(level) = self { level.nearest_plan() } else { None }
+    }
+
+    pub(super) fn effort(self) -> Effort {
+        if let Style::FixedBlocks(_) = self { Effort::None } else { Effort::Quick }
+    }
+
     pub(super) fn piece_len(self) -> usize {
         let Style::Blocks(level) = self else { return PIECE_LEN };
         if let Strategy::NearOptimal(_) = level.strategy() { near_optimal::PIECE_LEN } else { PIECE_LEN }

@@ -39,9 +39,7 @@ mod trial;
 mod tuning;
 
 pub use deflater::{Deflater, Flush};
-pub use encoder::Encoder;
-pub use join::{CompressedPiece, Joiner};
 pub use level::{Level, Style};
 pub use slice::compress_slice;
 #[cfg(feature = "cli")]
-pub use {cutter::*, exact::*, tokens::Symbol};
+pub use {cutter::*, encoder::Encoder, exact::*, join::CompressedPiece, join::Joiner, tokens::Symbol};

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use flate2::{Decompress, FlushDecompress};
 
-use crate::deflate::encode::{Deflater, Flush, Style, compress_slice};
+use crate::deflate::encode::{Deflater, Flush, Level, Style, compress_slice};
 use crate::deflate::stream::Status;
 use crate::parallel::Threads;
 use crate::testing::deflate::*;
@@ -72,7 +72,16 @@ fn each_flush_gives_what_it_promises_in_any_order_style_and_window() {
     use Flush::*;
     let random = &mut Rng::with_seed(42);
     let content = [medley(random, 300_000), vec![0; 600_000], prose(random, 200_000)].concat();
-    let styles = [level(0), level(1), level(2), level(6), level(9), Style::Rle, Style::HuffmanOnly];
+    let styles = [
+        level(0),
+        level(1),
+        level(2),
+        level(6),
+        level(9),
+        Style::Rle,
+        Style::HuffmanOnly,
+        Style::FixedBlocks(Level::DEFAULT),
+    ];
     for case in 0..60 {
         let (style, bits) = (styles[case % styles.len()], [15, 15, 12, 9][case % 4]);
         let mut deflater = Deflater::new(style, bits, Threads::ONE);

@@ -39,4 +39,6 @@ pub use program::{install_link, shell, shell_quote};
 pub use stdio::Stdio;
 #[cfg(feature = "cli")]
 pub use terminal::HiddenInput;
+#[cfg(any(feature = "libz", test))]
+pub use thread::before_fork;
 pub use thread::spawn;

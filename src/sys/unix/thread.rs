@@ -20,6 +20,14 @@ pub fn spawn<'scope, T: Send + 'scope>(
     thread
 }
 
+/// Has each later `fork` call `prepare` first.
+#[cfg(any(feature = "libz", test))]
+#[allow(unsafe_code)]
+pub fn before_fork(prepare: extern "C" fn()) {
+    // SAFETY: `prepare` is safe to call, and the C library forgets it if this code is unloaded.
+    unsafe { libc::pthread_atfork(Some(prepare), None, None) };
+}
+
 /// Returns a way for another thread to leave this one's core. It is then free again to run anywhere.
 #[cfg(target_os = "linux")]
 fn off_this_core() -> impl FnOnce() {

@@ -84,3 +84,7 @@ pub fn spawn<'scope, T: Send + 'scope>(
 ) -> Option<ScopedJoinHandle<'scope, T>> {
     Builder::new().spawn_scoped(scope, work).ok()
 }
+
+/// There is no `fork`.
+#[cfg(any(feature = "libz", test))]
+pub fn before_fork(_prepare: extern "C" fn()) {}

@@ -16,6 +16,8 @@ mod terminal;
 pub use access::copy_access;
 pub(super) use dir::Removal;
 pub use dir::{Dir, read_download_mark, write_download_mark};
+#[cfg(any(feature = "libz", test))]
+pub use lacking::before_fork;
 pub use lacking::{Allocator, HUGE_PAGE, Mapping, copy_attributes, limits, spawn};
 pub use metadata::{Metadata, entry_metadata, metadata, symlink_metadata};
 pub use names::{HAS_WINDOWS_NAMES, os_str, path};
