@@ -3,7 +3,12 @@
 use serde_json::Value;
 
 pub fn objects(lines: &[u8]) -> Vec<Value> {
-    str::from_utf8(lines).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    each_object(lines).collect()
+}
+
+/// A stream can have a million symbols, which are slow to hold all at once.
+fn each_object(lines: &[u8]) -> impl DoubleEndedIterator<Item = Value> {
+    str::from_utf8(lines).unwrap().lines().map(|line| serde_json::from_str(line).unwrap())
 }
 
 fn number(object: &Value, key: &str) -> usize {
@@ -30,14 +35,15 @@ pub fn check_bytes(lines: &[u8], file: &[u8]) {
 /// Checks that `deflatesplain` covers each bit once, up to any damage, and that the bits shown are the
 /// file's. Returns the content, in hex.
 pub fn check_bits(lines: &[u8], file: &[u8]) -> String {
-    let (objects, mut bit, mut content) = (objects(lines), 0, String::new());
+    let (mut bit, mut content) = (0, String::new());
     let check = |shown: &str, start: usize| {
         let digits = (start..).zip(shown.bytes().filter(u8::is_ascii_digit));
         digits
             .inspect(|&(at, digit)| assert_eq!(file[at / 8] >> (at % 8) & 1, digit - b'0', "bit {at}"))
             .count()
     };
-    for object in objects.iter().filter(|object| object.get("width").is_some()) {
+    for object in each_object(lines).filter(|object| object.get("width").is_some()) {
+        let object = &object;
         assert_eq!(number(object, "bit"), bit, "{object}");
         if let Some(shown) = object["bits"].as_str() {
             assert_eq!(check(shown, bit), number(object, "width"), "{object}");
@@ -45,7 +51,7 @@ pub fn check_bits(lines: &[u8], file: &[u8]) -> String {
         content += object["hex"].as_str().unwrap_or_default();
         bit += number(object, "width");
     }
-    let last = objects.last().unwrap();
+    let last = &each_object(lines).next_back().unwrap();
     if let Some(unread) = last["unread"].as_str() {
         check(unread, bit);
     } else {
