@@ -3,7 +3,7 @@
 use crate::measure::Bench;
 use crate::report::Report;
 use crate::row::Row;
-use crate::{Result, chart, kinds, library, memory, scaling, serial, sizes, targets, zip_library};
+use crate::{Result, chart, kinds, library, libz, memory, scaling, serial, sizes, targets, zip_library};
 
 pub struct Group {
     pub name: &'static str,
@@ -37,6 +37,7 @@ pub const GROUPS: &[Group] = &[
     comparisons("ranges", "Reading a range", targets::ranges),
     Group { name: "library", table: Table::Own(library::measure) },
     Group { name: "zip-library", table: Table::Own(zip_library::measure) },
+    Group { name: "libz", table: Table::Own(libz::measure) },
     Group { name: "sizes", table: Table::Own(sizes::measure) },
     Group { name: "held-out", table: Table::Own(sizes::measure_held_out) },
     Group { name: "memory", table: Table::Own(memory::measure) },

@@ -17,7 +17,7 @@ use crate::kinds::KINDS;
 use crate::measure::Bench;
 use crate::report::{self, Report};
 
-const KIND_LEN: usize = 4_200_000;
+pub const KIND_LEN: usize = 4_200_000;
 const LOG: Data = Data::Bytes(Kind::Log, KIND_LEN);
 /// A length of buffer, how many are cut from each kind, and the targets for compressing and for decompressing.
 const BUFFERS: [(usize, usize, [f64; 2]); 6] = [
@@ -56,10 +56,16 @@ impl Table<'_> {
         for side in [0, 1].repeat(self.runs) {
             let start = Instant::now();
             sides[side]();
-            times[side].push(start.elapsed().as_secs_f64() * 1e6 / work.count as f64);
+            times[side].push(start.elapsed().as_secs_f64());
         }
-        let [own, peer] =
-            times.map(|mut micros| *micros.select_nth_unstable_by(self.runs / 2, f64::total_cmp).1);
+        self.print(work, times);
+    }
+
+    /// `times` has the seconds of each run, ours and then the peer's.
+    pub fn print(&mut self, work: Work, times: [Vec<f64>; 2]) {
+        let [own, peer] = times.map(|mut runs| {
+            *runs.select_nth_unstable_by(self.runs / 2, f64::total_cmp).1 * 1e6 / work.count as f64
+        });
         let targets = [
             ("time", own / peer <= work.target),
             ("size", work.size <= Some(1.0)),
@@ -107,7 +113,7 @@ pub fn spread(data: &[u8], len: usize, count: usize) -> impl Iterator<Item = &[u
     (0..count).map(move |index| &data[index * (data.len() - len) / count..][..len])
 }
 
-fn length_name(len: usize) -> String {
+pub fn length_name(len: usize) -> String {
     match len {
         ..1024 => format!("{len} B"),
         1024..0x10_0000 => format!("{} KiB", len >> 10),

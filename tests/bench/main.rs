@@ -13,6 +13,7 @@ mod job;
 mod kinds;
 mod launch;
 mod library;
+mod libz;
 mod machine;
 mod measure;
 mod memory;

@@ -10,7 +10,12 @@ use crate::support::{Node, Ran, Sandbox, ZIPKIT};
 fn make(sandbox: &Sandbox, goal: &str) -> Ran {
     let mut make = sandbox.command("make");
     make.args(["-s", "-f", concat!(env!("CARGO_MANIFEST_DIR"), "/Makefile"), goal, "CARGO=true", "SOURCES="]);
-    make.args([&format!("BUILT={ZIPKIT}"), "DESTDIR=the stage", "PREFIX=/usr"]);
+    make.args([
+        &format!("BUILT={ZIPKIT}"),
+        &format!("BUILT_LIB={ZIPKIT}"),
+        "DESTDIR=the stage",
+        "PREFIX=/usr",
+    ]);
     Ran::of(make.env_remove("MAKEFLAGS"), b"")
 }
 
@@ -90,4 +95,15 @@ fn make_spares_the_files_of_other_programs() {
     make(&sandbox, "uninstall").ok();
     assert_eq!(files(&sandbox), others.map(PathBuf::from));
     others.iter().for_each(|path| assert_eq!(sandbox.read(format!("the stage/usr/{path}")), b"theirs"));
+}
+
+#[test]
+fn the_c_library_is_installed_beside_the_systems_libz_and_removed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("the stage/usr/lib/libz.so.1", "the system's");
+    make(&sandbox, "install-lib").ok();
+    assert_eq!(files(&sandbox), ["lib/libz.so.1", "lib/libzipkit.so"].map(PathBuf::from));
+    make(&sandbox, "uninstall").ok();
+    assert_eq!(files(&sandbox), [PathBuf::from("lib/libz.so.1")]);
+    assert_eq!(sandbox.read("the stage/usr/lib/libz.so.1"), b"the system's");
 }

@@ -31,7 +31,14 @@ pub fn before_fork(prepare: extern "C" fn()) {
 /// Returns a way for another thread to leave this one's core. It is then free again to run anywhere.
 #[cfg(target_os = "linux")]
 fn off_this_core() -> impl FnOnce() {
-    use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+
+    /// rustix has this too, but under valgrind it crashes: it reads the vDSO, which valgrind has removed.
+    #[allow(unsafe_code)]
+    fn sched_getcpu() -> usize {
+        // SAFETY: it takes no argument. Its failure, -1, becomes a number that no core has.
+        unsafe { libc::sched_getcpu() as usize }
+    }
 
     let taken = sched_getcpu();
     move || {
