@@ -172,9 +172,9 @@ impl Request {
             threads: self.threads,
         };
         let pairs = comparison.pairs();
-        for side in 0..2 {
+        for (side, readers) in readers.iter().enumerate() {
             let to_decode = Vec::from_iter(pairs.iter().filter_map(|pair| Some(pair.to_decode()?[side])));
-            self.passwords.unlock(self.name(side), &to_decode, &readers[side], self.threads)?;
+            self.passwords.unlock(self.name(side), &to_decode, readers, self.threads)?;
         }
         let mut code = SUCCESS;
         comparison.run(&pairs, |pair, change| {

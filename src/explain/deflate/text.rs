@@ -113,7 +113,10 @@ fn write_problem(out: &mut impl Write, palette: Palette, problem: &Problem) -> i
             None => "the listing stops here".into(),
         };
         let place = format!("at byte {}, bit {}", bit / 8, bit % 8);
-        writeln!(out, "\n{label}: {place}: {effect}, because of the mistake that is named at the top")?;
+        writeln!(
+            out,
+            "\n{label}: {place}: {effect}; that only follows from the mistake that is named at the top"
+        )?;
     } else {
         writeln!(out, "\n{label}: {message}")?;
     }

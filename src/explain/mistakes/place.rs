@@ -55,7 +55,8 @@ impl Place {
         let [written, right] = [self.written, self.right].map(|[code, extra]| match extra.width() {
             _ if code.width() == 0 => "a code that this block lacks".into(),
             0 => code.to_string(),
-            _ => format!("{code} with extra bits {extra}"),
+            1 => format!("{code} and the extra bit {extra}"),
+            _ => format!("{code} and the extra bits {extra}"),
         });
         format!(
             "at byte {byte}, bit {bit}, {subject} is written as {written}, but should be {right} (in stream order)"

@@ -101,13 +101,14 @@ pub static MISTAKES: [Mistake; 16] = [
     Mistake {
         name: "no-end-of-block",
         fault: "the stream stops after its last literal or match, without the end-of-block code",
-        fix: "write the code of symbol 256 there, then fill the last byte with zeros and write that byte too",
+        fix: "write the code of symbol 256 there; if you already do, the last, partly filled byte was not written: \
+              fill it with zeros and write it",
         writer: Writer::Stream(Encoder { omits_last_end_of_block: true, ..RIGHT }, Proof::SoundEnd),
     },
     Mistake {
         name: "btype-reversed",
         fault: "the two bits of BTYPE are in the wrong order",
-        fix: "write BTYPE lowest bit first: for fixed codes, 1 and then 0",
+        fix: "write BTYPE lowest bit first: for fixed codes it is the number 1, so a 1 bit and then a 0 bit",
         writer: Writer::Stream(Encoder { reverses_btype: true, ..RIGHT }, Proof::Places(1)),
     },
     Mistake {
@@ -148,13 +149,15 @@ pub static MISTAKES: [Mistake; 16] = [
     Mistake {
         name: "length-off-by-one",
         fault: "every match's length is written one too large",
-        fix: "take one off: symbol 257 stands for length 3, and extra bits count from 0",
+        fix: "subtract 1 from the length before you look up its symbol: 257 stands for length 3, \
+              and extra bits count from 0",
         writer: Writer::Stream(Encoder { length_excess: 1, ..RIGHT }, Proof::Size),
     },
     Mistake {
         name: "distance-off-by-one",
         fault: "every match's distance is written one too large",
-        fix: "take one off: the byte just before a match is at distance 1, which is symbol 0",
+        fix: "subtract 1 from the distance before you look up its symbol: the byte just before a match is at \
+              distance 1, which is symbol 0",
         writer: Writer::Stream(Encoder { distance_excess: 1, ..RIGHT }, Proof::Checksum),
     },
     Mistake {
@@ -166,7 +169,7 @@ pub static MISTAKES: [Mistake; 16] = [
     Mistake {
         name: "no-nine-bit-codes",
         fault: "literals from 144 to 255 are coded by the rule for 0 to 143",
-        fix: "give them nine bits: the code is 110010000 (400) plus the literal less 144",
+        fix: "give them nine bits: the code is 110010000 (400) plus the literal minus 144",
         writer: Writer::Stream(
             Encoder {
                 litlen_code: |symbol, code| in_eight_bits(symbol, code, FIRST_LITERAL_CODE + symbol),
@@ -190,13 +193,15 @@ pub static MISTAKES: [Mistake; 16] = [
     Mistake {
         name: "nul-after-name",
         fault: "the file name is written with a zero byte after it, as a C string has",
-        fix: "in both headers, write only the name's own bytes, and count no zero byte in any length or offset",
+        fix: "in both headers, write only the name's own bytes; the name length must be their number, \
+              and the directory's size and offset must not count the zero",
         writer: Writer::Records(Layout::NulAfterName),
     },
     Mistake {
         name: "struct-padding",
         fault: "the records have unused bytes between their fields, as a struct has in memory",
-        fix: "write each field by itself, straight after the one before, instead of a whole struct at once",
+        fix: "write each field by itself, straight after the one before, instead of a whole struct at once, \
+              and count no unused bytes in the directory's size and offset",
         writer: Writer::Records(Layout::Aligned),
     },
     Mistake {
