@@ -259,7 +259,7 @@ impl<A: Allocator> Deflater<A> {
     /// Writes out all the input, as `self.flushed` asks.
     fn flush(&mut self, fresh: &[u8], room: &mut &mut [u8]) -> Result<(), NoMemory> {
         let (len, is_last) = (self.held.len() + fresh.len(), self.flushed == Flush::Finish);
-        let plan = self.style.nearest_plan();
+        let plan = self.style.lazy_plan();
         let live =
             plan.filter(|_| (1..=MAX_LIVE_LEN).contains(&len) && (!is_last || self.inserted_to.is_some()));
         // A stream that ends with no flush before has the bytes that `Cutter` would give it, even if it is empty.

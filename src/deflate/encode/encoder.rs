@@ -43,7 +43,7 @@ impl Encoder {
         match style {
             Style::Blocks(level) => return self.encode_at(level),
             Style::FixedBlocks(_) => {
-                style.nearest_plan().unwrap_or(level::FIXED).parse(piece, true, scratch, tokens)
+                style.lazy_plan().unwrap_or(level::FIXED).parse(piece, true, scratch, tokens)
             }
             Style::Fixed => level::FIXED.parse(piece, true, scratch, tokens),
             Style::Rle => segments().for_each(|segment| parse_rle(segment, tokens)),
@@ -60,7 +60,7 @@ impl Encoder {
     fn encode_at(&mut self, level: Level) -> CompressedPiece {
         let Encoder { piece, tokens, scratch, .. } = self;
         let level = if piece.boundary == Boundary::Separate { level.for_separate_streams() } else { level };
-        let strategy = match level.nearest_plan() {
+        let strategy = match level.lazy_plan() {
             Some(plan) if piece.window < WINDOW => Strategy::Plan(plan),
             _ => level.strategy(),
         };

@@ -61,7 +61,8 @@ const LEVEL_8: Plan = Plan { search_depth: 32, shortens: true, ..LEVEL_7.with_ta
 pub(super) const LEVEL_9: Plan =
     Plan { search_depth: 96, lazy_depth: 24, primes_costs: true, ..LEVEL_8.with_tables(&[4, 3, 5, 6, 8]) };
 
-/// A level's number is its index here. A new level is a new row; `Level`'s constants and `FromStr` name numbers too.
+/// A level's number is its index here. A new level is a new row. Scripts rely on the numbers, so it goes at the end, or
+/// in the place of another. `Level`'s constants and `FromStr` name numbers too.
 const LEVELS: [Strategy; 13] = [
     Strategy::Store,
     Strategy::Greedy,
@@ -81,8 +82,9 @@ const LEVELS: [Strategy; 13] = [
 /// The plan for a stream that is one block of fixed codes. Every literal is dear there, so long matches count more.
 pub(super) const FIXED: Plan = LEVEL_6.with_tables(&[6, 3]);
 
-// The compiler checks that each row is valid, and does no less work than the one before.
+// The compiler checks that each row has valid tables, and searches no less than the one before.
 const _: () = {
+    assert!(FIXED.has_valid_tables());
     let (mut number, mut below) = (0, LEVEL_2);
     while number < LEVELS.len() {
         if let Strategy::Plan(plan) = LEVELS[number] {
@@ -100,6 +102,7 @@ impl Level {
     pub const STORE: Level = Level(0);
     pub const FASTEST: Level = Level(1);
     pub const DEFAULT: Level = Level(6);
+    const DEFAULT_FOR_SEPARATE: Level = Level(7);
     /// What gzip and zip call best.
     pub const BEST: Level = Level(9);
     #[cfg(feature = "cli")]
@@ -112,7 +115,7 @@ impl Level {
     /// The level to use for a series of short streams, such as BGZF's. The default level works harder there, as
     /// bgzip's does, to make up for the history that each stream lacks.
     pub(super) fn for_separate_streams(self) -> Level {
-        if self == Level::DEFAULT { Level(self.0 + 1) } else { self }
+        if self == Level::DEFAULT { Level::DEFAULT_FOR_SEPARATE } else { self }
     }
 
     pub(super) fn strategy(self) -> Strategy {
@@ -120,7 +123,7 @@ impl Level {
     }
 
     /// The plan to use where only the lazy parser will do: between flushes, and in a small window. Level 0 has none.
-    pub(super) fn nearest_plan(self) -> Option<Plan> {
+    pub(super) fn lazy_plan(self) -> Option<Plan> {
         match self.strategy() {
             Strategy::Store => None,
             Strategy::Greedy => Some(LEVEL_2),
@@ -131,8 +134,8 @@ impl Level {
 }
 
 impl Style {
-    pub(super) fn nearest_plan(self) -> Option<Plan> {
-        if let Style::Blocks(level) | Style::FixedBlocks(level) = self { level.nearest_plan() } else { None }
+    pub(super) fn lazy_plan(self) -> Option<Plan> {
+        if let Style::Blocks(level) | Style::FixedBlocks(level) = self { level.lazy_plan() } else { None }
     }
 
     pub(super) fn effort(self) -> Effort {

@@ -4,7 +4,8 @@
 //!
 //! 1. A run that goes on through all of it is continued, with no search.
 //! 2. If the last segment had long matches, the *lazy* parser, which searches only where a token starts, is quickest. Its
-//!    tokens are taken back if the matches turn out short, or while `path_trial` finds that step 4 does much better.
+//!    tokens are taken back if the matches turn out short, or while `path_trial` finds that step 4 does much better. A
+//!    trial starts on, so a piece's first such segments are parsed both ways. A window under 32 KiB always gets this parser.
 //! 3. Bytes that look random become literals.
 //! 4. Otherwise a match is found for every position, and the *path* of fewest bits is taken through those. Along the path,
 //!    hash chains are searched for longer matches, for as long as `search_trial` finds that this pays.
@@ -82,7 +83,7 @@ impl Plan {
             model: CostModel::new(piece.content(), codes_are_fixed),
             search_trial: Trial::new(self.min_saving),
             path_trial: Trial::new(self.min_saving * PATH_TIME),
-            match_len: 0,
+            tries_lazy: false,
         };
         if self.primes_costs && piece.start == 0 {
             parser.parse_all(piece.segments(0..piece.end).take(1));
@@ -123,8 +124,8 @@ struct Parser<'a> {
     search_trial: Trial,
     /// Whether it pays to parse at all positions though the matches are long.
     path_trial: Trial,
-    /// The mean length of the last segment's matches.
-    match_len: usize,
+    /// Whether the last segment had long matches, so that the lazy parser is tried on the next.
+    tries_lazy: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -132,7 +133,7 @@ impl<'a> Parser<'a> {
         self.scratch.tables.reset();
         self.tokens.reset(self.piece.start);
         // The lazy parser is tried first, unless the piece has no history to give long matches.
-        self.match_len = if self.piece.start > 0 { self.plan.long_match_len } else { 0 };
+        self.tries_lazy = self.piece.start > 0;
         segments.for_each(|segment| self.parse(segment));
         self.tokens.end_last_span();
     }
@@ -150,7 +151,7 @@ impl<'a> Parser<'a> {
         let factor = if is_text { 1 } else { BINARY_LONG_MATCH_FACTOR };
         let long_len = (self.plan.long_match_len * factor).min(MAX_LONG_MATCH_LEN);
         let mut lazy_bits = None;
-        if self.match_len >= long_len {
+        if self.tries_lazy {
             self.parse_lazily(segment);
             // Less is asked now, so that data near the limit does not go back and forth.
             if self.tokens.mean_match_len(start) * 100 >= long_len * KEEP_LAZY_PERCENT {
@@ -164,14 +165,12 @@ impl<'a> Parser<'a> {
         }
         self.end_span(1);
         self.parse_at_all_positions(segment, is_text);
-        if segment.end() < self.piece.end {
-            self.match_len = self.tokens.mean_match_len(start);
-        }
+        let is_last = segment.end() == self.piece.end;
+        self.tries_lazy = !is_last && (lazy_bits.is_some() || self.tokens.mean_match_len(start) >= long_len);
         if let (Some(lazy_bits), Some(span)) = (lazy_bits, self.tokens.spans().last()) {
             let [cost, lazy_cost] =
                 [bits_per_byte(span), lazy_bits].map(|bits| (bits * segment.len() as f32) as i32 * BIT_COST);
             self.path_trial.score(segment, cost, lazy_cost - cost);
-            self.match_len = self.match_len.max(long_len);
         }
     }
 
@@ -222,9 +221,9 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Whether over a quarter of a sample is not ASCII text.
+/// Whether much of a sample is not ASCII text.
 pub fn is_binary(bytes: &[u8]) -> bool {
     let sample = bytes.iter().step_by((bytes.len() / BINARY_SAMPLE_LEN) | 1);
     let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    sample.clone().filter(|byte| !is_text(byte)).count() * 4 > sample.len()
+    sample.clone().filter(|byte| !is_text(byte)).count() * BINARY_BYTE_RARITY > sample.len()
 }

@@ -4,13 +4,13 @@
 //! A trial sees only its own piece, and never a clock, so the output does not depend on the threads or the CPU.
 
 use super::segment::{SEGMENT_LEN, Segment};
-use super::tuning::plan::MAX_TRIAL_COST_PER_BYTE;
+use super::tuning::plan::{MAX_TRIAL_COST_PER_BYTE, TRIAL_MEMORY};
 use crate::deflate::alphabet::WINDOW;
 
 pub struct Trial {
     /// The least that the work must save, in thousandths of the output.
     min_saving: i32,
-    /// What it has saved beyond that. Each segment counts a quarter less than the next.
+    /// What it has saved beyond that. Each segment counts less than the next.
     surplus: i32,
 }
 
@@ -27,7 +27,7 @@ impl Trial {
     pub fn score(&mut self, segment: Segment, cost: i32, saved: i32) {
         // Time goes by the byte, so data that compresses badly need not save as large a share.
         let required = cost.min(SEGMENT_LEN as i32 * MAX_TRIAL_COST_PER_BYTE) / 1000 * self.min_saving;
-        self.surplus += saved - required - self.surplus / 4;
+        self.surplus += saved - required - self.surplus / TRIAL_MEMORY;
         // Repeats show only once there is a window to find them in.
         if segment.start < WINDOW {
             self.surplus = self.surplus.max(0);

@@ -1,8 +1,8 @@
 //! Every tuned number of the encoder, but for the rows of `level.rs`, each with what it was measured to gain.
 //!
-//! The figures are at level 6 unless the number is another level's. *Size* is the mean over the tuning part of the size
-//! set, *worst* is its worst file beside the peers, and *time* is the mean over the kinds, on one core with AVX2.
-//! `make bench ROWS='sizes, kinds, library'` shows what a change does.
+//! The figures are at level 6 unless the number is another level's. *Size* is the mean over 715 real files, and *worst* is
+//! the worst of those beside gzip or libdeflate. *Time* is the mean over 13 *kinds* of data, such as logs and machine
+//! code, on one core with AVX2. `make bench ROWS='sizes, kinds, library'` shows what a change does.
 
 /// The input that a thread takes at a time. Its history adds 6% to the hashing, and 256 KiB 2% more time.
 pub const PIECE_LEN: usize = 512 << 10;
@@ -21,6 +21,8 @@ pub const SLOTS_PER_POSITION: usize = 2;
 pub const NEAREST_HASH_LEN: usize = 4;
 /// The bytes hashed for the chains. With 9, the time is 4% longer, and one kind is 1% larger than libdeflate's.
 pub const CHAIN_HASH_LEN: usize = 12;
+/// A search for a longer match gets its depth once for every so many bytes of the match, and half at least. 64 add 0.02%.
+pub const BYTES_PER_DEPTH: usize = 16;
 /// Samples take one byte in so many. 5 and 67 move the size by 0.004%.
 pub const SAMPLE_STRIDE: usize = 17;
 /// A byte beyond the path's horizon is taken to cost at most so many eighths of a bit, less than any literal. Otherwise a
@@ -33,7 +35,8 @@ pub const MIN_VECTOR_TOKENS: usize = 96;
 pub mod plan {
     /// The longest period of a run that is continued with no search. Without that, zeros take 14 times as long.
     pub const MAX_RUN_PERIOD: usize = 512;
-    /// The bytes that tell text from binary data. 12 add 0.01% of size.
+    /// Data is binary if more than one byte in so many is not text, in a sample of this length. 12 adds 0.01% of size.
+    pub const BINARY_BYTE_RARITY: usize = 4;
     pub const BINARY_SAMPLE_LEN: usize = 48;
     /// Binary data needs matches so many times as long to be parsed lazily. With 1, rare files grow by over a tenth.
     pub const BINARY_LONG_MATCH_FACTOR: usize = 3;
@@ -43,8 +46,10 @@ pub mod plan {
     pub const KEEP_LAZY_PERCENT: usize = 66;
     /// The path must save so many times `min_saving` to replace the lazy parser. That trial saves 13% on deep indentation.
     pub const PATH_TIME: i32 = 3;
-    /// A trial's work need not save a share of more than this, in 32nds of a bit. It saves 0.15% above 100 kB.
+    /// A trial asks for a share of the output, but of at most so many 32nds of a bit per byte. That saves 0.15% above 100 kB.
     pub const MAX_TRIAL_COST_PER_BYTE: i32 = 26;
+    /// With each segment, a trial forgets one part in so many of its score. With 1, files over 100 kB grow 0.07%.
+    pub const TRIAL_MEMORY: i32 = 4;
     /// A shorter piece uses `short_tables`. That saves 0.25% of size under 16 kB, and 4% of time.
     pub const SHORT_PIECE_LEN: usize = 32 << 10;
     /// The lazy parser's spans have at least so many tokens. A span for each segment saves 0.2% on the kinds, for 2% of time.
@@ -59,12 +64,14 @@ pub mod all_positions {
 }
 
 pub mod lazy {
-    /// The steps along the tail's chain, for each unit of depth. None saves 11% of time, but the worst file is 1.04×.
+    /// The steps along the tail's chain, for each unit of depth. With 0, the time is 11% less, but the worst file 1.04×.
     pub const TAIL_STEPS: usize = 3;
     /// What a match is taken to cost, less its distance's extra bits. With 7, the worst file is 1.03×.
     pub const MATCH_BITS: i32 = 11;
     /// The same for a literal. 4 add 0.04% of size, and 8 nothing.
     pub const LITERAL_BITS: i32 = 6;
+    /// What each further byte of a match is taken to save: the next match would cover it cheaply too. With 6, the worst file is 1.04×.
+    pub const COVERED_BYTE_BITS: i32 = 1;
 }
 
 pub mod greedy {
@@ -100,6 +107,8 @@ pub mod cost_model {
     pub const FIRST_LITERAL_RARITY: u32 = 12;
     /// Each length's symbol counts as one in so many. 12 add 0.04% of size, and 70 add 0.18%.
     pub const FIRST_LENGTH_RARITY: u32 = 24;
+    /// With each segment, the model forgets one part in so many of its counts. With 1, the size is 0.03% larger.
+    pub const MEMORY: u32 = 2;
     /// What a byte is taken to cost before any is parsed. With 0, 6 kB of DNA are 8% larger.
     pub const FIRST_BITS_PER_BYTE: i32 = 3;
     /// Text with less entropy is in a small alphabet. The costs for that save 2 to 3% on DNA.

@@ -10,6 +10,7 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 pub const HUGE_PAGE: usize = 2 << 20;
 
 #[derive(Debug)]
+/// The system's allocator, in the form that the command expects.
 pub struct Allocator {
     /// It must neither allocate nor unwind.
     pub on_failure: fn() -> !,

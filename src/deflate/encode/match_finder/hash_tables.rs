@@ -27,6 +27,7 @@ pub type Positions = [u16; SEGMENT_LEN];
 
 /// The most bytes that a table of the all-positions finder may hash.
 pub const MAX_HASH_LEN: usize = 8;
+const _: () = assert!(CHAIN_HASH_LEN > MAX_HASH_LEN, "the chains' table is told from the others by this");
 
 /// The distance from a position back to a candidate. It is within the window, but may be before the start of the data.
 #[inline(always)]

@@ -10,9 +10,9 @@ use crate::deflate::kernel::with_kernel;
 
 pub struct CostModel {
     are_fixed: bool,
-    /// A moving sum of the frequencies: each segment counts half as much as the one after it.
+    /// A moving sum of the frequencies: each segment counts less than the one after it.
     recent: Frequencies,
-    /// The mean cost of an input byte in the last segment.
+    /// The mean cost of an input byte in the last segment that was parsed by these costs.
     per_byte: i32,
 }
 
@@ -65,7 +65,7 @@ impl CostModel {
     /// Takes in the tokens that were parsed last.
     pub fn update(&mut self, span: &Span) {
         let recent = &mut self.recent;
-        with_kernel!(|_, recent| recent.combine(&span.counts, |old, new| old - old / 2 + new));
+        with_kernel!(|_, recent| recent.combine(&span.counts, |old, new| old - old / MEMORY + new));
     }
 }
 

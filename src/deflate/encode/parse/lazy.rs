@@ -172,8 +172,8 @@ impl Lazy<'_> {
             cold_path();
             length = segment.extend(kernel, offset, distance, length);
         }
-        let gain =
-            length as i32 + select_unpredictable(length > 0, bonus(distance), 0) - match_bits(distance);
+        let gain = COVERED_BYTE_BITS * length as i32 + select_unpredictable(length > 0, bonus(distance), 0)
+            - match_bits(distance);
         i64::from(gain) << 32 | (length << 16) as i64 | (WINDOW - distance) as i64
     }
 }

@@ -2,7 +2,7 @@
 //! match than the one that was chosen. Without the search, a token takes one load and one addition.
 //!
 //! In logs, tables and JSON, every short string occurs often, and its last occurrence is seldom the one that
-//! matches furthest. A longer match has to be on two hash chains. One is the chain of the match's *head*: the
+//! matches furthest. A longer match has to be on two hash chains. One is the chain of the match's *front*: the
 //! string two bytes in, which it has even if it starts after a literal or two. The other is that of its *tail*: its
 //! last bytes together with the byte after them, where it failed. The search walks both in step, and stops when
 //! either ends, so the rarer string sets its time. Most often the tail has not occurred at all, and one look says so.
@@ -15,7 +15,7 @@ use crate::deflate::encode::costs::Costs;
 use crate::deflate::encode::match_finder::{Chains, Matches, distance_to};
 use crate::deflate::encode::segment::Segment;
 use crate::deflate::encode::tokens::{Token, Tokens};
-use crate::deflate::encode::tuning::CHAIN_HASH_LEN;
+use crate::deflate::encode::tuning::{BYTES_PER_DEPTH, CHAIN_HASH_LEN};
 use crate::deflate::kernel::{Kernel, with_kernel};
 
 /// A longer match may start this many bytes later, after literals, as in lazy matching.
@@ -41,7 +41,7 @@ impl Step {
 pub struct Path<'a> {
     pub segment: Segment<'a>,
     pub chains: &'a Chains,
-    /// How many steps a search may take along the chains, for every 16 bytes of its match. So the time for
+    /// How many links a search may follow, for every `BYTES_PER_DEPTH` bytes of its match. So the time for
     /// a byte is bounded, however long the matches are.
     pub depth: usize,
     pub costs: &'a Costs,
@@ -115,18 +115,18 @@ impl Path<'_> {
         let chain_of = |index: usize| self.chains.distances(segment.start + index);
         let known_cost = self.cost(index, known);
         let (mut best, mut best_cost) = (known, known_cost);
-        let mut head = chain_of((index + MAX_LITERALS).min(segment.len() - 1));
+        let mut front = chain_of((index + MAX_LITERALS).min(segment.len() - 1));
         let mut tail = chain_of(self.tail(index, best.len()));
         let after_literals = offset + MAX_LITERALS;
-        let mut steps = 0;
-        'search: while steps * 16 < self.depth * best.len().max(8)
+        let mut links = 0;
+        'search: while links * BYTES_PER_DEPTH < self.depth * best.len().max(BYTES_PER_DEPTH / 2)
             && best.len() < segment.max_match_len(offset)
         {
-            steps += 1;
+            links += 1;
             // The last eight bytes that a longer match must have.
             let last = (offset + best.len() + 1 - size_of::<u64>()).max(after_literals);
-            let (Some(from_tail), Some(from_head)) = (tail.next(), head.next()) else { break };
-            for distance in [from_tail, from_head] {
+            let (Some(from_tail), Some(from_front)) = (tail.next(), front.next()) else { break };
+            for distance in [from_tail, from_front] {
                 if distance > segment.start + index {
                     break 'search;
                 }
