@@ -93,9 +93,9 @@ pub mod greedy {
     /// A batch of so many steps is noise if matches cover at most `CHANCE_BYTES` more. 64 steps add 0.25% of size.
     pub const BATCH_LEN: usize = 512;
     pub const CHANCE_BYTES: usize = 6;
-    /// The bytes passed over after such a batch double, between these. That adds 0.05%, and noise takes 0.4 of the time.
+    /// The bytes passed over after such a batch double, between these. That adds 0.04%, and noise takes under half the time.
     pub const FIRST_SKIP: usize = 16;
-    pub const MAX_SKIP: usize = 4096;
+    pub const MAX_SKIP: usize = 2048;
     /// The tokens in a span. 1,024 save 0.45% of size for 6% of time.
     pub const SPAN_TOKENS: usize = 4096;
 }
