@@ -141,6 +141,10 @@ impl BitWriter {
 
     pub fn to_packed(&self) -> Packed {
         let (bytes, rest) = self.written();
-        Packed { bytes: bytes.to_vec(), rest }
+        // A panic, unlike the abort of `to_vec`, lets zlib's interface return an error.
+        let mut copy = Vec::new();
+        copy.try_reserve_exact(bytes.len()).expect("there is no memory for a compressed piece");
+        copy.extend_from_slice(bytes);
+        Packed { bytes: copy, rest }
     }
 }

@@ -231,7 +231,10 @@ impl<A: Allocator> Deflater<A> {
         }
         let (at, end) = (held.end, held.end + bytes.len());
         let padded = |len: usize| FRONT_PADDING + len + BACK_PADDING;
-        let capacity = 2 * WINDOW + (end - held.start).next_power_of_two().max(MAX_LIVE_LEN);
+        let capacity = match self.flushed {
+            Flush::Finish => end.next_power_of_two(),
+            _ => 2 * WINDOW + (end - held.start).next_power_of_two().max(MAX_LIVE_LEN),
+        };
         let free = &mut held.reserve(&self.allocator, padded(end), padded(capacity))?[FRONT_PADDING + at..];
         free[..bytes.len()].copy_from_slice(bytes);
         free[bytes.len()..][..OVERREAD].fill(0);
