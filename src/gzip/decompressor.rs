@@ -204,9 +204,12 @@ impl<A: Allocator> Decompressor<A> {
     }
 
     /// Goes on at a block after a full flush, whatever came before. Some content is lost, so the trailer is not checked.
-    /// If the header was not read, no trailer is expected.
+    /// If the container was never recognised, no trailer is expected.
     pub fn resume_after_flush(&mut self) {
-        let container = self.container().filter(|_| self.is_past_header());
+        use HeaderField::*;
+        let container = self
+            .container()
+            .filter(|_| !matches!(self.place(), Place::Header(Magic | ZlibMethod | ZlibFlags)));
         self.reset(container, self.offset);
         self.fields.iter_mut().for_each(FieldReader::begin_stream);
         self.set_verifying(false);

@@ -57,6 +57,27 @@ fn every_cut_and_every_flipped_bit_gives_zlibs_code_and_message() {
 }
 
 #[test]
+fn a_sync_after_a_damaged_header_expects_a_trailer_only_if_the_magic_was_sound() {
+    let mut writer = deflater([6, 31, 8, 0]);
+    writer.drain(b"lost", 99, Z_FULL_FLUSH);
+    writer.drain(b"saved", 99, Z_FINISH);
+    for (damaged, trailer_left) in [(1, 8), (2, 0)] {
+        let mut packed = writer.output.clone();
+        packed[damaged] ^= 1;
+        let found = agreed(&mut inflaters(31), |peer| {
+            let rest = &mut &packed[..];
+            assert_eq!(peer.step(rest, 99, Z_NO_FLUSH), Z_DATA_ERROR);
+            assert_eq!(
+                peer.with_buffers(rest, 0, |peer| call!(peer.library, inflate::inflateSync(peer.raw()))),
+                Z_OK
+            );
+            (peer.step(rest, 99, Z_NO_FLUSH), rest.len(), peer.output.clone())
+        });
+        assert_eq!(found, (Z_STREAM_END, trailer_left, b"saved".to_vec()));
+    }
+}
+
+#[test]
 fn any_window_bits_are_taken_or_refused_as_by_zlib() {
     for window_bits in -17..50 {
         agreed(&mut LIBRARIES.map(|library| Peer::new(library, true)), |peer| peer.init_inflate(window_bits));
