@@ -138,7 +138,7 @@ impl FieldReader {
     }
 
     /// Reads the next field, or as much of it as `input` has, and moves `input` past that. It starts at byte `offset`.
-    /// Each field is shown before it is checked.
+    /// Each field is shown before it is checked. The fixed fields of a gzip header may all be read at once.
     #[inline(always)]
     pub fn read<E: From<FormatError>>(
         &mut self,
@@ -147,6 +147,28 @@ impl FieldReader {
         mut see: impl FnMut(Range<u64>, Part) -> Result<(), E>,
     ) -> Result<(), E> {
         use HeaderField::*;
+        // A step for each of these would be a tenth of the time of a short member.
+        if self.place == Place::Header(Magic)
+            && self.held == 0
+            && let Some((fixed @ &[id1, id2, DEFLATE, flags, ..], rest)) = input.split_first_chunk::<10>()
+            && [id1, id2] == MAGIC
+            && flags & (flag::RESERVED | flag::HEADER_CRC) == 0
+        {
+            let fields = [
+                (Magic, 0, 2),
+                (Method, 2, 3),
+                (Flags, 3, 4),
+                (Modified, 4, 8),
+                (Effort, 8, 9),
+                (System, 9, 10),
+            ];
+            for (field, start, end) in fields {
+                see(offset + start as u64..offset + end as u64, Part::Header(field, &fixed[start..end]))?;
+            }
+            (*input, self.flags) = (rest, flags);
+            self.place = self.optional_field_after(System);
+            return Ok(());
+        }
         let Some(wanted) = self.wanted() else { return Ok(()) };
         let (count, is_whole) = match self.place {
             Place::Header(Name | Comment) => {
@@ -161,7 +183,9 @@ impl FieldReader {
             Place::Header(Extra) => self.extra_left -= count,
             Place::Header(Name | Comment) => {}
             _ => {
-                number.iter_mut().skip(self.held).zip(bytes).for_each(|(held, &byte)| *held = byte);
+                // Bytes that are stored one by one would stall the load of the whole number.
+                let new = bytes.iter().rev().fold(0, |new, &byte| new << 8 | u32::from(byte));
+                number = (u32::from_le_bytes(number) | new << (8 * self.held)).to_le_bytes();
                 if !is_whole {
                     (self.number, self.held) = (number, self.held + count);
                     return Ok(());
