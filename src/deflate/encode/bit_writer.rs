@@ -141,9 +141,9 @@ impl BitWriter {
 
     pub fn to_packed(&self) -> Packed {
         let (bytes, rest) = self.written();
-        // A panic, unlike the abort of `to_vec`, lets zlib's interface return an error.
+        // A panic, unlike the abort of `to_vec`, lets zlib's interface return an error. The last bits may take a byte more.
         let mut copy = Vec::new();
-        copy.try_reserve_exact(bytes.len()).expect("there is no memory for a compressed piece");
+        copy.try_reserve_exact(bytes.len() + 1).expect("there is no memory for a compressed piece");
         copy.extend_from_slice(bytes);
         Packed { bytes: copy, rest }
     }
