@@ -16,10 +16,7 @@ use crate::deflate::stream::{Allocator, Heap, NoMemory};
 use crate::parallel::Threads;
 use crate::sys;
 
-#[cfg(panic = "abort")]
-compile_error!("a panic would end the program that loads this library: build it with `make lib`");
-
-/// `None` if `work` panics.
+/// `None` if `work` panics. That needs a profile that unwinds, as that of `make lib` does.
 pub fn catch<T>(work: impl FnOnce() -> T) -> Option<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).ok()
 }

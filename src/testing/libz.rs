@@ -247,7 +247,7 @@ pub fn check_inflate(
 
 /// Once either has found damage in the first `given` bytes of `rest`, the other must find the same with no more output.
 /// We may find it sooner: zlib reads some fields in groups, and checks a distance only when it has room for the match.
-/// Returns whether both found it in that call.
+/// Returns whether both found it in that call, and can go on alike.
 fn check_damage(pair: &mut [Peer; 2], rest: &[u8], given: usize, window_bits: c_int) -> bool {
     const TOO_FAR: Option<&CStr> = Some(c"invalid distance too far back");
     // We allow any distance in any window.
@@ -265,7 +265,8 @@ fn check_damage(pair: &mut [Peer; 2], rest: &[u8], given: usize, window_bits: c_
     if message != c"invalid code lengths set" && (message != c"incorrect header check" || window_bits < 32) {
         agreed(pair, |peer| peer.message());
     }
-    is_at_once
+    // After a method and flags of zero, zlib would look for half of a gzip trailer.
+    is_at_once && message != c"unknown compression method"
 }
 
 /// Returns whether both have found a flush in `rest`, and moves that past it.
