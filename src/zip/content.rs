@@ -12,7 +12,7 @@ use super::limit::{Allowance, Limit};
 use super::method::Declared;
 use super::pull::{Pulled, Puller};
 use super::records::{self, LocalHeader};
-use super::{Archive, CrcAndSize, Entry, EntryError, Local, extra};
+use super::{Archive, CrcAndSize, Entry, EntryError, Local, Method, extra};
 use crate::deflate::decode::Observer;
 use crate::io::{Cursor, Error, IoError, Source};
 use crate::parallel::ThreadBudget;
@@ -75,6 +75,21 @@ impl<'a> EntryReader<'a> {
         let check = reader.check(entry, coding, &data);
         reader.cursor.select(data);
         Ok(EntryReader { data: reader.cursor, puller, check })
+    }
+
+    /// Reads a sound, stored entry that fits in `out`, and returns its size. Opening a reader would take longer than that. For
+    /// any other entry it is `None`, and a reader then gives the content or the error.
+    pub fn read_stored(archive: &Archive, entry: &Entry, out: &mut [u8]) -> EntryResult<Option<usize>> {
+        if entry.method() != Method::STORED || entry.is_encrypted() || entry.size > out.len() as u64 {
+            return Ok(None);
+        }
+        let cursor = &mut archive.cursor().sparing(entry.extent.end);
+        let data = entry.data(cursor)?;
+        if data.end - data.start != entry.size {
+            return Ok(None);
+        }
+        let len = cursor.select(data).read_into(&mut out[..entry.size as usize])?;
+        Ok((len as u64 == entry.size && crc32fast::hash(&out[..len]) == entry.header.crc32).then_some(len))
     }
 
     /// Gives at least one byte, unless the content ends. `out` is not empty, and all of it may be written to. Also

@@ -124,6 +124,8 @@ impl Directory {
             match Directory::from_end(cursor, at, end) {
                 Ok(found) if best.as_ref().is_none_or(|best| found.comment.end >= best.comment.end) => {
                     // Past a sound record, the search goes on only for one whose comment holds that record.
+                    let longest = END_SIZE + u64::from(u16::MAX);
+                    unsearched.start = unsearched.start.max(found.comment.end.saturating_sub(longest));
                     if !found.headers.is_empty() {
                         unsearched.start = unsearched.start.max(found.headers.start);
                     }

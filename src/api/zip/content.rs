@@ -17,12 +17,15 @@ const MAX_RESERVED: u64 = 64 << 20;
 /// How much of its `Vec` it clears at a time.
 const MAX_ROOM: u64 = 256 << 10;
 
+/// A smaller entry gains nothing from more threads.
+const MIN_SIZE_FOR_THREADS: u64 = 4 << 20;
+
 /// An entry that can be decoded a piece at a time.
 pub(super) trait Pull {
     /// As `EntryReader::read`.
     fn pull(&mut self, out: &mut [u8]) -> Result<(usize, bool)>;
 
-    /// Appends all of the content to `out`, if there is a faster way to than `pull`.
+    /// Appends all of the content to `out`, if it can do that on several threads.
     fn pull_all(&mut self, _out: &mut Vec<u8>) -> Result<bool> {
         Ok(false)
     }
@@ -68,14 +71,27 @@ impl<P: Pull> Progress<P> {
         self.pulled.clamp(MIN_BUFFER, MAX_BUFFER).min(enough) as usize
     }
 
+    /// How much to add to `out` for the next piece. Much is reserved only once a first piece has come, and a `Vec` that
+    /// has just the right capacity does not grow.
+    fn reserve(&self, out: &mut Vec<u8>) -> usize {
+        let spare = out.capacity() - out.len();
+        match self.left() {
+            Some(left @ 1..) if self.pulled > 0 => {
+                let _ = out.try_reserve(left.min(MAX_RESERVED) as usize);
+                left.min(MAX_ROOM) as usize
+            }
+            Some(left) if spare > 0 && spare as u64 >= left => self.buffer_len().min(spare),
+            _ => self.buffer_len(),
+        }
+    }
+
     /// Decodes the rest straight into `out`.
     fn append(&mut self, out: &mut Vec<u8>) -> io::Result<()> {
-        let _ = out.try_reserve(self.left().unwrap_or(0).min(MAX_RESERVED) as usize);
         let (mut filled, mut result) = (out.len(), Ok(()));
         while !self.has_ended && result.is_ok() {
             if filled == out.len() {
-                let room = self.left().filter(|&left| left > 0).unwrap_or(self.pulled.max(MIN_BUFFER));
-                out.resize(filled + room.min(MAX_ROOM) as usize, 0);
+                let room = self.reserve(out);
+                out.resize(filled + room, 0);
             }
             result = self.pull(&mut out[filled..]).map(|len| filled += len);
         }
@@ -107,15 +123,12 @@ impl<P: Pull> Read for Content<P> {
 
     fn read_to_end(&mut self, out: &mut Vec<u8>) -> io::Result<usize> {
         let (start, progress) = (out.len(), &mut self.progress);
-        if progress.pulled == 0 && !progress.has_ended {
+        if progress.pulled == 0 && !progress.has_ended && progress.left() >= Some(MIN_SIZE_FOR_THREADS) {
             progress.has_ended = progress.guard(|entry| entry.pull_all(out))?;
         }
-        // The first piece goes through the buffer, so that nothing is reserved for an entry that is refused.
-        out.extend_from_slice(self.fill_buf()?);
-        self.consume(usize::MAX);
-        if !self.progress.has_ended {
-            self.progress.append(out)?;
-        }
+        out.extend_from_slice(self.pending.bytes());
+        self.pending.consume(usize::MAX);
+        progress.append(out)?;
         Ok(out.len() - start)
     }
 }

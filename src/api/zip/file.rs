@@ -14,9 +14,6 @@ use crate::io::Cursor;
 use crate::parallel::ThreadBudget;
 use crate::zip::{Allowance, ContentReader, Entry, EntryReader, Kind, extra};
 
-/// A smaller entry gains nothing from more threads.
-const MIN_SIZE_FOR_THREADS: u64 = 4 << 20;
-
 /// An entry of a [`ZipArchive`](crate::ZipArchive): its metadata, and through [`Read`](std::io::Read) or
 /// [`BufRead`](std::io::BufRead), its content.
 ///
@@ -46,7 +43,7 @@ pub struct ZipFile<'a> {
 struct Lazy<'a> {
     input: &'a ZipInput<'a>,
     entry: &'a Entry,
-    /// `None` until the first read.
+    /// Kept from one read to the next, until the content ends.
     reader: Option<Box<EntryReader<'a>>>,
 }
 
@@ -59,22 +56,25 @@ impl Lazy<'_> {
 
 impl Pull for Lazy<'_> {
     fn pull(&mut self, out: &mut [u8]) -> Result<(usize, bool)> {
-        let mut reader = match self.reader.take() {
-            Some(reader) => reader,
-            None => {
-                let opened =
-                    EntryReader::open(&self.input.archive, self.entry, &self.input.keyring, self.admit()?);
-                Box::new(opened.map_err(Error::from_codec)?)
-            }
-        };
+        if let Some(reader) = &mut self.reader {
+            let pulled = reader.read(out).map_err(Error::from_codec);
+            self.reader.take_if(|_| !matches!(pulled, Ok((_, false))));
+            return pulled;
+        }
+        let (ZipInput { archive, keyring, .. }, allowance) = (self.input, self.admit()?);
+        if let Some(len) = EntryReader::read_stored(archive, self.entry, out).map_err(Error::from_codec)? {
+            return Ok((len, true));
+        }
+        let mut reader =
+            EntryReader::open(archive, self.entry, keyring, allowance).map_err(Error::from_codec)?;
         let (len, has_ended) = reader.read(out).map_err(Error::from_codec)?;
-        self.reader = (!has_ended).then_some(reader);
+        self.reader = (!has_ended).then(|| Box::new(reader));
         Ok((len, has_ended))
     }
 
     fn pull_all(&mut self, out: &mut Vec<u8>) -> Result<bool> {
         let ZipInput { archive, keyring, options } = self.input;
-        if self.entry.size < MIN_SIZE_FOR_THREADS || options.thread_count().get() == 1 {
+        if options.thread_count().get() == 1 {
             return Ok(false);
         }
         let mut reader = ContentReader::new(archive).with_keyring(keyring).with_allowance(&self.admit()?);
