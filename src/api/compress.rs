@@ -22,7 +22,7 @@ const MAX_ROOM: usize = 256 << 10;
 /// use zipkit::{Compress, Flush, Format, Options, Status};
 ///
 /// let mut compress = Compress::new(Format::Zlib, Options::new());
-/// let (mut rest, mut packed, mut buffer) = (&b"some text"[..], Vec::new(), [0; 4]);
+/// let (mut rest, mut packed, mut buffer) = (&b"some text"[..], Vec::<u8>::new(), [0; 4]);
 /// loop {
 ///     let step = compress.compress(rest, &mut buffer, Flush::Finish)?;
 ///     packed.extend(&buffer[..step.produced]);
