@@ -295,40 +295,54 @@ impl HeaderReader {
             runs
         };
         let total = self.counts[0] + self.counts[1];
-        while self.index < total {
+        // Copies, so that they stay in registers.
+        let (mut first, mut used_count, mut previous_length) =
+            (self.index, self.used_count, self.previous_length);
+        let (mut position, end) = (reader.position, 8 * reader.bytes.len());
+        let result = 'lengths: loop {
+            reader.position = position;
             let mut word = reader.peek();
             for _ in 0..RUNS_PER_PEEK {
-                let (entry, mut after) = (self.dynamic.distance.look_up(word as u32), reader.clone());
-                let (symbol, first, left) = (entry.symbol(), self.index, total - self.index);
-                let [base, extra_bits] = RUNS[symbol % 32];
-                let code = after.advance(word, entry.length() as u32, "a code length")?;
-                word >>= code.width;
-                let extra = after.advance(word, extra_bits.into(), "extra bits")?;
-                word >>= extra.width;
-                reader.position = after.position;
+                if first == total {
+                    break 'lengths Ok(());
+                }
+                let entry = self.dynamic.distance.look_up(word as u32);
+                let (symbol, [base, extra_bits]) = (entry.symbol(), RUNS[entry.symbol() % 32]);
+                let mut take = |width: usize, at: usize| {
+                    let value = word as u32 & ((1 << width) - 1);
+                    word >>= width;
+                    Bits { offset: reader.origin + at as u64, width: width as u32, value }
+                };
+                let code_end = position + entry.length();
+                let (code, extra) = (take(entry.length(), position), take(extra_bits.into(), code_end));
+                if code_end + usize::from(extra_bits) > end {
+                    let (what, cut) =
+                        if code_end > end { ("a code length", code) } else { ("extra bits", extra) };
+                    break 'lengths Err(ErrorKind::EarlyEnd(what).at(cut.offset));
+                }
+                position = code_end + usize::from(extra_bits);
 
-                let run = usize::from(base) + extra.value as usize;
+                let (run, left) = (usize::from(base) + extra.value as usize, total - first);
                 if first == 0 && symbol == REPEAT_PREVIOUS {
-                    return Err(ErrorKind::NothingToRepeat.at(code.offset));
+                    break 'lengths Err(ErrorKind::NothingToRepeat.at(code.offset));
                 }
                 if run > left {
-                    return Err(ErrorKind::RunTooLong { run, left }.at(code.offset));
+                    break 'lengths Err(ErrorKind::RunTooLong { run, left }.at(code.offset));
                 }
                 let stated = select_unpredictable(symbol < REPEAT_PREVIOUS, symbol, 0);
-                let length = select_unpredictable(symbol == REPEAT_PREVIOUS, self.previous_length, stated);
+                let length = select_unpredictable(symbol == REPEAT_PREVIOUS, previous_length, stated);
                 let start = SymbolLength::new(first, length);
                 let listed: [_; RUN_STORE] = std::array::from_fn(|index| start.plus(index));
-                self.used[self.used_count..][..RUN_STORE].copy_from_slice(&listed);
-                self.used_count += select_unpredictable(length == 0, 0, run);
-                (self.previous_length, self.index) = (length, first + run);
-                let run = Coded { symbol, code, extra, value: run };
-                notify(observer, Event::CodeLengths { run, first, length: length as u8 })?;
-                if self.index == total {
-                    break;
-                }
+                self.used[used_count..][..RUN_STORE].copy_from_slice(&listed);
+                used_count += select_unpredictable(length == 0, 0, run);
+                let coded = Coded { symbol, code, extra, value: run };
+                notify(observer, Event::CodeLengths { run: coded, first, length: length as u8 })?;
+                (previous_length, first) = (length, first + run);
             }
-        }
-        Ok(())
+        };
+        reader.position = position;
+        (self.index, self.used_count, self.previous_length) = (first, used_count, previous_length);
+        result
     }
 
     #[inline(always)]

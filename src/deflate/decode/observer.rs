@@ -8,6 +8,7 @@ use crate::io::IoError;
 
 /// A run of bits in the stream. The first bit is the lowest of `value`.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub struct Bits {
     pub offset: u64,
     pub width: u32,
