@@ -110,7 +110,10 @@ fn a_central_directory_that_differs_is_an_error() {
     }
     assert_refused(&archive(&[Member { name: "d".into(), ..folder("d") }]), "another type");
     assert_refused(&archive(&[file("a\\b", "")]), "reads differently");
-    assert_refused(&[b"#!/bin/sh\n", &archive(&[a.clone()])[..]].concat(), "does not start with an entry");
+    assert_refused(
+        &[b"#!/bin/sh\n", &archive(std::slice::from_ref(&a))[..]].concat(),
+        "does not start with an entry",
+    );
     assert_refused(&[archive(&[a]), archive(&[b])].concat(), "more than one end record");
 }
 
