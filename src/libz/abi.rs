@@ -1,5 +1,6 @@
 //! The structures and the return codes of `zlib.h`.
 
+use std::borrow::Cow;
 use std::ffi::{CStr, c_char, c_int, c_uint, c_ulong, c_void};
 use std::{ptr, slice};
 
@@ -92,9 +93,9 @@ impl Stream {
     }
 
     /// `None` if a pointer is missing. That to the output is needed even with no room.
-    pub fn buffers(&mut self) -> Option<(&[u8], &mut [u8])> {
+    pub fn buffers(&mut self) -> Option<(Cow<'_, [u8]>, &mut [u8])> {
         // SAFETY: the caller's promise.
-        unsafe { self.input().zip(output(self.next_out, self.avail_out as usize)) }
+        unsafe { buffers((self.next_in, self.avail_in as usize), (self.next_out, self.avail_out as usize)) }
     }
 
     /// Moves past bytes of the two buffers.
@@ -136,6 +137,24 @@ pub unsafe fn input<'a>(start: *const u8, len: usize) -> Option<&'a [u8]> {
 pub unsafe fn output<'a>(start: *mut u8, len: usize) -> Option<&'a mut [u8]> {
     // SAFETY: as above. A caller may say that the room has no end, and no slice is that long.
     (!start.is_null()).then(|| unsafe { slice::from_raw_parts_mut(start, len.min(isize::MAX as usize)) })
+}
+
+/// The input and the room of one call, each from its start and length. zlib reads a byte before it writes what comes of it,
+/// so callers work in place, with the output behind the input. Our codecs look at their input again, so they get a copy.
+///
+/// # Safety
+/// As for `input` and `output`, but that the two may overlap.
+pub unsafe fn buffers<'a>(
+    (from, len): (*const u8, usize),
+    (to, room): (*mut u8, usize),
+) -> Option<(Cow<'a, [u8]>, &'a mut [u8])> {
+    let overlaps =
+        from.addr() < to.addr().saturating_add(room) && to.addr() < from.addr().saturating_add(len);
+    // SAFETY: as above. A slice of the input outlives the making of the output's only if they are apart.
+    unsafe {
+        let input = input(from, len)?;
+        Some((if overlaps { input.to_vec().into() } else { input.into() }, output(to, room)?))
+    }
 }
 
 /// What both `GetDictionary` functions do with their stream's window.

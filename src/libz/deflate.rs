@@ -119,11 +119,12 @@ impl Deflate {
                 return stream.fail(Code::BufError);
             }
         }
-        let Step { consumed, produced, status } = self.codec.step(input, output, flush, &self.header());
+        let Step { consumed, produced, status } = self.codec.step(&input, output, flush, &self.header());
         self.last_call =
             if produced == output.len() { LastCall::FilledOutput } else { LastCall::Completed(flush) };
         if !self.settings.stores() && (consumed > 0 || flush == Flush::Finish) {
-            stream.data_type = self.text.update(&input[..consumed]).into();
+            let is_text = self.text.update(&input[..consumed]);
+            stream.data_type = is_text.into();
         }
         stream.advance(consumed, produced);
         if let Some(checksum) = self.codec.checksum() {
@@ -211,11 +212,8 @@ pub extern "C" fn deflate(stream: Option<&mut Stream>, flush: c_int) -> Code {
 #[unsafe(no_mangle)]
 pub extern "C" fn deflateEnd(stream: Option<&mut Stream>) -> Code {
     state::end(stream, |state: &Deflate| {
-        if state.last_call == LastCall::None || state.codec.is_finishing() {
-            Code::Ok
-        } else {
-            Code::DataError
-        }
+        let is_whole = state.codec.is_finishing() && state.codec.deflater().pending().0 == 0;
+        if state.last_call == LastCall::None || is_whole { Code::Ok } else { Code::DataError }
     })
 }
 
@@ -367,7 +365,7 @@ unsafe fn compress_at(
 ) -> Code {
     let Some(dest_len) = dest_len else { return Code::StreamError };
     // SAFETY: as above.
-    let buffers = unsafe { input(source, source_len as usize).zip(output(dest, *dest_len as usize)) };
+    let buffers = unsafe { buffers((source, source_len as usize), (dest, *dest_len as usize)) };
     *dest_len = 0;
     let Some(((input, output), settings)) = buffers.zip(Settings::new(level, Z_DEFAULT_STRATEGY)) else {
         return Code::StreamError;
@@ -381,7 +379,7 @@ unsafe fn compress_at(
             host::threads(),
             Memory::DEFAULT,
         )
-        .step(input, output, Flush::Finish, &Header::<&[u8]>::default())
+        .step(&input, output, Flush::Finish, &Header::<&[u8]>::default())
     });
     let Some(Step { produced, status: Ok(status), .. }) = step else { return Code::MemError };
     *dest_len = produced as c_ulong;

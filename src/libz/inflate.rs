@@ -116,8 +116,10 @@ impl Inflate {
         };
         self.codec.inflater_mut().prepare_step(pause, flush != Z_FINISH);
         let Step { consumed, produced, status } =
-            self.codec.step(input, output, |field, bytes| self.header.record(field, bytes));
-        if self.codec.is_past_header() {
+            self.codec.step(&input, output, |field, bytes| self.header.record(field, bytes));
+        if let Err(FormatError::NotHeader(..)) = status {
+            self.header.refuse();
+        } else if self.codec.is_past_header() {
             self.header.finish();
         }
         stream.advance(consumed, produced);
@@ -248,9 +250,18 @@ impl HeaderRequest {
             (HeaderField::Extra, _) => store(header.extra, &header.extra_max),
             (HeaderField::Name, _) => store(header.name, &header.name_max),
             (HeaderField::Comment, _) => store(header.comment, &header.comm_max),
-            (HeaderField::ZlibFlags, _) => (header.done, *self) = (-1, HeaderRequest::NONE),
+            (HeaderField::ZlibFlags, _) => self.refuse(),
             _ => {}
         }
+    }
+
+    /// Says that the stream has no gzip header.
+    fn refuse(&mut self) {
+        // SAFETY: the caller's promise.
+        if let Some(header) = unsafe { self.header.as_mut() } {
+            header.done = -1;
+        }
+        *self = HeaderRequest::NONE;
     }
 
     fn finish(&mut self) {
@@ -448,16 +459,15 @@ unsafe fn uncompress_counting(
     source_len: Option<&mut c_ulong>,
 ) -> Code {
     let Some((dest_len, source_len)) = dest_len.zip(source_len) else { return Code::StreamError };
-    // SAFETY: as above. Where there is no room, no pointer to it is needed.
-    let buffers = unsafe {
-        let room = if *dest_len == 0 { Some(&mut [][..]) } else { output(dest, *dest_len as usize) };
-        input(source, *source_len as usize).zip(room)
-    };
+    // Where there is no room, no pointer to it is needed.
+    let dest = if *dest_len == 0 { ptr::dangling_mut() } else { dest };
+    // SAFETY: as above.
+    let buffers = unsafe { buffers((source, *source_len as usize), (dest, *dest_len as usize)) };
     let Some((input, output)) = buffers else { return Code::StreamError };
     host::prepare_for_fork();
     let step = host::catch(|| {
         Decompressor::new(Some(Container::Zlib), MAX_WBITS as u8, Memory::DEFAULT).step(
-            input,
+            &input,
             output,
             |_, _| {},
         )

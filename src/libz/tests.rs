@@ -277,3 +277,46 @@ fn it_describes_itself_as_zlib_does() {
     }
     assert_eq!(super::info::zlibCompileFlags() & 0x3f, zlibCompileFlags() & 0x3f);
 }
+
+#[test]
+fn a_buffer_is_compressed_and_decompressed_in_place() {
+    const AHEAD: usize = 2000;
+    let random = &mut Rng::with_seed(40);
+    for content in [noise(random, 100_000), prose(random, 700_000)] {
+        let mut bytes = content.clone();
+        let [reader, _] = inflaters(15);
+        for (mut peer, inflates) in [(deflater([6, 15, 8, 0]), false), (reader, true)] {
+            let mut buffer = vec![0; content.len() + AHEAD];
+            let first = buffer.len() - bytes.len();
+            buffer[first..].copy_from_slice(&bytes);
+            (peer.stream.next_out, peer.stream.avail_out) = (buffer.as_mut_ptr(), buffer.len() as c_uint);
+            peer.stream.next_in = peer.stream.next_out.wrapping_add(first);
+            peer.stream.avail_in = bytes.len() as c_uint;
+            let code = match inflates {
+                true => call!(OURS, inflate::inflate(peer.raw(), Z_FINISH)),
+                false => call!(OURS, deflate::deflate(peer.raw(), Z_FINISH)),
+            };
+            assert_eq!(code, Z_STREAM_END);
+            bytes = buffer[..peer.stream.total_out as usize].to_vec();
+            if !inflates {
+                assert_eq!(check_inflate(&bytes, 15, &[], random).as_ref(), Some(&content));
+            }
+        }
+        assert_same(&bytes, &content, "in place");
+    }
+}
+
+#[test]
+fn ending_a_stream_whose_output_still_waits_is_an_error() {
+    let mut peer = deflater([6, 15, 8, 0]);
+    assert_eq!(peer.step(&mut &noise(&mut Rng::with_seed(41), 200_000)[..], 100, Z_FINISH), Z_OK);
+    assert_eq!(peer.end(), Z_DATA_ERROR);
+}
+
+#[test]
+fn a_reader_of_gzip_alone_says_that_a_zlib_stream_has_no_header() {
+    let ([mut peer, _], mut header) = (inflaters(31), gz_header::default());
+    assert_eq!(call!(OURS, inflate::inflateGetHeader(peer.raw(), &raw mut header)), Z_OK);
+    assert_eq!(peer.step(&mut &gzip::zlib_stream(b"text")[..], 99, Z_NO_FLUSH), Z_DATA_ERROR);
+    assert_eq!(header.done, -1);
+}
