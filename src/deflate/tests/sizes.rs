@@ -99,7 +99,7 @@ fn sound(random: &mut Rng) -> Vec<u8> {
     (0..70_000).flat_map(next).collect()
 }
 
-fn kinds() -> [(&'static str, Vec<u8>); 15] {
+fn kinds() -> [(&'static str, Vec<u8>); 16] {
     let random = &mut Rng::with_seed(22);
     let letters = dna(random);
     [
@@ -116,6 +116,7 @@ fn kinds() -> [(&'static str, Vec<u8>); 15] {
         ("matrix", matrix(random)),
         ("fields", twin_fields(random)),
         ("sound", sound(random)),
+        ("runs", (33..123).flat_map(|byte| [byte; 100]).collect::<Vec<u8>>().repeat(30)),
         ("ascending", (0x1000..0x9000).flat_map(|number| format!("{number:X} ").into_bytes()).collect()),
         ("hashes", (0..5000).flat_map(|_| format!("{:032x}\n", random.u128(..)).into_bytes()).collect()),
     ]

@@ -145,15 +145,36 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
         }
     }
 
+    /// The hash of the first `len` bytes of a word. Shifting the multiplier drops the others.
+    #[inline(always)]
+    fn hash(word: u64, len: usize) -> usize {
+        (word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len)) >> (64 - BITS)) as usize
+    }
+
+    /// Inserts a good candidate for a step after a long match, whose own positions were never inserted. The match often goes
+    /// on at its distance, after one byte that differs. What follows a run may have followed the same run before.
+    #[inline(always)]
+    fn suggest(self, tables: &mut Tables, end: usize, distance: usize, is_cut: bool) {
+        let (next, tail) = (end + usize::from(!is_cut), end - LOOKBEHIND);
+        let (checked, position, distance) = if distance == 1 && !is_cut {
+            let earlier = tables[0][Self::hash(self.piece.word(tail), HASH_LEN)];
+            (tail, end, tail.wrapping_sub(earlier.into()) % WINDOW)
+        } else {
+            (next, next, distance)
+        };
+        let differences = self.piece.word(checked) ^ self.piece.word(checked - distance);
+        // A candidate must lie before every position that is still to be searched.
+        if position - distance < end && differences << (64 - 8 * HASH_LEN) == 0 {
+            self.insert(tables, self.piece.word(position), position - distance);
+        }
+    }
+
     /// Makes `position` the candidate for the bytes that `word` starts with, and returns the candidates before.
     #[inline(always)]
     fn insert(self, [heads, short_heads]: &mut Tables, word: u64, position: usize) -> [u16; 2] {
-        // Shifting the multiplier drops the bytes that are not hashed.
-        let product = |len: usize| word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len));
-        let hash = |len: usize| (product(len) >> (64 - BITS)) as usize;
         let swap = |slot: &mut u16| replace(slot, position as u16);
-        let candidate = swap(&mut heads[hash(HASH_LEN)]);
-        [candidate, if TRIGRAMS { swap(&mut short_heads[hash(MIN_MATCH)]) } else { 0 }]
+        let candidate = swap(&mut heads[Self::hash(word, HASH_LEN)]);
+        [candidate, if TRIGRAMS { swap(&mut short_heads[Self::hash(word, MIN_MATCH)]) } else { 0 }]
     }
 
     /// Returns the token at `position`, and moves past it. Indices are in the window, and `WINDOW` is the position's own.
@@ -177,15 +198,7 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
                 #[inline(always)]
                 |known| kernel.common_prefix(bytes_at(WINDOW + known), bytes_at(index + known)),
             );
-            // A long match often goes on after one byte that differs, from a position that was never inserted. Where one
-            // run follows another, the next step becomes its own candidate. That means a whole window back, and no match:
-            // the literal that results lets the run be written at distance 1.
-            let next = at + length + usize::from(length < MAX_MATCH);
-            let (word, source) = (self.piece.word(next), next + index - WINDOW);
-            let is_usable = source < at + length || source >= WINDOW;
-            if is_usable && (word ^ self.piece.word(source)) << (64 - 8 * HASH_LEN) == 0 {
-                self.insert(tables, word, source);
-            }
+            self.suggest(tables, at + length, WINDOW - index, length == MAX_MATCH);
         }
         if TRIGRAMS {
             let near_len = ((word ^ word_at(near) | 1 << 63).trailing_zeros() / 8) as usize;
