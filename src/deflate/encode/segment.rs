@@ -112,16 +112,14 @@ impl<'a> Segment<'a> {
 
     /// How many bytes before an offset repeat those at a distance, up to `limit`.
     #[inline(always)]
-    pub fn extend_back(self, offset: usize, distance: usize, limit: usize) -> usize {
-        let mut length = 0;
-        loop {
-            let differences =
-                self.word_before(offset - length) ^ self.word_before(offset - length - distance);
-            length += differences.leading_zeros() as usize / 8;
-            if differences != 0 || length >= limit {
-                return length.min(limit);
-            }
-        }
+    pub fn extend_back(self, kernel: impl Kernel, offset: usize, distance: usize, limit: usize) -> usize {
+        let before = |offset: usize| self.view[usize::from(offset as u16)..].first_chunk().expect("it fits");
+        extend(
+            0,
+            limit,
+            #[inline(always)]
+            |length| kernel.common_suffix(before(offset - length), before(offset - length - distance)),
+        )
     }
 }
 

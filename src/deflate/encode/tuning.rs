@@ -66,6 +66,8 @@ pub mod all_positions {
 pub mod lazy {
     /// The steps along the tail's chain, for each unit of depth. With 0, the time is 11% less, but the worst file 1.04×.
     pub const TAIL_STEPS: usize = 3;
+    /// Past this depth, a search stops once its chain ends or nothing better can come. That saves 5% of level 9's time.
+    pub const BRANCHLESS_DEPTH: usize = 2;
     /// What a match is taken to cost, less its distance's extra bits. With 7, the worst file is 1.03×.
     pub const MATCH_BITS: i32 = 11;
     /// The same for a literal. 4 add 0.04% of size, and 8 nothing.

@@ -23,21 +23,32 @@ impl Avx2 {
         });
         (Width::allowed() >= Width::Narrow && *FOUND).then_some(Avx2(()))
     }
+
+    /// A bit for each pair of bytes, set if they are equal.
+    #[inline(always)]
+    fn equal_bits(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> i32 {
+        // SAFETY: `self` exists only if the CPU has AVX2, and each load reads exactly its array.
+        unsafe {
+            let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b))
+        }
+    }
 }
 
 impl Kernel for Avx2 {
     #[inline(always)]
     fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
-        // SAFETY: `self` exists only if the CPU has AVX2, and each load reads exactly its array.
-        unsafe {
-            let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)).trailing_ones() as usize
-        }
+        self.equal_bits(a, b).trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        self.equal_bits(a, b).leading_ones() as usize
     }
 
     #[inline(always)]
     fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
-        // SAFETY: as in `common_prefix`.
+        // SAFETY: as in `equal_bits`.
         unsafe {
             let (a, b) = (_mm_loadu_si128(a.as_ptr().cast()), _mm_loadu_si128(b.as_ptr().cast()));
             _mm_movemask_epi8(_mm_cmpeq_epi8(a, b)).trailing_ones() as usize
@@ -46,7 +57,7 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn map_8(self, numbers: &mut [u16; 8], mut map: impl FnMut(u16) -> u16) {
-        // SAFETY: as in `common_prefix`, and the store writes exactly its array.
+        // SAFETY: as in `equal_bits`, and the store writes exactly its array.
         unsafe {
             let mut vector = _mm_cvtsi32_si128(map(numbers[0]).into());
             vector = _mm_insert_epi16::<1>(vector, map(numbers[1]).into());

@@ -37,6 +37,11 @@ impl Kernel for Avx512 {
     }
 
     #[inline(always)]
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        self.0.common_suffix(a, b)
+    }
+
+    #[inline(always)]
     fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize {
         self.0.common_prefix_16(a, b)
     }

@@ -133,6 +133,10 @@ mod tests {
                 kernel.common_prefix_16(a_half, b_half)
             ));
             assert_eq!(chosen, expected);
+
+            let [a, b] = [a, b].map(|bytes| std::array::from_fn(|index| bytes[COMPARE_LEN - 1 - index]));
+            assert_eq!(Portable.common_suffix(&a, &b), equal);
+            assert_eq!(with_kernel!(|kernel| kernel.common_suffix(&a, &b)), equal);
         }
     }
 

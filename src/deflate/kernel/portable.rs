@@ -13,6 +13,15 @@ pub trait Kernel: Copy {
     /// The same for 16 bytes.
     fn common_prefix_16(self, a: &[u8; 16], b: &[u8; 16]) -> usize;
 
+    /// How many trailing bytes are equal.
+    #[inline(always)]
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        a.as_chunks().0.iter().zip(b.as_chunks().0).fold(0, |equal, (a, b)| {
+            let differences = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+            select_unpredictable(differences == 0, equal + 8, differences.leading_zeros() as usize / 8)
+        })
+    }
+
     /// Maps eight numbers in order, and stores none until it has them all. A vector can then do with one store.
     #[inline(always)]
     fn map_8(self, numbers: &mut [u16; 8], map: impl FnMut(u16) -> u16) {

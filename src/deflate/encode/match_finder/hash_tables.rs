@@ -139,12 +139,8 @@ pub struct LiveTables {
     pub chains: Chains,
 }
 
-#[derive(Zeroable)]
-struct Table {
-    /// The end of the last segment that was inserted. It is 0 while the table holds another piece's positions.
-    filled_to: usize,
-    heads: [u16; 1 << 16],
-}
+/// One for each number of bytes from `MIN_MATCH` to `MAX_HASH_LEN`, and then one for the heads of the chains.
+const TABLES: usize = MAX_HASH_LEN - MIN_MATCH + 2;
 
 /// A thread's tables. Each is emptied when a piece first needs it, and then catches up with the window by itself.
 #[derive(Zeroable)]
@@ -156,15 +152,15 @@ pub struct HashTables {
     pub nearest: Positions,
     pub latest: Positions,
     pub chains: Chains,
-    /// One for each number of bytes from `MIN_MATCH` to `MAX_HASH_LEN`, and then the heads of the chains.
-    tables: [Table; MAX_HASH_LEN - MIN_MATCH + 2],
+    /// For each table, the end of the last segment that was inserted, or 0 while it holds another piece's positions.
+    filled_to: [usize; TABLES],
+    tables: [[u16; 1 << 16]; TABLES],
 }
 
 impl HashTables {
     /// Starts on another piece.
     pub fn reset(&mut self) {
-        self.tables.iter_mut().for_each(|table| table.filled_to = 0);
-        self.hashed = [0, 0];
+        (self.filled_to, self.hashed) = Default::default();
         // An empty slot leads to position 0, which may never be inserted. Its link must not be an old piece's.
         self.chains.0[0] = 0;
     }
@@ -185,10 +181,10 @@ impl HashTables {
 
     /// Inserts what a table lacks of the window, and then the segment, unless it has that already.
     fn fill(&mut self, piece: &Piece, segment: Segment, hash_len: usize, is_nearest: bool) {
-        let Table { filled_to, heads } = &mut self.tables[hash_len.min(MAX_HASH_LEN + 1) - MIN_MATCH];
+        let table = hash_len.min(MAX_HASH_LEN + 1) - MIN_MATCH;
         let (bits, candidates) =
             (piece.hash_bits(), if is_nearest { &mut self.nearest } else { &mut self.latest });
-        let first = replace(filled_to, segment.end());
+        let (heads, first) = (&mut self.tables[table], replace(&mut self.filled_to[table], segment.end()));
         if first == 0 {
             heads[..1 << bits].fill(0);
         }

@@ -12,9 +12,10 @@
 //! searched the next position. Here a match is written at once, and taken back if a later one turns out to cover all
 //! but its first two bytes. So one search for each token also does the work of a deep one for the token before.
 //!
-//! Why it is fast: the tables are filled beforehand by a vector loop, and the candidates are ranked without a branch.
+//! Why it is fast: the tables are filled beforehand by a vector loop, and the first candidates are ranked without a branch.
 
 use std::hint::{cold_path, select_unpredictable};
+use std::mem::replace;
 
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
 use crate::deflate::encode::match_finder::{Chains, Positions, distance_to};
@@ -94,7 +95,7 @@ impl Lazy<'_> {
         let (length, distance) = self.search(kernel, position, *last);
         let behind = last.literals + last.length;
         let limit = behind.min(position - distance).min(MAX_MATCH - length);
-        let reach = segment.extend_back(offset, distance, limit);
+        let reach = segment.extend_back(kernel, offset, distance, limit);
 
         let left_over = behind - reach;
         let replaces = reach > last.literals && left_over <= MAX_LEFT_OVER;
@@ -129,20 +130,27 @@ impl Lazy<'_> {
         let (first_word, last_word) = (segment.word_before(first_end), segment.word_before(offset));
         let bonus = (match_bits(last.distance) - LITERAL_BITS) * i32::from(last.length > 0);
 
+        let first_differences =
+            |distance: usize| first_word ^ segment.word_before(first_end.wrapping_sub(distance));
         let covers = |distance: usize| {
-            let differences = (first_word ^ segment.word_before(first_end.wrapping_sub(distance)))
-                | (last_word ^ segment.word_before(offset - distance));
-            differences >> ignored_bits == 0
+            (first_differences(distance) | (last_word ^ segment.word_before(offset - distance)))
+                >> ignored_bits
+                == 0
         };
-        // The tail's chain is only sifted, for the first candidate that covers the last match.
+        // The tail's chain is only sifted, for the first candidate that covers the last match. Its hash vouches for the end.
         let tail = position - (CHAIN_HASH_LEN - 1).min(last.length).min(position);
         let mut link = chains.next(tail as u16);
-        let mut from_tail = distance_to(link, tail);
-        let mut is_found = covers(from_tail);
-        for _ in 0..TAIL_STEPS * self.depth {
+        let (mut from_tail, mut distance) = (distance_to(link, tail), 0);
+        let mut is_found = first_differences(from_tail) >> ignored_bits == 0;
+        for step in 0..TAIL_STEPS * self.depth {
             link = chains.next(link);
-            let is_first = !is_found & covers(distance_to(link, tail));
-            from_tail = select_unpredictable(is_first, distance_to(link, tail), from_tail);
+            // A distance that does not grow shows that the chain has ended.
+            let nearer = replace(&mut distance, distance_to(link, tail));
+            if step >= TAIL_STEPS * BRANCHLESS_DEPTH && (is_found || distance <= nearer) {
+                break;
+            }
+            let is_first = !is_found & (first_differences(distance) >> ignored_bits == 0);
+            from_tail = select_unpredictable(is_first, distance, from_tail);
             is_found |= is_first;
         }
         let near = |back: usize| distance_to(nearest[index - back.min(index)], position - back.min(index));
@@ -153,9 +161,13 @@ impl Lazy<'_> {
             best = best.max(self.rank(kernel, offset, distance, bonus));
         }
         link = position as u16;
-        for _ in 0..self.depth {
+        for step in 0..self.depth {
             link = chains.next(link);
-            best = best.max(self.rank(kernel, offset, distance_to(link, position), |_| 0));
+            let nearer = replace(&mut distance, distance_to(link, position));
+            if step >= BRANCHLESS_DEPTH && (distance <= nearer || (best >> 16) as u16 == MAX_MATCH as u16) {
+                break;
+            }
+            best = best.max(self.rank(kernel, offset, distance, |_| 0));
         }
         let [length, window_index] = [best >> 16, best].map(|field| usize::from(field as u16));
         (length.min(segment.max_match_len(offset)), WINDOW - window_index)

@@ -19,7 +19,7 @@ use crate::deflate::encode::tuning::{BYTES_PER_DEPTH, CHAIN_HASH_LEN};
 use crate::deflate::kernel::{Kernel, with_kernel};
 
 /// A longer match may start this many bytes later, after literals, as in lazy matching.
-const MAX_LITERALS: usize = 2;
+const MAX_LITERALS: usize = size_of::<u16>();
 
 /// A few literals and then a match, or a literal alone.
 #[derive(Clone, Copy)]
@@ -134,7 +134,7 @@ impl Path<'_> {
                 if differences(after_literals) | differences(last) != 0 {
                     continue;
                 }
-                let literals = MAX_LITERALS - segment.extend_back(after_literals, distance, MAX_LITERALS);
+                let literals = MAX_LITERALS - (differences(offset) as u16).leading_zeros() as usize / 8;
                 let start = offset + literals;
                 let length = segment.extend(kernel, start, distance, 0);
                 let step = Step { literals, length, distance };
