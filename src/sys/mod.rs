@@ -8,7 +8,6 @@ mod temporary;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the command uses the rest"))]
 mod windows;
 mod windows_names;
 

@@ -6,7 +6,9 @@
 #![allow(unsafe_code)]
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+#[cfg(feature = "cli")]
+use std::io::Read;
+use std::io::{self, ErrorKind, Write};
 use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::{AsRawHandle, FromRawHandle, RawHandle};
 use std::path::{Component, Path, PathBuf};
@@ -262,6 +264,7 @@ fn nt_open(root: RawHandle, units: &mut [u16], opening: Opening) -> io::Result<F
 /// The alternate data stream that says where a file came from (MS-FSCC 5.6.1).
 const ZONE_STREAM: &str = ":Zone.Identifier";
 
+#[cfg(feature = "cli")]
 pub fn read_download_mark(path: &Path) -> Option<Vec<u8>> {
     /// It holds a number and two addresses.
     const MAX_LEN: u64 = 64 << 10;

@@ -16,6 +16,7 @@ pub(super) fn bad_name() -> io::Error {
     io::Error::from_raw_os_error(ERROR_INVALID_NAME.cast_signed())
 }
 
+#[cfg(feature = "cli")]
 pub(super) fn link_loop() -> io::Error {
     io::Error::from_raw_os_error(ERROR_CANT_RESOLVE_FILENAME.cast_signed())
 }
@@ -38,10 +39,12 @@ pub fn is_bad_name(error: &io::Error) -> bool {
     is_one_of(error, &[ERROR_INVALID_NAME, ERROR_BAD_PATHNAME, ERROR_FILENAME_EXCED_RANGE])
 }
 
+#[cfg(feature = "cli")]
 pub fn is_link_loop(error: &io::Error) -> bool {
     is_one_of(error, &[ERROR_CANT_RESOLVE_FILENAME])
 }
 
+#[cfg(feature = "cli")]
 pub fn is_too_many_open_files(error: &io::Error) -> bool {
     is_one_of(error, &[ERROR_TOO_MANY_OPEN_FILES])
 }

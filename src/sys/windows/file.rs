@@ -14,14 +14,18 @@ use windows_sys::Win32::Storage::FileSystem::*;
 use windows_sys::Win32::System::Pipes::PeekNamedPipe;
 
 use super::handle::{check, is_on_disk, is_pipe, wide};
-use super::metadata::{Metadata, SECONDS_BEFORE_1970, TICKS_PER_SECOND, basic_info, symlink_metadata};
+#[cfg(feature = "cli")]
+use super::metadata::symlink_metadata;
+use super::metadata::{Metadata, SECONDS_BEFORE_1970, TICKS_PER_SECOND, basic_info};
 use super::{errno, process};
+#[cfg(feature = "cli")]
 use crate::sys::status::FileId;
 
 pub const TEMPORARY_FOLDER_VARIABLE: &str = "TMP";
 
 /// Other reparse points than links, such as the files of OneDrive, give their content only if they are followed.
 /// So a link is looked for after the file is open, and the name must still lead to that file.
+#[cfg(feature = "cli")]
 pub fn open_without_waiting(path: &Path, follows_link: bool) -> io::Result<File> {
     let file = File::open(path)?;
     if follows_link || FileId::from(&symlink_metadata(path)?) == FileId::from(&Metadata::of(&file)?) {
@@ -67,6 +71,7 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     at_offset(file, offset, |file| file.read(buffer))
 }
 
+#[cfg(feature = "cli")]
 pub fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     at_offset(file, offset, |file| file.write_all(bytes))
 }
@@ -134,6 +139,7 @@ pub fn close(file: File) -> io::Result<()> {
 /// A pipe's size is fixed when it is made.
 pub fn widen_pipe(_: &File, _bytes: usize) {}
 
+#[cfg(feature = "cli")]
 pub fn check_writable(path: &Path) -> io::Result<()> {
     File::options().write(true).open(path).map(drop)
 }

@@ -1,6 +1,7 @@
 //! What only Unix has, or needs.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "cli")]
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fs::File;
 use std::path::Path;
@@ -9,13 +10,15 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 /// Only a size here: large pages take a privilege that users do not have.
 pub const HUGE_PAGE: usize = 2 << 20;
 
-#[derive(Debug)]
 /// The system's allocator, in the form that the command expects.
+#[derive(Debug)]
+#[cfg(feature = "cli")]
 pub struct Allocator {
     /// It must neither allocate nor unwind.
     pub on_failure: fn() -> !,
 }
 
+#[cfg(feature = "cli")]
 impl Allocator {
     fn checked(&self, block: *mut u8) -> *mut u8 {
         if block.is_null() { (self.on_failure)() } else { block }
@@ -24,6 +27,7 @@ impl Allocator {
 
 // SAFETY: every call is passed on to `System` unchanged, and nothing here unwinds.
 #[allow(unsafe_op_in_unsafe_fn, reason = "each method has the contract of the one it calls")]
+#[cfg(feature = "cli")]
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         self.checked(System.alloc(layout))

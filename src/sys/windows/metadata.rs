@@ -2,7 +2,9 @@
 //! pipe for a regular file.
 #![allow(unsafe_code)]
 
-use std::fs::{DirEntry, File};
+#[cfg(feature = "cli")]
+use std::fs::DirEntry;
+use std::fs::File;
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::AsRawHandle;
@@ -35,6 +37,7 @@ pub fn symlink_metadata(path: impl AsRef<Path>) -> io::Result<Metadata> {
     Metadata::of(&open(path.as_ref(), 0, FILE_FLAG_OPEN_REPARSE_POINT)?)
 }
 
+#[cfg(feature = "cli")]
 pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
     symlink_metadata(entry.path())
 }

@@ -10,7 +10,9 @@ use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
 
+#[cfg(feature = "cli")]
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
+#[cfg(feature = "cli")]
 use windows_sys::Win32::System::Console::{CTRL_LOGOFF_EVENT, SetConsoleCtrlHandler};
 use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
 
@@ -30,6 +32,7 @@ static BROKEN_PIPE_CODE: AtomicU8 = AtomicU8::new(0);
 thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
 
 /// Call once, before any thread starts.
+#[cfg(feature = "cli")]
 pub fn prepare() {
     /// What a Unix shell reports for SIGPIPE.
     const BROKEN_PIPE: u8 = 141;
@@ -39,6 +42,7 @@ pub fn prepare() {
 }
 
 /// Ctrl-C, Ctrl-Break, or the end of the console or of the system.
+#[cfg(feature = "cli")]
 extern "system" fn on_event(event: u32) -> i32 {
     // Only a service hears of this, whichever user logs off, and it should go on (HandlerRoutine, "Remarks").
     if event == CTRL_LOGOFF_EVENT {
@@ -79,10 +83,12 @@ pub(super) fn cancel_cleanup(path: &Path) {
     cleanup().retain(|(listed, _)| listed != path);
 }
 
+#[cfg(feature = "cli")]
 pub fn set_terminal_reset(sequence: &'static str) {
     *TERMINAL_RESET.lock().unwrap_or_else(PoisonError::into_inner) = sequence;
 }
 
+#[cfg(feature = "cli")]
 pub fn exit_on_broken_pipe(code: u8) {
     BROKEN_PIPE_CODE.store(code, SeqCst);
 }

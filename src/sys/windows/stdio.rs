@@ -2,9 +2,12 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Seek, Write};
+use std::io::{self, Read, Write};
+#[cfg(feature = "cli")]
+use std::io::{IsTerminal, Seek};
 use std::mem::ManuallyDrop;
 use std::os::windows::io::{AsRawHandle, FromRawHandle, RawHandle};
+#[cfg(feature = "cli")]
 use std::time::Duration;
 
 use windows_sys::Win32::Foundation::ERROR_INVALID_HANDLE;
@@ -16,6 +19,7 @@ use crate::sys::status::FileId;
 /// A standard stream, unbuffered. A console is read and written through the standard library, which turns its
 /// UTF-16 to and from UTF-8.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses the rest"))]
 pub enum Stdio {
     In,
     Out,
@@ -51,11 +55,13 @@ impl Stdio {
         metadata.is_file().then(|| (&metadata).into())
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_pipe(self) -> bool {
         handle::is_pipe(&self)
     }
 
     /// There are no background jobs.
+    #[cfg(feature = "cli")]
     pub fn is_foreground_terminal(self) -> bool {
         self.borrow().is_ok_and(|file| file.is_terminal())
     }
@@ -67,10 +73,12 @@ impl Stdio {
     }
 
     /// Windows Terminal has this on from the start. An older console is left as it is.
+    #[cfg(feature = "cli")]
     pub fn takes_escapes(self) -> bool {
         self.console_mode().is_some_and(|mode| mode & ENABLE_VIRTUAL_TERMINAL_PROCESSING != 0)
     }
 
+    #[cfg(feature = "cli")]
     fn window(self) -> Option<SMALL_RECT> {
         let mut info = CONSOLE_SCREEN_BUFFER_INFO::default();
         // SAFETY: the call takes any handle, and the pointer is to the structure that it fills.
@@ -78,14 +86,17 @@ impl Stdio {
         Some(info.srWindow)
     }
 
+    #[cfg(feature = "cli")]
     pub fn columns(self) -> Option<usize> {
         self.window().map(|window| usize::from(window.Right.abs_diff(window.Left)) + 1)
     }
 
+    #[cfg(feature = "cli")]
     pub fn rows(self) -> Option<usize> {
         self.window().map(|window| usize::from(window.Bottom.abs_diff(window.Top)) + 1)
     }
 
+    #[cfg(feature = "cli")]
     pub fn peek(self, buffer: &mut [u8], wait: Duration) -> usize {
         let mut peek = || match &*self.borrow()? {
             mut it if handle::is_on_disk(it) => {
