@@ -155,7 +155,8 @@ fn a_test_command_can_open_the_archive_for_itself() {
     assert!(sandbox.read("seen").starts_with(b"PK\x03\x04"));
 }
 
-/// Wine shows a file's ACL in its Unix mode.
+/// Wine shows a file's ACL in its Unix mode. It gives the group whatever the user has (`sd_to_mode` in its server), so
+/// only the bits for others tell a private file from a usual one.
 #[test]
 fn a_temporary_file_that_takes_the_rights_of_another_starts_private() {
     use std::os::unix::fs::MetadataExt;
@@ -166,9 +167,11 @@ fn a_temporary_file_that_takes_the_rights_of_another_starts_private() {
     let mut stdin = child.stdin.take().unwrap();
     stdin.write_all(&noise(1, 2 << 20)).unwrap();
     let mode = |name: &std::path::PathBuf| sandbox.path(name).metadata().unwrap().mode();
-    let private = sandbox.tree("").keys().filter(|name| mode(name) & 0o077 == 0).count();
+    let written = sandbox.tree("").into_iter().filter(|(_, node)| *node != Node::File(Vec::new()));
+    let for_others: Vec<_> = written.map(|(name, _)| mode(&name) & 0o007).collect();
     drop(stdin);
-    assert!(child.wait().unwrap().success() && private == 1);
+    assert!(child.wait().unwrap().success());
+    assert_eq!(for_others, [0]);
 }
 
 #[test]
