@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds zipkit for other platforms, on Debian or Ubuntu for x86-64. It installs what it needs.
 #
-#   run.sh check [TARGET...]   `cargo check` for each target
+#   run.sh check [TARGET...]   `cargo check` for each target, with the command and without
 #   run.sh test [TARGET...]    runs the tests: for ARM under qemu, and for Windows under Wine
 #   run.sh dist [TARGET...]    writes the release archives to target/dist/; PROFILE=dev is a quick trial
 set -euo pipefail
@@ -21,6 +21,7 @@ mkdir -p "$WORK"
 check() {
     find_std "$@"
     cross_cargo check "${@/#/--target=}"
+    cross_cargo check "${@/#/--target=}" --no-default-features
 }
 
 test_one() {
