@@ -95,9 +95,10 @@ pub mod greedy {
     /// A batch of so many steps is noise if matches cover at most `CHANCE_BYTES` more. 64 steps add 0.25% of size.
     pub const BATCH_LEN: usize = 512;
     pub const CHANCE_BYTES: usize = 6;
-    /// The bytes passed over after such a batch double, between these. That adds 0.04%, and noise takes under half the time.
-    pub const FIRST_SKIP: usize = 16;
-    pub const MAX_SKIP: usize = 2048;
+    /// The longest step from one sample of noise to the next. 16 save 0.05% on compressed files, for a fifth more time.
+    pub const MAX_NOISE_STRIDE: usize = 32;
+    /// The bytes in a span of noise. 4 KiB take 3% longer on compressed files, and 32 KiB add up to 1.5% to one.
+    pub const NOISE_SPAN_LEN: usize = 8 << 10;
     /// The tokens in a span. 1,024 save 0.45% of size for 6% of time.
     pub const SPAN_TOKENS: usize = 4096;
 }

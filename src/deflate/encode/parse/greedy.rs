@@ -8,6 +8,7 @@
 //!   *lanes*, each with its own tables, and the lanes take their steps in turns.
 //! - Of the positions inside a match, only the last few are inserted.
 //! - Tokens are written as drafts, which a vector loop completes afterwards.
+//! - Data with hardly a match is *noise*, and probably compressed already. It is only sampled, and gets no drafts.
 
 use std::hint::{cold_path, select_unpredictable};
 use std::mem::replace;
@@ -34,9 +35,10 @@ struct Lane {
     end: usize,
     /// How many drafts there are.
     len: usize,
-    /// How many bytes were passed over after the last batch.
-    skipped: usize,
     drafts: [Draft; PIECE_LEN / LANES + 2 * BATCH_LEN],
+    /// For each stretch of noise, how many drafts come before it, and where it ends. A whole batch comes before each.
+    skips: [(usize, usize); PIECE_LEN / LANES / BATCH_LEN + 2],
+    skip_count: usize,
 }
 
 #[derive(Zeroable)]
@@ -80,11 +82,16 @@ impl Greedy {
         }
         for lane in lanes {
             let Some((last, drafts)) = lane.drafts[..lane.len].split_last() else { continue };
-            for drafts in drafts.chunks(SPAN_TOKENS / 2) {
-                if tokens.open_len() >= SPAN_TOKENS {
-                    tokens.end_span();
+            let mut done = 0;
+            for &(len, noise_end) in lane.skips[..lane.skip_count].iter().chain(&[(drafts.len(), 0)]) {
+                for drafts in drafts[replace(&mut done, len)..len].chunks(SPAN_TOKENS / 2) {
+                    if tokens.open_len() >= SPAN_TOKENS {
+                        tokens.end_span();
+                    }
+                    tokens.push_drafts(drafts);
                 }
-                tokens.push_drafts(drafts);
+                let noise = piece.data().get(tokens.position()..noise_end).unwrap_or_default();
+                noise.chunks(NOISE_SPAN_LEN).for_each(|bytes| tokens.record_literals(bytes));
             }
             // The last draft may reach past the lane's end.
             tokens.write(|out| match lane.end - out.position {
@@ -97,9 +104,11 @@ impl Greedy {
 }
 
 impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
+    const MIN_LEN: usize = MIN_MATCH + !TRIGRAMS as usize;
+
     /// Gives a lane its part of the piece, and the window before that.
     fn start(self, lane: &mut Lane, [start, end]: [usize; 2]) {
-        (lane.position, lane.end, lane.len, lane.skipped) = (start, end, 0, 0);
+        (lane.position, lane.end, lane.len, lane.skip_count) = (start, end, 0, 0);
         let tables = &mut lane.tables;
         tables[..1 + usize::from(TRIGRAMS)].iter_mut().for_each(|table| table[..1 << BITS].fill(0));
         let [far, near, last] =
@@ -133,16 +142,33 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
             (positions, steps)
         });
         for (lane, position) in lanes.into_iter().zip(positions) {
-            // Data that has hardly a match is probably compressed already, so less and less of it is searched.
             let is_noise = steps == BATCH_LEN && position - lane.position <= BATCH_LEN + CHANCE_BYTES;
-            let skip = if is_noise { 2 * lane.skipped + FIRST_SKIP } else { 0 };
-            lane.skipped = skip.min(MAX_SKIP).min(lane.end.saturating_sub(position));
-            let skipped = &mut lane.drafts[lane.len + steps..][..lane.skipped];
-            for (draft, position) in skipped.iter_mut().zip(position..) {
-                *draft = Draft::literal(self.piece.word(position) as u8);
+            (lane.position, lane.len) = (position, lane.len + steps);
+            if is_noise && position < lane.end {
+                // The last byte is left for a step, so that a lane always ends with a draft.
+                lane.position = self.skip_noise(&mut lane.tables, position, lane.end - 1);
+                lane.skips[lane.skip_count] = (lane.len, lane.position);
+                lane.skip_count += 1;
             }
-            (lane.position, lane.len) = (position + lane.skipped, lane.len + steps + lane.skipped);
         }
+    }
+
+    /// Searches a sample of the positions, and returns the first that has a match, or else `end`. The bytes at each choose
+    /// the next, so a repeat soon comes to the same positions as its source did, whatever its distance.
+    fn skip_noise(self, tables: &mut Tables, mut at: usize, end: usize) -> usize {
+        while at < end {
+            let word = self.piece.word(at);
+            for &slot in &self.insert(tables, word, at)[..1 + usize::from(TRIGRAMS)] {
+                let source = at + usize::from(slot).wrapping_sub(at) % WINDOW - WINDOW;
+                if (word ^ self.piece.word(source)).trailing_zeros() as usize >= 8 * Self::MIN_LEN {
+                    // The step at this position needs the candidate back.
+                    self.insert(tables, word, source);
+                    return at;
+                }
+            }
+            at += 1 + Self::hash(word, HASH_LEN) % MAX_NOISE_STRIDE;
+        }
+        end
     }
 
     /// The hash of the first `len` bytes of a word. Shifting the multiplier drops the others.
@@ -204,7 +230,7 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
             let near_len = ((word ^ word_at(near) | 1 << 63).trailing_zeros() / 8) as usize;
             (length, index) = select_unpredictable(near_len >= length, (near_len, near), (length, index));
         }
-        let is_match = length >= MIN_MATCH + usize::from(!TRIGRAMS);
+        let is_match = length >= Self::MIN_LEN;
         *position += select_unpredictable(is_match, length, 1);
         select_unpredictable(is_match, Draft::new_match(length, index), Draft::literal(word as u8))
     }
