@@ -4,7 +4,8 @@ use std::io::{BufWriter, Write};
 
 use super::header::{Container, Header, MAX_WINDOW_BITS, bgzf_header, zlib_header};
 use super::trailer::Trailer;
-use crate::deflate::encode::{self, Cuts, Cutter, Encoder, Sizes, Style};
+use crate::deflate::encode::{self, Cuts, Cutter, Encoder, Style};
+use crate::io::Sizes;
 use crate::io::{Checksum, IoError, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};

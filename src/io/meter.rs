@@ -1,9 +1,9 @@
-//! A count of the input bytes that have been consumed, for a progress display to poll.
+//! Counts of bytes, for the command to show: while work goes on, and once it is done.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Clones share one count. The default meter counts nothing.
+/// The input consumed so far, for a progress display to poll. Clones share one count. The default meter counts nothing.
 #[derive(Clone, Default)]
 pub struct Meter(Option<Arc<AtomicU64>>);
 
@@ -22,5 +22,20 @@ impl Meter {
     #[cfg(feature = "cli")]
     pub fn consumed(&self) -> u64 {
         self.0.as_ref().map_or(0, |count| count.load(Relaxed))
+    }
+}
+
+/// The length of some data, with and without compression.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sizes {
+    pub original: u64,
+    pub compressed: u64,
+}
+
+#[cfg(feature = "cli")]
+impl Sizes {
+    pub fn percent_saved(self) -> f64 {
+        if self.original == 0 { 0.0 } else { 100.0 * (1.0 - self.compressed as f64 / self.original as f64) }
     }
 }

@@ -25,6 +25,8 @@ pub use error::{Error, IoError};
 pub use input::Input;
 pub use meter::Meter;
 #[cfg(feature = "cli")]
+pub use meter::Sizes;
+#[cfg(feature = "cli")]
 pub use printable::acts_on_terminal;
 pub use printable::printable;
 pub use read_at::ReadAt;

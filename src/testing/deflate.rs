@@ -7,7 +7,8 @@ use flate2::{Compression, Decompress, FlushDecompress, Status};
 use super::{Trickle, WHOLE, assert_same, error};
 use crate::deflate::alphabet::{BlockKind, Dialect};
 use crate::deflate::decode::{Bits, Chunk, DecodeError, Decoder, Event, Observer, Speculator};
-use crate::deflate::encode::{self, Cuts, Encoder, Level, Sizes, Style};
+use crate::deflate::encode::{self, Cuts, Encoder, Level, Style};
+use crate::io::Sizes;
 use crate::io::{Bytes, Crc32, Source};
 use crate::parallel::Threads;
 

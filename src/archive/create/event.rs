@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::item::Item;
 use crate::archive::guard::Original;
-use crate::deflate::encode::Sizes;
+use crate::io::Sizes;
 use crate::io::{Error, IoError};
 use crate::sys::FileVersion;
 use crate::zip::{Entry, EntryError, Kind, Method};

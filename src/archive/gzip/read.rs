@@ -4,9 +4,8 @@ use std::io::{self, Read, Write};
 
 use crate::archive::kind::Kind;
 use crate::deflate::decode::Decoder;
-use crate::deflate::encode::Sizes;
 use crate::gzip::{self, pack};
-use crate::io::{Error, Input, IoError, Source};
+use crate::io::{Error, Input, IoError, Sizes, Source};
 use crate::lz78::lzw;
 use crate::parallel::ThreadBudget;
 use crate::zip::crypto::Keyring;

@@ -5,9 +5,9 @@ use std::time::SystemTime;
 
 use super::rules::Rules;
 use super::suffix::Tool;
-use crate::deflate::encode::{self, Cuts, Encoder, Sizes, Style};
+use crate::deflate::encode::{self, Cuts, Encoder, Style};
 use crate::gzip::{self, Format, Header};
-use crate::io::{Crc32, Input, IoError, Output, Stream};
+use crate::io::{Crc32, Input, IoError, Output, Sizes, Stream};
 use crate::parallel::Threads;
 use crate::sys::MetadataExt;
 use crate::zip::time::{DosTime, LOCAL};

@@ -10,7 +10,7 @@ use crate::cli::front::args::{Arg, ArgRules};
 use crate::cli::front::run::Run;
 use crate::cli::report::console;
 use crate::cli::report::failure::{Outcome, SUCCESS, damaged};
-use crate::deflate::encode::Sizes;
+use crate::io::Sizes;
 use crate::io::{Input, Output, Source};
 use crate::lz78::{self, DecodeError};
 use crate::parallel::{Threads, write_behind};

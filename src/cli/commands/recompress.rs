@@ -10,7 +10,8 @@ use crate::archive::recompress::{self, Destination, Format, Problem, Report, Set
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{FAILED, Failure, Outcome, SUCCESS, damaged};
 use crate::cli::report::progress::{self, Progress};
-use crate::deflate::encode::{Level, Sizes};
+use crate::deflate::encode::Level;
+use crate::io::Sizes;
 use crate::io::{Error, Input, IoError};
 use crate::parallel::Threads;
 use crate::zip::Form;

@@ -7,7 +7,7 @@ use super::join::Joiner;
 use super::level::Style;
 use super::piece::{Boundary, Piece};
 use crate::deflate::alphabet::WINDOW;
-use crate::io::{Checksum, IoError, Source};
+use crate::io::{Checksum, IoError, Sizes, Source};
 use crate::parallel::Threads;
 use crate::parallel::pipeline::{self, Next};
 
@@ -39,18 +39,6 @@ pub fn compress(
     };
     pipeline::run(threads, encoders, Encoder::default, take, |encoder, ()| encoder.encode(style), deliver)?;
     Ok(Sizes { original, compressed })
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sizes {
-    pub original: u64,
-    pub compressed: u64,
-}
-
-impl Sizes {
-    pub fn percent_saved(self) -> f64 {
-        if self.original == 0 { 0.0 } else { 100.0 * (1.0 - self.compressed as f64 / self.original as f64) }
-    }
 }
 
 /// Where a stream is cut.

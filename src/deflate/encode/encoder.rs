@@ -42,10 +42,9 @@ impl Encoder {
         tokens.reset(piece.start);
         match style {
             Style::Blocks(level) => return self.encode_at(level),
-            Style::FixedBlocks(_) => {
+            Style::Fixed | Style::FixedBlocks(_) => {
                 style.lazy_plan().unwrap_or(level::FIXED).parse(piece, true, scratch, tokens)
             }
-            Style::Fixed => level::FIXED.parse(piece, true, scratch, tokens),
             Style::Rle => segments().for_each(|segment| parse_rle(segment, tokens)),
             Style::FixedLiterals | Style::HuffmanOnly => {
                 segments().for_each(|segment| tokens.record_literals(segment.bytes_from(segment.start)))

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::request::Request;
 use crate::archive::gzip::{Header, Method, Summary};
 use crate::cli::report::console::{say, shown};
-use crate::deflate::encode::Sizes;
+use crate::io::Sizes;
 use crate::zip::time::{LOCAL, clock};
 use crate::{sys, zip};
 

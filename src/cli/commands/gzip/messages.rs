@@ -9,9 +9,9 @@ use crate::cli::commands::files::Endpoints;
 use crate::cli::commands::open_zip::identify;
 use crate::cli::report::console::{self, shown};
 use crate::cli::report::failure::{Failure, Outcome, SUCCESS, damaged};
-use crate::deflate::encode::Sizes;
 use crate::explain::printable;
 use crate::gzip::{self, pack};
+use crate::io::Sizes;
 use crate::lz78::lzw;
 
 pub fn skipped(request: &Request, path: &Path, reason: Skip) -> Outcome {

@@ -6,8 +6,8 @@ use crate::archive::create::{Added, Event, Merge, Plan, Step};
 use crate::cli::report::console;
 use crate::cli::report::failure::Failure;
 use crate::cli::report::progress::Totals;
-use crate::deflate::encode::Sizes;
 use crate::explain::printable;
+use crate::io::Sizes;
 use crate::zip::{Entry, Kind, Method};
 
 #[derive(Clone, Copy, Default)]
