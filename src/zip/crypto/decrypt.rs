@@ -27,7 +27,7 @@ pub struct EncryptionHeader {
     encryption: Encryption,
     bytes: Vec<u8>,
     /// What ZipCrypto's last byte may be.
-    check_bytes: [u8; 2],
+    check_bytes: [u8; 3],
 }
 
 impl EncryptionHeader {
@@ -44,10 +44,14 @@ impl EncryptionHeader {
         let bytes = bytes[..encryption.header_size()].to_vec();
         source.consume(bytes.len());
         // The APPNOTE has the CRC's high byte (6.1.6). A writer that streams does not know the CRC yet, so
-        // Info-ZIP has the time's there. Not every writer of descriptors follows it.
-        let of_crc = (crc32 >> 24) as u8;
-        let of_time = if local.flags & flag::HAS_DESCRIPTOR != 0 { (local.time >> 8) as u8 } else { of_crc };
-        Ok(Some(EncryptionHeader { encryption, bytes, check_bytes: [of_crc, of_time] }))
+        // Info-ZIP has the time's there. Not every writer of descriptors follows it. A reader of a stream can only go
+        // by the local header's CRC, so that counts for every reader: what opens from a pipe opens from a file.
+        let [of_crc, of_local_crc] = [crc32, local.crc32].map(|crc32| (crc32 >> 24) as u8);
+        let check_bytes = match local.flags & flag::HAS_DESCRIPTOR {
+            0 => [of_crc; 3],
+            _ => [of_crc, of_local_crc, (local.time >> 8) as u8],
+        };
+        Ok(Some(EncryptionHeader { encryption, bytes, check_bytes }))
     }
 
     /// The keys of the first password that passes the short check.

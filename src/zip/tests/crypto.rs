@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::testing::methods::{Variant, encrypted, variants};
+use crate::testing::methods::{Variant, encrypted, first_entry, variants};
 use crate::testing::zip::{Draft, build};
 use crate::testing::{assert_same, error, flips, medley, prose};
 use crate::zip::crypto::{Cipher, Keyring, Password, PasswordError};
@@ -90,6 +90,17 @@ fn each_cipher_over_each_method_with_and_without_a_descriptor() {
             }
         }
     }
+}
+
+#[test]
+fn a_check_byte_that_passes_in_a_stream_passes_in_a_file() {
+    // The check byte is 0, as the local header's CRC is, and neither the time nor the true CRC has it.
+    let plain = Draft::deflated("a", b"text").with(|header| (header.flags, header.time) = (8, 0));
+    let draft = encrypted(plain, Cipher::ZipCrypto, "pw").with(|header| header.time = 0x1234);
+    let draft = draft.streamed(&DESCRIPTOR_SIGNATURE, 4);
+    assert_ne!(draft.header.crc32 >> 24, 0);
+    let (streamed, _) = first_entry(&build(std::slice::from_ref(&draft)), 7, "pw").unwrap();
+    assert_eq!((&streamed[..], read(&draft, &["pw"])), (&b"text"[..], Ok(b"text".into())));
 }
 
 #[test]
