@@ -126,8 +126,9 @@ impl Directory {
                     // Past a sound record, the search goes on only for one whose comment holds that record.
                     let longest = END_SIZE + u64::from(u16::MAX);
                     unsearched.start = unsearched.start.max(found.comment.end.saturating_sub(longest));
+                    // A signature among its headers is only part of a name, an extra field or an entry's comment.
                     if !found.headers.is_empty() {
-                        unsearched.start = unsearched.start.max(found.headers.start);
+                        unsearched.start = unsearched.start.max(found.headers.end);
                     }
                     best = Some(found);
                 }

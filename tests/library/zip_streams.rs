@@ -126,6 +126,7 @@ fn a_second_archive_inside_an_entry_cannot_be_shown_to_the_seeking_reader_alone(
     data[directory + 42] = 31;
     (end[16], end[20]) = (31 + directory as u8, 22);
     let bytes = commented_archive(&[Member { comment: end, ..file("a", data) }], b"");
-    assert_eq!(ZipArchive::from_bytes(&bytes, Options::new()).unwrap().by_index(0).unwrap().name(), "hidden");
+    assert_eq!(ZipArchive::from_bytes(&bytes, Options::new()).unwrap().by_index(0).unwrap().name(), "a");
+    // Another program might go by that record, so the stream is refused all the same.
     assert_refused(&bytes, "more than one end record");
 }

@@ -41,6 +41,16 @@ fn bytes_before_and_after_and_any_comment() {
 }
 
 #[test]
+fn an_end_record_inside_the_directory_does_not_count() {
+    // It lists nothing, and its comment would reach to the end of the file, or past that.
+    for comment_length in [End::SIZE as u16, u16::MAX] {
+        let like_an_end = with_end(build(&[]), |end| end.comment_length = comment_length);
+        let bytes = build(&[Draft::stored("a", b"text").with_extra(0x7777, &like_an_end)]);
+        assert_eq!(unzip(&bytes), Ok(sound(&[("a", b"text")])));
+    }
+}
+
+#[test]
 fn of_archives_joined_end_to_end_the_last_counts() {
     let streamed = build(&[Draft::stored("a", b"first").streamed(&DESCRIPTOR_SIGNATURE, 4)]);
     for first in [one("a"), streamed] {
