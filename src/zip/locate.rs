@@ -96,10 +96,7 @@ impl Directory {
         let Some(start) = cursor.find(nearby, |bytes| bytes == CentralHeader::SIGNATURE)? else {
             return Ok(None);
         };
-        let (mut next, mut count) = (start, 0);
-        while let Some(header) = records::read::<CentralHeader>(cursor, next..end)? {
-            (next, count) = (next + header.full_size() as u64, count + 1);
-        }
+        let (next, count) = walk_headers(cursor, start..end)?;
         Ok((next == end).then_some(Directory {
             headers: start..end,
             count,
@@ -117,8 +114,18 @@ impl Directory {
         let mut unsearched = tail(cursor)?;
         let mut first_error = None;
         let mut best: Option<Directory> = None;
+        let mut has_walked = false;
         while let Some(at) = cursor.rfind(unsearched.clone(), End::SIGNATURE)? {
             unsearched.end = at;
+            // A signature inside a central header is only part of a name, an extra field or an entry's comment. The
+            // headers are walked only once, or a file with many false records would be slow to open.
+            if let Some(best) = best.as_ref().filter(|best| !has_walked && best.headers.contains(&at)) {
+                has_walked = true;
+                unsearched.start = unsearched.start.max(walk_headers(cursor, best.headers.clone())?.0);
+                if at < unsearched.start {
+                    break;
+                }
+            }
             let Some(end) = records::read::<End>(cursor, at..size)? else { continue };
             let is_closing = at + END_SIZE + u64::from(end.comment_length) == size;
             match Directory::from_end(cursor, at, end) {
@@ -126,9 +133,8 @@ impl Directory {
                     // Past a sound record, the search goes on only for one whose comment holds that record.
                     let longest = END_SIZE + u64::from(u16::MAX);
                     unsearched.start = unsearched.start.max(found.comment.end.saturating_sub(longest));
-                    // A signature among its headers is only part of a name, an extra field or an entry's comment.
                     if !found.headers.is_empty() {
-                        unsearched.start = unsearched.start.max(found.headers.end);
+                        unsearched.start = unsearched.start.max(found.headers.start);
                     }
                     best = Some(found);
                 }
@@ -229,6 +235,15 @@ impl Directory {
         }
         Err(FormatError::MisplacedDirectory(at).into())
     }
+}
+
+/// Where the run of central headers at the start of `range` ends, and how many it has.
+fn walk_headers(cursor: &mut Cursor, range: Range<u64>) -> Result<(u64, u64), IoError> {
+    let (mut next, mut count) = (range.start, 0);
+    while let Some(header) = records::read::<CentralHeader>(cursor, next..range.end)? {
+        (next, count) = (next + header.full_size() as u64, count + 1);
+    }
+    Ok((next, count))
 }
 
 fn starts_directory(cursor: &mut Cursor, start: u64, size: u64) -> Result<bool, IoError> {

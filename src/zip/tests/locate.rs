@@ -51,6 +51,16 @@ fn an_end_record_inside_the_directory_does_not_count() {
 }
 
 #[test]
+fn an_end_record_in_the_comment_cannot_claim_the_true_one_as_a_header() {
+    let drafts = [Draft::stored("a", b"text").with_extra(0x7777, &build(&[]))];
+    let overlong = with_end(build(&drafts), |end| end.directory_size += End::SIZE as u32);
+    for copies in 1..=3 {
+        let comment = overlong[overlong.len() - End::SIZE..].repeat(copies);
+        assert_eq!(unzip(&build_with(&drafts, false, &comment)), Ok(sound(&[("a", b"text")])));
+    }
+}
+
+#[test]
 fn of_archives_joined_end_to_end_the_last_counts() {
     let streamed = build(&[Draft::stored("a", b"first").streamed(&DESCRIPTOR_SIGNATURE, 4)]);
     for first in [one("a"), streamed] {
