@@ -311,26 +311,28 @@ impl Tokens {
         self.push_span(counts);
     }
 
-    /// Completes the drafts, and adds them.
-    pub fn push_drafts(&mut self, drafts: &[Draft]) {
-        let free = &mut self.buffer[self.end.len..][..drafts.len()];
-        let length = with_kernel!(wide, |_, free| {
-            let mut length = 0;
-            for (token, &draft) in free.iter_mut().zip(drafts) {
-                let (head, distance) = (draft.0 % HEADS as u32, draft.distance());
-                let is_match = head >= FIRST_MATCH_HEAD as u32;
-                let fields =
-                    (distance as u32) << DISTANCE_SHIFT | (distance_slot(distance) as u32) << SLOT_SHIFT;
-                *token = head | select_unpredictable(is_match, fields, Token::literal(0).0);
-                length += select_unpredictable(
-                    is_match,
-                    head.wrapping_sub((FIRST_MATCH_HEAD - MIN_MATCH) as u32),
-                    1,
-                );
+    /// Completes the drafts and adds them, in spans of about `span_tokens`.
+    pub fn push_drafts(&mut self, drafts: &[Draft], span_tokens: usize) {
+        for drafts in drafts.chunks(span_tokens / 2) {
+            if self.open_len() >= span_tokens {
+                self.end_span();
             }
-            length
-        });
-        self.end = Mark { len: self.end.len + drafts.len(), position: self.end.position + length as usize };
+            let free = &mut self.buffer[self.end.len..][..drafts.len()];
+            self.end.position += with_kernel!(wide, |_, free| {
+                let mut length = 0;
+                for (token, &draft) in free.iter_mut().zip(drafts) {
+                    let (head, distance) = (draft.0 % HEADS as u32, draft.distance());
+                    let is_match = head >= FIRST_MATCH_HEAD as u32;
+                    let slot = distance_slot(distance) as u32;
+                    let fields = (distance as u32) << DISTANCE_SHIFT | slot << SLOT_SHIFT;
+                    *token = head | select_unpredictable(is_match, fields, Token::literal(0).0);
+                    let match_len = head.wrapping_sub((FIRST_MATCH_HEAD - MIN_MATCH) as u32);
+                    length += select_unpredictable(is_match, match_len, 1);
+                }
+                length as usize
+            });
+            self.end.len += drafts.len();
+        }
     }
 
     /// Makes a span of the tokens that are in none yet.

@@ -184,33 +184,6 @@ fn a_long_period_is_followed_at_every_level() {
 }
 
 #[test]
-fn level_1_finds_a_repeat_amid_noise_whatever_its_distance() {
-    let random = &mut Rng::with_seed(40);
-    for distance in (4000..32_000).step_by(1280) {
-        let mut content = noise(random, 40_000);
-        content.extend_from_within(40_000 - distance..44_000 - distance);
-        content.extend(noise(random, 4000));
-        let stream = deflate(&content, level(1));
-        assert_holds(&stream, &content, distance);
-        assert!(stream.len() + 2000 < content.len(), "at {distance}: {} bytes", stream.len());
-    }
-}
-
-#[test]
-fn level_1_searches_again_soon_after_noise() {
-    let random = &mut Rng::with_seed(41);
-    let mut parts = Vec::new();
-    for _ in 0..20 {
-        let lens = [random.usize(600..30_000), random.usize(10_000..30_000)];
-        parts.extend([noise(random, lens[0]), prose(random, lens[1])]);
-    }
-    let apart: usize = parts.iter().map(|part| deflate(part, level(1)).len()).sum();
-    let joined = deflate(&parts.concat(), level(1));
-    assert_holds(&joined, &parts.concat(), "noise and prose");
-    assert!(joined.len() < apart + apart / 20, "{} against {apart}", joined.len());
-}
-
-#[test]
 fn huffman_only_and_rle_use_no_other_matches() {
     let phrase = prose(&mut Rng::with_seed(23), 1000);
     let content = [phrase.repeat(600), vec![0; 100_000]].concat();

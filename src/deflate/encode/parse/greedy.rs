@@ -83,16 +83,12 @@ impl Greedy {
         for lane in lanes {
             let Some((last, drafts)) = lane.drafts[..lane.len].split_last() else { continue };
             let mut done = 0;
-            for &(len, noise_end) in lane.skips[..lane.skip_count].iter().chain(&[(drafts.len(), 0)]) {
-                for drafts in drafts[replace(&mut done, len)..len].chunks(SPAN_TOKENS / 2) {
-                    if tokens.open_len() >= SPAN_TOKENS {
-                        tokens.end_span();
-                    }
-                    tokens.push_drafts(drafts);
-                }
-                let noise = piece.data().get(tokens.position()..noise_end).unwrap_or_default();
+            for &(len, noise_end) in &lane.skips[..lane.skip_count] {
+                tokens.push_drafts(&drafts[replace(&mut done, len)..len], SPAN_TOKENS);
+                let noise = &piece.data()[tokens.position()..noise_end];
                 noise.chunks(NOISE_SPAN_LEN).for_each(|bytes| tokens.record_literals(bytes));
             }
+            tokens.push_drafts(&drafts[done..], SPAN_TOKENS);
             // The last draft may reach past the lane's end.
             tokens.write(|out| match lane.end - out.position {
                 length @ MIN_MATCH.. => out.push_match(length, last.distance()),
@@ -158,8 +154,8 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
     fn skip_noise(self, tables: &mut Tables, mut at: usize, end: usize) -> usize {
         while at < end {
             let word = self.piece.word(at);
-            for &slot in &self.insert(tables, word, at)[..1 + usize::from(TRIGRAMS)] {
-                let source = at + usize::from(slot).wrapping_sub(at) % WINDOW - WINDOW;
+            for &index in &self.insert(tables, word, at)[..1 + usize::from(TRIGRAMS)] {
+                let source = at + index - WINDOW;
                 if (word ^ self.piece.word(source)).trailing_zeros() as usize >= 8 * Self::MIN_LEN {
                     // The step at this position needs the candidate back.
                     self.insert(tables, word, source);
@@ -195,10 +191,11 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
         }
     }
 
-    /// Makes `position` the candidate for the bytes that `word` starts with, and returns the candidates before.
+    /// Makes `position` the candidate for the bytes that `word` starts with. Returns the candidates before, as indices in
+    /// its window. An empty slot leads to position 0, or into the window, so no distance is too long.
     #[inline(always)]
-    fn insert(self, [heads, short_heads]: &mut Tables, word: u64, position: usize) -> [u16; 2] {
-        let swap = |slot: &mut u16| replace(slot, position as u16);
+    fn insert(self, [heads, short_heads]: &mut Tables, word: u64, position: usize) -> [usize; 2] {
+        let swap = |slot| usize::from(replace(slot, position as u16)).wrapping_sub(position) % WINDOW;
         let candidate = swap(&mut heads[Self::hash(word, HASH_LEN)]);
         [candidate, if TRIGRAMS { swap(&mut short_heads[Self::hash(word, MIN_MATCH)]) } else { 0 }]
     }
@@ -212,9 +209,8 @@ impl<const TRIGRAMS: bool, const BITS: u32> Search<'_, TRIGRAMS, BITS> {
         for back in (1..=LOOKBEHIND).rev() {
             self.insert(tables, word_at(WINDOW - back), at - back);
         }
-        // An empty slot leads to position 0, or into the window, so no distance is too long.
-        let (word, index_of) = (word_at(WINDOW), |slot: u16| usize::from(slot).wrapping_sub(at) % WINDOW);
-        let [mut index, near] = self.insert(tables, word, at).map(index_of);
+        let word = word_at(WINDOW);
+        let [mut index, near] = self.insert(tables, word, at);
         let mut length = kernel.common_prefix(bytes_at(WINDOW), bytes_at(index));
         if length == COMPARE_LEN {
             cold_path();
