@@ -42,7 +42,7 @@ pub fn model_compress(content: &[u8], max_width: usize, clearing: Clearing) -> V
         bits.put(code, width);
         (at_this_width, written) = (at_this_width + 1, written + 1);
         let next = first_code + words.len();
-        if next == 1 << width && width < max_width.max(10) && !rest.is_empty() {
+        if next == 1 << width && width < max_width.max(10) {
             end_group(&mut bits, &mut at_this_width, width);
             width += 1;
         }

@@ -44,6 +44,18 @@ fn a_full_dictionary_stays_as_it_is_until_it_is_cleared() {
 }
 
 #[test]
+fn a_file_may_end_where_the_codes_widen() {
+    // No pair of bytes repeats, so each byte is a code.
+    let content: Vec<u8> = (0..=u8::MAX).chain([7, 3]).collect();
+    for len in 254..=content.len() {
+        for clearing in [Clearing::Never, Clearing::After(len), Clearing::After(1000)] {
+            let found = check_decoder(&model_compress(&content[..len], 16, clearing), 1);
+            assert_eq!(found.as_deref(), Ok(&content[..len]), "{len} bytes, {clearing:?}");
+        }
+    }
+}
+
+#[test]
 fn long_words_cross_the_output_buffer() {
     let content = vec![b'a'; 600_000];
     assert_same(&check_decoder(&model_compress(&content, 16, Clearing::Never), 1).unwrap(), &content, "run");
